@@ -1,0 +1,39 @@
+//! A cut of any family, as plain data.
+
+use serde::{Deserialize, Serialize};
+
+use super::{CutFamily, EdgeCut, Rank1Cut};
+
+/// An inequality that every solution of the instance satisfies.
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub(crate) struct Cut {
+    pub family: CutFamily,
+    pub row: Row,
+}
+
+/// An inequality over the routes: the sum of their coefficients is at least a bound. Rows that
+/// are usually written with ≤ are negated, so that every dual is non-negative.
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub(crate) enum Row {
+    /// Linear in the arcs: its dual only changes the arc costs of pricing.
+    Edge(EdgeCut),
+    /// Needs a state in each label.
+    Rank1(Rank1Cut),
+}
+
+impl Row {
+    pub fn coefficient(&self, route: &[usize]) -> i64 {
+        match self {
+            Self::Edge(cut) => cut.coefficient(route),
+            Self::Rank1(cut) => -cut.count(route),
+        }
+    }
+
+    pub fn at_least(&self) -> i64 {
+        match self {
+            Self::Edge(cut) => cut.at_least,
+            Self::Rank1(cut) => -cut.limit(),
+        }
+    }
+}

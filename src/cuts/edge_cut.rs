@@ -1,0 +1,79 @@
+//! Inequalities that are linear in the arc flows.
+//!
+//! The coefficient of a route is the sum over the arcs that it uses, so one definition serves the
+//! flow formulations and the set-partitioning master.
+
+use serde::{Deserialize, Serialize};
+
+use crate::model::{VertexSet, arcs_of};
+
+/// A set of arcs. Each holds both directions of its edges.
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub(crate) enum ArcSet {
+    /// δ(S): exactly one end is in the set.
+    Boundary(VertexSet),
+    /// E(S): both ends are in the set.
+    Inside(VertexSet),
+    /// E(S : T): one end is in each of two disjoint sets.
+    Between(VertexSet, VertexSet),
+}
+
+impl ArcSet {
+    #[inline]
+    pub fn contains(&self, tail: usize, head: usize) -> bool {
+        match self {
+            Self::Boundary(set) => set.contains(tail) != set.contains(head),
+            Self::Inside(set) => set.contains(tail) && set.contains(head),
+            Self::Between(a, b) => {
+                a.contains(tail) && b.contains(head) || b.contains(tail) && a.contains(head)
+            }
+        }
+    }
+
+    /// Calls `visit` once for each arc of the set, in a graph of `vertices` vertices.
+    pub fn for_each(&self, vertices: usize, mut visit: impl FnMut(usize, usize)) {
+        let mut both_ways = |i, j| {
+            visit(i, j);
+            visit(j, i);
+        };
+        match self {
+            Self::Boundary(set) => {
+                for outside in (0..vertices).filter(|&vertex| !set.contains(vertex)) {
+                    set.iter().for_each(|inside| both_ways(inside, outside));
+                }
+            }
+            Self::Inside(set) => {
+                let members: Vec<usize> = set.iter().collect();
+                for (position, &i) in members.iter().enumerate() {
+                    members[..position].iter().for_each(|&j| both_ways(i, j));
+                }
+            }
+            Self::Between(a, b) => a.iter().for_each(|i| b.iter().for_each(|j| both_ways(i, j))),
+        }
+    }
+}
+
+/// Σ weight · x(arcs) ≥ `at_least`, over the terms.
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub(crate) struct EdgeCut {
+    pub terms: Vec<(i64, ArcSet)>,
+    pub at_least: i64,
+}
+
+impl EdgeCut {
+    /// "At least `vehicles` routes enter `set`", in the form that fewest routes have a part in:
+    /// x(E(S)) ≤ |S| − vehicles, which the degree equations make the same as x(δ(S)) ≥ 2 · vehicles.
+    pub fn entered(set: VertexSet, vehicles: i64) -> Self {
+        Self { at_least: vehicles - set.len() as i64, terms: vec![(-1, ArcSet::Inside(set))] }
+    }
+
+    #[inline]
+    pub fn on_arc(&self, tail: usize, head: usize) -> i64 {
+        self.terms.iter().filter(|(_, arcs)| arcs.contains(tail, head)).map(|(weight, _)| weight).sum()
+    }
+
+    pub fn coefficient(&self, route: &[usize]) -> i64 {
+        arcs_of(route).map(|(tail, head)| self.on_arc(tail, head)).sum()
+    }
+}

@@ -1,0 +1,60 @@
+//! A square table with an entry for each arc.
+
+use std::ops::{Index, IndexMut};
+
+use serde::{Deserialize, Serialize};
+
+/// A square matrix, indexed by `(tail, head)`.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub(crate) struct Matrix<T> {
+    size: usize,
+    entries: Vec<T>,
+}
+
+impl<T> Matrix<T> {
+    pub fn from_fn(size: usize, mut entry: impl FnMut(usize, usize) -> T) -> Self {
+        let mut entries = Vec::with_capacity(size * size);
+        for tail in 0..size {
+            entries.extend((0..size).map(|head| entry(tail, head)));
+        }
+        Self { size, entries }
+    }
+
+    pub fn filled(size: usize, value: T) -> Self
+    where
+        T: Clone,
+    {
+        Self { size, entries: vec![value; size * size] }
+    }
+
+    pub fn size(&self) -> usize {
+        self.size
+    }
+
+    pub fn row(&self, tail: usize) -> &[T] {
+        &self.entries[tail * self.size..(tail + 1) * self.size]
+    }
+
+    pub fn is_symmetric(&self) -> bool
+    where
+        T: PartialEq,
+    {
+        (0..self.size).all(|i| (0..i).all(|j| self[(i, j)] == self[(j, i)]))
+    }
+}
+
+impl<T> Index<(usize, usize)> for Matrix<T> {
+    type Output = T;
+
+    #[inline]
+    fn index(&self, (tail, head): (usize, usize)) -> &T {
+        &self.entries[tail * self.size + head]
+    }
+}
+
+impl<T> IndexMut<(usize, usize)> for Matrix<T> {
+    #[inline]
+    fn index_mut(&mut self, (tail, head): (usize, usize)) -> &mut T {
+        &mut self.entries[tail * self.size + head]
+    }
+}

@@ -1,0 +1,29 @@
+//! The problem itself: instances, solutions and the check that one solves the other.
+//!
+//! Vertex 0 is the depot and the customers are `1..=n`. Costs, loads and times are integers; an
+//! instance's scales say how many of them make one unit of its file.
+
+mod instance;
+mod matrix;
+mod solution;
+mod vertex_set;
+
+#[cfg(test)]
+pub(crate) mod testing;
+
+pub(crate) use instance::InstanceData;
+pub use instance::{Fleet, Instance, Window};
+pub(crate) use matrix::Matrix;
+pub(crate) use solution::arcs_of;
+pub use solution::{Route, Solution, Violation};
+pub(crate) use vertex_set::VertexSet;
+
+/// A distance or a sum of distances, in units of `1 / cost_scale`.
+pub type Cost = i64;
+/// A demand or a sum of demands, in units of `1 / load_scale`.
+pub type Load = i64;
+/// A moment or a duration, in the unit of [`Cost`].
+pub type Time = i64;
+
+/// The vertex at which every route starts and ends.
+pub(crate) const DEPOT: usize = 0;
