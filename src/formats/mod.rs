@@ -1,1 +1,59 @@
-//! formats
+//! Instance and solution files.
+//!
+//! Each reader turns its format into a [`draft::Draft`], which holds what the file says; the
+//! [`Conventions`] then turn the draft into an instance. A reader never skips what it does not
+//! understand, since that may be a constraint: it refuses the file with the line and the cause.
+
+mod conventions;
+mod decimal;
+mod draft;
+mod error;
+mod lengths;
+mod solomon;
+mod table;
+mod text;
+mod vrplib;
+
+use std::path::Path;
+
+pub use conventions::{Capacity, Conventions, Customers, Distance, FleetRule, Vehicles};
+use draft::Draft;
+use error::Fault;
+pub use error::FormatError;
+pub(crate) use text::{decode, read_text};
+
+use crate::model::Instance;
+
+/// An instance with the conventions under which it was read.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Loaded {
+    /// The instance.
+    pub instance: Instance,
+    /// The conventions with nothing left to `auto`. They read the same file to the same instance.
+    pub conventions: Conventions,
+}
+
+/// Reads a VRPLIB file, a Solomon file or a customer table, whichever its content shows it to be.
+pub fn read_instance(path: impl AsRef<Path>, conventions: &Conventions) -> Result<Loaded, FormatError> {
+    let path = path.as_ref();
+    let stem = path.file_stem().unwrap_or_default().to_string_lossy();
+    parse_instance(&read_text(path)?, &stem, conventions).map_err(|fault| fault.in_file(path))
+}
+
+/// The instance in `text`, called `name` unless the text names it.
+fn parse_instance(text: &str, name: &str, conventions: &Conventions) -> Result<Loaded, Fault> {
+    parse_draft(text)?.resolve(name, conventions)
+}
+
+fn parse_draft(text: &str) -> Result<Draft, Fault> {
+    if text::lines(text, 1).next().is_none() {
+        Err(Fault::whole("the file is empty"))
+    } else if vrplib::recognises(text) {
+        vrplib::parse(text)
+    } else if solomon::recognises(text) {
+        solomon::parse(text)
+    } else {
+        table::parse(text)
+    }
+}

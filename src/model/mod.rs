@@ -5,6 +5,8 @@
 
 mod instance;
 mod matrix;
+mod obstacle;
+mod schedule;
 mod solution;
 mod vertex_set;
 

@@ -1,0 +1,161 @@
+//! From bytes to lines of text, however an editor or a spreadsheet saved them.
+
+use std::fs::File;
+use std::io::Read;
+use std::path::Path;
+
+use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
+
+use super::decimal::Decimal;
+use super::error::{Fault, FormatError, quoted};
+use crate::model::Instance;
+
+/// The largest file: room for a full matrix on the most customers, at 14 characters an entry.
+pub(super) const MAX_FILE_BYTES: u64 = 128 << 20;
+
+/// The text of a file, through [`decode`]. A file past the size limit is refused unread.
+pub(crate) fn read_text(path: &Path) -> Result<String, FormatError> {
+    let read = || {
+        let unreadable = |error: std::io::Error| format!("cannot read the file: {error}");
+        let too_large = || format!("the file is larger than the limit of {} MiB", MAX_FILE_BYTES >> 20);
+        let file = File::open(path).map_err(unreadable)?;
+        let size = file.metadata().map_err(unreadable)?.len();
+        if size > MAX_FILE_BYTES {
+            return Err(too_large());
+        }
+        // A pipe or a device has no size to ask for.
+        let mut bytes = Vec::with_capacity(size as usize);
+        file.take(MAX_FILE_BYTES + 1).read_to_end(&mut bytes).map_err(unreadable)?;
+        if bytes.len() as u64 > MAX_FILE_BYTES { Err(too_large()) } else { decode(&bytes) }
+    };
+    read().map_err(|cause| Fault::whole(cause).in_file(path))
+}
+
+/// Decodes UTF-8, UTF-16 or UTF-32, with or without a byte-order mark, and anything else as
+/// Windows-1252. Every line then ends in `\n`. The error says why the bytes are not text.
+pub(crate) fn decode(bytes: &[u8]) -> Result<String, String> {
+    let mut text = match bytes {
+        [b'P', b'K', 3, 4, ..] | [0xd0, 0xcf, 0x11, 0xe0, ..] => {
+            return Err(
+                "this is a workbook or an archive, not text; save the sheet as CSV, or unpack it".into()
+            );
+        }
+        [0x1f, 0x8b, ..] => return Err("this file is compressed with gzip; unpack it first".into()),
+        [0xff, 0xfe, 0, 0, ..] | [1..=255, 0, 0, 0, ..] => utf32(bytes, u32::from_le_bytes),
+        [0, 0, 0xfe, 0xff, ..] | [0, 0, 0, 1..=255, ..] => utf32(bytes, u32::from_be_bytes),
+        _ => encoding_of(bytes).decode(bytes).0.into_owned(),
+    };
+    // DOS ends a file with Ctrl-Z, and some copying tools pad it with zeros.
+    text.truncate(text.trim_end_matches(['\u{1a}', '\0']).len());
+    if text.contains('\0') {
+        return Err("this is a binary file, not text".into());
+    }
+    // Converting Windows line ends a second time gives the first of these.
+    for (old, new) in [("\r\r\n", "\n"), ("\r\n", "\n"), ("\r", "\n"), ("\u{feff}", "")] {
+        if text.contains(old) {
+            text = text.replace(old, new);
+        }
+    }
+    Ok(text)
+}
+
+/// The encoding, unless a byte-order mark says otherwise. Our formats are mostly ASCII, so UTF-16
+/// shows as a zero in every other byte.
+fn encoding_of(bytes: &[u8]) -> &'static Encoding {
+    let start = &bytes[..bytes.len().min(1024)];
+    let mostly_zero =
+        |offset| 4 * start.iter().skip(offset).step_by(2).filter(|&&b| b == 0).count() > start.len();
+    match (mostly_zero(0), mostly_zero(1)) {
+        (false, true) => UTF_16LE,
+        (true, false) => UTF_16BE,
+        _ if str::from_utf8(bytes).is_ok() => UTF_8,
+        _ => WINDOWS_1252,
+    }
+}
+
+fn utf32(bytes: &[u8], unit: fn([u8; 4]) -> u32) -> String {
+    let character = |&four| char::from_u32(unit(four)).unwrap_or(char::REPLACEMENT_CHARACTER);
+    bytes.as_chunks().0.iter().map(character).collect()
+}
+
+/// A trimmed piece of one line, which knows where it stands.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Span<'a> {
+    pub line: usize,
+    pub text: &'a str,
+}
+
+/// The lines of `text` that are neither blank nor comments, where its first has number `first`.
+pub(super) fn lines(text: &str, first: usize) -> impl Iterator<Item = Span<'_>> + Clone {
+    (first..)
+        .zip(text.lines())
+        .map(|(line, text)| Span { line, text: text.trim() })
+        .filter(|span| !span.text.is_empty() && !is_comment(span.text))
+}
+
+pub(super) fn is_comment(text: &str) -> bool {
+    text.starts_with(['#', '%']) || text.starts_with("//")
+}
+
+impl<'a> Span<'a> {
+    /// The words up to a trailing comment.
+    pub fn words(self) -> impl Iterator<Item = Span<'a>> + Clone {
+        let words = self.text.split_whitespace().take_while(|word| !is_comment(word));
+        words.map(move |text| Span { text, ..self })
+    }
+
+    pub fn fault(self, cause: impl Into<String>) -> Fault {
+        Fault::at(self.line, cause)
+    }
+
+    fn unfit(self, what: &str, why: &str) -> Fault {
+        self.fault(format!("{what} is {}, which {why}", quoted(self.text)))
+    }
+
+    /// Whether a number starts here, rather than a keyword.
+    pub fn is_numeric(self) -> bool {
+        self.text.starts_with(|c: char| c.is_ascii_digit() || "+-.\u{2212}".contains(c))
+    }
+
+    /// Any number within the limits. Here and below, `what` names the figure in a fault.
+    pub fn number(self, what: &str) -> Result<Decimal, Fault> {
+        Decimal::parse(self.text).map_err(|why| self.unfit(what, why))
+    }
+
+    pub fn non_negative(self, what: &str) -> Result<Decimal, Fault> {
+        Some(self.number(what)?)
+            .filter(|&n| n >= Decimal::ZERO)
+            .ok_or_else(|| self.unfit(what, "is negative"))
+    }
+
+    pub fn positive(self, what: &str) -> Result<Decimal, Fault> {
+        Some(self.number(what)?)
+            .filter(|&n| n > Decimal::ZERO)
+            .ok_or_else(|| self.unfit(what, "is not positive"))
+    }
+
+    pub fn coordinate(self) -> Result<Decimal, Fault> {
+        let number = Some(self.number("a coordinate")?).filter(|n| n.abs() <= Decimal::MAX_COORDINATE);
+        number.ok_or_else(|| self.unfit("a coordinate", "is past the limit of 1e9"))
+    }
+
+    pub fn whole(self, what: &str) -> Result<usize, Fault> {
+        self.non_negative(what)?.to_whole().ok_or_else(|| self.unfit(what, "is not a whole number"))
+    }
+
+    /// A whole number of at least one.
+    pub fn count(self, what: &str) -> Result<usize, Fault> {
+        self.positive(what).and_then(|_| self.whole(what))
+    }
+}
+
+/// Refuses more vertices than the limit allows; `line` is where that shows.
+pub(super) fn check_size(vertices: usize, line: usize) -> Result<(), Fault> {
+    if vertices > Instance::MAX_CUSTOMERS + 1 {
+        return Err(Fault::at(
+            line,
+            format!("there are more customers than the limit of {}", Instance::MAX_CUSTOMERS),
+        ));
+    }
+    Ok(())
+}

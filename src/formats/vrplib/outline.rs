@@ -1,0 +1,172 @@
+//! Splits a VRPLIB text into its fields and sections, and refuses any keyword that is not known.
+
+use std::collections::BTreeMap;
+
+use crate::formats::error::{Fault, quoted};
+use crate::formats::text::{Span, lines};
+
+const FIELDS: &[&str] = &[
+    "NAME",
+    "COMMENT",
+    "TYPE",
+    "DIMENSION",
+    "CAPACITY",
+    "VEHICLES",
+    "DISTANCE",
+    "SERVICE_TIME",
+    "SCALE",
+    "EDGE_WEIGHT_TYPE",
+    "EDGE_WEIGHT_FORMAT",
+    "NODE_COORD_TYPE",
+    "DISPLAY_DATA_TYPE",
+];
+
+const SECTIONS: &[&str] = &[
+    "NODE_COORD_SECTION",
+    "DISPLAY_DATA_SECTION",
+    "EDGE_WEIGHT_SECTION",
+    "DEMAND_SECTION",
+    "TIME_WINDOW_SECTION",
+    "SERVICE_TIME_SECTION",
+    "DEPOT_SECTION",
+];
+
+/// Other spellings in use. Fields that only describe the file count as comments.
+const SYNONYMS: &[(&str, &str)] = &[
+    ("VEHICLES_MAX_DISTANCE", "DISTANCE"),
+    ("TIME_WINDOWS_SECTION", "TIME_WINDOW_SECTION"),
+    ("SERVICE_TIMES_SECTION", "SERVICE_TIME_SECTION"),
+    ("AUTHOR", "COMMENT"),
+    ("BEST_KNOWN", "COMMENT"),
+    ("DATE", "COMMENT"),
+    ("OPTIMAL_VALUE", "COMMENT"),
+    ("OPTIMUM", "COMMENT"),
+    ("SOURCE", "COMMENT"),
+];
+
+/// Parts of keywords and types that belong to other problems, with the name of what they add.
+const OTHER_PROBLEMS: &[(&[&str], &str)] = &[
+    (&["BACKHAUL", "LINEHAUL", "VRPB"], "backhauls"),
+    (&["PICKUP", "PDP", "PDT", "SPD", "MPD"], "pickups"),
+    (&["PRIZE", "PROFIT", "PCVRP"], "prizes"),
+    (&["DEPOTS", "_DEPOT", "MDVRP"], "several depots"),
+    (&["CAPACITIES", "CAPACITY_", "FIXED_COST", "VEHICLE_", "VEHICLES_", "HFVRP", "HVRP"], "mixed fleets"),
+    (&["RELEASE"], "release times"),
+    (&["OVRP"], "open routes"),
+];
+
+/// A clause that names the problem to which a keyword or a type belongs, if we know it.
+pub(super) fn other_problem(word: &str) -> Option<String> {
+    let (_, feature) =
+        OTHER_PROBLEMS.iter().find(|(marks, _)| marks.iter().any(|mark| word.contains(mark)))?;
+    Some(format!("{feature} are not supported"))
+}
+
+/// The keyword that starts a line, in capitals, and the rest of the line after any colon.
+pub(super) fn split_keyword(line: Span<'_>) -> (String, Span<'_>) {
+    let end = line.text.find(|c: char| c.is_whitespace() || c == ':' || c == '=').unwrap_or(line.text.len());
+    let rest = line.text[end..].trim_start();
+    let text = rest.strip_prefix([':', '=']).unwrap_or(rest).trim_start();
+    (line.text[..end].to_ascii_uppercase(), Span { text, ..line })
+}
+
+/// The text from just after a section's keyword to the next keyword.
+#[derive(Clone, Copy)]
+pub(super) struct Section<'a> {
+    pub name: &'static str,
+    pub line: usize,
+    body: &'a str,
+}
+
+impl<'a> Section<'a> {
+    pub fn rows(self) -> impl Iterator<Item = Span<'a>> + Clone {
+        lines(self.body, self.line)
+    }
+
+    pub fn words(self) -> impl Iterator<Item = Span<'a>> + Clone {
+        self.rows().flat_map(Span::words)
+    }
+}
+
+#[derive(Default)]
+pub(super) struct Outline<'a> {
+    fields: BTreeMap<&'static str, Span<'a>>,
+    sections: BTreeMap<&'static str, Section<'a>>,
+    pub comments: Vec<Span<'a>>,
+}
+
+impl<'a> Outline<'a> {
+    pub fn of(text: &'a str) -> Result<Self, Fault> {
+        let offset = |part: &str| part.as_ptr().addr() - text.as_ptr().addr();
+        let mut outline = Self::default();
+        let mut lines = lines(text, 1).peekable();
+        while let Some(line) = lines.next() {
+            if line.is_numeric() {
+                return Err(line.fault(format!("{} stands outside any section", quoted(line.text))));
+            }
+            let (word, rest) = split_keyword(line);
+            let word =
+                SYNONYMS.iter().find(|(other, _)| *other == word).map_or(word.as_str(), |(_, usual)| usual);
+            if word == "EOF" {
+                return match lines.find(|line| split_keyword(*line).0 != "EOF") {
+                    Some(more) => Err(more.fault(format!("{} follows EOF", quoted(more.text)))),
+                    None => Ok(outline),
+                };
+            } else if let Some(name) = FIELDS.iter().find(|name| **name == word) {
+                outline.add_field(name, rest)?;
+            } else if let Some(&name) = SECTIONS.iter().find(|name| **name == word) {
+                while lines.next_if(|line| is_data(*line)).is_some() {}
+                let end = lines.peek().map_or(text.len(), |next| offset(next.text));
+                let section = Section { name, line: line.line, body: &text[offset(rest.text)..end] };
+                if let Some(first) = outline.sections.insert(name, section) {
+                    return Err(line.fault(format!("{name} is given again, after line {}", first.line)));
+                }
+            } else {
+                return Err(line.fault(unknown(word)));
+            }
+        }
+        Ok(outline)
+    }
+
+    fn add_field(&mut self, name: &'static str, value: Span<'a>) -> Result<(), Fault> {
+        if name == "COMMENT" {
+            self.comments.push(value);
+            return Ok(());
+        }
+        let value = match value.words().take(2).collect::<Vec<_>>()[..] {
+            _ if name == "NAME" => value,
+            [word] => word,
+            [] => return Err(value.fault(format!("{name} has no value"))),
+            _ => return Err(value.fault(format!("{name} takes one value, not {}", quoted(value.text)))),
+        };
+        match self.fields.insert(name, value).filter(|first| first.text != value.text) {
+            Some(first) => Err(value.fault(format!("{name} was given another value on line {}", first.line))),
+            None => Ok(()),
+        }
+    }
+
+    pub fn field(&self, name: &str) -> Option<Span<'a>> {
+        self.fields.get(name).copied()
+    }
+
+    pub fn section(&self, name: &str) -> Option<Section<'a>> {
+        self.sections.get(name).copied()
+    }
+}
+
+/// Whether a line belongs to a section. One that starts with NaN does, to be refused as a figure.
+fn is_data(line: Span<'_>) -> bool {
+    line.is_numeric() || line.words().next().is_some_and(|word| word.text.parse::<f64>().is_ok())
+}
+
+fn unknown(word: &str) -> String {
+    let is_near = |known: &&&str| word.len() < 40 && strsim::damerau_levenshtein(word, known) <= 2;
+    let advice = match (other_problem(word), FIELDS.iter().chain(SECTIONS).find(is_near)) {
+        (Some(problem), _) => return format!("{}: {problem}", quoted(word)),
+        (None, Some(known)) => format!("did you mean {known}?"),
+        (None, None) => {
+            "it may be a constraint, so it is not skipped; if it is a remark, put # before it".into()
+        }
+    };
+    format!("{} is not a known keyword: {advice}", quoted(word))
+}

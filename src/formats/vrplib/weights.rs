@@ -1,0 +1,109 @@
+//! The lengths of a VRPLIB file: a metric with its rounding, or a matrix in one of TSPLIB's layouts.
+
+use std::ops::Range;
+
+use super::outline::{Outline, Section};
+use crate::formats::conventions::Distance;
+use crate::formats::decimal::power_of_ten;
+use crate::formats::draft::WINDOWED_ROUNDING;
+use crate::formats::error::{Fault, quoted};
+use crate::formats::lengths::{Lengths, Metric};
+use crate::model::Matrix;
+
+/// The lengths and what `auto` makes of them. `vertex_of` gives each node's place in the instance.
+pub(super) fn read(outline: &Outline<'_>, vertex_of: &[usize]) -> Result<(Lengths, Distance), Fault> {
+    let (kind, section) = (outline.field("EDGE_WEIGHT_TYPE"), outline.section("EDGE_WEIGHT_SECTION"));
+    let places = scale_places(outline)?;
+    let Some(kind) = kind.filter(|kind| !kind.text.eq_ignore_ascii_case("EXPLICIT")) else {
+        let section = section.ok_or_else(|| match kind {
+            Some(kind) => kind.fault("EDGE_WEIGHT_TYPE is EXPLICIT, but there is no EDGE_WEIGHT_SECTION"),
+            None => Fault::whole("EDGE_WEIGHT_TYPE is missing; EUC_2D is the usual one for coordinates"),
+        })?;
+        if let Some(scale) = outline.field("SCALE").filter(|_| places != Some(0)) {
+            return Err(scale.fault("SCALE is ambiguous beside a matrix; give all figures in one unit"));
+        }
+        return Ok((Lengths::Listed(matrix(outline, section, vertex_of)?), Distance::Exact));
+    };
+    let decimals = places.unwrap_or(0);
+    let (metric, rounding) = match kind.text.to_ascii_uppercase().as_str() {
+        "EUC_2D" => (Metric::Euclidean, Distance::Round(decimals)),
+        "EXACT_2D" => (Metric::Euclidean, Distance::Exact),
+        "CEIL_2D" => (Metric::Euclidean, Distance::Ceil(decimals)),
+        "FLOOR_2D" => (Metric::Euclidean, Distance::Trunc(decimals)),
+        "MAN_2D" => (Metric::Manhattan, Distance::Round(decimals)),
+        "MAX_2D" => (Metric::Maximum, Distance::Round(decimals)),
+        "ATT" => (Metric::PseudoEuclidean, Distance::Ceil(decimals)),
+        "GEO" => (Metric::Geographic, Distance::Ceil(decimals)),
+        _ => {
+            return Err(kind.fault(format!(
+                "EDGE_WEIGHT_TYPE {} is not supported; these are: EUC_2D, EXACT_2D, CEIL_2D, FLOOR_2D, MAN_2D, \
+                 MAX_2D, ATT, GEO and EXPLICIT",
+                quoted(kind.text)
+            )));
+        }
+    };
+    if let Some(section) = section {
+        let cause = format!("there is a matrix, but EDGE_WEIGHT_TYPE is {} and not EXPLICIT", kind.text);
+        return Err(Fault::at(section.line, cause));
+    } else if outline.section("NODE_COORD_SECTION").is_none() {
+        return Err(
+            kind.fault(format!("EDGE_WEIGHT_TYPE is {}, but there is no NODE_COORD_SECTION", kind.text))
+        );
+    }
+    let windowed = outline.section("TIME_WINDOW_SECTION").is_some() && places.is_none();
+    Ok((Lengths::Measured(metric), if windowed { WINDOWED_ROUNDING } else { rounding }))
+}
+
+/// The decimals that `SCALE` keeps in a distance.
+fn scale_places(outline: &Outline<'_>) -> Result<Option<u32>, Fault> {
+    let Some(field) = outline.field("SCALE") else { return Ok(None) };
+    let scale = field.count("SCALE")? as i128;
+    let places = (0..=Distance::MAX_PLACES).find(|&places| power_of_ten(places) == scale);
+    places.map(Some).ok_or_else(|| field.fault("SCALE must be a power of ten from 1 to 1000000"))
+}
+
+/// The columns that a layout lists for a row, given the row and the size.
+type Columns = fn(usize, usize) -> Range<usize>;
+
+/// Each layout by its names. A triangle by columns reads as the other triangle by rows.
+const LAYOUTS: [(&[&str], Columns); 5] = [
+    (&["FULL_MATRIX"], |_, size| 0..size),
+    (&["LOWER_ROW", "UPPER_COL"], |row, _| 0..row),
+    (&["LOWER_DIAG_ROW", "UPPER_DIAG_COL"], |row, _| 0..row + 1),
+    (&["UPPER_ROW", "LOWER_COL"], |row, size| row + 1..size),
+    (&["UPPER_DIAG_ROW", "LOWER_DIAG_COL"], |row, size| row..size),
+];
+
+fn matrix(outline: &Outline<'_>, section: Section<'_>, vertex_of: &[usize]) -> Result<Matrix<i64>, Fault> {
+    let size = vertex_of.len();
+    // Without a format, only a full matrix is beyond doubt, and the count below tells if it is one.
+    let (names, columns) = match outline.field("EDGE_WEIGHT_FORMAT") {
+        None => LAYOUTS[0],
+        Some(format) => *LAYOUTS
+            .iter()
+            .find(|(names, _)| names.iter().any(|name| name.eq_ignore_ascii_case(format.text)))
+            .ok_or_else(|| format.fault(format!("{} is not a layout of a matrix", quoted(format.text))))?,
+    };
+    let cells = (0..size).flat_map(|row| columns(row, size).map(move |column| (row, column)));
+    let (needed, found) = (cells.clone().count(), section.words().count());
+    if needed != found {
+        let layout = names.join(" or ");
+        let cause = format!(
+            "EDGE_WEIGHT_SECTION has {found} figures, but EDGE_WEIGHT_FORMAT {layout} with DIMENSION {size} needs {needed}"
+        );
+        return Err(Fault::at(section.line, cause));
+    }
+    let mut matrix = Matrix::filled(size, 0);
+    for ((row, column), word) in cells.zip(section.words()) {
+        // No route uses the diagonal, where files put zero or their idea of infinity.
+        if row == column && word.text.parse::<f64>().is_ok_and(|figure| !figure.is_nan()) {
+            continue;
+        }
+        let (tail, head) = (vertex_of[row], vertex_of[column]);
+        matrix[(tail, head)] = word.non_negative("a distance")?.units(Distance::MAX_PLACES) as i64;
+        if needed < size * size {
+            matrix[(head, tail)] = matrix[(tail, head)];
+        }
+    }
+    Ok(matrix)
+}

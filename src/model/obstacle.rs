@@ -1,0 +1,113 @@
+//! Simple and certain reasons why an instance has no solution, in words for its author.
+
+use super::{DEPOT, Fleet, Instance, Load};
+
+impl Instance {
+    /// Why there is no solution, if a glance shows it. `None` does not promise that there is one.
+    pub fn obstacle(&self) -> Option<String> {
+        self.heavy_customer().or_else(|| self.wrong_fleet()).or_else(|| self.unreachable_customer())
+    }
+
+    fn load_in_file_units(&self, load: Load) -> f64 {
+        load as f64 / self.data().load_scale as f64
+    }
+
+    fn heavy_customer(&self) -> Option<String> {
+        let customer = self.customers().find(|&customer| self.demand(customer) > self.capacity())?;
+        let [demand, capacity] =
+            [self.demand(customer), self.capacity()].map(|load| self.load_in_file_units(load));
+        Some(format!("the demand of customer {customer}, {demand}, exceeds the capacity of {capacity}"))
+    }
+
+    fn wrong_fleet(&self) -> Option<String> {
+        let (Fleet::AtMost(vehicles) | Fleet::Exactly(vehicles)) = self.fleet() else { return None };
+        let (total, customers) = (self.load_of(self.customers()), self.customer_count());
+        let needed = self.vehicles_for(total) as usize;
+        let large = self.customers().filter(|&customer| 2 * self.demand(customer) > self.capacity()).count();
+        let [total, capacity] = [total, self.capacity()].map(|load| self.load_in_file_units(load));
+        if needed > vehicles {
+            Some(format!(
+                "the total demand of {total} needs {needed} vehicles of capacity {capacity}, but the fleet has {vehicles}"
+            ))
+        } else if large > vehicles {
+            Some(format!(
+                "{large} customers each fill more than half a vehicle, but the fleet has {vehicles}"
+            ))
+        } else if self.route_counts().is_empty() {
+            Some(format!(
+                "exactly {vehicles} vehicles must be used, but there are only {customers} customers"
+            ))
+        } else {
+            None
+        }
+    }
+
+    fn unreachable_customer(&self) -> Option<String> {
+        let tight = self.is_timed().then(|| self.tight_windows())?;
+        let is_late = |&customer: &usize| tight[customer].opens > self.window(customer).closes;
+        let is_stranded = |&customer: &usize| tight[customer].opens > tight[customer].closes;
+        let customer = self.customers().find(is_late).or_else(|| self.customers().find(is_stranded))?;
+        let [earliest, closes, horizon] =
+            [tight[customer].opens, self.window(customer).closes, self.window(DEPOT).closes]
+                .map(|time| self.to_file_units(time));
+        Some(if self.data().route_limit.is_some() {
+            format!("no route through customer {customer} is within the route-length limit of {horizon}")
+        } else if is_late(&customer) {
+            format!(
+                "customer {customer} cannot be reached before time {earliest}, but its window closes at {closes}"
+            )
+        } else {
+            format!(
+                "customer {customer} cannot be served before time {earliest}, too late to be back when the depot \
+                 closes at {horizon}"
+            )
+        })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::model::testing::{awkward, brute_force, euclidean};
+    use crate::model::{Fleet, Instance, InstanceData, Matrix, Window};
+
+    #[test]
+    fn an_obstacle_means_that_there_is_no_solution() {
+        let blocked: Vec<_> =
+            (0..400).map(|seed| awkward(seed, 6)).filter(|i| i.obstacle().is_some()).collect();
+        assert!(blocked.len() > 20);
+        for instance in blocked {
+            assert_eq!(brute_force(&instance), None, "{}", instance.name());
+        }
+    }
+
+    #[test]
+    fn each_obstacle_names_its_cause() {
+        let base = InstanceData {
+            distance: Matrix::from_fn(4, |i, j| if i == j { 0 } else { 10 }),
+            demand: vec![0, 6, 6, 6],
+            capacity: 10,
+            ..euclidean(0, 3, 1)
+        };
+        let obstacle = |edit: &dyn Fn(&mut InstanceData)| {
+            let mut data = base.clone();
+            edit(&mut data);
+            Instance::new(data).obstacle().unwrap_or_default()
+        };
+        let windows = |opens, closes| {
+            let day = Window { opens: 0, closes: 100 };
+            Some(vec![day, day, Window { opens, closes }, day])
+        };
+        assert_eq!(obstacle(&|_| {}), "");
+        assert!(obstacle(&|data| data.demand[2] = 11).contains("customer 2, 11, exceeds the capacity of 10"));
+        assert!(obstacle(&|data| data.fleet = Fleet::AtMost(1)).contains("demand of 18 needs 2 vehicles"));
+        assert!(
+            obstacle(&|data| data.fleet = Fleet::AtMost(2)).contains("3 customers each fill more than half")
+        );
+        assert!(obstacle(&|data| data.fleet = Fleet::Exactly(4)).contains("only 3 customers"));
+        assert!(obstacle(&|data| data.route_limit = Some(19)).contains("route-length limit of 19"));
+        assert!(
+            obstacle(&|data| data.windows = windows(0, 9)).contains("2 cannot be reached before time 10")
+        );
+        assert!(obstacle(&|data| data.windows = windows(91, 95)).contains("depot closes at 100"));
+    }
+}
