@@ -1,9 +1,15 @@
 //! The exact solver: an instance and settings in, events, snapshots and an outcome out.
 
 mod control;
+mod history;
 mod knowledge;
 mod outcome;
+mod partitioning;
+mod plain_bounds;
+mod search;
 mod settings;
+mod tree;
+mod watch;
 
 pub use control::{Limits, Observer, Progress};
 pub(crate) use knowledge::{Certificate, Duals, Knowledge};
@@ -11,6 +17,9 @@ pub use outcome::{Outcome, Phase, Snapshot, SolveError, Status, Summary};
 pub use settings::{Formulation, Relaxation, Settings};
 
 use crate::model::Instance;
+use search::Search;
+use tree::Node;
+use watch::Watch;
 
 /// What a solve begins with.
 pub(crate) enum Start {
@@ -23,12 +32,34 @@ pub(crate) enum Start {
 
 /// Solves `instance` until it is proven or a limit is reached.
 pub(crate) fn solve(
-    _instance: &Instance,
-    _settings: &Settings,
+    instance: &Instance,
+    settings: &Settings,
     _seed: u64,
-    _start: Start,
-    _limits: &Limits,
-    _observer: &mut dyn Observer,
+    start: Start,
+    limits: &Limits,
+    observer: &mut dyn Observer,
 ) -> Result<Outcome, SolveError> {
-    Err(SolveError::Unsupported("no formulation is available".into()))
+    settings.validate_for(instance).map_err(|refusal| SolveError::Unsupported(refusal.to_string()))?;
+    let (record, warm) = match start {
+        Start::Cold => (Snapshot::default(), Vec::new()),
+        Start::Warm(knowledge) => (Snapshot::default(), knowledge),
+        Start::Resume(snapshot) => {
+            let own = vec![snapshot.knowledge.clone()];
+            (*snapshot, own)
+        }
+    };
+    let watch = Watch::new(limits, record.summary.seconds);
+    let mut search = Search::new(instance, settings, &watch, record, observer);
+    let node = search.restore().unwrap_or_else(|| root(&mut search, warm));
+    search.run(node)
+}
+
+fn root(search: &mut Search, warm: Vec<Knowledge>) -> Node {
+    search.raise_bound(plain_bounds::lower(search.instance).into(), 1);
+    for best in warm.iter().filter_map(|knowledge| knowledge.best.as_ref()) {
+        search.offer(best.routes.clone());
+    }
+    match search.settings.formulation {
+        Formulation::SetPartitioning => Node::Partitioning(Box::new(partitioning::Node::root(search, warm))),
+    }
 }

@@ -1,0 +1,88 @@
+//! The clock, the memory and the interrupt: what stops a solve, and never what steers it.
+
+use std::sync::atomic::{AtomicU64, Ordering};
+use std::time::{Duration, Instant};
+
+use super::{Limits, SolveError, Status};
+use crate::lp::LpError;
+
+/// How often the resident memory is read: a read costs microseconds, and labels grow by a few
+/// megabytes in this time.
+const MEMORY_PERIOD_MILLIS: u64 = 10;
+/// The share of the memory limit at which work stops, leaving room to take a snapshot.
+const MEMORY_SHARE: f64 = 0.85;
+
+/// Why the search must stop before its end.
+#[derive(Clone, Debug, PartialEq)]
+pub(super) enum Halt {
+    /// A status that leaves the search open.
+    Limit(Status),
+    Failed(SolveError),
+}
+
+impl From<LpError> for Halt {
+    fn from(error: LpError) -> Self {
+        Self::Failed(SolveError::Numerical(error.to_string()))
+    }
+}
+
+pub(super) struct Watch {
+    limits: Limits,
+    started: Instant,
+    /// Spent before this resumption.
+    earlier: Duration,
+    /// When the memory was last within its limit, in milliseconds since `started`.
+    memory_read: AtomicU64,
+}
+
+impl Watch {
+    pub fn new(limits: &Limits, earlier_seconds: f64) -> Self {
+        let earlier = Duration::try_from_secs_f64(earlier_seconds).unwrap_or_default();
+        Self { limits: limits.clone(), started: Instant::now(), earlier, memory_read: AtomicU64::new(0) }
+    }
+
+    pub fn seconds(&self) -> f64 {
+        (self.earlier + self.started.elapsed()).as_secs_f64()
+    }
+
+    pub fn check(&self) -> Result<(), Halt> {
+        let elapsed = self.started.elapsed();
+        if self.limits.interrupt.load(Ordering::Relaxed) {
+            Err(Halt::Limit(Status::Interrupted))
+        } else if self.limits.time.is_some_and(|limit| self.earlier + elapsed >= limit) {
+            Err(Halt::Limit(Status::TimeLimit))
+        } else if self.is_short_of_memory(elapsed.as_millis() as u64) {
+            Err(Halt::Limit(Status::MemoryLimit))
+        } else {
+            Ok(())
+        }
+    }
+
+    pub fn must_stop(&self) -> bool {
+        self.check().is_err()
+    }
+
+    /// Why `must_stop` said so. Only a lack of memory can have passed since.
+    pub fn cause(&self) -> Halt {
+        self.check().err().unwrap_or(Halt::Limit(Status::MemoryLimit))
+    }
+
+    fn is_short_of_memory(&self, now: u64) -> bool {
+        let Some(limit) = self.limits.memory else { return false };
+        if now < self.memory_read.load(Ordering::Relaxed) + MEMORY_PERIOD_MILLIS {
+            return false;
+        }
+        let short = resident_bytes().is_some_and(|bytes| bytes as f64 > MEMORY_SHARE * limit as f64);
+        if !short {
+            self.memory_read.store(now, Ordering::Relaxed);
+        }
+        short
+    }
+}
+
+/// `None` where the system has no `/proc`.
+fn resident_bytes() -> Option<u64> {
+    let status = std::fs::read_to_string("/proc/self/status").ok()?;
+    let kibibytes = status.lines().find_map(|line| line.strip_prefix("VmRSS:"))?.split_whitespace().next()?;
+    Some(kibibytes.parse::<u64>().ok()? * 1024)
+}
