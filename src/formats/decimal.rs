@@ -24,6 +24,11 @@ impl Decimal {
         Self(i128::from(units) * power_of_ten(Self::PLACES - places))
     }
 
+    /// The number `units / scale`, for one of an instance's scales.
+    pub fn scaled(units: i64, scale: i64) -> Self {
+        Self::new(units, scale.ilog10())
+    }
+
     /// Reads a number such as `-12`, `.5` or `1.25E+3`. The error completes "which ...".
     pub fn parse(text: &str) -> Result<Self, &'static str> {
         const MALFORMED: &str = "is not a number";

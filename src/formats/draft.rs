@@ -71,8 +71,8 @@ impl Draft {
         }
     }
 
-    /// The instance under `conventions`, called `name` unless the file names it.
-    pub fn resolve(&self, name: &str, conventions: &Conventions) -> Result<Loaded, Fault> {
+    /// The instance under `conventions`.
+    pub fn resolve(&self, conventions: &Conventions) -> Result<Loaded, Fault> {
         let sites = self.kept_sites(conventions.customers)?;
         let (fleet, capacity) = (self.fleet(conventions)?, self.capacity(conventions.capacity)?);
         let loads = Scale::of(sites.iter().map(|site| site.demand).chain([capacity]));
@@ -82,7 +82,7 @@ impl Draft {
         let window =
             |[opens, closes]: [Decimal; 2]| Window { opens: times.apply(opens), closes: times.apply(closes) };
         let instance = Instance::new(InstanceData {
-            name: self.name.as_deref().unwrap_or(name).replace(char::is_control, " "),
+            name: self.name.as_deref().unwrap_or_default().replace(char::is_control, " "),
             distance,
             demand: sites.iter().map(|site| loads.apply(site.demand)).collect(),
             capacity: loads.apply(capacity),

@@ -4,11 +4,14 @@
 //! [`Conventions`] then turn the draft into an instance. A reader never skips what it does not
 //! understand, since that may be a constraint: it refuses the file with the line and the cause.
 
+mod check;
 mod conventions;
 mod decimal;
 mod draft;
 mod error;
+mod known;
 mod lengths;
+mod sol;
 mod solomon;
 mod table;
 mod text;
@@ -16,11 +19,15 @@ mod vrplib;
 
 use std::path::Path;
 
+pub(crate) use check::check_solution;
 pub use conventions::{Capacity, Conventions, Customers, Distance, FleetRule, Vehicles};
 use draft::Draft;
 use error::Fault;
 pub use error::FormatError;
+pub(crate) use known::known_cost;
+pub use sol::{StatedSolution, read_solution, write_solution};
 pub(crate) use text::{decode, read_text};
+pub use vrplib::write_instance;
 
 use crate::model::Instance;
 
@@ -37,13 +44,14 @@ pub struct Loaded {
 /// Reads a VRPLIB file, a Solomon file or a customer table, whichever its content shows it to be.
 pub fn read_instance(path: impl AsRef<Path>, conventions: &Conventions) -> Result<Loaded, FormatError> {
     let path = path.as_ref();
-    let stem = path.file_stem().unwrap_or_default().to_string_lossy();
-    parse_instance(&read_text(path)?, &stem, conventions).map_err(|fault| fault.in_file(path))
+    read_draft(path)?.resolve(conventions).map_err(|fault| fault.in_file(path))
 }
 
-/// The instance in `text`, called `name` unless the text names it.
-fn parse_instance(text: &str, name: &str, conventions: &Conventions) -> Result<Loaded, Fault> {
-    parse_draft(text)?.resolve(name, conventions)
+/// What a file says. One that does not name its instance lends it its own name.
+fn read_draft(path: &Path) -> Result<Draft, FormatError> {
+    let mut draft = parse_draft(&read_text(path)?).map_err(|fault| fault.in_file(path))?;
+    draft.name.get_or_insert_with(|| path.file_stem().unwrap_or_default().to_string_lossy().into_owned());
+    Ok(draft)
 }
 
 fn parse_draft(text: &str) -> Result<Draft, Fault> {

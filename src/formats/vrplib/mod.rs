@@ -3,9 +3,11 @@
 mod nodes;
 mod outline;
 mod weights;
+mod write;
 
 use nodes::Nodes;
 use outline::{Outline, other_problem, split_keyword};
+pub use write::write_instance;
 
 use super::draft::Draft;
 use super::error::{Fault, quoted};
