@@ -1,0 +1,173 @@
+//! Rounded capacity cuts: at least k(S) = max(1, ⌈q(S) / Q⌉) routes enter a set S of customers.
+//!
+//! Separation is NP-hard. These heuristics follow Lysgaard, Letchford and Eglese (2004) and Augerat
+//! et al. (1998): connected components, which is exact on integer points, then minimum cuts and
+//! greedy growth on the shrunk graph, and tabu search from the sets that came nearest.
+
+use rustc_hash::FxHashSet;
+
+use super::closure::Closure;
+use super::moving_set::MovingSet;
+use super::separate::MIN_VIOLATION;
+use super::shrunk::Shrunk;
+use super::{ArcFlow, EdgeCut};
+use crate::model::{Instance, Load};
+
+/// Groups added in one pass of greedy growth. Beyond it, large graphs grow most seeds only a little.
+const GROWTH_STEPS: usize = 40_000;
+/// The most minimum cuts with a forced seed: each costs several passes over the graph.
+const FLOW_SEEDS: usize = 24;
+/// A set is a start for tabu search if it is less than this far from violated.
+const NEAR_MISS: f64 = 0.45;
+/// The most starts of tabu search, and the moves from each: more find more cuts, slowly.
+const TABU_STARTS: usize = 60;
+const TABU_MOVES: usize = 24;
+/// The moves for which a group stays on its new side.
+const TABU_TENURE: usize = 5;
+
+pub(super) fn separate(instance: &Instance, flow: &ArcFlow, most: usize) -> Vec<EdgeCut> {
+    let graph = Shrunk::new(instance, flow);
+    let mut search = Search {
+        instance,
+        set: MovingSet::new(&graph),
+        cuts: Vec::new(),
+        kept: FxHashSet::default(),
+        near_misses: Vec::new(),
+    };
+    for component in graph.components(|_| true) {
+        search.consider(&component);
+    }
+    search.minimum_cuts();
+    search.grow_from_each_group(0.0);
+    if search.cuts.len() < most {
+        search.grow_from_each_group(1.0);
+    }
+    if search.cuts.len() < most {
+        search.improve_near_misses();
+    }
+    search.cuts
+}
+
+struct Search<'a> {
+    instance: &'a Instance,
+    set: MovingSet<'a>,
+    cuts: Vec<EdgeCut>,
+    /// The keys of the sets in `cuts` and `near_misses`.
+    kept: FxHashSet<u64>,
+    /// `(vehicles needed, groups)`.
+    near_misses: Vec<(i64, Vec<usize>)>,
+}
+
+impl Search<'_> {
+    fn consider(&mut self, nodes: &[usize]) {
+        self.set.reset(nodes);
+        let vehicles = self.instance.vehicles_for(self.set.load);
+        self.keep(self.set.inflow - vehicles as f64, vehicles, self.set.key, nodes);
+    }
+
+    /// Files a set by its `slack` against its capacity cut. A near miss will aim at `vehicles`.
+    fn keep(&mut self, slack: f64, vehicles: i64, key: u64, nodes: &[usize]) {
+        if nodes.is_empty() || slack >= NEAR_MISS || !self.kept.insert(key) {
+            return;
+        }
+        if slack < -MIN_VIOLATION {
+            let set = self.set.graph.customers_of(nodes);
+            let needed = self.instance.vehicles_for(self.instance.load_of(set.iter()));
+            self.cuts.push(EdgeCut::entered(set, needed));
+        } else if vehicles > 1 {
+            self.near_misses.push((vehicles, nodes.to_vec()));
+        }
+    }
+
+    /// Tries the sets that come nearest to violating a fractional capacity cut.
+    fn minimum_cuts(&mut self) {
+        let (graph, capacity) = (self.set.graph, self.instance.capacity() as f64);
+        let profits = graph.groups.iter().map(|group| group.load as f64 / capacity - group.inflow);
+        let closure = Closure::new(profits, graph.edges());
+        self.consider(&closure.best());
+        let mut covered = vec![false; graph.len()];
+        let spread = (0..graph.len()).step_by(graph.len().div_ceil(4 * FLOW_SEEDS));
+        let mut tried = 0;
+        for seed in spread {
+            if !covered[seed] && tried < FLOW_SEEDS {
+                tried += 1;
+                let nodes = closure.best_with(&[seed]);
+                nodes.iter().for_each(|&node| covered[node] = true);
+                self.consider(&nodes);
+            }
+        }
+    }
+
+    /// Grows a set from each group, never through the same set twice, and keeps the best of each
+    /// number of vehicles on the way. `appetite` is the inflow that one vehicle's load is worth.
+    fn grow_from_each_group(&mut self, appetite: f64) {
+        let size = self.set.graph.len();
+        let per_load = appetite / self.instance.capacity() as f64;
+        let mut seen = FxHashSet::default();
+        // On a large graph, half of the steps go to a few seeds that grow all the way.
+        let (steps, stride) = (GROWTH_STEPS / 2 / size, (2 * size * size).div_ceil(GROWTH_STEPS));
+        for seed in 0..size {
+            self.set.reset(&[seed]);
+            // `(slack, vehicles, key, size)` of the best set so far with each number of vehicles.
+            let mut best: Vec<(f64, i64, u64, usize)> = Vec::new();
+            for _ in 0..if seed % stride == 0 { size } else { steps } {
+                if !self.set.grow(&mut seen, |inflow, load| inflow - per_load * load as f64) {
+                    break;
+                }
+                let vehicles = self.instance.vehicles_for(self.set.load);
+                let here =
+                    (self.set.inflow - vehicles as f64, vehicles, self.set.key, self.set.nodes().len());
+                match best.last_mut().filter(|last| last.1 == vehicles) {
+                    Some(last) if here.0 < last.0 - MIN_VIOLATION => *last = here,
+                    Some(_) => {}
+                    None => best.push(here),
+                }
+            }
+            let order = self.set.nodes().to_vec();
+            for (slack, vehicles, key, size) in best {
+                self.keep(slack, vehicles, key, &order[..size]);
+            }
+        }
+    }
+
+    fn improve_near_misses(&mut self) {
+        let mut starts = std::mem::take(&mut self.near_misses);
+        // Many sets are tight, being rows of the LP already: sample them rather than take the first.
+        starts.sort_by_key(|start| (start.0, start.1.len()));
+        for (vehicles, nodes) in starts.iter().step_by(starts.len().div_ceil(TABU_STARTS).max(1)) {
+            self.set.reset(nodes);
+            self.tabu_search(*vehicles);
+        }
+    }
+
+    /// Adds and drops groups to lower the inflow, while the load stays near to needing `vehicles`.
+    fn tabu_search(&mut self, vehicles: i64) {
+        /// The inflow charged for each vehicle's worth of load that is missing.
+        const SHORTFALL_PRICE: f64 = 3.0;
+        let capacity = self.instance.capacity();
+        let enough = (vehicles - 1) * capacity + 1;
+        let price = SHORTFALL_PRICE / capacity as f64;
+        let score = |(inflow, load): (f64, Load)| match load >= enough {
+            true if inflow < vehicles as f64 - MIN_VIOLATION => inflow - 1.0,
+            true => inflow,
+            false => inflow + price * (enough - load) as f64,
+        };
+        let mut free_at = vec![0; self.set.graph.len()];
+        let mut best = (-MIN_VIOLATION, 0, Vec::new());
+        for step in 0..TABU_MOVES {
+            let moves =
+                self.set.nodes().iter().chain(self.set.frontier()).filter(|&&node| free_at[node] <= step);
+            let scored = moves.map(|&node| (score(self.set.after_flip(node)), node));
+            let Some((_, node)) = scored.min_by(|a, b| a.0.total_cmp(&b.0)) else {
+                break;
+            };
+            self.set.flip(node);
+            free_at[node] = step + 1 + TABU_TENURE;
+            let slack = self.set.inflow - self.instance.vehicles_for(self.set.load) as f64;
+            if slack < best.0 && !self.set.nodes().is_empty() && !self.kept.contains(&self.set.key) {
+                best = (slack, self.set.key, self.set.nodes().to_vec());
+            }
+        }
+        self.keep(best.0, vehicles, best.1, &best.2);
+    }
+}

@@ -1,0 +1,42 @@
+//! The one entrance to the separators of the families that are stated on arcs.
+
+use rustc_hash::FxHashSet;
+
+use super::{ArcFlow, Cut, CutFamily, EdgeCut, Row, rounded_capacity};
+use crate::model::Instance;
+
+/// A smaller violation is not worth a row. It is well above the LP solver's tolerance.
+pub(super) const MIN_VIOLATION: f64 = 1e-4;
+
+/// Proposes valid cuts, with an effort that suits the number wanted. They need not be violated.
+type Separator = fn(&Instance, &ArcFlow, usize) -> Vec<EdgeCut>;
+
+fn separator(family: CutFamily) -> Option<Separator> {
+    Some(match family {
+        CutFamily::RoundedCapacity => rounded_capacity::separate,
+        _ => return None,
+    })
+}
+
+/// Up to `most` distinct cuts of `family` that `flow` violates, the most violated first. There are
+/// none if the family is not stated on arcs.
+pub(crate) fn separate_edge_cuts(
+    family: CutFamily,
+    instance: &Instance,
+    flow: &ArcFlow,
+    most: usize,
+) -> Vec<Cut> {
+    let Some(separate) = separator(family) else {
+        return Vec::new();
+    };
+    let mut found: Vec<(f64, EdgeCut)> = separate(instance, flow, most)
+        .into_iter()
+        .map(|cut| (flow.violation(&cut), cut))
+        .filter(|(violation, _)| *violation > MIN_VIOLATION)
+        .collect();
+    // Among cuts that are as violated, a right-hand side near zero marks a sparse row.
+    found.sort_by_key(|(violation, cut)| (-(violation / MIN_VIOLATION).round() as i64, cut.at_least.abs()));
+    let mut seen = FxHashSet::default();
+    let distinct = found.iter().map(|(_, cut)| cut).filter(|&cut| seen.insert(cut));
+    distinct.take(most).map(|cut| Cut { family, row: Row::Edge(cut.clone()) }).collect()
+}
