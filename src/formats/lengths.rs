@@ -1,7 +1,8 @@
 //! The length of each arc under a rounding rule.
 //!
-//! Truncation is unforgiving: in doubles, the distance from 0.1 to 0.3 falls short of 0.2. So every
-//! planar metric is rounded in integers, through ⌊√q⌋ = ⌊√⌊q⌋⌋.
+//! Truncation is unforgiving: in doubles, the distance from 0.1 to 0.3 falls short of 0.2. So the
+//! planar metrics are rounded in integers, through ⌊√q⌋ = ⌊√⌊q⌋⌋. The exception is `EUC_2D` itself,
+//! which TSPLIB defines in doubles: published costs rest on that, where F-n135-k7 has a length of 5.5.
 
 use super::conventions::Distance;
 use super::decimal::{Decimal, power_of_ten};
@@ -38,6 +39,13 @@ impl Lengths {
                 let unit = power_of_ten(Distance::MAX_PLACES - rule.places()) as i64;
                 Matrix::from_fn(size, |i, j| {
                     round(rule, 2 * matrix[(i, j)] / unit, matrix[(i, j)] % unit == 0)
+                })
+            }
+            Self::Measured(Metric::Euclidean) if rule == Distance::Round(0) => {
+                let points: Vec<_> = points.iter().map(|point| point.map(Decimal::to_f64)).collect();
+                Matrix::from_fn(size, |i, j| {
+                    let [dx, dy] = [0, 1].map(|axis| points[i][axis] - points[j][axis]);
+                    ((dx * dx + dy * dy).sqrt() + 0.5) as i64
                 })
             }
             Self::Measured(metric) => {

@@ -17,6 +17,9 @@ mod table;
 mod text;
 mod vrplib;
 
+#[cfg(test)]
+mod tests;
+
 use std::path::Path;
 
 pub(crate) use check::check_solution;

@@ -1,0 +1,93 @@
+//! One four-vertex instance in every format, with its distances worked out on paper.
+
+mod benchmarks;
+mod dialects;
+mod properties;
+mod refusals;
+mod solutions;
+
+use super::{Conventions, Fault, Loaded, decode, parse_draft};
+use crate::model::InstanceData;
+
+const VRPLIB: &str = "\
+NAME : kite
+TYPE : CVRP
+DIMENSION : 4
+CAPACITY : 10
+EDGE_WEIGHT_TYPE : EUC_2D
+NODE_COORD_SECTION
+1 0 0
+2 3 4
+3 6 0
+4 2 -2
+DEMAND_SECTION
+1 0
+2 4
+3 5
+4 6
+DEPOT_SECTION
+1
+-1
+EOF
+";
+
+/// The kite's rounded distances: 5, 6, √8; 5, √37; √20.
+const ROUNDED: [i64; 6] = [5, 6, 3, 5, 6, 4];
+
+const SOLOMON: &str = "\
+kite
+
+VEHICLE
+NUMBER     CAPACITY
+  2         10
+
+CUSTOMER
+CUST NO.  XCOORD.   YCOORD.    DEMAND   READY TIME  DUE DATE   SERVICE   TIME
+
+    0      0     0    0     0   100   0
+    1      3     4    4    10    20   2
+    2      6     0    5     0    50   2
+    3      2    -2    6     5    60   2
+";
+
+const TABLE: &str = "\
+id,x,y,demand,ready,due,service
+0,0,0,0,0,100,0
+1,3,4,4,10,20,2
+2,6,0,5,0,50,2
+3,2,-2,6,5,60,2
+";
+
+fn settings(toml: &str) -> Conventions {
+    toml::from_str(toml).unwrap()
+}
+
+fn load(bytes: impl AsRef<[u8]>, toml: &str) -> Result<Loaded, Fault> {
+    parse_draft(&decode(bytes.as_ref()).map_err(Fault::whole)?)?.resolve(&settings(toml))
+}
+
+/// The figures that a text gives, without its name.
+#[track_caller]
+fn figures(bytes: impl AsRef<[u8]>, toml: &str) -> InstanceData {
+    let text = String::from_utf8_lossy(bytes.as_ref()).into_owned();
+    let loaded = load(bytes, toml).unwrap_or_else(|fault| panic!("{fault:?} in\n{text}"));
+    InstanceData { name: String::new(), ..loaded.instance.data().clone() }
+}
+
+/// The distances above the diagonal, row by row.
+fn upper(data: &InstanceData) -> Vec<i64> {
+    (0..data.demand.len()).flat_map(|row| data.distance.row(row)[row + 1..].to_vec()).collect()
+}
+
+/// `text` with each `old` replaced, where there is at least one.
+#[track_caller]
+fn edit(text: &str, old: &str, new: &str) -> String {
+    assert!(text.contains(old), "{old:?} is not in the text");
+    text.replace(old, new)
+}
+
+/// The kite with its coordinates replaced by a matrix.
+fn with_matrix(layout: &str, entries: &str) -> String {
+    let points = "EUC_2D\nNODE_COORD_SECTION\n1 0 0\n2 3 4\n3 6 0\n4 2 -2";
+    edit(VRPLIB, points, &format!("EXPLICIT\nEDGE_WEIGHT_FORMAT : {layout}\nEDGE_WEIGHT_SECTION\n{entries}"))
+}

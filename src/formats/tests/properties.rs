@@ -1,0 +1,126 @@
+//! Seeded round trips and mutations.
+
+use rand::seq::IndexedRandom;
+use rand::{RngExt, SeedableRng};
+use rand_pcg::Pcg64Mcg;
+
+use super::*;
+use crate::formats::check::examine;
+use crate::formats::decimal::Decimal;
+use crate::formats::{sol, write_instance, write_solution};
+use crate::model::testing::awkward;
+use crate::model::{Instance, Solution};
+
+#[test]
+fn a_written_instance_reads_back_the_same() {
+    let names = ["plain", " padded ", "\"quoted\"", "a # b : c", ": EOF"];
+    for seed in 0..300 {
+        let name = names[seed as usize % names.len()].to_owned();
+        let instance = Instance::new(InstanceData { name, ..awkward(seed, 9).data().clone() });
+        assert_eq!(load(write_instance(&instance), "").unwrap().instance, instance);
+    }
+}
+
+#[test]
+fn a_written_solution_reads_back_the_same() {
+    let instance = load(SOLOMON, "distance = 'exact'").unwrap().instance;
+    let solution = Solution { routes: vec![vec![1, 2], vec![3]], cost: 21_656_854 };
+    let text = write_solution(&instance, &solution);
+    assert_eq!(text, "Route #1: 1 2\nRoute #2: 3\nCost 21.656854\n");
+    assert_eq!(instance.check(sol::parse(&text).unwrap().routes), Ok(solution));
+}
+
+#[test]
+fn decimals_agree_with_doubles() {
+    let mut rng = Pcg64Mcg::seed_from_u64(0);
+    for _ in 0..5000 {
+        let text = format!(
+            "{}.{}e{}",
+            rng.random_range(-999..999),
+            rng.random_range(0..999),
+            rng.random_range(-6..9)
+        );
+        let number = Decimal::parse(&text).unwrap();
+        assert_eq!(number.to_f64(), text.parse::<f64>().unwrap(), "{text}");
+        assert_eq!(Decimal::parse(&number.to_string()), Ok(number));
+    }
+}
+
+fn mutated(text: &str, rng: &mut Pcg64Mcg) -> Vec<u8> {
+    const PIECES: &[&str] = &[
+        "\n",
+        " ",
+        "-",
+        ".",
+        ",",
+        ";",
+        "\"",
+        ":",
+        "#",
+        "0",
+        "7",
+        "e9",
+        "e-9",
+        "e2147483647",
+        "999999999",
+        "1e12",
+        ".123456789123",
+        "NaN",
+        "é",
+        "\u{2212}",
+        "\0",
+        "\nEOF\n",
+        "\nSCALE 1000000\n",
+        "\nSERVICE_TIME .5\n",
+    ];
+    let mut bytes = text.as_bytes().to_vec();
+    for _ in 0..rng.random_range(1..4) {
+        let start = rng.random_range(0..=bytes.len());
+        let end = bytes.len().min(start + [0, 0, 1, 3, 20].choose(rng).unwrap());
+        let piece = match rng.random_range(0..8) {
+            0 => vec![],
+            1 => vec![rng.random()],
+            2 => bytes[start..end].repeat(2),
+            _ => PIECES.choose(rng).unwrap().as_bytes().to_vec(),
+        };
+        bytes.splice(start..end, piece);
+    }
+    bytes
+}
+
+#[test]
+fn a_mutated_instance_is_refused_or_sound() {
+    let mut rng = Pcg64Mcg::seed_from_u64(1);
+    let (matrix, geo) = (with_matrix("UPPER_ROW", "5 6 3 5 6 4"), edit(VRPLIB, "EUC_2D", "GEO"));
+    let mut accepted = 0;
+    for text in [VRPLIB, SOLOMON, TABLE, &matrix, &geo].repeat(6000) {
+        let bytes = mutated(text, &mut rng);
+        let rule = ["auto", "exact", "ceil6"].choose(&mut rng).unwrap();
+        let Ok(Loaded { instance, conventions }) =
+            load(&bytes, &format!("capacity = 10\ndistance = '{rule}'"))
+        else {
+            continue;
+        };
+        accepted += 1;
+        let data = instance.data();
+        let figures = upper(data).into_iter().chain(data.demand.clone()).chain(data.service.clone());
+        assert!(figures.into_iter().all(|figure| (0..=Instance::MAX_FIGURE).contains(&figure)));
+        assert_eq!(data.demand[0], 0);
+        assert_eq!(load(write_instance(&instance), "").unwrap().instance, instance);
+        assert_eq!(load(&bytes, &toml::to_string(&conventions).unwrap()).unwrap().instance, instance);
+    }
+    assert!(accepted > 1000, "only {accepted} mutants were read");
+}
+
+#[test]
+fn a_mutated_solution_is_valid_only_if_it_visits_everyone_once() {
+    let mut rng = Pcg64Mcg::seed_from_u64(2);
+    let draft = parse_draft(VRPLIB).unwrap();
+    for _ in 0..5000 {
+        let text = decode(&mutated("Route #1: 1 2\nRoute #2: 3\nCost 22\n", &mut rng)).unwrap_or_default();
+        let Ok(stated) = sol::parse(&text) else { continue };
+        let mut visits = stated.routes.concat();
+        visits.sort_unstable();
+        assert!(!examine(&draft, &stated, &Conventions::default()).unwrap().valid || visits == [1, 2, 3]);
+    }
+}
