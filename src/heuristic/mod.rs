@@ -1,1 +1,190 @@
-//! heuristic
+//! The primal heuristic: good solutions, quickly, in slices of counted work.
+//!
+//! A slice is a series of episodes, each one annealing by ruin and recreate. The first episodes of
+//! a generation start from nothing and found a population; later ones start from a crossover of two
+//! members. When a generation stops improving, the next starts afresh with longer episodes. A slice
+//! too short for a whole episode, as on a large instance, reheats the best routes so far instead.
+
+mod anneal;
+mod network;
+mod penalties;
+mod plan;
+mod population;
+mod recreate;
+mod ruin;
+mod tails;
+mod tour;
+mod work;
+
+#[cfg(test)]
+mod tests;
+
+use std::collections::BTreeSet;
+use std::sync::Arc;
+
+use rand::{RngExt, SeedableRng};
+use rand_pcg::Pcg64Mcg;
+use serde::{Deserialize, Serialize};
+
+use self::anneal::Search;
+use self::network::{Network, Tables};
+use self::penalties::Penalties;
+use self::plan::Plan;
+use self::population::Population;
+use self::work::{Meter, TICKS_PER_UNIT};
+use crate::model::{Instance, Route, Solution};
+
+/// The effort of an episode of the first generation, per squared vertex count. Longer episodes give
+/// better members and fewer crossovers.
+const EPISODE_EFFORT: f64 = 2.0;
+/// How much longer each generation's episodes are than those of the one before.
+const EPISODE_GROWTH: f64 = 1.5;
+/// The episodes of a generation that start from nothing.
+const FOUNDERS: u32 = 6;
+/// The episodes without a new leader after which a generation ends.
+const PATIENCE: u32 = 30;
+/// The first temperature of an episode that starts from nothing, in mean arc lengths.
+const HOT: f64 = 1.0;
+/// The first temperature of an episode that starts from routes: lower keeps more of them.
+const WARM: f64 = 0.3;
+/// The most routes handed to the master, unless the best solution alone has more.
+const MOST_ROUTES: usize = 400;
+
+/// The state of the heuristic between slices. Every call must be given the same instance.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+pub(crate) struct Heuristic {
+    /// The seed of the next slice.
+    seed: u64,
+    /// The ticks of an episode of this generation.
+    episode_ticks: u64,
+    /// The episodes of this generation, and those since it last had a new leader.
+    episodes: u32,
+    stale_episodes: u32,
+    best: Option<Solution>,
+    population: Population,
+    /// The last generation, whose routes are still worth handing on.
+    ancestors: Population,
+    /// Where the last episode ended, as long as no solution is known.
+    attempt: Vec<Route>,
+    /// The start of the next episode, if one was offered.
+    offered: Option<Vec<Route>>,
+    /// The prices at the end of the last episode of this generation.
+    penalties: Option<Penalties>,
+    #[serde(skip)]
+    tables: Option<Arc<Tables>>,
+}
+
+impl Heuristic {
+    pub fn new(instance: &Instance, seed: u64) -> Self {
+        let effort = EPISODE_EFFORT * instance.vertex_count().max(20).pow(2) as f64;
+        Self { seed, episode_ticks: effort as u64 * TICKS_PER_UNIT, ..Self::default() }
+    }
+
+    /// Searches for `effort` units of work, each about a microsecond, or until `stop` says so. Even
+    /// with no effort it completes one set of routes.
+    pub fn improve(&mut self, instance: &Instance, effort: u64, stop: &dyn Fn() -> bool) {
+        if !can_carry_demand(instance) {
+            return;
+        }
+        self.tables = self.tables.take().or_else(|| Tables::new(instance, stop).map(Arc::new));
+        let Some(tables) = self.tables.clone() else { return };
+        let network = Network { instance, tables: &tables };
+        let mut rng = Pcg64Mcg::seed_from_u64(self.seed);
+        self.seed = rng.random();
+        let (mut meter, budget) = (Meter::new(stop), effort.saturating_mul(TICKS_PER_UNIT));
+        let is_short = budget < self.episode_ticks;
+        while !meter.is_stopped() {
+            let left = budget - meter.spent();
+            let deadline = meter.spent() + left / (left / self.episode_ticks).max(1);
+            let (start, heat) = self.next_start(instance, is_short, &mut rng);
+            let penalties = self.penalties.get_or_insert_with(|| Penalties::new(network));
+            let search = Search::new(Plan::new(network, &start), penalties, &mut rng, &mut meter);
+            let routes = search.anneal(heat, deadline);
+            self.record(instance, routes);
+            if meter.spent() >= budget {
+                break;
+            }
+        }
+    }
+
+    /// The best solution so far. It has passed [`Instance::check`].
+    pub fn best(&self) -> Option<&Solution> {
+        self.best.as_ref()
+    }
+
+    /// Distinct feasible routes of good solutions, those of the best first.
+    pub fn routes(&self) -> Vec<Route> {
+        let solutions = self.best.iter().chain(self.population.members()).chain(self.ancestors.members());
+        let most = MOST_ROUTES.max(self.best().map_or(0, |best| best.routes.len()));
+        let mut seen = BTreeSet::new();
+        let routes = solutions.flat_map(|solution| &solution.routes);
+        routes.filter(|&route| seen.insert(route)).take(most).cloned().collect()
+    }
+
+    /// Makes `routes`, most trusted first, the start of the next slice. They may overlap, repeat or
+    /// miss customers, and break any constraint. If they are a solution, it counts at once.
+    pub fn offer(&mut self, instance: &Instance, routes: &[Route]) {
+        if let Ok(solution) = instance.check(routes.to_vec()) {
+            self.admit(instance, solution);
+        }
+        // A route that is mostly covered already would only take a vehicle from a later one.
+        let mut covered = BTreeSet::new();
+        let adds_enough = |route: &&Route| {
+            let adds = 2 * route.iter().filter(|&customer| !covered.contains(customer)).count() > route.len();
+            if adds {
+                covered.extend(route.iter().copied());
+            }
+            adds
+        };
+        self.offered = Some(routes.iter().filter(adds_enough).cloned().collect());
+    }
+
+    /// The routes that the next episode starts from, and its first temperature.
+    fn next_start(&mut self, instance: &Instance, is_short: bool, rng: &mut Pcg64Mcg) -> (Vec<Route>, f64) {
+        let start = if self.offered.is_some() {
+            self.offered.take()
+        } else if is_short {
+            Some(self.best().map_or(&self.attempt, |best| &best.routes).clone())
+        } else {
+            self.count_episode();
+            if self.episodes > FOUNDERS { self.population.offspring(instance, rng) } else { None }
+        };
+        start.filter(|routes| !routes.is_empty()).map_or((Vec::new(), HOT), |routes| (routes, WARM))
+    }
+
+    fn count_episode(&mut self) {
+        if self.stale_episodes >= PATIENCE {
+            self.ancestors = std::mem::take(&mut self.population);
+            self.episode_ticks = (self.episode_ticks as f64 * EPISODE_GROWTH) as u64;
+            (self.episodes, self.stale_episodes, self.penalties) = (0, 0, None);
+        }
+        self.episodes += 1;
+        self.stale_episodes += 1;
+    }
+
+    /// Keeps what an episode gave.
+    fn record(&mut self, instance: &Instance, routes: Vec<Route>) {
+        match instance.check(routes.clone()) {
+            Ok(solution) => self.admit(instance, solution),
+            Err(_) if self.best.is_none() => self.attempt = routes,
+            Err(_) => {}
+        }
+    }
+
+    fn admit(&mut self, instance: &Instance, solution: Solution) {
+        self.attempt.clear();
+        if self.best().is_none_or(|best| solution.cost < best.cost) {
+            self.best = Some(solution.clone());
+        }
+        if self.population.admit(instance, solution) {
+            self.stale_episodes = 0;
+        }
+    }
+}
+
+/// False if the fleet or the demands plainly leave nothing to search for.
+fn can_carry_demand(instance: &Instance) -> bool {
+    let (fewest, most) = instance.route_counts().into_inner();
+    let needed = instance.vehicles_for(instance.load_of(instance.customers())) as usize;
+    fewest.max(needed) <= most && instance.customers().all(|customer| instance.fits(&[customer]))
+}

@@ -1,0 +1,92 @@
+//! The prices of overload and lateness, which adapt so that the search stays near feasibility.
+
+use serde::{Deserialize, Serialize};
+
+use super::network::Network;
+use crate::model::{Cost, Load, Time};
+
+/// The moves between two changes of the prices.
+const PERIOD: u32 = 50;
+/// The share of moves that should end within each constraint: less crosses more barriers, more
+/// meets more solutions.
+const FEASIBLE_SHARE: f64 = 0.3;
+/// The factor of one change: larger reacts sooner and swings wider.
+const STEP: f64 = 1.1;
+/// The lowest price, relative to the first. A constraint that has long been slack recovers from it.
+const FLOOR: f64 = 0.01;
+
+/// The totals of some routes.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(super) struct Score {
+    pub distance: Cost,
+    pub overload: Load,
+    pub warp: Time,
+}
+
+impl Score {
+    pub fn is_feasible(self) -> bool {
+        self.overload == 0 && self.warp == 0
+    }
+}
+
+/// The price of one unit of violation.
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+struct Price {
+    value: f64,
+    lowest: f64,
+    highest: f64,
+    /// The moves of this period that ended within the constraint.
+    met: u32,
+}
+
+impl Price {
+    fn adapt(&mut self) {
+        let too_few = f64::from(std::mem::take(&mut self.met)) < FEASIBLE_SHARE * f64::from(PERIOD);
+        self.value = (self.value * if too_few { STEP } else { 1.0 / STEP }).clamp(self.lowest, self.highest);
+    }
+}
+
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+pub(super) struct Penalties {
+    overload: Price,
+    warp: Price,
+    moves: u32,
+}
+
+impl Penalties {
+    pub fn new(network: Network) -> Self {
+        let (instance, longest) = (network.instance, network.longest_arc() as f64);
+        let heaviest = instance.customers().map(|customer| instance.demand(customer)).fold(1, Load::max);
+        // At the highest price, one unit of violation outweighs the length of any solution.
+        let highest = 2.0 * longest * instance.vertex_count() as f64;
+        let price = |value| Price { value, lowest: FLOOR * value, highest, met: 0 };
+        Self { overload: price(longest / heaviest as f64), warp: price(4.0), moves: 0 }
+    }
+
+    #[inline]
+    pub fn of_overload(&self, overload: Load) -> f64 {
+        self.overload.value * overload as f64
+    }
+
+    #[inline]
+    pub fn of_warp(&self, warp: Time) -> f64 {
+        self.warp.value * warp as f64
+    }
+
+    /// The distance plus the penalties.
+    #[inline]
+    pub fn cost(&self, score: Score) -> f64 {
+        score.distance as f64 + self.of_overload(score.overload) + self.of_warp(score.warp)
+    }
+
+    /// Notes where a move ended.
+    pub fn observe(&mut self, score: Score) {
+        self.overload.met += u32::from(score.overload == 0);
+        self.warp.met += u32::from(score.warp == 0);
+        self.moves = (self.moves + 1) % PERIOD;
+        if self.moves == 0 {
+            self.overload.adapt();
+            self.warp.adapt();
+        }
+    }
+}

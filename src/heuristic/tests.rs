@@ -1,0 +1,86 @@
+use std::cell::Cell;
+
+use super::*;
+use crate::model::testing::{awkward, brute_force, euclidean, with_windows};
+use crate::model::{Fleet, InstanceData};
+
+fn searched(instance: &Instance, seed: u64, effort: u64) -> Heuristic {
+    let mut heuristic = Heuristic::new(instance, seed);
+    heuristic.improve(instance, effort, &|| false);
+    heuristic
+}
+
+#[test]
+fn finds_the_optimum_of_awkward_instances() {
+    let wrong = |&seed: &u64| {
+        let instance = awkward(seed, 7);
+        let (mut heuristic, optimum) = (Heuristic::new(&instance, seed), brute_force(&instance));
+        (0..8).all(|doublings| {
+            heuristic.improve(&instance, 1000 << doublings, &|| false);
+            heuristic.best().map(|best| best.cost) != optimum
+        })
+    };
+    assert_eq!((0..1000).filter(wrong).collect::<Vec<_>>(), [0; 0]);
+}
+
+#[test]
+fn continues_the_same_way_after_serialising() {
+    let instance = Instance::new(with_windows(euclidean(1, 40, 6), 1, 100));
+    let mut original = searched(&instance, 5, 30_000);
+    let mut copy: Heuristic = postcard::from_bytes(&postcard::to_stdvec(&original).unwrap()).unwrap();
+    original.improve(&instance, 30_000, &|| false);
+    copy.improve(&instance, 30_000, &|| false);
+    assert!(original.best().is_some());
+    assert_eq!(postcard::to_stdvec(&original).unwrap(), postcard::to_stdvec(&copy).unwrap());
+}
+
+#[test]
+fn hands_on_distinct_feasible_routes() {
+    let instance = Instance::new(with_windows(euclidean(2, 50, 5), 2, 150));
+    let heuristic = searched(&instance, 1, 60_000);
+    let (routes, best) = (heuristic.routes(), heuristic.best().unwrap());
+    assert!(routes.starts_with(&best.routes) && routes.len() > best.routes.len());
+    assert!(routes.iter().all(|route| instance.fits(route) && instance.is_on_time(route)));
+    assert_eq!(routes.iter().collect::<BTreeSet<_>>().len(), routes.len());
+}
+
+#[test]
+fn stops_at_any_poll_and_keeps_its_best() {
+    let instance = Instance::new(euclidean(3, 600, 8));
+    for allowed in 0..30 {
+        let (mut heuristic, polls) = (Heuristic::new(&instance, 1), Cell::new(0));
+        heuristic.improve(&instance, u64::MAX, &|| polls.replace(polls.get() + 1) >= allowed);
+        assert_eq!(polls.get(), allowed + 1);
+    }
+    let mut heuristic = searched(&instance, 1, 100_000);
+    let before = heuristic.best().cloned().unwrap();
+    heuristic.improve(&instance, u64::MAX, &|| true);
+    assert_eq!(heuristic.best(), Some(&before));
+}
+
+#[test]
+fn takes_an_offered_solution_at_once() {
+    let instance = Instance::new(euclidean(4, 30, 5));
+    let good = searched(&instance, 1, 20_000).best().cloned().unwrap();
+    let mut heuristic = Heuristic::new(&instance, 2);
+    heuristic.offer(&instance, &good.routes);
+    assert_eq!(heuristic.best(), Some(&good));
+}
+
+#[test]
+fn repairs_any_offer() {
+    let instance = Instance::new(InstanceData { fleet: Fleet::Exactly(5), ..euclidean(5, 7, 4) });
+    let offers = [
+        vec![],
+        vec![vec![], vec![0, 99, 3]],
+        vec![vec![1, 2, 1, 3], vec![3, 2, 4], vec![4, 5]],
+        vec![instance.customers().collect()],
+        instance.customers().map(|customer| vec![customer]).collect(),
+    ];
+    for offer in offers {
+        let mut heuristic = Heuristic::new(&instance, 1);
+        heuristic.offer(&instance, &offer);
+        heuristic.improve(&instance, 1500, &|| false);
+        assert_eq!(heuristic.best().map(|best| best.cost), brute_force(&instance), "{offer:?}");
+    }
+}

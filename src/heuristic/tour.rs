@@ -1,0 +1,133 @@
+//! One route of the search, which may be overloaded or late.
+//!
+//! Lateness is measured as time warp (Nagata, Bräysy and Dullaert 2010): a late vehicle travels back
+//! to the end of the window and pays for the time. Each stop sums up the schedule before and after
+//! it, so that the warp of any head joined to any tail takes constant time. A route is on time
+//! exactly if its warp is zero, whether or not the triangle inequality holds.
+
+use super::network::Network;
+use crate::model::{Cost, DEPOT, Load, Route, Time};
+
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Stop {
+    pub vertex: usize,
+    /// The length of the arc from the stop before.
+    pub arc: Cost,
+    /// The earliest end of service.
+    pub leaves: Time,
+    /// The warp up to and including this stop.
+    pub warp_before: Time,
+    /// The latest arrival that adds nothing to `warp_after`.
+    pub latest: Time,
+    /// The least warp from this stop on.
+    pub warp_after: Time,
+}
+
+impl Stop {
+    pub fn at(vertex: usize) -> Self {
+        Self { vertex, ..Self::default() }
+    }
+
+    /// The warp from this stop on, for a vehicle that gets here at `arrival`.
+    #[inline]
+    pub fn warp_from(&self, arrival: Time) -> Time {
+        self.warp_after + (arrival - self.latest).max(0)
+    }
+}
+
+#[derive(Clone, Debug, Default)]
+pub(super) struct Tour {
+    /// The depot, the customers and the depot again.
+    pub stops: Vec<Stop>,
+    pub load: Load,
+    pub distance: Cost,
+    pub warp: Time,
+}
+
+impl Tour {
+    pub fn new(network: Network, route: &[usize]) -> Self {
+        let stops = [&[DEPOT], route, &[DEPOT]].concat().into_iter().map(Stop::at).collect();
+        let mut tour = Self { stops, ..Self::default() };
+        tour.refresh(network);
+        tour
+    }
+
+    /// Becomes a copy of `other` without allocating.
+    pub fn copy(&mut self, other: &Self) {
+        self.stops.clone_from(&other.stops);
+        (self.load, self.distance, self.warp) = (other.load, other.distance, other.warp);
+    }
+
+    /// The number of customers.
+    #[inline]
+    pub fn len(&self) -> usize {
+        self.stops.len() - 2
+    }
+
+    #[inline]
+    pub fn is_empty(&self) -> bool {
+        self.len() == 0
+    }
+
+    pub fn customers(&self) -> impl Iterator<Item = usize> + '_ {
+        self.stops[1..=self.len()].iter().map(|stop| stop.vertex)
+    }
+
+    pub fn route(&self) -> Route {
+        self.customers().collect()
+    }
+
+    /// The index in `stops` of a customer of this tour.
+    pub fn position(&self, customer: usize) -> usize {
+        self.stops.iter().take_while(|stop| stop.vertex != customer).count()
+    }
+
+    /// Puts `customer` before the stop at `position`.
+    pub fn insert(&mut self, network: Network, position: usize, customer: usize) {
+        let arc = network.inbound(customer)[self.stops[position - 1].vertex];
+        let next = &mut self.stops[position];
+        let onward = network.outbound(customer)[next.vertex];
+        self.distance += arc + onward - std::mem::replace(&mut next.arc, onward);
+        self.load += network.instance.demand(customer);
+        self.stops.insert(position, Stop { arc, ..Stop::at(customer) });
+        self.schedule(network, position, position);
+    }
+
+    /// Works everything out again from the vertices of the stops.
+    pub fn refresh(&mut self, network: Network) {
+        (self.load, self.distance) = (0, 0);
+        let (mut tail, unused) = (DEPOT, self.is_empty());
+        for stop in &mut self.stops[1..] {
+            stop.arc = if unused { 0 } else { network.instance.distance(tail, stop.vertex) };
+            self.distance += stop.arc;
+            self.load += network.instance.demand(stop.vertex);
+            tail = stop.vertex;
+        }
+        let (window, last) = (network.window(DEPOT), self.len() + 1);
+        self.stops[0].leaves = window.opens + network.service(DEPOT);
+        self.stops[last].latest = window.closes;
+        self.schedule(network, 1, last - 1);
+    }
+
+    /// Updates the schedule, given that only the stops `first..=last` are new.
+    fn schedule(&mut self, network: Network, first: usize, last: usize) {
+        if !network.instance.is_timed() {
+            return;
+        }
+        let Stop { mut leaves, mut warp_before, .. } = self.stops[first - 1];
+        for stop in &mut self.stops[first..] {
+            let (departure, warp) = network.serve(stop.vertex, leaves + stop.arc);
+            (leaves, warp_before) = (departure, warp_before + warp);
+            (stop.leaves, stop.warp_before) = (leaves, warp_before);
+        }
+        self.warp = if self.is_empty() { 0 } else { warp_before };
+        let Stop { mut latest, mut warp_after, mut arc, .. } = self.stops[last + 1];
+        for stop in self.stops[1..last + 1].iter_mut().rev() {
+            let window = network.window(stop.vertex);
+            let start = window.closes.min(latest - arc - network.service(stop.vertex));
+            warp_after += (window.opens - start).max(0);
+            (latest, arc) = (start.max(window.opens), stop.arc);
+            (stop.latest, stop.warp_after) = (latest, warp_after);
+        }
+    }
+}

@@ -1,0 +1,50 @@
+//! Counted work, which stands in for the clock so that a seed always gives the same search.
+//!
+//! The prices of the steps are in ticks of about a nanosecond, fitted to measured CPU time.
+
+/// The ticks in a unit of effort.
+pub(super) const TICKS_PER_UNIT: u64 = 1000;
+/// The fixed part of one ruin and recreate.
+pub(super) const MOVE: u64 = 300;
+/// The fixed part of putting one customer back.
+pub(super) const INSERTION: u64 = 150;
+/// Deciding whether to look at a tour.
+pub(super) const TOUR: u64 = 8;
+/// Pricing one position.
+pub(super) const POSITION: u64 = 3;
+/// Copying, summing up or scheduling one stop.
+pub(super) const STOP: u64 = 4;
+/// The ticks between two calls of `stop`.
+const POLL_INTERVAL: u64 = 1_000_000;
+
+/// Counts the work of one slice, and asks now and then whether to stop.
+pub(super) struct Meter<'a> {
+    spent: u64,
+    next_poll: u64,
+    stopped: bool,
+    stop: &'a dyn Fn() -> bool,
+}
+
+impl<'a> Meter<'a> {
+    pub fn new(stop: &'a dyn Fn() -> bool) -> Self {
+        Self { spent: 0, next_poll: 0, stopped: false, stop }
+    }
+
+    #[inline]
+    pub fn charge(&mut self, price: u64, times: usize) {
+        self.spent += price * times as u64;
+    }
+
+    pub fn spent(&self) -> u64 {
+        self.spent
+    }
+
+    #[inline]
+    pub fn is_stopped(&mut self) -> bool {
+        if self.spent >= self.next_poll && !self.stopped {
+            self.next_poll = self.spent + POLL_INTERVAL;
+            self.stopped = (self.stop)();
+        }
+        self.stopped
+    }
+}
