@@ -13,3 +13,6 @@ mod pricing;
 mod report;
 mod solver;
 mod store;
+
+#[doc(hidden)]
+pub use cli::main;

@@ -1,1 +1,5 @@
-fn main() {}
+//! The `vrplab` command.
+
+fn main() -> std::process::ExitCode {
+    vrplab::main()
+}

@@ -1,1 +1,75 @@
-//! cli
+//! The command line: one file a command. Results go to stdout, progress and logs to stderr.
+
+mod check;
+mod failure;
+mod options;
+mod output;
+mod progress;
+mod report;
+mod run;
+mod solve;
+mod status;
+
+use std::process::ExitCode;
+
+use clap::{ArgAction, Parser, Subcommand};
+use tracing::Level;
+
+use failure::{Exit, Failure};
+
+/// An exact solver for the CVRP and the VRPTW, inside a resumable experiment runner.
+#[derive(Parser)]
+#[command(name = "vrplab", version = concat!(env!("CARGO_PKG_VERSION"), " (", env!("VRPLAB_COMMIT"), ")"))]
+struct Cli {
+    #[command(subcommand)]
+    command: Command,
+    /// Log the solver's iterations; twice for more detail
+    #[arg(short, long, global = true, action = ArgAction::Count)]
+    verbose: u8,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    /// Execute the unfinished runs of an experiment; the same command resumes
+    Run(run::Arguments),
+    /// Solve one instance
+    Solve(solve::Arguments),
+    /// Show the state and the bounds of each run
+    Status(status::Arguments),
+    /// Print the results of an experiment
+    Report(report::Arguments),
+    /// Check the feasibility and the cost of a solution
+    Check(check::Arguments),
+    /// Work on the run that the parent process names on standard input
+    #[command(hide = true)]
+    Worker,
+}
+
+/// The main function of the `vrplab` command.
+pub fn main() -> ExitCode {
+    let Cli { command, verbose } = Cli::parse();
+    start_log(verbose);
+    // SAFETY: ignoring a signal installs no handler. A file at its size limit then gives an error.
+    unsafe { libc::signal(libc::SIGXFSZ, libc::SIG_IGN) };
+    let exit = match command {
+        Command::Run(arguments) => run::main(&arguments, verbose),
+        Command::Solve(arguments) => solve::main(&arguments, verbose),
+        Command::Status(arguments) => status::main(&arguments),
+        Command::Report(arguments) => report::main(&arguments),
+        Command::Check(arguments) => check::main(&arguments),
+        Command::Worker => crate::experiment::work().map(|()| Exit::SUCCESS).map_err(Failure::from),
+    };
+    exit.unwrap_or_else(Failure::announce).into()
+}
+
+fn start_log(verbosity: u8) {
+    let level = match verbosity {
+        0 => Level::WARN,
+        1 => Level::INFO,
+        2 => Level::DEBUG,
+        _ => Level::TRACE,
+    };
+    let format =
+        tracing_subscriber::fmt().without_time().with_target(false).with_level(false).with_ansi(false);
+    format.with_max_level(level).with_writer(std::io::stderr).log_internal_errors(false).init();
+}

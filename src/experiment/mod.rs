@@ -1,1 +1,39 @@
-//! experiment
+//! From an experiment file to finished runs: settings, sweeps, and the processes that do the work.
+//!
+//! An [`Experiment`] is what the user wrote, checked. Its [`Plan`] lists the runs, each with its
+//! resolved settings and its identity. [`execute`] gives each run to a child process.
+
+mod child;
+mod config;
+mod definition;
+mod execute;
+mod identity;
+mod layers;
+mod machine;
+mod plan;
+mod presets;
+mod schema;
+mod setting;
+mod signals;
+mod sweep;
+mod worker;
+
+pub(crate) use config::Config;
+pub(crate) use definition::Experiment;
+pub(crate) use execute::{ExecuteError, Pool, Task, Watcher, execute};
+pub(crate) use plan::{Plan, Run};
+pub(crate) use signals::Signals;
+pub(crate) use worker::{Pulse, work};
+
+use crate::formats::FormatError;
+
+/// Input that is refused, with the place and the cause.
+#[derive(Debug, thiserror::Error)]
+#[error("{0}")]
+pub(crate) struct InputError(pub String);
+
+impl From<FormatError> for InputError {
+    fn from(error: FormatError) -> Self {
+        Self(error.to_string())
+    }
+}

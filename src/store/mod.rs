@@ -1,1 +1,87 @@
-//! store
+//! The SQLite file that holds instances, runs, their attempts and their checkpoints.
+//!
+//! Each change is one short transaction, so a process may die at any moment. Who is working on a
+//! run is not in the database but in an OS lock, which dies with its holder.
+
+mod attempt;
+mod checkpoint;
+mod error;
+mod instances;
+mod locks;
+mod open;
+mod record;
+mod runs;
+
+use std::path::{Path, PathBuf};
+
+use rusqlite::{Connection, Transaction, TransactionBehavior};
+use serde::Serialize;
+use serde::de::DeserializeOwned;
+use sha2::{Digest, Sha256};
+
+pub(crate) use attempt::{Allowance, Attempt, Beginning, Usage};
+use error::Fault;
+pub(crate) use error::StoreError;
+pub(crate) use instances::instance_hash;
+use locks::Locks;
+pub(crate) use open::Journal;
+pub(crate) use record::{AttemptRecord, BoundPoint, Provenance, Record, State};
+pub(crate) use runs::{Listed, NewRun};
+
+/// The current time in SQL, as ISO 8601 in UTC.
+const NOW: &str = "strftime('%Y-%m-%dT%H:%M:%fZ', 'now')";
+
+/// An open store.
+pub(crate) struct Store {
+    path: PathBuf,
+    connection: Connection,
+    locks: Locks,
+}
+
+impl Store {
+    pub fn path(&self) -> &Path {
+        &self.path
+    }
+
+    /// Runs `query` on one consistent state of the store.
+    fn read<T>(&self, query: impl FnOnce(&Connection) -> Result<T, Fault>) -> Result<T, StoreError> {
+        self.transact(TransactionBehavior::Deferred, query)
+    }
+
+    /// Makes `change` whole or not at all. The write lock is taken first: a transaction that asks
+    /// for it after reading would fail with "database is locked" instead of waiting.
+    fn write<T>(&self, change: impl FnOnce(&Connection) -> Result<T, Fault>) -> Result<T, StoreError> {
+        self.transact(TransactionBehavior::Immediate, change)
+    }
+
+    fn transact<T>(
+        &self,
+        behaviour: TransactionBehavior,
+        body: impl FnOnce(&Connection) -> Result<T, Fault>,
+    ) -> Result<T, StoreError> {
+        let transact = || {
+            let transaction = Transaction::new_unchecked(&self.connection, behaviour)?;
+            let value = body(&transaction)?;
+            transaction.commit()?;
+            Ok(value)
+        };
+        transact().map_err(|fault: Fault| fault.at(&self.path))
+    }
+}
+
+/// 64 bits of SHA-256, in hexadecimal: among a million runs, two share a digest once in 10⁷ stores.
+pub(crate) fn digest(bytes: &[u8]) -> String {
+    let leading = Sha256::digest(bytes).iter().take(8).fold(0, |bits, &byte| bits << 8 | u64::from(byte));
+    format!("{leading:016x}")
+}
+
+/// Plain data as compact JSON.
+pub(crate) fn to_json(value: &impl Serialize) -> String {
+    serde_json::to_string(value).expect("plain data has only names as keys")
+}
+
+/// Reads the JSON of the column `what`, which belongs to the row `owner`.
+fn from_json<T: DeserializeOwned>(text: &str, what: &str, owner: &str) -> Result<T, Fault> {
+    serde_json::from_str(text)
+        .map_err(|cause| Fault::Damaged(format!("the {what} of {owner} cannot be read: {cause}")))
+}

@@ -1,0 +1,33 @@
+//! `vrplab check`: the feasibility and the cost of anyone's solution.
+
+use std::path::PathBuf;
+
+use super::options::SetOption;
+use super::output::{print, print_json};
+use super::{Exit, Failure};
+use crate::experiment::Experiment;
+use crate::formats::check_solution;
+
+#[derive(clap::Args)]
+pub(super) struct Arguments {
+    /// A VRPLIB file, a Solomon file or a customer table
+    instance: PathBuf,
+    /// A solution in CVRPLIB's format
+    solution: PathBuf,
+    /// Print the findings as a JSON object
+    #[arg(long)]
+    json: bool,
+    #[command(flatten)]
+    set: SetOption,
+}
+
+pub(super) fn main(arguments: &Arguments) -> Result<Exit, Failure> {
+    let conventions = Experiment::of_instance(&arguments.instance, &arguments.set.settings)?.conventions()?;
+    let verdict = check_solution(&arguments.instance, &arguments.solution, &conventions)?;
+    if arguments.json {
+        print_json(&verdict)?;
+    } else {
+        print(|out| writeln!(out, "{}", verdict.to_string().trim_end()))?;
+    }
+    Ok(Exit::unless_failed(!verdict.valid))
+}

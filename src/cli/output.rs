@@ -1,0 +1,42 @@
+//! Writing results and remarks.
+
+use std::fmt::Display;
+use std::fs::{self, File};
+use std::io::{self, BufWriter, Write};
+use std::path::Path;
+
+use super::Failure;
+
+/// A line for the user on stderr. Unlike `eprintln!`, it outlives a closed terminal.
+pub(super) fn say(line: impl Display) {
+    let _ = io::stderr().write_all(format!("{line}\n").as_bytes());
+}
+
+/// Writes a result to stdout. A reader that has seen enough, such as `head`, is no failure.
+pub(super) fn print(write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<(), Failure> {
+    match buffered(io::stdout().lock(), write) {
+        Err(error) if error.kind() != io::ErrorKind::BrokenPipe => {
+            Err(Failure::failed(format!("cannot write the output: {error}")))
+        }
+        _ => Ok(()),
+    }
+}
+
+pub(super) fn print_json(value: &impl serde::Serialize) -> Result<(), Failure> {
+    print(|out| writeln!(out, "{}", crate::store::to_json(value)))
+}
+
+/// Writes a file, and makes its folder if need be.
+pub(super) fn save(path: &Path, write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<(), Failure> {
+    let save = || {
+        path.parent().map_or(Ok(()), fs::create_dir_all)?;
+        buffered(File::create(path)?, write)
+    };
+    save().map_err(|error| Failure::bad_input(format!("cannot write {}: {error}", path.display())))
+}
+
+fn buffered(sink: impl Write, write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> io::Result<()> {
+    let mut out = BufWriter::new(sink);
+    write(&mut out)?;
+    out.flush()
+}

@@ -1,0 +1,99 @@
+//! `vrplab run`: executes what is left of an experiment.
+
+use std::num::NonZeroUsize;
+use std::path::PathBuf;
+
+use super::options::{SetOption, StoreOption, report_of};
+use super::output::say;
+use super::progress::Progress;
+use super::{Exit, Failure, status};
+use crate::experiment::{Plan, Pool, Signals, Task, execute};
+use crate::report::Report;
+use crate::store::{Record, State, Store};
+
+#[derive(clap::Args)]
+pub(super) struct Arguments {
+    /// The experiment's TOML file
+    experiment: PathBuf,
+    /// The number of runs to work on at once
+    #[arg(short, long, value_name = "N", default_value = "1")]
+    jobs: NonZeroUsize,
+    /// Check the experiment and list its runs, but execute none
+    #[arg(long)]
+    dry_run: bool,
+    /// Start every run afresh; the earlier results stay in the store
+    #[arg(long)]
+    rerun: bool,
+    /// Print the results as a JSON array
+    #[arg(long)]
+    json: bool,
+    #[command(flatten)]
+    set: SetOption,
+    #[command(flatten)]
+    store: StoreOption,
+}
+
+pub(super) fn main(arguments: &Arguments, verbosity: u8) -> Result<Exit, Failure> {
+    let plan = Plan::new(&arguments.set.experiment(&arguments.experiment)?)?;
+    let pool = Pool { jobs: arguments.jobs.get(), verbosity };
+    let repeats = plan.runs.len() - plan.distinct_runs().count();
+    if repeats > 0 {
+        say(format_args!(
+            "{repeats} runs have the instance, settings and seed of another, and share its result"
+        ));
+    }
+    if arguments.dry_run {
+        return dry_run(&plan, arguments);
+    }
+    let (report, exit) = carry_out(&plan, &arguments.store.create()?, arguments.rerun, pool)?;
+    status::show(&report, arguments.json)?;
+    Ok(exit)
+}
+
+fn dry_run(plan: &Plan, arguments: &Arguments) -> Result<Exit, Failure> {
+    let store = arguments.store.open_if_any()?.filter(|_| !arguments.rerun);
+    let report = report_of(plan, store.as_ref())?;
+    status::show(&report, arguments.json)?;
+    let runs = plan.runs.iter().zip(&report.rows);
+    let left = runs.filter(|(run, row)| run.config.has_work(&row.record, arguments.jobs.get())).count();
+    say(format_args!("{left} of {} runs would be executed", plan.runs.len()));
+    Ok(Exit::SUCCESS)
+}
+
+/// Executes a plan, and gives its results with the exit code that they call for.
+pub(super) fn carry_out(
+    plan: &Plan,
+    store: &Store,
+    rerun: bool,
+    pool: Pool,
+) -> Result<(Report, Exit), Failure> {
+    plan.register(store, rerun)?;
+    let exit = work_through(store, &plan.tasks(), pool)?;
+    let report = report_of(plan, Some(store))?;
+    let wants_cold =
+        plan.runs.iter().zip(&report.rows).filter(|(run, row)| row.is_warm() && !run.config.store.warm_start);
+    if let count @ 1.. = wants_cold.count() {
+        say(format_args!("{count} stored results were warm-started; --rerun gives cold times"));
+    }
+    Ok((report, exit))
+}
+
+/// Executes runs that are in the store, with their progress on show.
+pub(super) fn work_through(store: &Store, tasks: &[Task], pool: Pool) -> Result<Exit, Failure> {
+    let signals = Signals::catch()?;
+    execute(store, tasks, pool, &signals, &mut Progress::new(pool))?;
+    let records = store.records(tasks.iter().map(|task| task.key.as_str()))?;
+    for (task, record) in tasks.iter().zip(&records).filter(|(_, record)| record.state == State::Failed) {
+        say(format_args!("error: {} failed: {}", task.label, record.error.as_deref().unwrap_or_default()));
+    }
+    let any = |test: fn(&Record) -> bool| records.iter().any(test);
+    // A signal may have gone to a worker alone.
+    let stopped = any(|record| record.state == State::Interrupted).then_some(libc::SIGTERM);
+    Ok(match signals.received().or(stopped) {
+        Some(signal) => {
+            say("stopped with the work saved; the same command resumes");
+            Exit::by_signal(signal)
+        }
+        None => Exit::unless_failed(any(|record| !record.state.is_result())),
+    })
+}

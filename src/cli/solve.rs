@@ -1,0 +1,95 @@
+//! `vrplab solve`: one run without a file.
+
+use std::io::{self, Write};
+use std::path::PathBuf;
+
+use super::options::{SetOption, StoreOption};
+use super::output::{print, print_json, save, say};
+use super::{Exit, Failure, run};
+use crate::experiment::{Config, Experiment, Plan, Pool};
+use crate::formats::write_solution;
+use crate::report::{Row, figure};
+
+#[derive(clap::Args)]
+pub(super) struct Arguments {
+    /// A VRPLIB file, a Solomon file or a customer table
+    instance: PathBuf,
+    /// Write the best solution to this file
+    #[arg(short, long, value_name = "FILE.sol")]
+    output: Option<PathBuf>,
+    /// Start afresh; an earlier result stays in the store
+    #[arg(long)]
+    rerun: bool,
+    /// Print the result as a JSON object
+    #[arg(long)]
+    json: bool,
+    #[command(flatten)]
+    set: SetOption,
+    #[command(flatten)]
+    store: StoreOption,
+}
+
+pub(super) fn main(arguments: &Arguments, verbosity: u8) -> Result<Exit, Failure> {
+    let plan = Plan::new(&Experiment::of_instance(&arguments.instance, &arguments.set.settings)?)?;
+    let same_file = |output: &PathBuf| {
+        output.canonicalize().is_ok_and(|output| {
+            [&arguments.instance, &arguments.store.path]
+                .iter()
+                .any(|input| input.canonicalize().is_ok_and(|input| input == output))
+        })
+    };
+    if arguments.output.as_ref().is_some_and(same_file) {
+        return Err(Failure::bad_input(
+            "--output would overwrite the instance or the store; name another file",
+        ));
+    }
+    let store = arguments.store.create()?;
+    let (report, exit) = run::carry_out(&plan, &store, arguments.rerun, Pool { jobs: 1, verbosity })?;
+    let row = &report.rows[0];
+    if arguments.json {
+        print_json(&row.result(&[]))?;
+    } else {
+        print(|out| describe(row, &plan.runs[0].config, out))?;
+    }
+    match (&arguments.output, row.record.summary.as_ref().and_then(|summary| summary.best.as_ref())) {
+        (Some(path), Some(best)) => {
+            let text = write_solution(&store.instance(&row.record.instance_hash)?, best);
+            save(path, |out| out.write_all(text.as_bytes()))?;
+        }
+        (Some(path), None) => say(format_args!("there is no solution to write to {}", path.display())),
+        (None, _) => {}
+    }
+    Ok(exit)
+}
+
+fn describe(row: &Row, config: &Config, out: &mut dyn Write) -> io::Result<()> {
+    let record = &row.record;
+    let conventions = toml::to_string(&config.problem).map_err(io::Error::other)?;
+    writeln!(out, "instance     {}", row.instance)?;
+    writeln!(out, "problem      {}", conventions.trim().replace('\n', ", "))?;
+    writeln!(out, "status       {}", record.state)?;
+    let Some(summary) = &record.summary else { return Ok(()) };
+    if let Some(explanation) = &summary.explanation {
+        writeln!(out, "cause        {explanation}")?;
+    }
+    let figures = [
+        ("objective", record.objective),
+        ("lower bound", summary.lower_bound),
+        ("gap (%)", row.gap()),
+        ("relaxation", summary.relaxation_bound),
+        ("root bound", summary.root_bound),
+        ("nodes", Some(summary.nodes as f64)),
+        ("seconds", Some(summary.seconds)),
+    ];
+    for (name, value) in figures.into_iter().filter(|(_, value)| value.is_some()) {
+        writeln!(out, "{name:<12} {}", figure(value))?;
+    }
+    if row.is_warm() {
+        writeln!(out, "warm start   from {}", record.drew_on.join(", "))?;
+    }
+    for (number, route) in (1..).zip(summary.best.iter().flat_map(|best| &best.routes)) {
+        let stops: Vec<String> = route.iter().map(usize::to_string).collect();
+        writeln!(out, "route {number:<6} {}", stops.join(" "))?;
+    }
+    Ok(())
+}

@@ -1,0 +1,209 @@
+//! Seeing a list of runs through, a few at a time.
+//!
+//! The store alone says what is left to do. A run that another process holds is put aside until that
+//! process lets go of it, so that each of several sweeps on one store ends with all its results.
+
+use std::collections::{BTreeMap, VecDeque};
+use std::io;
+use std::sync::mpsc::{self, Sender};
+use std::time::{Duration, Instant};
+
+use serde::{Deserialize, Serialize};
+
+use super::child::{Exit, Message, Worker};
+use super::worker::{Event, Job};
+use super::{Config, InputError, Pulse, Signals};
+use crate::store::{Record, State, Store, StoreError};
+
+/// The longest wait before signals and other processes' runs are looked at again.
+const POLL: Duration = Duration::from_millis(25);
+/// How long a worker may take to save after a signal, before it is killed.
+const GRACE: Duration = Duration::from_secs(10);
+
+/// A run, with all that is needed to work on it once it is in a store.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(crate) struct Task {
+    pub key: String,
+    pub instance_hash: String,
+    pub label: String,
+    pub config: Config,
+}
+
+/// How to run the workers.
+#[derive(Clone, Copy)]
+pub(crate) struct Pool {
+    pub jobs: usize,
+    pub verbosity: u8,
+}
+
+/// Is told how a sweep goes.
+pub(crate) trait Watcher {
+    /// Comes first: of `all` runs, `left` have work to do.
+    fn planned(&mut self, all: usize, left: usize);
+    fn started(&mut self, task: &Task);
+    fn pulse(&mut self, task: &Task, pulse: &Pulse);
+    fn log(&mut self, task: &Task, line: &str);
+    /// The worker is gone, but the run is not over.
+    fn put_back(&mut self, task: &Task, reason: Option<&str>);
+    fn ended(&mut self, task: &Task, record: &Record);
+}
+
+/// Why a sweep could not go on.
+#[derive(Debug, thiserror::Error)]
+pub(crate) enum ExecuteError {
+    #[error(transparent)]
+    Input(#[from] InputError),
+    #[error(transparent)]
+    Store(#[from] StoreError),
+    /// What a worker said of the store.
+    #[error("{0}")]
+    Saving(String),
+    #[error("cannot run a worker process: {0}")]
+    Process(#[from] io::Error),
+}
+
+/// Works on `tasks` until each has ended or a signal has come.
+pub(crate) fn execute(
+    store: &Store,
+    tasks: &[Task],
+    pool: Pool,
+    signals: &Signals,
+    watcher: &mut dyn Watcher,
+) -> Result<(), ExecuteError> {
+    let records = store.records(tasks.iter().map(|task| task.key.as_str()))?;
+    let waiting: VecDeque<usize> = (0..tasks.len())
+        .filter(|&number| tasks[number].config.has_work(&records[number], pool.jobs))
+        .collect();
+    drop(records);
+    watcher.planned(tasks.len(), waiting.len());
+    let (sender, inbox) = mpsc::channel();
+    let (live, crashes, stopping, failure) = Default::default();
+    let mut sweep = Sweep { store, tasks, pool, watcher, sender, waiting, live, crashes, stopping, failure };
+    loop {
+        if signals.received().is_some() || sweep.failure.is_some() {
+            sweep.stop();
+        } else if let Err(error) = sweep.launch() {
+            sweep.failure = Some(error);
+        }
+        if sweep.live.is_empty() && sweep.waiting.is_empty() {
+            return sweep.failure.map_or(Ok(()), Err);
+        }
+        if let Ok((number, message)) = inbox.recv_timeout(POLL)
+            && let Err(error) = sweep.handle(number, message)
+        {
+            sweep.failure.get_or_insert(error);
+        }
+    }
+}
+
+/// Tasks are known by their place in `tasks`.
+struct Sweep<'a> {
+    store: &'a Store,
+    tasks: &'a [Task],
+    pool: Pool,
+    watcher: &'a mut dyn Watcher,
+    sender: Sender<(usize, Message)>,
+    waiting: VecDeque<usize>,
+    live: BTreeMap<usize, Live>,
+    crashes: BTreeMap<usize, u32>,
+    /// When the workers were told to stop.
+    stopping: Option<Instant>,
+    failure: Option<ExecuteError>,
+}
+
+struct Live {
+    worker: Worker,
+    /// Whether another process claimed the run first.
+    taken: bool,
+}
+
+impl Sweep<'_> {
+    fn launch(&mut self) -> Result<(), ExecuteError> {
+        while self.live.len() < self.pool.jobs
+            && let Some(number) = self.take_next()
+        {
+            let task = &self.tasks[number];
+            let record = self.store.record(&task.key)?;
+            if task.config.has_work(&record, self.pool.jobs) {
+                let (store, key) = (self.store.path().into(), task.key.clone());
+                let job = Job { store, key, config: task.config.clone(), jobs: self.pool.jobs };
+                let worker = Worker::spawn(&job, self.pool.verbosity, number, self.sender.clone())?;
+                self.live.insert(number, Live { worker, taken: false });
+                self.watcher.started(task);
+            } else {
+                self.watcher.ended(task, &record);
+            }
+        }
+        Ok(())
+    }
+
+    /// The first waiting run that can start. A warm run waits for the earlier runs on its instance,
+    /// so that what it draws on does not depend on the number of jobs.
+    fn take_next(&mut self) -> Option<usize> {
+        let mut occupied: Vec<&str> =
+            self.live.keys().map(|&number| self.tasks[number].instance_hash.as_str()).collect();
+        let place = self.waiting.iter().map(|&number| &self.tasks[number]).position(|task| {
+            if task.config.store.warm_start && occupied.contains(&task.instance_hash.as_str()) {
+                return false;
+            }
+            let elsewhere = self.store.is_running(&task.key);
+            if elsewhere {
+                occupied.push(&task.instance_hash);
+            }
+            !elsewhere
+        })?;
+        self.waiting.remove(place)
+    }
+
+    fn stop(&mut self) {
+        self.waiting.clear();
+        let signal = match self.stopping {
+            None => libc::SIGTERM,
+            Some(since) if since.elapsed() > GRACE => libc::SIGKILL,
+            Some(_) => return,
+        };
+        self.stopping.get_or_insert_with(Instant::now);
+        self.live.values().for_each(|live| live.worker.signal(signal));
+    }
+
+    fn handle(&mut self, number: usize, message: Message) -> Result<(), ExecuteError> {
+        let task = &self.tasks[number];
+        match message {
+            Message::Log(line) => self.watcher.log(task, &line),
+            Message::Event(Event::Pulse(pulse)) => self.watcher.pulse(task, &pulse),
+            Message::Event(Event::Taken) => {
+                drop(self.live.entry(number).and_modify(|live| live.taken = true))
+            }
+            Message::Event(Event::StoreFailed(cause)) => return Err(ExecuteError::Saving(cause)),
+            Message::Closed(last_words) => return self.reap(number, &last_words),
+        }
+        Ok(())
+    }
+
+    /// Records a crash, and decides whether the run goes back in the queue.
+    fn reap(&mut self, number: usize, last_words: &[String]) -> Result<(), ExecuteError> {
+        let task = &self.tasks[number];
+        let Some(Live { worker, taken }) = self.live.remove(&number) else { return Ok(()) };
+        let crash = match worker.wait(last_words)? {
+            Exit::Crashed(cause) if self.stopping.is_none() => Some(cause),
+            Exit::Crashed(_) | Exit::Orderly | Exit::Stopped => None,
+        };
+        let mut retry = false;
+        if let Some(cause) = &crash {
+            if let Some(attempt) = self.store.claim(&task.key)? {
+                attempt.fail(cause)?;
+            }
+            let crashes = self.crashes.entry(number).or_default();
+            *crashes += 1;
+            retry = *crashes <= task.config.limits.retries;
+        }
+        let record = self.store.record(&task.key)?;
+        if taken || record.state == State::Running || retry && task.config.has_work(&record, self.pool.jobs) {
+            self.watcher.put_back(task, crash.as_deref());
+            self.waiting.push_front(number);
+        } else {
+            self.watcher.ended(task, &record);
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,71 @@
+//! What makes two runs the same run: the instance's content, the solver's settings and the seed.
+
+use std::collections::BTreeMap;
+use std::sync::LazyLock;
+
+use serde_json::{Value, json};
+
+use crate::solver::Settings;
+use crate::store::{digest, to_json};
+
+/// The keys of `[solver]` that always count. Any other counts only where it differs from its
+/// default, so that adding a key leaves the stored runs valid. It follows that the default of a key
+/// may change only if the key is listed here.
+const ALWAYS_COUNTED: [&str; 14] = [
+    "formulation",
+    "relaxation",
+    "ng_size",
+    "ng_growth",
+    "cuts",
+    "cutoff",
+    "heuristic",
+    "root_only",
+    "smoothing",
+    "arc_fixing",
+    "enumeration",
+    "mip_finish",
+    "strong_branching",
+    "certify",
+];
+/// The key of `[solver]` that changes only the time.
+const THREADS: &str = "threads";
+
+pub(super) fn key(instance_hash: &str, settings: &Settings, seed: u64) -> String {
+    static DEFAULTS: LazyLock<Value> = LazyLock::new(|| json!(Settings::default()));
+    key_of(instance_hash, &json!(settings), &DEFAULTS, seed)
+}
+
+fn key_of(instance_hash: &str, settings: &Value, defaults: &Value, seed: u64) -> String {
+    let counted: BTreeMap<&String, &Value> = (settings.as_object().into_iter().flatten())
+        .filter(|&(key, value)| {
+            key != THREADS && (ALWAYS_COUNTED.contains(&key.as_str()) || *value != defaults[key])
+        })
+        .collect();
+    digest(to_json(&(instance_hash, counted, seed)).as_bytes())
+}
+
+/// Whether runs that differ only in this dotted key are the same run.
+pub(super) fn ignores(key: &str) -> bool {
+    matches!(key.split_once('.'), Some(("limits" | "store", _) | ("solver", THREADS)))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_key_added_at_its_default_changes_no_identity() {
+        let old = json!({"ng_size": 8, "cuts": [], "threads": 1});
+        let new = json!({"novelty": false, "cuts": [], "ng_size": 8, "threads": 4});
+        let used = json!({"novelty": true, "cuts": [], "ng_size": 8, "threads": 4});
+        assert_eq!(key_of("a", &old, &old, 1), key_of("a", &new, &new, 1));
+        assert_ne!(key_of("a", &new, &new, 1), key_of("a", &used, &new, 1));
+    }
+
+    #[test]
+    fn a_changed_default_is_another_run() {
+        let (old, new) = (json!({"ng_size": 8}), json!({"ng_size": 10}));
+        assert_ne!(key_of("a", &old, &old, 1), key_of("a", &new, &new, 1));
+        assert_eq!(key_of("a", &old, &old, 1), key_of("a", &old, &new, 1));
+    }
+}

@@ -1,0 +1,103 @@
+//! Merging layers of settings into the configuration of a run.
+
+use std::collections::BTreeMap;
+
+use figment::Figment;
+use figment::providers::Serialized;
+
+use super::presets::preset_text;
+use super::setting::Setting;
+use super::{Config, InputError, schema};
+
+const CUTOFF: &str = "solver.cutoff";
+const BEST_KNOWN: &str = "best-known";
+/// The words that undo a weaker layer's number, for TOML has no null.
+const UNSETTING: [(&str, &str); 2] = [(CUTOFF, "none"), ("limits.seconds", "unlimited")];
+
+/// The configuration of a run, before its instance is known.
+pub(super) struct Layered {
+    pub config: Config,
+    /// The setting that asks for the instance's best known cost as the cutoff.
+    pub best_known: Option<Setting>,
+}
+
+/// Refuses a setting that no run could take.
+pub(super) fn check(setting: &Setting) -> Result<(), InputError> {
+    match (setting.key.as_str(), setting.value.as_str()) {
+        _ if is_word_for_number(setting) => Ok(()),
+        ("preset", Some(name)) => preset_text(name).map(drop).map_err(|cause| setting.refuse(cause)),
+        (CUTOFF, Some(word)) => Err(setting
+            .refuse(format!("{CUTOFF} must be a number, \"{BEST_KNOWN}\" or \"none\", not \"{word}\""))),
+        _ => schema::check::<Config>(setting, 0),
+    }
+}
+
+fn is_word_for_number(setting: &Setting) -> bool {
+    let pair = (setting.key.as_str(), setting.value.as_str().unwrap_or_default());
+    pair == (CUTOFF, BEST_KNOWN) || UNSETTING.contains(&pair)
+}
+
+/// Merges layers, and reads each preset only once.
+#[derive(Default)]
+pub(super) struct Merger {
+    presets: BTreeMap<String, Vec<Setting>>,
+}
+
+impl Merger {
+    /// Lays checked `settings`, weakest first, over the preset that the strongest of them names.
+    pub fn merge(&mut self, settings: &[&Setting]) -> Result<Layered, InputError> {
+        let named = strongest(settings, "preset").and_then(|setting| setting.value.as_str());
+        let mut layers: Vec<&Setting> =
+            self.preset(named.unwrap_or("default"))?.iter().chain(settings.iter().copied()).collect();
+        let best_known =
+            strongest(&layers, CUTOFF).filter(|setting| setting.value.as_str() == Some(BEST_KNOWN)).cloned();
+        for (key, _) in UNSETTING {
+            if strongest(&layers, key).is_some_and(is_word_for_number) {
+                layers.retain(|setting| setting.key != key);
+            }
+        }
+        let merged = layers.iter().fold(Figment::new(), |figment, setting| {
+            figment.merge(Serialized::default(&setting.key, &setting.value))
+        });
+        // Each setting was checked by `toml`'s rules of conversion, which are stricter than figment's.
+        let table: toml::Value = merged.extract().map_err(|cause| InputError(cause.to_string()))?;
+        let config: Config =
+            table.try_into().map_err(|cause: toml::de::Error| InputError(cause.to_string()))?;
+        config.solver.validate().map_err(|refusal| {
+            match strongest(&layers, &format!("solver.{}", refusal.key)) {
+                Some(setting) => setting.refuse(refusal),
+                None => InputError(refusal.to_string()),
+            }
+        })?;
+        Ok(Layered { config, best_known })
+    }
+
+    fn preset(&mut self, name: &str) -> Result<&[Setting], InputError> {
+        if !self.presets.contains_key(name) {
+            let settings =
+                Setting::of_document(preset_text(name).map_err(InputError)?, &format!("preset {name}"))?;
+            settings.iter().try_for_each(check)?;
+            self.presets.insert(name.into(), settings);
+        }
+        Ok(&self.presets[name])
+    }
+}
+
+pub(super) fn strongest<'a>(settings: &[&'a Setting], key: &str) -> Option<&'a Setting> {
+    settings.iter().copied().rfind(|setting| setting.key == key)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::experiment::presets::PRESETS;
+
+    #[test]
+    fn every_preset_is_valid_and_opens_with_a_description() {
+        for (name, text) in PRESETS {
+            let layered = Merger::default().merge(&[&Setting::new("preset", (*name).into(), "the test")]);
+            assert_eq!(layered.unwrap().config.preset, *name);
+            assert!(text.starts_with("# "), "{name}");
+        }
+    }
+}

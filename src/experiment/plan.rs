@@ -1,0 +1,179 @@
+//! The runs of an experiment: each instance at each point of the sweep.
+
+use std::cell::OnceCell;
+use std::collections::btree_map::Entry;
+use std::collections::{BTreeMap, BTreeSet};
+use std::path::{Path, PathBuf};
+use std::rc::Rc;
+
+use serde_json::Value;
+
+use super::layers::{Layered, Merger};
+use super::setting::Setting;
+use super::sweep::{self, MAX_RUNS};
+use super::{Config, ExecuteError, Experiment, InputError, Task, identity};
+use crate::formats::{self, Conventions, Loaded};
+use crate::model::Cost;
+use crate::store::{NewRun, Store, instance_hash, to_json};
+
+/// An experiment's runs, instance by instance.
+pub(crate) struct Plan {
+    pub name: String,
+    /// The swept keys; "variant" comes first if there are variants.
+    pub axes: Vec<String>,
+    pub runs: Vec<Run>,
+}
+
+/// An instance file read under certain conventions. The matrix is not kept: a plan may have thousands.
+pub(crate) struct Problem {
+    pub path: PathBuf,
+    pub name: String,
+    pub customers: usize,
+    pub hash: String,
+    asked: Conventions,
+}
+
+pub(crate) struct Run {
+    pub key: String,
+    pub problem: Rc<Problem>,
+    /// The class that the experiment gave its instance.
+    pub class: Option<String>,
+    /// Its value on each axis.
+    pub point: Rc<[Value]>,
+    /// With the conventions and the cutoff resolved.
+    pub config: Config,
+}
+
+impl Plan {
+    /// Reads every instance and checks every run, so that nothing is refused halfway through a sweep.
+    pub fn new(experiment: &Experiment) -> Result<Self, InputError> {
+        let files: usize = experiment.groups.iter().map(|group| group.files.len()).sum();
+        if files.saturating_mul(sweep::point_count(&experiment.axes)) > MAX_RUNS {
+            let sizes: String =
+                experiment.axes.iter().map(|axis| format!(" × {} of {}", axis.len(), axis.name)).collect();
+            return Err(InputError(format!(
+                "the experiment {} has {files} instances{sizes}, more than the limit of {MAX_RUNS} runs; split it",
+                experiment.name
+            )));
+        }
+        let (mut merger, mut runs) = (Merger::default(), Vec::new());
+        for group in &experiment.groups {
+            let common = || experiment.written.iter().chain(&group.settings).chain(&experiment.overrides);
+            let points = sweep::points(&experiment.axes).map(|point| {
+                let settings: Vec<&Setting> = common().chain(&point.settings).collect();
+                Ok((Rc::from(point.labels), merger.merge(&settings)?))
+            });
+            let points = points.collect::<Result<Vec<_>, InputError>>()?;
+            for path in &group.files {
+                let mut readings = BTreeMap::new();
+                for (point, layered) in &points {
+                    let asked = &layered.config.problem;
+                    let reading = match readings.entry(to_json(asked)) {
+                        Entry::Occupied(entry) => entry.into_mut(),
+                        Entry::Vacant(entry) => entry.insert(read(path, asked)?),
+                    };
+                    let (config, problem) = (resolve(layered, reading)?, &reading.problem);
+                    runs.push(Run {
+                        key: identity::key(&problem.hash, &config.solver, config.seed),
+                        problem: Rc::clone(problem),
+                        class: group.class.clone(),
+                        point: Rc::clone(point),
+                        config,
+                    });
+                }
+            }
+        }
+        let axes = experiment.axes.iter().map(|axis| axis.name.clone()).collect();
+        Ok(Self { name: experiment.name.clone(), axes, runs })
+    }
+
+    /// The runs without those that repeat an earlier one under another name.
+    pub fn distinct_runs(&self) -> impl Iterator<Item = &Run> {
+        let mut seen = BTreeSet::new();
+        self.runs.iter().filter(move |run| seen.insert(&run.key))
+    }
+
+    /// Puts the instances and the runs in the store. With `again`, each run starts afresh.
+    pub fn register(&self, store: &Store, again: bool) -> Result<(), ExecuteError> {
+        let mut seen = BTreeSet::new();
+        for problem in self.runs.iter().map(|run| &run.problem).filter(|problem| seen.insert(&problem.hash)) {
+            if !store.has_instance(&problem.hash)? {
+                let Reading { loaded, problem: now, .. } = read(&problem.path, &problem.asked)?;
+                if now.hash != problem.hash {
+                    return Err(
+                        InputError(format!("{} changed while it was read", problem.path.display())).into()
+                    );
+                }
+                store.add_instance(&problem.hash, &loaded.instance)?;
+            }
+        }
+        let runs = self.distinct_runs().map(|run| NewRun {
+            key: &run.key,
+            instance_hash: &run.problem.hash,
+            instance_name: &run.problem.name,
+            experiment: &self.name,
+            config: to_json(&run.config),
+        });
+        Ok(store.register(runs, again)?)
+    }
+
+    /// The instance's name and the point, such as "A-n32-k5 ng_size=8".
+    pub fn label(&self, run: &Run) -> String {
+        let values = self.axes.iter().zip(run.point.iter()).map(|(axis, value)| {
+            let key = axis.rsplit('.').next().unwrap_or_default();
+            value.as_str().map_or_else(|| format!(" {key}={value}"), |text| format!(" {key}={text}"))
+        });
+        std::iter::once(run.problem.name.clone()).chain(values).collect()
+    }
+
+    pub fn tasks(&self) -> Vec<Task> {
+        let task = |run: &Run| Task {
+            key: run.key.clone(),
+            instance_hash: run.problem.hash.clone(),
+            label: self.label(run),
+            config: run.config.clone(),
+        };
+        self.distinct_runs().map(task).collect()
+    }
+}
+
+/// A problem while its instance is at hand.
+struct Reading {
+    loaded: Loaded,
+    problem: Rc<Problem>,
+    /// Its best known cost, looked up when first needed.
+    known: OnceCell<Option<Cost>>,
+}
+
+fn read(path: &Path, asked: &Conventions) -> Result<Reading, InputError> {
+    let loaded = formats::read_instance(path, asked)?;
+    let problem = Problem {
+        path: path.into(),
+        name: loaded.instance.name().into(),
+        customers: loaded.instance.customer_count(),
+        hash: instance_hash(&loaded.instance),
+        asked: *asked,
+    };
+    Ok(Reading { loaded, problem: Rc::new(problem), known: OnceCell::new() })
+}
+
+/// Settles what depends on the instance.
+fn resolve(layered: &Layered, reading: &Reading) -> Result<Config, InputError> {
+    let Reading { loaded, problem, known } = reading;
+    let path = &problem.path;
+    let mut config = Config { problem: loaded.conventions, ..layered.config.clone() };
+    if let Some(setting) = &layered.best_known {
+        let known = known.get_or_init(|| formats::known_cost(&loaded.instance)).ok_or_else(|| {
+            let path = path.display();
+            setting.refuse(format!(
+                "no cost is known for {path} with these [problem] settings; give solver.cutoff a number"
+            ))
+        })?;
+        config.solver.cutoff = Some(loaded.instance.to_file_units(known + 1));
+    }
+    config
+        .solver
+        .validate_for(&loaded.instance)
+        .map_err(|cause| InputError(format!("{}: {cause}", path.display())))?;
+    Ok(config)
+}

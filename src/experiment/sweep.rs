@@ -1,0 +1,177 @@
+//! The axes of a sweep and their product.
+
+use serde::Deserialize;
+use toml::Value;
+
+use super::setting::Setting;
+use super::{InputError, identity, layers, schema};
+
+/// The most runs of an experiment. A plan of this size takes about 1 GB and half a minute.
+pub(super) const MAX_RUNS: usize = 1_000_000;
+/// The name of the axis that the variants make.
+const VARIANT: &str = "variant";
+
+/// One dimension of a sweep.
+pub(super) struct Axis {
+    pub name: String,
+    values: Values,
+}
+
+enum Values {
+    /// Each with what a report calls it, and what it sets.
+    Listed(Vec<(Value, Vec<Setting>)>),
+    /// Not written out, so that a huge one is refused before it takes any memory.
+    Range { range: Range, origin: String },
+}
+
+/// `from`, `from + step`, and so on up to and including `to`.
+#[derive(Deserialize)]
+#[serde(default, deny_unknown_fields)]
+struct Range {
+    from: f64,
+    to: f64,
+    step: f64,
+}
+
+impl Default for Range {
+    fn default() -> Self {
+        Self { from: f64::NAN, to: f64::NAN, step: 1.0 }
+    }
+}
+
+impl Range {
+    /// Lets 0.3 / 0.1 count as three steps.
+    const SLACK: f64 = 1e-9;
+
+    fn len(&self) -> usize {
+        (((self.to - self.from) / self.step + Self::SLACK).floor() + 1.0) as usize
+    }
+
+    fn get(&self, index: usize) -> Value {
+        let value = self.from + index as f64 * self.step;
+        match self.from.fract() == 0.0 && self.step.fract() == 0.0 {
+            true => Value::Integer(value as i64),
+            false => Value::Float((value / Self::SLACK).round() / Self::SLACK.recip().round()),
+        }
+    }
+}
+
+impl Axis {
+    /// The axis that a key of `[sweep]` makes.
+    pub fn of_key(setting: &Setting) -> Result<Self, InputError> {
+        let name = setting.key.strip_prefix("sweep.").unwrap_or_default();
+        let values = match &setting.value {
+            Value::Array(values) if !values.is_empty() => {
+                let alone =
+                    |part: &Setting| (part.value.clone(), vec![Setting { key: name.into(), ..part.clone() }]);
+                Values::Listed(setting.parts.iter().map(alone).collect())
+            }
+            Value::Table(_) => {
+                setting.parts.iter().try_for_each(|part| schema::check::<Range>(part, 0))?;
+                let range = setting
+                    .value
+                    .clone()
+                    .try_into()
+                    .ok()
+                    .filter(|range: &Range| range.step != 0.0 && range.len() > 0);
+                let empty = || {
+                    setting.refuse(format!(
+                        "the range of {name} needs `from`, `to` and a `step` that leads there"
+                    ))
+                };
+                Values::Range { range: range.ok_or_else(empty)?, origin: setting.origin.clone() }
+            }
+            _ => {
+                return Err(setting.refuse(format!(
+                    "{} must be a list of values, such as [4, 8], or a range, such as {{ from = 4, to = 16, step = 4 }}",
+                    setting.key
+                )));
+            }
+        };
+        let axis = Self { name: name.into(), values }.checked(setting)?;
+        if axis.len() > 1 && identity::ignores(name) {
+            return Err(setting.refuse(format!(
+                "{name} cannot be swept: it is no part of a run's identity, so its values would share one result; \
+                 run the experiment once for each, with --set and a --store of its own"
+            )));
+        }
+        Ok(axis)
+    }
+
+    /// The axis that `[[variants]]` makes.
+    pub fn of_variants(setting: &Setting) -> Result<Self, InputError> {
+        let shape = "each variant must be a [[variants]] table with a `name`";
+        if setting.key != "variants" || !setting.value.is_array() || setting.parts.is_empty() {
+            return Err(setting.refuse(shape));
+        }
+        let variants = setting.parts.iter().map(|variant| {
+            let name = variant
+                .value
+                .get("name")
+                .filter(|name| name.is_str())
+                .ok_or_else(|| variant.refuse(shape))?;
+            Ok((name.clone(), variant.fields().into_iter().filter(|field| field.key != "name").collect()))
+        });
+        Self { name: VARIANT.into(), values: Values::Listed(variants.collect::<Result<_, InputError>>()?) }
+            .checked(setting)
+    }
+
+    /// A range's values lie between its ends, so the ends stand for them all.
+    fn checked(self, setting: &Setting) -> Result<Self, InputError> {
+        let indices = match self.values {
+            Values::Listed(_) => (0..self.len()).collect(),
+            Values::Range { .. } => std::collections::BTreeSet::from([0, self.len() - 1]),
+        };
+        let mut seen = std::collections::BTreeSet::new();
+        for (label, settings) in indices.into_iter().map(|index| self.get(index)) {
+            settings.iter().try_for_each(layers::check)?;
+            if !seen.insert(label.to_string()) {
+                return Err(setting.refuse(format!("{} holds {label} twice", setting.key)));
+            }
+        }
+        Ok(self)
+    }
+
+    pub fn len(&self) -> usize {
+        match &self.values {
+            Values::Listed(values) => values.len(),
+            Values::Range { range, .. } => range.len(),
+        }
+    }
+
+    fn get(&self, index: usize) -> (Value, Vec<Setting>) {
+        match &self.values {
+            Values::Listed(values) => values[index].clone(),
+            Values::Range { range, origin } => {
+                (range.get(index), vec![Setting::new(&self.name, range.get(index), origin)])
+            }
+        }
+    }
+}
+
+/// One value of each axis.
+pub(super) struct Point {
+    pub labels: Vec<serde_json::Value>,
+    pub settings: Vec<Setting>,
+}
+
+/// The number of points; it saturates.
+pub(super) fn point_count(axes: &[Axis]) -> usize {
+    axes.iter().map(Axis::len).fold(1, usize::saturating_mul)
+}
+
+/// The product of the axes. The last varies fastest.
+pub(super) fn points(axes: &[Axis]) -> impl Iterator<Item = Point> {
+    let count = point_count(axes);
+    (0..count).map(move |number| {
+        let mut point = Point { labels: Vec::new(), settings: Vec::new() };
+        let mut stride = count;
+        for axis in axes {
+            stride /= axis.len();
+            let (label, settings) = axis.get(number / stride % axis.len());
+            point.labels.push(serde_json::json!(label));
+            point.settings.extend(settings);
+        }
+        point
+    })
+}

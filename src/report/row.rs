@@ -1,0 +1,82 @@
+//! What a report is made of: each run of an experiment beside what the store holds of it.
+//!
+//! What is large stays in the store until it is asked for: `Store::bounds_over_time(&record.id)`, and
+//! `Store::instance(&record.instance_hash)` for the coordinates.
+
+use serde_json::{Value, json};
+
+use crate::store::Record;
+
+/// The runs of an experiment, instance by instance.
+pub(crate) struct Report {
+    pub name: String,
+    /// The swept keys, such as "solver.ng_size"; "variant" comes first if there are variants.
+    pub axes: Vec<String>,
+    pub rows: Vec<Row>,
+}
+
+/// One run.
+pub(crate) struct Row {
+    /// The instance's name.
+    pub instance: String,
+    pub customers: usize,
+    /// The class that the experiment gave the instance.
+    pub class: Option<String>,
+    /// Its value on each axis.
+    pub point: Vec<Value>,
+    /// The resolved settings, as JSON text: a tree for each of 100,000 rows would be large.
+    pub config: String,
+    pub record: Record,
+}
+
+impl Row {
+    pub fn is_warm(&self) -> bool {
+        !self.record.drew_on.is_empty()
+    }
+
+    pub fn lower_bound(&self) -> Option<f64> {
+        self.record.summary.as_ref()?.lower_bound
+    }
+
+    /// The share of the objective that the bound leaves open, in percent.
+    pub fn gap(&self) -> Option<f64> {
+        Some(gap(self.lower_bound()?, self.record.objective?))
+    }
+
+    /// The result object of `--json`.
+    pub fn result(&self, axes: &[String]) -> Value {
+        let (record, summary) = (&self.record, self.record.summary.as_ref());
+        let point: serde_json::Map<_, _> = axes.iter().cloned().zip(self.point.iter().cloned()).collect();
+        json!({
+            "instance": self.instance,
+            "status": record.state,
+            "objective": record.objective,
+            "lower_bound": self.lower_bound(),
+            "relaxation_bound": summary.and_then(|summary| summary.relaxation_bound),
+            "root_bound": summary.and_then(|summary| summary.root_bound),
+            "gap": self.gap(),
+            "nodes": summary.map(|summary| summary.nodes),
+            "seconds": summary.map(|summary| summary.seconds),
+            "resumed": record.resumed,
+            "warm_start": self.is_warm(),
+            "drew_on": record.drew_on,
+            "routes": summary.and_then(|summary| summary.best.as_ref()).map(|best| &best.routes),
+            "cut_counts": summary.map_or(json!({}), |summary| json!(summary.cut_counts)),
+            "phase_seconds": summary.map_or(json!({}), |summary| json!(summary.phase_seconds)),
+            "explanation": summary.and_then(|summary| summary.explanation.as_ref()),
+            "error": record.error,
+            "id": record.id,
+            "instance_hash": record.instance_hash,
+            "customers": self.customers,
+            "class": self.class,
+            "point": point,
+            "config": serde_json::from_str::<Value>(&self.config).unwrap_or_default(),
+            "attempts": record.attempts,
+        })
+    }
+}
+
+/// The share of `objective` that `lower_bound` leaves open, in percent.
+pub(crate) fn gap(lower_bound: f64, objective: f64) -> f64 {
+    if objective > 0.0 { 100.0 * (objective - lower_bound) / objective } else { 0.0 }
+}

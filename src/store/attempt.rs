@@ -1,0 +1,189 @@
+//! One process's work on a run: claiming it, beginning, saving, and failing.
+
+use std::time::{SystemTime, UNIX_EPOCH};
+
+use rusqlite::{Connection, params};
+
+use super::checkpoint::Encoded;
+use super::locks::Claim;
+use super::{BoundPoint, Fault, NOW, Provenance, Record, State, Store, StoreError, digest, to_json};
+use crate::model::Instance;
+use crate::solver::Snapshot;
+
+/// How far a run may go.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Allowance {
+    pub seconds: Option<f64>,
+    pub memory: Option<u64>,
+    /// Further attempts after one that failed.
+    pub retries: u32,
+}
+
+impl Record {
+    /// Whether an attempt by `provenance`, within `allowance`, could take this run further.
+    pub fn has_work(&self, allowance: Allowance, provenance: &Provenance) -> bool {
+        fn raised<T: PartialOrd>(old: Option<T>, new: Option<T>) -> bool {
+            old.zip(new).is_none_or(|(old, new)| new > old)
+        }
+        match self.state {
+            State::TimeLimit => raised(self.time_limit, allowance.seconds),
+            State::MemoryLimit => raised(self.memory_limit.map(|bytes| bytes as u64), allowance.memory),
+            State::Failed => self.failures_by(provenance) <= allowance.retries,
+            state => !state.is_finished(),
+        }
+    }
+
+    /// Another build may have mended the fault, and starts with a clean slate.
+    fn failures_by(&self, provenance: &Provenance) -> u32 {
+        let same_build =
+            self.attempts.last().is_none_or(|last| last.provenance.build() == provenance.build());
+        if same_build { self.failures } else { 0 }
+    }
+}
+
+/// What an attempt starts with.
+pub(crate) struct Beginning<'a> {
+    pub provenance: &'a Provenance,
+    pub allowance: Allowance,
+    /// JSON.
+    pub config: &'a str,
+    pub threads: usize,
+    /// The runs behind its warm start. A run that resumes keeps those that it had.
+    pub drew_on: &'a [String],
+}
+
+/// What an attempt has cost so far.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Usage {
+    pub wall_seconds: f64,
+    pub cpu_seconds: f64,
+    pub peak_memory: u64,
+}
+
+/// The sole right to change a run.
+pub(crate) struct Attempt<'a> {
+    store: &'a Store,
+    id: String,
+    /// The run as it was when claimed.
+    pub record: Record,
+    _claim: Claim<'a>,
+}
+
+impl Store {
+    /// Takes a run, unless another process has it.
+    pub fn claim(&self, key: &str) -> Result<Option<Attempt<'_>>, StoreError> {
+        let claim = self.locks.claim(key).map_err(|cause| Fault::from(cause).at(&self.path))?;
+        let Some(claim) = claim else { return Ok(None) };
+        let now = SystemTime::now().duration_since(UNIX_EPOCH).unwrap_or_default();
+        let id = digest(format!("{key} {} {}", now.as_nanos(), std::process::id()).as_bytes());
+        Ok(Some(Attempt { store: self, id, record: self.record(key)?, _claim: claim }))
+    }
+}
+
+impl Attempt<'_> {
+    pub fn begin(&self, beginning: &Beginning) -> Result<(), StoreError> {
+        let Beginning { provenance, allowance, config, threads, drew_on } = *beginning;
+        let Provenance { version, commit, highs_version, host, cpu } = provenance;
+        let run = &self.record;
+        let resumed = run.summary.is_some();
+        self.store.write(|db| {
+            db.execute(
+                &format!(
+                    "INSERT INTO attempts (id, run, started_at, version, git_commit, highs_version, host, cpu,
+                                           threads, config)
+                     VALUES (?, ?, {NOW}, ?, ?, ?, ?, ?, ?, ?)"
+                ),
+                params![self.id, run.id, version, commit, highs_version, host, cpu, threads as i64, config],
+            )?;
+            db.execute(
+                &format!(
+                    "UPDATE runs SET status = 'interrupted', error = NULL, resumed = ?, drew_on = ?, failures = ?,
+                                     time_limit = ?, memory_limit = ?, config = ?, updated_at = {NOW}
+                     WHERE id = ?"
+                ),
+                params![
+                    resumed,
+                    to_json(&if resumed { &run.drew_on } else { drew_on }),
+                    run.failures_by(provenance),
+                    allowance.seconds,
+                    allowance.memory.map(|bytes| bytes as i64),
+                    config,
+                    run.id
+                ],
+            )?;
+            Ok(())
+        })
+    }
+
+    /// Stores a checkpoint and the bounds met since the last one. With `end`, the attempt is over.
+    pub fn save(
+        &self,
+        instance: &Instance,
+        snapshot: &Snapshot,
+        bounds: &[BoundPoint],
+        usage: Usage,
+        end: Option<State>,
+    ) -> Result<(), StoreError> {
+        let (figures, encoded) = (&snapshot.summary, Encoded::new(snapshot));
+        let summary = to_json(figures);
+        self.store.write(|db| {
+            encoded.write(db, &self.record.id)?;
+            db.execute(
+                &format!(
+                    "UPDATE runs SET objective = ?, lower_bound = ?, relaxation_bound = ?, root_bound = ?, nodes = ?,
+                                     seconds = ?, summary = ?, updated_at = {NOW}
+                     WHERE id = ?"
+                ),
+                params![
+                    figures.best.as_ref().map(|best| instance.to_file_units(best.cost)),
+                    figures.lower_bound,
+                    figures.relaxation_bound,
+                    figures.root_bound,
+                    figures.nodes as i64,
+                    figures.seconds,
+                    summary,
+                    self.record.id
+                ],
+            )?;
+            db.execute(
+                "UPDATE attempts SET wall_seconds = ?, cpu_seconds = ?, peak_memory = ?, summary = ? WHERE id = ?",
+                params![usage.wall_seconds, usage.cpu_seconds, usage.peak_memory as i64, summary, self.id],
+            )?;
+            let mut insert = db.prepare_cached("INSERT OR REPLACE INTO bounds VALUES (?, ?, ?, ?, ?)")?;
+            for point in bounds {
+                let BoundPoint { seconds, lower_bound, objective, nodes } = *point;
+                insert.execute(params![self.id, seconds, lower_bound, objective, nodes as i64])?;
+            }
+            end.map_or(Ok(()), |state| self.end(db, state, None))
+        })
+    }
+
+    /// Records that the run's latest attempt failed: this one, or that of a process which died.
+    /// The last checkpoint stays, and so does a result that the process stored before it died.
+    pub fn fail(&self, cause: &str) -> Result<(), StoreError> {
+        self.store.write(|db| match self.store.newest(db, &self.record.key)?.state.is_finished() {
+            true => Ok(()),
+            false => self.end(db, State::Failed, Some(cause)),
+        })
+    }
+
+    fn end(&self, db: &Connection, state: State, error: Option<&str>) -> Result<(), Fault> {
+        let values = params![state, error, self.record.id];
+        db.execute(
+            &format!(
+                "UPDATE runs SET status = ?1, error = ?2, failures = iif(?2 IS NULL, 0, failures + 1),
+                                 updated_at = {NOW}
+                 WHERE id = ?3"
+            ),
+            values,
+        )?;
+        db.execute(
+            &format!(
+                "UPDATE attempts SET status = ?1, error = ?2, ended_at = {NOW}
+                 WHERE id = (SELECT id FROM attempts WHERE run = ?3 ORDER BY started_at DESC) AND ended_at IS NULL"
+            ),
+            values,
+        )?;
+        Ok(())
+    }
+}

@@ -1,0 +1,114 @@
+//! The large parts of a snapshot: what resumes a run, what warms others, and what proves its bound.
+//!
+//! SQLite does not notice a changed byte inside a value, and a changed cut or node could end in a
+//! wrong "optimal". So what the solver will trust carries a digest. A certificate needs none: it is
+//! only ever proved again.
+
+use rusqlite::{Connection, OptionalExtension, params};
+
+use super::{Fault, Record, Store, StoreError, digest, from_json, to_json};
+use crate::solver::{Certificate, Knowledge, Snapshot};
+
+/// The latest runs that a warm start draws on: more material against a longer start.
+pub(super) const RECENT_DONORS: i64 = 4;
+
+/// A snapshot's large parts, encoded before the write lock is taken.
+pub(super) struct Encoded<'a> {
+    certificate: Option<String>,
+    knowledge: String,
+    search: &'a [u8],
+    digests: [String; 2],
+}
+
+impl<'a> Encoded<'a> {
+    pub fn new(snapshot: &'a Snapshot) -> Self {
+        let knowledge = to_json(&snapshot.knowledge);
+        Self {
+            certificate: snapshot.certificate.as_ref().filter(|proof| proof.bound.is_finite()).map(to_json),
+            digests: [digest(knowledge.as_bytes()), digest(&snapshot.search)],
+            knowledge,
+            search: &snapshot.search,
+        }
+    }
+
+    pub fn write(&self, db: &Connection, run: &str) -> rusqlite::Result<usize> {
+        db.execute(
+            "INSERT OR REPLACE INTO checkpoints VALUES (?, ?, ?, ?, ?, ?)",
+            params![run, self.digests[0], self.digests[1], self.certificate, self.knowledge, self.search],
+        )
+    }
+}
+
+impl Store {
+    /// The last checkpoint of a run, if it has one.
+    pub fn snapshot(&self, record: &Record) -> Result<Option<Snapshot>, StoreError> {
+        let Some(summary) = record.summary.clone() else { return Ok(None) };
+        self.read(|db| {
+            Ok(Some(Snapshot {
+                summary,
+                knowledge: knowledge(db, &record.id)?.unwrap_or_default(),
+                certificate: certificate(db, &record.id)?,
+                search: checked(db, &record.id, "search")?.unwrap_or_default(),
+            }))
+        })
+    }
+
+    pub fn certificate(&self, id: &str) -> Result<Option<Certificate>, StoreError> {
+        self.read(|db| certificate(db, id))
+    }
+
+    /// What other runs have left for this one's instance, with their ids, the latest first.
+    pub fn donations(&self, record: &Record) -> Result<Vec<(String, Knowledge)>, StoreError> {
+        self.read(|db| {
+            let mut donations = Vec::new();
+            for id in donors(db, record)? {
+                match knowledge(db, &id) {
+                    Ok(knowledge) => donations.extend(knowledge.map(|knowledge| (id, knowledge))),
+                    Err(Fault::Damaged(cause)) => tracing::warn!("not drawing on run {id}: {cause}"),
+                    Err(fault) => return Err(fault),
+                }
+            }
+            donations.retain(|(_, knowledge)| *knowledge != Knowledge::default());
+            Ok(donations)
+        })
+    }
+}
+
+/// The latest other runs on the same instance, and the one with the best solution.
+pub(super) fn donors(db: &Connection, record: &Record) -> rusqlite::Result<Vec<String>> {
+    let mut query = db.prepare_cached(
+        "WITH others AS (
+             SELECT id, objective, updated_at FROM runs JOIN checkpoints ON run = id
+             WHERE instance = ? AND key <> ? AND knowledge_digest IS NOT NULL)
+         SELECT id FROM others
+         WHERE id IN (SELECT id FROM others ORDER BY updated_at DESC LIMIT ?)
+            OR id = (SELECT id FROM others WHERE objective IS NOT NULL ORDER BY objective, updated_at DESC)
+         ORDER BY updated_at DESC",
+    )?;
+    query.query_map(params![record.instance_hash, record.key, RECENT_DONORS], |row| row.get(0))?.collect()
+}
+
+fn certificate(db: &Connection, id: &str) -> Result<Option<Certificate>, Fault> {
+    let text: Option<Option<String>> = db
+        .query_row("SELECT certificate FROM checkpoints WHERE run = ?", [id], |row| row.get(0))
+        .optional()?;
+    text.flatten().map(|text| from_json(&text, "certificate", id)).transpose()
+}
+
+fn knowledge(db: &Connection, id: &str) -> Result<Option<Knowledge>, Fault> {
+    let bytes = checked(db, id, "knowledge")?;
+    bytes.map(|bytes| from_json(&String::from_utf8_lossy(&bytes), "knowledge", id)).transpose()
+}
+
+/// A column that has a digest beside it.
+fn checked(db: &Connection, id: &str, column: &'static str) -> Result<Option<Vec<u8>>, Fault> {
+    let sql = format!(
+        "SELECT CAST({column} AS BLOB), {column}_digest FROM checkpoints WHERE run = ? AND {column} IS NOT NULL"
+    );
+    match db.query_row(&sql, [id], |row| <(Vec<u8>, String)>::try_from(row)).optional()? {
+        Some((bytes, expected)) if digest(&bytes) != expected => {
+            Err(Fault::Damaged(format!("the {column} of run {id} does not match its digest")))
+        }
+        found => Ok(found.map(|(bytes, _)| bytes)),
+    }
+}

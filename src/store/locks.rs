@@ -1,0 +1,80 @@
+//! Ownership of runs: one byte of an empty file for each, locked by the process that works on it.
+//!
+//! POSIX record locks can be tested without being taken, and end with their process. They also end
+//! when the process closes any descriptor of the file, so a process opens a store only once.
+
+use std::cell::OnceCell;
+use std::fs::File;
+use std::io;
+use std::os::fd::AsRawFd;
+use std::path::PathBuf;
+
+pub(super) struct Locks {
+    path: PathBuf,
+    /// Open from the first claim on.
+    file: OnceCell<File>,
+}
+
+/// The ownership of a run, until it is dropped.
+pub(super) struct Claim<'a> {
+    file: &'a File,
+    byte: libc::off_t,
+}
+
+impl Locks {
+    pub fn new(path: PathBuf) -> Self {
+        Self { path, file: OnceCell::new() }
+    }
+
+    /// Takes the run, unless another process has it.
+    pub fn claim(&self, key: &str) -> io::Result<Option<Claim<'_>>> {
+        let file = match self.file.get() {
+            Some(file) => file,
+            None => {
+                let file = File::options().read(true).append(true).create(true).open(&self.path)?;
+                self.file.get_or_init(|| file)
+            }
+        };
+        let byte = byte_of(key);
+        match control(file, libc::F_SETLK, libc::F_WRLCK as _, byte) {
+            Ok(_) => Ok(Some(Claim { file, byte })),
+            Err(error) if matches!(error.raw_os_error(), Some(libc::EACCES | libc::EAGAIN)) => Ok(None),
+            Err(error) => Err(error),
+        }
+    }
+
+    /// Whether another process has the run.
+    pub fn is_taken(&self, key: &str) -> bool {
+        let test = |file: &File| control(file, libc::F_GETLK, libc::F_WRLCK as _, byte_of(key));
+        let found = self.file.get().map_or_else(|| test(&File::open(&self.path)?), test);
+        found.is_ok_and(|kind| kind != libc::F_UNLCK as libc::c_short)
+    }
+}
+
+impl Drop for Claim<'_> {
+    fn drop(&mut self) {
+        // Should this fail, the lock ends with the process.
+        let _ = control(self.file, libc::F_SETLK, libc::F_UNLCK as _, self.byte);
+    }
+}
+
+fn byte_of(key: &str) -> libc::off_t {
+    (u64::from_str_radix(key, 16).unwrap_or(0) % libc::off_t::MAX as u64) as libc::off_t
+}
+
+/// Applies a locking command to one byte, and gives the kind of lock that the system answers with.
+fn control(
+    file: &File,
+    command: libc::c_int,
+    kind: libc::c_short,
+    byte: libc::off_t,
+) -> io::Result<libc::c_short> {
+    // SAFETY: `flock` is a struct of integers, for which all zeros are valid.
+    let mut lock: libc::flock = unsafe { std::mem::zeroed() };
+    (lock.l_type, lock.l_whence, lock.l_start, lock.l_len) = (kind, libc::SEEK_SET as _, byte, 1);
+    // SAFETY: the descriptor is open, and both locking commands take a pointer to a `flock`.
+    match unsafe { libc::fcntl(file.as_raw_fd(), command, &raw mut lock) } {
+        -1 => Err(io::Error::last_os_error()),
+        _ => Ok(lock.l_type),
+    }
+}

@@ -1,0 +1,144 @@
+//! Adding runs and looking them up.
+
+use rusqlite::{Connection, params};
+
+use super::{BoundPoint, Fault, Record, State, Store, StoreError};
+
+/// A run that an experiment asks for. Its instance must be in the store.
+pub(crate) struct NewRun<'a> {
+    pub key: &'a str,
+    pub instance_hash: &'a str,
+    pub instance_name: &'a str,
+    pub experiment: &'a str,
+    /// JSON.
+    pub config: String,
+}
+
+/// A run with what names it, for a reader that has no experiment file.
+pub(crate) struct Listed {
+    pub instance_name: String,
+    pub customers: usize,
+    pub experiment: String,
+    /// JSON.
+    pub config: String,
+    pub record: Record,
+}
+
+impl Store {
+    /// Adds the runs that are new. With `again`, each run that has begun and is not being worked on
+    /// gets a new, empty generation; the old one stays.
+    pub fn register<'a>(
+        &self,
+        runs: impl Iterator<Item = NewRun<'a>>,
+        again: bool,
+    ) -> Result<(), StoreError> {
+        self.write(|db| {
+            let mut newest =
+                db.prepare("SELECT coalesce(max(generation), 0), status FROM runs WHERE key = ?")?;
+            let mut insert = db.prepare(
+                "INSERT INTO runs (id, key, generation, instance, name, experiment, config)
+                 VALUES (?, ?, ?, ?, ?, ?, ?)",
+            )?;
+            for NewRun { key, instance_hash, instance_name, experiment, config } in runs {
+                let (generation, state): (i64, Option<State>) =
+                    newest.query_row([key], |row| row.try_into())?;
+                let id = match state {
+                    None => key.to_owned(),
+                    Some(state) if again && state != State::Pending && !self.is_running(key) => {
+                        format!("{key}.{}", generation + 1)
+                    }
+                    Some(_) => continue,
+                };
+                insert.execute(params![
+                    id,
+                    key,
+                    generation + 1,
+                    instance_hash,
+                    instance_name,
+                    experiment,
+                    config
+                ])?;
+            }
+            Ok(())
+        })
+    }
+
+    /// Whether another process is working on the run.
+    pub fn is_running(&self, key: &str) -> bool {
+        self.locks.is_taken(key)
+    }
+
+    /// The newest generation of a run.
+    pub fn record(&self, key: &str) -> Result<Record, StoreError> {
+        self.read(|db| self.newest(db, key))
+    }
+
+    /// The newest generation of each of these runs.
+    pub fn records<'a>(&self, keys: impl Iterator<Item = &'a str>) -> Result<Vec<Record>, StoreError> {
+        self.read(|db| keys.map(|key| self.newest(db, key)).collect())
+    }
+
+    pub(super) fn newest(&self, db: &Connection, key: &str) -> Result<Record, Fault> {
+        let sql =
+            format!("SELECT {} FROM runs WHERE key = ? ORDER BY generation DESC LIMIT 1", Record::COLUMNS);
+        match db.prepare_cached(&sql)?.query([key])?.next()? {
+            Some(row) => Ok(self.with_liveness(Record::from_row(db, row)?)),
+            None => Ok(Record::pending(key)),
+        }
+    }
+
+    /// The newest generation of every run, in the order in which they were added.
+    pub fn list(&self) -> Result<Vec<Listed>, StoreError> {
+        self.listed("generation = (SELECT max(generation) FROM runs AS newer WHERE newer.key = runs.key)", [])
+    }
+
+    /// The runs, of any generation, whose id starts with `prefix`.
+    pub fn find(&self, prefix: &str) -> Result<Vec<Listed>, StoreError> {
+        self.listed("substr(id, 1, length(?1)) = ?1", [prefix])
+    }
+
+    fn listed(&self, condition: &str, values: impl rusqlite::Params) -> Result<Vec<Listed>, StoreError> {
+        let columns = Record::COLUMNS;
+        let sql = format!(
+            "SELECT {columns}, name, experiment, config,
+                    (SELECT customers FROM instances WHERE hash = instance) AS customers
+             FROM runs WHERE {condition} ORDER BY rowid"
+        );
+        self.read(|db| {
+            let mut query = db.prepare(&sql)?;
+            let listed = query.query_and_then(values, |row| {
+                Ok(Listed {
+                    instance_name: row.get("name")?,
+                    customers: row.get::<_, u32>("customers")? as usize,
+                    experiment: row.get("experiment")?,
+                    config: row.get("config")?,
+                    record: self.with_liveness(Record::from_row(db, row)?),
+                })
+            })?;
+            listed.collect()
+        })
+    }
+
+    /// A run is stored as interrupted from the moment it begins, which is true if its process dies.
+    fn with_liveness(&self, mut record: Record) -> Record {
+        if record.state == State::Interrupted && self.is_running(&record.key) {
+            record.state = State::Running;
+        }
+        record
+    }
+
+    /// The bounds of a run over time, through all its attempts.
+    pub fn bounds_over_time(&self, id: &str) -> Result<Vec<BoundPoint>, StoreError> {
+        self.read(|db| {
+            let mut query = db.prepare_cached(
+                "SELECT seconds, lower_bound, objective, nodes
+                 FROM attempts JOIN bounds ON attempt = id WHERE run = ? ORDER BY seconds",
+            )?;
+            let points = query.query_map([id], |row| {
+                let (seconds, lower_bound, objective, nodes): (_, _, _, i64) = row.try_into()?;
+                Ok(BoundPoint { seconds, lower_bound, objective, nodes: nodes as u64 })
+            })?;
+            Ok(points.collect::<Result<_, _>>()?)
+        })
+    }
+}
