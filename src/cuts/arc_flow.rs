@@ -32,6 +32,11 @@ impl ArcFlow {
         self.neighbours.len()
     }
 
+    /// Each `(tail, head, flow)` with some flow.
+    pub fn arcs(&self) -> &[(usize, usize, f64)] {
+        &self.arcs
+    }
+
     /// The customers adjacent to `vertex`, each with the flow between them in both directions.
     pub fn neighbours(&self, vertex: usize) -> &[(usize, f64)] {
         &self.neighbours[vertex]
@@ -58,8 +63,7 @@ impl ArcFlow {
     /// How far this point falls short of `cut`, in units of the cut's largest weight.
     pub fn violation(&self, cut: &EdgeCut) -> f64 {
         let value: f64 = cut.terms.iter().map(|(weight, arcs)| *weight as f64 * self.on(arcs)).sum();
-        let unit = cut.terms.iter().map(|(weight, _)| weight.abs()).max().unwrap_or(1).max(1);
-        (cut.at_least as f64 - value) / unit as f64
+        (cut.at_least as f64 - value) / cut.largest_weight() as f64
     }
 }
 

@@ -4,6 +4,7 @@
 //! of its members' degrees less the weight of its boundary (Picard and Ratliff 1975).
 
 use super::arc_flow::NOISE;
+use crate::model::VertexSet;
 
 /// The residual network of a maximum flow, from which the best sets are read.
 pub(super) struct Closure {
@@ -16,19 +17,53 @@ pub(super) struct Closure {
 
 impl Closure {
     pub fn new(profits: impl Iterator<Item = f64>, edges: impl Iterator<Item = (usize, usize, f64)>) -> Self {
-        let mut excess: Vec<f64> = profits.map(|profit| 2.0 * profit).collect();
-        let (mut arcs, mut residual) = (vec![Vec::new(); excess.len()], Vec::new());
+        let mut network = Self::unconnected(profits.map(|profit| 2.0 * profit).collect());
         for (i, j, weight) in edges.filter(|edge| edge.2 > NOISE) {
-            for (tail, head) in [(i, j), (j, i)] {
-                arcs[tail].push((head, residual.len()));
-                residual.push(weight);
-                excess[tail] += weight;
+            network.connect(i, j, [weight, weight]);
+            network.excess[i] += weight;
+            network.excess[j] += weight;
+        }
+        for source in 0..network.excess.len() {
+            drain(&network.arcs, &mut network.residual, &mut network.excess, source);
+        }
+        network
+    }
+
+    /// The directed case: the best set is the one without `sink` whose leaving arcs weigh least.
+    pub fn towards(sink: usize, nodes: usize, arcs: impl Iterator<Item = (usize, usize, f64)>) -> Self {
+        let mut network = Self::unconnected(vec![0.0; nodes]);
+        network.excess[sink] = f64::NEG_INFINITY;
+        arcs.for_each(|(tail, head, weight)| network.connect(tail, head, [weight, 0.0]));
+        network
+    }
+
+    fn unconnected(excess: Vec<f64>) -> Self {
+        Self { arcs: vec![Vec::new(); excess.len()], residual: Vec::new(), excess }
+    }
+
+    fn connect(&mut self, i: usize, j: usize, capacities: [f64; 2]) {
+        self.arcs[i].push((j, self.residual.len()));
+        self.arcs[j].push((i, self.residual.len() + 1));
+        self.residual.extend(capacities);
+    }
+
+    /// The best set, and its connected parts, whose worths add up to its own.
+    pub fn best_and_its_parts(&self) -> Vec<VertexSet> {
+        let best: VertexSet = self.best().into_iter().collect();
+        let mut sets: Vec<VertexSet> = Vec::new();
+        for root in best.iter() {
+            if sets.iter().all(|part| !part.contains(root)) {
+                let (mut part, mut open) = (VertexSet::default(), vec![root]);
+                while let Some(node) = open.pop() {
+                    if best.contains(node) && part.insert(node) {
+                        open.extend(self.arcs[node].iter().map(|arc| arc.0));
+                    }
+                }
+                sets.push(part);
             }
         }
-        for source in 0..excess.len() {
-            drain(&arcs, &mut residual, &mut excess, source);
-        }
-        Self { arcs, residual, excess }
+        sets.extend((sets.len() > 1).then_some(best));
+        sets
     }
 
     /// The smallest best set. It is empty if no set is worth more than nothing.

@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::model::{VertexSet, arcs_of};
 
-/// A set of arcs. Each holds both directions of its edges.
+/// A set of arcs. All but a list hold both directions of their edges.
 #[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
 pub(crate) enum ArcSet {
@@ -17,9 +17,25 @@ pub(crate) enum ArcSet {
     Inside(VertexSet),
     /// E(S : T): one end is in each of two disjoint sets.
     Between(VertexSet, VertexSet),
+    /// The heads of each tail. Only on an instance with windows may an arc lack its reverse.
+    Listed(Vec<VertexSet>),
 }
 
 impl ArcSet {
+    pub fn of_arcs(arcs: impl IntoIterator<Item = (usize, usize)>) -> Self {
+        let mut heads: Vec<VertexSet> = Vec::new();
+        for (tail, head) in arcs {
+            heads.resize(heads.len().max(tail + 1), VertexSet::default());
+            heads[tail].insert(head);
+        }
+        Self::Listed(heads)
+    }
+
+    /// Both directions of each edge.
+    pub fn of_edges(edges: impl IntoIterator<Item = (usize, usize)>) -> Self {
+        Self::of_arcs(edges.into_iter().flat_map(|(i, j)| [(i, j), (j, i)]))
+    }
+
     #[inline]
     pub fn contains(&self, tail: usize, head: usize) -> bool {
         match self {
@@ -28,6 +44,7 @@ impl ArcSet {
             Self::Between(a, b) => {
                 a.contains(tail) && b.contains(head) || b.contains(tail) && a.contains(head)
             }
+            Self::Listed(heads) => heads.get(tail).is_some_and(|heads| heads.contains(head)),
         }
     }
 
@@ -50,6 +67,11 @@ impl ArcSet {
                 }
             }
             Self::Between(a, b) => a.iter().for_each(|i| b.iter().for_each(|j| both_ways(i, j))),
+            Self::Listed(heads) => {
+                for (tail, heads) in heads.iter().enumerate() {
+                    heads.iter().for_each(|head| visit(tail, head));
+                }
+            }
         }
     }
 }
@@ -66,6 +88,20 @@ impl EdgeCut {
     /// x(E(S)) ≤ |S| − vehicles, which the degree equations make the same as x(δ(S)) ≥ 2 · vehicles.
     pub fn entered(set: VertexSet, vehicles: i64) -> Self {
         Self { at_least: vehicles - set.len() as i64, terms: vec![(-1, ArcSet::Inside(set))] }
+    }
+
+    /// "These sets of customers are entered at least `total` times in all", in the same form.
+    pub fn inflows(sets: impl IntoIterator<Item = VertexSet>, total: i64) -> Self {
+        let mut sets: Vec<VertexSet> = sets.into_iter().collect();
+        sets.sort_unstable();
+        let at_least = total - sets.iter().map(|set| set.len() as i64).sum::<i64>();
+        let terms = sets.into_iter().filter(|set| set.len() > 1).map(|set| (-1, ArcSet::Inside(set)));
+        Self { terms: terms.collect(), at_least }
+    }
+
+    /// The scale of the row: its largest weight, and at least one.
+    pub fn largest_weight(&self) -> i64 {
+        self.terms.iter().map(|(weight, _)| weight.abs()).fold(1, i64::max)
     }
 
     #[inline]

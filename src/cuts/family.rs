@@ -9,6 +9,32 @@ use serde::{Deserialize, Serialize};
 pub enum CutFamily {
     /// A set of customers is entered at least ⌈demand / capacity⌉ times.
     RoundedCapacity,
+    /// A set of customers is entered at least demand / capacity times.
+    FractionalCapacity,
+    /// Sets that cannot be packed into the fleet are entered once more than each needs.
+    GeneralizedCapacity,
+    /// A set is entered as often as the packing of its parts needs.
+    FramedCapacity,
+    /// A framed capacity cut whose parts may reach out of the frame, like teeth.
+    PathBin,
+    /// Combs, strengthened by the vehicles that each tooth needs.
+    Comb,
+    /// Homogeneous multistars: a set's vehicles also carry its neighbours.
+    Multistar,
+    /// Multistars that count the neighbours of only a few members.
+    PartialMultistar,
+    /// Generalized large multistars, which weigh each neighbour by its demand.
+    LargeMultistar,
+    /// Extended hypotours: a route through a set must use one of some edges.
+    Hypotour,
+    /// A set that one vehicle cannot serve in time is entered twice.
+    TwoPath,
+    /// Sets that need two or three vehicles, or two unless certain arcs are used.
+    KPath,
+    /// Customers that cannot share a route are each reached by arcs that leave time for them.
+    Reachability,
+    /// Gomory mixed-integer cuts at the root of the two-index formulation.
+    Gomory,
     /// Chvátal–Gomory cuts on up to five partitioning rows, with limited memory.
     #[serde(rename = "rank-1")]
     Rank1,

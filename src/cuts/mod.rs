@@ -2,18 +2,40 @@
 
 mod arc_flow;
 mod closure;
+mod comb;
 mod cut;
+mod cutsets;
 mod edge_cut;
 mod family;
+mod fractional_capacity;
+mod framed_capacity;
+mod generalized_capacity;
+mod handles;
+mod hypotour;
+mod k_path;
+mod large_multistar;
+mod loads;
 mod moving_set;
+mod multistar;
+mod packing;
+mod partial_multistar;
+mod path_bin;
 mod rank1;
+mod reachability;
 mod rounded_capacity;
 mod separate;
 mod shrunk;
+mod timetable;
+mod two_path;
+
+#[cfg(test)]
+mod tests;
 
 pub(crate) use arc_flow::ArcFlow;
 pub(crate) use cut::{Cut, Row};
+pub(crate) use cutsets::fractional_cutsets;
 pub(crate) use edge_cut::{ArcSet, EdgeCut};
 pub use family::CutFamily;
+pub(crate) use loads::Loads;
 pub(crate) use rank1::{Memory, Rank1Cut};
 pub(crate) use separate::separate_edge_cuts;

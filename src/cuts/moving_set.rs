@@ -6,6 +6,8 @@ use super::arc_flow::NOISE;
 use super::shrunk::Shrunk;
 use crate::model::{Load, VertexSet};
 
+/// Sets visited by `each_grown`, shared among the seeds: it bounds the time on a large graph.
+const GROWN_SETS: usize = 12_000;
 const ABSENT: usize = usize::MAX;
 
 /// A list of nodes with insertion and removal in constant time.
@@ -52,6 +54,20 @@ impl<'a> MovingSet<'a> {
         let size = graph.len();
         let (inside, frontier) = (Listed::new(size), Listed::new(size));
         Self { graph, inside, frontier, attached: vec![0.0; size], load: 0, inflow: 0.0, key: 0 }
+    }
+
+    /// Grows a set of least inflow from each group, never through the same set twice. `visit` sees
+    /// each set, and tells whether to grow it further.
+    pub fn each_grown(graph: &'a Shrunk, mut visit: impl FnMut(&Self) -> bool) {
+        let (mut set, mut seen) = (Self::new(graph), FxHashSet::default());
+        for seed in 0..graph.len() {
+            set.reset(&[seed]);
+            for _ in 0..GROWN_SETS / graph.len() {
+                if !visit(&set) || !set.grow(&mut seen, |inflow, _| inflow) {
+                    break;
+                }
+            }
+        }
     }
 
     /// Makes this the set of `nodes`, which are distinct.

@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashSet;
 
-use super::{ArcFlow, Cut, CutFamily, EdgeCut, Row, rounded_capacity};
+use super::{ArcFlow, Cut, CutFamily, EdgeCut, Row};
 use crate::model::Instance;
 
 /// A smaller violation is not worth a row. It is well above the LP solver's tolerance.
@@ -13,7 +13,19 @@ type Separator = fn(&Instance, &ArcFlow, usize) -> Vec<EdgeCut>;
 
 fn separator(family: CutFamily) -> Option<Separator> {
     Some(match family {
-        CutFamily::RoundedCapacity => rounded_capacity::separate,
+        CutFamily::RoundedCapacity => super::rounded_capacity::separate,
+        CutFamily::FractionalCapacity => super::fractional_capacity::separate,
+        CutFamily::GeneralizedCapacity => super::generalized_capacity::separate,
+        CutFamily::FramedCapacity => super::framed_capacity::separate,
+        CutFamily::PathBin => super::path_bin::separate,
+        CutFamily::Comb => super::comb::separate,
+        CutFamily::Multistar => super::multistar::separate,
+        CutFamily::PartialMultistar => super::partial_multistar::separate,
+        CutFamily::LargeMultistar => super::large_multistar::separate,
+        CutFamily::Hypotour => super::hypotour::separate,
+        CutFamily::TwoPath => super::two_path::separate,
+        CutFamily::KPath => super::k_path::separate,
+        CutFamily::Reachability => super::reachability::separate,
         _ => return None,
     })
 }

@@ -5,7 +5,8 @@
 //! holds one of them can take the other too, with no more inflow and no less demand.
 
 use super::ArcFlow;
-use crate::model::{Instance, Load, VertexSet};
+use super::arc_flow::NOISE;
+use crate::model::{DEPOT, Instance, Load, VertexSet};
 
 /// How near to one a flow must be to count as a whole unit.
 pub(super) const WHOLE: f64 = 1e-6;
@@ -22,7 +23,7 @@ pub(super) struct Group {
     pub key: u64,
 }
 
-/// A partition of the customers into groups. The depot is left out.
+/// A partition of the customers into groups. The depot is left out unless it is asked for.
 #[derive(Clone, Debug)]
 pub(super) struct Shrunk {
     pub groups: Vec<Group>,
@@ -88,7 +89,33 @@ impl Shrunk {
         group.key ^= old.key;
     }
 
-    pub fn without_empty_groups(mut self) -> Self {
+    /// Adds the depot as the last group, with the flow that the degree equations leave for it.
+    pub fn with_depot(mut self) -> Self {
+        let (last, mut depot) = (self.len(), Group { members: vec![DEPOT], ..Group::default() });
+        for (node, group) in self.groups.iter_mut().enumerate() {
+            let value = 2.0 * group.inflow - group.links.iter().map(|link| link.1).sum::<f64>();
+            if value > NOISE {
+                group.links.push((last, value));
+                depot.links.push((node, value));
+                depot.inflow += value / 2.0;
+            }
+        }
+        self.groups.push(depot);
+        self
+    }
+
+    /// The graph of `nodes` alone. Each keeps its inflow.
+    pub fn restricted_to(&self, nodes: &[usize]) -> Self {
+        let kept: VertexSet = nodes.iter().copied().collect();
+        let mut groups = vec![Group::default(); self.len()];
+        for &node in nodes {
+            groups[node] = self.groups[node].clone();
+            groups[node].links.retain(|link| kept.contains(link.0));
+        }
+        Self { groups }.without_empty_groups()
+    }
+
+    fn without_empty_groups(mut self) -> Self {
         let mut count = 0;
         let mut renumbered = Vec::with_capacity(self.groups.len());
         for group in &self.groups {

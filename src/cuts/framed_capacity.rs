@@ -1,0 +1,113 @@
+//! Framed capacity cuts: inflow(S) + Σ inflow(Sᵢ) ≥ r + Σ k(Sᵢ), for a partition of a frame S.
+//!
+//! Here r is the number of bins that the parts need, a part of more than a vehicle's load being cut
+//! into full loads and a remainder. If each part is entered only k(Sᵢ) times, the routes through S
+//! are such a packing, and each further entry saves at most one bin.
+//!
+//! The search merges the groups of the shrunk graph, those that add least slack first.
+
+use super::moving_set::MovingSet;
+use super::packing::{Item, overflows};
+use super::separate::MIN_VIOLATION;
+use super::shrunk::{Group, Shrunk};
+use super::{ArcFlow, EdgeCut};
+use crate::model::{Instance, Load, VertexSet};
+
+/// The first merges tried in each frame, and the grown frames tried: each is one greedy descent.
+const OPENINGS: usize = 6;
+const GROWN_FRAMES: usize = 12;
+/// Vehicles with more spare room than this share of one can nearly always be packed.
+const MOST_SPARE: f64 = 0.6;
+
+pub(super) fn separate(instance: &Instance, flow: &ArcFlow, _most: usize) -> Vec<EdgeCut> {
+    let graph = Shrunk::new(instance, flow);
+    let spare = |set: &MovingSet| whole(set.inflow) as f64 - set.load as f64 / instance.capacity() as f64;
+    let mut grown = Vec::new();
+    MovingSet::each_grown(&graph, |set| {
+        if whole(set.inflow) > 1 && (0.0..MOST_SPARE).contains(&spare(set)) {
+            grown.push((set.inflow - whole(set.inflow) as f64 + spare(set), set.nodes().to_vec()));
+        }
+        true
+    });
+    grown.sort_by(|a, b| a.0.total_cmp(&b.0));
+    let mut frames = graph.components(|_| true);
+    frames.push((0..graph.len()).collect());
+    frames.extend(grown.into_iter().take(GROWN_FRAMES).map(|(_, nodes)| nodes));
+
+    let (mut set, mut cuts) = (MovingSet::new(&graph), Vec::new());
+    for frame in frames {
+        set.reset(&frame);
+        let bins = whole(set.inflow);
+        for (mut parts, needed) in unpackable(instance, &graph.restricted_to(&frame), bins, set.inflow) {
+            parts.push(set.customers());
+            cuts.push(EdgeCut::inflows(parts, needed + bins as i64 + 1));
+        }
+    }
+    cuts
+}
+
+/// The whole part of an inflow, forgiving noise.
+pub(super) fn whole(inflow: f64) -> usize {
+    (inflow + MIN_VIOLATION) as usize
+}
+
+/// Partitions of `frame` that overflow `bins` and whose slack plus `inflow` is below `bins + 1`.
+/// Each comes with Σ k(Sᵢ).
+pub(super) fn unpackable(
+    instance: &Instance,
+    frame: &Shrunk,
+    bins: usize,
+    inflow: f64,
+) -> Vec<(Vec<VertexSet>, i64)> {
+    let load: Load = frame.groups.iter().map(|group| group.load).sum();
+    if bins as f64 - load as f64 / instance.capacity() as f64 > MOST_SPARE * (bins as f64).sqrt() {
+        return Vec::new();
+    }
+    let allowance = bins as f64 + 1.0 - inflow - MIN_VIOLATION;
+    let mut openings = merges(instance, frame);
+    openings.sort_by(|a, b| a.0.total_cmp(&b.0));
+    let firsts = openings.iter().take(OPENINGS).map(|&(_, kept, gone)| Some((kept, gone)));
+    let descend = |first: Option<(usize, usize)>| {
+        let (mut graph, mut next) = (frame.clone(), first);
+        loop {
+            if let Some((kept, gone)) = next {
+                graph.merge(kept, gone);
+            }
+            let parts = || graph.groups.iter().filter(|group| !group.members.is_empty());
+            if parts().map(|part| slack(instance, part)).sum::<f64>() >= allowance {
+                return None;
+            }
+            if overflows(
+                parts().flat_map(|part| items(instance, part.load)).collect(),
+                instance.capacity(),
+                bins,
+            ) {
+                let sets = parts().map(|part| part.members.iter().copied().collect()).collect();
+                return Some((sets, parts().map(|part| instance.vehicles_for(part.load)).sum()));
+            }
+            let (_, kept, gone) = merges(instance, &graph).into_iter().min_by(|a, b| a.0.total_cmp(&b.0))?;
+            next = Some((kept, gone));
+        }
+    };
+    [None].into_iter().chain(firsts.skip(1)).filter_map(descend).collect()
+}
+
+fn slack(instance: &Instance, group: &Group) -> f64 {
+    group.inflow - instance.vehicles_for(group.load) as f64
+}
+
+/// Each merge of adjacent groups, with the slack that it adds.
+fn merges(instance: &Instance, graph: &Shrunk) -> Vec<(f64, usize, usize)> {
+    let added = |(i, j, value): (usize, usize, f64)| {
+        let [a, b] = [i, j].map(|node| graph.groups[node].load);
+        let saved = instance.vehicles_for(a) + instance.vehicles_for(b) - instance.vehicles_for(a + b);
+        (saved as f64 - value, i, j)
+    };
+    graph.edges().map(added).collect()
+}
+
+fn items(instance: &Instance, load: Load) -> impl Iterator<Item = Item> {
+    let capacity = instance.capacity();
+    (0..instance.vehicles_for(load))
+        .map(move |full| Item { load: capacity.min(load - full * capacity), is_tooth: false })
+}

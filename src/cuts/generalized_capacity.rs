@@ -1,0 +1,15 @@
+//! Generalized capacity cuts: Σ inflow(Sᵢ) ≥ Σ k(Sᵢ) + 1, for a partition of all the customers whose
+//! parts cannot be packed into the fleet.
+//!
+//! This is the framed capacity cut of the frame of all customers, whose inflow the fleet limits.
+
+use super::framed_capacity::unpackable;
+use super::shrunk::Shrunk;
+use super::{ArcFlow, EdgeCut};
+use crate::model::Instance;
+
+pub(super) fn separate(instance: &Instance, flow: &ArcFlow, _most: usize) -> Vec<EdgeCut> {
+    let fleet = *instance.route_counts().end();
+    let partitions = unpackable(instance, &Shrunk::new(instance, flow), fleet, fleet as f64);
+    partitions.into_iter().map(|(parts, needed)| EdgeCut::inflows(parts, needed + 1)).collect()
+}

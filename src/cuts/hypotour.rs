@@ -1,0 +1,176 @@
+//! Extended hypotour cuts on two edges: inflow(W) + x(F) ≥ x(e₁) + x(e₂).
+//!
+//! The edges e₁ and e₂ lead from a set W to two customers u and v, and every feasible route that runs
+//! u, all of W, v uses an edge of F (Lysgaard, Letchford and Eglese 2004). The search lists such
+//! routes in the support graph and removes the lightest edge of each. F is then the edges by which
+//! a route could first leave what remains of that graph.
+
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+
+use super::moving_set::MovingSet;
+use super::shrunk::Shrunk;
+use super::{ArcFlow, ArcSet, EdgeCut};
+use crate::model::{Instance, Load};
+
+/// These rows are dense, so a smaller violation is not worth one.
+const WORTHWHILE: f64 = 0.05;
+/// Steps of the search for a route, for one pair of edges and in all: more prove more, slowly.
+const STEPS_PER_PAIR: usize = 400;
+const STEPS: usize = 200_000;
+const UNREACHED: Load = Load::MAX / 4;
+
+pub(super) fn separate(instance: &Instance, flow: &ArcFlow, most: usize) -> Vec<EdgeCut> {
+    let graph = Shrunk::singletons(instance, flow);
+    let support = graph.clone().with_depot();
+    let (mut cuts, mut spent) = (Vec::new(), 0);
+    MovingSet::each_grown(&graph, |set| {
+        // The other edge carries at most one, so each must carry more than inflow(W) − 1.
+        let exits: Vec<(usize, usize, f64)> = (set.nodes().iter())
+            .flat_map(|&inner| {
+                graph.groups[inner].links.iter().map(move |&(outer, value)| (inner, outer, value))
+            })
+            .filter(|exit| !set.contains(exit.1) && exit.2 > set.inflow - 1.0 + WORTHWHILE)
+            .collect();
+        for (position, first) in exits.iter().enumerate() {
+            for second in exits[..position].iter().filter(|second| second.1 != first.1) {
+                let margin = first.2 + second.2 - set.inflow - WORTHWHILE;
+                if margin > 0.0 && spent < STEPS && cuts.len() < most {
+                    let mut search = Search::new(&support, set, [first.1, second.1], instance.capacity());
+                    if search.block_all_routes(margin) {
+                        let ends = [first, second].map(|exit| (exit.0 + 1, exit.1 + 1));
+                        let mut cut = EdgeCut::entered(set.customers(), 0);
+                        cut.terms.extend([(1, search.escapes()), (-1, ArcSet::of_edges(ends))]);
+                        cuts.push(cut);
+                    }
+                    spent += STEPS_PER_PAIR - search.steps + support.len() / 8;
+                }
+            }
+        }
+        set.load < instance.capacity() && set.inflow < 2.0
+    });
+    cuts
+}
+
+/// A search for two disjoint paths to the depot, which is the last node of the graph.
+struct Search<'a> {
+    graph: &'a Shrunk,
+    ends: [usize; 2],
+    /// What a vehicle can carry besides W, u and v.
+    room: Load,
+    /// W, u, v and the nodes of the paths in hand.
+    taken: Vec<bool>,
+    removed: Vec<(usize, usize)>,
+    steps: usize,
+}
+
+impl<'a> Search<'a> {
+    fn new(graph: &'a Shrunk, set: &MovingSet, ends: [usize; 2], capacity: Load) -> Self {
+        let mut taken = vec![false; graph.len()];
+        set.nodes().iter().chain(&ends).for_each(|&node| taken[node] = true);
+        let room = capacity - set.load - ends.iter().map(|&end| graph.groups[end].load).sum::<Load>();
+        Self { graph, ends, room, taken, removed: Vec::new(), steps: STEPS_PER_PAIR }
+    }
+
+    fn depot(&self) -> usize {
+        self.graph.len() - 1
+    }
+
+    fn is_removed(&self, i: usize, j: usize) -> bool {
+        self.removed.contains(&(i.min(j), i.max(j)))
+    }
+
+    /// Removes edges of less than `margin` in all, and tells whether no route is then left.
+    fn block_all_routes(&mut self, mut margin: f64) -> bool {
+        let homeward = self.least_loads(self.depot());
+        while let Some((value, i, j)) = self.lightest_edge(0, self.ends[0], self.room, &homeward) {
+            margin -= value;
+            if margin <= 0.0 {
+                return false;
+            }
+            self.removed.push((i.min(j), i.max(j)));
+        }
+        true
+    }
+
+    /// The lightest edge of some way to finish the route from `node`, on the path of `side`. When
+    /// the steps run out it gives an edge that no margin can pay for.
+    fn lightest_edge(
+        &mut self,
+        side: usize,
+        node: usize,
+        room: Load,
+        homeward: &[Load],
+    ) -> Option<(f64, usize, usize)> {
+        let unaffordable = Some((f64::INFINITY, node, node));
+        if node == self.depot() {
+            return if side == 0 {
+                self.lightest_edge(1, self.ends[1], room, homeward)
+            } else {
+                unaffordable
+            };
+        }
+        if self.steps == 0 {
+            return unaffordable;
+        }
+        self.steps -= 1;
+        for &(next, value) in self.graph.groups[node].links.iter().rev() {
+            if self.taken[next] || homeward[next] > room || self.is_removed(node, next) {
+                continue;
+            }
+            self.taken[next] = next != self.depot();
+            let rest = self.lightest_edge(side, next, room - self.graph.groups[next].load, homeward);
+            self.taken[next] = false;
+            if let Some(rest) = rest {
+                return Some(if value < rest.0 { (value, node, next) } else { rest });
+            }
+        }
+        None
+    }
+
+    /// The least load of a path from `source` to each node, with the node's own but not the source's.
+    fn least_loads(&self, source: usize) -> Vec<Load> {
+        let mut loads = vec![UNREACHED; self.graph.len()];
+        loads[source] = 0;
+        let mut open = BinaryHeap::from([Reverse((0, source))]);
+        while let Some(Reverse((load, node))) = open.pop() {
+            if load > loads[node] || (node == self.depot() && node != source) {
+                continue;
+            }
+            for &(next, _) in &self.graph.groups[node].links {
+                let longer = load + self.graph.groups[next].load;
+                if longer < loads[next]
+                    && longer <= self.room
+                    && !self.taken[next]
+                    && !self.is_removed(node, next)
+                {
+                    loads[next] = longer;
+                    open.push(Reverse((longer, next)));
+                }
+            }
+        }
+        loads
+    }
+
+    /// F. Either the path from v leaves the graph, or it stays and leaves less room for that from u.
+    fn escapes(&self) -> ArcSet {
+        let (groups, [from_u, from_v]) = (&self.graph.groups, self.ends.map(|end| self.least_loads(end)));
+        let mut edges = Vec::new();
+        for tail in 0..self.depot() {
+            let room = self.room - from_v[tail].min(from_u[tail] + from_v[self.depot()]);
+            if room < 0 {
+                continue;
+            }
+            let stays =
+                |head| groups[tail].links.iter().any(|link| link.0 == head) && !self.is_removed(tail, head);
+            let heads = (0..groups.len())
+                .filter(|&head| head != tail && !self.taken[head] && groups[head].load <= room);
+            edges.extend(
+                heads
+                    .filter(|&head| !stays(head))
+                    .map(|head| (groups[tail].members[0], groups[head].members[0])),
+            );
+        }
+        ArcSet::of_edges(edges)
+    }
+}
