@@ -1,7 +1,28 @@
 //! An exact solver for the capacitated vehicle routing problem and the VRP with time windows.
+//!
+//! Read an instance with [`read_instance`] and give it to a [`Solver`]. An [`Observer`] sees the
+//! bounds move and can take [`Snapshot`]s, which serde saves and [`Solver::resume`] continues from;
+//! `examples/resume.rs` does all of that. Sweeps and the store belong to the `vrplab` command.
+//!
+//! ```
+//! use std::time::Duration;
+//! use vrplab::{Conventions, Limits, Settings, Solver, Status};
+//!
+//! let instance = vrplab::read_instance("configs/instances/scattered-30.vrp", &Conventions::default())?.instance;
+//! let mut limits = Limits::default();
+//! limits.time = Some(Duration::from_secs(600));
+//!
+//! let outcome = Solver::new(&instance, Settings::default(), 1).solve(&limits, &mut ())?;
+//!
+//! assert_eq!(outcome.status, Status::Optimal);
+//! let best = outcome.snapshot.summary().best.as_ref().ok_or("no solution")?;
+//! print!("{}", vrplab::write_solution(&instance, best));
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
 
 #![warn(missing_docs)]
 
+mod api;
 mod cli;
 mod cuts;
 mod experiment;
@@ -14,5 +35,16 @@ mod report;
 mod solver;
 mod store;
 
+pub use api::Solver;
 #[doc(hidden)]
 pub use cli::main;
+pub use cuts::CutFamily;
+pub use formats::{
+    Capacity, Conventions, Customers, Distance, FleetRule, FormatError, Loaded, StatedSolution, Vehicles,
+    read_instance, read_solution, write_instance, write_solution,
+};
+pub use model::{Cost, Fleet, Instance, Route, Solution, Violation};
+pub use solver::{
+    Formulation, Limits, Observer, Outcome, Phase, Progress, Relaxation, Settings, Snapshot, SolveError,
+    Status, Summary,
+};

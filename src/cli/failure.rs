@@ -4,7 +4,7 @@ use std::io;
 use std::process::ExitCode;
 
 use super::output::say;
-use crate::experiment::{ExecuteError, InputError};
+use crate::experiment::{ExecuteError, InputError, SlurmError};
 use crate::formats::FormatError;
 use crate::store::StoreError;
 
@@ -62,6 +62,12 @@ impl From<InputError> for Failure {
 
 impl From<FormatError> for Failure {
     fn from(error: FormatError) -> Self {
+        Self::bad_input(error)
+    }
+}
+
+impl From<SlurmError> for Failure {
+    fn from(error: SlurmError) -> Self {
         Self::bad_input(error)
     }
 }

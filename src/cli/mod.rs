@@ -1,18 +1,23 @@
 //! The command line: one file a command. Results go to stdout, progress and logs to stderr.
 
 mod check;
+mod cluster;
+mod export;
 mod failure;
+mod init;
 mod options;
 mod output;
+mod presets;
 mod progress;
 mod report;
 mod run;
 mod solve;
 mod status;
+mod store;
 
 use std::process::ExitCode;
 
-use clap::{ArgAction, Parser, Subcommand};
+use clap::{ArgAction, CommandFactory, Parser, Subcommand};
 use tracing::Level;
 
 use failure::{Exit, Failure};
@@ -40,6 +45,17 @@ enum Command {
     Report(report::Arguments),
     /// Check the feasibility and the cost of a solution
     Check(check::Arguments),
+    /// Look after the store
+    Store(store::Arguments),
+    /// Write a commented experiment and an example instance
+    Init(init::Arguments),
+    /// List the presets, or print one
+    Presets(presets::Arguments),
+    /// Print a completion script for a shell
+    Completions { shell: clap_complete::Shell },
+    /// Work on one run of a Slurm job array
+    #[command(hide = true)]
+    Task(cluster::TaskArguments),
     /// Work on the run that the parent process names on standard input
     #[command(hide = true)]
     Worker,
@@ -57,9 +73,21 @@ pub fn main() -> ExitCode {
         Command::Status(arguments) => status::main(&arguments),
         Command::Report(arguments) => report::main(&arguments),
         Command::Check(arguments) => check::main(&arguments),
+        Command::Store(arguments) => store::main(&arguments),
+        Command::Init(arguments) => init::main(&arguments),
+        Command::Presets(arguments) => presets::main(&arguments),
+        Command::Completions { shell } => completions(shell),
+        Command::Task(arguments) => cluster::task(&arguments, verbose),
         Command::Worker => crate::experiment::work().map(|()| Exit::SUCCESS).map_err(Failure::from),
     };
     exit.unwrap_or_else(Failure::announce).into()
+}
+
+fn completions(shell: clap_complete::Shell) -> Result<Exit, Failure> {
+    let mut script = Vec::new();
+    clap_complete::generate(shell, &mut Cli::command(), "vrplab", &mut script);
+    output::print(|out| out.write_all(&script))?;
+    Ok(Exit::SUCCESS)
 }
 
 fn start_log(verbosity: u8) {

@@ -3,30 +3,36 @@
 use std::path::{Path, PathBuf};
 
 use super::Failure;
-use crate::experiment::{Experiment, Plan, Run};
+use crate::experiment::{Experiment, Plan, Run, Slurm};
 use crate::report::{self, Report, Row};
 use crate::store::{Journal, Record, Store, to_json};
 
 #[derive(clap::Args)]
 pub(super) struct StoreOption {
     /// The SQLite file that holds the runs
-    #[arg(long = "store", value_name = "FILE", default_value = "store/vrplab.db")]
+    #[arg(long = "store", value_name = "FILE", global = true, default_value = "store/vrplab.db")]
     pub path: PathBuf,
 }
 
+/// However a command opens the store, it first brings in what cluster tasks have saved.
 impl StoreOption {
-    /// The store for a command that only looks at it; `None` if nothing has been stored yet.
+    /// `None` if nothing has been stored yet.
     pub fn open_if_any(&self) -> Result<Option<Store>, Failure> {
-        Ok(Store::open_if_any(&self.path)?)
-    }
-
-    pub fn create(&self) -> Result<Store, Failure> {
-        Ok(Store::create(&self.path, Journal::Local)?)
+        Store::open_if_any(&self.path)?.map(up_to_date).transpose()
     }
 
     pub fn open(&self) -> Result<Store, Failure> {
-        Ok(Store::open(&self.path)?)
+        up_to_date(Store::open(&self.path)?)
     }
+
+    pub fn create(&self) -> Result<Store, Failure> {
+        up_to_date(Store::create(&self.path, Journal::Local)?)
+    }
+}
+
+fn up_to_date(store: Store) -> Result<Store, Failure> {
+    store.collect_tasks()?;
+    Ok(store)
 }
 
 #[derive(clap::Args)]
@@ -41,6 +47,7 @@ impl SetOption {
     pub fn experiment(&self, path: &Path) -> Result<Experiment, Failure> {
         let experiment = Experiment::read(path, &self.settings)?;
         experiment.table::<report::Options>("report")?;
+        experiment.table::<Slurm>("slurm")?;
         Ok(experiment)
     }
 }

@@ -3,7 +3,7 @@
 use std::fmt::Display;
 use std::fs::{self, File};
 use std::io::{self, BufWriter, Write};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use super::Failure;
 
@@ -33,6 +33,14 @@ pub(super) fn save(path: &Path, write: impl FnOnce(&mut dyn Write) -> io::Result
         buffered(File::create(path)?, write)
     };
     save().map_err(|error| Failure::bad_input(format!("cannot write {}: {error}", path.display())))
+}
+
+/// Writes files, or none of them if one exists already.
+pub(super) fn save_new(files: &[(PathBuf, &str)]) -> Result<(), Failure> {
+    if let Some((path, _)) = files.iter().find(|(path, _)| path.exists()) {
+        return Err(Failure::bad_input(format!("{} exists already, and was left as it is", path.display())));
+    }
+    files.iter().try_for_each(|(path, text)| save(path, |out| out.write_all(text.as_bytes())))
 }
 
 fn buffered(sink: impl Write, write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> io::Result<()> {

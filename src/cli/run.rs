@@ -6,7 +6,7 @@ use std::path::PathBuf;
 use super::options::{SetOption, StoreOption, report_of};
 use super::output::say;
 use super::progress::Progress;
-use super::{Exit, Failure, status};
+use super::{Exit, Failure, cluster, status};
 use crate::experiment::{Plan, Pool, Signals, Task, execute};
 use crate::report::Report;
 use crate::store::{Record, State, Store};
@@ -24,6 +24,9 @@ pub(super) struct Arguments {
     /// Start every run afresh; the earlier results stay in the store
     #[arg(long)]
     rerun: bool,
+    /// Submit the runs to Slurm as job arrays, and return at once
+    #[arg(long, conflicts_with = "jobs")]
+    slurm: bool,
     /// Print the results as a JSON array
     #[arg(long)]
     json: bool,
@@ -34,7 +37,8 @@ pub(super) struct Arguments {
 }
 
 pub(super) fn main(arguments: &Arguments, verbosity: u8) -> Result<Exit, Failure> {
-    let plan = Plan::new(&arguments.set.experiment(&arguments.experiment)?)?;
+    let experiment = arguments.set.experiment(&arguments.experiment)?;
+    let (plan, slurm) = (Plan::new(&experiment)?, experiment.table("slurm")?);
     let pool = Pool { jobs: arguments.jobs.get(), verbosity };
     let repeats = plan.runs.len() - plan.distinct_runs().count();
     if repeats > 0 {
@@ -43,21 +47,31 @@ pub(super) fn main(arguments: &Arguments, verbosity: u8) -> Result<Exit, Failure
         ));
     }
     if arguments.dry_run {
-        return dry_run(&plan, arguments);
+        let store = arguments.store.open_if_any()?.filter(|_| !arguments.rerun);
+        match arguments.slurm && !arguments.json {
+            true => cluster::rehearse(&plan, &slurm, &arguments.store, store.as_ref(), verbosity)?,
+            false => rehearse(&plan, store.as_ref(), arguments)?,
+        }
+        return Ok(Exit::SUCCESS);
     }
-    let (report, exit) = carry_out(&plan, &arguments.store.create()?, arguments.rerun, pool)?;
+    let store = arguments.store.create()?;
+    let (report, exit) = if arguments.slurm {
+        cluster::submit(&plan, &slurm, &store, arguments.rerun, verbosity)?;
+        (report_of(&plan, Some(&store))?, Exit::SUCCESS)
+    } else {
+        carry_out(&plan, &store, arguments.rerun, pool)?
+    };
     status::show(&report, arguments.json)?;
     Ok(exit)
 }
 
-fn dry_run(plan: &Plan, arguments: &Arguments) -> Result<Exit, Failure> {
-    let store = arguments.store.open_if_any()?.filter(|_| !arguments.rerun);
-    let report = report_of(plan, store.as_ref())?;
+fn rehearse(plan: &Plan, store: Option<&Store>, arguments: &Arguments) -> Result<(), Failure> {
+    let report = report_of(plan, store)?;
     status::show(&report, arguments.json)?;
     let runs = plan.runs.iter().zip(&report.rows);
     let left = runs.filter(|(run, row)| run.config.has_work(&row.record, arguments.jobs.get())).count();
     say(format_args!("{left} of {} runs would be executed", plan.runs.len()));
-    Ok(Exit::SUCCESS)
+    Ok(())
 }
 
 /// Executes a plan, and gives its results with the exit code that they call for.

@@ -123,6 +123,7 @@ impl Sweep<'_> {
             && let Some(number) = self.take_next()
         {
             let task = &self.tasks[number];
+            self.store.collect_task(&task.key)?;
             let record = self.store.record(&task.key)?;
             if task.config.has_work(&record, self.pool.jobs) {
                 let (store, key) = (self.store.path().into(), task.key.clone());
@@ -172,7 +173,7 @@ impl Sweep<'_> {
             Message::Log(line) => self.watcher.log(task, &line),
             Message::Event(Event::Pulse(pulse)) => self.watcher.pulse(task, &pulse),
             Message::Event(Event::Taken) => {
-                drop(self.live.entry(number).and_modify(|live| live.taken = true))
+                self.live.entry(number).and_modify(|live| live.taken = true);
             }
             Message::Event(Event::StoreFailed(cause)) => return Err(ExecuteError::Saving(cause)),
             Message::Closed(last_words) => return self.reap(number, &last_words),

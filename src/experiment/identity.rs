@@ -30,7 +30,7 @@ const ALWAYS_COUNTED: [&str; 14] = [
 /// The key of `[solver]` that changes only the time.
 const THREADS: &str = "threads";
 
-pub(super) fn key(instance_hash: &str, settings: &Settings, seed: u64) -> String {
+pub(crate) fn key(instance_hash: &str, settings: &Settings, seed: u64) -> String {
     static DEFAULTS: LazyLock<Value> = LazyLock::new(|| json!(Settings::default()));
     key_of(instance_hash, &json!(settings), &DEFAULTS, seed)
 }

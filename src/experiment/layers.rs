@@ -83,7 +83,12 @@ impl Merger {
     }
 }
 
-pub(super) fn strongest<'a>(settings: &[&'a Setting], key: &str) -> Option<&'a Setting> {
+/// The configuration that a preset alone gives.
+pub(crate) fn preset_config(name: &str) -> Result<Config, InputError> {
+    Ok(Merger::default().merge(&[&Setting::new("preset", name.into(), "")])?.config)
+}
+
+fn strongest<'a>(settings: &[&'a Setting], key: &str) -> Option<&'a Setting> {
     settings.iter().copied().rfind(|setting| setting.key == key)
 }
 
@@ -95,8 +100,7 @@ mod tests {
     #[test]
     fn every_preset_is_valid_and_opens_with_a_description() {
         for (name, text) in PRESETS {
-            let layered = Merger::default().merge(&[&Setting::new("preset", (*name).into(), "the test")]);
-            assert_eq!(layered.unwrap().config.preset, *name);
+            assert_eq!(preset_config(name).unwrap().preset, *name);
             assert!(text.starts_with("# "), "{name}");
         }
     }

@@ -43,7 +43,10 @@ pub(super) fn memory() -> Option<u64> {
             [libc::_SC_PHYS_PAGES, libc::_SC_PAGESIZE].map(|name| unsafe { libc::sysconf(name) });
         let physical = u64::try_from(pages).ok().map(|pages| pages * size as u64);
         let groups = fs::read_to_string("/proc/self/cgroup").unwrap_or_default();
-        physical.into_iter().chain(groups.lines().filter_map(group_limit)).min()
+        let granted =
+            std::env::var("SLURM_MEM_PER_NODE").ok().and_then(|mebibytes| mebibytes.parse::<u64>().ok());
+        let granted = granted.filter(|&mebibytes| mebibytes > 0).map(|mebibytes| mebibytes << 20);
+        physical.into_iter().chain(granted).chain(groups.lines().filter_map(group_limit)).min()
     });
     *MEMORY
 }

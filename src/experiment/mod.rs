@@ -15,14 +15,19 @@ mod presets;
 mod schema;
 mod setting;
 mod signals;
+mod slurm;
 mod sweep;
 mod worker;
 
 pub(crate) use config::Config;
 pub(crate) use definition::Experiment;
 pub(crate) use execute::{ExecuteError, Pool, Task, Watcher, execute};
+pub(crate) use identity::key as run_key;
+pub(crate) use layers::preset_config;
 pub(crate) use plan::{Plan, Run};
+pub(crate) use presets::{PRESETS, preset_text};
 pub(crate) use signals::Signals;
+pub(crate) use slurm::{Slurm, SlurmError, frozen_task, queued_keys};
 pub(crate) use worker::{Pulse, work};
 
 use crate::formats::FormatError;

@@ -88,6 +88,8 @@ pub struct Snapshot {
     /// The open nodes and the counters, in a versioned encoding of the solver's own; empty once the
     /// search has ended. A solver that cannot read it starts again from the other three fields.
     pub(crate) search: Vec<u8>,
+    /// The identity of its run, which the library sets and checks. The solver leaves it alone.
+    pub(crate) run: String,
 }
 
 impl Snapshot {

@@ -180,7 +180,8 @@ impl Attempt<'_> {
         db.execute(
             &format!(
                 "UPDATE attempts SET status = ?1, error = ?2, ended_at = {NOW}
-                 WHERE id = (SELECT id FROM attempts WHERE run = ?3 ORDER BY started_at DESC) AND ended_at IS NULL"
+                 WHERE id = (SELECT id FROM attempts WHERE run = ?3 AND NOT set_aside ORDER BY started_at DESC)
+                   AND ended_at IS NULL"
             ),
             values,
         )?;

@@ -49,6 +49,7 @@ impl Store {
                 knowledge: knowledge(db, &record.id)?.unwrap_or_default(),
                 certificate: certificate(db, &record.id)?,
                 search: checked(db, &record.id, "search")?.unwrap_or_default(),
+                run: record.key.clone(),
             }))
         })
     }

@@ -8,9 +8,12 @@ mod checkpoint;
 mod error;
 mod instances;
 mod locks;
+mod merge;
 mod open;
 mod record;
 mod runs;
+mod tasks;
+mod upkeep;
 
 use std::path::{Path, PathBuf};
 
@@ -24,9 +27,12 @@ use error::Fault;
 pub(crate) use error::StoreError;
 pub(crate) use instances::instance_hash;
 use locks::Locks;
+pub(crate) use merge::Merged;
 pub(crate) use open::Journal;
 pub(crate) use record::{AttemptRecord, BoundPoint, Provenance, Record, State};
 pub(crate) use runs::{Listed, NewRun};
+pub(crate) use tasks::{task_file, task_folder_of};
+pub(crate) use upkeep::Pruning;
 
 /// The current time in SQL, as ISO 8601 in UTC.
 const NOW: &str = "strftime('%Y-%m-%dT%H:%M:%fZ', 'now')";
@@ -36,6 +42,7 @@ pub(crate) struct Store {
     path: PathBuf,
     connection: Connection,
     locks: Locks,
+    task_folder: PathBuf,
 }
 
 impl Store {

@@ -9,7 +9,7 @@ use std::time::Duration;
 use rusqlite::{Connection, OpenFlags};
 use serde::{Deserialize, Serialize};
 
-use super::{Fault, Locks, Store, StoreError};
+use super::{Fault, Locks, Store, StoreError, task_folder_of};
 
 /// "VRPL", in the header of every store.
 const APPLICATION_ID: i64 = 0x5652_504c;
@@ -85,7 +85,8 @@ impl Store {
         connection.busy_handler(Some(wait_for_writer))?;
         // A commit is on the disk when it returns, so that a checkpoint outlives a power cut.
         connection.execute_batch("PRAGMA synchronous = FULL; PRAGMA journal_size_limit = 8000000")?;
-        Ok(Self { path: path.into(), connection, locks: Locks::new(beside(path, "-locks")) })
+        let (locks, task_folder) = (Locks::new(beside(path, "-locks")), task_folder_of(path));
+        Ok(Self { path: path.into(), connection, locks, task_folder })
     }
 
     /// SQLite does not wait by itself when two processes make this switch at once.

@@ -176,7 +176,7 @@ fn attempts_of(db: &Connection, run: &str) -> rusqlite::Result<Vec<AttemptRecord
     let mut query = db.prepare_cached(
         "SELECT started_at, status, error, version, git_commit, highs_version, host, cpu, threads,
                 wall_seconds, cpu_seconds, peak_memory
-         FROM attempts WHERE run = ? ORDER BY started_at",
+         FROM attempts WHERE run = ? AND NOT set_aside ORDER BY started_at",
     )?;
     let attempts = query.query_map([run], |row| {
         Ok(AttemptRecord {

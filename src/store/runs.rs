@@ -2,6 +2,7 @@
 
 use rusqlite::{Connection, params};
 
+use super::upkeep::SUPERSEDED;
 use super::{BoundPoint, Fault, Record, State, Store, StoreError};
 
 /// A run that an experiment asks for. Its instance must be in the store.
@@ -63,8 +64,12 @@ impl Store {
         })
     }
 
-    /// Whether another process is working on the run.
+    /// Whether another process is working on the run, in this store or in a cluster task's.
     pub fn is_running(&self, key: &str) -> bool {
+        self.is_running_here(key) || self.task_is_running(key)
+    }
+
+    pub fn is_running_here(&self, key: &str) -> bool {
         self.locks.is_taken(key)
     }
 
@@ -89,12 +94,12 @@ impl Store {
 
     /// The newest generation of every run, in the order in which they were added.
     pub fn list(&self) -> Result<Vec<Listed>, StoreError> {
-        self.listed("generation = (SELECT max(generation) FROM runs AS newer WHERE newer.key = runs.key)", [])
+        self.listed(&format!("NOT {SUPERSEDED}"), [])
     }
 
-    /// The runs, of any generation, whose id starts with `prefix`.
-    pub fn find(&self, prefix: &str) -> Result<Vec<Listed>, StoreError> {
-        self.listed("substr(id, 1, length(?1)) = ?1", [prefix])
+    /// The runs with the id `name`, and the newest ones whose id starts so or whose instance is called so.
+    pub fn find(&self, name: &str) -> Result<Vec<Listed>, StoreError> {
+        self.listed(&format!("id = ?1 OR (instr(id, ?1) = 1 OR name = ?1) AND NOT {SUPERSEDED}"), [name])
     }
 
     fn listed(&self, condition: &str, values: impl rusqlite::Params) -> Result<Vec<Listed>, StoreError> {
@@ -132,7 +137,7 @@ impl Store {
         self.read(|db| {
             let mut query = db.prepare_cached(
                 "SELECT seconds, lower_bound, objective, nodes
-                 FROM attempts JOIN bounds ON attempt = id WHERE run = ? ORDER BY seconds",
+                 FROM attempts JOIN bounds ON attempt = id WHERE run = ? AND NOT set_aside ORDER BY seconds",
             )?;
             let points = query.query_map([id], |row| {
                 let (seconds, lower_bound, objective, nodes): (_, _, _, i64) = row.try_into()?;

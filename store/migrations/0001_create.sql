@@ -39,6 +39,7 @@ CREATE INDEX runs_by_instance ON runs (instance, updated_at);
 CREATE TABLE attempts (
     id             TEXT PRIMARY KEY,
     run            TEXT NOT NULL REFERENCES runs (id),
+    set_aside      INTEGER NOT NULL DEFAULT 0,  -- 1 if a merge kept another store's work on the run
     started_at     TEXT NOT NULL,
     ended_at       TEXT,  -- NULL while it runs, and if it was killed together with its sweep
     status         TEXT NOT NULL DEFAULT 'interrupted',
@@ -77,7 +78,7 @@ CREATE TABLE checkpoints (
 
 -- The cluster tasks' stores as they were when last merged, so that an unchanged one is not read again.
 CREATE TABLE merged (
-    file   TEXT PRIMARY KEY,
+    file   TEXT PRIMARY KEY,  -- its name without ".db"
     stamp  TEXT NOT NULL
 ) WITHOUT ROWID;
 

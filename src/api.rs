@@ -1,0 +1,84 @@
+//! Solving and resuming from another program.
+
+use crate::experiment::run_key;
+use crate::model::Instance;
+use crate::solver::{self, Limits, Observer, Outcome, Progress, Settings, Snapshot, SolveError, Start};
+use crate::store::instance_hash;
+
+/// An instance, settings and a seed: together they decide the search and its result.
+#[derive(Clone, Debug)]
+pub struct Solver<'a> {
+    instance: &'a Instance,
+    settings: Settings,
+    seed: u64,
+}
+
+impl<'a> Solver<'a> {
+    /// A solver for `instance`. The command line's default seed is 1.
+    pub fn new(instance: &'a Instance, settings: Settings, seed: u64) -> Self {
+        Self { instance, settings, seed }
+    }
+
+    /// Searches from the beginning, until the result is proven or a limit is reached.
+    ///
+    /// # Errors
+    /// If the settings do not apply to the instance, or the LP solver fails.
+    pub fn solve(&self, limits: &Limits, observer: &mut dyn Observer) -> Result<Outcome, SolveError> {
+        self.search(Start::Cold, limits, observer)
+    }
+
+    /// Continues from a checkpoint, or from the outcome of a search that stopped at a limit.
+    ///
+    /// # Errors
+    /// As for [`solve`](Self::solve), and if `snapshot` is of another instance, settings or seed.
+    pub fn resume(
+        &self,
+        snapshot: Snapshot,
+        limits: &Limits,
+        observer: &mut dyn Observer,
+    ) -> Result<Outcome, SolveError> {
+        if snapshot.run != self.key() {
+            return Err(SolveError::Unsupported(
+                "the snapshot is of another instance, settings or seed".into(),
+            ));
+        }
+        self.search(Start::Resume(Box::new(snapshot)), limits, observer)
+    }
+
+    fn key(&self) -> String {
+        run_key(&instance_hash(self.instance), &self.settings, self.seed)
+    }
+
+    fn search(
+        &self,
+        start: Start,
+        limits: &Limits,
+        observer: &mut dyn Observer,
+    ) -> Result<Outcome, SolveError> {
+        let mut signing = Signing { observer, run: self.key() };
+        let mut outcome =
+            solver::solve(self.instance, &self.settings, self.seed, start, limits, &mut signing)?;
+        outcome.snapshot.run = signing.run;
+        Ok(outcome)
+    }
+}
+
+/// Marks each snapshot with its run. The bounds of one run would be false in another.
+struct Signing<'a> {
+    observer: &'a mut dyn Observer,
+    run: String,
+}
+
+impl Observer for Signing<'_> {
+    fn progress(&mut self, progress: &Progress) {
+        self.observer.progress(progress);
+    }
+
+    fn wants_checkpoint(&mut self) -> bool {
+        self.observer.wants_checkpoint()
+    }
+
+    fn checkpoint(&mut self, snapshot: &Snapshot) {
+        self.observer.checkpoint(&Snapshot { run: self.run.clone(), ..snapshot.clone() });
+    }
+}

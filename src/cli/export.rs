@@ -1,0 +1,85 @@
+//! `vrplab store export`: a stored run as a folder that needs nothing else.
+
+use std::path::PathBuf;
+
+use serde_json::json;
+
+use super::Failure;
+use super::output::{print, print_json, save_new};
+use super::status::{STORE_AXES, row_of};
+use crate::experiment::Config;
+use crate::formats::{write_instance, write_solution};
+use crate::store::{Listed, Store};
+
+#[derive(clap::Args)]
+pub(super) struct Arguments {
+    /// The start of the run's id, as `vrplab status` shows it, or its instance's name; a store with
+    /// one run needs neither
+    run: Option<String>,
+    /// The folder to write [default: run-ID]
+    #[arg(short, long, value_name = "FOLDER")]
+    output: Option<PathBuf>,
+}
+
+pub(super) fn main(arguments: &Arguments, store: &Store, json: bool) -> Result<(), Failure> {
+    let run = the_run(store, arguments.run.as_deref().unwrap_or_default())?;
+    let record = run.record.clone();
+    let (instance, snapshot) =
+        (store.instance(&record.instance_hash)?, store.snapshot(&record)?.unwrap_or_default());
+    let experiment = experiment(&run)?;
+    let result = row_of(run).result(&STORE_AXES.map(String::from));
+    let mut files = vec![
+        ("experiment.toml", experiment),
+        ("instance.vrp", write_instance(&instance)),
+        ("result.json", format!("{result:#}\n")),
+        ("root.json", format!("{}\n", json!(snapshot.knowledge))),
+        ("bounds.json", format!("{}\n", json!(store.bounds_over_time(&record.id)?))),
+    ];
+    files.extend(
+        snapshot.certificate.map(|certificate| ("certificate.json", format!("{}\n", json!(certificate)))),
+    );
+    files.extend(snapshot.summary.best.map(|best| ("solution.sol", write_solution(&instance, &best))));
+    let folder = arguments.output.clone().unwrap_or_else(|| format!("run-{}", record.id).into());
+    let files: Vec<_> = files.iter().map(|(name, text)| (folder.join(name), text.as_str())).collect();
+    save_new(&files)?;
+    let names: Vec<_> = files.iter().map(|(path, _)| path.to_string_lossy()).collect();
+    if json {
+        print_json(&json!({"id": record.id, "files": names}))
+    } else {
+        print(|out| writeln!(out, "{}", names.join("\n")))
+    }
+}
+
+fn the_run(store: &Store, name: &str) -> Result<Listed, Failure> {
+    let mut found = store.find(name)?;
+    match found.iter().position(|run| run.record.id == name) {
+        Some(place) => Ok(found.swap_remove(place)),
+        None if found.len() == 1 => Ok(found.remove(0)),
+        None => Err(Failure::bad_input(format!(
+            "{} runs match \"{name}\"; name one by the id that `vrplab status` shows",
+            found.len()
+        ))),
+    }
+}
+
+/// Every setting is written out, so that neither a preset nor a default can change the run.
+fn experiment(run: &Listed) -> Result<String, Failure> {
+    let unreadable = |cause: &dyn std::fmt::Display| {
+        Failure::bad_input(format!("the settings of run {}: {cause}", run.record.id))
+    };
+    let mut config: Config = serde_json::from_str(&run.config).map_err(|cause| unreadable(&cause))?;
+    config.store.warm_start = false;
+    let mut table = toml::toml! { name = "" instances = ["instance.vrp"] };
+    table["name"] = run.experiment.as_str().into();
+    table.extend(toml::Table::try_from(config).map_err(|cause| unreadable(&cause))?);
+    table.remove("problem");
+    let warm = if run.record.drew_on.is_empty() {
+        ""
+    } else {
+        "# It was warm-started, and this file runs it cold.\n"
+    };
+    Ok(format!(
+        "# Run {}. The conventions are already applied to instance.vrp.\n{warm}{table}",
+        run.record.id
+    ))
+}

@@ -1,0 +1,145 @@
+//! `vrplab store`: looking after the store.
+
+use std::path::{Path, PathBuf};
+
+use indicatif::HumanBytes;
+
+use super::options::StoreOption;
+use super::output::{print, print_json, say};
+use super::{Exit, Failure, export};
+use crate::store::{Merged, Pruning, Store, task_file};
+
+#[derive(clap::Args)]
+pub(super) struct Arguments {
+    #[command(subcommand)]
+    action: Action,
+    /// Print a JSON object
+    #[arg(long, global = true)]
+    json: bool,
+    #[command(flatten)]
+    store: StoreOption,
+}
+
+#[derive(clap::Subcommand)]
+enum Action {
+    /// Check the store and count what it holds
+    Info,
+    /// Copy the runs of other stores into this one
+    Merge {
+        /// The stores to copy from
+        #[arg(required = true, value_name = "OTHER.db")]
+        others: Vec<PathBuf>,
+    },
+    /// Write a run out as an experiment of its own, with its routes, duals and cuts
+    Export(export::Arguments),
+    /// Drop what no warm start or resumption would use, and compact the file; results stay
+    Prune {
+        /// Also drop all the routes, duals and cuts that finished runs left for warm starts
+        #[arg(long)]
+        warm_starts: bool,
+        /// Also drop the open nodes of unfinished runs, which then resume from their root
+        #[arg(long)]
+        searches: bool,
+        /// Only count what would go
+        #[arg(long)]
+        dry_run: bool,
+    },
+}
+
+pub(super) fn main(arguments: &Arguments) -> Result<Exit, Failure> {
+    let Arguments { action, json, store } = arguments;
+    match *action {
+        Action::Info => info(&store.open()?, *json)?,
+        Action::Merge { ref others } => return merge(store, others, *json),
+        Action::Export(ref arguments) => export::main(arguments, &store.open()?, *json)?,
+        Action::Prune { warm_starts, searches, dry_run } => {
+            prune(&store.open()?, Pruning { knowledge: warm_starts, searches, dry_run }, *json)?;
+        }
+    }
+    Ok(Exit::SUCCESS)
+}
+
+fn info(store: &Store, json: bool) -> Result<(), Failure> {
+    let inventory = store.inventory()?;
+    if json {
+        return print_json(&inventory);
+    }
+    let states: String = inventory.runs.iter().map(|(state, count)| format!(", {count} {state}")).collect();
+    let size = |bytes: i64| HumanBytes(bytes as u64).to_string();
+    let lines = [
+        ("file", format!("{} ({}, intact)", store.path().display(), HumanBytes(inventory.bytes))),
+        ("schema version", inventory.schema_version.to_string()),
+        ("instances", inventory.instances.to_string()),
+        ("runs", format!("{} in all{states}", inventory.runs.values().sum::<i64>())),
+        ("superseded runs", inventory.superseded_runs.to_string()),
+        ("attempts", inventory.attempts.to_string()),
+        ("task stores", inventory.task_stores.to_string()),
+        ("builds", inventory.builds.join(", ")),
+        ("open nodes", size(inventory.search_bytes)),
+        ("warm starts", size(inventory.knowledge_bytes)),
+        ("certificates", size(inventory.certificate_bytes)),
+    ];
+    print(|out| lines.iter().try_for_each(|(name, value)| writeln!(out, "{name:<16} {value}")))
+}
+
+fn merge(option: &StoreOption, others: &[PathBuf], json: bool) -> Result<Exit, Failure> {
+    let is_target = |path: &&PathBuf| {
+        path.canonicalize().is_ok_and(|path| option.path.canonicalize().is_ok_and(|own| own == path))
+    };
+    let others: Vec<&PathBuf> = others.iter().filter(|path| !is_target(path)).collect();
+    // A mistyped name is refused before anything is written.
+    others.iter().try_for_each(|path| Store::open(path).map(drop))?;
+    let (store, mut merged) = (option.create()?, Merged::default());
+    for path in others {
+        merge_with_tasks(&store, path, &mut merged)?;
+    }
+    merged.faults.iter().for_each(|fault| say(format_args!("error: not merged: {fault}")));
+    if merged.busy > 0 {
+        say(format_args!(
+            "error: {} runs are being worked on here; merge again when they have ended",
+            merged.busy
+        ));
+    }
+    if json {
+        print_json(&merged)?;
+    } else {
+        let Merged { added, advanced, unchanged, .. } = merged;
+        print(|out| writeln!(out, "runs: {added} added, {advanced} advanced, {unchanged} unchanged"))?;
+    }
+    Ok(Exit::unless_failed(merged.busy > 0 || !merged.faults.is_empty()))
+}
+
+fn merge_with_tasks(store: &Store, path: &Path, merged: &mut Merged) -> Result<(), Failure> {
+    let other = Store::open(path)?;
+    store.merge(&other, merged)?;
+    for key in other.task_keys() {
+        match Store::open(&task_file(other.task_folder(), &key)) {
+            Ok(task) => store.merge(&task, merged)?,
+            Err(error) => merged.faults.push(error.to_string()),
+        }
+    }
+    Ok(())
+}
+
+fn prune(store: &Store, pruning: Pruning, json: bool) -> Result<(), Failure> {
+    let pruned = store.prune(pruning)?;
+    if json {
+        return print_json(&pruned);
+    }
+    print(|out| {
+        writeln!(
+            out,
+            "{} the warm-start material of {} runs, the open nodes of {} runs, and {} task stores",
+            if pruning.dry_run { "would drop" } else { "dropped" },
+            pruned.knowledge,
+            pruned.searches,
+            pruned.task_stores
+        )?;
+        writeln!(
+            out,
+            "size: {} before, {} now",
+            HumanBytes(pruned.bytes_before),
+            HumanBytes(pruned.bytes_after)
+        )
+    })
+}
