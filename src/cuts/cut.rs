@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::{CutFamily, EdgeCut, Rank1Cut};
+use super::{CutFamily, EdgeCut, Rank1Cut, VisitCut};
 
 /// An inequality that every solution of the instance satisfies.
 #[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
@@ -20,6 +20,8 @@ pub(crate) enum Row {
     Edge(EdgeCut),
     /// Needs a state in each label.
     Rank1(Rank1Cut),
+    /// Needs a bit in each label.
+    Visits(VisitCut),
 }
 
 impl Row {
@@ -27,6 +29,7 @@ impl Row {
         match self {
             Self::Edge(cut) => cut.coefficient(route),
             Self::Rank1(cut) => -cut.count(route),
+            Self::Visits(cut) => cut.coefficient(route),
         }
     }
 
@@ -34,6 +37,7 @@ impl Row {
         match self {
             Self::Edge(cut) => cut.at_least,
             Self::Rank1(cut) => -cut.limit(),
+            Self::Visits(cut) => cut.at_least,
         }
     }
 }

@@ -17,7 +17,7 @@ pub(crate) enum ArcSet {
     Inside(VertexSet),
     /// E(S : T): one end is in each of two disjoint sets.
     Between(VertexSet, VertexSet),
-    /// The heads of each tail. Only on an instance with windows may an arc lack its reverse.
+    /// The heads of each tail. In a symmetric CVRP no arc may lack its reverse.
     Listed(Vec<VertexSet>),
 }
 

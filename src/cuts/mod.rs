@@ -21,12 +21,15 @@ mod packing;
 mod partial_multistar;
 mod path_bin;
 mod rank1;
+mod rank1_rows;
+mod rank1_separation;
 mod reachability;
 mod rounded_capacity;
 mod separate;
 mod shrunk;
 mod timetable;
 mod two_path;
+mod visit_cut;
 
 #[cfg(test)]
 mod tests;
@@ -38,4 +41,6 @@ pub(crate) use edge_cut::{ArcSet, EdgeCut};
 pub use family::CutFamily;
 pub(crate) use loads::Loads;
 pub(crate) use rank1::{Memory, Rank1Cut};
+pub(crate) use rank1_separation::{Rank1Request, Recall, separate_rank1};
 pub(crate) use separate::separate_edge_cuts;
+pub(crate) use visit_cut::VisitCut;

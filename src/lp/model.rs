@@ -56,6 +56,7 @@ pub(crate) struct Lp {
     model: highs::Model,
     columns: usize,
     rows: usize,
+    has_basis: bool,
     /// The last solution. Edits leave these as they were until the next solve.
     pub objective: f64,
     pub values: Vec<f64>,
@@ -89,6 +90,7 @@ impl Lp {
             model,
             columns: 0,
             rows: 0,
+            has_basis: false,
             objective: 0.0,
             values: Vec::new(),
             reduced_costs: Vec::new(),
@@ -104,6 +106,45 @@ impl Lp {
 
     pub fn row_count(&self) -> usize {
         self.rows
+    }
+
+    pub fn entry_count(&self) -> usize {
+        unsafe { sys::Highs_getNumNz(self.model.as_ptr()) as usize }
+    }
+
+    /// All columns, from which another program with the same rows can be made.
+    pub fn columns(&self) -> Batch {
+        let (count, entries) = (self.columns, self.entry_count());
+        let (costs, lower, upper) = (vec![0.0; count], vec![0.0; count], vec![0.0; count]);
+        let mut batch = Batch {
+            costs,
+            lower,
+            upper,
+            starts: vec![0; count],
+            indices: vec![0; entries],
+            values: vec![0.0; entries],
+        };
+        let (costs, lower, upper) =
+            (batch.costs.as_mut_ptr(), batch.lower.as_mut_ptr(), batch.upper.as_mut_ptr());
+        let (starts, indices, values) =
+            (batch.starts.as_mut_ptr(), batch.indices.as_mut_ptr(), batch.values.as_mut_ptr());
+        let (highs, last, mut got, mut got_entries) = (self.model.as_ptr(), count as HighsInt - 1, 0, 0);
+        unsafe {
+            sys::Highs_getColsByRange(
+                highs,
+                0,
+                last,
+                &raw mut got,
+                costs,
+                lower,
+                upper,
+                &raw mut got_entries,
+                starts,
+                indices,
+                values,
+            )
+        };
+        batch
     }
 
     /// Makes one edit. HiGHS refuses only malformed ones, which are faults of the caller.
@@ -168,7 +209,12 @@ impl Lp {
         self.edit(|highs| unsafe { sys::Highs_changeColCost(highs, column as HighsInt, cost) });
     }
 
-    /// The current basis; without meaning before the first solve.
+    /// Whether a basis has been set or found.
+    pub fn has_basis(&self) -> bool {
+        self.has_basis
+    }
+
+    /// The current basis; without meaning unless there is one.
     pub fn basis(&self) -> Basis {
         let mut basis = Basis { columns: vec![0; self.columns], rows: vec![0; self.rows] };
         unsafe {
@@ -182,6 +228,7 @@ impl Lp {
         let Basis { mut columns, mut rows } = basis.clone();
         columns.resize(self.columns, sys::kHighsBasisStatusLower);
         rows.resize(self.rows, sys::kHighsBasisStatusBasic);
+        self.has_basis = true;
         // A refused basis only costs the warm start.
         unsafe { sys::Highs_setBasis(self.model.as_mut_ptr(), columns.as_ptr(), rows.as_ptr()) };
     }
@@ -226,6 +273,7 @@ impl Lp {
             sys::Highs_setCallback(highs, None, null_mut());
             sys::Highs_getModelStatus(highs)
         };
+        self.has_basis = true;
         self.read_solution();
         match status {
             sys::MODEL_STATUS_OPTIMAL => Ok(LpStatus::Optimal),

@@ -4,7 +4,7 @@
 //! depot. Both bounds come from Dijkstra's algorithm, which holds because a later start never gives
 //! an earlier arrival. Paths pass only through customers whose windows they meet.
 
-use super::{DEPOT, Instance, Time, Window};
+use super::{DEPOT, Instance, Matrix, Time, Window};
 
 impl Instance {
     /// Windows that every feasible route meets, inside the instance's own. `opens > closes` marks a
@@ -21,6 +21,20 @@ impl Instance {
                 .then(|| -self.window(tail).closes.min(-start - self.duration(tail, head)))
         });
         earliest.into_iter().zip(latest).map(|(opens, closes)| Window { opens, closes: -closes }).collect()
+    }
+
+    /// The least time from the start of service at one vertex to the arrival at another, by way of
+    /// any customers and without waiting. It takes cubic time.
+    pub(crate) fn shortest_durations(&self) -> Matrix<Time> {
+        let size = self.vertex_count();
+        let mut shortest = Matrix::from_fn(size, |tail, head| self.duration(tail, head));
+        for via in self.customers() {
+            for (tail, head) in (0..size).flat_map(|tail| (0..size).map(move |head| (tail, head))) {
+                shortest[(tail, head)] =
+                    shortest[(tail, head)].min(shortest[(tail, via)] + shortest[(via, head)]);
+            }
+        }
+        shortest
     }
 
     /// The least label of each vertex, from `start` at the depot. `extend(from, label, to)` never

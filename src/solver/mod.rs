@@ -2,6 +2,7 @@
 
 mod control;
 mod history;
+mod incumbent;
 mod knowledge;
 mod outcome;
 mod partitioning;
@@ -17,6 +18,7 @@ pub use outcome::{Outcome, Phase, Snapshot, SolveError, Status, Summary};
 pub use settings::{Formulation, Relaxation, Settings};
 
 use crate::model::Instance;
+use crate::pricing::{Pricer, Workers};
 use search::Search;
 use tree::Node;
 use watch::Watch;
@@ -34,7 +36,7 @@ pub(crate) enum Start {
 pub(crate) fn solve(
     instance: &Instance,
     settings: &Settings,
-    _seed: u64,
+    seed: u64,
     start: Start,
     limits: &Limits,
     observer: &mut dyn Observer,
@@ -49,16 +51,24 @@ pub(crate) fn solve(
         }
     };
     let watch = Watch::new(limits, record.summary.seconds);
-    let mut search = Search::new(instance, settings, &watch, record, observer);
-    let node = search.restore().unwrap_or_else(|| root(&mut search, warm));
+    let must_stop = || watch.must_stop();
+    let pricer = Pricer::new(instance, Workers::new(settings.threads, &must_stop), true);
+    let mut search = Search::new(settings, &watch, &pricer, record, observer);
+    if let Some(obstacle) = instance.obstacle() {
+        search.record.summary.explanation = Some(obstacle);
+        return Ok(search.conclude());
+    }
+    let node = search.restore().unwrap_or_else(|| root(&mut search, seed, warm));
     search.run(node)
 }
 
-fn root(search: &mut Search, warm: Vec<Knowledge>) -> Node {
+fn root(search: &mut Search, seed: u64, warm: Vec<Knowledge>) -> Node {
     search.raise_bound(plain_bounds::lower(search.instance).into(), 1);
     for best in warm.iter().filter_map(|knowledge| knowledge.best.as_ref()) {
         search.offer(best.routes.clone());
     }
+    search.prepare_heuristic(seed);
+    search.run_heuristic(&[]);
     match search.settings.formulation {
         Formulation::SetPartitioning => Node::Partitioning(Box::new(partitioning::Node::root(search, warm))),
     }

@@ -7,12 +7,14 @@
 use serde::{Deserialize, Serialize};
 
 use super::history::History;
+use super::incumbent::Improver;
 use super::plain_bounds;
 use super::tree::{Node, Position, Tree, Verdict};
 use super::watch::{Halt, Watch};
 use super::{Observer, Outcome, Phase, Progress, Settings, Snapshot, SolveError, Status};
 use crate::cuts::CutFamily;
 use crate::model::{Cost, Instance, Route};
+use crate::pricing::Pricer;
 
 /// The first bytes of an encoded search. Change them with any type that the encoding holds.
 const ENCODING: &[u8] = b"vrplab search 1\n";
@@ -23,6 +25,7 @@ pub(super) struct State {
     tree: Tree,
     position: Position,
     pub history: History,
+    pub improver: Option<Improver>,
     /// Counted work of the exact search, in units of about a microsecond.
     pub work: u64,
 }
@@ -31,6 +34,7 @@ pub(super) struct Search<'a> {
     pub instance: &'a Instance,
     pub settings: &'a Settings,
     pub watch: &'a Watch,
+    pub pricer: &'a Pricer<'a>,
     /// The formulations keep `knowledge` and `certificate` up to date; `search` is left empty.
     pub record: Snapshot,
     pub state: State,
@@ -43,17 +47,18 @@ pub(super) struct Search<'a> {
 
 impl<'a> Search<'a> {
     pub fn new(
-        instance: &'a Instance,
         settings: &'a Settings,
         watch: &'a Watch,
+        pricer: &'a Pricer<'a>,
         record: Snapshot,
         observer: &'a mut dyn Observer,
     ) -> Self {
+        let instance = pricer.instance;
         let unreachable = plain_bounds::upper(instance) + 1;
         let cutoff =
             settings.cutoff.map_or(unreachable, |cutoff| in_cost_units(instance, cutoff).min(unreachable));
         let (state, phase, phase_began) = (State::default(), Phase::Master, watch.seconds());
-        Self { instance, settings, watch, record, state, observer, cutoff, phase, phase_began }
+        Self { instance, settings, watch, pricer, record, state, observer, cutoff, phase, phase_began }
     }
 
     /// Takes up the search of the snapshot, if it can be read, and gives the node that was in hand.
@@ -94,7 +99,11 @@ impl<'a> Search<'a> {
         self.state.position.bound = self.ceiling() as f64;
         let status = match &self.record.summary.best {
             Some(best) if best.cost < self.cutoff => Status::Optimal,
-            _ if self.cutoff > plain_bounds::upper(self.instance) => Status::Infeasible,
+            _ if self.cutoff > plain_bounds::upper(self.instance)
+                || self.record.summary.explanation.is_some() =>
+            {
+                Status::Infeasible
+            }
             _ => Status::Cutoff,
         };
         let mut outcome = self.finish(status, None);

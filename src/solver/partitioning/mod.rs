@@ -1,28 +1,101 @@
-//! Branch-cut-and-price on the set-partitioning formulation.
+//! Branch-cut-and-price on the set-partitioning formulation (Pecin, Pessoa, Poggi and Uchoa 2017;
+//! Sadykov, Uchoa and Pessoa 2021).
+
+mod branching;
+mod candidates;
+mod duals;
+mod evaluation;
+mod generation;
+mod master;
+mod mip;
+mod reduction;
+mod root;
+mod separation;
+#[cfg(test)]
+mod tests;
 
 use serde::{Deserialize, Serialize};
 
-use super::search::Search;
-use super::tree::Verdict;
-use super::watch::Halt;
-use super::{Knowledge, SolveError};
-use crate::cuts::EdgeCut;
+use crate::cuts::{Cut, EdgeCut, Row};
+use crate::pricing::{Pool, RouteSpace, Tally};
+use master::{Constraint, Model};
 
+/// The routes that a node still has to consider.
 #[derive(Clone, Serialize, Deserialize)]
-pub(super) struct Node;
+enum Routes {
+    /// Found by labeling.
+    Priced(RouteSpace),
+    /// Enumerated.
+    Listed(Pool),
+}
+
+/// How far the work on a node has come.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+enum Stage {
+    /// Solving the configured relaxation and nothing more.
+    Relaxation,
+    /// Adding cuts on the arcs between rounds of heuristic pricing.
+    #[default]
+    Opening,
+    /// Adding all cuts between rounds of exact pricing.
+    Cutting,
+}
+
+/// What steers the work on a node. Gaps and objectives are in cost units.
+#[derive(Clone, Default, Serialize, Deserialize)]
+struct Course {
+    stage: Stage,
+    tally: Tally,
+    rounds: u32,
+    /// Rounds of this stage that gained too little.
+    slow_rounds: u32,
+    last_objective: Option<f64>,
+    /// The gap at the last fixing, which is `None` while the graph is whole.
+    fixed_at: Option<f64>,
+    /// The gap at which enumeration last failed, with the paths that it was allowed.
+    enumeration_failed_at: Option<(f64, usize)>,
+    /// The size of the pool on which the MIP solver last gave up.
+    mip_failed_at: Option<usize>,
+    /// Cuts with states that the last round added; they are the last constraints.
+    new_states: usize,
+    /// Whether labels have become too many for any more cuts with states in this node.
+    saturated: bool,
+}
+
+/// A subproblem, as plain data.
+#[derive(Clone, Serialize, Deserialize)]
+pub(super) struct Node {
+    model: Model,
+    routes: Routes,
+    course: Course,
+    /// Cuts of earlier runs, tried before new ones are looked for.
+    reserve: Vec<Cut>,
+}
 
 impl Node {
-    pub fn root(_search: &mut Search, _warm: Vec<Knowledge>) -> Self {
-        Self
+    pub fn restrict(&mut self, decision: EdgeCut) {
+        // Σ negative weights · x ≥ 0 leaves no flow on any of its arcs.
+        if decision.at_least == 0 && decision.terms.iter().all(|(weight, _)| *weight < 0) {
+            match &mut self.routes {
+                Routes::Priced(space) => {
+                    space.graph.remove_arcs(|tail, head| decision.on_arc(tail, head) < 0)
+                }
+                Routes::Listed(pool) => pool.retain(|_, route| decision.coefficient(route) == 0),
+            }
+        }
+        self.model.constraints.push(Constraint { row: Row::Edge(decision), family: None, centre: 0 });
+        let Course { tally, fixed_at, enumeration_failed_at, mip_failed_at, .. } = self.course;
+        self.course = Course {
+            stage: Stage::Cutting,
+            tally,
+            fixed_at,
+            enumeration_failed_at,
+            mip_failed_at,
+            ..Course::default()
+        };
     }
-
-    pub fn evaluate(&mut self, _search: &mut Search) -> Result<Verdict, Halt> {
-        Err(Halt::Failed(SolveError::Unsupported("set partitioning is not available yet".into())))
-    }
-
-    pub fn restrict(&mut self, _decision: EdgeCut) {}
 
     pub fn is_enumerated(&self) -> bool {
-        false
+        matches!(self.routes, Routes::Listed(_))
     }
 }

@@ -1,0 +1,238 @@
+//! The search for the rows and multipliers of violated rank-1 cuts, taken with full memory.
+//!
+//! Triples are enumerated. Four and five rows come from a local search, with the multipliers that
+//! Pecin, Pessoa, Poggi, Uchoa and Santos (2017) proved best, but for the one set in fifths.
+
+use std::collections::BTreeMap;
+
+use super::{Memory, Rank1Cut};
+use crate::model::{Instance, Matrix};
+
+/// Numerators and denominator of the cuts with more than three rows.
+const PLANS: [(&[u8], u8); 7] = [
+    (&[2, 1, 1, 1], 3),
+    (&[1, 1, 1, 1, 1], 3),
+    (&[1, 1, 1, 1, 1], 2),
+    (&[2, 2, 1, 1, 1], 4),
+    (&[3, 1, 1, 1, 1], 4),
+    (&[2, 2, 2, 1, 1], 3),
+    (&[3, 3, 2, 2, 1], 4),
+];
+/// Smaller violations do not pay for their row.
+const LEAST_VIOLATION: f64 = 0.02;
+const EPSILON: f64 = 1e-6;
+
+/// Routes with their values in a fractional solution.
+pub(crate) type Support<'a> = [(f64, &'a [usize])];
+
+pub(super) struct RowSearch<'a> {
+    support: &'a Support<'a>,
+    /// For each customer, the routes that visit it and how often.
+    pub visits: Vec<Vec<(usize, u8)>>,
+    /// The value of the routes that visit both of two customers.
+    together: Matrix<f64>,
+    /// For each customer, the nearest of those that share some of its routes.
+    partners: Vec<Vec<usize>>,
+    /// The numerators that each route gathers from the rows in hand.
+    gathered: Vec<u16>,
+    /// Violated cuts by their rows and denominator.
+    found: BTreeMap<(Vec<(usize, u8)>, u8), f64>,
+    pub work: u64,
+}
+
+impl<'a> RowSearch<'a> {
+    /// Rows are looked for among each customer's `breadth` nearest partners.
+    pub fn new(instance: &Instance, support: &'a Support<'a>, breadth: usize) -> Self {
+        let size = instance.vertex_count();
+        let mut visits: Vec<Vec<(usize, u8)>> = vec![Vec::new(); size];
+        let mut together = Matrix::filled(size, 0.0);
+        for (position, &(value, route)) in support.iter().enumerate() {
+            let mut distinct = Vec::new();
+            for &customer in route {
+                match visits[customer].last_mut().filter(|(last, _)| *last == position) {
+                    Some((_, count)) => *count = count.saturating_add(1),
+                    None => {
+                        visits[customer].push((position, 1));
+                        distinct.push(customer);
+                    }
+                }
+            }
+            distinct.iter().for_each(|&i| distinct.iter().for_each(|&j| together[(i, j)] += value));
+        }
+        let partners_of = |i: usize| {
+            let shares =
+                |&j: &usize| j != i && together[(i, j)] > EPSILON && together[(i, j)] < 1.0 - EPSILON;
+            let mut partners: Vec<usize> = instance.customers().filter(shares).collect();
+            partners.sort_by_key(|&j| instance.distance(i, j) + instance.distance(j, i));
+            partners.truncate(breadth);
+            partners
+        };
+        let partners = (0..size).map(partners_of).collect();
+        Self {
+            support,
+            visits,
+            together,
+            partners,
+            gathered: vec![0; support.len()],
+            found: BTreeMap::new(),
+            work: 0,
+        }
+    }
+
+    /// The violated cuts of at most `most_rows` rows, most violated first.
+    pub fn run(&mut self, most_rows: usize, single_rows: bool) -> Vec<(f64, Rank1Cut)> {
+        for customer in 1..self.visits.len() {
+            if single_rows {
+                self.record(&[(customer, 1)], 2, self.gain(customer, 1, 2));
+            }
+            let Some(triple) = self.triples_at(customer) else { continue };
+            for &(numerators, denominator) in
+                PLANS.iter().filter(|(numerators, _)| numerators.len() <= most_rows)
+            {
+                self.improve(&triple, numerators, denominator);
+                self.improve(&triple[..1], numerators, denominator);
+            }
+        }
+        let cut = |((rows, denominator), violation)| {
+            (violation, Rank1Cut { rows, denominator, memory: Memory::Full })
+        };
+        let mut cuts: Vec<(f64, Rank1Cut)> = std::mem::take(&mut self.found).into_iter().map(cut).collect();
+        cuts.sort_by(|a, b| b.0.total_cmp(&a.0));
+        cuts
+    }
+
+    fn record(&mut self, rows: &[(usize, u8)], denominator: u8, value: f64) {
+        let limit = rows.iter().map(|(_, numerator)| numerator).sum::<u8>() / denominator;
+        if value - f64::from(limit) >= LEAST_VIOLATION {
+            let mut rows = rows.to_vec();
+            rows.sort_unstable();
+            self.found.insert((rows, denominator), value - f64::from(limit));
+        }
+    }
+
+    /// What one more row would add to the left-hand side of the rows in hand.
+    #[inline]
+    fn gain(&self, customer: usize, numerator: u8, denominator: u8) -> f64 {
+        // Division by 2, 3 or 4 of anything below 2¹³, as one multiplication.
+        let reciprocal = (1u32 << 16).div_ceil(denominator.into());
+        let units = |sum: u16| (u32::from(sum) * reciprocal) >> 16;
+        let gain = |&(route, count): &(usize, u8)| {
+            let held = self.gathered[route];
+            self.support[route].0
+                * f64::from(units(held + u16::from(numerator) * u16::from(count)) - units(held))
+        };
+        self.visits[customer].iter().map(gain).sum()
+    }
+
+    /// Takes a row in hand, and gives its gain.
+    fn add(&mut self, (customer, numerator): (usize, u8), denominator: u8) -> f64 {
+        let gain = self.gain(customer, numerator, denominator);
+        self.visits[customer]
+            .iter()
+            .for_each(|&(route, count)| self.gathered[route] += u16::from(numerator) * u16::from(count));
+        gain
+    }
+
+    /// Puts a row down, and gives what it had gained.
+    fn remove(&mut self, (customer, numerator): (usize, u8), denominator: u8) -> f64 {
+        self.visits[customer]
+            .iter()
+            .for_each(|&(route, count)| self.gathered[route] -= u16::from(numerator) * u16::from(count));
+        self.gain(customer, numerator, denominator)
+    }
+
+    /// Records the violated triples of `first` and two partners, and gives the tightest.
+    fn triples_at(&mut self, first: usize) -> Option<[usize; 3]> {
+        let (partners, mut best) = (self.partners[first].clone(), None);
+        let (alone, mut best_value) = (self.add((first, 1), 2), 0.0);
+        for (position, &second) in partners.iter().enumerate() {
+            let pair = alone + self.add((second, 1), 2);
+            for &third in &partners[..position] {
+                let at_most = pair + self.together[(first, third)] + self.together[(second, third)];
+                if at_most > f64::min(best_value, 1.0 + LEAST_VIOLATION) {
+                    let value = pair + self.gain(third, 1, 2);
+                    self.work += self.visits[third].len() as u64;
+                    self.record(&[(first, 1), (second, 1), (third, 1)], 2, value);
+                    if value > best_value + EPSILON {
+                        (best, best_value) = (Some([first, second, third]), value);
+                    }
+                }
+            }
+            self.remove((second, 1), 2);
+        }
+        self.remove((first, 1), 2);
+        best
+    }
+
+    /// Fills a plan greedily from `seed`, then changes one row or swaps two multipliers while that gains.
+    fn improve(&mut self, seed: &[usize], numerators: &[u8], denominator: u8) {
+        let mut candidates: Vec<usize> =
+            seed.iter().flat_map(|&customer| &self.partners[customer]).copied().collect();
+        candidates.sort_unstable();
+        candidates.dedup();
+        let (mut rows, mut value) = (Vec::new(), 0.0);
+        for (position, &numerator) in numerators.iter().enumerate() {
+            let chosen = seed.get(position).copied();
+            let Some(customer) =
+                chosen.or_else(|| Some(self.best_row(&candidates, &rows, numerator, denominator)?.0))
+            else {
+                break;
+            };
+            rows.push((customer, numerator));
+            value += self.add((customer, numerator), denominator);
+        }
+        let mut before = f64::MIN;
+        while rows.len() == numerators.len() && value > before + EPSILON {
+            before = value;
+            for position in 0..rows.len() {
+                let held = self.remove(rows[position], denominator);
+                let best = self.best_row(&candidates, &rows, rows[position].1, denominator);
+                if let Some((customer, _)) = best.filter(|&(_, gain)| gain > held + EPSILON) {
+                    rows[position].0 = customer;
+                }
+                value += self.add(rows[position], denominator) - held;
+                value += (0..position)
+                    .map(|other| self.try_swap(&mut rows, (other, position), denominator))
+                    .sum::<f64>();
+            }
+            self.record(&rows, denominator, value);
+        }
+        for row in rows {
+            self.remove(row, denominator);
+        }
+    }
+
+    fn best_row(
+        &mut self,
+        candidates: &[usize],
+        rows: &[(usize, u8)],
+        numerator: u8,
+        denominator: u8,
+    ) -> Option<(usize, f64)> {
+        let mut best: Option<(usize, f64, f64)> = None;
+        for &customer in candidates.iter().filter(|&&customer| rows.iter().all(|row| row.0 != customer)) {
+            let gain = self.gain(customer, numerator, denominator);
+            self.work += self.visits[customer].len() as u64;
+            // Among equal gains, the customer that shares most with the rows is nearest to gaining more.
+            let merit = gain + EPSILON * rows.iter().map(|row| self.together[(row.0, customer)]).sum::<f64>();
+            if best.is_none_or(|(.., best)| merit > best) {
+                best = Some((customer, gain, merit));
+            }
+        }
+        best.map(|(customer, gain, _)| (customer, gain))
+    }
+
+    /// Swaps the multipliers of two rows if that gains, and gives the gain.
+    fn try_swap(&mut self, rows: &mut [(usize, u8)], (a, b): (usize, usize), denominator: u8) -> f64 {
+        if rows[a].1 == rows[b].1 {
+            return 0.0;
+        }
+        let mut swap = |search: &mut Self| {
+            let lost = search.remove(rows[a], denominator) + search.remove(rows[b], denominator);
+            (rows[a].1, rows[b].1) = (rows[b].1, rows[a].1);
+            search.add(rows[a], denominator) + search.add(rows[b], denominator) - lost
+        };
+        let gain = swap(self);
+        if gain > EPSILON { gain } else { gain + swap(self) }
+    }
+}

@@ -1,0 +1,81 @@
+//! The ng-route relaxation (Baldacci, Mingozzi and Roberti 2011).
+//!
+//! A path remembers a customer for as long as every vertex since has it in its neighbourhood, and
+//! may not visit a customer that it remembers. Neighbourhoods of all customers make routes
+//! elementary; one set shared by all makes them partially elementary.
+
+use serde::{Deserialize, Serialize};
+
+use crate::model::{DEPOT, Instance, VertexSet};
+
+/// The most bits that a label has for its memory.
+pub(super) const MEMORY_BITS: usize = 256;
+
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub(crate) struct Neighbourhoods {
+    /// One for each vertex. A customer's holds the customer; the depot's is empty.
+    sets: Vec<VertexSet>,
+}
+
+impl Neighbourhoods {
+    /// Each customer with the `size - 1` others that are least `remote`, ties to the lower number.
+    pub fn nearest<K: Ord>(instance: &Instance, size: usize, remote: impl Fn(usize, usize) -> K) -> Self {
+        let around = |customer: usize| {
+            let mut others: Vec<usize> = instance.customers().filter(|&other| other != customer).collect();
+            if others.len() >= size {
+                others.select_nth_unstable_by_key(size - 1, |&other| (remote(customer, other), other));
+                others.truncate(size - 1);
+            }
+            others.into_iter().chain([customer]).collect()
+        };
+        Self { sets: [VertexSet::default()].into_iter().chain(instance.customers().map(around)).collect() }
+    }
+
+    pub fn sets(&self) -> &[VertexSet] {
+        &self.sets
+    }
+
+    pub fn allows(&self, route: &[usize]) -> bool {
+        !cycles_of(route)
+            .any(|(customer, between)| between.iter().all(|&other| self.sets[other].contains(customer)))
+    }
+
+    /// Forbids a cycle, unless a neighbourhood would grow past `most`. Tells whether any grew.
+    pub fn forbid(&mut self, customer: usize, between: &[usize], most: usize) -> bool {
+        let has_room = |set: &VertexSet| set.contains(customer) || set.len() < most;
+        between.iter().all(|&other| has_room(&self.sets[other]))
+            && between.iter().filter(|&&other| self.sets[other].insert(customer)).count() > 0
+    }
+
+    /// Gives each customer a bit that no other member of any of its neighbourhoods has. A memory
+    /// then needs no renumbering from vertex to vertex, and local sets fit one word at any size of
+    /// instance. A customer for whom no bit is left is not remembered, which relaxes the routes.
+    pub(super) fn bits(&self) -> Vec<Option<usize>> {
+        let mut holders = vec![Vec::new(); self.sets.len()];
+        for (holder, set) in self.sets.iter().enumerate() {
+            set.iter().for_each(|member| holders[member].push(holder));
+        }
+        let mut taken = vec![[0u64; MEMORY_BITS / 64]; self.sets.len()];
+        let mut assign = |holders: &Vec<usize>| {
+            let bit = (0..MEMORY_BITS / 64).find_map(|word| {
+                let used = holders.iter().fold(0, |used, &holder| used | taken[holder][word]);
+                (used != u64::MAX).then(|| word * 64 + used.trailing_ones() as usize)
+            })?;
+            holders.iter().for_each(|&holder| taken[holder][bit / 64] |= 1 << (bit % 64));
+            Some(bit)
+        };
+        holders
+            .iter()
+            .enumerate()
+            .map(|(vertex, holders)| assign(holders).filter(|_| vertex != DEPOT))
+            .collect()
+    }
+}
+
+/// Each customer that `route` visits again, with the customers between two successive visits.
+pub(crate) fn cycles_of(route: &[usize]) -> impl Iterator<Item = (usize, &[usize])> {
+    route.iter().enumerate().filter_map(|(end, &customer)| {
+        let start = route[..end].iter().rposition(|&earlier| earlier == customer)?;
+        Some((customer, &route[start + 1..end]))
+    })
+}

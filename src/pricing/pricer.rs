@@ -1,0 +1,218 @@
+//! The way into the labeling engine: it picks the narrowest label that holds the problem.
+
+use serde::{Deserialize, Serialize};
+
+use super::enumeration::Allowance;
+use super::graph::Graph;
+use super::labeling::Keep;
+use super::lanes::Simd;
+use super::meeting::Meeting;
+use super::neighbourhoods::{Neighbourhoods, cycles_of};
+use super::network::{Layout, Network};
+use super::pool::Pool;
+use super::prices::Prices;
+use super::resource::Resource;
+use super::workers::Workers;
+use crate::model::{Instance, Route};
+
+/// Labels read and blocks scanned in about a microsecond.
+const STEPS_PER_WORK: u64 = 150;
+
+/// Which cycles a route may not have.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub(crate) enum Cycles {
+    /// Those that its neighbourhoods remember.
+    Remembered(Neighbourhoods),
+    /// Those of this many arcs or fewer.
+    Short(usize),
+}
+
+/// The routes that pricing may generate. They include every route that can still matter.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub(crate) struct RouteSpace {
+    pub graph: Graph,
+    pub cycles: Cycles,
+    /// Whether routes keep to the capacity. Without time they always do.
+    pub with_capacity: bool,
+}
+
+impl RouteSpace {
+    pub(super) fn neighbourhood(&self, vertex: usize) -> impl Iterator<Item = usize> {
+        let set = match &self.cycles {
+            Cycles::Remembered(neighbourhoods) => Some(&neighbourhoods.sets()[vertex]),
+            Cycles::Short(_) => None,
+        };
+        set.into_iter().flat_map(|set| set.iter())
+    }
+}
+
+/// How hard pricing tries. Only `Exact` proves anything.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Effort {
+    /// Few arcs, and one label a bucket.
+    Glance,
+    /// More arcs, and a few labels a bucket.
+    Search,
+    Exact,
+}
+
+/// Why labeling gave no answer.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Abort {
+    /// The solve must stop.
+    Stopped,
+    /// It ran past its allowance.
+    TooHard,
+}
+
+/// What labeling has cost.
+#[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
+pub(crate) struct Tally {
+    /// In units of about a microsecond.
+    pub work: u64,
+    /// The labels and the work of the last exact pricing. The next one sizes its buckets by them.
+    pub labels: usize,
+    pub exact_work: u64,
+}
+
+pub(crate) struct Pricer<'a> {
+    pub instance: &'a Instance,
+    pub workers: Workers<'a>,
+    pub(super) resource: Resource,
+    pub(super) simd: Simd,
+    bidirectional: bool,
+}
+
+/// Calls a method that is generic over the words of a label, with the fewest that hold `layout`.
+macro_rules! with_label_size {
+    ($layout:expr, $pricer:ident.$method:ident($($argument:expr),*)) => {
+        match $layout.words() {
+            (1, 0) => $pricer.$method::<1, 0>($($argument),*),
+            (1, 1) => $pricer.$method::<1, 1>($($argument),*),
+            (1, 2) => $pricer.$method::<1, 2>($($argument),*),
+            (2, 0) => $pricer.$method::<2, 0>($($argument),*),
+            (2, 1..=2) => $pricer.$method::<2, 2>($($argument),*),
+            (..=2, ..=4) => $pricer.$method::<2, 4>($($argument),*),
+            _ => $pricer.$method::<4, 8>($($argument),*),
+        }
+    };
+}
+
+/// A route space under some prices.
+type Problem<'a> = (&'a RouteSpace, &'a Prices<'a>, &'a Layout<'a>);
+
+impl<'a> Pricer<'a> {
+    pub fn new(instance: &'a Instance, workers: Workers<'a>, bidirectional: bool) -> Self {
+        let simd = Simd::available().pop().unwrap_or(Simd::Scalar);
+        Self { instance, workers, resource: Resource::new(instance), simd, bidirectional }
+    }
+
+    /// All routes without the given cycles. `ever_with_capacity` is false if they will never have
+    /// to keep to the capacity, so that even the arcs that exceed it stay.
+    pub fn whole_space(&self, cycles: Cycles, with_capacity: bool, ever_with_capacity: bool) -> RouteSpace {
+        let graph = Graph::whole(self.instance, &self.resource, ever_with_capacity);
+        RouteSpace { graph, cycles, with_capacity: with_capacity || !self.instance.is_timed() }
+    }
+
+    /// Whether `route`, in one of the directions in which it is the same column, is in `space`.
+    pub fn allows(&self, space: &RouteSpace, route: &[usize]) -> bool {
+        !route.is_empty()
+            && space.graph.allows(&self.resource, route)
+            && (!space.with_capacity || self.instance.fits(route))
+            && match &space.cycles {
+                Cycles::Remembered(neighbourhoods) => neighbourhoods.allows(route),
+                Cycles::Short(length) => cycles_of(route).all(|(_, between)| between.len() >= *length),
+            }
+    }
+
+    /// Routes with a reduced cost of at most `most`, cheapest first. With `Effort::Exact` the first
+    /// is the cheapest of `space`. It is `TooHard` if it takes more than `most_work`.
+    pub fn price(
+        &self,
+        (space, prices): (&RouteSpace, &Prices),
+        (effort, most_work): (Effort, u64),
+        most: i64,
+        tally: &mut Tally,
+    ) -> Result<Vec<(i64, Route)>, Abort> {
+        let layout = Layout::new(space, prices);
+        let steps = most_work.saturating_mul(STEPS_PER_WORK);
+        with_label_size!(layout, self.price_with((space, prices, &layout), (effort, steps), most, tally))
+    }
+
+    fn price_with<const M: usize, const B: usize>(
+        &self,
+        (space, prices, layout): Problem,
+        (effort, most_steps): (Effort, u64),
+        most: i64,
+        tally: &mut Tally,
+    ) -> Result<Vec<(i64, Route)>, Abort> {
+        let (degree, keep, layers) = match effort {
+            Effort::Glance => (Some(tune("G_DEG", 8.) as usize), Keep::Cheapest, tune("G_LAY", 64.) as usize),
+            Effort::Search => (
+                Some(tune("S_DEG", 16.) as usize),
+                Keep::Best(tune("S_KEEP", 6.) as usize),
+                tune("S_LAY", 64.) as usize,
+            ),
+            Effort::Exact => (None, Keep::All, self.layers(tally)),
+        };
+        let thinned = degree.map(|degree| space.graph.thinned(&prices.arcs, degree));
+        let network =
+            Network::<M, B>::new(self, space, thinned.as_ref().unwrap_or(&space.graph), prices, layout);
+        let mut meeting = Meeting::new(&network, keep, layers);
+        let routes = meeting.meet(self.bidirectional, most_steps).and_then(|()| meeting.routes(most));
+        let work = meeting.work() / STEPS_PER_WORK + space.graph.arc_count() as u64 / 20;
+        tally.work += work;
+        if effort == Effort::Exact && routes.is_ok() {
+            (tally.labels, tally.exact_work) = (meeting.label_count(), work);
+        }
+        routes
+    }
+
+    /// More layers mean fewer passes and fewer labels that are dominated too late, and more buckets
+    /// to visit; so they follow the labels at a vertex.
+    fn layers(&self, tally: &Tally) -> usize {
+        (tally.labels / self.instance.vertex_count() / tune("X_PER", 4.) as usize)
+            .clamp(tune("X_MIN", 64.) as usize, tune("X_MAX", 512.) as usize)
+    }
+
+    /// Drops from `space` what no route of reduced cost at most `most` uses, and lists those routes
+    /// if they fit `allowance`.
+    pub fn reduce(
+        &self,
+        (space, prices): (&mut RouteSpace, &Prices),
+        most: i64,
+        allowance: Option<Allowance>,
+        tally: &mut Tally,
+    ) -> Result<Option<Pool>, Abort> {
+        let layout = Layout::new(space, prices);
+        let (graph, pool) =
+            with_label_size!(layout, self.reduce_with((space, prices, &layout), most, allowance, tally))?;
+        space.graph = graph;
+        match pool {
+            Some(Err(Abort::Stopped)) => Err(Abort::Stopped),
+            pool => Ok(pool.and_then(Result::ok)),
+        }
+    }
+
+    fn reduce_with<const M: usize, const B: usize>(
+        &self,
+        (space, prices, layout): Problem,
+        most: i64,
+        allowance: Option<Allowance>,
+        tally: &mut Tally,
+    ) -> Result<(Graph, Option<Result<Pool, Abort>>), Abort> {
+        let network = Network::<M, B>::new(self, space, &space.graph, prices, layout);
+        let mut meeting = Meeting::new(&network, Keep::All, self.layers(tally));
+        let most_steps =
+            (tally.exact_work * tune("FIX_X", 30.) as u64 + 200_000).saturating_mul(STEPS_PER_WORK);
+        let reduced = meeting.meet(true, most_steps).and_then(|()| {
+            meeting.complete(most, most_steps)?;
+            let graph = meeting.fix_arcs(&space.graph, most)?;
+            let pool = allowance.map(|allowance| meeting.enumerate(&graph, most, allowance));
+            Ok((graph, pool))
+        });
+        tally.work += meeting.work() / STEPS_PER_WORK;
+        reduced
+    }
+}
+use crate::tune::tune;

@@ -1,0 +1,72 @@
+//! The heuristic's share of a solve: a little at first, and more for as long as the gap stays open.
+
+use serde::{Deserialize, Serialize};
+
+use super::Phase;
+use super::search::Search;
+use crate::heuristic::Heuristic;
+use crate::model::Route;
+use crate::tune::tune;
+
+/// The longest slice, in units of about a microsecond; snapshots are taken between slices.
+const LONGEST_SLICE: u64 = 3_000_000;
+
+#[derive(Serialize, Deserialize)]
+pub(super) struct Improver {
+    heuristic: Heuristic,
+    spent: u64,
+}
+
+impl Search<'_> {
+    /// Sets the heuristic up, if the settings have one. A solution in hand stands in for its opening.
+    pub fn prepare_heuristic(&mut self, seed: u64) {
+        if self.settings.heuristic {
+            let mut heuristic = Heuristic::new(self.instance, seed);
+            let known = self.record.knowledge.best.as_ref();
+            known.into_iter().for_each(|best| heuristic.offer(self.instance, &best.routes));
+            self.state.improver =
+                Some(Improver { heuristic, spent: known.map_or(0, |_| self.opening_effort()) });
+        }
+    }
+
+    /// A cutoff already does most of what a solution would, so the heuristic then gets less.
+    fn opening_effort(&self) -> u64 {
+        let per_pair = if self.settings.cutoff.is_some() { tune("H_CUT", 4.) } else { tune("H_FREE", 15.) };
+        (per_pair * self.instance.customer_count().pow(2) as f64) as u64 + 500
+    }
+
+    /// Runs one slice of the heuristic if one is due, and tells whether it did. `guide` holds routes
+    /// that the relaxation likes, the best first; it may be empty.
+    pub fn run_heuristic(&mut self, guide: &[Route]) -> bool {
+        let share = match (self.settings.cutoff, &self.record.summary.best) {
+            (Some(_), Some(_)) => tune("H_SHARE_DONE", 0.01),
+            (Some(_), None) => tune("H_SHARE_CUT", 0.06),
+            (None, _) => tune("H_SHARE", 0.25),
+        };
+        let due = self.opening_effort() + (share * self.state.work as f64) as u64;
+        let (instance, watch) = (self.instance, self.watch);
+        let Some(spent) = self.state.improver.as_ref().map(|improver| improver.spent) else { return false };
+        let slice = due.saturating_sub(spent).min(LONGEST_SLICE);
+        if slice <= (spent / 3).min(LONGEST_SLICE / 3) {
+            return false;
+        }
+        let phase = self.enter(Phase::Heuristic);
+        let found = self.state.improver.as_mut().and_then(|Improver { heuristic, spent }| {
+            if !guide.is_empty() {
+                heuristic.offer(instance, guide);
+            }
+            heuristic.improve(instance, slice, &|| watch.must_stop());
+            *spent += slice;
+            heuristic.best().cloned()
+        });
+        found.map(|best| self.offer(best.routes));
+        self.enter(phase);
+        true
+    }
+
+    /// Feasible routes of the good solutions so far.
+    pub fn good_routes(&self) -> Vec<Route> {
+        let best = self.record.knowledge.best.iter().flat_map(|best| best.routes.clone());
+        best.chain(self.state.improver.iter().flat_map(|improver| improver.heuristic.routes())).collect()
+    }
+}

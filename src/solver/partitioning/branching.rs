@@ -1,0 +1,148 @@
+//! Strong branching in two phases (Røpke 2012; Pecin, Pessoa, Poggi and Uchoa 2017): many candidates
+//! are tried on the master as it stands, and the best few with heuristic column generation.
+//!
+//! Each trial has its own copy of the master, so trials run on any number of threads alike.
+
+use super::candidates::{Candidate, arc_values, candidates};
+use super::evaluation::Evaluation;
+use super::generation::{Generation, Step};
+use super::master::{Constraint, Master, TOLERANCE};
+use crate::cuts::{EdgeCut, Row};
+use crate::model::{DEPOT, Route};
+use crate::pricing::{Effort, Tally};
+use crate::solver::watch::Halt;
+use crate::solver::{Phase, SolveError};
+use crate::tune::tune;
+
+/// A candidate with what its two children gain over their parent.
+struct Trial {
+    candidate: Candidate,
+    gains: [f64; 2],
+}
+
+impl Trial {
+    fn score(&self) -> f64 {
+        self.gains[0] * self.gains[1]
+    }
+}
+
+impl Evaluation<'_, '_> {
+    /// The children of this node; `None` if it has changed since `objective` and needs another round.
+    pub fn branch(&mut self, objective: f64) -> Result<Option<Vec<EdgeCut>>, Halt> {
+        self.solve_master()?;
+        if self.master.objective() > objective + TOLERANCE * (1.0 + objective.abs()) {
+            return Ok(None);
+        }
+        self.search.end_root();
+        self.master.drop_cuts(|_, is_slack| is_slack);
+        self.solve_master()?;
+        self.search.enter(Phase::Branching);
+        let (solution, (first_phase, second_phase)) = (self.master.solution(), self.trial_counts());
+        let candidates = candidates(self.search.instance, &solution, &self.search.state.history, first_phase);
+        if candidates.is_empty() {
+            return self.settle_whole_flow(&solution).map(|()| None);
+        }
+        let mut trials: Vec<Trial> =
+            candidates.into_iter().map(|candidate| Trial { candidate, gains: [1.0; 2] }).collect();
+        if trials.len() > 1 {
+            self.try_out(&mut trials, 0)?;
+            for trial in &trials {
+                trial
+                    .candidate
+                    .object()
+                    .into_iter()
+                    .for_each(|set| self.search.state.history.record(set, trial.score()));
+            }
+            trials.truncate(second_phase);
+        }
+        if trials.len() > 1 {
+            self.try_out(&mut trials, tune("B_STEPS", 6.) as usize)?;
+        }
+        let Trial { candidate, gains } = trials.swap_remove(0);
+        tracing::info!(
+            "branching on {} vertices, for gains of {gains:.2?}",
+            candidate.object().map_or(2, |set| set.len())
+        );
+        let mut children = candidate.children();
+        if gains[1] < gains[0] {
+            children.reverse();
+        }
+        Ok(Some(children.into()))
+    }
+
+    /// The candidates of each phase. A choice is worth more where nodes are dear and many follow.
+    fn trial_counts(&self) -> (usize, usize) {
+        let depth = self.search.depth();
+        match self.is_listed() {
+            _ if !self.search.settings.strong_branching => (1, 1),
+            true => (tune("B_POOL1", 10.) as usize, tune("B_POOL2", 1.) as usize),
+            false => (
+                (tune("B_1", 40.) as usize / (1 + depth / 2)).max(12),
+                if depth < 4 { tune("B_2", 4.) as usize } else { 2 },
+            ),
+        }
+    }
+
+    /// Estimates the gains of `trials` with up to `steps` of column generation, and sorts the best first.
+    fn try_out(&mut self, trials: &mut [Trial], steps: usize) -> Result<(), Halt> {
+        let (model, columns) = (self.master.to_model(), self.master.lp.columns());
+        let (instance, watch, pricer, routes) =
+            (self.search.instance, self.search.watch, self.pricer, &*self.routes);
+        let (parent, scale, tally) = (self.master.objective(), self.scale, self.course.tally);
+        let gap = (self.search.ceiling() as f64 - parent).max(1.0);
+        let decisions: Vec<EdgeCut> = trials.iter().flat_map(|trial| trial.candidate.children()).collect();
+        let results = pricer.workers.map(true, decisions.len(), |position| {
+            let (mut master, mut tally) =
+                (Master::copy(instance, model.clone(), &columns), Tally { work: 0, ..tally });
+            master.add_constraints(vec![Constraint {
+                row: Row::Edge(decisions[position].clone()),
+                family: None,
+                centre: 0,
+            }]);
+            master.solve((steps == 0).then_some(tune("B_PIVOTS", 50.) as u32), watch)?;
+            let mut generation = Generation::new(pricer, scale, true, Effort::Search);
+            for _ in 0..steps {
+                match generation.step(&mut master, routes, &mut tally).map_err(|_| watch.cause())? {
+                    Step::Added => master.solve(None, watch)?,
+                    Step::Converged => break,
+                }
+            }
+            Ok::<_, Halt>((
+                (master.objective() - parent).clamp(1e-4 * gap.min(parent.abs() + 1.0), gap),
+                master.work + tally.work,
+            ))
+        })?;
+        self.course.tally.work += results.iter().map(|(_, work)| work).sum::<u64>();
+        for (trial, pair) in trials.iter_mut().zip(results.chunks(2)) {
+            trial.gains = [pair[0].0, pair[1].0];
+        }
+        trials.sort_by(|a, b| b.score().total_cmp(&a.score()));
+        Ok(())
+    }
+
+    /// Routes with cycles can add up to whole edges. Those edges are then a solution of the same cost.
+    fn settle_whole_flow(&mut self, solution: &[(f64, Route)]) -> Result<(), Halt> {
+        let mut ends = vec![Vec::new(); self.search.instance.vertex_count()];
+        for ((tail, head), value) in arc_values(solution) {
+            ends[tail].push((head, value));
+            ends[head].push((tail, value));
+        }
+        let (mut routes, mut is_visited) = (Vec::new(), vec![false; ends.len()]);
+        let mut next = |from: usize| {
+            let found = ends[from].iter().map(|end| end.0).find(|&to| to != DEPOT && !is_visited[to])?;
+            is_visited[found] = true;
+            Some(found)
+        };
+        while let Some(first) = next(DEPOT) {
+            routes.push(std::iter::successors(Some(first), |&from| next(from)).collect());
+        }
+        let ceiling = self.search.ceiling();
+        self.search.offer(routes);
+        match self.search.ceiling() < ceiling {
+            true => Ok(()),
+            false => Err(Halt::Failed(SolveError::Numerical(
+                "the duals are too inexact to prove an integer master optimal".into(),
+            ))),
+        }
+    }
+}

@@ -1,0 +1,97 @@
+//! Duals in fixed point, and the Lagrangian bound that they prove.
+//!
+//! For any duals of the right signs, a solution of K routes costs the duals' value plus the reduced
+//! costs of its routes plus non-negative slack terms. So it costs at least the duals' value plus K
+//! times the least reduced cost. All of that is computed in integers: an error of the LP solver can
+//! weaken the bound, and cannot make it wrong.
+
+use super::master::{Master, Model};
+use crate::cuts::Row;
+use crate::model::{Cost, DEPOT, Instance};
+use crate::pricing::Prices;
+use crate::solver::{Duals, plain_bounds};
+
+/// The bits that the dearest conceivable solution takes in fixed point.
+const COST_BITS: u32 = 48;
+/// The most that the duals may add to or take from an elementary route, so that labels cannot overflow.
+const LARGEST_SUM: f64 = (1u64 << 58) as f64;
+
+/// The dual units in one cost unit.
+pub(super) fn scale_for(instance: &Instance) -> i64 {
+    1 << COST_BITS.saturating_sub((plain_bounds::upper(instance) + 1).ilog2()).clamp(1, 32)
+}
+
+/// Duals, with a reduced cost that no route that still matters goes below.
+#[derive(Clone)]
+pub(super) struct Proof {
+    pub duals: Duals,
+    pub least: i64,
+    /// In dual units.
+    pub bound: i128,
+}
+
+impl Proof {
+    pub fn new(duals: Duals, least: i64, model: &Model) -> Self {
+        let per_route = i128::from(duals.vertices[DEPOT]) + i128::from(least);
+        let routes = if per_route < 0 { model.fleet.1 } else { model.fleet.0 };
+        Self { bound: duals.value(model) + routes as i128 * per_route, duals, least }
+    }
+
+    /// The bound in cost units.
+    pub fn value(&self) -> f64 {
+        self.bound as f64 / self.duals.scale as f64
+    }
+
+    /// The greatest reduced cost of a route in a solution below `ceiling`.
+    pub fn gap(&self, ceiling: Cost) -> i64 {
+        let gap =
+            i128::from(ceiling - 1) * i128::from(self.duals.scale) - self.bound + i128::from(self.least);
+        gap.clamp(-(1 << 60), 1 << 60) as i64
+    }
+}
+
+impl Duals {
+    /// The master's last duals, moved by the share `smoothing` towards its stability centre.
+    pub(super) fn of(master: &Master, scale: i64, smoothing: f64) -> Self {
+        let (model, factor) = (&master.model, scale as f64 * master.unit);
+        let smoothing = if model.centre.is_empty() { 0.0 } else { smoothing };
+        let centre = model.centre.iter().chain(model.constraints.iter().map(|constraint| &constraint.centre));
+        let mix =
+            |(dual, centre): (&f64, &i64)| (1.0 - smoothing) * dual * factor + smoothing * *centre as f64;
+        let mut mixed: Vec<f64> =
+            master.lp.duals.iter().zip(centre.chain(std::iter::repeat(&0))).map(mix).collect();
+        mixed[master.offset()..].iter_mut().for_each(|dual| *dual = dual.max(0.0));
+        let vertices = master.offset() as f64;
+        let reach = model.constraints.iter().map(|constraint| match &constraint.row {
+            Row::Edge(cut) => vertices * cut.terms.iter().map(|(weight, _)| weight.abs() as f64).sum::<f64>(),
+            _ => 2.0 * vertices,
+        });
+        let weights = std::iter::repeat_n(1.0, master.offset()).chain(reach);
+        let shrink = (LARGEST_SUM
+            / mixed.iter().zip(weights).map(|(dual, weight)| dual.abs() * weight).sum::<f64>())
+        .min(1.0);
+        // Even, so that the two arcs at a vertex can share its dual exactly.
+        let mut rounded: Vec<i64> =
+            mixed.iter().map(|dual| 2 * (dual * shrink / 2.0).round() as i64).collect();
+        Self { scale, cuts: rounded.split_off(master.offset()), vertices: rounded }
+    }
+
+    /// The duals times the right-hand sides, but for the row that counts the routes.
+    pub(super) fn value(&self, model: &Model) -> i128 {
+        let rows = self.cuts.iter().zip(&model.constraints);
+        self.vertices[1..].iter().map(|&dual| i128::from(dual)).sum::<i128>()
+            + rows
+                .map(|(&dual, constraint)| i128::from(dual) * i128::from(constraint.row.at_least()))
+                .sum::<i128>()
+    }
+
+    pub(super) fn prices<'a>(&self, instance: &Instance, model: &'a Model) -> Prices<'a> {
+        let rows = model.constraints.iter().map(|constraint| &constraint.row);
+        Prices::new(instance, self.scale, &self.vertices, rows.zip(self.cuts.iter().copied()))
+    }
+
+    pub(super) fn become_centre(&self, model: &mut Model) {
+        model.centre.clone_from(&self.vertices);
+        model.constraints.iter_mut().zip(&self.cuts).for_each(|(constraint, &dual)| constraint.centre = dual);
+    }
+}

@@ -1,0 +1,286 @@
+//! The work on one node: price, reduce, cut, and again, until it is closed or must be branched on.
+
+use super::duals::{Proof, scale_for};
+use super::generation::{Generation, Step};
+use super::master::{Master, TOLERANCE};
+use super::{Course, Node, Routes, Stage};
+use crate::cuts::Cut;
+use crate::model::{Cost, Route};
+use crate::pricing::{Abort, Cycles, Effort, Pricer};
+use crate::solver::search::Search;
+use crate::solver::tree::{self, Verdict};
+use crate::solver::watch::Halt;
+use crate::solver::{Certificate, Duals, Phase, Status, plain_bounds};
+use crate::tune::tune;
+
+/// Solves without a pivot after which column generation is taken to have converged.
+const MOST_IDLE_SOLVES: u32 = 20;
+
+/// A solution of the master that column generation has converged on.
+pub(super) struct Relaxed {
+    pub objective: f64,
+    pub routes: Vec<(f64, Route)>,
+    /// Given if pricing was exact.
+    pub proof: Option<Proof>,
+}
+
+pub(super) struct Evaluation<'s, 'a> {
+    pub search: &'s mut Search<'a>,
+    pub pricer: &'a Pricer<'a>,
+    pub master: Master<'a>,
+    pub routes: &'s mut Routes,
+    pub course: &'s mut Course,
+    pub reserve: &'s mut Vec<Cut>,
+    pub scale: i64,
+}
+
+impl Node {
+    pub fn evaluate(&mut self, search: &mut Search) -> Result<Verdict, Halt> {
+        search.enter(Phase::Master);
+        let (instance, pricer) = (search.instance, search.pricer);
+        let master =
+            Master::new(instance, std::mem::take(&mut self.model), ceiling_in(self.course.stage, search));
+        let Self { routes, course, reserve, .. } = self;
+        let mut evaluation =
+            Evaluation { search, pricer, master, routes, course, reserve, scale: scale_for(instance) };
+        let verdict = evaluation.run();
+        evaluation.account();
+        self.model = evaluation.master.to_model();
+        verdict
+    }
+}
+
+/// The relaxation is solved to its end, whatever solutions are known.
+fn ceiling_in(stage: Stage, search: &Search) -> Cost {
+    if stage == Stage::Relaxation { plain_bounds::upper(search.instance) + 1 } else { search.ceiling() }
+}
+
+impl Evaluation<'_, '_> {
+    fn run(&mut self) -> Result<Verdict, Halt> {
+        self.improve_incumbent(&[])?;
+        if self.course.stage == Stage::Relaxation {
+            self.solve_relaxation()?;
+            if self.search.is_pruned() {
+                return Ok(Verdict::Closed);
+            } else if self.search.settings.cuts.is_empty() {
+                return Ok(Verdict::RootDone);
+            }
+        }
+        loop {
+            let relaxed = self.generate_columns()?;
+            self.harvest(&relaxed)?;
+            if self.search.is_pruned() {
+                return Ok(Verdict::Closed);
+            }
+            let was_listed = self.is_listed();
+            self.reduce(&relaxed)?;
+            if self.search.is_pruned() || self.finish_by_mip()? {
+                return Ok(Verdict::Closed);
+            } else if self.is_listed() != was_listed || self.tighten(&relaxed)? {
+                continue;
+            } else if self.search.settings.root_only {
+                return Ok(Verdict::RootDone);
+            } else if let Some(children) = self.branch(relaxed.objective)? {
+                return Ok(Verdict::Branch(children));
+            }
+        }
+    }
+
+    fn solve_relaxation(&mut self) -> Result<(), Halt> {
+        let relaxed = self.generate_columns()?;
+        if self.master.lp.values[0] < 0.5 {
+            self.search.record.summary.relaxation_bound = Some(self.search.in_file_units(relaxed.objective));
+        }
+        self.search.offer(whole_routes(&relaxed));
+        self.course.stage = Stage::Opening;
+        self.master
+            .set_fewest_routes(plain_bounds::fewest_routes(self.search.instance), self.search.ceiling());
+        Ok(())
+    }
+
+    /// Generates columns until the master's value is as well known as this stage needs.
+    fn generate_columns(&mut self) -> Result<Relaxed, Halt> {
+        let effort = if self.course.stage == Stage::Opening { Effort::Search } else { Effort::Exact };
+        let mut generation = Generation::new(self.pricer, self.scale, self.search.settings.smoothing, effort);
+        let mut idle_solves = 0;
+        loop {
+            self.pause()?;
+            self.solve_master()?;
+            // The LP solver may see no gain in columns that are wanted by less than its tolerance.
+            idle_solves = if self.master.lp.pivots == 0 { idle_solves + 1 } else { 0 };
+            if idle_solves > MOST_IDLE_SOLVES || self.is_close_enough(generation.proof.as_ref()) {
+                break;
+            }
+            self.search.enter(Phase::Pricing);
+            generation.most_work =
+                if self.course.new_states > 0 { self.most_pricing_work() } else { u64::MAX };
+            let best = generation.proof.as_ref().map(|proof| proof.bound);
+            let step = generation.step(&mut self.master, self.routes, &mut self.course.tally);
+            if let Some(proof) = generation.proof.as_ref().filter(|proof| Some(proof.bound) != best) {
+                self.accept(proof);
+            }
+            match step {
+                Ok(Step::Converged) if !self.master.escalate() => break,
+                Ok(_) => {}
+                Err(abort) => {
+                    self.roll_back(abort)?;
+                    generation.proof = None;
+                }
+            }
+        }
+        let relaxed = Relaxed {
+            objective: self.master.objective(),
+            routes: self.master.solution(),
+            proof: generation.proof,
+        };
+        self.log(&relaxed);
+        self.pass_on();
+        Ok(relaxed)
+    }
+
+    pub fn solve_master(&mut self) -> Result<(), Halt> {
+        self.search.enter(Phase::Master);
+        self.master.solve(None, self.search.watch)
+    }
+
+    /// Whether more columns could change too little to be worth their pricing.
+    fn is_close_enough(&self, proof: Option<&Proof>) -> bool {
+        let Some(proof) = proof.filter(|_| self.course.stage != Stage::Relaxation) else { return false };
+        let (objective, last_useful) = (self.master.objective(), (self.search.ceiling() - 1) as f64);
+        let is_fractional =
+            self.master.lp.values.iter().any(|value| (value - value.round()).abs() > TOLERANCE);
+        let has_artificial =
+            self.master.lp.values[..self.master.offset()].iter().any(|&value| value > TOLERANCE);
+        self.search.is_pruned()
+            || is_fractional
+                && !has_artificial
+                && objective - proof.value()
+                    < tune("CLOSE", 0.02) * self.gap(objective).min(last_useful - objective)
+    }
+
+    /// The distance to the ceiling, or a guess at the gap where that is too far to mean much.
+    pub fn gap(&self, objective: f64) -> f64 {
+        (self.search.ceiling() as f64 - objective).min(tune("GAP_CAP", 0.03) * objective.abs() + 1.0)
+    }
+
+    fn accept(&mut self, proof: &Proof) {
+        self.search.raise_bound(proof.bound, self.scale);
+        let Routes::Priced(space) = &*self.routes else { return };
+        let Cycles::Remembered(neighbourhoods) = &space.cycles else { return };
+        let certificate = &mut self.search.record.certificate;
+        let is_whole = self.course.fixed_at.is_none()
+            && self.master.model.constraints.iter().all(|row| row.family.is_some());
+        if is_whole && certificate.as_ref().is_none_or(|best| proof.value() > best.bound) {
+            let rows =
+                self.master.model.constraints.iter().zip(&proof.duals.cuts).filter(|(_, dual)| **dual > 0);
+            let (cuts, duals) = rows.filter_map(|(row, &dual)| Some((row.cut()?, dual))).unzip();
+            *certificate = Some(Certificate {
+                bound: proof.value(),
+                duals: Duals { cuts: duals, ..proof.duals.clone() },
+                cuts,
+                neighbourhoods: neighbourhoods.sets().to_vec(),
+                ignores_capacity: !space.with_capacity,
+            });
+        }
+    }
+
+    /// Leaves the root's routes, cuts and duals for later runs. A pool's cuts would not suit labeling.
+    fn pass_on(&mut self) {
+        if self.search.depth() == 0 && !self.is_listed() {
+            let (model, knowledge) = (&self.master.model, &mut self.search.record.knowledge);
+            knowledge.routes = model.columns.iter().map(|column| column.route.clone()).collect();
+            knowledge.cuts = model.constraints.iter().filter_map(|constraint| constraint.cut()).collect();
+            knowledge.duals = Some(Duals::of(&self.master, self.scale, 1.0));
+        }
+    }
+
+    fn most_pricing_work(&self) -> u64 {
+        tune("HARD", 4e6) as u64 + 3 * self.course.tally.exact_work
+    }
+
+    /// Takes back the last round's cuts with states, if it was they that made labeling give up.
+    fn roll_back(&mut self, abort: Abort) -> Result<(), Halt> {
+        let halt = self.search.watch.cause();
+        if abort == Abort::Stopped
+            && (halt != Halt::Limit(Status::MemoryLimit) || self.course.new_states == 0)
+        {
+            return Err(halt);
+        }
+        tracing::info!("too many labels: taking back {} cuts", self.course.new_states);
+        let first = self.master.model.constraints.len() - std::mem::take(&mut self.course.new_states);
+        self.master.drop_cuts(|position, _| position >= first);
+        self.course.saturated = true;
+        Ok(())
+    }
+
+    /// Looks for a better incumbent: in the master's solution, and by the heuristic if that is due.
+    fn harvest(&mut self, relaxed: &Relaxed) -> Result<(), Halt> {
+        self.search.offer(whole_routes(relaxed));
+        self.account();
+        let mut guide = relaxed.routes.clone();
+        guide.sort_by(|a, b| b.0.total_cmp(&a.0));
+        let guide: Vec<Route> = guide.into_iter().map(|(_, route)| route).collect();
+        self.improve_incumbent(&guide)
+    }
+
+    fn improve_incumbent(&mut self, guide: &[Route]) -> Result<(), Halt> {
+        while !self.search.is_pruned() && self.search.run_heuristic(guide) {
+            self.pause()?;
+        }
+        Ok(())
+    }
+
+    pub fn is_listed(&self) -> bool {
+        matches!(self.routes, Routes::Listed(_))
+    }
+
+    /// Moves the work counted here to the search's account.
+    fn account(&mut self) {
+        self.search.state.work +=
+            std::mem::take(&mut self.master.work) + std::mem::take(&mut self.course.tally.work);
+    }
+
+    pub fn pause(&mut self) -> Result<(), Halt> {
+        self.account();
+        let Self { search, master, routes, course, reserve, .. } = self;
+        search.pause(|| {
+            let node = Node {
+                model: master.to_model(),
+                routes: routes.clone(),
+                course: course.clone(),
+                reserve: reserve.clone(),
+            };
+            tree::Node::Partitioning(Box::new(node))
+        })
+    }
+
+    fn log(&self, relaxed: &Relaxed) {
+        let (search, model) = (&self.search, &self.master.model);
+        tracing::info!(
+            "{:8.2} s  work {:8.2}  node {}  depth {}  round {}  master {:.3}  bound {:.3}  columns {}  cuts {}  {}",
+            search.watch.seconds(),
+            search.state.work as f64 / 1e6,
+            search.record.summary.nodes,
+            search.depth(),
+            self.course.rounds,
+            search.in_file_units(relaxed.objective),
+            search.in_file_units(search.bound()),
+            model.columns.len(),
+            model.constraints.len(),
+            match &*self.routes {
+                Routes::Priced(space) => format!(
+                    "arcs {}  labels {}  x {}",
+                    space.graph.arc_count(),
+                    self.course.tally.labels,
+                    self.course.tally.exact_work
+                ),
+                Routes::Listed(pool) => format!("pool {}", pool.len()),
+            }
+        );
+    }
+}
+
+/// The routes that the master takes more than half of: a solution, if its solution is integer.
+fn whole_routes(relaxed: &Relaxed) -> Vec<Route> {
+    relaxed.routes.iter().filter(|(value, _)| *value > 0.5).map(|(_, route)| route.clone()).collect()
+}

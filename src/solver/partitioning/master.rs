@@ -1,0 +1,333 @@
+//! The restricted master problem: a few routes, the partitioning rows, and the cuts and branching
+//! decisions in force.
+//!
+//! Row 0 counts the routes and row i covers customer i. Column 0 is an artificial that meets every
+//! row by itself at a cost above the ceiling, so the program is always feasible, and its value is
+//! the lesser of that cost and the true optimum. Column i is an artificial for customer i, which
+//! keeps the first duals in bounds and is priced out if it stays.
+
+use serde::{Deserialize, Serialize};
+
+use crate::cuts::{Cut, CutFamily, Row};
+use crate::lp::{Basis, Batch, Lp, LpStatus, Simplex};
+use crate::model::{Cost, DEPOT, Instance, Route};
+use crate::solver::watch::{Halt, Watch};
+use crate::solver::{SolveError, plain_bounds};
+use crate::tune::tune;
+
+/// Values within this of a whole number count as whole.
+pub(super) const TOLERANCE: f64 = 1e-6;
+/// The program's costs are divided so that a solution costs about this much at most: its
+/// tolerances are absolute, and must stay above its rounding errors and below a cost unit.
+const LARGEST_LP_COST: f64 = 1e6;
+/// The factor by which a customer's artificial gets dearer, and how often before it is banned.
+const ESCALATION: (f64, u8) = (8.0, 3);
+
+#[derive(Clone, Serialize, Deserialize)]
+pub(super) struct Column {
+    pub route: Route,
+    /// Held at zero until it leaves the basis and can be deleted.
+    pub banned: bool,
+}
+
+#[derive(Clone, Serialize, Deserialize)]
+pub(super) struct Constraint {
+    pub row: Row,
+    /// `None` for a branching decision.
+    pub family: Option<CutFamily>,
+    /// Its dual at the stability centre.
+    pub centre: i64,
+}
+
+impl Constraint {
+    pub fn cut(&self) -> Option<Cut> {
+        Some(Cut { family: self.family?, row: self.row.clone() })
+    }
+}
+
+impl From<Cut> for Constraint {
+    fn from(cut: Cut) -> Self {
+        Self { row: cut.row, family: Some(cut.family), centre: 0 }
+    }
+}
+
+/// A master as plain data.
+#[derive(Clone, Default, Serialize, Deserialize)]
+pub(super) struct Model {
+    pub columns: Vec<Column>,
+    pub constraints: Vec<Constraint>,
+    /// The fewest and the most routes.
+    pub fleet: (usize, usize),
+    /// The duals of the vertices at the stability centre; empty before there is one.
+    pub centre: Vec<i64>,
+    pub basis: Option<Basis>,
+    pub escalations: u8,
+}
+
+pub(super) struct Master<'a> {
+    pub instance: &'a Instance,
+    pub model: Model,
+    pub lp: Lp,
+    /// The cost units in one unit of the program.
+    pub unit: f64,
+    /// The method that suits the edits since the last solve.
+    simplex: Simplex,
+    /// Counted work, in units of about a microsecond.
+    pub work: u64,
+}
+
+impl<'a> Master<'a> {
+    /// Only solutions below `ceiling` matter.
+    pub fn new(instance: &'a Instance, mut model: Model, ceiling: Cost) -> Self {
+        let columns = std::mem::take(&mut model.columns);
+        let mut master = Self::with_rows(instance, model);
+        let rows = master.row_bounds().map(|(lower, _)| lower).enumerate();
+        let mut artificials = Batch::default();
+        artificials.column((1.25 * ceiling as f64 + 1.0) / master.unit, 0.0, f64::INFINITY, rows);
+        for customer in instance.customers() {
+            let (cost, upper) = master.artificial(customer);
+            artificials.column(cost, 0.0, upper, [(customer, 1.0)]);
+        }
+        master.lp.add_columns(&artificials);
+        master.add_columns(columns);
+        master.restore_basis();
+        master
+    }
+
+    /// A copy of the master that gave `model` and `columns`; quicker than `new`.
+    pub fn copy(instance: &'a Instance, model: Model, columns: &Batch) -> Self {
+        let mut master = Self::with_rows(instance, model);
+        master.lp.add_columns(columns);
+        master.restore_basis();
+        master
+    }
+
+    fn with_rows(instance: &'a Instance, model: Model) -> Self {
+        let unit = (plain_bounds::lower(instance) as f64 / LARGEST_LP_COST).max(1.0);
+        let mut master = Self { instance, model, lp: Lp::new(), unit, simplex: Simplex::Dual, work: 0 };
+        let mut rows = Batch::default();
+        master.row_bounds().for_each(|(lower, upper)| rows.row(lower, upper, []));
+        master.lp.add_rows(&rows);
+        master
+    }
+
+    fn restore_basis(&mut self) {
+        if let Some(basis) = self.model.basis.take() {
+            self.lp.set_basis(&basis);
+        }
+    }
+
+    pub fn to_model(&self) -> Model {
+        Model { basis: self.lp.has_basis().then(|| self.lp.basis()), ..self.model.clone() }
+    }
+
+    pub fn row_bounds(&self) -> impl Iterator<Item = (f64, f64)> {
+        let fleet = (self.model.fleet.0 as f64, self.model.fleet.1 as f64);
+        let constraints =
+            self.model.constraints.iter().map(|constraint| (constraint.row.at_least() as f64, f64::INFINITY));
+        [fleet].into_iter().chain(self.instance.customers().map(|_| (1.0, 1.0))).chain(constraints)
+    }
+
+    /// The first row of a constraint, which is also the first column of a route.
+    pub fn offset(&self) -> usize {
+        self.instance.vertex_count()
+    }
+
+    /// The cost and upper bound of a customer's artificial.
+    fn artificial(&self, customer: usize) -> (f64, f64) {
+        let round_trip =
+            (self.instance.distance(DEPOT, customer) + self.instance.distance(customer, DEPOT) + 1) as f64;
+        let cost = 1.5 * round_trip * ESCALATION.0.powi(self.model.escalations.into()) / self.unit;
+        (cost, if self.model.escalations > ESCALATION.1 { 0.0 } else { f64::INFINITY })
+    }
+
+    /// Makes the customers' artificials dearer if the solution uses one, and tells whether it did.
+    pub fn escalate(&mut self) -> bool {
+        if self.model.escalations > ESCALATION.1
+            || self.lp.values[1..self.offset()].iter().all(|&value| value < 1e-9)
+        {
+            return false;
+        }
+        self.model.escalations += 1;
+        for customer in self.instance.customers() {
+            let (cost, upper) = self.artificial(customer);
+            self.lp.set_cost(customer, cost);
+            self.lp.set_column_bounds(customer, 0.0, upper);
+        }
+        true
+    }
+
+    /// The entries of a route's column.
+    pub fn entries(&self, route: &[usize]) -> Vec<(usize, f64)> {
+        let mut visits = vec![0u16; self.offset()];
+        route.iter().for_each(|&customer| visits[customer] = visits[customer].saturating_add(1));
+        let mut entries = vec![(DEPOT, 1.0)];
+        entries.extend(
+            (0..)
+                .zip(&visits)
+                .filter(|(_, count)| **count > 0)
+                .map(|(customer, &count)| (customer, count.into())),
+        );
+        for (row, constraint) in (self.offset()..).zip(&self.model.constraints) {
+            let gathers_nothing = matches!(&constraint.row, Row::Rank1(cut)
+                if cut.rows.iter().map(|&(customer, numerator)| u32::from(visits[customer]) * u32::from(numerator)).sum::<u32>()
+                    < cut.denominator.into());
+            let coefficient = if gathers_nothing { 0 } else { constraint.row.coefficient(route) };
+            entries.extend((coefficient != 0).then_some((row, coefficient as f64)));
+        }
+        entries
+    }
+
+    pub fn cost(&self, route: &[usize]) -> f64 {
+        self.instance.cost_of(route) as f64 / self.unit
+    }
+
+    fn add_columns(&mut self, columns: Vec<Column>) {
+        let mut batch = Batch::default();
+        for Column { route, banned } in &columns {
+            batch.column(
+                self.cost(route),
+                0.0,
+                if *banned { 0.0 } else { f64::INFINITY },
+                self.entries(route),
+            );
+        }
+        self.lp.add_columns(&batch);
+        self.model.columns.extend(columns);
+    }
+
+    /// Adds up to `most` of `routes`, in their order, that improve on the last solution; gives their number.
+    pub fn add_improving(&mut self, routes: impl IntoIterator<Item = Route>, most: usize) -> usize {
+        let (mut batch, mut added) = (Batch::default(), Vec::new());
+        for route in routes {
+            let (cost, entries) = (self.cost(&route), self.entries(&route));
+            self.work += 1 + self.model.constraints.len() as u64 / 50;
+            if cost - entries.iter().map(|&(row, value)| self.lp.duals[row] * value).sum::<f64>() < -TOLERANCE
+            {
+                batch.column(cost, 0.0, f64::INFINITY, entries);
+                added.push(Column { route, banned: false });
+            }
+            if added.len() == most {
+                break;
+            }
+        }
+        if !added.is_empty() {
+            self.drop_dear_columns(tune("M_MAX", 2.5));
+            self.lp.add_columns(&batch);
+            self.simplex = Simplex::Primal;
+        }
+        let count = added.len();
+        self.model.columns.append(&mut added);
+        count
+    }
+
+    /// Once there are more than `crowding` columns a row, keeps the third with least reduced cost.
+    /// Pivots cost time in proportion to the columns, and those dropped must be priced again.
+    pub fn drop_dear_columns(&mut self, crowding: f64) {
+        let (offset, count) = (self.offset(), self.model.columns.len());
+        let room = (crowding * self.lp.row_count() as f64 + tune("M_BASE", 300.)) as usize;
+        if count <= room || self.lp.reduced_costs.len() != self.lp.column_count() {
+            return;
+        }
+        let mut costs = self.lp.reduced_costs[offset..].to_vec();
+        let bar = costs
+            .select_nth_unstable_by((room as f64 * tune("M_KEEP", 0.66)) as usize, f64::total_cmp)
+            .1
+            .max(TOLERANCE);
+        let is_kept: Vec<bool> = self.lp.reduced_costs[offset..].iter().map(|&cost| cost <= bar).collect();
+        self.retain_columns(|position, _| is_kept[position], false);
+    }
+
+    /// Rids the master of the routes that `is_kept` refuses.
+    pub fn retain_routes(&mut self, is_kept: impl Fn(&[usize]) -> bool) {
+        self.retain_columns(|_, route| is_kept(route), true);
+    }
+
+    /// Deletes the nonbasic columns that are banned or refused, and with `ban` bans the basic ones.
+    fn retain_columns(&mut self, is_kept: impl Fn(usize, &[usize]) -> bool, ban: bool) {
+        let (offset, basis) = (self.offset(), self.lp.basis());
+        let mut stays = Vec::new();
+        for (position, column) in self.model.columns.iter_mut().enumerate() {
+            let (is_wanted, is_basic) =
+                (!column.banned && is_kept(position, &column.route), basis.has_column(offset + position));
+            if ban && is_basic && !is_wanted && !column.banned {
+                column.banned = true;
+                self.lp.set_column_bounds(offset + position, 0.0, 0.0);
+                self.simplex = Simplex::Dual;
+            }
+            stays.push(is_wanted || is_basic);
+        }
+        self.lp.retain_columns(|column| column < offset || stays[column - offset]);
+        let mut stays = stays.into_iter();
+        self.model.columns.retain(|_| stays.next() == Some(true));
+    }
+
+    pub fn add_constraints(&mut self, constraints: Vec<Constraint>) {
+        let mut batch = Batch::default();
+        for Constraint { row, .. } in &constraints {
+            let routes = (self.offset()..).zip(&self.model.columns);
+            let entries = routes.map(|(position, column)| (position, row.coefficient(&column.route) as f64));
+            batch.row(
+                row.at_least() as f64,
+                f64::INFINITY,
+                [(0, row.at_least() as f64)].into_iter().chain(entries),
+            );
+        }
+        self.work += (constraints.len() * self.model.columns.len()) as u64 / 20;
+        self.lp.add_rows(&batch);
+        self.model.constraints.extend(constraints);
+        self.simplex = Simplex::Dual;
+    }
+
+    /// Takes out the cuts that `is_dropped` picks, given each one's position and whether it is slack.
+    pub fn drop_cuts(&mut self, is_dropped: impl Fn(usize, bool) -> bool) -> Vec<Cut> {
+        let (offset, basis) = (self.offset(), self.lp.basis());
+        let constraints = self.model.constraints.iter().enumerate();
+        let goes: Vec<bool> = constraints
+            .map(|(position, row)| {
+                row.family.is_some() && is_dropped(position, basis.has_row(offset + position))
+            })
+            .collect();
+        self.lp.retain_rows(|row| row < offset || !goes[row - offset]);
+        let mut goes = goes.into_iter();
+        self.model
+            .constraints
+            .extract_if(.., |_| goes.next() == Some(true))
+            .filter_map(|row| row.cut())
+            .collect()
+    }
+
+    pub fn set_fewest_routes(&mut self, fewest: usize, ceiling: Cost) {
+        let mut model = self.to_model();
+        model.fleet.0 = fewest;
+        *self = Self { work: self.work, ..Self::new(self.instance, model, ceiling) };
+    }
+
+    /// Solves the program, or with a `pivot_limit` works towards that.
+    pub fn solve(&mut self, pivot_limit: Option<u32>, watch: &Watch) -> Result<(), Halt> {
+        let status = self.lp.solve(self.simplex, pivot_limit, &|| watch.must_stop())?;
+        let (rows, entries) = (self.lp.row_count() as u64, self.lp.entry_count() as u64);
+        self.work += 100 + entries / 40 + (self.lp.pivots + 10) * (rows * rows / 1500 + entries / 1000 + 5);
+        match status {
+            LpStatus::Optimal | LpStatus::Unfinished => Ok(()),
+            LpStatus::Stopped => Err(watch.cause()),
+            LpStatus::Infeasible => {
+                Err(Halt::Failed(SolveError::Numerical("a feasible master was called infeasible".into())))
+            }
+        }
+    }
+
+    /// The last solution's cost, in cost units.
+    pub fn objective(&self) -> f64 {
+        self.lp.objective * self.unit
+    }
+
+    /// The routes of the last solution with their values. Call it before any edit.
+    pub fn solution(&self) -> Vec<(f64, Route)> {
+        let routes = self.lp.values[self.offset()..].iter().zip(&self.model.columns);
+        routes
+            .filter(|(value, _)| **value > TOLERANCE)
+            .map(|(&value, column)| (value, column.route.clone()))
+            .collect()
+    }
+}

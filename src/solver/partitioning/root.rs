@@ -1,0 +1,96 @@
+//! The root node: its route relaxation, its first columns, and what it takes from earlier runs.
+
+use std::collections::BTreeSet;
+
+use super::duals::scale_for;
+use super::master::{Column, Constraint, Model};
+use super::{Course, Node, Routes, Stage};
+use crate::cuts::{Cut, Row};
+use crate::model::{Fleet, Instance, Route};
+use crate::pricing::{Cycles, Neighbourhoods};
+use crate::solver::search::Search;
+use crate::solver::{Knowledge, Relaxation, Settings, plain_bounds};
+
+/// Routes taken from earlier runs, for each customer: more make the first master slow.
+const WARM_ROUTES_PER_CUSTOMER: usize = 30;
+/// Time alone is followed at first if a full vehicle holds this many times the customers that fit
+/// in a day, both of average size.
+const LOOSE_CAPACITY: f64 = 0.6;
+
+impl Node {
+    pub fn root(search: &mut Search, warm: Vec<Knowledge>) -> Self {
+        let (instance, settings, pricer) = (search.instance, search.settings, search.pricer);
+        let stage = if settings.root_only { Stage::Relaxation } else { Stage::Opening };
+        let with_capacity = stage == Stage::Relaxation || capacity_binds(instance);
+        let space = pricer.whole_space(cycles(instance, settings), with_capacity, true);
+        let fewest = match (stage, instance.fleet()) {
+            (Stage::Relaxation, Fleet::Exactly(count)) => count,
+            (Stage::Relaxation, _) => 0,
+            _ => plain_bounds::fewest_routes(instance),
+        };
+        let mut model = Model { fleet: (fewest, *instance.route_counts().end()), ..Model::default() };
+        let earlier =
+            warm.iter().flat_map(|knowledge| &knowledge.routes).filter(|route| is_walk(instance, route));
+        let earlier = earlier
+            .filter(|route| pricer.allows(&space, route))
+            .take(WARM_ROUTES_PER_CUSTOMER * instance.customer_count());
+        let own = search.good_routes().into_iter().chain(instance.customers().map(|customer| vec![customer]));
+        let routes: BTreeSet<Route> =
+            own.filter(|route| pricer.allows(&space, route)).chain(earlier.cloned()).collect();
+        model.columns = routes.into_iter().map(|route| Column { route, banned: false }).collect();
+        let reserve = inherit_cuts(&mut model, search, warm, stage);
+        Self { model, routes: Routes::Priced(space), course: Course { stage, ..Course::default() }, reserve }
+    }
+}
+
+fn cycles(instance: &Instance, settings: &Settings) -> Cycles {
+    match settings.relaxation {
+        Relaxation::NgRoute => {
+            Cycles::Remembered(Neighbourhoods::nearest(instance, settings.ng_size, |i, j| {
+                instance.distance(i, j)
+            }))
+        }
+    }
+}
+
+fn is_walk(instance: &Instance, route: &[usize]) -> bool {
+    route.iter().all(|stop| instance.customers().contains(stop))
+}
+
+/// A guess at whether routes that only time limits would often be overloaded.
+fn capacity_binds(instance: &Instance) -> bool {
+    let depot = instance.window(0);
+    let quickest = |tail| {
+        instance.customers().filter(|&head| head != tail).map(|head| instance.duration(tail, head)).min()
+    };
+    let days = instance.customers().filter_map(quickest).sum::<i64>() as f64
+        / (depot.closes - depot.opens + 1) as f64;
+    let loads = instance.load_of(instance.customers()) as f64 / instance.capacity() as f64;
+    days < crate::tune::tune("LOOSE", LOOSE_CAPACITY) * loads
+}
+
+/// Puts the first run's cuts on arcs into `model`, with its duals as the stability centre, and gives
+/// the other cuts of the chosen families: those with states would slow the pricing of the whole graph.
+fn inherit_cuts(model: &mut Model, search: &Search, warm: Vec<Knowledge>, stage: Stage) -> Vec<Cut> {
+    let scale = scale_for(search.instance);
+    let mut reserve = Vec::new();
+    for Knowledge { cuts, duals, .. } in warm {
+        let fits = |duals: &crate::solver::Duals| {
+            duals.scale == scale && duals.vertices.len() == search.instance.vertex_count()
+        };
+        let duals = duals.filter(|duals| model.centre.is_empty() && fits(duals));
+        for (position, cut) in
+            cuts.into_iter().enumerate().filter(|(_, cut)| search.settings.cuts.contains(&cut.family))
+        {
+            match duals.as_ref().and_then(|duals| duals.cuts.get(position)) {
+                Some(&centre) if stage > Stage::Relaxation && matches!(cut.row, Row::Edge(_)) => {
+                    model.constraints.push(Constraint { centre, ..cut.into() });
+                }
+                _ if !reserve.contains(&cut) => reserve.push(cut),
+                _ => {}
+            }
+        }
+        model.centre.extend(duals.into_iter().flat_map(|duals| duals.vertices));
+    }
+    reserve
+}

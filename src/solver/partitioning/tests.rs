@@ -1,0 +1,173 @@
+//! Branch-cut-and-price against brute force, and against itself with other switches.
+
+use crate::cuts::CutFamily;
+use crate::model::testing::{awkward, brute_force, euclidean, with_windows};
+use crate::model::{Cost, Instance};
+use crate::solver::{Limits, Observer, Phase, Settings, Snapshot, Start, Status, Summary, solve};
+
+fn exact_only() -> Settings {
+    Settings { heuristic: false, ..Settings::default() }
+}
+
+fn run(instance: &Instance, settings: &Settings, start: Start) -> (Status, Summary) {
+    let outcome = solve(instance, settings, 1, start, &Limits::default(), &mut ());
+    let outcome = outcome.unwrap_or_else(|error| panic!("{}: {error} with {settings:?}", instance.name()));
+    (outcome.status, outcome.snapshot.summary)
+}
+
+fn assert_solves(instance: &Instance, settings: &Settings, optimum: Option<Cost>) -> Summary {
+    let (status, summary) = run(instance, settings, Start::Cold);
+    let expected = (if optimum.is_some() { Status::Optimal } else { Status::Infeasible }, optimum);
+    assert_eq!(
+        (status, summary.best.as_ref().map(|best| best.cost)),
+        expected,
+        "{} with {settings:?}",
+        instance.name()
+    );
+    assert_eq!(summary.lower_bound, optimum.map(|cost| cost as f64));
+    assert!(summary.root_bound <= summary.lower_bound);
+    summary
+}
+
+/// Settings that each leave the proof to another part of the solver.
+fn variants() -> Vec<Settings> {
+    let unlisted = Settings { enumeration: false, ..exact_only() };
+    vec![
+        exact_only(),
+        Settings {
+            cuts: vec![],
+            ng_size: 1,
+            ng_growth: false,
+            arc_fixing: false,
+            smoothing: false,
+            ..unlisted.clone()
+        },
+        Settings { cuts: vec![CutFamily::Rank1], ng_size: 3, ng_growth: false, ..unlisted.clone() },
+        Settings { cuts: vec![], ng_size: 2, strong_branching: false, heuristic: true, ..unlisted },
+        Settings { cuts: vec![], ng_size: 2, mip_finish: false, ..Settings::default() },
+        Settings { cuts: vec![], ng_size: 2, ..Settings::default() },
+    ]
+}
+
+/// Instances too large for brute force, with a gap at the root.
+fn medium(seed: u64) -> Instance {
+    let data = euclidean(seed, 22, 4 + seed as i64 % 3);
+    Instance::new(if seed.is_multiple_of(2) { data } else { with_windows(data, seed, 250) })
+}
+
+#[test]
+fn agrees_with_brute_force_on_awkward_instances() {
+    let variants = variants();
+    for seed in 0..500 {
+        let instance = awkward(seed, 7);
+        let optimum = brute_force(&instance);
+        variants.iter().for_each(|settings| _ = assert_solves(&instance, settings, optimum));
+    }
+}
+
+#[test]
+fn a_cutoff_is_strict() {
+    for instance in (500..700).map(|seed| awkward(seed, 7)) {
+        let Some(optimum) = brute_force(&instance) else { continue };
+        for settings in [exact_only(), Settings { enumeration: false, ..exact_only() }] {
+            assert_solves(
+                &instance,
+                &Settings { cutoff: Some(optimum as f64 + 1.0), ..settings.clone() },
+                Some(optimum),
+            );
+            let (status, summary) =
+                run(&instance, &Settings { cutoff: Some(optimum as f64), ..settings }, Start::Cold);
+            assert_eq!(
+                (status, summary.best, summary.lower_bound),
+                (Status::Cutoff, None, Some(optimum as f64))
+            );
+        }
+    }
+}
+
+#[test]
+fn branching_rank1_cuts_enumeration_and_the_mip_reach_the_same_optimum() {
+    let (mut branched, mut cut, mut listed, mut finished) = (0, 0, 0, 0);
+    for instance in (0..12).map(medium) {
+        let optimum = run(&instance, &Settings::default(), Start::Cold).1.best.map(|best| best.cost);
+        for settings in
+            variants().into_iter().map(|settings| Settings { ng_size: settings.ng_size + 3, ..settings })
+        {
+            let summary = assert_solves(&instance, &settings, optimum);
+            branched += u32::from(summary.nodes > 1);
+            cut += u32::from(summary.cut_counts.contains_key(&CutFamily::Rank1));
+            listed += u32::from(summary.phase_seconds.contains_key(&Phase::Enumeration));
+            finished += u32::from(summary.phase_seconds.contains_key(&Phase::Mip));
+        }
+    }
+    assert!(
+        [branched, cut, listed, finished].iter().all(|&count| count >= 3),
+        "{branched} {cut} {listed} {finished}"
+    );
+}
+
+#[test]
+fn threads_do_not_change_the_search() {
+    let instance = Instance::new(euclidean(3, 45, 9));
+    for settings in [
+        Settings::default(),
+        Settings { cuts: vec![CutFamily::RoundedCapacity], enumeration: false, ..Settings::default() },
+    ] {
+        let [one, three] =
+            [1, 3].map(|threads| run(&instance, &Settings { threads, ..settings.clone() }, Start::Cold).1);
+        assert_eq!(
+            (one.best, one.nodes, one.root_bound, one.cut_counts),
+            (three.best, three.nodes, three.root_bound, three.cut_counts)
+        );
+    }
+}
+
+struct Collector(Vec<Snapshot>);
+
+impl Observer for Collector {
+    fn wants_checkpoint(&mut self) -> bool {
+        true
+    }
+
+    fn checkpoint(&mut self, snapshot: &Snapshot) {
+        self.0.push(snapshot.clone());
+    }
+}
+
+#[test]
+fn every_snapshot_resumes_to_the_optimum() {
+    for (seed, settings) in (0..).zip(variants()) {
+        let (instance, mut snapshots) = (medium(seed), Collector(Vec::new()));
+        let settings = Settings { ng_size: settings.ng_size + 3, ..settings };
+        let whole = solve(&instance, &settings, 1, Start::Cold, &Limits::default(), &mut snapshots)
+            .unwrap()
+            .snapshot
+            .summary;
+        assert!(snapshots.0.is_sorted_by(|a, b| a.summary.lower_bound <= b.summary.lower_bound));
+        let stride = snapshots.0.len() / 6 + 1;
+        for (position, mut snapshot) in snapshots.0.into_iter().step_by(stride).enumerate() {
+            if position == 3 {
+                snapshot.search = b"an encoding of another release".to_vec();
+            }
+            let (status, resumed) = run(&instance, &settings, Start::Resume(Box::new(snapshot)));
+            assert_eq!((status, resumed.lower_bound), (Status::Optimal, whole.lower_bound));
+        }
+    }
+}
+
+#[test]
+fn a_warm_start_keeps_the_relaxation_bound_and_the_optimum() {
+    for instance in (0..4).map(medium) {
+        let earlier = |settings| {
+            solve(&instance, &settings, 1, Start::Cold, &Limits::default(), &mut ()).unwrap().snapshot
+        };
+        let relaxation = |ng_size| Settings { ng_size, cuts: vec![], root_only: true, ..exact_only() };
+        let (loose, whole) =
+            (earlier(relaxation(2)), earlier(Settings { enumeration: false, ..Settings::default() }));
+        let warm = || Start::Warm(vec![loose.knowledge.clone(), whole.knowledge.clone()]);
+        let [cold, warmed] = [Start::Cold, warm()]
+            .map(|start| run(&instance, &relaxation(8), start).1.relaxation_bound.unwrap());
+        assert!((cold - warmed).abs() < 1e-4 && loose.summary.relaxation_bound.unwrap() < cold + 1e-4);
+        assert_eq!(run(&instance, &exact_only(), warm()).1.lower_bound, whole.summary.lower_bound);
+    }
+}
