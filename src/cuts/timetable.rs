@@ -27,17 +27,7 @@ impl<'a> Timetable<'a> {
     pub const LARGEST_SET: usize = 20;
 
     pub fn new(instance: &'a Instance) -> Self {
-        let size = instance.vertex_count();
-        let mut quickest = Matrix::from_fn(size, |tail, head| instance.duration(tail, head));
-        for via in instance.customers() {
-            let onward = quickest.row(via).to_vec();
-            for tail in 0..size {
-                let first = quickest[(tail, via)];
-                for (head, second) in onward.iter().enumerate() {
-                    quickest[(tail, head)] = quickest[(tail, head)].min(first + second);
-                }
-            }
-        }
+        let quickest = instance.shortest_durations();
         Self { instance, is_mirrored: false, windows: instance.tight_windows(), quickest }
     }
 

@@ -86,6 +86,12 @@ impl Lp {
         let mut model = ColProblem::new().optimise(Sense::Minimise);
         model.set_option("threads", 1);
         model.set_option("presolve", "off");
+        model.set_option("simplex_scale_strategy", crate::tune::tune("LP_SCALE", 0.) as i32);
+        model.set_option("simplex_primal_edge_weight_strategy", crate::tune::tune("LP_PW", -1.) as i32);
+        model.set_option("simplex_dual_edge_weight_strategy", crate::tune::tune("LP_DW", -1.) as i32);
+        model.set_option("simplex_price_strategy", crate::tune::tune("LP_PRICE", 3.) as i32);
+        model.set_option("primal_simplex_bound_perturbation_multiplier", crate::tune::tune("LP_PERT", 1.));
+        model.set_option("factor_pivot_threshold", crate::tune::tune("LP_PIV", 0.1));
         Self {
             model,
             columns: 0,
@@ -207,6 +213,12 @@ impl Lp {
 
     pub fn set_cost(&mut self, column: usize, cost: f64) {
         self.edit(|highs| unsafe { sys::Highs_changeColCost(highs, column as HighsInt, cost) });
+    }
+
+    /// Changes the costs of the columns from `first` on.
+    pub fn set_costs(&mut self, first: usize, costs: &[f64]) {
+        let (from, to) = (first as HighsInt, (first + costs.len()) as HighsInt - 1);
+        self.edit(|highs| unsafe { sys::Highs_changeColsCostByRange(highs, from, to, costs.as_ptr()) });
     }
 
     /// Whether a basis has been set or found.

@@ -68,7 +68,7 @@ fn earliest_join<const M: usize, const B: usize>(
 ) -> Option<i64> {
     let shelf = &own.shelves[link.from];
     (0..own.layers.min((link.limit >> own.shift) as usize + 1)).find_map(|layer| {
-        let (ids, cheapest) = shelf.bucket(layer);
+        let (ids, cheapest) = shelf.buckets(layer..layer + 1);
         let rest = link.cost
             + opposite.cheapest_completion(vertex, link.resource_after((layer as i64) << own.shift));
         *work += 1;

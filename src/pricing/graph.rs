@@ -52,6 +52,18 @@ impl Graph {
         self.arcs.retain(|arc| !is_banned(arc.tail, arc.head));
     }
 
+    /// Narrows this graph to what `other` allows too.
+    pub(super) fn confine(&mut self, other: &Self) {
+        self.arcs.retain_mut(|arc| {
+            let Some(limits) = other.position(arc.tail, arc.head).map(|position| other.arcs[position]) else {
+                return false;
+            };
+            (arc.depart_by, arc.arrive_from) =
+                (arc.depart_by.min(limits.depart_by), arc.arrive_from.max(limits.arrive_from));
+            true
+        });
+    }
+
     /// Whether `route` keeps to the arcs and their windows.
     pub(super) fn allows(&self, resource: &Resource, route: &[usize]) -> bool {
         let follow = |used: i64, (tail, head)| {

@@ -12,7 +12,7 @@ use super::lanes::{LANES, Lanes, Scalar, Simd};
 
 /// Chunks merge up to this many labels: larger ones fill their vectors and stop scans sooner, but
 /// cost more to merge and mix more resources.
-const CHUNK_LABELS: usize = 96;
+const CHUNK_LABELS: usize = 128;
 
 /// What a matching label may have at most.
 pub(super) struct Probe<const M: usize, const B: usize> {
@@ -78,7 +78,8 @@ pub(super) struct Index<const M: usize, const B: usize> {
 impl<const M: usize, const B: usize> Index<M, B> {
     /// Begins a chunk for labels with a resource of at least `floor`. `labels` are those so far.
     pub fn open(&mut self, floor: i64, labels: &[Label<M, B>]) {
-        self.tidy(labels);
+        self.chunks.pop_if(|chunk| chunk.len == 0);
+        while self.merge(labels) {}
         let cheapest_so_far = self.chunks.last().map_or(DEAREST, |chunk| chunk.cheapest_so_far);
         self.chunks.push(Chunk { first_block: self.blocks.len(), len: 0, floor, cheapest_so_far });
     }
@@ -107,12 +108,11 @@ impl<const M: usize, const B: usize> Index<M, B> {
         chunk.cheapest_so_far = chunk.cheapest_so_far.min(label.cost);
     }
 
-    /// Merges the last two chunks if they are small.
-    fn tidy(&mut self, labels: &[Label<M, B>]) {
-        self.chunks.pop_if(|chunk| chunk.len == 0);
-        let [.., earlier, later] = self.chunks[..] else { return };
-        if earlier.len + later.len > CHUNK_LABELS {
-            return;
+    /// Merges the last two chunks if they are small and alike in size, and tells whether it did.
+    fn merge(&mut self, labels: &[Label<M, B>]) -> bool {
+        let [.., earlier, later] = self.chunks[..] else { return false };
+        if earlier.len + later.len > CHUNK_LABELS || earlier.len >= 2 * later.len + LANES {
+            return false;
         }
         let mut order = std::mem::take(&mut self.order);
         order.clear();
@@ -125,12 +125,13 @@ impl<const M: usize, const B: usize> Index<M, B> {
         }
         // Whole blocks that are cheaper than the later chunk stay where they are.
         let settled = order[..earlier.len].partition_point(|&(cost, _)| cost <= order[earlier.len].0) / LANES;
-        order[settled * LANES..].sort_by_key(|&(cost, _)| cost);
+        order[settled * LANES..].sort_unstable_by_key(|&(cost, _)| cost);
         self.blocks.truncate(earlier.first_block + settled);
         self.chunks.truncate(self.chunks.len() - 2);
         self.chunks.push(Chunk { len: settled * LANES, ..earlier });
         order[settled * LANES..].iter().for_each(|&(_, id)| self.write(&labels[id as usize], id));
         self.order = order;
+        true
     }
 
     /// Shows `found` the matches, those with most resource first. It answers with the cost that

@@ -56,11 +56,16 @@ pub(super) struct Shelf<const M: usize, const B: usize> {
 }
 
 impl<const M: usize, const B: usize> Shelf<M, B> {
-    /// The ids and the least cost of the labels of a finished layer.
+    /// The ids and the least cost of the labels of finished layers: the first ones, or at most two.
     #[inline(always)]
-    pub fn bucket(&self, layer: usize) -> (Range<usize>, i64) {
-        let start = layer.checked_sub(1).map_or(0, |before| self.buckets[before].end);
-        (start..self.buckets[layer].end, self.buckets[layer].cheapest)
+    pub fn buckets(&self, layers: Range<usize>) -> (Range<usize>, i64) {
+        let Some([.., last]) = self.buckets.get(layers.clone()) else { return (0..0, DEAREST) };
+        match layers.start.checked_sub(1) {
+            None => (0..last.end, last.cheapest_so_far),
+            Some(before) => {
+                (self.buckets[before].end..last.end, self.buckets[layers.start].cheapest.min(last.cheapest))
+            }
+        }
     }
 
     fn close_bucket(&mut self) {
@@ -247,11 +252,10 @@ impl<const M: usize, const B: usize> Pass<'_, M, B> {
                 let first =
                     if link.floor >= span.start { 0 } else { (span.start - link.step).max(0) >> self.shift };
                 let last = link.limit.min(span.end - 1 - link.step) >> self.shift;
-                for layer in first as usize..self.layer.min(last as usize + 1) {
-                    let (ids, cheapest) = source.bucket(layer);
-                    if cheapest + link.cost < desk.bar {
-                        self.pull(link, ids, vertex, desk, &mut scratch.candidates);
-                    }
+                let layers = first as usize..self.layer.min(last as usize + 1);
+                let (ids, cheapest) = source.buckets(layers);
+                if cheapest + link.cost < desk.bar {
+                    self.pull(link, ids, vertex, desk, &mut scratch.candidates);
                 }
             }
         }
@@ -268,27 +272,47 @@ impl<const M: usize, const B: usize> Pass<'_, M, B> {
         desk: &mut Desk<M, B>,
         candidates: &mut Vec<Label<M, B>>,
     ) {
-        let span = self.span();
+        let (span, labels) = (self.span(), &self.shelves[link.from].labels);
+        let least = if link.floor >= span.start { 0 } else { span.start - link.step };
+        let most = link.limit.min(span.end - 1 - link.step);
         desk.work += ids.len() as u64;
-        for (id, source) in (ids.start as u32..).zip(&self.shelves[link.from].labels[ids]) {
-            let arrives =
-                span.contains(&link.resource_after(source.resource)) & (source.resource <= link.limit);
-            if !(arrives & (source.cost + link.cost < desk.bar)) {
-                continue;
-            }
-            let mut label = link.cross(source);
-            if !self.network.admits(&label, vertex) || !self.can_complete(&label, vertex, desk) {
-                continue;
-            }
-            self.network.visit(&mut label, vertex);
-            if label.cost < desk.bar {
-                if self.keep == Keep::Cheapest {
-                    desk.bar = label.cost;
-                    candidates.clear();
+        for first in ids.clone().step_by(64) {
+            // About half of the labels arrive, at random: a mask spares a branch on each.
+            let (batch, bar) = (&labels[first..ids.end.min(first + 64)], desk.bar - link.cost);
+            let mut arriving = batch.iter().rev().fold(0u64, |mask, label| {
+                mask << 1
+                    | u64::from((label.resource >= least) & (label.resource <= most) & (label.cost < bar))
+            });
+            while arriving != 0 {
+                let offset = arriving.trailing_zeros() as usize;
+                arriving &= arriving - 1;
+                let mut label = link.cross(&batch[offset]);
+                if self.network.admits(&label, vertex) && self.can_complete(&label, vertex, desk) {
+                    self.network.visit(&mut label, vertex);
+                    label.parent = Place { vertex: link.from as u32, id: (first + offset) as u32 };
+                    self.enlist(label, desk, candidates);
                 }
-                candidates.push(Label { parent: Place { vertex: link.from as u32, id }, ..label });
             }
         }
+    }
+
+    #[inline(always)]
+    fn enlist(&self, label: Label<M, B>, desk: &mut Desk<M, B>, candidates: &mut Vec<Label<M, B>>) {
+        if label.cost >= desk.bar {
+            return;
+        }
+        match self.keep {
+            Keep::Cheapest => {
+                desk.bar = label.cost;
+                candidates.clear();
+            }
+            Keep::Best(count) if candidates.len() == 4 * count => {
+                desk.bar = candidates.select_nth_unstable_by_key(2 * count, |label| label.cost).1.cost;
+                candidates.truncate(2 * count);
+            }
+            _ => {}
+        }
+        candidates.push(label);
     }
 
     #[inline(always)]
@@ -335,6 +359,7 @@ impl<const M: usize, const B: usize> Pass<'_, M, B> {
             desk.index.push(label);
             desk.kept.push(*label);
             if self.keep == Keep::Best(desk.kept.len()) {
+                desk.bar = label.cost;
                 break;
             }
         }

@@ -119,7 +119,7 @@ impl<'a, const M: usize, const B: usize> Meeting<'a, M, B> {
             let first =
                 if link.floor >= midpoint { 0 } else { (midpoint - link.step).max(0) >> forward.shift };
             for layer in first as usize..forward.layers.min((link.limit >> forward.shift) as usize + 1) {
-                let (ids, cheapest) = shelf.bucket(layer);
+                let (ids, cheapest) = shelf.buckets(layer..layer + 1);
                 let earliest = link.resource_after((layer as i64) << forward.shift).max(midpoint);
                 let rest = link.cost + backward.cheapest_completion(vertex, earliest);
                 if cheapest + rest > most {

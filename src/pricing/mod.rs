@@ -23,7 +23,7 @@ pub(crate) use cut_states::MOST_STATES;
 pub(crate) use enumeration::Allowance;
 pub(crate) use neighbourhoods::{Neighbourhoods, cycles_of};
 pub(crate) use pool::Pool;
-pub(crate) use pricer::{Abort, Cycles, Effort, Pricer, RouteSpace, Tally};
+pub(crate) use pricer::{Abort, Cycles, Effort, Focus, Pricer, RouteSpace, Tally};
 pub(crate) use prices::Prices;
 pub(crate) use short_cycles::LONGEST_CYCLE;
 pub(crate) use workers::Workers;

@@ -16,7 +16,7 @@ use super::workers::Workers;
 use crate::model::{Instance, Route};
 
 /// Labels read and blocks scanned in about a microsecond.
-const STEPS_PER_WORK: u64 = 150;
+const STEPS_PER_WORK: u64 = 100;
 
 /// Which cycles a route may not have.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -53,7 +53,29 @@ pub(crate) enum Effort {
     Glance,
     /// More arcs, and a few labels a bucket.
     Search,
+    /// Every label, on the arcs of the [`Focus`].
+    Focused,
     Exact,
+}
+
+/// The arcs of the routes that were nearly the cheapest in the last exact pricing. Duals move little
+/// towards the end of column generation, so most of the routes that it still needs lie there.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Focus {
+    graph: Option<Graph>,
+    /// How much dearer than the cheapest route the others may be; zero for no focus at all.
+    pub width: i64,
+}
+
+impl Focus {
+    pub fn is_ready(&self) -> bool {
+        self.graph.is_some()
+    }
+
+    /// Keeps only what `space` still has.
+    pub fn confine(&mut self, space: &RouteSpace) {
+        self.graph.iter_mut().for_each(|graph| graph.confine(&space.graph));
+    }
 }
 
 /// Why labeling gave no answer.
@@ -73,6 +95,9 @@ pub(crate) struct Tally {
     /// The labels and the work of the last exact pricing. The next one sizes its buckets by them.
     pub labels: usize,
     pub exact_work: u64,
+    /// The same for the last focused pricing.
+    pub focused_labels: usize,
+    pub focused_work: u64,
 }
 
 pub(crate) struct Pricer<'a> {
@@ -125,25 +150,25 @@ impl<'a> Pricer<'a> {
             }
     }
 
-    /// Routes with a reduced cost of at most `most`, cheapest first. With `Effort::Exact` the first
+    /// Routes of negative reduced cost, cheapest first. With `Effort::Exact` the first
     /// is the cheapest of `space`. It is `TooHard` if it takes more than `most_work`.
     pub fn price(
         &self,
         (space, prices): (&RouteSpace, &Prices),
         (effort, most_work): (Effort, u64),
-        most: i64,
+        focus: &mut Focus,
         tally: &mut Tally,
     ) -> Result<Vec<(i64, Route)>, Abort> {
         let layout = Layout::new(space, prices);
         let steps = most_work.saturating_mul(STEPS_PER_WORK);
-        with_label_size!(layout, self.price_with((space, prices, &layout), (effort, steps), most, tally))
+        with_label_size!(layout, self.price_with((space, prices, &layout), (effort, steps), focus, tally))
     }
 
     fn price_with<const M: usize, const B: usize>(
         &self,
         (space, prices, layout): Problem,
         (effort, most_steps): (Effort, u64),
-        most: i64,
+        focus: &mut Focus,
         tally: &mut Tally,
     ) -> Result<Vec<(i64, Route)>, Abort> {
         let (degree, keep, layers) = match effort {
@@ -153,25 +178,41 @@ impl<'a> Pricer<'a> {
                 Keep::Best(tune("S_KEEP", 6.) as usize),
                 tune("S_LAY", 64.) as usize,
             ),
-            Effort::Exact => (None, Keep::All, self.layers(tally)),
+            Effort::Focused => (None, Keep::All, self.layers(tally.focused_labels)),
+            Effort::Exact => (None, Keep::All, self.layers(tally.labels)),
         };
         let thinned = degree.map(|degree| space.graph.thinned(&prices.arcs, degree));
-        let network =
-            Network::<M, B>::new(self, space, thinned.as_ref().unwrap_or(&space.graph), prices, layout);
+        let graph = thinned
+            .as_ref()
+            .or(focus.graph.as_ref().filter(|_| effort == Effort::Focused))
+            .unwrap_or(&space.graph);
+        let network = Network::<M, B>::new(self, space, graph, prices, layout);
         let mut meeting = Meeting::new(&network, keep, layers);
-        let routes = meeting.meet(self.bidirectional, most_steps).and_then(|()| meeting.routes(most));
-        let work = meeting.work() / STEPS_PER_WORK + space.graph.arc_count() as u64 / 20;
+        let routes = meeting.meet(self.bidirectional, most_steps).and_then(|()| meeting.routes(-1));
+        let (labels, steps) = (meeting.label_count(), meeting.work());
+        let work = steps / STEPS_PER_WORK + graph.arc_count() as u64 / 20 + 100;
         tally.work += work;
-        if effort == Effort::Exact && routes.is_ok() {
-            (tally.labels, tally.exact_work) = (meeting.label_count(), work);
+        let routes = routes?;
+        if effort == Effort::Focused {
+            (tally.focused_labels, tally.focused_work) = (labels, work);
+        } else if effort == Effort::Exact {
+            (tally.labels, tally.exact_work) = (labels, work);
+            focus.graph = None;
+            if focus.width > 0 && self.bidirectional && work > tune("CHEAP_EXACT", 1500.) as u64 {
+                let most = focus.width + routes.first().map_or(0, |(least, _)| least / 2);
+                let narrowed =
+                    meeting.complete(most, 3 * steps).and_then(|()| meeting.fix_arcs(&space.graph, most));
+                focus.graph = narrowed.ok();
+                tally.work += (meeting.work() - steps) / STEPS_PER_WORK;
+            }
         }
-        routes
+        Ok(routes)
     }
 
     /// More layers mean fewer passes and fewer labels that are dominated too late, and more buckets
     /// to visit; so they follow the labels at a vertex.
-    fn layers(&self, tally: &Tally) -> usize {
-        (tally.labels / self.instance.vertex_count() / tune("X_PER", 4.) as usize)
+    fn layers(&self, labels: usize) -> usize {
+        (labels / self.instance.vertex_count() / tune("X_PER", 4.) as usize)
             .clamp(tune("X_MIN", 64.) as usize, tune("X_MAX", 512.) as usize)
     }
 
@@ -202,7 +243,7 @@ impl<'a> Pricer<'a> {
         tally: &mut Tally,
     ) -> Result<(Graph, Option<Result<Pool, Abort>>), Abort> {
         let network = Network::<M, B>::new(self, space, &space.graph, prices, layout);
-        let mut meeting = Meeting::new(&network, Keep::All, self.layers(tally));
+        let mut meeting = Meeting::new(&network, Keep::All, self.layers(tally.labels));
         let most_steps =
             (tally.exact_work * tune("FIX_X", 30.) as u64 + 200_000).saturating_mul(STEPS_PER_WORK);
         let reduced = meeting.meet(true, most_steps).and_then(|()| {

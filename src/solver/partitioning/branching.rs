@@ -88,7 +88,8 @@ impl Evaluation<'_, '_> {
         let (model, columns) = (self.master.to_model(), self.master.lp.columns());
         let (instance, watch, pricer, routes) =
             (self.search.instance, self.search.watch, self.pricer, &*self.routes);
-        let (parent, scale, tally) = (self.master.objective(), self.scale, self.course.tally);
+        let (parent, mut focus, tally) = (self.master.objective(), self.focus.clone(), self.course.tally);
+        focus.width = 0;
         let gap = (self.search.ceiling() as f64 - parent).max(1.0);
         let decisions: Vec<EdgeCut> = trials.iter().flat_map(|trial| trial.candidate.children()).collect();
         let results = pricer.workers.map(true, decisions.len(), |position| {
@@ -100,7 +101,12 @@ impl Evaluation<'_, '_> {
                 centre: 0,
             }]);
             master.solve((steps == 0).then_some(tune("B_PIVOTS", 50.) as u32), watch)?;
-            let mut generation = Generation::new(pricer, scale, true, Effort::Search);
+            let mut generation = Generation::new(
+                pricer,
+                true,
+                Effort::Search,
+                if tune("B_FOCUS", 0.) > 0. { focus.clone() } else { Default::default() },
+            );
             for _ in 0..steps {
                 match generation.step(&mut master, routes, &mut tally).map_err(|_| watch.cause())? {
                     Step::Added => master.solve(None, watch)?,

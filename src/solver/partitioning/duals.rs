@@ -52,14 +52,13 @@ impl Proof {
 
 impl Duals {
     /// The master's last duals, moved by the share `smoothing` towards its stability centre.
-    pub(super) fn of(master: &Master, scale: i64, smoothing: f64) -> Self {
-        let (model, factor) = (&master.model, scale as f64 * master.unit);
-        let smoothing = if model.centre.is_empty() { 0.0 } else { smoothing };
+    pub(super) fn of(master: &Master, smoothing: f64) -> Self {
+        let (model, scale, factor) = (&master.model, master.scale, master.scale as f64 * master.unit);
+
         let centre = model.centre.iter().chain(model.constraints.iter().map(|constraint| &constraint.centre));
         let mix =
             |(dual, centre): (&f64, &i64)| (1.0 - smoothing) * dual * factor + smoothing * *centre as f64;
-        let mut mixed: Vec<f64> =
-            master.lp.duals.iter().zip(centre.chain(std::iter::repeat(&0))).map(mix).collect();
+        let mut mixed: Vec<f64> = master.lp.duals.iter().zip(centre).map(mix).collect();
         mixed[master.offset()..].iter_mut().for_each(|dual| *dual = dual.max(0.0));
         let vertices = master.offset() as f64;
         let reach = model.constraints.iter().map(|constraint| match &constraint.row {
@@ -90,8 +89,10 @@ impl Duals {
         Prices::new(instance, self.scale, &self.vertices, rows.zip(self.cuts.iter().copied()))
     }
 
-    pub(super) fn become_centre(&self, model: &mut Model) {
+    pub(super) fn become_centre(&self, master: &mut Master) {
+        let model = &mut master.model;
         model.centre.clone_from(&self.vertices);
         model.constraints.iter_mut().zip(&self.cuts).for_each(|(constraint, &dual)| constraint.centre = dual);
+        master.place_box();
     }
 }

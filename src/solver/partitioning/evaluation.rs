@@ -1,12 +1,12 @@
 //! The work on one node: price, reduce, cut, and again, until it is closed or must be branched on.
 
-use super::duals::{Proof, scale_for};
+use super::duals::Proof;
 use super::generation::{Generation, Step};
 use super::master::{Master, TOLERANCE};
 use super::{Course, Node, Routes, Stage};
 use crate::cuts::Cut;
 use crate::model::{Cost, Route};
-use crate::pricing::{Abort, Cycles, Effort, Pricer};
+use crate::pricing::{Abort, Cycles, Effort, Focus, Pricer};
 use crate::solver::search::Search;
 use crate::solver::tree::{self, Verdict};
 use crate::solver::watch::Halt;
@@ -31,7 +31,7 @@ pub(super) struct Evaluation<'s, 'a> {
     pub routes: &'s mut Routes,
     pub course: &'s mut Course,
     pub reserve: &'s mut Vec<Cut>,
-    pub scale: i64,
+    pub focus: Focus,
 }
 
 impl Node {
@@ -42,7 +42,7 @@ impl Node {
             Master::new(instance, std::mem::take(&mut self.model), ceiling_in(self.course.stage, search));
         let Self { routes, course, reserve, .. } = self;
         let mut evaluation =
-            Evaluation { search, pricer, master, routes, course, reserve, scale: scale_for(instance) };
+            Evaluation { search, pricer, master, routes, course, reserve, focus: Focus::default() };
         let verdict = evaluation.run();
         evaluation.account();
         self.model = evaluation.master.to_model();
@@ -88,7 +88,7 @@ impl Evaluation<'_, '_> {
 
     fn solve_relaxation(&mut self) -> Result<(), Halt> {
         let relaxed = self.generate_columns()?;
-        if self.master.lp.values[0] < 0.5 {
+        if !self.master.is_artificial() {
             self.search.record.summary.relaxation_bound = Some(self.search.in_file_units(relaxed.objective));
         }
         self.search.offer(whole_routes(&relaxed));
@@ -101,9 +101,23 @@ impl Evaluation<'_, '_> {
     /// Generates columns until the master's value is as well known as this stage needs.
     fn generate_columns(&mut self) -> Result<Relaxed, Halt> {
         let effort = if self.course.stage == Stage::Opening { Effort::Search } else { Effort::Exact };
-        let mut generation = Generation::new(self.pricer, self.scale, self.search.settings.smoothing, effort);
-        let mut idle_solves = 0;
+        if let Routes::Priced(space) = &*self.routes {
+            self.focus.confine(space);
+        }
+        if self.focus.width == 0 {
+            let mean_dual = self.master.model.centre.iter().map(|dual| dual.abs() as f64).sum::<f64>()
+                / self.master.offset() as f64;
+            self.focus.width = (tune("F_WIDTH", 0.2) * mean_dual) as i64;
+        }
+        let mut generation = Generation::new(
+            self.pricer,
+            self.search.settings.smoothing,
+            effort,
+            std::mem::take(&mut self.focus),
+        );
+        let (mut idle_solves, mut iterations) = (0, 0);
         loop {
+            iterations += 1;
             self.pause()?;
             self.solve_master()?;
             // The LP solver may see no gain in columns that are wanted by less than its tolerance.
@@ -128,12 +142,17 @@ impl Evaluation<'_, '_> {
                 }
             }
         }
+        self.focus = generation.focus;
         let relaxed = Relaxed {
             objective: self.master.objective(),
             routes: self.master.solution(),
             proof: generation.proof,
         };
-        self.log(&relaxed);
+        let mean_dual = relaxed.objective.abs().min(self.search.ceiling() as f64)
+            / self.search.instance.customer_count() as f64;
+        self.master.model.radius = tune("BOX_LATER", 100.) * (mean_dual + 1.0);
+        Duals::of(&self.master, tune("END_CENTRE", 0.)).become_centre(&mut self.master);
+        self.log(&relaxed, iterations);
         self.pass_on();
         Ok(relaxed)
     }
@@ -149,11 +168,10 @@ impl Evaluation<'_, '_> {
         let (objective, last_useful) = (self.master.objective(), (self.search.ceiling() - 1) as f64);
         let is_fractional =
             self.master.lp.values.iter().any(|value| (value - value.round()).abs() > TOLERANCE);
-        let has_artificial =
-            self.master.lp.values[..self.master.offset()].iter().any(|&value| value > TOLERANCE);
+
         self.search.is_pruned()
             || is_fractional
-                && !has_artificial
+                && !self.master.is_artificial()
                 && objective - proof.value()
                     < tune("CLOSE", 0.02) * self.gap(objective).min(last_useful - objective)
     }
@@ -164,7 +182,7 @@ impl Evaluation<'_, '_> {
     }
 
     fn accept(&mut self, proof: &Proof) {
-        self.search.raise_bound(proof.bound, self.scale);
+        self.search.raise_bound(proof.bound, self.master.scale);
         let Routes::Priced(space) = &*self.routes else { return };
         let Cycles::Remembered(neighbourhoods) = &space.cycles else { return };
         let certificate = &mut self.search.record.certificate;
@@ -190,7 +208,7 @@ impl Evaluation<'_, '_> {
             let (model, knowledge) = (&self.master.model, &mut self.search.record.knowledge);
             knowledge.routes = model.columns.iter().map(|column| column.route.clone()).collect();
             knowledge.cuts = model.constraints.iter().filter_map(|constraint| constraint.cut()).collect();
-            knowledge.duals = Some(Duals::of(&self.master, self.scale, 1.0));
+            knowledge.duals = Some(Duals::of(&self.master, 1.0));
         }
     }
 
@@ -254,10 +272,10 @@ impl Evaluation<'_, '_> {
         })
     }
 
-    fn log(&self, relaxed: &Relaxed) {
+    fn log(&self, relaxed: &Relaxed, iterations: u32) {
         let (search, model) = (&self.search, &self.master.model);
         tracing::info!(
-            "{:8.2} s  work {:8.2}  node {}  depth {}  round {}  master {:.3}  bound {:.3}  columns {}  cuts {}  {}",
+            "{:8.2} s  work {:8.2}  node {}  depth {}  round {}  iterations {iterations}  master {:.3}  bound {:.3}  columns {}  cuts {}  {}",
             search.watch.seconds(),
             search.state.work as f64 / 1e6,
             search.record.summary.nodes,

@@ -8,7 +8,7 @@ use super::Routes;
 use super::duals::Proof;
 use super::master::Master;
 use crate::model::{DEPOT, Route};
-use crate::pricing::{Abort, Effort, Pricer, Tally};
+use crate::pricing::{Abort, Effort, Focus, Pricer, Tally};
 use crate::solver::Duals;
 use crate::tune::tune;
 
@@ -25,7 +25,6 @@ pub(super) enum Step {
 
 pub(super) struct Generation<'a> {
     pricer: &'a Pricer<'a>,
-    scale: i64,
     /// The weight of the stability centre; `None` without smoothing.
     smoothing: Option<f64>,
     /// The centre's Lagrangian value, as the effort in use sees it.
@@ -34,21 +33,23 @@ pub(super) struct Generation<'a> {
     pub most_effort: Effort,
     /// The most work of one pricing.
     pub most_work: u64,
+    pub focus: Focus,
     /// The best proof so far.
     pub proof: Option<Proof>,
 }
 
 impl<'a> Generation<'a> {
-    pub fn new(pricer: &'a Pricer<'a>, scale: i64, smoothing: bool, most_effort: Effort) -> Self {
+    pub fn new(pricer: &'a Pricer<'a>, smoothing: bool, most_effort: Effort, focus: Focus) -> Self {
         let smoothing = smoothing.then_some(tune("ALPHA", 0.5));
+        let effort = if focus.is_ready() { Effort::Focused } else { Effort::Glance };
         Self {
             pricer,
-            scale,
             smoothing,
             centre_value: f64::MIN,
-            effort: Effort::Glance,
+            effort,
             most_effort,
             most_work: u64::MAX,
+            focus,
             proof: None,
         }
     }
@@ -56,50 +57,65 @@ impl<'a> Generation<'a> {
     /// Prices the master's last solution, and adds the routes that improve it.
     pub fn step(&mut self, master: &mut Master, routes: &Routes, tally: &mut Tally) -> Result<Step, Abort> {
         let is_listed = matches!(routes, Routes::Listed(_));
-        if is_listed || (1..tune("CHEAP_EXACT", 1500.) as u64).contains(&tally.exact_work) {
+        if is_listed || (1..=tune("CHEAP_EXACT", 1500.) as u64).contains(&tally.exact_work) {
             self.use_effort(Effort::Exact);
         }
         let mut smoothing = if is_listed { 0.0 } else { self.smoothing.unwrap_or(0.0) };
         loop {
-            let duals = Duals::of(master, self.scale, smoothing);
+            let (duals, effort) = (Duals::of(master, smoothing), self.effort);
+            let (began, clock) = (tally.work, std::time::Instant::now());
             let priced = self.price(master, routes, &duals, tally)?;
             let least = priced.first().map_or(0, |(cost, _)| *cost);
-            if let Some((_, best)) =
-                priced.first().filter(|_| smoothing > 0.0 && Some(smoothing) == self.smoothing)
-            {
+            if let Some((_, best)) = priced.first().filter(|_| smoothing > 0.0) {
                 self.adjust_smoothing(master, best);
             }
             self.consider(master, duals, least);
             let most = tune("COLS", 60.) as usize + master.offset() / 4;
             let added = master.add_improving(spread(priced, master.offset()), most);
             tracing::trace!(
-                "master {:.4}, {:?} at smoothing {smoothing:.2} adds {added}",
+                "master {:.4}  pivots {}  {effort:?} at smoothing {smoothing:.2}: least {:.3}, {added} routes, work {} in {:?}",
                 master.objective(),
-                self.effort
+                master.lp.pivots,
+                least as f64 / master.scale as f64,
+                tally.work - began,
+                clock.elapsed()
             );
-            if added > 0 {
-                match self.effort {
-                    Effort::Glance
-                        if added < tune("FEW", 8.) as usize && self.most_effort > Effort::Glance =>
-                    {
-                        self.use_effort(Effort::Search)
-                    }
-                    Effort::Exact if tally.exact_work > tune("DEAR_EXACT", 10000.) as u64 => {
-                        self.effort = Effort::Search
-                    }
-                    _ => {}
-                }
+            if effort == Effort::Exact && self.focus.is_ready() {
+                self.effort = Effort::Focused;
+            }
+            // A heuristic whose best route would hardly move the master has run dry.
+            let is_dry = -(least as f64) / (master.scale as f64) * master.lp.activities[DEPOT]
+                < tune("DRY", 2e-4) * master.objective().abs();
+            if added > 0 && !(is_dry && effort < Effort::Focused) {
                 return Ok(Step::Added);
-            } else if self.effort == Effort::Glance && self.most_effort > Effort::Glance {
-                self.use_effort(Effort::Search);
-            } else if smoothing > 0.0 && !master.model.centre.is_empty() {
-                smoothing = if self.effort == Effort::Exact { 0.0 } else { (2.0 * smoothing - 1.0).max(0.0) };
-            } else if self.effort < self.most_effort {
-                self.use_effort(Effort::Exact);
-            } else {
-                return Ok(Step::Converged);
+            } else if added == 0 && smoothing > 0.0 && (effort >= Effort::Focused || master.is_artificial()) {
+                (smoothing, self.effort) = (0.0, self.effort.max(effort).min(self.most_effort.max(effort)));
+                continue;
+            } else if added == 0 && effort < Effort::Exact && master.escalate() {
+                return Ok(Step::Added);
+            } else if effort >= self.most_effort {
+                return Ok(if added == 0 { Step::Converged } else { Step::Added });
+            }
+            self.raise_effort(tally);
+            if added > 0 {
+                return Ok(Step::Added);
             }
         }
+    }
+
+    fn raise_effort(&mut self, tally: &Tally) {
+        if self.effort == Effort::Focused {
+            // The focus should cost a fraction of exact pricing: more finds more, and saves less.
+            let share = tally.focused_work as f64 / tally.exact_work.max(1) as f64;
+            self.focus.width =
+                (self.focus.width as f64 * (tune("F_SHARE", 0.12) / share).powf(0.4).clamp(0.6, 1.5)) as i64
+                    + 1;
+        }
+        self.use_effort(if self.effort == Effort::Glance && tune("SEARCH", 1.) > 0. {
+            Effort::Search
+        } else {
+            Effort::Exact
+        });
     }
 
     /// A greater effort finds cheaper routes, so the centre's value must be found again.
@@ -111,7 +127,7 @@ impl<'a> Generation<'a> {
 
     /// The routes of negative reduced cost that the current effort finds, cheapest first.
     fn price(
-        &self,
+        &mut self,
         master: &Master,
         routes: &Routes,
         duals: &Duals,
@@ -120,7 +136,7 @@ impl<'a> Generation<'a> {
         let prices = duals.prices(master.instance, &master.model);
         match routes {
             Routes::Priced(space) => {
-                self.pricer.price((space, &prices), (self.effort, self.most_work), -1, tally)
+                self.pricer.price((space, &prices), (self.effort, self.most_work), &mut self.focus, tally)
             }
             Routes::Listed(pool) => {
                 tally.work += pool.work();
@@ -144,7 +160,7 @@ impl<'a> Generation<'a> {
         let value = duals.value(&master.model) as f64 + routes * (duals.vertices[DEPOT] + least) as f64;
         if value > self.centre_value {
             self.centre_value = value;
-            duals.become_centre(&mut master.model);
+            duals.become_centre(master);
         }
         if self.effort == Effort::Exact {
             let proof = Proof::new(duals, least, &master.model);
@@ -156,8 +172,8 @@ impl<'a> Generation<'a> {
 
     /// Smooths less if the subgradient at the priced point leads towards the master's duals, else more.
     fn adjust_smoothing(&mut self, master: &Master, best: &[usize]) {
-        let (Some(smoothing), false) = (self.smoothing, master.model.centre.is_empty()) else { return };
-        let (outer, centre) = (Duals::of(master, self.scale, 0.0), Duals::of(master, self.scale, 1.0));
+        let Some(smoothing) = self.smoothing else { return };
+        let (outer, centre) = (Duals::of(master, 0.0), Duals::of(master, 1.0));
         let direction = |row: usize| match row.checked_sub(master.offset()) {
             Some(cut) => (outer.cuts[cut] - centre.cuts[cut]) as f64,
             None if row == DEPOT => 0.0,

@@ -2,9 +2,10 @@
 //! decisions in force.
 //!
 //! Row 0 counts the routes and row i covers customer i. Column 0 is an artificial that meets every
-//! row by itself at a cost above the ceiling, so the program is always feasible, and its value is
-//! the lesser of that cost and the true optimum. Column i is an artificial for customer i, which
-//! keeps the first duals in bounds and is priced out if it stays.
+//! row by itself at a cost above the ceiling, so the program is always feasible. Each customer has
+//! two more, which hold its dual in a box around the stability centre (Marsten, Hogan and
+//! Blankenship 1975): with long routes the master is so degenerate that free duals say nothing.
+//! Whatever artificial stays in a converged solution is made dearer until it leaves.
 
 use serde::{Deserialize, Serialize};
 
@@ -17,11 +18,13 @@ use crate::tune::tune;
 
 /// Values within this of a whole number count as whole.
 pub(super) const TOLERANCE: f64 = 1e-6;
+/// An artificial of less than this is a rounding error.
+const NOISE: f64 = 1e-9;
 /// The program's costs are divided so that a solution costs about this much at most: its
 /// tolerances are absolute, and must stay above its rounding errors and below a cost unit.
 const LARGEST_LP_COST: f64 = 1e6;
-/// The factor by which a customer's artificial gets dearer, and how often before it is banned.
-const ESCALATION: (f64, u8) = (8.0, 3);
+/// How much dearer the first artificial gets when it stays, and the most that it may come to.
+const ESCALATION: (f64, f64) = (8.0, 1e7);
 
 #[derive(Clone, Serialize, Deserialize)]
 pub(super) struct Column {
@@ -58,10 +61,11 @@ pub(super) struct Model {
     pub constraints: Vec<Constraint>,
     /// The fewest and the most routes.
     pub fleet: (usize, usize),
-    /// The duals of the vertices at the stability centre; empty before there is one.
+    /// The duals of the vertices at the stability centre.
     pub centre: Vec<i64>,
+    /// How far a customer's dual may be from the centre, in cost units.
+    pub radius: f64,
     pub basis: Option<Basis>,
-    pub escalations: u8,
 }
 
 pub(super) struct Master<'a> {
@@ -70,6 +74,10 @@ pub(super) struct Master<'a> {
     pub lp: Lp,
     /// The cost units in one unit of the program.
     pub unit: f64,
+    /// The dual units in one cost unit.
+    pub scale: i64,
+    /// The cost of the first artificial, and what it was at first.
+    penalty: (f64, f64),
     /// The method that suits the edits since the last solve.
     simplex: Simplex,
     /// Counted work, in units of about a microsecond.
@@ -83,12 +91,16 @@ impl<'a> Master<'a> {
         let mut master = Self::with_rows(instance, model);
         let rows = master.row_bounds().map(|(lower, _)| lower).enumerate();
         let mut artificials = Batch::default();
-        artificials.column((1.25 * ceiling as f64 + 1.0) / master.unit, 0.0, f64::INFINITY, rows);
-        for customer in instance.customers() {
-            let (cost, upper) = master.artificial(customer);
-            artificials.column(cost, 0.0, upper, [(customer, 1.0)]);
+        let penalty = (1.25 * ceiling as f64 + 1.0) / master.unit;
+        artificials.column(penalty, 0.0, f64::INFINITY, rows);
+        master.penalty = (penalty, penalty);
+        for sign in [1.0, -1.0] {
+            instance
+                .customers()
+                .for_each(|customer| artificials.column(0.0, 0.0, f64::INFINITY, [(customer, sign)]));
         }
         master.lp.add_columns(&artificials);
+        master.place_box();
         master.add_columns(columns);
         master.restore_basis();
         master
@@ -104,7 +116,16 @@ impl<'a> Master<'a> {
 
     fn with_rows(instance: &'a Instance, model: Model) -> Self {
         let unit = (plain_bounds::lower(instance) as f64 / LARGEST_LP_COST).max(1.0);
-        let mut master = Self { instance, model, lp: Lp::new(), unit, simplex: Simplex::Dual, work: 0 };
+        let mut master = Self {
+            instance,
+            model,
+            lp: Lp::new(),
+            unit,
+            scale: super::duals::scale_for(instance),
+            penalty: (0.0, 0.0),
+            simplex: Simplex::Dual,
+            work: 0,
+        };
         let mut rows = Batch::default();
         master.row_bounds().for_each(|(lower, upper)| rows.row(lower, upper, []));
         master.lp.add_rows(&rows);
@@ -128,31 +149,41 @@ impl<'a> Master<'a> {
         [fleet].into_iter().chain(self.instance.customers().map(|_| (1.0, 1.0))).chain(constraints)
     }
 
-    /// The first row of a constraint, which is also the first column of a route.
+    /// The first row of a constraint.
     pub fn offset(&self) -> usize {
         self.instance.vertex_count()
     }
 
-    /// The cost and upper bound of a customer's artificial.
-    fn artificial(&self, customer: usize) -> (f64, f64) {
-        let round_trip =
-            (self.instance.distance(DEPOT, customer) + self.instance.distance(customer, DEPOT) + 1) as f64;
-        let cost = 1.5 * round_trip * ESCALATION.0.powi(self.model.escalations.into()) / self.unit;
-        (cost, if self.model.escalations > ESCALATION.1 { 0.0 } else { f64::INFINITY })
+    /// The first column of a route.
+    fn first_route(&self) -> usize {
+        2 * self.instance.customer_count() + 1
     }
 
-    /// Makes the customers' artificials dearer if the solution uses one, and tells whether it did.
+    /// Moves the box to the model's centre and radius.
+    pub fn place_box(&mut self) {
+        let centre = || self.model.centre[1..].iter().map(|&dual| dual as f64 / self.scale as f64);
+        let walls = centre().chain(centre().map(|dual| -dual));
+        let costs: Vec<f64> = walls.map(|wall| (wall + self.model.radius) / self.unit).collect();
+        self.lp.set_costs(1, &costs);
+    }
+
+    /// Whether the last solution takes any artificial.
+    pub fn is_artificial(&self) -> bool {
+        self.lp.values[..self.first_route()].iter().any(|&value| value > NOISE)
+    }
+
+    /// Makes the artificials that the solution takes dearer, and tells whether it did.
     pub fn escalate(&mut self) -> bool {
-        if self.model.escalations > ESCALATION.1
-            || self.lp.values[1..self.offset()].iter().all(|&value| value < 1e-9)
-        {
+        let is_boxed = self.lp.values[1..self.first_route()].iter().any(|&value| value > NOISE);
+        let is_mixed = (NOISE..1.0 - TOLERANCE).contains(&self.lp.values[0]);
+        if is_boxed && self.model.radius / self.unit < ESCALATION.1 * self.penalty.1 {
+            self.model.radius *= tune("BOX_GROW", 2.);
+            self.place_box();
+        } else if is_mixed && self.penalty.0 < ESCALATION.1 * self.penalty.1 {
+            self.penalty.0 *= ESCALATION.0;
+            self.lp.set_costs(0, &[self.penalty.0]);
+        } else {
             return false;
-        }
-        self.model.escalations += 1;
-        for customer in self.instance.customers() {
-            let (cost, upper) = self.artificial(customer);
-            self.lp.set_cost(customer, cost);
-            self.lp.set_column_bounds(customer, 0.0, upper);
         }
         true
     }
@@ -224,7 +255,7 @@ impl<'a> Master<'a> {
     /// Once there are more than `crowding` columns a row, keeps the third with least reduced cost.
     /// Pivots cost time in proportion to the columns, and those dropped must be priced again.
     pub fn drop_dear_columns(&mut self, crowding: f64) {
-        let (offset, count) = (self.offset(), self.model.columns.len());
+        let (offset, count) = (self.first_route(), self.model.columns.len());
         let room = (crowding * self.lp.row_count() as f64 + tune("M_BASE", 300.)) as usize;
         if count <= room || self.lp.reduced_costs.len() != self.lp.column_count() {
             return;
@@ -245,7 +276,7 @@ impl<'a> Master<'a> {
 
     /// Deletes the nonbasic columns that are banned or refused, and with `ban` bans the basic ones.
     fn retain_columns(&mut self, is_kept: impl Fn(usize, &[usize]) -> bool, ban: bool) {
-        let (offset, basis) = (self.offset(), self.lp.basis());
+        let (offset, basis) = (self.first_route(), self.lp.basis());
         let mut stays = Vec::new();
         for (position, column) in self.model.columns.iter_mut().enumerate() {
             let (is_wanted, is_basic) =
@@ -265,7 +296,7 @@ impl<'a> Master<'a> {
     pub fn add_constraints(&mut self, constraints: Vec<Constraint>) {
         let mut batch = Batch::default();
         for Constraint { row, .. } in &constraints {
-            let routes = (self.offset()..).zip(&self.model.columns);
+            let routes = (self.first_route()..).zip(&self.model.columns);
             let entries = routes.map(|(position, column)| (position, row.coefficient(&column.route) as f64));
             batch.row(
                 row.at_least() as f64,
@@ -324,7 +355,7 @@ impl<'a> Master<'a> {
 
     /// The routes of the last solution with their values. Call it before any edit.
     pub fn solution(&self) -> Vec<(f64, Route)> {
-        let routes = self.lp.values[self.offset()..].iter().zip(&self.model.columns);
+        let routes = self.lp.values[self.first_route()..].iter().zip(&self.model.columns);
         routes
             .filter(|(value, _)| **value > TOLERANCE)
             .map(|(&value, column)| (value, column.route.clone()))

@@ -7,7 +7,7 @@ use super::duals::Proof;
 use super::evaluation::{Evaluation, Relaxed};
 use super::master::{Constraint, Master};
 use crate::cuts::{Memory, Row};
-use crate::pricing::{Abort, Allowance, Pool, cycles_of};
+use crate::pricing::{Abort, Allowance, Focus, Pool, cycles_of};
 use crate::solver::watch::Halt;
 use crate::solver::{Phase, Status};
 use crate::tune::tune;
@@ -54,7 +54,7 @@ impl Evaluation<'_, '_> {
 
     fn fix_and_enumerate(&mut self, proof: &Proof) -> Result<(), Halt> {
         let most = proof.gap(self.search.ceiling());
-        let gap = most as f64 / self.scale as f64;
+        let gap = most as f64 / self.master.scale as f64;
         let allowance = self.enumeration_allowance(gap);
         let is_due = self.course.fixed_at.is_none_or(|last| gap < tune("REFIX", 0.85) * last);
         let Routes::Priced(space) = self.routes else { return Ok(()) };
@@ -106,7 +106,7 @@ impl Evaluation<'_, '_> {
     fn enter_pool(&mut self, pool: Pool) {
         let instance = self.search.instance;
         tracing::info!("{} routes are inside the gap", pool.len());
-        *self.routes = Routes::Listed(pool);
+        (*self.routes, self.focus) = (Routes::Listed(pool), Focus::default());
         self.master.retain_routes(|route| instance.fits(route) && cycles_of(route).next().is_none());
         self.master.drop_cuts(|_, is_slack| is_slack);
         let mut model = self.master.to_model();

@@ -6,7 +6,7 @@ use super::duals::scale_for;
 use super::master::{Column, Constraint, Model};
 use super::{Course, Node, Routes, Stage};
 use crate::cuts::{Cut, Row};
-use crate::model::{Fleet, Instance, Route};
+use crate::model::{DEPOT, Fleet, Instance, Route, Solution, arcs_of};
 use crate::pricing::{Cycles, Neighbourhoods};
 use crate::solver::search::Search;
 use crate::solver::{Knowledge, Relaxation, Settings, plain_bounds};
@@ -39,6 +39,17 @@ impl Node {
             own.filter(|route| pricer.allows(&space, route)).chain(earlier.cloned()).collect();
         model.columns = routes.into_iter().map(|route| Column { route, banned: false }).collect();
         let reserve = inherit_cuts(&mut model, search, warm, stage);
+        let (guess, scale) =
+            (guess_duals(instance, search.record.knowledge.best.as_ref()), scale_for(instance) as f64);
+        let breadth = if model.centre.is_empty() {
+            crate::tune::tune("BOX", 0.1)
+        } else {
+            crate::tune::tune("BOX_WARM", 0.02)
+        };
+        model.radius = breadth * (guess.iter().sum::<f64>() / instance.customer_count() as f64 + 1.0);
+        if model.centre.is_empty() {
+            model.centre = guess.iter().map(|dual| (dual * scale) as i64).collect();
+        }
         Self { model, routes: Routes::Priced(space), course: Course { stage, ..Course::default() }, reserve }
     }
 }
@@ -53,13 +64,44 @@ fn cycles(instance: &Instance, settings: &Settings) -> Cycles {
     }
 }
 
+/// Shares the cost of each route of `best` among its customers: each pays for half of its arcs to
+/// other customers, and for the depot's arcs by its demand.
+fn guess_duals(instance: &Instance, best: Option<&Solution>) -> Vec<f64> {
+    let mut duals = vec![0.0; instance.vertex_count()];
+    let Some(best) = best else {
+        for customer in instance.customers() {
+            let nearest = (0..duals.len())
+                .filter(|&other| other != customer)
+                .map(|other| instance.distance(other, customer))
+                .min();
+            let share = instance.demand(customer) as f64 / instance.capacity() as f64;
+            duals[customer] = nearest.unwrap_or(0) as f64 + share * instance.cost_of(&[customer]) as f64;
+        }
+        return duals;
+    };
+    for route in &best.routes {
+        for (tail, head) in arcs_of(route) {
+            let half = instance.distance(tail, head) as f64 / 2.0;
+            if tail != DEPOT && head != DEPOT {
+                duals[tail] += half;
+                duals[head] += half;
+            } else {
+                let weight = |customer: usize| instance.demand(customer) as f64 + 1e-3;
+                let total: f64 = route.iter().map(|&customer| weight(customer)).sum();
+                route.iter().for_each(|&customer| duals[customer] += 2.0 * half * weight(customer) / total);
+            }
+        }
+    }
+    duals
+}
+
 fn is_walk(instance: &Instance, route: &[usize]) -> bool {
     route.iter().all(|stop| instance.customers().contains(stop))
 }
 
 /// A guess at whether routes that only time limits would often be overloaded.
 fn capacity_binds(instance: &Instance) -> bool {
-    let depot = instance.window(0);
+    let depot = instance.window(DEPOT);
     let quickest = |tail| {
         instance.customers().filter(|&head| head != tail).map(|head| instance.duration(tail, head)).min()
     };

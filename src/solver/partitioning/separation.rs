@@ -49,7 +49,7 @@ impl Evaluation<'_, '_> {
         let Routes::Priced(space) = self.routes else { return false };
         let overloaded: f64 =
             relaxed.routes.iter().filter(|(_, route)| !instance.fits(route)).map(|(value, _)| value).sum();
-        if space.with_capacity || overloaded <= tune("OVERLOAD", 0.) {
+        if space.with_capacity || overloaded <= tune("OVERLOAD", 0.5) {
             return false;
         }
         tracing::info!("the capacity binds: labels now carry the load");
