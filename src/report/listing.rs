@@ -1,63 +1,33 @@
-//! One line a run: for the terminal, as CSV and as JSON.
+//! One line a run: as a table, as CSV and as JSON.
 
 use std::io::{self, Write};
 
-use serde_json::Value;
+use serde_json::{Value, json};
 
+use super::class::class_of;
+use super::notes::{Caveats, build_name, builds, listed};
+use super::study::label;
+use super::table::{Entry, NO_FIGURE, Table, write_terminal};
 use super::{Report, Row};
 
-const COLUMNS: [&str; 9] = [
-    "status",
-    "objective",
-    "lower_bound",
-    "relaxation_bound",
-    "root_bound",
-    "gap",
-    "nodes",
-    "seconds",
-    "start",
-];
+const FIGURES: [&str; 7] =
+    ["objective", "lower_bound", "relaxation_bound", "root_bound", "gap", "nodes", "seconds"];
 
 /// A cost or a bound to at most three decimals; a dash if there is none.
 pub(crate) fn figure(value: Option<f64>) -> String {
-    value.map_or("-".into(), |value| format!("{value:.3}").trim_end_matches('0').trim_end_matches('.').into())
-}
-
-/// Writes rows of text under a header. The first `left` columns are set left, the others right.
-pub(crate) fn aligned(
-    out: &mut dyn Write,
-    header: Vec<String>,
-    rows: Vec<Vec<String>>,
-    left: usize,
-) -> io::Result<()> {
-    let mut widths = vec![0; header.len()];
-    for row in std::iter::once(&header).chain(&rows) {
-        widths.iter_mut().zip(row).for_each(|(width, cell)| *width = cell.chars().count().max(*width));
-    }
-    let rule = widths.iter().map(|&width| "-".repeat(width)).collect();
-    for row in [header, rule].iter().chain(&rows) {
-        let cells = row.iter().zip(&widths).enumerate().map(|(column, (cell, &width))| {
-            let cell = cell.replace(char::is_control, " ");
-            if column < left { format!("{cell:<width$}") } else { format!("{cell:>width$}") }
-        });
-        writeln!(out, "{}", cells.collect::<Vec<_>>().join("  ").trim_end())?;
-    }
-    Ok(())
+    value.map_or(NO_FIGURE.into(), |value| {
+        format!("{value:.3}").trim_end_matches('0').trim_end_matches('.').into()
+    })
 }
 
 fn header(report: &Report) -> Vec<String> {
-    ["instance".into()]
-        .into_iter()
-        .chain(report.axes.iter().cloned())
-        .chain(COLUMNS.map(String::from))
-        .collect()
+    let named = ["instance"].into_iter().chain(report.axes.iter().map(String::as_str));
+    named.chain(["status"]).chain(FIGURES).chain(["start"]).map(String::from).collect()
 }
 
-/// `number` writes a figure that may not exist.
-fn cells(row: &Row, number: fn(Option<f64>) -> String) -> Vec<String> {
-    let text = |value: &Value| value.as_str().map_or_else(|| value.to_string(), str::to_owned);
+fn figures(row: &Row) -> [Option<f64>; 7] {
     let summary = row.record.summary.as_ref();
-    let figures = [
+    [
         row.record.objective,
         row.lower_bound(),
         summary.and_then(|summary| summary.relaxation_bound),
@@ -65,38 +35,91 @@ fn cells(row: &Row, number: fn(Option<f64>) -> String) -> Vec<String> {
         row.gap(),
         summary.map(|summary| summary.nodes as f64),
         summary.map(|summary| summary.seconds),
-    ];
-    let start = match (row.is_warm(), row.record.resumed) {
+    ]
+}
+
+fn start(row: &Row) -> &'static str {
+    match (row.is_warm(), row.record.resumed) {
         (true, true) => "warm, resumed",
         (true, false) => "warm",
         (false, true) => "resumed",
         (false, false) if row.record.attempts.is_empty() => "",
         (false, false) => "cold",
+    }
+}
+
+pub(crate) fn runs_table(report: &Report) -> Table {
+    let caveats = Caveats::of(report);
+    let entry = |row: &Row| {
+        let [figures @ .., seconds] = figures(row);
+        let seconds = seconds.map_or(NO_FIGURE.into(), |seconds| format!("{seconds:.2}"));
+        let seconds = seconds + if caveats.has_other_build(row) { "+" } else { "" };
+        let named = [row.instance.clone()].into_iter().chain(row.point.iter().map(label));
+        let cells = named.chain([row.record.state.to_string()]).chain(figures.map(figure));
+        Entry::from(cells.chain([seconds, start(row).into()]).collect::<Vec<_>>())
     };
-    let named = [row.instance.clone()].into_iter().chain(row.point.iter().map(text));
-    named.chain([row.record.state.to_string()]).chain(figures.map(number)).chain([start.into()]).collect()
+    Table {
+        caption: format!("The runs of {}", report.name),
+        headings: header(report),
+        labels: report.axes.len() + 2,
+        body: report.rows.iter().map(entry).collect(),
+        notes: caveats.on_builds(),
+        ..Table::default()
+    }
 }
 
 pub(crate) fn write_table(report: &Report, out: &mut dyn Write) -> io::Result<()> {
-    let rows = report.rows.iter().map(|row| cells(row, figure)).collect();
-    aligned(out, header(report), rows, report.axes.len() + 2)
+    write_terminal(&runs_table(report), out)
 }
 
 pub(crate) fn write_csv(report: &Report, out: &mut dyn Write) -> io::Result<()> {
+    let record = |row: &Row| {
+        let class = row.class.as_deref().unwrap_or_else(|| class_of(&row.instance));
+        let build = listed(builds(row).into_iter().map(build_name));
+        let named = [json!(row.instance)].into_iter().chain(row.point.iter().cloned());
+        let cells = named.chain([json!(row.record.state)]).chain(figures(row).map(|figure| json!(figure)));
+        cells.chain([json!(start(row)), json!(class), json!(row.customers), json!(build)]).collect()
+    };
+    let header = header(report).into_iter().chain(["class", "customers", "build"].map(String::from));
+    write_records(header.collect(), report.rows.iter().map(record), out)
+}
+
+/// CSV. Text that a spreadsheet would run as a formula gets an apostrophe in front.
+pub(super) fn write_records(
+    header: Vec<String>,
+    records: impl Iterator<Item = Vec<Value>>,
+    out: &mut dyn Write,
+) -> io::Result<()> {
+    let cell = |value: &Value| match value {
+        Value::Null => String::new(),
+        Value::Number(number) if number.is_f64() => number.as_f64().unwrap_or_default().to_string(),
+        Value::String(text) if text.trim_start().starts_with(['=', '+', '-', '@']) => format!("'{text}"),
+        Value::String(text) => text.clone(),
+        other => other.to_string(),
+    };
     let mut writer = csv::Writer::from_writer(out);
-    writer.write_record(header(report))?;
-    for row in &report.rows {
-        writer.write_record(cells(row, |value| value.map(|value| value.to_string()).unwrap_or_default()))?;
+    // The plain error tells a closed pipe from a full disk.
+    let plain = |error: csv::Error| match error.into_kind() {
+        csv::ErrorKind::Io(error) => error,
+        other => io::Error::other(format!("{other:?}")),
+    };
+    writer.write_record(header).map_err(plain)?;
+    for record in records {
+        writer.write_record(record.iter().map(cell)).map_err(plain)?;
     }
     writer.flush()
 }
 
 /// An array of results, one a line.
 pub(crate) fn write_json(report: &Report, out: &mut dyn Write) -> io::Result<()> {
+    write_array(report.rows.iter().map(|row| row.result(&report.axes)), out)
+}
+
+pub(super) fn write_array(items: impl Iterator<Item = Value>, out: &mut dyn Write) -> io::Result<()> {
     write!(out, "[")?;
-    for (index, row) in report.rows.iter().enumerate() {
+    for (index, item) in items.enumerate() {
         writeln!(out, "{}", if index == 0 { "" } else { "," })?;
-        serde_json::to_writer(&mut *out, &row.result(&report.axes))?;
+        serde_json::to_writer(&mut *out, &item)?;
     }
     writeln!(out, "\n]")
 }

@@ -1,12 +1,32 @@
-//! Tables of results.
+//! Tables and plots of results.
+//!
+//! A [`Report`] lists the runs. A [`Study`] groups them as the `[report]` table asks, and gives the
+//! summary and the plots. Every table is a `Table`, which each format knows how to write.
 
+mod class;
+mod html;
+mod latex;
 mod listing;
+mod markdown;
+mod notes;
+mod options;
+mod plot;
 mod row;
+mod statistic;
+mod study;
+mod summary;
+mod table;
 
-pub(crate) use listing::{aligned, figure, write_csv, write_json, write_table};
+#[cfg(test)]
+mod tests;
+
+pub(crate) use html::write_html;
+pub(crate) use latex::write_latex;
+pub(crate) use listing::{figure, runs_table, write_csv, write_json, write_table};
+pub(crate) use markdown::write_markdown;
+pub(crate) use options::Options;
+pub(crate) use plot::{Plot, plots};
 pub(crate) use row::{Report, Row, gap};
-
-/// The `[report]` table of an experiment.
-#[derive(Clone, Debug, Default, serde::Deserialize)]
-#[serde(default, deny_unknown_fields)]
-pub(crate) struct Options {}
+pub(crate) use study::Study;
+pub(crate) use summary::{summary_table, write_summary_csv, write_summary_json};
+pub(crate) use table::{aligned, write_terminal};

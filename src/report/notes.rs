@@ -1,0 +1,131 @@
+//! The small print under a table: what the columns mean, how unsolved runs count, and what makes
+//! its times unfit to compare.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use super::options::Times;
+use super::statistic::{SHIFT_SECONDS, Statistic};
+use super::study::{Run, Study};
+use super::{Report, Row};
+use crate::store::Provenance;
+
+/// What tells one build from another.
+pub(super) type Build<'a> = (&'a str, &'a str, &'a str);
+
+pub(super) fn provenances(row: &Row) -> impl Iterator<Item = &Provenance> {
+    row.record.attempts.iter().map(|attempt| &attempt.provenance)
+}
+
+pub(super) fn builds(row: &Row) -> BTreeSet<Build<'_>> {
+    provenances(row).map(Provenance::build).collect()
+}
+
+pub(super) fn build_name((version, commit, highs): Build) -> String {
+    format!("vrplab {version} ({commit}) with HiGHS {highs}")
+}
+
+/// The marks that a report's figures may need.
+pub(super) struct Caveats<'a> {
+    report: &'a Report,
+    /// Each build with its number of runs, the most used first.
+    builds: Vec<(Build<'a>, usize)>,
+}
+
+impl<'a> Caveats<'a> {
+    pub fn of(report: &'a Report) -> Self {
+        let mut counts = BTreeMap::new();
+        report.rows.iter().flat_map(builds).for_each(|build| *counts.entry(build).or_insert(0) += 1);
+        let mut builds: Vec<_> = counts.into_iter().collect();
+        builds.sort_by_key(|&(_, runs)| std::cmp::Reverse(runs));
+        Self { report, builds }
+    }
+
+    pub fn has_other_build(&self, row: &Row) -> bool {
+        self.builds.len() > 1 && provenances(row).any(|provenance| provenance.build() != self.builds[0].0)
+    }
+
+    /// The marks on the time of a group of runs.
+    pub fn marks(&self, runs: &[&Run]) -> String {
+        let warm = runs.iter().any(|run| run.row.is_warm());
+        let mixed = runs.iter().any(|run| self.has_other_build(run.row));
+        let partial = runs.iter().any(|run| run.has_result()) && !runs.iter().all(|run| run.has_result());
+        [(warm, '*'), (mixed, '+'), (partial, '?')]
+            .iter()
+            .filter(|(due, _)| *due)
+            .map(|(_, mark)| mark)
+            .collect()
+    }
+
+    /// The notes that any table with times needs.
+    pub fn on_builds(&self) -> Vec<String> {
+        let mut notes = Vec::new();
+        if self.builds.len() > 1 {
+            let builds =
+                self.builds.iter().map(|&(build, runs)| format!("{} by {}", count(runs), build_name(build)));
+            notes.push(format!("+ Mixed builds: {}. The mark is on all but the first.", listed(builds)));
+        }
+        let processors: BTreeSet<_> =
+            self.report.rows.iter().flat_map(provenances).map(|machine| &machine.cpu).collect();
+        if processors.len() > 1 {
+            notes.push(format!("Mixed processors: {}.", listed(processors)));
+        }
+        notes
+    }
+
+    pub fn on_summary(&self, study: &Study) -> Vec<String> {
+        let rows = &self.report.rows;
+        let meanings: Vec<_> = study.columns.iter().filter_map(|&column| meaning(column)).collect();
+        let mut notes = vec![meanings.join(" "), unsolved(study)];
+        if let warm @ 1.. = rows.iter().filter(|row| row.is_warm()).count() {
+            notes.push(format!(
+                "* Includes warm-started runs ({warm} in all), whose times are not those of a cold start."
+            ));
+        }
+        notes.extend(self.on_builds());
+        let mut lacking = BTreeMap::new();
+        for state in rows.iter().map(|row| row.record.state).filter(|state| !state.is_result()) {
+            *lacking.entry(state).or_insert(0) += 1;
+        }
+        if !lacking.is_empty() {
+            let states = lacking.iter().map(|(state, runs)| format!("{runs} {state}"));
+            notes.push(format!("? Incomplete: runs without a result ({}) are in no mean.", listed(states)));
+        }
+        notes.retain(|note| !note.is_empty());
+        notes
+    }
+}
+
+fn meaning(column: Statistic) -> Option<String> {
+    let meaning = match column {
+        Statistic::Instances | Statistic::Runs | Statistic::Nodes => return None,
+        Statistic::Solved => "runs that proved an optimum, infeasibility or the cutoff",
+        Statistic::RelaxationBound => "mean bound of the relaxation alone, in percent of the best known cost",
+        Statistic::RootBound => "mean root bound, in percent of the best known cost",
+        Statistic::LowerBound => "mean final bound, in percent of the best known cost",
+        Statistic::Gap => "mean final gap in percent, over the runs with a solution",
+        Statistic::Time => "mean wall seconds",
+        Statistic::SgmTime => &format!("their geometric mean, shifted by {SHIFT_SECONDS} s"),
+    };
+    Some(format!("{}: {meaning}.", column.heading()))
+}
+
+fn unsolved(study: &Study) -> String {
+    let runs = study.runs();
+    let unsolved = runs.iter().filter(|run| run.has_result() && !run.is_solved()).count();
+    let limits: BTreeSet<_> =
+        runs.iter().filter_map(|run| Some(format!("{} s", run.row.record.time_limit?))).collect();
+    let limit = if limits.is_empty() { String::new() } else { format!(" Time limit: {}.", listed(limits)) };
+    let counted = match study.options.times {
+        Times::All => "count with the bounds, time and nodes at which they stopped",
+        Times::Solved => "count with the bounds at which they stopped, and not in times or nodes",
+    };
+    format!("Unsolved runs ({unsolved}) {counted}.{limit}")
+}
+
+fn count(runs: usize) -> String {
+    format!("{runs} run{}", if runs == 1 { "" } else { "s" })
+}
+
+pub(super) fn listed(items: impl IntoIterator<Item = impl ToString>) -> String {
+    items.into_iter().map(|item| item.to_string()).collect::<Vec<_>>().join(", ")
+}

@@ -1,0 +1,91 @@
+//! An axis: where a value lies along it, and which values get a tick.
+
+/// The most ticks with a label; more would crowd each other.
+const MOST_TICKS: usize = 8;
+
+pub(super) struct Axis {
+    pub label: String,
+    pub ticks: Vec<(f64, String)>,
+    low: f64,
+    high: f64,
+    logarithmic: bool,
+}
+
+/// The least and the greatest of some values; 1 and 1 if there are none.
+pub(super) fn extent(values: impl IntoIterator<Item = f64>) -> (f64, f64) {
+    let ends = values.into_iter().map(|value| (value, value));
+    ends.reduce(|(low, high), (value, _)| (low.min(value), high.max(value))).unwrap_or((1.0, 1.0))
+}
+
+fn tick(value: f64, decimals: f64) -> (f64, String) {
+    (value, format!("{value:.*}", decimals.max(0.0) as usize))
+}
+
+impl Axis {
+    /// An axis that covers `values` with ticks at round numbers.
+    pub fn linear(label: &str, values: impl IntoIterator<Item = f64>) -> Self {
+        let (low, high) = extent(values);
+        let span =
+            if high - low > 1e-6 * high.abs().max(1e-3) { high - low } else { (high.abs() / 50.0).max(1.0) };
+        let least_step = span / (MOST_TICKS - 2) as f64;
+        let power = 10f64.powf(least_step.log10().floor());
+        let step = [1.0, 2.0, 5.0].map(|digit| digit * power).into_iter().find(|&step| step >= least_step);
+        let step = step.unwrap_or(10.0 * power);
+        let (mut first, mut last) = ((low / step + 1e-9).floor() as i64, (high / step - 1e-9).ceil() as i64);
+        if first >= last {
+            (first, last) = if first > 0 { (first - 1, first) } else { (first, first + 1) };
+        }
+        let ticks =
+            (first..=last).map(|index| tick(index as f64 * step, -(step.log10() + 1e-9).floor())).collect();
+        Self {
+            label: label.into(),
+            ticks,
+            low: first as f64 * step,
+            high: last as f64 * step,
+            logarithmic: false,
+        }
+    }
+
+    /// An axis that covers positive `values`, with ticks at 1, 2 and 5 or only at powers of ten.
+    pub fn logarithmic(label: &str, values: impl IntoIterator<Item = f64>) -> Self {
+        let (low, high) = extent(values);
+        let powers = low.log10().floor() as i32 - 1..=high.log10().ceil() as i32 + 1;
+        let digits: &[f64] = if high / low > 200.0 { &[1.0] } else { &[1.0, 2.0, 5.0] };
+        let at_power =
+            |power: i32| digits.iter().map(move |digit| tick(digit * 10f64.powi(power), (-power).into()));
+        let mut ticks: Vec<_> = powers.flat_map(at_power).collect();
+        ticks.drain(..ticks.partition_point(|tick| tick.0 <= low) - 1);
+        ticks.truncate(ticks.partition_point(|tick| tick.0 < high).max(1) + 1);
+        Self {
+            label: label.into(),
+            low: ticks[0].0,
+            high: ticks[ticks.len() - 1].0,
+            ticks,
+            logarithmic: true,
+        }
+    }
+
+    /// An axis with ticks at some of the given values, and a margin around them.
+    pub fn through(label: &str, mut ticks: Vec<(f64, String)>) -> Self {
+        ticks.sort_by(|a, b| a.0.total_cmp(&b.0));
+        let (low, high) = extent(ticks.iter().map(|tick| tick.0));
+        let margin = if high > low { (high - low) / 12.0 } else { 1.0 };
+        let mut last = f64::NEG_INFINITY;
+        ticks.retain(|&(value, _)| {
+            let has_room = value - last >= (high - low) / (2 * MOST_TICKS) as f64;
+            last = if has_room { value } else { last };
+            has_room
+        });
+        Self { label: label.into(), ticks, low: low - margin, high: high + margin, logarithmic: false }
+    }
+
+    pub fn end(&self) -> f64 {
+        self.high
+    }
+
+    /// How far along the axis a value lies, from 0 to 1. One beyond an end lies at that end.
+    pub fn share(&self, value: f64) -> f64 {
+        let scaled = |value: f64| if self.logarithmic { value.ln() } else { value };
+        (scaled(value.clamp(self.low, self.high)) - scaled(self.low)) / (scaled(self.high) - scaled(self.low))
+    }
+}

@@ -1,0 +1,117 @@
+//! An SVG drawing that stands alone or inside a page. It uses attributes and no style sheet, so that
+//! the tools that turn it into a PDF for a paper draw it as a browser does.
+
+use minijinja::HtmlEscape;
+
+use crate::report::table::printable;
+
+pub(super) const WIDTH: f64 = 560.0;
+pub(super) const INK: &str = "#1c1c1c";
+pub(super) const GRID: &str = "#e2e2e2";
+/// The width of an average character, since a drawing cannot measure its text.
+pub(super) const CHARACTER: f64 = 6.8;
+
+/// Okabe and Ito's colours, which colour-blind readers can tell apart, and three more.
+const COLOURS: [&str; 10] = [
+    "#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#333333", "#882255", "#999933",
+    "#aaaaaa",
+];
+pub(super) const MOST_SERIES: usize = COLOURS.len();
+
+pub(super) fn colour(index: usize) -> &'static str {
+    COLOURS[index % COLOURS.len()]
+}
+
+pub(super) type Point = (f64, f64);
+
+/// `text` cut to about `width`.
+pub(super) fn shortened(text: &str, width: f64) -> String {
+    let room = (width / CHARACTER).max(2.0) as usize;
+    if text.chars().count() <= room {
+        text.into()
+    } else {
+        text.chars().take(room - 1).chain(['…']).collect()
+    }
+}
+
+#[derive(Default)]
+pub(super) struct Drawing {
+    elements: String,
+}
+
+impl Drawing {
+    /// `anchor` is `start`, `middle` or `end`; the text is centred on the point's height.
+    pub fn text(&mut self, (x, y): Point, anchor: &str, text: &str) {
+        let (y, text) = (y + 4.0, printable(text));
+        self.elements +=
+            &format!(r#"<text x="{x:.1}" y="{y:.1}" text-anchor="{anchor}">{}</text>"#, HtmlEscape(&text));
+    }
+
+    /// Text that reads upwards, centred on a point.
+    pub fn upright_text(&mut self, (x, y): Point, text: &str) {
+        self.elements += &format!(r#"<g transform="translate({x:.1} {y:.1}) rotate(-90)">"#);
+        self.text((0.0, 0.0), "middle", text);
+        self.elements += "</g>";
+    }
+
+    pub fn line(&mut self, points: &[Point], colour: &str, width: f64, dashed: bool) {
+        let mut points: Vec<_> = points.iter().map(|(x, y)| format!("{x:.1},{y:.1}")).collect();
+        points.dedup();
+        let (points, dashes) = (points.join(" "), if dashed { r#" stroke-dasharray="5 3""# } else { "" });
+        self.elements += &format!(
+            r#"<polyline points="{points}" fill="none" stroke="{colour}" stroke-width="{width}" stroke-linejoin="round"{dashes}/>"#
+        );
+    }
+
+    pub fn rectangle(&mut self, (x, y): Point, (width, height): Point, colour: &str) {
+        self.elements += &format!(
+            r#"<rect x="{x:.1}" y="{y:.1}" width="{width:.1}" height="{height:.1}" fill="{colour}"/>"#
+        );
+    }
+
+    pub fn dot(&mut self, (x, y): Point, radius: f64, colour: &str) {
+        self.elements += &format!(r#"<circle cx="{x:.1}" cy="{y:.1}" r="{radius}" fill="{colour}"/>"#);
+    }
+
+    /// The marker of a series, whose shape tells it from its neighbours in a grey print.
+    pub fn marker(&mut self, (x, y): Point, series: usize) {
+        let shape = match series % 4 {
+            0 => return self.dot((x, y), 3.5, colour(series)),
+            1 => "m-3-3h6v6h-6z",
+            2 => "m0-4.5l4 7.5h-8z",
+            _ => "m0-4.5l4.5 4.5l-4.5 4.5l-4.5-4.5z",
+        };
+        self.elements += &format!(r#"<path d="M{x:.1} {y:.1}{shape}" fill="{}"/>"#, colour(series));
+    }
+
+    /// Names the series in lines from `top`, and gives the height at which they end.
+    pub fn legend<'a>(
+        &mut self,
+        top: f64,
+        names: impl Iterator<Item = &'a str>,
+        swatch: fn(&mut Self, Point, usize),
+    ) -> f64 {
+        const LEFT: f64 = 24.0;
+        const LINE: f64 = 18.0;
+        let (mut x, mut y) = (LEFT, top + LINE / 2.0);
+        for (series, name) in names.enumerate().filter(|(_, name)| !name.is_empty()) {
+            let name = shortened(name, WIDTH - 3.0 * LEFT);
+            let width = 28.0 + CHARACTER * name.chars().count() as f64;
+            if x + width > WIDTH && x > LEFT {
+                (x, y) = (LEFT, y + LINE);
+            }
+            swatch(self, (x, y), series);
+            self.text((x + 10.0, y), "start", &name);
+            x += width;
+        }
+        y + LINE / 2.0
+    }
+
+    pub fn finish(self, height: f64, title: &str) -> String {
+        format!(
+            r##"<svg xmlns="http://www.w3.org/2000/svg" width="{WIDTH}" height="{height:.0}" viewBox="0 0 {WIDTH} {height:.0}" role="img" font-family="Helvetica, Arial, sans-serif" font-size="12.5" fill="{INK}"><title>{}</title><rect width="100%" height="100%" fill="#fff"/>{}</svg>"##,
+            HtmlEscape(&printable(title)),
+            self.elements
+        )
+    }
+}

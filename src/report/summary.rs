@@ -1,0 +1,180 @@
+//! The summary: statistics of groups of runs, laid out as in a paper or listed for a program.
+
+use std::collections::BTreeMap;
+use std::io::{self, Write};
+
+use serde_json::{Map, Value, json};
+
+use super::listing::{write_array, write_records};
+use super::notes::{Caveats, builds};
+use super::statistic::Statistic;
+use super::study::{Group, Key, Run, Study, grouped, label};
+use super::table::{Entry, NO_FIGURE, Table};
+
+/// The label of the rows over all instances.
+const ALL: &str = "All";
+
+/// A column of figures: a statistic of the runs with one compared value, or of all in the row.
+struct Column {
+    statistic: Statistic,
+    compared: Option<String>,
+}
+
+struct Layout<'a> {
+    study: &'a Study<'a>,
+    caveats: Caveats<'a>,
+    columns: Vec<Column>,
+    /// The published figures by the labels of their row and compared value.
+    published: BTreeMap<Vec<String>, &'a [Value]>,
+}
+
+pub(crate) fn summary_table(study: &Study) -> Table {
+    let (layout, runs) = (Layout::of(study), study.runs());
+    let body: Vec<_> = grouped(&runs, &study.rows).into_iter().map(|group| layout.entry(group)).collect();
+    let swept: Vec<_> = study.rows.iter().copied().filter(|key| matches!(key, Key::Axis(_))).collect();
+    let mut totals = grouped(&runs, &swept);
+    if totals.len() == body.len() {
+        totals.clear();
+    }
+    let total = |group: Group| {
+        let (mut of_swept, mut all) = (group.labels.into_iter(), Some(ALL.to_owned()));
+        let labels =
+            study.rows.iter().map(|key| if swept.contains(key) { of_swept.next() } else { all.take() });
+        layout.entry(Group { labels: labels.map(Option::unwrap_or_default).collect(), runs: group.runs })
+    };
+    let totals: Vec<_> = totals.into_iter().map(total).collect();
+
+    let mut notes = layout.caveats.on_summary(study);
+    if body.iter().chain(&totals).any(|entry| entry.published.is_some()) {
+        notes.push(format!("Published: {}", study.options.published.source));
+    }
+    let (spans, headings) = layout.headings();
+    Table {
+        caption: study.title().into(),
+        spans,
+        headings,
+        labels: study.rows.len().max(1),
+        body,
+        totals,
+        notes,
+    }
+}
+
+impl<'a> Layout<'a> {
+    fn of(study: &'a Study<'a>) -> Self {
+        let values: Vec<Option<String>> = grouped(&study.runs(), study.compare.as_slice())
+            .into_iter()
+            .map(|mut group| group.labels.pop())
+            .collect();
+        // A sweep is a product, so the counts are the same for each compared value, and stand once.
+        let is_shared = |statistic: &Statistic| {
+            matches!(statistic, Statistic::Instances | Statistic::Runs)
+                && matches!(study.compare, Some(Key::Axis(_)))
+        };
+        let (shared, own): (Vec<_>, Vec<_>) = study.columns.iter().copied().partition(is_shared);
+        let mut cells: Vec<_> =
+            (0..values.len()).flat_map(|value| (0..own.len()).map(move |at| (value, at))).collect();
+        if study.options.by_statistic {
+            cells.sort_by_key(|&(_, at)| at);
+        }
+        let own = cells
+            .into_iter()
+            .map(|(value, at)| Column { statistic: own[at], compared: values[value].clone() });
+        let columns =
+            shared.into_iter().map(|statistic| Column { statistic, compared: None }).chain(own).collect();
+
+        let published = &study.options.published;
+        let lines = published.figures.iter().filter(|_| published.show);
+        let lines = lines.map(|line| line.split_at(line.len() - published.columns.len()));
+        let published = lines.map(|(keys, figures)| (keys.iter().map(label).collect(), figures)).collect();
+        Self { study, caveats: Caveats::of(study.report), columns, published }
+    }
+
+    fn headings(&self) -> (Vec<(String, usize)>, Vec<String>) {
+        let study = self.study;
+        let mut pairs: Vec<_> =
+            study.rows.iter().map(|&key| (String::new(), study.heading(key).to_owned())).collect();
+        pairs.resize(pairs.len().max(1), Default::default());
+        for Column { statistic, compared } in &self.columns {
+            // A bare number would not say what is compared.
+            let compared =
+                compared.clone().zip(study.compare).map(|(value, key)| match value.parse::<f64>() {
+                    Ok(_) => format!("{} = {value}", study.heading(key)),
+                    Err(_) => value,
+                });
+            pairs.push(match compared {
+                Some(compared) if study.options.by_statistic => (statistic.heading().into(), compared),
+                compared => (compared.unwrap_or_default(), statistic.heading().into()),
+            });
+        }
+        let spans = pairs.chunk_by(|a, b| a.0 == b.0).map(|span| (span[0].0.clone(), span.len()));
+        (spans.filter(|_| study.compare.is_some()).collect(), pairs.into_iter().map(|pair| pair.1).collect())
+    }
+
+    fn entry(&self, row: Group) -> Entry {
+        let study = self.study;
+        let parts = grouped(&row.runs, study.compare.as_slice());
+        let marked = study.columns.iter().find(|column| column.is_time()).or(study.columns.last());
+        let ours = |column: &Column| {
+            let part = parts
+                .iter()
+                .find(|part| column.compared.is_none() || part.labels.last() == column.compared.as_ref());
+            let runs = part.map_or(&[][..], |part| &part.runs);
+            let value =
+                column.statistic.of(runs, study.options.times).map(|value| column.statistic.format(value));
+            let marks =
+                if marked == Some(&column.statistic) { self.caveats.marks(runs) } else { String::new() };
+            value.unwrap_or(NO_FIGURE.into()) + &marks
+        };
+        let theirs = |column: &Column| {
+            let at = study.options.published.columns.iter().position(|&given| given == column.statistic)?;
+            let labels: Vec<_> = row.labels.iter().chain(&column.compared).cloned().collect();
+            Some(self.published.get(&labels)?[at].to_string())
+        };
+        let line = |labels: &[String], figures: &mut dyn Iterator<Item = String>| {
+            let labels = (0..study.rows.len().max(1)).map(|at| labels.get(at).cloned().unwrap_or_default());
+            labels.chain(figures).collect()
+        };
+        let published = self.columns.iter().any(|column| theirs(column).is_some()).then(|| {
+            line(
+                &["published".into()],
+                &mut self.columns.iter().map(|column| theirs(column).unwrap_or_default()),
+            )
+        });
+        Entry { cells: line(&row.labels, &mut self.columns.iter().map(ours)), published }
+    }
+}
+
+/// One record for each row and compared value, with every statistic unrounded.
+fn records(study: &Study) -> Vec<Map<String, Value>> {
+    let keys: Vec<_> = study.rows.iter().copied().chain(study.compare).collect();
+    let record = |Group { runs, .. }: Group| {
+        let count = |test: fn(&Run) -> bool| json!(runs.iter().filter(|run| test(run)).count());
+        let builds: std::collections::BTreeSet<_> = runs.iter().flat_map(|run| builds(run.row)).collect();
+        let named = keys.iter().map(|&key| (study.name(key).to_owned(), runs[0].value(key).into_owned()));
+        let statistics = Statistic::ALL.map(|statistic| {
+            let figure = match statistic.of(&runs, study.options.times) {
+                Some(value) if value.fract() == 0.0 => json!(value as i64),
+                value => json!(value),
+            };
+            (label(&json!(statistic)), figure)
+        });
+        let caveats = [
+            ("without_result".into(), count(|run| !run.has_result())),
+            ("warm_started".into(), count(|run| run.row.is_warm())),
+            ("builds".into(), json!(builds.len())),
+        ];
+        named.chain(statistics).chain(caveats).collect()
+    };
+    grouped(&study.runs(), &keys).into_iter().map(record).collect()
+}
+
+pub(crate) fn write_summary_csv(study: &Study, out: &mut dyn Write) -> io::Result<()> {
+    let records = records(study);
+    let header = records.first().into_iter().flat_map(Map::keys).cloned().collect();
+    write_records(header, records.into_iter().map(|record| record.into_values().collect()), out)
+}
+
+pub(crate) fn write_summary_json(study: &Study, out: &mut dyn Write) -> io::Result<()> {
+    write_array(records(study).into_iter().map(Value::Object), out)
+}
