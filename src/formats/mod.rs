@@ -29,10 +29,15 @@ use error::Fault;
 pub use error::FormatError;
 pub(crate) use known::known_cost;
 pub use sol::{StatedSolution, read_solution, write_solution};
-pub(crate) use text::{decode, read_text};
+pub(crate) use text::read_text;
 pub use vrplib::write_instance;
 
 use crate::model::Instance;
+
+/// The largest text in a format that has no matrix: over 2,500 characters for each customer.
+const MAX_TABLE_BYTES: usize = 8 << 20;
+/// How many lines may precede whatever shows a file's format.
+const HEADER_LINES: usize = 1000;
 
 /// An instance with the conventions under which it was read.
 #[derive(Clone, Debug, PartialEq)]
@@ -62,6 +67,11 @@ fn parse_draft(text: &str) -> Result<Draft, Fault> {
         Err(Fault::whole("the file is empty"))
     } else if vrplib::recognises(text) {
         vrplib::parse(text)
+    } else if text.len() > MAX_TABLE_BYTES {
+        Err(Fault::whole(format!(
+            "this is no VRPLIB file, and larger than the limit of {} MiB on others",
+            MAX_TABLE_BYTES >> 20
+        )))
     } else if solomon::recognises(text) {
         solomon::parse(text)
     } else {

@@ -4,7 +4,7 @@ use std::path::Path;
 
 use super::decimal::Decimal;
 use super::error::{Fault, FormatError, quoted};
-use super::text::{Span, lines, read_text};
+use super::text::{Span, check_size, lines, read_text};
 use crate::model::{DEPOT, Instance, Route, Solution};
 
 /// What a solution file claims. [`Instance::check`] tells whether the routes are right.
@@ -44,6 +44,7 @@ pub(super) fn parse(text: &str) -> Result<StatedSolution, Fault> {
             return Err(line.fault(format!("expected `Route #k:` before {}", quoted(line.text))));
         } else if let Some(rest) = after_word(line, "route") {
             stated.routes.extend(Some(route(rest)?).filter(|route| !route.is_empty()));
+            check_size(stated.routes.len(), line.line)?;
         } else if let Some(rest) = after_word(after_word(line, "total").unwrap_or(line), "cost") {
             let text = rest.text.trim_start_matches([':', '=']);
             let [word] = Span { text, ..rest }.words().take(2).collect::<Vec<_>>()[..] else {

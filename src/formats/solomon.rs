@@ -4,6 +4,7 @@
 
 use std::collections::BTreeMap;
 
+use super::HEADER_LINES;
 use super::draft::{Draft, Site, check_depot, window};
 use super::error::{Fault, quoted};
 use super::text::{Span, check_size, lines};
@@ -11,8 +12,6 @@ use crate::model::Fleet;
 
 /// The column headings, without their spaces and punctuation.
 const HEADINGS: &str = "CUSTNOXCOORDYCOORDDEMANDREADYTIMEDUEDATESERVICETIME";
-/// How many lines may precede the rows: enough for any header, and few enough to scan quickly.
-const HEADER_LINES: usize = 100;
 
 fn letters(span: Span<'_>) -> String {
     let letters = span.words().flat_map(|word| word.text.chars()).filter(|c| c.is_alphabetic());

@@ -5,13 +5,14 @@
 
 use std::collections::BTreeMap;
 
+use super::HEADER_LINES;
 use super::decimal::Decimal;
 use super::draft::{Draft, Site, check_depot, window};
 use super::error::{Fault, quoted};
 use super::text::{Span, check_size, is_comment};
 
-/// How many lines may precede the headings.
-const TITLE_LINES: usize = 100;
+/// What a spreadsheet calls its row of sums.
+const TOTALS: [&str; 6] = ["total", "totals", "grand total", "sum", "summe", "gesamt"];
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 enum Column {
@@ -41,7 +42,10 @@ const HEADINGS: [(Column, &str); 8] = [
         "due duedate duetime latest close closes end twend twlate twclose windowend timewindowend",
     ),
     (Column::Service, "service servicetime serviceduration"),
-    (Column::Label, "name customername label type address city comment comments note notes description"),
+    (
+        Column::Label,
+        "name customername label type address city comment comments note notes remark remarks description",
+    ),
 ];
 
 /// The column that a heading names, whatever unit follows it in brackets.
@@ -66,7 +70,7 @@ fn records(text: &str, separator: u8, first: usize) -> impl Iterator<Item = (usi
 
 pub(super) fn parse(text: &str) -> Result<Draft, Fault> {
     let mut rest = text;
-    for (number, line) in (1..=TITLE_LINES).zip(text.split_inclusive('\n')) {
+    for (number, line) in (1..=HEADER_LINES).zip(text.split_inclusive('\n')) {
         let has_axes = |&separator: &u8| {
             records(line, separator, number).any(|(_, cells)| {
                 [Column::X, Column::Y]
@@ -102,6 +106,7 @@ fn read(
         }
     }
     normalise_numbers(&mut rows, separator)?;
+    drop_total(&mut rows)?;
     order(&mut rows)?;
     let mut sites = rows.iter().map(Row::site).collect::<Result<Vec<_>, _>>()?;
     if let Some(depot) = sites.first() {
@@ -152,6 +157,7 @@ struct Row {
     /// The cells that are not empty, except the labels.
     cells: BTreeMap<Column, String>,
     named_depot: bool,
+    named_total: bool,
 }
 
 impl Row {
@@ -161,13 +167,16 @@ impl Row {
         if record.len() < needed {
             return Err(Fault::at(line, format!("the row has {} cells, but needs {needed}", record.len())));
         }
-        let mut row = Self { line, cells: BTreeMap::new(), named_depot: false };
+        let mut row = Self { line, cells: BTreeMap::new(), named_depot: false, named_total: false };
         for (index, cell) in record.iter().enumerate().filter(|(_, cell)| !cell.is_empty()) {
             let column = columns.get(index).copied().flatten();
             let column =
                 column.ok_or_else(|| Fault::at(line, format!("{} stands under no heading", quoted(cell))))?;
-            row.named_depot |=
-                matches!(column, Column::Id | Column::Label) && cell.eq_ignore_ascii_case("depot");
+            if matches!(column, Column::Id | Column::Label) {
+                let name = cell.trim_end_matches(':').to_lowercase();
+                row.named_depot |= name == "depot";
+                row.named_total |= TOTALS.contains(&name.as_str());
+            }
             if column != Column::Label {
                 row.cells.insert(column, cell.to_owned());
             } else if cell
@@ -235,6 +244,20 @@ fn normalise_numbers(rows: &mut [Row], separator: u8) -> Result<(), Fault> {
         if cell.matches(',').count() == 1 {
             *cell = cell.replace(',', ".");
         }
+    }
+    Ok(())
+}
+
+/// Drops a last row that sums the demands above it, and refuses one that only says it does.
+fn drop_total(rows: &mut Vec<Row>) -> Result<(), Fault> {
+    let Some((last, others)) = rows.split_last() else { return Ok(()) };
+    let demand = |row: &Row| Some(row.cell(Column::Demand)?.number("").ok()?.units(Decimal::PLACES));
+    let is_sum = demand(last) == Some(others.iter().filter_map(demand).sum());
+    let is_nowhere = last.cell(Column::X).or(last.cell(Column::Y)).is_none();
+    if is_sum && (last.named_total || is_nowhere) {
+        rows.pop();
+    } else if last.named_total {
+        return Err(Fault::at(last.line, "this row is called a total, but is not one; remove or rename it"));
     }
     Ok(())
 }

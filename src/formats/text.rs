@@ -12,6 +12,7 @@ use crate::model::Instance;
 
 /// The largest file: room for a full matrix on the most customers, at 14 characters an entry.
 pub(super) const MAX_FILE_BYTES: u64 = 128 << 20;
+const BINARY: &str = "this is a binary file, not text";
 
 /// The text of a file, through [`decode`]. A file past the size limit is refused unread.
 pub(crate) fn read_text(path: &Path) -> Result<String, FormatError> {
@@ -26,14 +27,15 @@ pub(crate) fn read_text(path: &Path) -> Result<String, FormatError> {
         // A pipe or a device has no size to ask for.
         let mut bytes = Vec::with_capacity(size as usize);
         file.take(MAX_FILE_BYTES + 1).read_to_end(&mut bytes).map_err(unreadable)?;
-        if bytes.len() as u64 > MAX_FILE_BYTES { Err(too_large()) } else { decode(&bytes) }
+        if bytes.len() as u64 > MAX_FILE_BYTES { Err(too_large()) } else { decode(bytes) }
     };
     read().map_err(|cause| Fault::whole(cause).in_file(path))
 }
 
 /// Decodes UTF-8, UTF-16 or UTF-32, with or without a byte-order mark, and anything else as
 /// Windows-1252. Every line then ends in `\n`. The error says why the bytes are not text.
-pub(crate) fn decode(bytes: &[u8]) -> Result<String, String> {
+pub(super) fn decode(file: impl AsRef<[u8]>) -> Result<String, String> {
+    let bytes = file.as_ref();
     let mut text = match bytes {
         [b'P', b'K', 3, 4, ..] | [0xd0, 0xcf, 0x11, 0xe0, ..] => {
             return Err(
@@ -43,12 +45,16 @@ pub(crate) fn decode(bytes: &[u8]) -> Result<String, String> {
         [0x1f, 0x8b, ..] => return Err("this file is compressed with gzip; unpack it first".into()),
         [0xff, 0xfe, 0, 0, ..] | [1..=255, 0, 0, 0, ..] => utf32(bytes, u32::from_le_bytes),
         [0, 0, 0xfe, 0xff, ..] | [0, 0, 0, 1..=255, ..] => utf32(bytes, u32::from_be_bytes),
-        _ => encoding_of(bytes).decode(bytes).0.into_owned(),
+        _ => match utf16_of(bytes) {
+            Some(encoding) => encoding.decode(bytes).0.into_owned(),
+            None => str::from_utf8(bytes).map(str::to_owned).or_else(|_| legacy(bytes))?,
+        },
     };
+    drop(file);
     // DOS ends a file with Ctrl-Z, and some copying tools pad it with zeros.
     text.truncate(text.trim_end_matches(['\u{1a}', '\0']).len());
     if text.contains('\0') {
-        return Err("this is a binary file, not text".into());
+        return Err(BINARY.into());
     }
     // Converting Windows line ends a second time gives the first of these.
     for (old, new) in [("\r\r\n", "\n"), ("\r\n", "\n"), ("\r", "\n"), ("\u{feff}", "")] {
@@ -59,18 +65,31 @@ pub(crate) fn decode(bytes: &[u8]) -> Result<String, String> {
     Ok(text)
 }
 
-/// The encoding, unless a byte-order mark says otherwise. Our formats are mostly ASCII, so UTF-16
+/// The kind of UTF-16, if it is that. Our formats are mostly ASCII, so without a byte-order mark it
 /// shows as a zero in every other byte.
-fn encoding_of(bytes: &[u8]) -> &'static Encoding {
+fn utf16_of(bytes: &[u8]) -> Option<&'static Encoding> {
     let start = &bytes[..bytes.len().min(1024)];
     let mostly_zero =
         |offset| 4 * start.iter().skip(offset).step_by(2).filter(|&&b| b == 0).count() > start.len();
     match (mostly_zero(0), mostly_zero(1)) {
-        (false, true) => UTF_16LE,
-        (true, false) => UTF_16BE,
-        _ if str::from_utf8(bytes).is_ok() => UTF_8,
-        _ => WINDOWS_1252,
+        (false, true) => Some(UTF_16LE),
+        (true, false) => Some(UTF_16BE),
+        _ => Encoding::for_bom(bytes).map(|(encoding, _)| encoding).filter(|&encoding| encoding != UTF_8),
     }
+}
+
+/// Windows-1252, in pieces: decoding the whole would reserve three times its size.
+fn legacy(bytes: &[u8]) -> Result<String, String> {
+    /// More bytes than this beyond ASCII are no names and remarks.
+    const MOST_ACCENTS: usize = 1 << 22;
+    let bytes = bytes.strip_prefix("\u{feff}".as_bytes()).unwrap_or(bytes);
+    let accents = bytes.iter().filter(|byte| !byte.is_ascii()).count();
+    if accents > MOST_ACCENTS {
+        return Err(BINARY.into());
+    }
+    let mut text = String::with_capacity(bytes.len() + 2 * accents);
+    text.extend(bytes.chunks(1 << 16).map(|piece| WINDOWS_1252.decode_without_bom_handling(piece).0));
+    Ok(text)
 }
 
 fn utf32(bytes: &[u8], unit: fn([u8; 4]) -> u32) -> String {

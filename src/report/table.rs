@@ -90,5 +90,18 @@ pub(crate) fn write_terminal(table: &Table, out: &mut dyn Write) -> io::Result<(
     if !table.notes.is_empty() {
         writeln!(out)?;
     }
-    table.notes.iter().try_for_each(|note| writeln!(out, "{}", printable(note)))
+    table.notes.iter().try_for_each(|note| writeln!(out, "{}", wrapped(&printable(note))))
+}
+
+/// A note broken between words, with its later lines indented.
+fn wrapped(note: &str) -> String {
+    const LINE_WIDTH: usize = 100;
+    let mut lines: Vec<String> = Vec::new();
+    for word in note.split(' ') {
+        match lines.last_mut().filter(|line| line.len() + word.len() < LINE_WIDTH) {
+            Some(line) => line.extend([" ", word]),
+            None => lines.push(word.into()),
+        }
+    }
+    lines.join("\n  ")
 }

@@ -103,6 +103,8 @@ fn table_dialects_change_nothing() {
             "id,x,y,demand,ready,due,service",
             "CUST NO.,XCOORD.,YCOORD.,DEMAND,READY TIME,DUE DATE,SERVICE TIME",
         ),
+        format!("{half}Total,11.5,2,15.25,15,230,6"),
+        format!("{half},,,15.25,,,"),
         named.into(),
     ] {
         assert_eq!(figures(text, "capacity = 10"), figures(&half, "capacity = 10"));

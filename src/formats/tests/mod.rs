@@ -6,7 +6,8 @@ mod properties;
 mod refusals;
 mod solutions;
 
-use super::{Conventions, Fault, Loaded, decode, parse_draft};
+use super::text::decode;
+use super::{Conventions, Fault, Loaded, parse_draft};
 use crate::model::InstanceData;
 
 const VRPLIB: &str = "\

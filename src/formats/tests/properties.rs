@@ -117,7 +117,7 @@ fn a_mutated_solution_is_valid_only_if_it_visits_everyone_once() {
     let mut rng = Pcg64Mcg::seed_from_u64(2);
     let draft = parse_draft(VRPLIB).unwrap();
     for _ in 0..5000 {
-        let text = decode(&mutated("Route #1: 1 2\nRoute #2: 3\nCost 22\n", &mut rng)).unwrap_or_default();
+        let text = decode(mutated("Route #1: 1 2\nRoute #2: 3\nCost 22\n", &mut rng)).unwrap_or_default();
         let Ok(stated) = sol::parse(&text) else { continue };
         let mut visits = stated.routes.concat();
         visits.sort_unstable();

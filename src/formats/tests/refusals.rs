@@ -83,6 +83,7 @@ fn wrong_solomon_files_are_refused() {
 fn wrong_tables_are_refused() {
     for (old, new, line, cause) in [
         ("service", "pickup", 1, "`pickup` is not known"),
+        ("3,2,-2", "Sum,2,-2", 5, "called a total"),
         ("service", "X", 1, "repeats"),
         ("ready", "note", 1, "both a ready and a due"),
         ("0,0,0,0,0,100,0\n", "", 2, "has a demand of 4"),
@@ -116,6 +117,7 @@ fn wrong_tables_are_refused() {
 fn what_is_no_instance_is_refused() {
     assert_refused("\n# nothing\n", "", None, "empty");
     assert_refused("Route #1: 1 2\nCost 5", "", None, "not an instance");
+    assert_refused("x,".repeat(5 << 20), "", None, "limit of 8 MiB");
     assert_refused(b"PK\x03\x04....", "", None, "save the sheet as CSV");
     assert_refused(b"\x7fELF\x02\x01\x01\0\x02", "", None, "binary");
     assert_refused("x,y,demand\n0,0,0", "capacity = 1", None, "no customers");

@@ -9,15 +9,20 @@ use nodes::Nodes;
 use outline::{Outline, other_problem, split_keyword};
 pub use write::write_instance;
 
+use super::HEADER_LINES;
 use super::draft::Draft;
 use super::error::{Fault, quoted};
-use super::text::{Span, lines};
+use super::text::lines;
 use crate::model::Fleet;
 
 pub(super) fn recognises(text: &str) -> bool {
-    lines(text, 1).filter(|line| !line.is_numeric()).map(split_keyword).any(|(word, rest)| {
-        word.ends_with("_SECTION") || word == "EDGE_WEIGHT_TYPE" || (word == "DIMENSION" && rest.is_numeric())
-    })
+    lines(text, 1).take(HEADER_LINES).filter(|line| !line.is_numeric()).map(split_keyword).any(
+        |(word, rest)| {
+            word.ends_with("_SECTION")
+                || word == "EDGE_WEIGHT_TYPE"
+                || (word == "DIMENSION" && rest.is_numeric())
+        },
+    )
 }
 
 pub(super) fn parse(text: &str) -> Result<Draft, Fault> {
@@ -67,18 +72,7 @@ fn fleet(outline: &Outline<'_>) -> Result<Fleet, Fault> {
     if let Some(vehicles) = outline.field("VEHICLES") {
         return Ok(Fleet::AtMost(vehicles.count("VEHICLES")?));
     }
-    let trucks = outline.comments.iter().find_map(|&comment| trucks_in(comment));
-    trucks.map_or(Ok(Fleet::Unlimited), |trucks| Ok(Fleet::Exactly(trucks.count("the number of trucks")?)))
-}
-
-/// The k of "No of trucks: k" in a comment.
-fn trucks_in(comment: Span<'_>) -> Option<Span<'_>> {
-    let words = || comment.text.split(|c: char| !c.is_alphanumeric()).filter(|word| !word.is_empty());
-    let starts_phrase = |((no, of), trucks): ((&str, &str), &str)| {
-        no.eq_ignore_ascii_case("no")
-            && of.eq_ignore_ascii_case("of")
-            && trucks.eq_ignore_ascii_case("trucks")
-    };
-    let start = words().zip(words().skip(1)).zip(words().skip(2)).position(starts_phrase)?;
-    words().nth(start + 3).map(|text| Span { text, ..comment }).filter(|count| count.is_numeric())
+    outline
+        .trucks
+        .map_or(Ok(Fleet::Unlimited), |trucks| Ok(Fleet::Exactly(trucks.count("the number of trucks")?)))
 }

@@ -5,6 +5,9 @@ use std::collections::BTreeMap;
 use crate::formats::error::{Fault, quoted};
 use crate::formats::text::{Span, lines};
 
+/// A longer word is cut short: it is no keyword, and may be the whole of a file.
+const LONGEST_KEYWORD: usize = 64;
+
 const FIELDS: &[&str] = &[
     "NAME",
     "COMMENT",
@@ -67,7 +70,10 @@ pub(super) fn split_keyword(line: Span<'_>) -> (String, Span<'_>) {
     let end = line.text.find(|c: char| c.is_whitespace() || c == ':' || c == '=').unwrap_or(line.text.len());
     let rest = line.text[end..].trim_start();
     let text = rest.strip_prefix([':', '=']).unwrap_or(rest).trim_start();
-    (line.text[..end].to_ascii_uppercase(), Span { text, ..line })
+    (
+        line.text[..end].chars().take(LONGEST_KEYWORD).collect::<String>().to_ascii_uppercase(),
+        Span { text, ..line },
+    )
 }
 
 /// The text from just after a section's keyword to the next keyword.
@@ -92,7 +98,8 @@ impl<'a> Section<'a> {
 pub(super) struct Outline<'a> {
     fields: BTreeMap<&'static str, Span<'a>>,
     sections: BTreeMap<&'static str, Section<'a>>,
-    pub comments: Vec<Span<'a>>,
+    /// The number of trucks that a comment gives.
+    pub trucks: Option<Span<'a>>,
 }
 
 impl<'a> Outline<'a> {
@@ -130,7 +137,7 @@ impl<'a> Outline<'a> {
 
     fn add_field(&mut self, name: &'static str, value: Span<'a>) -> Result<(), Fault> {
         if name == "COMMENT" {
-            self.comments.push(value);
+            self.trucks = self.trucks.or_else(|| trucks_in(value));
             return Ok(());
         }
         let value = match value.words().take(2).collect::<Vec<_>>()[..] {
@@ -160,7 +167,7 @@ fn is_data(line: Span<'_>) -> bool {
 }
 
 fn unknown(word: &str) -> String {
-    let is_near = |known: &&&str| word.len() < 40 && strsim::damerau_levenshtein(word, known) <= 2;
+    let is_near = |known: &&&str| strsim::damerau_levenshtein(word, known) <= 2;
     let advice = match (other_problem(word), FIELDS.iter().chain(SECTIONS).find(is_near)) {
         (Some(problem), _) => return format!("{}: {problem}", quoted(word)),
         (None, Some(known)) => format!("did you mean {known}?"),
@@ -169,4 +176,16 @@ fn unknown(word: &str) -> String {
         }
     };
     format!("{} is not a known keyword: {advice}", quoted(word))
+}
+
+/// The k of "No of trucks: k" in a comment.
+fn trucks_in(comment: Span<'_>) -> Option<Span<'_>> {
+    let words = || comment.text.split(|c: char| !c.is_alphanumeric()).filter(|word| !word.is_empty());
+    let starts_phrase = |((no, of), trucks): ((&str, &str), &str)| {
+        no.eq_ignore_ascii_case("no")
+            && of.eq_ignore_ascii_case("of")
+            && trucks.eq_ignore_ascii_case("trucks")
+    };
+    let start = words().zip(words().skip(1)).zip(words().skip(2)).position(starts_phrase)?;
+    words().nth(start + 3).map(|text| Span { text, ..comment }).filter(|count| count.is_numeric())
 }

@@ -46,13 +46,18 @@ impl Axis {
         }
     }
 
-    /// An axis that covers positive `values`, with ticks at 1, 2 and 5 or only at powers of ten.
+    /// An axis that covers positive `values`, with fewer ticks a decade the more decades there are.
     pub fn logarithmic(label: &str, values: impl IntoIterator<Item = f64>) -> Self {
         let (low, high) = extent(values);
         let powers = low.log10().floor() as i32 - 1..=high.log10().ceil() as i32 + 1;
-        let digits: &[f64] = if high / low > 200.0 { &[1.0] } else { &[1.0, 2.0, 5.0] };
-        let at_power =
-            |power: i32| digits.iter().map(move |digit| tick(digit * 10f64.powi(power), (-power).into()));
+        let (digits, decimals): (&[f64], _) = match high / low {
+            ..4.0 => (&[1.0, 1.2, 1.5, 2.0, 2.5, 3.0, 4.0, 5.0, 7.0], 1),
+            4.0..200.0 => (&[1.0, 2.0, 5.0], 0),
+            _ => (&[1.0], 0),
+        };
+        let at_power = |power: i32| {
+            digits.iter().map(move |digit| tick(digit * 10f64.powi(power), (decimals - power).into()))
+        };
         let mut ticks: Vec<_> = powers.flat_map(at_power).collect();
         ticks.drain(..ticks.partition_point(|tick| tick.0 <= low) - 1);
         ticks.truncate(ticks.partition_point(|tick| tick.0 < high).max(1) + 1);
@@ -77,6 +82,10 @@ impl Axis {
             has_room
         });
         Self { label: label.into(), ticks, low: low - margin, high: high + margin, logarithmic: false }
+    }
+
+    pub fn covers(&self, value: f64) -> bool {
+        (self.low..=self.high).contains(&value)
     }
 
     pub fn end(&self) -> f64 {

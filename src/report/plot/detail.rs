@@ -77,14 +77,23 @@ fn bounds(study: &Study, store: &Store, runs: &[&Run], name: &str) -> Result<Opt
         series.iter().flat_map(|series| &series.curves).filter_map(|(_, points)| Some(points.last()?.1));
     let (low, high) = extent(ends.chain(runs.iter().filter_map(|run| run.summary()?.root_bound)));
     let reach = (SHOWN_ROOT_GAPS * (high - low)).max(SHOWN_SHARE * high);
-    let points = || series.iter().flat_map(Series::points);
-    let y = Axis::linear("cost", points().map(|point| point.1).filter(|cost| (cost - high).abs() <= reach));
-    let x = Axis::linear("seconds", points().map(|point| point.0).chain([0.0]));
-    let caption = format!(
-        "{}: the lower bound (solid) and the best solution (dashed) over time. Early values beyond the axis lie on it.{shown}",
-        runs[0].row.instance
-    );
-    Ok(points().next().map(|_| Plot::new(name, caption, |title| curves(title, &x, &y, &series))))
+    let points: Vec<_> = series.iter().flat_map(Series::points).collect();
+    let y = Axis::linear("cost", points.iter().map(|point| point.1.clamp(high - reach, high + reach)));
+    let x = Axis::linear("seconds", points.iter().map(|point| point.0).chain([0.0]));
+    // A curve rises or falls into view when its first value fits. Drawn along the edge until then,
+    // it would show a bound that the run did not have.
+    for (_, curve) in series.iter_mut().flat_map(|series| &mut series.curves) {
+        if let Some(outside) =
+            curve.iter().position(|point| y.covers(point.1)).and_then(|first| first.checked_sub(1))
+        {
+            curve[outside].0 = curve[outside + 1].0;
+            curve.drain(..outside);
+        }
+    }
+    let instance = &runs[0].row.instance;
+    let caption =
+        format!("{instance}: the lower bound (solid) and the best solution (dashed) over time.{shown}");
+    Ok(points.first().map(|_| Plot::new(name, caption, |title| curves(title, &x, &y, &series))))
 }
 
 /// The routes at one scale on both axes. The legs to and from the depot are faint, as they would
