@@ -99,12 +99,14 @@ fn meaning(column: Statistic) -> Option<String> {
     let meaning = match column {
         Statistic::Instances | Statistic::Runs | Statistic::Nodes => return None,
         Statistic::Solved => "runs that proved an optimum, infeasibility or the cutoff",
-        Statistic::RelaxationBound => "mean bound of the relaxation alone, in percent of the best known cost",
+        Statistic::RelaxationBound => {
+            "mean bound of the relaxation alone where it was reached, in percent of the best known cost"
+        }
         Statistic::RootBound => "mean root bound, in percent of the best known cost",
         Statistic::LowerBound => "mean final bound, in percent of the best known cost",
         Statistic::Gap => "mean final gap in percent, over the runs with a solution",
         Statistic::Time => "mean wall seconds",
-        Statistic::SgmTime => &format!("their geometric mean, shifted by {SHIFT_SECONDS} s"),
+        Statistic::SgmTime => &format!("geometric mean of the seconds, shifted by {SHIFT_SECONDS} s"),
     };
     Some(format!("{}: {meaning}.", column.heading()))
 }

@@ -96,16 +96,19 @@ impl<'a> Layout<'a> {
             study.rows.iter().map(|&key| (String::new(), study.heading(key).to_owned())).collect();
         pairs.resize(pairs.len().max(1), Default::default());
         for Column { statistic, compared } in &self.columns {
+            let statistic = statistic.heading().to_owned();
             // A bare number would not say what is compared.
-            let compared =
-                compared.clone().zip(study.compare).map(|(value, key)| match value.parse::<f64>() {
-                    Ok(_) => format!("{} = {value}", study.heading(key)),
-                    Err(_) => value,
-                });
-            pairs.push(match compared {
-                Some(compared) if study.options.by_statistic => (statistic.heading().into(), compared),
-                compared => (compared.unwrap_or_default(), statistic.heading().into()),
-            });
+            let key =
+                study.compare.filter(|_| compared.as_ref().is_some_and(|value| value.parse::<f64>().is_ok()));
+            pairs.push(
+                match (compared.clone(), key.map(|key| study.heading(key)), study.options.by_statistic) {
+                    (None, ..) => (String::new(), statistic),
+                    (Some(value), None, false) => (value, statistic),
+                    (Some(value), None, true) => (statistic, value),
+                    (Some(value), Some(key), false) => (format!("{key} = {value}"), statistic),
+                    (Some(value), Some(key), true) => (format!("{statistic} by {key}"), value),
+                },
+            );
         }
         let spans = pairs.chunk_by(|a, b| a.0 == b.0).map(|span| (span[0].0.clone(), span.len()));
         (spans.filter(|_| study.compare.is_some()).collect(), pairs.into_iter().map(|pair| pair.1).collect())

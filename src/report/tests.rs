@@ -158,7 +158,10 @@ class      Instances  Solved   Time  Solved   Time";
     assert!(shown.ends_with("Published: Us (2000)\n"));
 
     let turned = with_study(&sample(), &format!("by_statistic = true\n{COMPARED}"), summary_table);
-    assert_eq!(turned.spans, [(String::new(), 2), ("Solved".into(), 2), ("Time".into(), 2)]);
+    assert_eq!(
+        turned.spans,
+        [(String::new(), 2), ("Solved by ng_size".into(), 2), ("Time by ng_size".into(), 2)]
+    );
     assert_eq!(lines(&turned)[0], "A 2 1 2 9.00 4.00");
     let latex = text(|out| write_latex(&turned, out));
     assert!(
