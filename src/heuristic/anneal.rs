@@ -9,13 +9,18 @@ use rand_pcg::Pcg64Mcg;
 use super::penalties::Penalties;
 use super::plan::Plan;
 use super::recreate::Manner;
+use super::tour::Tour;
 use super::work::{self, Meter};
 use crate::model::{Cost, Route};
 
-/// The last temperature, in mean arc lengths: lower polishes more and explores less.
-const COLD: f64 = 0.03;
+/// The last temperature, in mean arc lengths, times the root of the vertex count: lower polishes
+/// more and explores less. A large plan must end colder, as all its parts must be good at once.
+const COLD: f64 = 0.7;
+/// The share of moves aimed at a route that breaks a constraint, if there is one. Without them a
+/// large plan would answer a rising price so late that the price would swing widely.
+const REPAIR_RATE: f64 = 0.2;
 /// The share of moves that begin with an exchange of tails.
-const TAIL_EXCHANGE_RATE: f64 = 0.1;
+const TAIL_EXCHANGE_RATE: f64 = 0.2;
 /// The share of moves that insert in an erratic way.
 const ERRATIC_RATE: f64 = 0.03;
 
@@ -51,7 +56,7 @@ impl<'a, 'b> Search<'a, 'b> {
         self.recreate(f64::INFINITY, Manner::Thorough);
         self.plan.commit();
         let mut best: Option<(Cost, Vec<Route>)> = None;
-        let start = self.meter.spent();
+        let (start, cooling) = (self.meter.spent(), (COLD / (self.seen.len() as f64).sqrt() / heat).min(0.5));
         loop {
             let score = self.plan.score();
             let is_solution = score.is_feasible() && self.removed.is_empty();
@@ -64,7 +69,8 @@ impl<'a, 'b> Search<'a, 'b> {
             }
             let progress = (self.meter.spent() - start) as f64 / (deadline - start) as f64;
             let mean_arc = score.distance.max(1) as f64 / (self.seen.len() + self.plan.used()) as f64;
-            self.try_move(mean_arc * heat * (COLD / heat).powf(progress));
+            self.try_move(mean_arc * heat * cooling.powf(progress));
+            self.penalties.observe(self.plan.score());
         }
     }
 
@@ -72,7 +78,7 @@ impl<'a, 'b> Search<'a, 'b> {
         self.meter.charge(work::MOVE, 1);
         let slack = -temperature * (1.0 - self.rng.random::<f64>()).ln();
         let limit = self.penalties.cost(self.plan.score()) + slack;
-        let centre = self.rng.random_range(self.plan.network.instance.customers());
+        let centre = self.draw_centre();
         if self.chance(TAIL_EXCHANGE_RATE) {
             self.exchange_tails(centre);
         }
@@ -85,7 +91,19 @@ impl<'a, 'b> Search<'a, 'b> {
             self.plan.undo();
             self.removed.clear();
         }
-        self.penalties.observe(self.plan.score());
+    }
+
+    /// The customer around whom a move is made.
+    fn draw_centre(&mut self) -> usize {
+        if !self.plan.score().is_feasible() && self.chance(REPAIR_RATE) {
+            let tours = self.plan.tours();
+            let (before, after) = tours.split_at(self.rng.random_range(0..tours.len()));
+            let violates = |tour: &&Tour| tour.warp > 0 || self.plan.overload(tour.load) > 0;
+            if let Some(tour) = after.iter().chain(before).find(violates) {
+                return tour.stops[self.rng.random_range(1..=tour.len())].vertex;
+            }
+        }
+        self.rng.random_range(self.plan.network.instance.customers())
     }
 
     /// Whether this round has yet to look at `tour`; from now on it has.

@@ -36,15 +36,15 @@ use crate::model::{Instance, Route, Solution};
 
 /// The effort of an episode of the first generation, per squared vertex count. Longer episodes give
 /// better members and fewer crossovers.
-const EPISODE_EFFORT: f64 = 2.0;
+const EPISODE_EFFORT: f64 = 1.5;
 /// How much longer each generation's episodes are than those of the one before.
 const EPISODE_GROWTH: f64 = 1.5;
 /// The episodes of a generation that start from nothing.
-const FOUNDERS: u32 = 6;
+const FOUNDERS: u32 = 4;
 /// The episodes without a new leader after which a generation ends.
 const PATIENCE: u32 = 30;
 /// The first temperature of an episode that starts from nothing, in mean arc lengths.
-const HOT: f64 = 1.0;
+const HOT: f64 = 0.8;
 /// The first temperature of an episode that starts from routes: lower keeps more of them.
 const WARM: f64 = 0.3;
 /// The most routes handed to the master, unless the best solution alone has more.

@@ -5,11 +5,11 @@ use serde::{Deserialize, Serialize};
 use super::network::Network;
 use crate::model::{Cost, Load, Time};
 
-/// The moves between two changes of the prices.
-const PERIOD: u32 = 50;
+/// The fewest moves between two changes of the prices. A large plan takes longer to respond.
+const SHORTEST_PERIOD: usize = 50;
 /// The share of moves that should end within each constraint: less crosses more barriers, more
 /// meets more solutions.
-const FEASIBLE_SHARE: f64 = 0.3;
+const FEASIBLE_SHARE: f64 = 0.25;
 /// The factor of one change: larger reacts sooner and swings wider.
 const STEP: f64 = 1.1;
 /// The lowest price, relative to the first. A constraint that has long been slack recovers from it.
@@ -40,8 +40,8 @@ struct Price {
 }
 
 impl Price {
-    fn adapt(&mut self) {
-        let too_few = f64::from(std::mem::take(&mut self.met)) < FEASIBLE_SHARE * f64::from(PERIOD);
+    fn adapt(&mut self, period: u32) {
+        let too_few = f64::from(std::mem::take(&mut self.met)) < FEASIBLE_SHARE * f64::from(period);
         self.value = (self.value * if too_few { STEP } else { 1.0 / STEP }).clamp(self.lowest, self.highest);
     }
 }
@@ -51,6 +51,7 @@ pub(super) struct Penalties {
     overload: Price,
     warp: Price,
     moves: u32,
+    period: u32,
 }
 
 impl Penalties {
@@ -60,7 +61,8 @@ impl Penalties {
         // At the highest price, one unit of violation outweighs the length of any solution.
         let highest = 2.0 * longest * instance.vertex_count() as f64;
         let price = |value| Price { value, lowest: FLOOR * value, highest, met: 0 };
-        Self { overload: price(longest / heaviest as f64), warp: price(4.0), moves: 0 }
+        let period = SHORTEST_PERIOD.max(instance.vertex_count() / 2) as u32;
+        Self { overload: price(longest / heaviest as f64), warp: price(4.0), moves: 0, period }
     }
 
     #[inline]
@@ -83,10 +85,10 @@ impl Penalties {
     pub fn observe(&mut self, score: Score) {
         self.overload.met += u32::from(score.overload == 0);
         self.warp.met += u32::from(score.warp == 0);
-        self.moves = (self.moves + 1) % PERIOD;
+        self.moves = (self.moves + 1) % self.period;
         if self.moves == 0 {
-            self.overload.adapt();
-            self.warp.adapt();
+            self.overload.adapt(self.period);
+            self.warp.adapt(self.period);
         }
     }
 }

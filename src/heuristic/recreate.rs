@@ -15,6 +15,9 @@ const ERRATIC_BLINK_RATE: f64 = 0.4;
 /// The neighbours whose tours are tried first. Other tours are tried only if these all break a
 /// constraint: more neighbours miss fewer positions and take longer.
 const NEAR: usize = 12;
+/// With more tours than this, the other tours are found through ever further neighbours, until
+/// these are further than the best place costs. With fewer it is quicker to try them all.
+const MANY_TOURS: usize = 20;
 /// The share of moves that give their first customer a new route, whatever it costs. A route that
 /// pays only with several customers would otherwise never be opened.
 const NEW_ROUTE_RATE: f64 = 0.03;
@@ -39,6 +42,13 @@ struct Place {
     position: usize,
     cost: f64,
     adds_violation: bool,
+}
+
+impl Place {
+    /// Whether it needs neither a violation nor another vehicle.
+    fn is_easy(&self) -> bool {
+        !self.adds_violation && self.tour.is_some()
+    }
 }
 
 const NEW_ROUTE: Place = Place { tour: None, position: 1, cost: f64::INFINITY, adds_violation: true };
@@ -83,21 +93,34 @@ impl Search<'_, '_> {
     fn cheapest_place(&mut self, customer: usize, manner: Manner) -> Place {
         let mut best = if self.plan.has_spare_vehicle() { self.new_route(customer) } else { NEW_ROUTE };
         self.round += 1;
-        if manner == Manner::Quick {
-            for index in 0..self.plan.changed().len() {
-                self.try_tour(self.plan.changed()[index], customer, manner, &mut best);
-            }
-            for neighbour in self.plan.network.neighbours(customer).take(NEAR) {
-                if let Some(tour) = self.plan.tour_of(neighbour) {
-                    self.try_tour(tour, customer, manner, &mut best);
-                }
-            }
-        }
-        if manner != Manner::Quick || best.adds_violation || best.tour.is_none() {
+        if manner != Manner::Quick || !self.try_near_tours(customer, &mut best) {
             self.meter.charge(work::TOUR, self.plan.tours().len());
             (0..self.plan.tours().len()).for_each(|tour| self.try_tour(tour, customer, manner, &mut best));
         }
         best
+    }
+
+    /// Tries the ruined tours and those of the neighbours, and tells whether that is enough.
+    fn try_near_tours(&mut self, customer: usize, best: &mut Place) -> bool {
+        for index in 0..self.plan.changed().len() {
+            self.try_tour(self.plan.changed()[index], customer, Manner::Quick, best);
+        }
+        let has_many_tours = self.plan.used() > MANY_TOURS;
+        for (rank, neighbour) in self.plan.network.neighbours(customer).enumerate() {
+            if rank >= NEAR {
+                if best.is_easy() || !has_many_tours {
+                    break;
+                }
+                if self.plan.network.outbound(customer)[neighbour] as f64 > best.cost {
+                    return true;
+                }
+            }
+            self.meter.charge(work::NEIGHBOUR, 1);
+            if let Some(tour) = self.plan.tour_of(neighbour) {
+                self.try_tour(tour, customer, Manner::Quick, best);
+            }
+        }
+        best.is_easy()
     }
 
     fn new_route(&self, customer: usize) -> Place {

@@ -6,7 +6,7 @@ use super::anneal::Search;
 use super::work;
 
 /// The mean number of customers removed: more gives larger but slower moves.
-const MEAN_REMOVED: f64 = 10.0;
+const MEAN_REMOVED: f64 = 8.0;
 /// The most customers removed from one route.
 const LONGEST_STRING: f64 = 10.0;
 /// The share of strings that leave some customers in their middle in place.
@@ -23,7 +23,7 @@ impl Search<'_, '_> {
         let mut strings = 1 + (self.rng.random::<f64>() * most_strings) as usize;
         self.round += 1;
         for customer in [centre].into_iter().chain(network.neighbours(centre)) {
-            self.meter.charge(work::POSITION, 1);
+            self.meter.charge(work::NEIGHBOUR, 1);
             let Some(tour) = self.plan.tour_of(customer) else { continue };
             if self.first_look(tour) {
                 self.remove_string(tour, customer, longest.ceil() as usize);

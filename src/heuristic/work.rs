@@ -7,11 +7,13 @@ pub(super) const TICKS_PER_UNIT: u64 = 1000;
 /// The fixed part of one ruin and recreate.
 pub(super) const MOVE: u64 = 300;
 /// The fixed part of putting one customer back.
-pub(super) const INSERTION: u64 = 150;
+pub(super) const INSERTION: u64 = 190;
 /// Deciding whether to look at a tour.
 pub(super) const TOUR: u64 = 8;
+/// Finding the tour of a neighbour.
+pub(super) const NEIGHBOUR: u64 = 4;
 /// Pricing one position.
-pub(super) const POSITION: u64 = 3;
+pub(super) const POSITION: u64 = 4;
 /// Copying, summing up or scheduling one stop.
 pub(super) const STOP: u64 = 4;
 /// The ticks between two calls of `stop`.
