@@ -40,9 +40,15 @@ struct Price {
 }
 
 impl Price {
-    fn adapt(&mut self, period: u32) {
+    /// A price falls only after a period that met a solution. Otherwise the search could swing for
+    /// ever between breaking one constraint and breaking the other.
+    fn adapt(&mut self, period: u32, met_solution: bool) {
         let too_few = f64::from(std::mem::take(&mut self.met)) < FEASIBLE_SHARE * f64::from(period);
-        self.value = (self.value * if too_few { STEP } else { 1.0 / STEP }).clamp(self.lowest, self.highest);
+        if too_few {
+            self.value = self.highest.min(self.value * STEP);
+        } else if met_solution {
+            self.value = self.lowest.max(self.value / STEP);
+        }
     }
 }
 
@@ -52,6 +58,7 @@ pub(super) struct Penalties {
     warp: Price,
     moves: u32,
     period: u32,
+    met_solution: bool,
 }
 
 impl Penalties {
@@ -62,7 +69,13 @@ impl Penalties {
         let highest = 2.0 * longest * instance.vertex_count() as f64;
         let price = |value| Price { value, lowest: FLOOR * value, highest, met: 0 };
         let period = SHORTEST_PERIOD.max(instance.vertex_count() / 2) as u32;
-        Self { overload: price(longest / heaviest as f64), warp: price(4.0), moves: 0, period }
+        Self {
+            overload: price(longest / heaviest as f64),
+            warp: price(4.0),
+            moves: 0,
+            period,
+            met_solution: false,
+        }
     }
 
     #[inline]
@@ -86,9 +99,11 @@ impl Penalties {
         self.overload.met += u32::from(score.overload == 0);
         self.warp.met += u32::from(score.warp == 0);
         self.moves = (self.moves + 1) % self.period;
+        self.met_solution |= score.is_feasible();
         if self.moves == 0 {
-            self.overload.adapt(self.period);
-            self.warp.adapt(self.period);
+            let met_solution = std::mem::take(&mut self.met_solution);
+            self.overload.adapt(self.period, met_solution);
+            self.warp.adapt(self.period, met_solution);
         }
     }
 }

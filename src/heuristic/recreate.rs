@@ -20,7 +20,7 @@ const NEAR: usize = 12;
 const MANY_TOURS: usize = 20;
 /// The share of moves that give their first customer a new route, whatever it costs. A route that
 /// pays only with several customers would otherwise never be opened.
-const NEW_ROUTE_RATE: f64 = 0.03;
+const NEW_ROUTE_RATE: f64 = 0.05;
 
 /// How positions are chosen.
 #[derive(Clone, Copy, PartialEq, Eq)]

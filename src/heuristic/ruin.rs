@@ -12,7 +12,7 @@ const LONGEST_STRING: f64 = 10.0;
 /// The share of strings that leave some customers in their middle in place.
 const SPLIT_RATE: f64 = 0.5;
 /// The chance that the part left in place grows by one more customer.
-const SPLIT_GROWTH: f64 = 0.8;
+const SPLIT_GROWTH: f64 = 0.9;
 
 impl Search<'_, '_> {
     /// Removes strings around `centre`.
