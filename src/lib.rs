@@ -34,6 +34,7 @@ mod pricing;
 mod report;
 mod solver;
 mod store;
+mod verify;
 mod tune;
 
 pub use api::Solver;

@@ -1,0 +1,212 @@
+//! Proves a stored root bound again, from its duals, cuts and ng sets alone.
+//!
+//! Take any duals π for the customers and σ ≥ 0 for valid cuts, and call
+//! `cost(r) − Σ π − Σ σ · coefficient(r)` the price of a route r. A solution visits each customer
+//! once and meets each cut, so it costs at least `Σ π + Σ σ · right-hand side` plus the prices of its
+//! routes. If no route's price is below μ, a solution of K routes adds at least K · μ.
+//!
+//! All of it is integer arithmetic, and none of it calls the solver's pricer, its LP solver or the
+//! cuts' own coefficient functions: a fault there cannot hide by being repeated here.
+
+mod cuts;
+mod labeling;
+mod one_path;
+mod prices;
+mod relaxation;
+mod side;
+
+#[cfg(test)]
+mod tests;
+
+use self::cuts::Validity;
+use self::labeling::{Budget, cheapest_route};
+use self::prices::Prices;
+use self::relaxation::Relaxation;
+use crate::model::{Cost, Instance};
+use crate::solver::Certificate;
+
+/// The relative error that the claim may have from being stored as a double.
+const CLAIM_ROUNDING: f64 = 8.0 * f64::EPSILON;
+/// Claims and sums beyond this many dual units are not handled, so that nothing overflows.
+const LARGEST_SUM: i128 = 1 << 110;
+
+/// A lower bound on the cost of every solution, as an exact fraction of cost units.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Bound {
+    numerator: i128,
+    denominator: i128,
+}
+
+impl Bound {
+    /// In cost units, for display.
+    pub fn value(self) -> f64 {
+        self.numerator as f64 / self.denominator as f64
+    }
+
+    /// Rounded up to the cost unit, which is still a bound.
+    pub fn rounded_up(self) -> Cost {
+        divide_up(self.numerator, self.denominator).clamp(Cost::MIN.into(), Cost::MAX.into()) as Cost
+    }
+}
+
+/// What became of a claim.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Verdict {
+    /// It is proved, and nothing was taken on trust.
+    Holds,
+    /// The certificate is damaged, has an invalid cut, or does not give the bound that it claims.
+    Fails,
+    /// Nothing wrong was found, but the proof has gaps.
+    Unchecked,
+}
+
+/// The result of checking a certificate. Its messages count cuts from 1.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Proof {
+    /// The bound that the certificate claims, in cost units.
+    pub claimed: f64,
+    /// The bound proved with nothing taken on trust; `None` if pricing could not be done.
+    pub proved: Option<Bound>,
+    /// The bound if the cuts that could not be checked are valid; `None` if there are none.
+    pub conditional: Option<Bound>,
+    /// Each thing that is wrong.
+    pub failures: Vec<String>,
+    /// Each thing that could not be checked.
+    pub unchecked: Vec<String>,
+    is_reached: bool,
+}
+
+impl Proof {
+    pub fn verdict(&self) -> Verdict {
+        match (self.failures.is_empty(), self.is_reached) {
+            (false, _) => Verdict::Fails,
+            (true, true) => Verdict::Holds,
+            (true, false) => Verdict::Unchecked,
+        }
+    }
+}
+
+/// Checks each cut of `certificate` and works out the bound that its duals give.
+pub(crate) fn prove(instance: &Instance, certificate: &Certificate) -> Proof {
+    prove_within(instance, certificate, Budget::default())
+}
+
+fn prove_within(instance: &Instance, certificate: &Certificate, budget: Budget) -> Proof {
+    let mut proof = Proof {
+        claimed: certificate.bound,
+        proved: None,
+        conditional: None,
+        failures: damage(instance, certificate),
+        unchecked: Vec::new(),
+        is_reached: false,
+    };
+    if !proof.failures.is_empty() {
+        return proof;
+    }
+    let (mut valid, mut doubtful) = (Vec::new(), Vec::new());
+    for (index, cut) in certificate.cuts.iter().enumerate() {
+        match cuts::validity(instance, cut) {
+            Validity::Valid => valid.push(index),
+            Validity::Invalid(cause) => proof.failures.push(format!("cut {} is invalid: {cause}", index + 1)),
+            Validity::Unknown(cause) => {
+                proof.unchecked.push(format!("cut {} was not checked: {cause}", index + 1));
+                doubtful.push(index);
+            }
+        }
+    }
+    // Only pricing under all the cuts can refute the claim, and only then is refining worth its time.
+    let is_whole = valid.len() == certificate.cuts.len();
+    let (bound, ending) = lagrangian_bound(instance, certificate, &valid, is_whole, budget);
+    (proof.proved, proof.is_reached) = (bound, ending == Ending::Reached);
+    let mut endings = vec![ending];
+    if !doubtful.is_empty() && proof.failures.is_empty() {
+        let (bound, ending) =
+            lagrangian_bound(instance, certificate, &[valid, doubtful].concat(), true, budget);
+        proof.conditional = bound;
+        endings.push(ending);
+    }
+    for ending in endings {
+        match ending {
+            Ending::Reached | Ending::Short => {}
+            Ending::Refuted(route) => proof.failures.push(format!(
+                "the duals do not give the claimed bound: the reduced cost of route {route:?} is too low"
+            )),
+            Ending::GaveUp(cause) => proof.unchecked.push(format!("pricing was not finished: {cause}")),
+        }
+    }
+    proof
+}
+
+/// What is wrong with the shapes and signs of a certificate, apart from its cuts.
+fn damage(instance: &Instance, certificate: &Certificate) -> Vec<String> {
+    let (duals, vertices) = (&certificate.duals, instance.vertex_count());
+    let mut ng_members = certificate.neighbourhoods.iter().flat_map(|set| set.iter());
+    let requirements = [
+        (!certificate.bound.is_nan(), "the claimed bound is not a number"),
+        (duals.scale > 0, "the scale of the duals is not positive"),
+        (duals.vertices.len() == vertices, "there is not one dual for each vertex"),
+        (duals.cuts.len() == certificate.cuts.len(), "there is not one dual for each cut"),
+        (duals.cuts.iter().all(|&dual| dual >= 0), "the dual of a cut is negative"),
+        (certificate.neighbourhoods.len() == vertices, "there is not one ng set for each vertex"),
+        (ng_members.all(|vertex| vertex < vertices), "an ng set has a vertex that the instance lacks"),
+    ];
+    requirements.iter().filter(|(is_met, _)| !is_met).map(|&(_, fault)| fault.into()).collect()
+}
+
+/// How pricing ended.
+#[derive(Debug, PartialEq, Eq)]
+enum Ending {
+    /// The bound is at least the claim.
+    Reached,
+    /// It is less, and no refinement was asked for.
+    Short,
+    /// It is less because of this feasible elementary route, so no pricer could do better.
+    Refuted(Vec<usize>),
+    GaveUp(&'static str),
+}
+
+/// The bound from the duals of the customers and of the cuts with these indices.
+///
+/// The solver's pricer may have left out walks that are no routes. So, if told to `refine`, this
+/// forbids each such walk that keeps the bound below the claim, and prices again.
+fn lagrangian_bound(
+    instance: &Instance,
+    certificate: &Certificate,
+    cuts: &[usize],
+    refine: bool,
+    mut budget: Budget,
+) -> (Option<Bound>, Ending) {
+    let Some(prices) = Prices::new(instance, certificate, cuts) else {
+        return (None, Ending::GaveUp("the figures are too large for 128-bit arithmetic"));
+    };
+    let scale = i128::from(certificate.duals.scale);
+    let claim = certificate.bound * (1.0 - CLAIM_ROUNDING * certificate.bound.signum()) * scale as f64;
+    let shortfall = (claim.ceil() as i128).clamp(-LARGEST_SUM, LARGEST_SUM) - prices.constant;
+    let needed = instance.vehicles_for(instance.load_of(instance.customers())) as usize;
+    let fewest = needed.max(*instance.route_counts().start());
+    let (fewest, most) = (fewest.min(instance.vertex_count()), *instance.route_counts().end());
+    // The worst count of routes for a given price. If no count is possible, any bound is true.
+    let routes = |price: i128| if price >= 0 { fewest } else { most.max(1) } as i128;
+    let enough = divide_up(shortfall, routes(shortfall));
+    // Routes that neither spoil the claim nor have a negative reduced cost are not looked for.
+    let ceiling = enough.max(certificate.duals.vertices[0].into());
+    let (mut relaxation, mut bound) = (Relaxation::new(instance, certificate), None);
+    loop {
+        let (price, walk) = match cheapest_route(&relaxation, &prices, ceiling, &mut budget) {
+            Ok(cheapest) => cheapest,
+            Err(cause) => return (bound, Ending::GaveUp(cause)),
+        };
+        bound = Some(Bound { numerator: prices.constant + routes(price) * price, denominator: scale });
+        if price >= enough {
+            return (bound, Ending::Reached);
+        } else if !refine {
+            return (bound, Ending::Short);
+        } else if !relaxation.forbid(&walk) {
+            return (bound, Ending::Refuted(walk));
+        }
+    }
+}
+
+fn divide_up(numerator: i128, denominator: i128) -> i128 {
+    -(-numerator).div_euclid(denominator)
+}

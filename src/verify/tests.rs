@@ -1,0 +1,238 @@
+use rand::{RngExt, SeedableRng};
+use rand_pcg::Pcg64Mcg;
+
+use super::*;
+use crate::cuts::{ArcSet, Cut, CutFamily, EdgeCut, Memory, Rank1Cut, Row};
+use crate::model::testing::{all_routes, awkward, brute_force, euclidean};
+use crate::model::{InstanceData, Matrix, VertexSet};
+use crate::solver::Duals;
+
+const SCALE: i64 = 64;
+
+fn random_set(instance: &Instance, share: f64, rng: &mut Pcg64Mcg) -> VertexSet {
+    instance.customers().filter(|_| rng.random_bool(share)).collect()
+}
+
+fn random_cut(instance: &Instance, rng: &mut Pcg64Mcg) -> Cut {
+    let mut set = random_set(instance, 0.5, rng);
+    set.insert(rng.random_range(instance.customers()));
+    let vehicles = instance.vehicles_for(instance.load_of(set.iter()));
+    let size = instance.vertex_count() as u16;
+    let arcs = (0..size).flat_map(|tail| (0..size).map(move |head| (tail, head)));
+    let memory = match rng.random_range(0..5) {
+        0 => return capacity_cut(EdgeCut::entered(set, vehicles)),
+        1 => {
+            return capacity_cut(EdgeCut { terms: vec![(1, ArcSet::Boundary(set))], at_least: 2 * vehicles });
+        }
+        2 => Memory::Full,
+        3 => Memory::Vertices(set.iter().chain(random_set(instance, 0.5, rng).iter()).collect()),
+        _ => Memory::Arcs(arcs.filter(|_| rng.random_bool(0.6)).collect()),
+    };
+    let denominator = rng.random_range(2..6);
+    let rows = set.iter().map(|customer| (customer, rng.random_range(1..denominator))).collect();
+    Cut { family: CutFamily::Rank1, row: Row::Rank1(Rank1Cut { rows, denominator, memory }) }
+}
+
+fn capacity_cut(cut: EdgeCut) -> Cut {
+    Cut { family: CutFamily::RoundedCapacity, row: Row::Edge(cut) }
+}
+
+/// Random duals, cuts and ng sets that claim the bound which listing every route gives.
+fn random_certificate(instance: &Instance, seed: u64) -> Option<Certificate> {
+    let rng = &mut Pcg64Mcg::seed_from_u64(seed);
+    let cuts: Vec<Cut> = (0..rng.random_range(0..8)).map(|_| random_cut(instance, rng)).collect();
+    let duals = Duals {
+        scale: SCALE,
+        vertices: (0..instance.vertex_count()).map(|_| rng.random_range(-10 * SCALE..90 * SCALE)).collect(),
+        cuts: cuts.iter().map(|_| rng.random_range(1..30 * SCALE)).collect(),
+    };
+    let share = rng.random();
+    let neighbourhoods = (0..instance.vertex_count()).map(|_| random_set(instance, share, rng)).collect();
+    let mut certificate =
+        Certificate { bound: 0.0, duals, cuts, neighbourhoods, ignores_capacity: rng.random() };
+    certificate.bound = listed_bound(instance, &certificate)? as f64 / SCALE as f64;
+    Some(certificate)
+}
+
+/// The bound in dual units, over all feasible routes and by the solver's coefficient functions.
+fn listed_bound(instance: &Instance, Certificate { duals, cuts, .. }: &Certificate) -> Option<i64> {
+    let over_cuts = |figure: &dyn Fn(&Row) -> i64| -> i64 {
+        cuts.iter().zip(&duals.cuts).map(|(cut, dual)| dual * figure(&cut.row)).sum()
+    };
+    let price = |route: &Vec<usize>| {
+        let prizes: i64 = route.iter().map(|&customer| duals.vertices[customer]).sum();
+        SCALE * instance.cost_of(route) - prizes - over_cuts(&|row| row.coefficient(route))
+    };
+    let least = all_routes(instance).iter().map(price).min()?;
+    let constant = duals.vertices[1..].iter().sum::<i64>() + over_cuts(&Row::at_least);
+    let needed = instance.vehicles_for(instance.load_of(instance.customers()));
+    let counts = instance.route_counts().map(|count| count as i64).filter(|&count| count >= needed);
+    counts.map(|count| constant + count * least).min()
+}
+
+fn example() -> (Instance, Certificate) {
+    let instance = Instance::new(euclidean(1, 6, 3));
+    let mut certificate = random_certificate(&instance, 1).unwrap();
+    let rank1 = Rank1Cut { rows: vec![(1, 1), (2, 1), (3, 1)], denominator: 2, memory: Memory::Full };
+    certificate.cuts = vec![
+        capacity_cut(EdgeCut::entered([1, 2].into_iter().collect(), 1)),
+        Cut { family: CutFamily::Rank1, row: Row::Rank1(rank1) },
+    ];
+    certificate.duals.cuts = vec![5 * SCALE, 3 * SCALE];
+    certificate.bound = listed_bound(&instance, &certificate).unwrap() as f64 / SCALE as f64;
+    assert_eq!(prove(&instance, &certificate).verdict(), Verdict::Holds);
+    (instance, certificate)
+}
+
+fn edge_of(certificate: &mut Certificate) -> &mut EdgeCut {
+    let Row::Edge(cut) = &mut certificate.cuts[0].row else { panic!("the first cut is an edge cut") };
+    cut
+}
+
+fn rank1_of(certificate: &mut Certificate) -> &mut Rank1Cut {
+    let Row::Rank1(cut) = &mut certificate.cuts[1].row else { panic!("the second cut is of rank 1") };
+    cut
+}
+
+#[test]
+fn proves_exactly_what_listing_the_routes_gives() {
+    let mut compared = 0;
+    for seed in 0..1500 {
+        let instance = awkward(seed, 7);
+        let Some(mut certificate) = random_certificate(&instance, seed) else { continue };
+        let (proof, bound) = (prove(&instance, &certificate), certificate.bound);
+        assert_eq!(proof.verdict(), Verdict::Holds, "seed {seed}: {proof:?}");
+        let proved = proof.proved.unwrap();
+        assert_eq!((proved.value(), proved.rounded_up()), (bound, bound.ceil() as Cost), "seed {seed}");
+        assert!(brute_force(&instance).is_none_or(|optimum| proved.rounded_up() <= optimum), "seed {seed}");
+        certificate.bound += 1.0 / SCALE as f64;
+        let proof = prove(&instance, &certificate);
+        assert_eq!((proof.verdict(), proof.proved), (Verdict::Fails, Some(proved)), "seed {seed}");
+        compared += 1;
+    }
+    assert!(compared > 1000);
+}
+
+#[test]
+fn ends_when_cycles_use_nothing() {
+    let data = euclidean(1, 9, 3);
+    for demand in [0, 1] {
+        let instance = Instance::new(InstanceData {
+            distance: Matrix::filled(10, 0),
+            demand: (0..10).map(|vertex| demand * vertex.min(1)).collect(),
+            capacity: Instance::MAX_FIGURE,
+            ..data.clone()
+        });
+        let certificate = Certificate {
+            bound: 9.0 - 9.0 * 9.0,
+            duals: Duals { scale: 1, vertices: vec![1; 10], cuts: Vec::new() },
+            cuts: Vec::new(),
+            neighbourhoods: vec![VertexSet::default(); 10],
+            ignores_capacity: false,
+        };
+        assert_eq!(prove(&instance, &certificate).proved.map(Bound::rounded_up), Some(-72));
+    }
+}
+
+#[test]
+fn fails_altered_certificates() {
+    type Alteration = fn(&mut Certificate);
+    let alterations: [(Alteration, &str); 18] = [
+        (|c| c.duals.vertices[4] += 1000 * SCALE, "too low"),
+        (|c| c.duals.cuts[1] += 1000 * SCALE, "too low"),
+        (|c| c.bound = f64::INFINITY, "too low"),
+        (|c| c.bound = f64::NAN, "not a number"),
+        (|c| c.duals.cuts[0] = -1, "negative"),
+        (|c| c.duals.scale = 0, "scale"),
+        (|c| c.duals.vertices.truncate(2), "each vertex"),
+        (|c| c.duals.cuts.clear(), "each cut"),
+        (|c| c.neighbourhoods.clear(), "one ng set"),
+        (|c| c.neighbourhoods[1].extend([7]), "an ng set has"),
+        (|c| edge_of(c).at_least += 2, "cut 1 is invalid: it demands 3"),
+        (|c| edge_of(c).terms[0].0 = 1, "form"),
+        (|c| *edge_of(c) = EdgeCut::entered(VertexSet::default(), 1), "needs 0"),
+        (|c| *edge_of(c) = EdgeCut::entered([0, 1].into_iter().collect(), 1), "form"),
+        (|c| *edge_of(c) = EdgeCut::entered([1, 70].into_iter().collect(), 1), "lacks"),
+        (|c| rank1_of(c).denominator = 0, "cut 2 is invalid: its multipliers"),
+        (|c| rank1_of(c).rows[0].0 = 2, "repeated"),
+        (|c| rank1_of(c).rows[2].0 = 7, "no customer's"),
+    ];
+    for (alter, cause) in alterations {
+        let (instance, mut certificate) = example();
+        alter(&mut certificate);
+        let proof = prove(&instance, &certificate);
+        assert_eq!(proof.verdict(), Verdict::Fails, "{cause}");
+        assert!(proof.failures[0].contains(cause), "{cause}: {proof:?}");
+    }
+}
+
+#[test]
+fn does_not_trust_a_cut_that_it_cannot_check() {
+    let (instance, mut certificate) = example();
+    certificate.cuts[0].family = CutFamily::KPath;
+    edge_of(&mut certificate).at_least += 1000;
+    certificate.bound += 5000.0;
+    let proof = prove(&instance, &certificate);
+    assert_eq!((proof.verdict(), proof.unchecked.len()), (Verdict::Unchecked, 1));
+    assert_eq!(proof.conditional.map(Bound::value), Some(certificate.bound));
+    assert!(proof.proved.unwrap().rounded_up() <= brute_force(&instance).unwrap());
+}
+
+#[test]
+fn accepts_a_two_path_cut_only_if_no_route_serves_its_set_unbroken() {
+    let (mut accepted, rng) = (0, &mut Pcg64Mcg::seed_from_u64(1));
+    for seed in 0..600 {
+        let instance = awkward(seed, 6);
+        let (routes, set) = (all_routes(&instance), random_set(&instance, 0.5, rng));
+        if one_path::is_ruled_out(&instance, &set) {
+            let mut stretches = routes.iter().flat_map(|route| route.windows(set.len()));
+            assert!(
+                !stretches.any(|part| part.iter().all(|&customer| set.contains(customer))),
+                "seed {seed}"
+            );
+            let cut = Cut { family: CutFamily::TwoPath, row: Row::Edge(EdgeCut::entered(set, 2)) };
+            assert_eq!(cuts::validity(&instance, &cut), Validity::Valid);
+            accepted += 1;
+        }
+    }
+    assert!(accepted > 40, "{accepted}");
+}
+
+#[test]
+fn prices_each_kind_of_arc_set_as_the_solver_does() {
+    let (instance, mut certificate) = example();
+    let rng = &mut Pcg64Mcg::seed_from_u64(1);
+    for _ in 0..50 {
+        let mut set = || random_set(&instance, 0.4, rng);
+        let listed = ArcSet::Listed((0..5).map(|_| set()).collect());
+        let terms = vec![(2, ArcSet::Between(set(), set())), (-3, listed), (1, ArcSet::Boundary(set()))];
+        certificate.cuts[0] = Cut { family: CutFamily::Comb, row: Row::Edge(EdgeCut { terms, at_least: 1 }) };
+        certificate.bound = listed_bound(&instance, &certificate).unwrap() as f64 / SCALE as f64;
+        assert_eq!(prove(&instance, &certificate).conditional.map(Bound::value), Some(certificate.bound));
+    }
+}
+
+#[test]
+fn says_when_it_gives_up() {
+    let (instance, certificate) = example();
+    for budget in [Budget { steps: 10, ..Budget::default() }, Budget { labels: 3, ..Budget::default() }] {
+        let proof = prove_within(&instance, &certificate, budget);
+        assert_eq!((proof.verdict(), proof.proved, proof.unchecked.len()), (Verdict::Unchecked, None, 1));
+    }
+}
+
+#[test]
+fn extreme_figures_prove_nothing_false() {
+    let (instance, original) = example();
+    let optimum = brute_force(&instance).unwrap();
+    let extremes = [i64::MIN, 0, 1, i64::MAX];
+    for choice in 0..256 {
+        let mut certificate = Certificate { bound: optimum as f64 + 1.0, ..original.clone() };
+        let [scale, vertex, cut, at_least] = [0, 2, 4, 6].map(|shift| extremes[choice >> shift & 3]);
+        certificate.duals = Duals { scale, vertices: vec![vertex; 7], cuts: vec![cut; 2] };
+        edge_of(&mut certificate).at_least = at_least;
+        let proof = prove(&instance, &certificate);
+        assert_ne!(proof.verdict(), Verdict::Holds);
+        assert!(proof.proved.is_none_or(|bound| bound.rounded_up() <= optimum));
+    }
+}
