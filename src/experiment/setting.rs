@@ -36,8 +36,9 @@ impl Setting {
         let fields = parse(text, &origin).map_err(|error| {
             let span = error.span().unwrap_or_default();
             let line = text.lines().nth(line_starts.partition_point(|&start| start <= span.start));
-            let shown: String = line.unwrap_or_default().trim().chars().take(80).collect();
-            InputError(format!("{}: not valid TOML: {}\n    {shown}", origin(span), error.message().trim()))
+            let shown: String = line.unwrap_or_default().trim_ascii().chars().take(80).collect();
+            let cause = likely_cause(&shown).unwrap_or(error.message().trim());
+            InputError(format!("{}: not valid TOML: {cause}, in: {shown}", origin(span)))
         })?;
         Ok(fields.into_iter().flat_map(Self::leaves).collect())
     }
@@ -118,6 +119,20 @@ impl Setting {
 
     pub fn refuse(&self, cause: impl Display) -> InputError {
         InputError(format!("{}: {cause}", self.origin))
+    }
+}
+
+/// What is wrong with a line that was pasted from a page or a word processor. It may well look right.
+fn likely_cause(line: &str) -> Option<&'static str> {
+    let code = line.split('#').next()?;
+    if code.starts_with("```") {
+        Some("a Markdown fence is no part of the file")
+    } else if code.contains(['\u{a0}', '\u{202f}', '\u{200b}']) {
+        Some("a no-break or zero-width space must be a plain space")
+    } else if code.contains(['“', '”', '‘', '’']) {
+        Some("curly quotes must be straight ones")
+    } else {
+        None
     }
 }
 

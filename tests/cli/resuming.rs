@@ -1,0 +1,153 @@
+//! Kills, signals, limits and crashes: none of them loses saved work.
+
+use std::time::Duration;
+
+use rand::{RngExt, SeedableRng};
+use rand_pcg::Pcg64;
+use serde_json::Value;
+
+use crate::lab::{ENDLESS, LABOURED, Lab, OPTIMA, Running, column, eventually, number, signal};
+
+/// The kills wanted in the root, and as many in the tree.
+const KILLS: usize = 16;
+
+fn is_saving(run: &Value) -> bool {
+    run["status"] == "running" && run["lower_bound"].is_number()
+}
+
+fn start_endless(lab: &Lab, settings: &str) -> Running {
+    lab.start(&format!("solve {ENDLESS} --json --set store.checkpoint_seconds=0.02 {settings}"))
+}
+
+/// Kills a solve up to `most` times, each soon after a new checkpoint, and then lets it end. From
+/// kill `tree_from` on it waits for the tree. Gives the nodes that each kill left.
+fn kill_repeatedly(solve: &str, optimum: f64, most: usize, tree_from: usize, random: &mut Pcg64) -> Vec<f64> {
+    let (lab, mut kills) = (Lab::new(), Vec::new());
+    let (mut bound, mut nodes, mut seconds) = (0.0, 0.0, 0.0);
+    while kills.len() < most {
+        let running = lab.start(&format!("{solve} --set store.checkpoint_seconds=0.002"));
+        let seen = lab.await_run(|run| {
+            let is_new = run["seconds"].as_f64() > Some(seconds);
+            run["status"] == "optimal"
+                || is_new && (kills.len() < tree_from || number(&run["nodes"]) > nodes.max(1.0))
+        });
+        std::thread::sleep(Duration::from_micros(random.random_range(0..15_000)));
+        drop(running);
+        let saved = lab.await_run(|run| run["status"] != "running");
+        assert_eq!(lab.query::<String>("PRAGMA integrity_check"), "ok");
+        for run in [&seen, &saved] {
+            assert!(
+                (bound..=optimum).contains(&number(&run["lower_bound"])) && number(&run["nodes"]) >= nodes,
+                "{run}"
+            );
+            (bound, nodes, seconds) =
+                (number(&run["lower_bound"]), number(&run["nodes"]), number(&run["seconds"]));
+        }
+        if saved["status"] == "optimal" {
+            break;
+        }
+        assert_eq!(saved["status"], "interrupted");
+        kills.push(nodes);
+    }
+    let result = lab.json(solve);
+    assert_eq!((result["status"].as_str(), number(&result["objective"])), (Some("optimal"), optimum));
+    assert_eq!(result["resumed"], !kills.is_empty());
+    kills
+}
+
+#[test]
+fn solves_killed_at_random_moments_end_at_the_optimum() {
+    let (mut random, mut kills) = (Pcg64::seed_from_u64(1), Vec::new());
+    for (round, (name, optimum)) in OPTIMA.into_iter().cycle().enumerate() {
+        let in_tree = kills.iter().filter(|&&nodes| nodes > 1.0).count();
+        let in_root = kills.len() - in_tree;
+        assert!(round < 100, "only {in_root} kills fell in the root, and {in_tree} in the tree");
+        let solve = format!("solve {name}.vrp --set seed={round}");
+        if in_tree < KILLS {
+            kills.extend(kill_repeatedly(&format!("{solve} {LABOURED}"), optimum, 14, 2, &mut random));
+        }
+        if in_root < KILLS {
+            let solve = format!("{solve} --set solver.heuristic={} --set solver.ng_size=3", round % 2 == 1);
+            kills.extend(kill_repeatedly(&solve, optimum, 8, 8, &mut random));
+        }
+        if in_root >= KILLS && in_tree >= KILLS {
+            break;
+        }
+    }
+}
+
+#[test]
+fn a_signal_saves_and_the_same_command_resumes() {
+    let lab = Lab::new();
+    let mut seconds = 0.0;
+    // Ctrl-C reaches the whole group; `kill` reaches the parent alone.
+    for (attempt, (sign, number_of_signal, code)) in
+        [(-1, libc::SIGINT, 130), (1, libc::SIGTERM, 143)].into_iter().enumerate()
+    {
+        let running = start_endless(&lab, "");
+        let seen = lab.await_run(|run| is_saving(run) && number(&run["seconds"]) > seconds);
+        signal(sign * running.id(), number_of_signal);
+        let result = running.finish().expect(code).says("the same command resumes").parsed();
+        assert_eq!(
+            (result["status"].as_str(), result["resumed"].as_bool()),
+            (Some("interrupted"), Some(attempt > 0))
+        );
+        seconds = number(&result["seconds"]);
+        assert!(seconds > number(&seen["seconds"]));
+    }
+    assert_eq!(lab.query::<i64>("SELECT count(ended_at) FROM attempts"), 2);
+}
+
+#[test]
+fn a_worker_dies_with_its_parent() {
+    let lab = Lab::new();
+    let running = start_endless(&lab, "");
+    lab.await_run(is_saving);
+    signal(running.id(), libc::SIGKILL);
+    lab.await_run(|run| run["status"] == "interrupted");
+}
+
+#[test]
+fn raising_a_limit_continues_the_run() {
+    for (status, low, high) in
+        [("time-limit", "seconds=0", "seconds=900"), ("memory-limit", "memory=1MB", "memory=2GiB")]
+    {
+        let (lab, (name, optimum)) = (Lab::new(), OPTIMA[1]);
+        let solve = |limit: &str| lab.json(&format!("solve {name}.vrp {LABOURED} --set limits.{limit}"));
+        let stopped = solve(low);
+        assert_eq!(stopped["status"], status);
+        assert!(number(&stopped["lower_bound"]) <= optimum);
+        assert_eq!(solve(low), stopped);
+        let ended = solve(high);
+        assert_eq!((number(&ended["objective"]), ended["resumed"].as_bool()), (optimum, Some(true)));
+        assert_eq!(column(ended["attempts"].as_array().unwrap(), "/status"), [status, "optimal"]);
+    }
+}
+
+#[test]
+fn a_crash_is_recorded_and_retried_up_to_the_cap_while_the_sweep_goes_on() {
+    let lab = Lab::new();
+    lab.write(
+        "e.toml",
+        "limits.retries = 1\nstore.checkpoint_seconds = 0.02\nsweep.problem.customers = ['all', 5]",
+    );
+    let run = format!("run e.toml --json --set instances={ENDLESS}");
+    let running = lab.start(&run);
+    for attempts in 1..=2 {
+        let begun = |run: &Value| is_saving(run) && run["attempts"].as_array().unwrap().len() == attempts;
+        eventually(|| lab.results("status").into_iter().find(begun));
+        signal(running.worker().unwrap(), libc::SIGKILL);
+    }
+    let results = running.finish().expect(1).says("trying again").says("SIGKILL").parsed();
+    assert_eq!(column(results.as_array().unwrap(), "/status"), ["failed", "optimal"]);
+    assert!(
+        results[0]["error"].as_str().unwrap().contains("SIGKILL") && results[0]["lower_bound"].is_number()
+    );
+    assert_eq!(lab.run(&run).expect(1).parsed(), results);
+
+    let later = lab.run(&format!("{run} --set limits.retries=2 --set limits.seconds=0")).json();
+    assert_eq!(
+        column(later[0]["attempts"].as_array().unwrap(), "/status"),
+        ["failed", "failed", "time-limit"]
+    );
+}

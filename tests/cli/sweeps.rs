@@ -1,0 +1,89 @@
+//! Sweeps that run: what is kept, what is reproduced, and what a warm start changes.
+
+use serde_json::Value;
+
+use crate::lab::{LABOURED, Lab, column, number};
+
+const SEARCH: [&str; 7] =
+    ["/status", "/objective", "/lower_bound", "/root_bound", "/nodes", "/routes", "/cut_counts"];
+
+fn search_of(results: &[Value]) -> [Vec<Value>; 7] {
+    SEARCH.map(|field| column(results, field))
+}
+
+#[test]
+fn a_finished_run_is_solved_again_only_by_rerun_and_is_never_overwritten() {
+    let lab = Lab::with_experiment("sweep.solver.ng_size = [4, 8]");
+    assert_eq!(column(&lab.results("status e.toml"), "/status"), ["pending"; 6]);
+    let first = lab.results("run e.toml");
+    assert_eq!(column(&first, "/status"), ["optimal"; 6]);
+    assert_eq!(lab.results("run e.toml"), first);
+    assert_eq!(lab.results("report e.toml"), first);
+
+    lab.run("run e.toml --set sweep.solver.ng_size=[4,6,8]").expect(0).says("6 of the 9 runs already");
+    assert_eq!(lab.query::<i64>("SELECT count(*) FROM attempts"), 9);
+
+    let again = lab.results("run e.toml --rerun");
+    assert_eq!(search_of(&again), search_of(&first));
+    assert_ne!(column(&again, "/id"), column(&first, "/id"));
+    assert_eq!(lab.query::<i64>("SELECT count(*) FROM runs WHERE status = 'optimal'"), 15);
+    assert_eq!(lab.query::<i64>("SELECT count(*) FROM results"), 9);
+}
+
+#[test]
+fn the_search_depends_neither_on_jobs_nor_on_checkpoints() {
+    let lab = Lab::with_experiment("sweep.solver.ng_size = [6, 8]");
+    for settings in ["", "--set store.warm_start=true", LABOURED] {
+        let run = format!("run e.toml --set problem.customers=18 {settings}");
+        let alone = lab.results(&format!("{run} --store a/one.db"));
+        let together =
+            lab.results(&format!("{run} --store a/four.db --jobs 4 --set store.checkpoint_seconds=0.003"));
+        assert_eq!(search_of(&alone), search_of(&together), "{settings}");
+        std::fs::remove_dir_all(lab.path("a")).unwrap();
+    }
+}
+
+#[test]
+fn a_warm_start_gives_the_cold_bound_and_names_its_sources() {
+    let lab = Lab::with_experiment(
+        "solver = { root_only = true, cuts = [] }\nsweep.solver.ng_size = [6, 8, 10, 4, 12]",
+    );
+    let run = "run e.toml --set problem.customers=all";
+    let cold = lab.results(&format!("{run} --store cold.db"));
+    let warm = lab.results(&format!("{run} --set store.warm_start=true"));
+    for (cold, warm) in cold.iter().zip(&warm) {
+        assert!(
+            (number(&cold["relaxation_bound"]) - number(&warm["relaxation_bound"])).abs() < 1e-3,
+            "{cold} {warm}"
+        );
+    }
+    assert_eq!(column(&cold, "/warm_start"), [false; 15]);
+    assert_eq!(column(&warm, "/warm_start"), [false, true, true, true, true].repeat(3));
+    assert_eq!(warm[1]["drew_on"], Value::from(vec![warm[0]["id"].clone()]));
+    lab.run(run).expect(0).says("12 stored results were warm-started").prints("warm");
+
+    lab.write("renamed.txt", &lab.read("villages-32.vrp").replace("villages-32", "other"));
+    assert_eq!(lab.json("solve renamed.txt --set store.warm_start=true")["warm_start"], true);
+    assert_eq!(
+        lab.json("solve renamed.txt --set store.warm_start=true --set problem.customers=9")["warm_start"],
+        false
+    );
+}
+
+#[test]
+fn an_exported_run_reproduces_itself_elsewhere() {
+    let lab = Lab::new();
+    let original = lab.json("solve windows-30.vrp --set problem.customers=20 --set problem.vehicles=6 --set solver.ng_size=5 --set seed=4");
+    lab.run(&format!("store export {} --output out", &original["id"].as_str().unwrap()[..6])).expect(0);
+    lab.run("store export windows-30 --output out").expect(2).says("exists already");
+    lab.run("store export zz").expect(2).says("0 runs match");
+
+    std::fs::remove_file(lab.path("windows-30.vrp")).unwrap();
+    let again = lab.results("run out/experiment.toml --store other.db");
+    assert_eq!(again[0]["id"], original["id"]);
+    assert_eq!(search_of(&again), search_of(&[original]));
+    lab.run("check out/instance.vrp out/solution.sol").expect(0);
+    let root: Value = serde_json::from_str(&lab.read("out/root.json")).unwrap();
+    assert!(root["routes"][0].is_array() && root["cuts"].is_array());
+    assert_eq!(root["duals"]["vertices"].as_array().unwrap().len(), 21);
+}
