@@ -18,11 +18,14 @@ const WORTHWHILE: f64 = 0.05;
 /// Steps of the search for a route, for one pair of edges and in all: more prove more, slowly.
 const STEPS_PER_PAIR: usize = 400;
 const STEPS: usize = 200_000;
+/// A pair is passed over if its lightest route leaves more than this share of a vehicle empty.
+const MOST_SPARE: f64 = 0.25;
 const UNREACHED: Load = Load::MAX / 4;
 
 pub(super) fn separate(instance: &Instance, flow: &ArcFlow, most: usize) -> Vec<EdgeCut> {
     let graph = Shrunk::singletons(instance, flow);
     let support = graph.clone().with_depot();
+    let homeward = Search::unhindered(&support).least_loads(graph.len());
     let (mut cuts, mut spent) = (Vec::new(), 0);
     MovingSet::each_grown(&graph, |set| {
         // The other edge carries at most one, so each must carry more than inflow(W) − 1.
@@ -35,7 +38,9 @@ pub(super) fn separate(instance: &Instance, flow: &ArcFlow, most: usize) -> Vec<
         for (position, first) in exits.iter().enumerate() {
             for second in exits[..position].iter().filter(|second| second.1 != first.1) {
                 let margin = first.2 + second.2 - set.inflow - WORTHWHILE;
-                if margin > 0.0 && spent < STEPS && cuts.len() < most {
+                let lightest = (set.load + homeward[first.1] + homeward[second.1]) as f64;
+                let is_tight = lightest >= (1.0 - MOST_SPARE) * instance.capacity() as f64;
+                if is_tight && margin > 0.0 && spent < STEPS && cuts.len() < most {
                     let mut search = Search::new(&support, set, [first.1, second.1], instance.capacity());
                     if search.block_all_routes(margin) {
                         let ends = [first, second].map(|exit| (exit.0 + 1, exit.1 + 1));
@@ -66,10 +71,15 @@ struct Search<'a> {
 
 impl<'a> Search<'a> {
     fn new(graph: &'a Shrunk, set: &MovingSet, ends: [usize; 2], capacity: Load) -> Self {
-        let mut taken = vec![false; graph.len()];
-        set.nodes().iter().chain(&ends).for_each(|&node| taken[node] = true);
         let room = capacity - set.load - ends.iter().map(|&end| graph.groups[end].load).sum::<Load>();
-        Self { graph, ends, room, taken, removed: Vec::new(), steps: STEPS_PER_PAIR }
+        let mut search = Self { ends, room, ..Self::unhindered(graph) };
+        set.nodes().iter().chain(&ends).for_each(|&node| search.taken[node] = true);
+        search
+    }
+
+    fn unhindered(graph: &'a Shrunk) -> Self {
+        let taken = vec![false; graph.len()];
+        Self { graph, ends: [0; 2], room: UNREACHED, taken, removed: Vec::new(), steps: STEPS_PER_PAIR }
     }
 
     fn depot(&self) -> usize {

@@ -17,10 +17,20 @@ pub(super) const MOST_INFLOW: f64 = 4.5;
 pub(super) fn separate(instance: &Instance, flow: &ArcFlow, _most: usize) -> Vec<EdgeCut> {
     let mut cuts = Vec::new();
     MovingSet::each_grown(&Shrunk::singletons(instance, flow), |nucleus| {
-        cuts.extend(best_star(instance, nucleus, nucleus.nodes()));
+        if is_promising(instance, nucleus) {
+            cuts.extend(best_star(instance, nucleus, nucleus.nodes()));
+        }
         nucleus.inflow < MOST_INFLOW
     });
     cuts
+}
+
+/// Whether a star on this nucleus can say more than the capacity cuts: with its neighbours it must
+/// need more vehicles than it does alone, and more than enter it.
+pub(super) fn is_promising(instance: &Instance, nucleus: &MovingSet) -> bool {
+    let around: Load = nucleus.frontier().iter().map(|&node| nucleus.graph.groups[node].load).sum();
+    let needed = instance.vehicles_for(nucleus.load + around);
+    needed > instance.vehicles_for(nucleus.load) && needed as f64 > nucleus.inflow + MIN_VIOLATION
 }
 
 /// The most violated cut on these connectors. Satellites are dropped from the lightest up.
@@ -41,6 +51,11 @@ pub(super) fn best_star(instance: &Instance, nucleus: &MovingSet, connectors: &[
     let mut best = (MIN_VIOLATION, None);
     for kept in (0..satellites.len()).map(|dropped| &satellites[dropped..]) {
         let edges: f64 = kept.iter().map(|satellite| satellite.2).sum();
+        // Dropping more satellites leaves too little load to need another vehicle.
+        let load = nucleus.load + kept.iter().map(|satellite| satellite.0).sum::<Load>();
+        if load <= instance.vehicles_for(nucleus.load) * instance.capacity() {
+            break;
+        }
         let bounds =
             least_inflows(instance, nucleus, &connector_loads, kept.iter().map(|satellite| satellite.0));
         let Some((from, to)) = hull_side(&bounds, edges) else { continue };
@@ -71,7 +86,8 @@ fn least_inflows(
     let most = (2 * connectors.len().min(satellites.len()))
         .min((connectors.len() + satellites.len()).saturating_sub(together));
     let (mut carried, mut reused, mut remaining) = (nucleus.load, 0, nucleus.load);
-    let mut bounds = vec![instance.vehicles_for(carried)];
+    let mut bounds = Vec::with_capacity(most + 1);
+    bounds.push(instance.vehicles_for(carried));
     for edges in 1..=most {
         // Once each satellite has an edge, every further one joins two stretches inside the nucleus.
         match satellites.next() {

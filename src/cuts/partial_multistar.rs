@@ -2,7 +2,7 @@
 //! connectors. Fewer edges can then reach the satellites, which makes the polygon steeper.
 
 use super::moving_set::MovingSet;
-use super::multistar::{MOST_INFLOW, best_star};
+use super::multistar::{MOST_INFLOW, best_star, is_promising};
 use super::shrunk::Shrunk;
 use super::{ArcFlow, EdgeCut};
 use crate::model::Instance;
@@ -13,6 +13,9 @@ const MOST_CONNECTORS: usize = 4;
 pub(super) fn separate(instance: &Instance, flow: &ArcFlow, _most: usize) -> Vec<EdgeCut> {
     let (graph, mut cuts) = (Shrunk::singletons(instance, flow), Vec::new());
     MovingSet::each_grown(&graph, |nucleus| {
+        if !is_promising(instance, nucleus) {
+            return nucleus.inflow < MOST_INFLOW;
+        }
         let outward = |node: usize| -> f64 {
             graph.groups[node].links.iter().filter(|link| !nucleus.contains(link.0)).map(|link| link.1).sum()
         };

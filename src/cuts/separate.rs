@@ -30,6 +30,14 @@ fn separator(family: CutFamily) -> Option<Separator> {
     })
 }
 
+impl CutFamily {
+    /// Whether its cuts are linear in the arcs and hold for every solution, so that any formulation
+    /// can use them.
+    pub(crate) fn is_on_arcs(self) -> bool {
+        separator(self).is_some()
+    }
+}
+
 /// Up to `most` distinct cuts of `family` that `flow` violates, the most violated first. There are
 /// none if the family is not stated on arcs.
 pub(crate) fn separate_edge_cuts(

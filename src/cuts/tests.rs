@@ -6,7 +6,7 @@ use super::CutFamily::{self, *};
 use super::{ArcFlow, EdgeCut, Row, separate_edge_cuts};
 use crate::lp::{Batch, Lp, LpStatus, Simplex};
 use crate::model::testing::{all_routes, awkward, euclidean, with_windows};
-use crate::model::{DEPOT, Fleet, Instance, Route, arcs_of};
+use crate::model::{DEPOT, Fleet, Instance, Matrix, Route, arcs_of};
 
 /// The assignment relaxation of an instance, to which cuts are added.
 struct Relaxed<'a> {
@@ -99,10 +99,23 @@ fn tight(seed: u64, customers: usize) -> Instance {
     Instance::new(data)
 }
 
+/// Two cheap triangles joined by three free paths: the relaxation takes half of each triangle.
+fn prism(seed: u64) -> Instance {
+    let mut data = euclidean(seed, 7, 4 + seed as i64 % 6);
+    let place = |vertex: usize| (vertex + seed as usize) % 8;
+    let cost = |i: usize, j: usize| match (place(i).min(place(j)), place(i).max(place(j))) {
+        (0, 3) | (1, 6) | (4, 6) | (2, 7) | (5, 7) => 0,
+        (0..3, 0..3) | (3..6, 3..6) => 10,
+        _ => 20 + data.distance[(i, j)] / 4,
+    };
+    data.distance = Matrix::from_fn(8, cost);
+    Instance::new(data)
+}
+
 /// No cut of `family` removes a solution, and the family raises the bound that `base` leaves.
 fn check(family: CutFamily, base: &[CutFamily]) {
     let mut checked = 0;
-    for instance in (0..150).flat_map(|seed| [awkward(seed, 7), tight(seed, 8)]) {
+    for instance in (0..120).flat_map(|seed| [awkward(seed, 7), tight(seed, 8), prism(seed)]) {
         let mut cuts = Relaxed::new(&instance).cut(&[family], 3);
         let mut relaxed = Relaxed::new(&instance);
         relaxed.cut(&[RoundedCapacity], 20);
@@ -124,7 +137,7 @@ fn check(family: CutFamily, base: &[CutFamily]) {
             && relaxed.lp.objective > before + 0.01
     };
     let timed = |seed| Instance::new(with_windows(euclidean(seed, 12, 6), seed, 60));
-    assert!((0..60).any(|seed| raises(tight(seed, 14)) || raises(timed(seed))));
+    assert!((0..60).any(|seed| raises(tight(seed, 14)) || raises(timed(seed)) || raises(prism(seed))));
 }
 
 macro_rules! families {

@@ -11,7 +11,7 @@ mod identity;
 mod layers;
 mod machine;
 mod plan;
-mod presets;
+pub(crate) mod presets;
 mod schema;
 mod setting;
 mod signals;

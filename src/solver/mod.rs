@@ -1,6 +1,7 @@
 //! The exact solver: an instance and settings in, events, snapshots and an outcome out.
 
 mod control;
+mod flow;
 mod history;
 mod incumbent;
 mod knowledge;
@@ -69,7 +70,13 @@ fn root(search: &mut Search, seed: u64, warm: Vec<Knowledge>) -> Node {
     }
     search.prepare_heuristic(seed);
     search.run_heuristic(&[]);
-    match search.settings.formulation {
-        Formulation::SetPartitioning => Node::Partitioning(Box::new(partitioning::Node::root(search, warm))),
+    let is_flow = match search.settings.formulation {
+        Formulation::SetPartitioning => false,
+        Formulation::TwoIndex | Formulation::TwoCommodity => true,
+        Formulation::Auto => flow::auto::is_worth_trying(search.instance, search.settings),
+    };
+    match is_flow {
+        true => Node::Flow(Box::new(flow::Node::root(search, warm))),
+        false => Node::Partitioning(Box::new(partitioning::Node::root(search, warm))),
     }
 }

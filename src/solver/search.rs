@@ -26,6 +26,7 @@ pub(super) struct State {
     position: Position,
     pub history: History,
     pub improver: Option<Improver>,
+    pub pool: super::flow::Pool,
     /// Counted work of the exact search, in units of about a microsecond.
     pub work: u64,
 }
@@ -92,6 +93,13 @@ impl<'a> Search<'a> {
             self.record.summary.nodes += 1;
             self.report();
         }
+    }
+
+    /// Drops the tree, so that the node in hand can become a new root with the bound proven so far.
+    pub fn restart(&mut self) {
+        let State { tree, position, history, pool, .. } = &mut self.state;
+        *position = Position { bound: position.bound.min(tree.bound()), depth: 0 };
+        (*tree, *history, *pool) = Default::default();
     }
 
     /// Ends a search that has no node left.

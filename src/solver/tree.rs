@@ -5,9 +5,9 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::partitioning;
 use super::search::Search;
 use super::watch::Halt;
+use super::{flow, partitioning};
 use crate::cuts::EdgeCut;
 use crate::model::Cost;
 
@@ -15,6 +15,7 @@ use crate::model::Cost;
 #[derive(Clone, Serialize, Deserialize)]
 pub(super) enum Node {
     Partitioning(Box<partitioning::Node>),
+    Flow(Box<flow::Node>),
 }
 
 /// What became of a node.
@@ -32,12 +33,21 @@ impl Node {
     pub fn evaluate(&mut self, search: &mut Search) -> Result<Verdict, Halt> {
         match self {
             Self::Partitioning(node) => node.evaluate(search),
+            Self::Flow(node) => match node.evaluate(search)? {
+                Some(verdict) => Ok(verdict),
+                None => {
+                    let warm = node.hand_over(search);
+                    *self = Self::Partitioning(Box::new(partitioning::Node::root(search, warm)));
+                    self.evaluate(search)
+                }
+            },
         }
     }
 
     fn restrict(&mut self, decision: EdgeCut) {
         match self {
             Self::Partitioning(node) => node.restrict(decision),
+            Self::Flow(node) => node.restrict(decision),
         }
     }
 
@@ -45,6 +55,7 @@ impl Node {
     fn is_bulky(&self) -> bool {
         match self {
             Self::Partitioning(node) => node.is_enumerated(),
+            Self::Flow(_) => false,
         }
     }
 

@@ -1,0 +1,44 @@
+//! The choice between branch-and-cut and set partitioning that `formulation = "auto"` makes.
+//!
+//! Pricing gets dearer with the length of the routes, and branch-and-cut with its gap. So the flow
+//! root, which is cheap, is solved first. The search stays with it if the gap is small for routes of
+//! that length, and only for about as much work as set partitioning would be expected to take.
+
+use super::tune;
+use crate::model::Instance;
+use crate::solver::search::Search;
+use crate::solver::{Formulation, Settings, plain_bounds};
+
+/// With fewer customers to a route than this, pricing is so cheap that no flow root is tried.
+const SHORTEST_ROUTES: f64 = 5.0;
+/// With more customers than this, branch-and-cut closes no gap worth the cost of its root.
+const MOST_CUSTOMERS: usize = 300;
+/// The gap that branch-and-cut takes on, as a share of the bound, for each customer to a route.
+const GAP_PER_STOP: f64 = 0.0012;
+/// The work allowed where routes have ten customers, for each pair of customers.
+const WORK_PER_PAIR: f64 = 300.0;
+/// That allowance grows with this power of the routes' length.
+const WORK_GROWTH: i32 = 5;
+
+fn route_length(instance: &Instance) -> f64 {
+    instance.customer_count() as f64 / plain_bounds::fewest_routes(instance) as f64
+}
+
+/// Whether the search begins with a flow root. Only set partitioning leaves a certificate.
+pub(in crate::solver) fn is_worth_trying(instance: &Instance, settings: &Settings) -> bool {
+    instance.is_symmetric_cvrp()
+        && !settings.certify
+        && instance.customer_count() <= MOST_CUSTOMERS
+        && route_length(instance) >= SHORTEST_ROUTES
+}
+
+/// Whether the node in hand, which would be branched on, should make way for set partitioning.
+pub(super) fn gives_way(search: &Search) -> bool {
+    let length = route_length(search.instance);
+    let is_too_wide = search.has_ceiling()
+        && search.ceiling() as f64 - 1.0 > search.bound() * (1.0 + tune("GS", GAP_PER_STOP) * length);
+    let pairs = search.instance.customer_count().pow(2) as f64;
+    let allowance = tune("WP", WORK_PER_PAIR) * pairs * (length / 10.0).powi(WORK_GROWTH);
+    search.settings.formulation == Formulation::Auto
+        && (search.depth() == 0 && is_too_wide || search.state.work as f64 > allowance)
+}

@@ -1,0 +1,157 @@
+//! Strong branching on cutsets: a set of customers is entered at most k or at least k + 1 times.
+//!
+//! An edge is the set of its two ends, and the number of routes is the inflow of all customers.
+
+use super::constraint::Constraint;
+use super::program::Program;
+use super::{TOLERANCE, tune};
+use crate::cuts::{ArcFlow, ArcSet, EdgeCut, fractional_cutsets};
+use crate::lp::Simplex;
+use crate::model::{Instance, VertexSet};
+use crate::solver::search::Search;
+use crate::solver::watch::Halt;
+
+/// Candidates tried at the root, and at least at any depth: more give smaller trees and dearer nodes.
+const ROOT_TRIALS: usize = 24;
+const LEAST_TRIALS: usize = 6;
+/// Pivots spent on each child of a candidate.
+const TRIAL_PIVOTS: u32 = 60;
+/// A gain below this share of the LP's unit counts as this, so that the other child still decides.
+const LEAST_GAIN: f64 = 1e-3;
+/// A candidate whose customers overlap a chosen one's by more than this share is passed over.
+const MOST_OVERLAP: f64 = 0.7;
+
+#[derive(Clone)]
+struct Candidate {
+    set: VertexSet,
+    inflow: f64,
+}
+
+impl Candidate {
+    fn imbalance(&self) -> f64 {
+        (self.inflow.fract() - 0.5).abs()
+    }
+
+    /// Fewer entries, then more.
+    fn children(&self) -> [EdgeCut; 2] {
+        let fewer = self.inflow.floor() as i64;
+        let at_most = EdgeCut {
+            terms: vec![(1, ArcSet::Inside(self.set.clone()))],
+            at_least: self.set.len() as i64 - fewer,
+        };
+        [at_most, EdgeCut::entered(self.set.clone(), fewer + 1)]
+    }
+
+    fn resembles(&self, other: &Self) -> bool {
+        let shared = self.set.iter().filter(|&customer| other.set.contains(customer)).count();
+        shared as f64 > tune("MO", MOST_OVERLAP) * self.set.len().max(other.set.len()) as f64
+    }
+}
+
+/// The two children of a node whose point `flow` is fractional and has the LP value `value`. The
+/// program is of no further use.
+pub(super) fn choose(
+    program: &mut Program,
+    search: &mut Search,
+    flow: &ArcFlow,
+    value: f64,
+) -> Result<Vec<EdgeCut>, Halt> {
+    let trials = match search.settings.strong_branching {
+        true => (tune("RT", ROOT_TRIALS as f64) as usize / (1 + search.depth() / 2))
+            .max(tune("LT", LEAST_TRIALS as f64) as usize),
+        false => 1,
+    };
+    let candidates = candidates(search, flow, trials);
+    if let [only] = candidates.as_slice() {
+        return Ok(only.children().into());
+    }
+    let (basis, first) = (program.lp.basis(), program.lines.len());
+    program.add_constraints(
+        candidates.iter().map(|candidate| Constraint::Decision(candidate.children()[1].clone())),
+    );
+    let rows = program.first_line() + first..;
+    rows.clone()
+        .take(candidates.len())
+        .for_each(|row| program.lp.set_row_bounds(row, f64::NEG_INFINITY, f64::INFINITY));
+    let (least, most) = (LEAST_GAIN * program.cost_unit, search.ceiling() as f64 - value);
+    let mut best = (0.0, &candidates[0], false);
+    for ((row, line), candidate) in rows.zip(first..).zip(&candidates) {
+        let more = program.lines[line].statement.lower();
+        let mut gains = [0.0; 2];
+        for (gain, (lower, upper)) in
+            gains.iter_mut().zip([(f64::NEG_INFINITY, more - 1.0), (more, f64::INFINITY)])
+        {
+            program.lp.set_row_bounds(row, lower, upper);
+            program.lp.set_basis(&basis);
+            let reached = program.run(search, Simplex::Dual, Some(tune("TP", TRIAL_PIVOTS as f64) as u32))?;
+            *gain = reached.map_or(most, |reached| reached - value).min(most).max(least);
+        }
+        program.lp.set_row_bounds(row, f64::NEG_INFINITY, f64::INFINITY);
+        let score = (gains[0] * gains[1]).sqrt();
+        search.state.history.record(&candidate.set, score);
+        if score > best.0 {
+            best = (score, candidate, gains[1] < gains[0]);
+        }
+        if gains.iter().all(|&gain| gain > most - 1.0) {
+            break;
+        }
+    }
+    let mut children = best.1.children();
+    if best.2 {
+        children.reverse();
+    }
+    Ok(children.into())
+}
+
+/// From one to `count` candidates: those that did well before, and then the most promising.
+fn candidates(search: &Search, flow: &ArcFlow, count: usize) -> Vec<Candidate> {
+    let instance = search.instance;
+    let measured =
+        |set: VertexSet| Candidate { inflow: set.len() as f64 - flow.on(&ArcSet::Inside(set.clone())), set };
+    let mut fresh: Vec<Candidate> = fractional_cutsets(instance, flow)
+        .into_iter()
+        .map(|(set, inflow)| Candidate { set, inflow })
+        .collect();
+    fresh.sort_by(|a, b| promise(instance, b).total_cmp(&promise(instance, a)));
+    let mut edges: Vec<Candidate> = flow
+        .customer_edges()
+        .map(|(i, j, value)| Candidate { set: [i, j].into_iter().collect(), inflow: 2.0 - value })
+        .collect();
+    edges.sort_by(|a, b| a.imbalance().total_cmp(&b.imbalance()));
+
+    let history = &search.state.history;
+    let mut known: Vec<(f64, Candidate)> = (history.objects().cloned().map(measured))
+        .filter(|candidate| candidate.imbalance() < 0.3)
+        .filter_map(|candidate| {
+            Some((history.score(&candidate.set)? * (1.0 - candidate.imbalance()), candidate))
+        })
+        .collect();
+    known.sort_by(|a, b| b.0.total_cmp(&a.0));
+    let fleet = Some(measured(instance.customers().collect())).filter(|fleet| fleet.imbalance() < 0.45);
+
+    let mut chosen: Vec<Candidate> = Vec::new();
+    let mut take = |candidates: Vec<Candidate>, until: usize| {
+        for candidate in
+            candidates.into_iter().filter(|candidate| candidate.imbalance() < 0.5 - TOLERANCE / 2.0)
+        {
+            if chosen.len() < until && !chosen.iter().any(|other| other.resembles(&candidate)) {
+                chosen.push(candidate);
+            }
+        }
+    };
+    take(fleet.into_iter().collect(), count);
+    take(known.into_iter().map(|entry| entry.1).collect(), (count as f64 * tune("HS", 0.5)) as usize);
+    take(fresh, count);
+    take(edges, count);
+    chosen
+}
+
+/// Heavy sets with an inflow near one and a half split the solutions most evenly.
+fn promise(instance: &Instance, candidate: &Candidate) -> f64 {
+    let share = (instance.load_of(candidate.set.iter()) + 1) as f64 / instance.capacity() as f64;
+    let away =
+        candidate.set.iter().map(|customer| instance.distance(0, customer)).min().unwrap_or(0) as f64 + 1.0;
+    share.min(tune("SH", 1.0)) * away.powf(tune("AW", 0.0))
+        / (candidate.imbalance() + tune("IM", 0.1))
+        / candidate.inflow.floor().max(1.0).powf(tune("IP", 1.0))
+}

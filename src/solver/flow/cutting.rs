@@ -1,0 +1,113 @@
+//! One round of cutting: which rows leave the program, and which come in.
+
+use super::TOLERANCE;
+use super::constraint::Constraint;
+use super::program::Program;
+use crate::cuts::{ArcFlow, Cut, CutFamily, EdgeCut, Row, separate_edge_cuts};
+use crate::solver::search::Search;
+
+/// The most cuts of a round from the pool, from the capacity separator and from each other family:
+/// more save rounds and slow each of them.
+const POOL_CUTS: usize = 40;
+const CAPACITY_CUTS: usize = 40;
+const OTHER_CUTS: usize = 12;
+/// While a capacity cut is violated by this much, the dearer families wait.
+const STRONG_VIOLATION: f64 = 0.2;
+/// The work of one separator, for each customer.
+const WORK_PER_CUSTOMER: u64 = 10;
+
+/// Violated cuts from the pool and of the configured families. Unless `thorough`, only the capacity
+/// cuts are separated, or failing them the first family.
+pub(super) fn separate(search: &mut Search, flow: &ArcFlow, thorough: bool) -> Vec<Constraint> {
+    let pooled = search.state.pool.violated(flow);
+    let mut cuts: Vec<Constraint> = (pooled.iter().take(tune("PC", POOL_CUTS as f64) as usize).cloned())
+        .map(|(family, row)| Constraint::Cut { family, row, is_pooled: true })
+        .collect();
+    let mut families = search.settings.cuts.clone();
+    families.sort_by_key(|&family| family != CutFamily::RoundedCapacity);
+    let mut fresh: Vec<EdgeCut> = Vec::new();
+    for family in families {
+        let is_capacity = family == CutFamily::RoundedCapacity;
+        let rows = rows_of(
+            search,
+            family,
+            flow,
+            if is_capacity { tune("CC", CAPACITY_CUTS as f64) as usize } else { OTHER_CUTS },
+        );
+        let is_enough = !thorough
+            || is_capacity
+                && rows.first().is_some_and(|row| flow.violation(row) > tune("SV", STRONG_VIOLATION));
+        for row in rows {
+            if !fresh.contains(&row) && pooled.iter().all(|known| known.1 != row) {
+                fresh.push(row.clone());
+                cuts.push(fresh_cut(search, family, row));
+            }
+        }
+        if is_enough {
+            break;
+        }
+    }
+    cuts
+}
+use super::tune;
+
+/// The capacity cuts that an integer point violates.
+pub(super) fn enforce_capacity(search: &mut Search, flow: &ArcFlow) -> Vec<Constraint> {
+    let rows = rows_of(search, CutFamily::RoundedCapacity, flow, CAPACITY_CUTS);
+    rows.into_iter().map(|row| fresh_cut(search, CutFamily::RoundedCapacity, row)).collect()
+}
+
+/// The limits of the edges between customers that `flow` exceeds.
+pub(super) fn edge_limits(flow: &ArcFlow) -> Vec<Constraint> {
+    let overused = flow.customer_edges().filter(|edge| edge.2 > 1.0 + TOLERANCE);
+    overused
+        .map(|(i, j, _)| Constraint::EdgeLimit(EdgeCut::entered([i, j].into_iter().collect(), 1)))
+        .collect()
+}
+
+fn rows_of(search: &mut Search, family: CutFamily, flow: &ArcFlow, most: usize) -> Vec<EdgeCut> {
+    search.state.work += WORK_PER_CUSTOMER * search.instance.customer_count() as u64;
+    separate_edge_cuts(family, search.instance, flow, most)
+        .into_iter()
+        .filter_map(on_edges)
+        .map(|cut| cut.1)
+        .collect()
+}
+
+/// The parts of a cut that is stated on edges.
+pub(super) fn on_edges(cut: Cut) -> Option<(CutFamily, EdgeCut)> {
+    if let Row::Edge(row) = cut.row { Some((cut.family, row)) } else { None }
+}
+
+fn fresh_cut(search: &mut Search, family: CutFamily, row: EdgeCut) -> Constraint {
+    search.count_cut(family);
+    Constraint::Cut { family, row, is_pooled: false }
+}
+
+/// Puts the binding cuts in the pool, and drops the rows that have been slack for `patience` rounds.
+pub(super) fn retire(program: &mut Program, search: &mut Search, patience: u32) {
+    let (basis, first) = (program.lp.basis(), program.first_line());
+    let mut keep = Vec::with_capacity(program.lines.len());
+    for (row, line) in (first..).zip(&mut program.lines) {
+        let is_slack = basis.has_row(row)
+            && (patience == 0 || program.lp.activities[row] > line.statement.lower() + TOLERANCE);
+        line.idle = if is_slack { line.idle + 1 } else { 0 };
+        if let Constraint::Cut { family, row: cut, is_pooled: is_pooled @ false } = &mut line.constraint
+            && program.lp.duals[row] > 0.0
+        {
+            *is_pooled = true;
+            search.state.pool.insert(*family, cut.clone());
+        }
+        keep.push(line.idle <= patience || matches!(line.constraint, Constraint::Decision(_)));
+    }
+    program.retain_lines(&keep);
+}
+
+/// The cuts in the program, for other runs to start from.
+pub(super) fn valid_cuts(program: &Program) -> Vec<Cut> {
+    let as_cut = |constraint: &Constraint| match constraint {
+        Constraint::Cut { family, row, .. } => Some(Cut { family: *family, row: Row::Edge(row.clone()) }),
+        _ => None,
+    };
+    program.lines.iter().filter_map(|line| as_cut(&line.constraint)).collect()
+}
