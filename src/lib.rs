@@ -45,6 +45,7 @@ pub use formats::{
     Capacity, Conventions, Customers, Distance, FleetRule, FormatError, Loaded, StatedSolution, Vehicles,
     read_instance, read_solution, write_instance, write_solution,
 };
+pub use lp::LpSolver;
 pub use model::{Cost, Fleet, Instance, Route, Solution, Violation};
 pub use solver::{
     Formulation, Limits, Observer, Outcome, Phase, Progress, Relaxation, Settings, Snapshot, SolveError,

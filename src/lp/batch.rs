@@ -1,16 +1,13 @@
 //! Rows or columns gathered for one addition to a program.
 
-use highs_sys::HighsInt;
-
 /// Sparse rows or columns with their bounds; columns also have costs.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Batch {
     pub(super) costs: Vec<f64>,
     pub(super) lower: Vec<f64>,
     pub(super) upper: Vec<f64>,
-    pub(super) starts: Vec<HighsInt>,
-    pub(super) indices: Vec<HighsInt>,
-    pub(super) values: Vec<f64>,
+    ends: Vec<usize>,
+    entries: Vec<(usize, f64)>,
 }
 
 impl Batch {
@@ -30,14 +27,15 @@ impl Batch {
         self.costs.push(cost);
         self.lower.push(lower);
         self.upper.push(upper);
-        self.starts.push(self.indices.len() as HighsInt);
-        for (index, value) in entries.into_iter().filter(|&(_, value)| value != 0.0) {
-            self.indices.push(index as HighsInt);
-            self.values.push(value);
-        }
+        self.entries.extend(entries.into_iter().filter(|&(_, value)| value != 0.0));
+        self.ends.push(self.entries.len());
     }
 
     pub(super) fn len(&self) -> usize {
-        self.starts.len()
+        self.ends.len()
+    }
+
+    pub(super) fn entries(&self, line: usize) -> &[(usize, f64)] {
+        &self.entries[line.checked_sub(1).map_or(0, |before| self.ends[before])..self.ends[line]]
     }
 }

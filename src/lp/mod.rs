@@ -1,10 +1,22 @@
-//! Linear and integer programs that are edited and solved again. The only module that knows HiGHS.
+//! Linear and integer programs. This is the only module that knows HiGHS.
+//!
+//! The programs of a search are small, dense, and solved again after every small edit. A simplex
+//! method that keeps its basis inverse through those edits solves them; HiGHS solves the large ones,
+//! those on which that method falters, and all integer programs.
 //!
 //! Nothing that comes out of here is trusted for a bound: callers round the duals and prove their
 //! bounds in integers. `solve_integer` is the one exception, and its caller says so.
 
 mod batch;
+mod highs;
+mod inverse;
 mod model;
+mod program;
+mod simplex;
+#[cfg(test)]
+mod tests;
 
 pub(crate) use batch::Batch;
-pub(crate) use model::{Basis, Lp, LpError, LpStatus, Simplex};
+pub use model::LpSolver;
+pub(crate) use model::{Lp, LpError, LpStatus, Simplex};
+pub(crate) use program::Basis;

@@ -1,18 +1,33 @@
-//! One HiGHS model, with the batch edits, bases and interrupts that the `highs` crate lacks.
-//!
-//! Safety, for every `unsafe` block here: the pointer comes from the live `highs::Model` that `Lp`
-//! owns, and each array has the length that HiGHS expects, as `columns` and `rows` track its size.
+//! A program with its last solution: what the formulations edit and solve.
 
-use std::ffi::{c_char, c_int, c_void};
-use std::ptr::null_mut;
-
-use highs::{ColProblem, Sense};
-use highs_sys::{self as sys, HighsInt};
 use serde::{Deserialize, Serialize};
 
-use super::Batch;
+use super::highs::Highs;
+use super::inverse::Inverse;
+use super::program::{Place, Program};
+use super::simplex::Solver;
+use super::{Basis, Batch};
+use crate::tune::tune;
 
-/// Primal suits a model that has gained columns; dual one that has gained rows or changed bounds.
+/// With more rows than this, a sparse factorisation beats a dense inverse.
+const MOST_DENSE_ROWS: usize = 1200;
+/// Chunks of the inverse, and entries of the matrix, that a pivot handles in a microsecond.
+const CHUNKS_PER_WORK: u64 = 700;
+const ENTRIES_PER_WORK: u64 = 1000;
+
+/// What solves the linear programs.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum LpSolver {
+    /// A dense simplex method for small programs; HiGHS for large ones and wherever that falters.
+    #[default]
+    Auto,
+    /// HiGHS for all.
+    Highs,
+}
+
+/// Primal suits a program that has gained columns; dual one that has gained rows or changed bounds.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Simplex {
     Primal,
@@ -31,32 +46,17 @@ pub(crate) enum LpStatus {
 
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 #[error("HiGHS ended with model status {0}, also from a cold start")]
-pub(crate) struct LpError(HighsInt);
+pub(crate) struct LpError(pub(super) highs_sys::HighsInt);
 
-/// Which columns and rows are basic, and at which bound the others are.
-#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
-pub(crate) struct Basis {
-    columns: Vec<HighsInt>,
-    rows: Vec<HighsInt>,
-}
+pub(super) type Stop<'a> = &'a dyn Fn() -> bool;
 
-impl Basis {
-    pub fn has_column(&self, column: usize) -> bool {
-        self.columns[column] == sys::kHighsBasisStatusBasic
-    }
-
-    /// Whether the row's slack is basic, so that deleting the row keeps the basis.
-    pub fn has_row(&self, row: usize) -> bool {
-        self.rows[row] == sys::kHighsBasisStatusBasic
-    }
-}
-
-/// A minimisation problem with its last solution.
+/// A minimisation problem with its last solution. Every column has a finite bound.
+#[derive(Clone)]
 pub(crate) struct Lp {
-    model: highs::Model,
-    columns: usize,
-    rows: usize,
-    has_basis: bool,
+    solver: LpSolver,
+    program: Program,
+    /// Of the program's basis, once it has been needed.
+    inverse: Option<Inverse>,
     /// The last solution. Edits leave these as they were until the next solve.
     pub objective: f64,
     pub values: Vec<f64>,
@@ -64,201 +64,119 @@ pub(crate) struct Lp {
     pub activities: Vec<f64>,
     /// Not negative for a row at its lower bound.
     pub duals: Vec<f64>,
-    /// Pivots of the last solve.
+    /// The pivots of the last solve, and its work in units of about a microsecond.
     pub pivots: u64,
-}
-
-type Stop<'a> = &'a dyn Fn() -> bool;
-
-unsafe extern "C" fn poll(
-    _kind: c_int,
-    _message: *const c_char,
-    _out: *const sys::HighsCallbackDataOut,
-    input: *mut sys::HighsCallbackDataIn,
-    stop: *mut c_void,
-) {
-    // HiGHS does not reset the flag between runs, so it is written either way.
-    unsafe { (*input).user_interrupt = c_int::from((*stop.cast::<Stop>())()) }
+    pub work: u64,
 }
 
 impl Lp {
-    pub fn new() -> Self {
-        let mut model = ColProblem::new().optimise(Sense::Minimise);
-        model.set_option("threads", 1);
-        model.set_option("presolve", "off");
-        model.set_option("simplex_scale_strategy", crate::tune::tune("LP_SCALE", 0.) as i32);
-        model.set_option("simplex_primal_edge_weight_strategy", crate::tune::tune("LP_PW", -1.) as i32);
-        model.set_option("simplex_dual_edge_weight_strategy", crate::tune::tune("LP_DW", -1.) as i32);
-        model.set_option("simplex_price_strategy", crate::tune::tune("LP_PRICE", 3.) as i32);
-        model.set_option("primal_simplex_bound_perturbation_multiplier", crate::tune::tune("LP_PERT", 1.));
-        model.set_option("factor_pivot_threshold", crate::tune::tune("LP_PIV", 0.1));
-        Self {
-            model,
-            columns: 0,
-            rows: 0,
-            has_basis: false,
-            objective: 0.0,
-            values: Vec::new(),
-            reduced_costs: Vec::new(),
-            activities: Vec::new(),
-            duals: Vec::new(),
-            pivots: 0,
-        }
+    pub fn new(solver: LpSolver) -> Self {
+        let (values, reduced_costs, activities, duals) = Default::default();
+        let program = Program::with_capacity(0);
+        Self { solver, program, inverse: None, objective: 0.0, values, reduced_costs, activities, duals, pivots: 0, work: 0 }
     }
 
     pub fn column_count(&self) -> usize {
-        self.columns
+        self.program.variables.len() - self.program.rows
     }
 
     pub fn row_count(&self) -> usize {
-        self.rows
-    }
-
-    pub fn entry_count(&self) -> usize {
-        unsafe { sys::Highs_getNumNz(self.model.as_ptr()) as usize }
-    }
-
-    /// All columns, from which another program with the same rows can be made.
-    pub fn columns(&self) -> Batch {
-        let (count, entries) = (self.columns, self.entry_count());
-        let (costs, lower, upper) = (vec![0.0; count], vec![0.0; count], vec![0.0; count]);
-        let mut batch = Batch {
-            costs,
-            lower,
-            upper,
-            starts: vec![0; count],
-            indices: vec![0; entries],
-            values: vec![0.0; entries],
-        };
-        let (costs, lower, upper) =
-            (batch.costs.as_mut_ptr(), batch.lower.as_mut_ptr(), batch.upper.as_mut_ptr());
-        let (starts, indices, values) =
-            (batch.starts.as_mut_ptr(), batch.indices.as_mut_ptr(), batch.values.as_mut_ptr());
-        let (highs, last, mut got, mut got_entries) = (self.model.as_ptr(), count as HighsInt - 1, 0, 0);
-        unsafe {
-            sys::Highs_getColsByRange(
-                highs,
-                0,
-                last,
-                &raw mut got,
-                costs,
-                lower,
-                upper,
-                &raw mut got_entries,
-                starts,
-                indices,
-                values,
-            )
-        };
-        batch
-    }
-
-    /// Makes one edit. HiGHS refuses only malformed ones, which are faults of the caller.
-    fn edit(&mut self, call: impl FnOnce(*mut c_void) -> HighsInt) {
-        assert_ne!(call(self.model.as_mut_ptr()), sys::STATUS_ERROR, "HiGHS refused an edit");
+        self.program.rows
     }
 
     pub fn add_columns(&mut self, batch: &Batch) {
-        let Batch { costs, lower, upper, starts, indices, values } = batch;
-        let (count, entries) = (batch.len() as HighsInt, indices.len() as HighsInt);
-        let (costs, lower, upper) = (costs.as_ptr(), lower.as_ptr(), upper.as_ptr());
-        let (starts, indices, values) = (starts.as_ptr(), indices.as_ptr(), values.as_ptr());
-        self.edit(|highs| unsafe {
-            sys::Highs_addCols(highs, count, costs, lower, upper, entries, starts, indices, values)
-        });
-        self.columns += batch.len();
+        self.program.add_columns(batch);
     }
 
     pub fn add_rows(&mut self, batch: &Batch) {
-        let (count, entries) = (batch.len() as HighsInt, batch.indices.len() as HighsInt);
-        let (lower, upper, starts) = (batch.lower.as_ptr(), batch.upper.as_ptr(), batch.starts.as_ptr());
-        let (indices, values) = (batch.indices.as_ptr(), batch.values.as_ptr());
-        self.edit(|highs| unsafe {
-            sys::Highs_addRows(highs, count, lower, upper, entries, starts, indices, values)
-        });
-        self.rows += batch.len();
+        if batch.len() > 0 {
+            self.program.add_rows(batch);
+            self.inverse.iter_mut().for_each(|inverse| inverse.extend(&self.program));
+        }
     }
 
     /// Deletes the columns that `keep` refuses; the others keep their order.
-    pub fn retain_columns(&mut self, keep: impl Fn(usize) -> bool) {
-        self.columns = self.retain(self.columns, keep, sys::Highs_deleteColsByMask);
+    pub fn retain_columns(&mut self, mut keep: impl FnMut(usize) -> bool) {
+        let rows = self.program.rows;
+        self.retain(|variable| variable < rows || keep(variable - rows));
     }
 
     /// Deletes the rows that `keep` refuses; the others keep their order.
     pub fn retain_rows(&mut self, keep: impl Fn(usize) -> bool) {
-        self.rows = self.retain(self.rows, keep, sys::Highs_deleteRowsByMask);
+        let rows = self.program.rows;
+        self.retain(|variable| variable >= rows || keep(variable));
     }
 
-    fn retain(
-        &mut self,
-        count: usize,
-        keep: impl Fn(usize) -> bool,
-        delete: unsafe extern "C" fn(*mut c_void, *mut HighsInt) -> HighsInt,
-    ) -> usize {
-        let mut mask: Vec<HighsInt> = (0..count).map(|index| HighsInt::from(!keep(index))).collect();
-        let kept = mask.iter().filter(|&&deleted| deleted == 0).count();
-        if kept < count {
-            self.edit(|highs| unsafe { delete(highs, mask.as_mut_ptr()) });
+    fn retain(&mut self, keep: impl FnMut(usize) -> bool) {
+        let Program { rows, variables, .. } = &self.program;
+        let stays: Vec<bool> = (0..variables.len()).map(keep).collect();
+        let breaks_basis = |number: usize| !stays[number] && (variables[number].place == Place::Basic) != (number < *rows);
+        self.inverse.take_if(|_| (0..stays.len()).any(breaks_basis));
+        if stays.contains(&false) {
+            let numbers = self.program.retain(|variable| stays[variable]);
+            self.inverse.iter_mut().for_each(|inverse| inverse.retain(&numbers));
         }
-        kept
     }
 
     pub fn set_column_bounds(&mut self, column: usize, lower: f64, upper: f64) {
-        self.edit(|highs| unsafe { sys::Highs_changeColBounds(highs, column as HighsInt, lower, upper) });
+        self.set_row_bounds(self.program.rows + column, lower, upper);
     }
 
     pub fn set_row_bounds(&mut self, row: usize, lower: f64, upper: f64) {
-        self.edit(|highs| unsafe { sys::Highs_changeRowBounds(highs, row as HighsInt, lower, upper) });
+        let variable = &mut self.program.variables[row];
+        (variable.lower, variable.upper) = (lower, upper);
+        if variable.place != Place::Basic {
+            variable.rest();
+        }
     }
 
     pub fn set_cost(&mut self, column: usize, cost: f64) {
-        self.edit(|highs| unsafe { sys::Highs_changeColCost(highs, column as HighsInt, cost) });
+        self.program.variables[self.program.rows + column].cost = cost;
     }
 
-    /// Changes the costs of the columns from `first` on.
-    pub fn set_costs(&mut self, first: usize, costs: &[f64]) {
-        let (from, to) = (first as HighsInt, (first + costs.len()) as HighsInt - 1);
-        self.edit(|highs| unsafe { sys::Highs_changeColsCostByRange(highs, from, to, costs.as_ptr()) });
-    }
-
-    /// Whether a basis has been set or found.
-    pub fn has_basis(&self) -> bool {
-        self.has_basis
-    }
-
-    /// The current basis; without meaning unless there is one.
     pub fn basis(&self) -> Basis {
-        let mut basis = Basis { columns: vec![0; self.columns], rows: vec![0; self.rows] };
-        unsafe {
-            sys::Highs_getBasis(self.model.as_ptr(), basis.columns.as_mut_ptr(), basis.rows.as_mut_ptr())
-        };
-        basis
+        let mut rows: Vec<Place> = self.program.variables.iter().map(|variable| variable.place).collect();
+        Basis { columns: rows.split_off(self.program.rows), rows }
     }
 
-    /// Starts the next solve from `basis`. Columns added since are nonbasic, and rows slack.
+    /// Starts the next solve from `basis`. Columns and rows added since stay where they are.
     pub fn set_basis(&mut self, basis: &Basis) {
-        let Basis { mut columns, mut rows } = basis.clone();
-        columns.resize(self.columns, sys::kHighsBasisStatusLower);
-        rows.resize(self.rows, sys::kHighsBasisStatusBasic);
-        self.has_basis = true;
-        // A refused basis only costs the warm start.
-        unsafe { sys::Highs_setBasis(self.model.as_mut_ptr(), columns.as_ptr(), rows.as_ptr()) };
+        let (rows, columns) = self.program.variables.split_at_mut(self.program.rows);
+        for (variable, &place) in rows.iter_mut().zip(&basis.rows).chain(columns.iter_mut().zip(&basis.columns)) {
+            variable.place = place;
+        }
+        self.inverse = None;
     }
 
     /// Solves the linear program from the last basis, with at most `pivot_limit` pivots.
-    pub fn solve(
-        &mut self,
-        simplex: Simplex,
-        pivot_limit: Option<u32>,
-        stop: Stop,
-    ) -> Result<LpStatus, LpError> {
-        self.model.set_option("simplex_iteration_limit", pivot_limit.map_or(i32::MAX, |limit| limit as i32));
-        self.model.set_option("simplex_strategy", if simplex == Simplex::Primal { 4 } else { 1 });
-        self.run(sys::kHighsCallbackSimplexInterrupt, stop).or_else(|_| {
-            unsafe { sys::Highs_clearSolver(self.model.as_mut_ptr()) };
-            self.model.set_option("simplex_strategy", 1);
-            self.run(sys::kHighsCallbackSimplexInterrupt, stop)
-        })
+    pub fn solve(&mut self, simplex: Simplex, pivot_limit: Option<u32>, stop: Stop) -> Result<LpStatus, LpError> {
+        self.work = 0;
+        if self.solver == LpSolver::Auto && self.program.rows <= tune("DENSE", MOST_DENSE_ROWS as f64) as usize {
+            match self.solve_dense(pivot_limit, stop) {
+                Some(status) => return Ok(status),
+                None => tracing::debug!("the dense simplex method gives way to HiGHS after {} pivots", self.pivots),
+            }
+        }
+        self.inverse = None;
+        let mut highs = Highs::new(&mut self.program, false);
+        let status = highs.solve(simplex, pivot_limit, stop)?;
+        let solution = highs.solution();
+        self.take_solution(solution);
+        let (rows, entries) = (self.program.rows as u64, self.program.indices.len() as u64);
+        self.work += 300 + entries / 20 + (self.pivots + 10) * (rows * rows.min(500) / 1500 + entries / 1000 + 5);
+        Ok(status)
+    }
+
+    fn solve_dense(&mut self, pivot_limit: Option<u32>, stop: Stop) -> Option<LpStatus> {
+        let inverse = self.inverse.get_or_insert_with(|| Inverse::new(&mut self.program));
+        let mut solver = Solver::new(&mut self.program, inverse);
+        let status = solver.run(pivot_limit.map_or(u64::MAX, u64::from), stop);
+        let Solver { values: basic_values, reduced_costs, pivots, entries_read, .. } = solver;
+        self.work = 10 + std::mem::take(&mut inverse.work) / CHUNKS_PER_WORK + entries_read / ENTRIES_PER_WORK;
+        let mut values: Vec<f64> = self.program.variables.iter().map(|variable| variable.bound()).collect();
+        (0..).zip(&inverse.basic).for_each(|(position, &variable)| values[variable] = basic_values[position]);
+        self.pivots = pivots;
+        status.inspect(|_| self.take_solution((values, reduced_costs, pivots)))
     }
 
     /// Makes every column integer and looks for the best solution that costs at most `ceiling`.
@@ -266,92 +184,22 @@ impl Lp {
     /// `Optimal` and `Infeasible` both mean that the search was complete. `values` then holds the
     /// best solution, if there is one; it may cost more than `ceiling`.
     pub fn solve_integer(&mut self, ceiling: f64, node_limit: u32, stop: Stop) -> Result<LpStatus, LpError> {
-        let (kinds, last) = (vec![sys::VAR_TYPE_INTEGER; self.columns], self.columns as HighsInt - 1);
-        self.edit(|highs| unsafe { sys::Highs_changeColsIntegralityByRange(highs, 0, last, kinds.as_ptr()) });
-        self.model.set_option("presolve", "on");
-        self.model.set_option("mip_rel_gap", 0.0);
-        self.model.set_option("mip_max_nodes", node_limit as i32);
-        self.model.set_option("objective_bound", ceiling);
-        self.run(sys::kHighsCallbackMipInterrupt, stop)
+        let mut highs = Highs::new(&mut self.program, true);
+        let status = highs.solve_integer(ceiling, node_limit, stop);
+        let solution = highs.solution();
+        self.take_solution(solution);
+        status
     }
 
-    fn run(&mut self, callback: HighsInt, mut stop: Stop) -> Result<LpStatus, LpError> {
-        let highs = self.model.as_mut_ptr();
-        // The callback is removed before `stop` goes out of scope.
-        let status = unsafe {
-            sys::Highs_setCallback(highs, Some(poll), (&raw mut stop).cast());
-            sys::Highs_startCallback(highs, callback);
-            sys::Highs_run(highs);
-            sys::Highs_setCallback(highs, None, null_mut());
-            sys::Highs_getModelStatus(highs)
-        };
-        self.has_basis = true;
-        self.read_solution();
-        match status {
-            sys::MODEL_STATUS_OPTIMAL => Ok(LpStatus::Optimal),
-            sys::MODEL_STATUS_INFEASIBLE => Ok(LpStatus::Infeasible),
-            sys::MODEL_STATUS_REACHED_ITERATION_LIMIT | sys::MODEL_STATUS_REACHED_SOLUTION_LIMIT => {
-                Ok(LpStatus::Unfinished)
-            }
-            sys::MODEL_STATUS_REACHED_INTERRUPT => Ok(LpStatus::Stopped),
-            other => Err(LpError(other)),
-        }
+    fn take_solution(&mut self, (mut values, mut reduced_costs, pivots): (Vec<f64>, Vec<f64>, u64)) {
+        let rows = self.program.rows;
+        self.objective = values.iter().zip(&self.program.variables).skip(rows).map(|(value, column)| value * column.cost).sum();
+        (self.values, self.reduced_costs) = (values.split_off(rows), reduced_costs.split_off(rows));
+        (self.activities, self.duals, self.pivots) = (values, reduced_costs, pivots);
     }
 
-    fn read_solution(&mut self) {
-        let lists = [
-            (&mut self.values, self.columns),
-            (&mut self.reduced_costs, self.columns),
-            (&mut self.activities, self.rows),
-            (&mut self.duals, self.rows),
-        ];
-        let [values, reduced_costs, activities, duals] = lists.map(|(list, length)| {
-            list.clear();
-            list.resize(length, 0.0);
-            list.as_mut_ptr()
-        });
-        let highs = self.model.as_ptr();
-        unsafe {
-            sys::Highs_getSolution(highs, values, reduced_costs, activities, duals);
-            self.objective = sys::Highs_getObjectiveValue(highs);
-            self.pivots = sys::Highs_getSimplexIterationCount(highs).max(0) as u64;
-        }
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    /// Three rows, each to be covered once, by three pairs at 2 and three singles at 3.
-    fn triangle() -> Lp {
-        let (mut lp, mut rows, mut columns) = (Lp::new(), Batch::default(), Batch::default());
-        for row in 0..3 {
-            rows.row(1.0, 1.0, []);
-            columns.column(2.0, 0.0, 1.0, [(row, 1.0), ((row + 1) % 3, 1.0)]);
-            columns.column(3.0, 0.0, 1.0, [(row, 1.0)]);
-        }
-        lp.add_rows(&rows);
-        lp.add_columns(&columns);
-        lp
-    }
-
-    #[test]
-    fn edits_and_solves_again() {
-        let mut lp = triangle();
-        assert_eq!(lp.solve(Simplex::Primal, None, &|| false), Ok(LpStatus::Optimal));
-        assert!((lp.objective - 3.0).abs() < 1e-9 && lp.duals.iter().all(|dual| (dual - 1.0).abs() < 1e-9));
-        lp.retain_columns(|column| column % 2 == 1);
-        assert_eq!(lp.solve(Simplex::Dual, None, &|| false), Ok(LpStatus::Optimal));
-        assert!((lp.objective - 9.0).abs() < 1e-9);
-        lp.set_column_bounds(0, 0.0, 0.0);
-        assert_eq!(lp.solve(Simplex::Dual, None, &|| false), Ok(LpStatus::Infeasible));
-    }
-
-    #[test]
-    fn the_integer_optimum_takes_a_pair_and_a_single() {
-        let mut lp = triangle();
-        assert_eq!(lp.solve_integer(10.0, 100, &|| false), Ok(LpStatus::Optimal));
-        assert!((lp.objective - 5.0).abs() < 1e-9);
+    #[cfg(test)]
+    pub(super) fn was_solved_densely(&self) -> bool {
+        self.inverse.is_some()
     }
 }

@@ -3,6 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use crate::cuts::CutFamily;
+use crate::lp::LpSolver;
 use crate::model::Instance;
 
 /// The integer program whose relaxation gives the bounds.
@@ -62,7 +63,9 @@ pub struct Settings {
     pub strong_branching: bool,
     /// Whether to spend time on a strong root bound that `verify` can prove again.
     pub certify: bool,
-    /// The number of threads. The result does not depend on it.
+    /// What solves the linear programs.
+ pub lp_solver: LpSolver,
+/// The number of threads. The result does not depend on it.
     pub threads: usize,
 }
 
@@ -83,7 +86,8 @@ impl Default for Settings {
             mip_finish: true,
             strong_branching: true,
             certify: false,
-            threads: 1,
+            lp_solver: LpSolver::Auto,
+threads: 1,
         }
     }
 }

@@ -65,7 +65,7 @@ pub(super) fn choose(
     if let [only] = candidates.as_slice() {
         return Ok(only.children().into());
     }
-    let (basis, first) = (program.lp.basis(), program.lines.len());
+    let first = program.lines.len();
     program.add_constraints(
         candidates.iter().map(|candidate| Constraint::Decision(candidate.children()[1].clone())),
     );
@@ -74,20 +74,19 @@ pub(super) fn choose(
         .take(candidates.len())
         .for_each(|row| program.lp.set_row_bounds(row, f64::NEG_INFINITY, f64::INFINITY));
     let (least, most) = (LEAST_GAIN * program.cost_unit, search.ceiling() as f64 - value);
-    let mut best = (0.0, &candidates[0], false);
+    let (parent, mut best) = (program.lp.clone(), (0.0, &candidates[0], false));
     for ((row, line), candidate) in rows.zip(first..).zip(&candidates) {
         let more = program.lines[line].statement.lower();
         let mut gains = [0.0; 2];
         for (gain, (lower, upper)) in
             gains.iter_mut().zip([(f64::NEG_INFINITY, more - 1.0), (more, f64::INFINITY)])
         {
-            program.lp.set_row_bounds(row, lower, upper);
-            program.lp.set_basis(&basis);
+            program.lp.clone_from(&parent);
+program.lp.set_row_bounds(row, lower, upper);
             let reached = program.run(search, Simplex::Dual, Some(tune("TP", TRIAL_PIVOTS as f64) as u32))?;
             *gain = reached.map_or(most, |reached| reached - value).min(most).max(least);
         }
-        program.lp.set_row_bounds(row, f64::NEG_INFINITY, f64::INFINITY);
-        let score = (gains[0] * gains[1]).sqrt();
+let score = (gains[0] * gains[1]).sqrt();
         search.state.history.record(&candidate.set, score);
         if score > best.0 {
             best = (score, candidate, gains[1] < gains[0]);

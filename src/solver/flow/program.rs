@@ -15,9 +15,8 @@ use crate::solver::search::Search;
 use crate::solver::watch::Halt;
 use crate::solver::{Formulation, SolveError};
 
-/// Entries of the matrix that a pivot handles in a microsecond, and the fixed work of a solve.
-const ENTRIES_PER_WORK: u64 = 40;
-const WORK_PER_SOLVE: u64 = 500;
+/// The work that goes with each solve, in pricing and separation.
+const WORK_PER_SOLVE: u64 = 300;
 
 /// A constraint in the LP.
 pub(super) struct Line {
@@ -48,7 +47,7 @@ impl<'a> Program<'a> {
             loads: (search.settings.formulation == Formulation::TwoCommodity).then(|| Loads::new(instance)),
             graph: Graph::from_mask(vertices, &node.alive, &node.core),
             lines: Vec::new(),
-            lp: Lp::new(),
+            lp: Lp::new(search.settings.lp_solver),
             cost_unit: node.cost_unit,
             penalty: 4.0 * (search.ceiling() as f64 + node.cost_unit),
         };
@@ -85,7 +84,7 @@ impl<'a> Program<'a> {
         node.alive = mask_of(self.instance.vertex_count(), self.graph.edges.iter().copied());
         node.core = self.graph.core_edges().collect();
         node.constraints = self.lines.iter().map(|line| line.constraint.clone()).collect();
-        node.basis = self.lp.has_basis().then(|| self.lp.basis());
+        node.basis = Some(self.lp.basis());
     }
 
     /// The number of columns for each edge.
@@ -209,9 +208,8 @@ impl<'a> Program<'a> {
     ) -> Result<Option<f64>, Halt> {
         let watch = search.watch;
         let status = self.lp.solve(simplex, pivot_limit, &|| watch.must_stop())?;
-        let entries = (self.lp.row_count() + self.lp.column_count()) as u64;
-        search.state.work += WORK_PER_SOLVE + entries + self.lp.pivots * entries / ENTRIES_PER_WORK;
-        match status {
+        search.state.work += WORK_PER_SOLVE + self.lp.work;
+match status {
             LpStatus::Stopped => Err(watch.cause()),
             LpStatus::Infeasible => Ok(None),
             LpStatus::Optimal | LpStatus::Unfinished => Ok(Some(self.lp.objective * self.cost_unit)),

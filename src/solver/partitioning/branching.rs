@@ -6,7 +6,7 @@
 use super::candidates::{Candidate, arc_values, candidates};
 use super::evaluation::Evaluation;
 use super::generation::{Generation, Step};
-use super::master::{Constraint, Master, TOLERANCE};
+use super::master::{Constraint, TOLERANCE};
 use crate::cuts::{EdgeCut, Row};
 use crate::model::{DEPOT, Route};
 use crate::pricing::{Effort, Tally};
@@ -85,16 +85,16 @@ impl Evaluation<'_, '_> {
 
     /// Estimates the gains of `trials` with up to `steps` of column generation, and sorts the best first.
     fn try_out(&mut self, trials: &mut [Trial], steps: usize) -> Result<(), Halt> {
-        let (model, columns) = (self.master.to_model(), self.master.lp.columns());
-        let (instance, watch, pricer, routes) =
-            (self.search.instance, self.search.watch, self.pricer, &*self.routes);
+        
+        let (original, watch, pricer, routes) = (&self.master, self.search.watch, self.pricer, &*self.routes);
         let (parent, mut focus, tally) = (self.master.objective(), self.focus.clone(), self.course.tally);
         focus.width = 0;
         let gap = (self.search.ceiling() as f64 - parent).max(1.0);
         let decisions: Vec<EdgeCut> = trials.iter().flat_map(|trial| trial.candidate.children()).collect();
         let results = pricer.workers.map(true, decisions.len(), |position| {
             let (mut master, mut tally) =
-                (Master::copy(instance, model.clone(), &columns), Tally { work: 0, ..tally });
+                (original.clone(), Tally { work: 0, ..tally });
+master.work = 0;
             master.add_constraints(vec![Constraint {
                 row: Row::Edge(decisions[position].clone()),
                 family: None,

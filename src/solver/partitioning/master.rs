@@ -10,7 +10,7 @@
 use serde::{Deserialize, Serialize};
 
 use crate::cuts::{Cut, CutFamily, Row};
-use crate::lp::{Basis, Batch, Lp, LpStatus, Simplex};
+use crate::lp::{Basis, Batch, Lp, LpSolver, LpStatus, Simplex};
 use crate::model::{Cost, DEPOT, Instance, Route};
 use crate::solver::watch::{Halt, Watch};
 use crate::solver::{SolveError, plain_bounds};
@@ -66,8 +66,10 @@ pub(super) struct Model {
     /// How far a customer's dual may be from the centre, in cost units.
     pub radius: f64,
     pub basis: Option<Basis>,
+ pub solver: LpSolver,
 }
 
+#[derive(Clone)]
 pub(super) struct Master<'a> {
     pub instance: &'a Instance,
     pub model: Model,
@@ -88,13 +90,15 @@ impl<'a> Master<'a> {
     /// Only solutions below `ceiling` matter.
     pub fn new(instance: &'a Instance, mut model: Model, ceiling: Cost) -> Self {
         let columns = std::mem::take(&mut model.columns);
-        let mut master = Self::with_rows(instance, model);
-        let rows = master.row_bounds().map(|(lower, _)| lower).enumerate();
-        let mut artificials = Batch::default();
-        let penalty = (1.25 * ceiling as f64 + 1.0) / master.unit;
-        artificials.column(penalty, 0.0, f64::INFINITY, rows);
-        master.penalty = (penalty, penalty);
-        for sign in [1.0, -1.0] {
+        let unit = (plain_bounds::lower(instance) as f64 / LARGEST_LP_COST).max(1.0);
+let (lp, scale, penalty) = (Lp::new(model.solver), super::duals::scale_for(instance), (1.25 * ceiling as f64 + 1.0) / unit);
+let mut master = Self { instance, model, lp, unit, scale, penalty: (penalty, penalty), simplex: Simplex::Dual, work: 0 };
+let mut rows = Batch::default();
+master.row_bounds().for_each(|(lower, upper)| rows.row(lower, upper, []));
+master.lp.add_rows(&rows);
+let mut artificials = Batch::default();
+        artificials.column(penalty, 0.0, f64::INFINITY, master.row_bounds().map(|(lower, _)| lower).enumerate());
+for sign in [1.0, -1.0] {
             instance
                 .customers()
                 .for_each(|customer| artificials.column(0.0, 0.0, f64::INFINITY, [(customer, sign)]));
@@ -102,47 +106,15 @@ impl<'a> Master<'a> {
         master.lp.add_columns(&artificials);
         master.place_box();
         master.add_columns(columns);
-        master.restore_basis();
-        master
-    }
+        if let Some(basis) = master.model.basis.take() { master.lp.set_basis(&basis); }
+master
+}
 
-    /// A copy of the master that gave `model` and `columns`; quicker than `new`.
-    pub fn copy(instance: &'a Instance, model: Model, columns: &Batch) -> Self {
-        let mut master = Self::with_rows(instance, model);
-        master.lp.add_columns(columns);
-        master.restore_basis();
-        master
-    }
+pub fn to_model(&self) -> Model {
+Model { basis: Some(self.lp.basis()), ..self.model.clone() }
+}
 
-    fn with_rows(instance: &'a Instance, model: Model) -> Self {
-        let unit = (plain_bounds::lower(instance) as f64 / LARGEST_LP_COST).max(1.0);
-        let mut master = Self {
-            instance,
-            model,
-            lp: Lp::new(),
-            unit,
-            scale: super::duals::scale_for(instance),
-            penalty: (0.0, 0.0),
-            simplex: Simplex::Dual,
-            work: 0,
-        };
-        let mut rows = Batch::default();
-        master.row_bounds().for_each(|(lower, upper)| rows.row(lower, upper, []));
-        master.lp.add_rows(&rows);
-        master
-    }
-
-    fn restore_basis(&mut self) {
-        if let Some(basis) = self.model.basis.take() {
-            self.lp.set_basis(&basis);
-        }
-    }
-
-    pub fn to_model(&self) -> Model {
-        Model { basis: self.lp.has_basis().then(|| self.lp.basis()), ..self.model.clone() }
-    }
-
-    pub fn row_bounds(&self) -> impl Iterator<Item = (f64, f64)> {
+pub fn row_bounds(&self) -> impl Iterator<Item = (f64, f64)> {
         let fleet = (self.model.fleet.0 as f64, self.model.fleet.1 as f64);
         let constraints =
             self.model.constraints.iter().map(|constraint| (constraint.row.at_least() as f64, f64::INFINITY));
@@ -163,9 +135,8 @@ impl<'a> Master<'a> {
     pub fn place_box(&mut self) {
         let centre = || self.model.centre[1..].iter().map(|&dual| dual as f64 / self.scale as f64);
         let walls = centre().chain(centre().map(|dual| -dual));
-        let costs: Vec<f64> = walls.map(|wall| (wall + self.model.radius) / self.unit).collect();
-        self.lp.set_costs(1, &costs);
-    }
+        (1..).zip(walls).for_each(|(column, wall)| self.lp.set_cost(column, (wall + self.model.radius) / self.unit));
+}
 
     /// Whether the last solution takes any artificial.
     pub fn is_artificial(&self) -> bool {
@@ -181,7 +152,7 @@ impl<'a> Master<'a> {
             self.place_box();
         } else if is_mixed && self.penalty.0 < ESCALATION.1 * self.penalty.1 {
             self.penalty.0 *= ESCALATION.0;
-            self.lp.set_costs(0, &[self.penalty.0]);
+            self.lp.set_cost(0, self.penalty.0);
         } else {
             return false;
         }
@@ -337,9 +308,8 @@ impl<'a> Master<'a> {
     /// Solves the program, or with a `pivot_limit` works towards that.
     pub fn solve(&mut self, pivot_limit: Option<u32>, watch: &Watch) -> Result<(), Halt> {
         let status = self.lp.solve(self.simplex, pivot_limit, &|| watch.must_stop())?;
-        let (rows, entries) = (self.lp.row_count() as u64, self.lp.entry_count() as u64);
-        self.work += 100 + entries / 40 + (self.lp.pivots + 10) * (rows * rows / 1500 + entries / 1000 + 5);
-        match status {
+        self.work += self.lp.work;
+match status {
             LpStatus::Optimal | LpStatus::Unfinished => Ok(()),
             LpStatus::Stopped => Err(watch.cause()),
             LpStatus::Infeasible => {

@@ -26,7 +26,7 @@ impl Evaluation<'_, '_> {
         }
         self.search.end_root();
         self.search.enter(Phase::Mip);
-        let (mut mip, mut rows, mut columns) = (Lp::new(), Batch::default(), Batch::default());
+        let (mut mip, mut rows, mut columns) = (Lp::new(settings.lp_solver), Batch::default(), Batch::default());
         // The cuts are left out: their dense rows slow the solver more than they tighten it.
         let is_kept = |row: usize| {
             row < self.master.offset()

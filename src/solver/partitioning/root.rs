@@ -28,7 +28,7 @@ impl Node {
             (Stage::Relaxation, _) => 0,
             _ => plain_bounds::fewest_routes(instance),
         };
-        let mut model = Model { fleet: (fewest, *instance.route_counts().end()), ..Model::default() };
+        let mut model = Model { fleet: (fewest, *instance.route_counts().end()), solver: settings.lp_solver, ..Model::default() };
         let earlier =
             warm.iter().flat_map(|knowledge| &knowledge.routes).filter(|route| is_walk(instance, route));
         let earlier = earlier
