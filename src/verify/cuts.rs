@@ -15,6 +15,7 @@ pub(super) enum Validity {
 pub(super) fn validity(instance: &Instance, cut: &Cut) -> Validity {
     match &cut.row {
         Row::Rank1(row) => rank1(instance, row),
+        Row::Visits(_) => Validity::Unknown("cuts that count visits cannot be checked"),
         Row::Edge(row) => edge(instance, row, cut.family == CutFamily::RoundedCapacity),
     }
 }
