@@ -34,8 +34,8 @@ mod pricing;
 mod report;
 mod solver;
 mod store;
-mod verify;
 mod tune;
+mod verify;
 
 pub use api::Solver;
 #[doc(hidden)]

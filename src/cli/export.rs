@@ -5,8 +5,8 @@ use std::path::PathBuf;
 use serde_json::json;
 
 use super::Failure;
+use super::options::{STORE_AXES, row_of};
 use super::output::{print, print_json, save_new};
-use super::status::{STORE_AXES, row_of};
 use crate::experiment::Config;
 use crate::formats::{write_instance, write_solution};
 use crate::store::{Listed, Store};

@@ -14,6 +14,7 @@ mod run;
 mod solve;
 mod status;
 mod store;
+mod verify;
 
 use std::process::ExitCode;
 
@@ -45,6 +46,8 @@ enum Command {
     Report(report::Arguments),
     /// Check the feasibility and the cost of a solution
     Check(check::Arguments),
+    /// Check the stored solutions and prove the stored root bounds again
+    Verify(verify::Arguments),
     /// Look after the store
     Store(store::Arguments),
     /// Write a commented experiment and an example instance
@@ -73,6 +76,7 @@ pub fn main() -> ExitCode {
         Command::Status(arguments) => status::main(&arguments),
         Command::Report(arguments) => report::main(&arguments),
         Command::Check(arguments) => check::main(&arguments),
+        Command::Verify(arguments) => verify::main(&arguments),
         Command::Store(arguments) => store::main(&arguments),
         Command::Init(arguments) => init::main(&arguments),
         Command::Presets(arguments) => presets::main(&arguments),

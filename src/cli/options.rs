@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use super::Failure;
 use crate::experiment::{Experiment, Plan, Run, Slurm};
 use crate::report::{self, Report, Row};
-use crate::store::{Journal, Record, Store, to_json};
+use crate::store::{Journal, Listed, Record, Store, to_json};
 
 #[derive(clap::Args)]
 pub(super) struct StoreOption {
@@ -50,6 +50,47 @@ impl SetOption {
         experiment.table::<Slurm>("slurm")?;
         Ok(experiment)
     }
+}
+
+/// The runs that a command looks at.
+#[derive(clap::Args)]
+pub(super) struct Selection {
+    /// The experiment's TOML file; without one, every run in the store
+    experiment: Option<PathBuf>,
+    #[command(flatten)]
+    set: SetOption,
+    #[command(flatten)]
+    pub store: StoreOption,
+}
+
+impl Selection {
+    /// The runs, and the store if anything has been stored yet.
+    pub fn read(&self) -> Result<(Report, Option<Store>), Failure> {
+        let experiment = self.experiment.as_ref().map(|path| self.set.experiment(path)).transpose()?;
+        let plan = experiment.as_ref().map(Plan::new).transpose()?;
+        let store = self.store.open_if_any()?;
+        let report = match plan {
+            Some(plan) => report_of(&plan, store.as_ref())?,
+            None => {
+                let rows = store.as_ref().map_or(Ok(Vec::new()), Store::list)?.into_iter().map(row_of);
+                Report {
+                    name: String::new(),
+                    axes: STORE_AXES.map(String::from).into(),
+                    rows: rows.collect(),
+                }
+            }
+        };
+        Ok((report, store))
+    }
+}
+
+/// What tells runs apart where there is no sweep to go by.
+pub(super) const STORE_AXES: [&str; 2] = ["experiment", "run"];
+
+pub(super) fn row_of(listed: Listed) -> Row {
+    let Listed { instance_name, customers, experiment, config, record } = listed;
+    let point = vec![experiment.into(), record.id.as_str().into()];
+    Row { instance: instance_name, customers, class: None, point, config, record }
 }
 
 /// The runs of `plan` with what `store` holds of them.

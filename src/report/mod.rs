@@ -27,6 +27,6 @@ pub(crate) use markdown::write_markdown;
 pub(crate) use options::Options;
 pub(crate) use plot::{Plot, plots};
 pub(crate) use row::{Report, Row, gap};
-pub(crate) use study::Study;
+pub(crate) use study::{Study, label};
 pub(crate) use summary::{summary_table, write_summary_csv, write_summary_json};
 pub(crate) use table::{aligned, write_terminal};

@@ -59,7 +59,7 @@ impl<'a> Run<'a> {
 }
 
 /// A value of a key as a table shows it: a list such as `["a", "b"]` is `a + b`.
-pub(super) fn label(value: &Value) -> String {
+pub(crate) fn label(value: &Value) -> String {
     match value {
         Value::String(text) => text.clone(),
         Value::Array(items) if items.is_empty() => "none".into(),

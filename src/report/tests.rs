@@ -8,7 +8,7 @@ use super::class::class_of;
 use super::table::Table;
 use super::*;
 use crate::solver::{Phase, Summary};
-use crate::store::{AttemptRecord, Provenance, Record, State};
+use crate::store::{Provenance, Record, State};
 
 const HOSTILE: &str = r#"=<b>&a_b %"q" 'r' $(x) \y{z}|~^#[`*"#;
 
@@ -27,7 +27,7 @@ fn row(instance: &str, size: u32, state: State, objective: f64, root_bound: f64,
         objective: Some(objective),
         summary: Some(summary),
         time_limit: Some(15.0),
-        attempts: vec![AttemptRecord::default()],
+        attempts: vec![Default::default()],
         ..Record::default()
     };
     Row {

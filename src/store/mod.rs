@@ -29,7 +29,7 @@ pub(crate) use instances::instance_hash;
 use locks::Locks;
 pub(crate) use merge::Merged;
 pub(crate) use open::Journal;
-pub(crate) use record::{AttemptRecord, BoundPoint, Provenance, Record, State};
+pub(crate) use record::{BoundPoint, Provenance, Record, State};
 pub(crate) use runs::{Listed, NewRun};
 pub(crate) use tasks::{task_file, task_folder_of};
 pub(crate) use upkeep::Pruning;

@@ -1,8 +1,9 @@
 //! Whether every solution meets a cut, judged by the inequality and not by the name of its family.
 
-use super::{divide_up, one_path};
+use super::divide_up;
+use super::vehicles::{self, Counted};
 use crate::cuts::{ArcSet, Cut, CutFamily, EdgeCut, Memory, Rank1Cut, Row};
-use crate::model::{DEPOT, Instance, VertexSet};
+use crate::model::{DEPOT, Instance, Solution, VertexSet};
 
 #[derive(Debug, PartialEq, Eq)]
 pub(super) enum Validity {
@@ -12,11 +13,38 @@ pub(super) enum Validity {
     Unknown(&'static str),
 }
 
-pub(super) fn validity(instance: &Instance, cut: &Cut) -> Validity {
-    match &cut.row {
+/// What a cut's family says of it. It decides only whether a cut that fails the tests is wrong.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Grounds {
+    Demand,
+    /// Demand and windows.
+    Paths,
+    Other,
+}
+
+pub(super) fn validity(instance: &Instance, cut: &Cut, solution: Option<&Solution>) -> Validity {
+    let grounds = match (cut.family, &cut.row) {
+        (CutFamily::TwoPath | CutFamily::KPath, _) => Grounds::Paths,
+        (CutFamily::RoundedCapacity, _) | (_, Row::Visits(_)) => Grounds::Demand,
+        _ => Grounds::Other,
+    };
+    let validity = match &cut.row {
         Row::Rank1(row) => rank1(instance, row),
-        Row::Visits(_) => Validity::Unknown("cuts that count visits cannot be checked"),
-        Row::Edge(row) => edge(instance, row, cut.family == CutFamily::RoundedCapacity),
+        Row::Edge(row) => edge(instance, row, grounds),
+        Row::Visits(row) if row.set.iter().all(|vertex| instance.customers().contains(&vertex)) => {
+            demand_for_vehicles(instance, &row.set, Counted::Routes, row.at_least.into(), grounds)
+        }
+        Row::Visits(_) => Validity::Invalid("it has a vertex that is no customer".into()),
+    };
+    let violates = |solution: &Solution| {
+        let coefficients = solution.routes.iter().map(|route| i128::from(cut.row.coefficient(route)));
+        coefficients.sum::<i128>() < cut.row.at_least().into()
+    };
+    match validity {
+        Validity::Unknown(_) if solution.is_some_and(violates) => {
+            Validity::Invalid("the stored solution violates it".into())
+        }
+        _ => validity,
     }
 }
 
@@ -37,7 +65,7 @@ fn rank1(instance: &Instance, cut: &Rank1Cut) -> Validity {
     Validity::Invalid(fault.into())
 }
 
-fn edge(instance: &Instance, cut: &EdgeCut, claims_capacity: bool) -> Validity {
+fn edge(instance: &Instance, cut: &EdgeCut, grounds: Grounds) -> Validity {
     let is_known = |set: &VertexSet| set.iter().all(|vertex| vertex < instance.vertex_count());
     let has_known_vertices = cut.terms.iter().all(|(_, arcs)| match arcs {
         ArcSet::Boundary(set) | ArcSet::Inside(set) => is_known(set),
@@ -47,20 +75,39 @@ fn edge(instance: &Instance, cut: &EdgeCut, claims_capacity: bool) -> Validity {
     if !has_known_vertices {
         return Validity::Invalid("it has a vertex that the instance lacks".into());
     }
-    let Some((set, entries)) = entries_demanded(cut) else {
-        return if claims_capacity {
+    match entries_demanded(cut) {
+        Some((set, entries)) => demand_for_vehicles(instance, set, Counted::Entries, entries, grounds),
+        None if grounds == Grounds::Demand => {
             Validity::Invalid("it does not have the form of a rounded capacity cut".into())
-        } else {
-            Validity::Unknown("only capacity, 2-path and rank-1 cuts can be checked")
-        };
-    };
-    let needed = if set.is_empty() { 0 } else { instance.vehicles_for(instance.load_of(set.iter())) };
-    if entries <= needed.into() || entries == 2 && one_path::is_ruled_out(instance, set) {
-        Validity::Valid
-    } else if claims_capacity {
-        Validity::Invalid(format!("it demands {entries} vehicles for customers whose demand needs {needed}"))
-    } else {
-        Validity::Unknown("it demands more vehicles than the capacity or the 2-path test explains")
+        }
+        None => Validity::Unknown("it is neither of rank 1 nor a count of the vehicles that one set needs"),
+    }
+}
+
+/// Judges a cut that demands `demanded` of what is `counted` for a set of customers.
+fn demand_for_vehicles(
+    instance: &Instance,
+    set: &VertexSet,
+    counted: Counted,
+    demanded: i128,
+    grounds: Grounds,
+) -> Validity {
+    let needed = vehicles::for_load(instance, set.iter());
+    if demanded <= needed.into() {
+        return Validity::Valid;
+    }
+    match (vehicles::might_serve(instance, set, counted, demanded - 1), grounds) {
+        (Some(false), _) => Validity::Valid,
+        (_, Grounds::Demand) => Validity::Invalid(format!(
+            "it demands {demanded} vehicles for customers whose demand needs {needed}"
+        )),
+        (Some(true), Grounds::Paths) => {
+            Validity::Invalid(format!("it demands {demanded} vehicles for customers that fewer can serve"))
+        }
+        (Some(true), Grounds::Other) => {
+            Validity::Unknown("it demands more vehicles than its set alone needs")
+        }
+        (None, _) => Validity::Unknown("its set has too many paths to try"),
     }
 }
 

@@ -102,7 +102,7 @@ fn toll_of_joining(prices: &Prices, head: &Label, tail: &Label) -> i128 {
     for &(index, fraction) in &head.fractions {
         let toll = &prices.tolls[index as usize];
         if let Some(&(_, other)) = tail.fractions.iter().find(|&&(other, _)| other == index)
-            && fraction + other >= toll.denominator()
+            && fraction + other >= toll.denominator
             && toll.remembers(head.vertex, tail.vertex)
         {
             total += toll.dual;

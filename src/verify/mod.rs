@@ -5,24 +5,30 @@
 //! once and meets each cut, so it costs at least `Σ π + Σ σ · right-hand side` plus the prices of its
 //! routes. If no route's price is below μ, a solution of K routes adds at least K · μ.
 //!
-//! All of it is integer arithmetic, and none of it calls the solver's pricer, its LP solver or the
+//! All of it is integer arithmetic, and no proof rests on the solver's pricer, its LP solver or the
 //! cuts' own coefficient functions: a fault there cannot hide by being repeated here.
 
+mod audit;
 mod cuts;
 mod labeling;
-mod one_path;
 mod prices;
 mod relaxation;
 mod side;
+mod vehicles;
 
 #[cfg(test)]
 mod tests;
 
+use std::fmt;
+
+use serde::Serialize;
+
+pub(crate) use self::audit::Audit;
 use self::cuts::Validity;
 use self::labeling::{Budget, cheapest_route};
 use self::prices::Prices;
 use self::relaxation::Relaxation;
-use crate::model::{Cost, Instance};
+use crate::model::{Cost, Instance, Solution};
 use crate::solver::Certificate;
 
 /// The relative error that the claim may have from being stored as a double.
@@ -32,68 +38,79 @@ const LARGEST_SUM: i128 = 1 << 110;
 
 /// A lower bound on the cost of every solution, as an exact fraction of cost units.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct Bound {
+struct Bound {
     numerator: i128,
     denominator: i128,
 }
 
 impl Bound {
     /// In cost units, for display.
-    pub fn value(self) -> f64 {
+    fn value(self) -> f64 {
         self.numerator as f64 / self.denominator as f64
     }
 
     /// Rounded up to the cost unit, which is still a bound.
-    pub fn rounded_up(self) -> Cost {
+    fn rounded_up(self) -> Cost {
         divide_up(self.numerator, self.denominator).clamp(Cost::MIN.into(), Cost::MAX.into()) as Cost
     }
 }
 
 /// What became of a claim.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "kebab-case")]
 pub(crate) enum Verdict {
     /// It is proved, and nothing was taken on trust.
-    Holds,
-    /// The certificate is damaged, has an invalid cut, or does not give the bound that it claims.
-    Fails,
+    Verified,
     /// Nothing wrong was found, but the proof has gaps.
+    #[default]
     Unchecked,
+    /// Something is damaged or invalid, or does not give the figure that it claims.
+    Failed,
+}
+
+impl fmt::Display for Verdict {
+    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        self.serialize(formatter)
+    }
 }
 
 /// The result of checking a certificate. Its messages count cuts from 1.
 #[derive(Clone, Debug, PartialEq)]
-pub(crate) struct Proof {
-    /// The bound that the certificate claims, in cost units.
-    pub claimed: f64,
+struct Proof {
     /// The bound proved with nothing taken on trust; `None` if pricing could not be done.
-    pub proved: Option<Bound>,
+    proved: Option<Bound>,
     /// The bound if the cuts that could not be checked are valid; `None` if there are none.
-    pub conditional: Option<Bound>,
+    conditional: Option<Bound>,
     /// Each thing that is wrong.
-    pub failures: Vec<String>,
+    failures: Vec<String>,
     /// Each thing that could not be checked.
-    pub unchecked: Vec<String>,
+    unchecked: Vec<String>,
     is_reached: bool,
 }
 
 impl Proof {
-    pub fn verdict(&self) -> Verdict {
+    fn verdict(&self) -> Verdict {
         match (self.failures.is_empty(), self.is_reached) {
-            (false, _) => Verdict::Fails,
-            (true, true) => Verdict::Holds,
+            (false, _) => Verdict::Failed,
+            (true, true) => Verdict::Verified,
             (true, false) => Verdict::Unchecked,
         }
     }
 }
 
-/// Checks each cut of `certificate` and works out the bound that its duals give.
-pub(crate) fn prove(instance: &Instance, certificate: &Certificate) -> Proof {
-    prove_within(instance, certificate, Budget::default())
+/// Checks each cut of `certificate` and works out the bound that its duals give. A feasible
+/// `solution` can refute a cut that there is no check for.
+fn prove(instance: &Instance, certificate: &Certificate, solution: Option<&Solution>) -> Proof {
+    prove_within(instance, certificate, solution, Budget::default())
 }
 
-fn prove_within(instance: &Instance, certificate: &Certificate, budget: Budget) -> Proof {
+fn prove_within(
+    instance: &Instance,
+    certificate: &Certificate,
+    solution: Option<&Solution>,
+    budget: Budget,
+) -> Proof {
     let mut proof = Proof {
-        claimed: certificate.bound,
         proved: None,
         conditional: None,
         failures: damage(instance, certificate),
@@ -105,11 +122,11 @@ fn prove_within(instance: &Instance, certificate: &Certificate, budget: Budget) 
     }
     let (mut valid, mut doubtful) = (Vec::new(), Vec::new());
     for (index, cut) in certificate.cuts.iter().enumerate() {
-        match cuts::validity(instance, cut) {
+        match cuts::validity(instance, cut, solution) {
             Validity::Valid => valid.push(index),
             Validity::Invalid(cause) => proof.failures.push(format!("cut {} is invalid: {cause}", index + 1)),
             Validity::Unknown(cause) => {
-                proof.unchecked.push(format!("cut {} was not checked: {cause}", index + 1));
+                proof.unchecked.push(format!("the validity of cut {}: {cause}", index + 1));
                 doubtful.push(index);
             }
         }
@@ -182,7 +199,7 @@ fn lagrangian_bound(
     let scale = i128::from(certificate.duals.scale);
     let claim = certificate.bound * (1.0 - CLAIM_ROUNDING * certificate.bound.signum()) * scale as f64;
     let shortfall = (claim.ceil() as i128).clamp(-LARGEST_SUM, LARGEST_SUM) - prices.constant;
-    let needed = instance.vehicles_for(instance.load_of(instance.customers())) as usize;
+    let needed = vehicles::for_load(instance, instance.customers()) as usize;
     let fewest = needed.max(*instance.route_counts().start());
     let (fewest, most) = (fewest.min(instance.vertex_count()), *instance.route_counts().end());
     // The worst count of routes for a given price. If no count is possible, any bound is true.

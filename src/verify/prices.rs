@@ -1,27 +1,27 @@
 //! What a route pays under the duals of a certificate, in dual units.
 
 use super::LARGEST_SUM;
-use crate::cuts::{ArcSet, Memory, Rank1Cut, Row};
+use crate::cuts::{ArcSet, Memory, Row};
 use crate::model::{DEPOT, Instance, Matrix, VertexSet};
 use crate::solver::Certificate;
 
 /// The largest price of an arc: the longest walk, times the most routes, then fits in 128 bits.
 const LARGEST_ARC: u128 = 1 << 90;
 
-/// A rank-1 cut with its dual, which a route pays for each whole unit that it gathers.
+/// The dual of a cut that is no sum over arcs. A route pays it for each whole unit that it gathers.
 pub(super) struct Toll<'a> {
-    cut: &'a Rank1Cut,
     pub dual: i128,
+    /// The numerators that make a unit.
+    pub denominator: u16,
+    /// The numerators that paying takes away.
+    pub spent: u16,
+    memory: &'a Memory,
 }
 
 impl Toll<'_> {
-    pub fn denominator(&self) -> u16 {
-        self.cut.denominator.into()
-    }
-
     /// Whether a route keeps its fraction of a unit along this arc.
     pub fn remembers(&self, tail: usize, head: usize) -> bool {
-        match &self.cut.memory {
+        match self.memory {
             Memory::Full => true,
             Memory::Vertices(set) => set.contains(tail) && set.contains(head),
             Memory::Arcs(arcs) => arcs.binary_search(&(tail as u16, head as u16)).is_ok(),
@@ -32,7 +32,7 @@ impl Toll<'_> {
 pub(super) struct Prices<'a> {
     /// The customers' duals, plus each cut's dual times its right-hand side.
     pub constant: i128,
-    /// Each arc's length, less the dual of the customer at its head and those of the edge cuts.
+    /// Each arc's length, less the dual of the customer at its head and what it earns from the cuts.
     pub arcs: Matrix<i128>,
     pub tolls: Vec<Toll<'a>>,
     /// For each vertex, the tolls that have a multiplier for it, with the numerator.
@@ -67,8 +67,18 @@ impl<'a> Prices<'a> {
                         prices.gathers[customer].push((prices.tolls.len(), numerator.into()));
                         numerators += i128::from(numerator);
                     }
-                    prices.tolls.push(Toll { cut, dual });
-                    -(numerators / i128::from(cut.denominator))
+                    let denominator = cut.denominator.into();
+                    prices.tolls.push(Toll { dual, denominator, spent: denominator, memory: &cut.memory });
+                    -(numerators / i128::from(denominator))
+                }
+                // Each visit to the set earns the dual, and each but the first pays it back.
+                Row::Visits(cut) => {
+                    for customer in cut.set.iter() {
+                        (0..size).try_for_each(|tail| prices.lower((tail, customer), dual))?;
+                        prices.gathers[customer].push((prices.tolls.len(), 1));
+                    }
+                    prices.tolls.push(Toll { dual, denominator: 2, spent: 1, memory: &Memory::Full });
+                    i128::from(cut.at_least)
                 }
             };
             prices.constant = prices.constant.checked_add(dual * right_hand_side)?;

@@ -35,7 +35,7 @@ pub(super) struct Label {
     pub vertex: usize,
     parent: usize,
     pub state: State,
-    /// `(toll, numerator)` for each rank-1 cut of which it holds a fraction.
+    /// `(toll, numerator)` for each toll of which it holds a fraction.
     pub fractions: Vec<(u32, u16)>,
 }
 
@@ -201,8 +201,8 @@ impl<'a> Side<'a> {
                 self.touched.push(index);
             }
             *fraction += numerator;
-            if *fraction >= toll.denominator() {
-                *fraction -= toll.denominator();
+            if *fraction >= toll.denominator {
+                *fraction -= toll.spent;
                 paid += toll.dual;
             }
         }

@@ -1,8 +1,9 @@
 use rand::{RngExt, SeedableRng};
 use rand_pcg::Pcg64Mcg;
 
+use super::vehicles::Counted;
 use super::*;
-use crate::cuts::{ArcSet, Cut, CutFamily, EdgeCut, Memory, Rank1Cut, Row};
+use crate::cuts::{ArcSet, Cut, CutFamily, EdgeCut, Memory, Rank1Cut, Row, VisitCut};
 use crate::model::testing::{all_routes, awkward, brute_force, euclidean};
 use crate::model::{InstanceData, Matrix, VertexSet};
 use crate::solver::Duals;
@@ -19,11 +20,12 @@ fn random_cut(instance: &Instance, rng: &mut Pcg64Mcg) -> Cut {
     let vehicles = instance.vehicles_for(instance.load_of(set.iter()));
     let size = instance.vertex_count() as u16;
     let arcs = (0..size).flat_map(|tail| (0..size).map(move |head| (tail, head)));
-    let memory = match rng.random_range(0..5) {
+    let memory = match rng.random_range(0..6) {
         0 => return capacity_cut(EdgeCut::entered(set, vehicles)),
         1 => {
             return capacity_cut(EdgeCut { terms: vec![(1, ArcSet::Boundary(set))], at_least: 2 * vehicles });
         }
+        5 => return visit_cut(set, vehicles),
         2 => Memory::Full,
         3 => Memory::Vertices(set.iter().chain(random_set(instance, 0.5, rng).iter()).collect()),
         _ => Memory::Arcs(arcs.filter(|_| rng.random_bool(0.6)).collect()),
@@ -35,6 +37,10 @@ fn random_cut(instance: &Instance, rng: &mut Pcg64Mcg) -> Cut {
 
 fn capacity_cut(cut: EdgeCut) -> Cut {
     Cut { family: CutFamily::RoundedCapacity, row: Row::Edge(cut) }
+}
+
+fn visit_cut(set: VertexSet, at_least: i64) -> Cut {
+    Cut { family: CutFamily::KPath, row: Row::Visits(VisitCut { set, at_least }) }
 }
 
 /// Random duals, cuts and ng sets that claim the bound which listing every route gives.
@@ -65,7 +71,7 @@ fn listed_bound(instance: &Instance, Certificate { duals, cuts, .. }: &Certifica
     };
     let least = all_routes(instance).iter().map(price).min()?;
     let constant = duals.vertices[1..].iter().sum::<i64>() + over_cuts(&Row::at_least);
-    let needed = instance.vehicles_for(instance.load_of(instance.customers()));
+    let needed = vehicles::for_load(instance, instance.customers());
     let counts = instance.route_counts().map(|count| count as i64).filter(|&count| count >= needed);
     counts.map(|count| constant + count * least).min()
 }
@@ -80,7 +86,7 @@ fn example() -> (Instance, Certificate) {
     ];
     certificate.duals.cuts = vec![5 * SCALE, 3 * SCALE];
     certificate.bound = listed_bound(&instance, &certificate).unwrap() as f64 / SCALE as f64;
-    assert_eq!(prove(&instance, &certificate).verdict(), Verdict::Holds);
+    assert_eq!(prove(&instance, &certificate, None).verdict(), Verdict::Verified);
     (instance, certificate)
 }
 
@@ -100,14 +106,14 @@ fn proves_exactly_what_listing_the_routes_gives() {
     for seed in 0..1500 {
         let instance = awkward(seed, 7);
         let Some(mut certificate) = random_certificate(&instance, seed) else { continue };
-        let (proof, bound) = (prove(&instance, &certificate), certificate.bound);
-        assert_eq!(proof.verdict(), Verdict::Holds, "seed {seed}: {proof:?}");
+        let (proof, bound) = (prove(&instance, &certificate, None), certificate.bound);
+        assert_eq!(proof.verdict(), Verdict::Verified, "seed {seed}: {proof:?}");
         let proved = proof.proved.unwrap();
         assert_eq!((proved.value(), proved.rounded_up()), (bound, bound.ceil() as Cost), "seed {seed}");
         assert!(brute_force(&instance).is_none_or(|optimum| proved.rounded_up() <= optimum), "seed {seed}");
         certificate.bound += 1.0 / SCALE as f64;
-        let proof = prove(&instance, &certificate);
-        assert_eq!((proof.verdict(), proof.proved), (Verdict::Fails, Some(proved)), "seed {seed}");
+        let proof = prove(&instance, &certificate, None);
+        assert_eq!((proof.verdict(), proof.proved), (Verdict::Failed, Some(proved)), "seed {seed}");
         compared += 1;
     }
     assert!(compared > 1000);
@@ -130,14 +136,14 @@ fn ends_when_cycles_use_nothing() {
             neighbourhoods: vec![VertexSet::default(); 10],
             ignores_capacity: false,
         };
-        assert_eq!(prove(&instance, &certificate).proved.map(Bound::rounded_up), Some(-72));
+        assert_eq!(prove(&instance, &certificate, None).proved.map(Bound::rounded_up), Some(-72));
     }
 }
 
 #[test]
 fn fails_altered_certificates() {
     type Alteration = fn(&mut Certificate);
-    let alterations: [(Alteration, &str); 18] = [
+    let alterations: [(Alteration, &str); 21] = [
         (|c| c.duals.vertices[4] += 1000 * SCALE, "too low"),
         (|c| c.duals.cuts[1] += 1000 * SCALE, "too low"),
         (|c| c.bound = f64::INFINITY, "too low"),
@@ -153,6 +159,9 @@ fn fails_altered_certificates() {
         (|c| *edge_of(c) = EdgeCut::entered(VertexSet::default(), 1), "needs 0"),
         (|c| *edge_of(c) = EdgeCut::entered([0, 1].into_iter().collect(), 1), "form"),
         (|c| *edge_of(c) = EdgeCut::entered([1, 70].into_iter().collect(), 1), "lacks"),
+        (|c| c.cuts[0] = visit_cut([1, 2].into_iter().collect(), 3), "fewer can serve"),
+        (|c| c.cuts[0] = visit_cut(VertexSet::default(), 1), "fewer can serve"),
+        (|c| c.cuts[0] = visit_cut([0, 70].into_iter().collect(), 1), "no customer"),
         (|c| rank1_of(c).denominator = 0, "cut 2 is invalid: its multipliers"),
         (|c| rank1_of(c).rows[0].0 = 2, "repeated"),
         (|c| rank1_of(c).rows[2].0 = 7, "no customer's"),
@@ -160,8 +169,8 @@ fn fails_altered_certificates() {
     for (alter, cause) in alterations {
         let (instance, mut certificate) = example();
         alter(&mut certificate);
-        let proof = prove(&instance, &certificate);
-        assert_eq!(proof.verdict(), Verdict::Fails, "{cause}");
+        let proof = prove(&instance, &certificate, None);
+        assert_eq!(proof.verdict(), Verdict::Failed, "{cause}");
         assert!(proof.failures[0].contains(cause), "{cause}: {proof:?}");
     }
 }
@@ -169,33 +178,60 @@ fn fails_altered_certificates() {
 #[test]
 fn does_not_trust_a_cut_that_it_cannot_check() {
     let (instance, mut certificate) = example();
-    certificate.cuts[0].family = CutFamily::KPath;
+    certificate.cuts[0].family = CutFamily::Comb;
     edge_of(&mut certificate).at_least += 1000;
     certificate.bound += 5000.0;
-    let proof = prove(&instance, &certificate);
+    let proof = prove(&instance, &certificate, None);
     assert_eq!((proof.verdict(), proof.unchecked.len()), (Verdict::Unchecked, 1));
     assert_eq!(proof.conditional.map(Bound::value), Some(certificate.bound));
     assert!(proof.proved.unwrap().rounded_up() <= brute_force(&instance).unwrap());
+
+    let singles = instance.check(instance.customers().map(|customer| vec![customer]).collect()).unwrap();
+    let failures = prove(&instance, &certificate, Some(&singles)).failures;
+    assert_eq!(failures, ["cut 1 is invalid: the stored solution violates it"]);
+}
+
+/// The fewest of what is `counted` that serve `set`, each taken from some feasible route.
+fn fewest_by_listing(instance: &Instance, set: &VertexSet, counted: Counted) -> Option<i64> {
+    let mask = |part: &[usize]| part.iter().filter(|&&stop| set.contains(stop)).map(|stop| 1 << stop).sum();
+    let mut parts = std::collections::BTreeSet::<u32>::new();
+    for route in all_routes(instance) {
+        match counted {
+            Counted::Entries => parts.extend(route.split(|&stop| !set.contains(stop)).map(mask)),
+            Counted::Routes => parts.extend([mask(&route)]),
+        }
+    }
+    let (whole, mut served) = (mask(&set.iter().collect::<Vec<_>>()), std::collections::BTreeSet::from([0]));
+    (0..=set.len() as i64).find(|_| {
+        let is_served = served.contains(&whole);
+        let unions =
+            |&done: &u32| parts.iter().filter(move |&part| part & done == 0).map(move |part| part | done);
+        served = served.iter().flat_map(unions).collect();
+        is_served
+    })
 }
 
 #[test]
-fn accepts_a_two_path_cut_only_if_no_route_serves_its_set_unbroken() {
-    let (mut accepted, rng) = (0, &mut Pcg64Mcg::seed_from_u64(1));
+fn accepts_a_path_cut_only_if_fewer_vehicles_cannot_serve_its_set() {
+    let (mut beyond_demand, rng) = ([0, 0], &mut Pcg64Mcg::seed_from_u64(1));
     for seed in 0..600 {
         let instance = awkward(seed, 6);
-        let (routes, set) = (all_routes(&instance), random_set(&instance, 0.5, rng));
-        if one_path::is_ruled_out(&instance, &set) {
-            let mut stretches = routes.iter().flat_map(|route| route.windows(set.len()));
-            assert!(
-                !stretches.any(|part| part.iter().all(|&customer| set.contains(customer))),
-                "seed {seed}"
-            );
-            let cut = Cut { family: CutFamily::TwoPath, row: Row::Edge(EdgeCut::entered(set, 2)) };
-            assert_eq!(cuts::validity(&instance, &cut), Validity::Valid);
-            accepted += 1;
+        let set = random_set(&instance, 0.7, rng);
+        for (kind, counted) in [Counted::Entries, Counted::Routes].into_iter().enumerate() {
+            let Some(fewest) = fewest_by_listing(&instance, &set, counted) else { continue };
+            let is_valid = |vehicles| {
+                let mut cut = visit_cut(set.clone(), vehicles);
+                if counted == Counted::Entries {
+                    cut.row = Row::Edge(EdgeCut::entered(set.clone(), vehicles));
+                }
+                cuts::validity(&instance, &cut, None) == Validity::Valid
+            };
+            assert!(!is_valid(fewest + 1), "seed {seed}");
+            beyond_demand[kind] +=
+                usize::from(fewest > vehicles::for_load(&instance, set.iter()) && is_valid(fewest));
         }
     }
-    assert!(accepted > 40, "{accepted}");
+    assert!(beyond_demand.iter().all(|&count| count > 40), "{beyond_demand:?}");
 }
 
 #[test]
@@ -208,7 +244,10 @@ fn prices_each_kind_of_arc_set_as_the_solver_does() {
         let terms = vec![(2, ArcSet::Between(set(), set())), (-3, listed), (1, ArcSet::Boundary(set()))];
         certificate.cuts[0] = Cut { family: CutFamily::Comb, row: Row::Edge(EdgeCut { terms, at_least: 1 }) };
         certificate.bound = listed_bound(&instance, &certificate).unwrap() as f64 / SCALE as f64;
-        assert_eq!(prove(&instance, &certificate).conditional.map(Bound::value), Some(certificate.bound));
+        assert_eq!(
+            prove(&instance, &certificate, None).conditional.map(Bound::value),
+            Some(certificate.bound)
+        );
     }
 }
 
@@ -216,7 +255,7 @@ fn prices_each_kind_of_arc_set_as_the_solver_does() {
 fn says_when_it_gives_up() {
     let (instance, certificate) = example();
     for budget in [Budget { steps: 10, ..Budget::default() }, Budget { labels: 3, ..Budget::default() }] {
-        let proof = prove_within(&instance, &certificate, budget);
+        let proof = prove_within(&instance, &certificate, None, budget);
         assert_eq!((proof.verdict(), proof.proved, proof.unchecked.len()), (Verdict::Unchecked, None, 1));
     }
 }
@@ -231,8 +270,8 @@ fn extreme_figures_prove_nothing_false() {
         let [scale, vertex, cut, at_least] = [0, 2, 4, 6].map(|shift| extremes[choice >> shift & 3]);
         certificate.duals = Duals { scale, vertices: vec![vertex; 7], cuts: vec![cut; 2] };
         edge_of(&mut certificate).at_least = at_least;
-        let proof = prove(&instance, &certificate);
-        assert_ne!(proof.verdict(), Verdict::Holds);
+        let proof = prove(&instance, &certificate, None);
+        assert_ne!(proof.verdict(), Verdict::Verified);
         assert!(proof.proved.is_none_or(|bound| bound.rounded_up() <= optimum));
     }
 }

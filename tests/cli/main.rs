@@ -8,3 +8,4 @@ mod sharing;
 mod slurm;
 mod store_care;
 mod sweeps;
+mod verification;

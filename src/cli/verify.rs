@@ -1,0 +1,109 @@
+//! `vrplab verify`: checks the stored solutions and proves the stored root bounds again.
+
+use std::io::{self, Write};
+
+use indicatif::{ProgressBar, ProgressFinish, ProgressIterator};
+use serde_json::{Value, json};
+
+use super::options::Selection;
+use super::output::{print, print_json};
+use super::{Exit, Failure};
+use crate::report::{Report, Row, aligned, figure, label};
+use crate::verify::{Audit, Verdict};
+
+const FIGURES: [&str; 5] = ["objective", "root_bound", "claimed", "proved", "%objective"];
+/// The findings of each kind that are printed for one run; `--json` has them all.
+const MOST_FINDINGS: usize = 5;
+
+#[derive(clap::Args)]
+pub(super) struct Arguments {
+    /// Print a JSON array
+    #[arg(long)]
+    json: bool,
+    #[command(flatten)]
+    runs: Selection,
+}
+
+pub(super) fn main(arguments: &Arguments) -> Result<Exit, Failure> {
+    let (report, store) = arguments.runs.read()?;
+    // Success here would pass for a proof.
+    let store = store.filter(|_| report.rows.iter().any(|row| row.record.summary.is_some())).ok_or_else(|| {
+        Failure::bad_input(format!(
+            "the store {} has nothing of these runs to verify; give the --store and --set that `vrplab run` had",
+            arguments.runs.store.path.display()
+        ))
+    })?;
+    let bar = ProgressBar::new(report.rows.len() as u64).with_finish(ProgressFinish::AndClear);
+    let audits: Vec<Audit> =
+        report.rows.iter().progress_with(bar).map(|row| Audit::of(&store, &row.record)).collect();
+    if arguments.json {
+        let results = report.rows.iter().zip(&audits).map(|(row, audit)| result(row, &report.axes, audit));
+        print_json(&results.collect::<Vec<_>>())?;
+    } else {
+        print(|out| describe(&report, &audits, out))?;
+    }
+    Ok(Exit::unless_failed(audits.iter().any(|audit| audit.verdict == Verdict::Failed)))
+}
+
+fn result(row: &Row, axes: &[String], audit: &Audit) -> Value {
+    let run = row.result(axes);
+    let mut result = json!({});
+    for field in ["instance", "id", "point", "status", "objective", "root_bound"] {
+        result[field] = run[field].clone();
+    }
+    for (field, value) in json!(audit).as_object().into_iter().flatten() {
+        result[field] = value.clone();
+    }
+    result
+}
+
+fn describe(report: &Report, audits: &[Audit], out: &mut dyn Write) -> io::Result<()> {
+    let names = |row: &Row| -> Vec<String> {
+        [row.instance.clone()].into_iter().chain(row.point.iter().map(label)).collect()
+    };
+    let line = |(row, audit): (&Row, &Audit)| {
+        let root_bound = row.record.summary.as_ref().and_then(|summary| summary.root_bound);
+        let figures =
+            [row.record.objective, root_bound, audit.claimed_bound, audit.proved_bound, audit.proved_percent];
+        names(row).into_iter().chain([audit.verdict.to_string()]).chain(figures.map(figure)).collect()
+    };
+    let named = ["instance"].into_iter().chain(report.axes.iter().map(String::as_str));
+    let header = named.chain(["verdict"]).chain(FIGURES).map(String::from).collect();
+    aligned(out, header, report.rows.iter().zip(audits).map(line).collect(), report.axes.len() + 2)?;
+    for (row, audit) in report.rows.iter().zip(audits) {
+        write_findings(&names(row).join(" "), audit, out)?;
+    }
+    write_totals(audits, out)
+}
+
+fn write_findings(name: &str, audit: &Audit, out: &mut dyn Write) -> io::Result<()> {
+    if !(audit.failures.is_empty() && audit.unchecked.is_empty()) {
+        writeln!(out, "\n{}:", name.replace(char::is_control, " "))?;
+    }
+    for (kind, findings) in [("failed", &audit.failures), ("unchecked", &audit.unchecked)] {
+        findings.iter().take(MOST_FINDINGS).try_for_each(|finding| writeln!(out, "  {kind}: {finding}"))?;
+        if findings.len() > MOST_FINDINGS {
+            writeln!(out, "  {kind}: {} more, which --json lists", findings.len() - MOST_FINDINGS)?;
+        }
+    }
+    match audit.conditional_bound {
+        None => Ok(()),
+        bound => writeln!(out, "  if those cuts are valid, the bound is {}", figure(bound)),
+    }
+}
+
+fn write_totals(audits: &[Audit], out: &mut dyn Write) -> io::Result<()> {
+    write!(out, "\nruns: {} in all", audits.len())?;
+    for verdict in [Verdict::Verified, Verdict::Unchecked, Verdict::Failed] {
+        write!(out, ", {} {verdict}", audits.iter().filter(|audit| audit.verdict == verdict).count())?;
+    }
+    let shares: Vec<f64> = audits.iter().filter_map(|audit| audit.proved_percent).collect();
+    if !shares.is_empty() {
+        let mean = shares.iter().sum::<f64>() / shares.len() as f64;
+        write!(out, "\nproved: {mean:.2}% of the objective, on average over {} runs", shares.len())?;
+    }
+    writeln!(
+        out,
+        "\nWhat a bound has gained beyond `claimed`, by arc fixing, enumeration or branching, is not checked."
+    )
+}
