@@ -17,9 +17,9 @@ pub const OPTIMA: [(&str, f64); 3] = [("scattered-30", 701.0), ("villages-32", 5
 /// Settings under which the two without windows need a tree.
 pub const LABOURED: &str = "--set solver.heuristic=false --set solver.enumeration=false \
     --set solver.cuts=[] --set solver.ng_growth=false";
-/// A run that no test waits for: a weak relaxation and no cuts on clustered customers.
-pub const ENDLESS: &str = "villages-32.vrp --set solver.heuristic=false --set solver.enumeration=false \
-    --set solver.cuts=[] --set solver.ng_size=1 --set solver.ng_growth=false --set solver.strong_branching=false";
+/// A run that no test waits for: no cuts, and so a tree without end, on clusters of customers.
+pub const ENDLESS: &str = "clusters.csv --set problem.capacity=100 --set solver.heuristic=false \
+    --set solver.enumeration=false --set solver.cuts=[] --set solver.ng_size=1 --set solver.ng_growth=false";
 
 pub struct Lab(TempDir);
 
@@ -48,6 +48,14 @@ impl Lab {
             fs::copy(checkout(&format!("configs/instances/{name}.vrp")), lab.path(&format!("{name}.vrp")))
                 .unwrap();
         }
+        let customer = |n: usize| {
+            let [x, y] = [n % 4 * 300 + n * n % 23, n % 3 * 300 + n * n * n % 29];
+            format!("{x},{y},{}\n", 5 + n * 7 % 19)
+        };
+        lab.write(
+            "clusters.csv",
+            &format!("x,y,demand\n450,300,0\n{}", String::from_iter((1..=120).map(customer))),
+        );
         lab
     }
 

@@ -23,7 +23,7 @@ fn start_endless(lab: &Lab, settings: &str) -> Running {
 /// kill `tree_from` on it waits for the tree. Gives the nodes that each kill left.
 fn kill_repeatedly(solve: &str, optimum: f64, most: usize, tree_from: usize, random: &mut Pcg64) -> Vec<f64> {
     let (lab, mut kills) = (Lab::new(), Vec::new());
-    let (mut bound, mut nodes, mut seconds) = (0.0, 0.0, 0.0);
+    let (mut bound, mut nodes, mut seconds) = (0.0, 0.0_f64, 0.0);
     while kills.len() < most {
         let running = lab.start(&format!("{solve} --set store.checkpoint_seconds=0.002"));
         let seen = lab.await_run(|run| {

@@ -5,6 +5,7 @@ use std::net::TcpListener;
 use std::os::unix::fs::PermissionsExt;
 use std::process::Command;
 
+use rusqlite::Connection;
 use serde_json::Value;
 
 use crate::lab::{BINARY, Done, LABOURED, Lab, Running, column, eventually, number};
@@ -98,6 +99,20 @@ impl Drop for Cluster<'_> {
     }
 }
 
+/// Takes the write lock of a task's store once it has a checkpoint. However fast the solver is, it
+/// then waits at its next one.
+fn hold_in_mid_solve(task: &mut Connection) {
+    task.busy_handler(Some(|_| true)).unwrap();
+    eventually(|| {
+        task.execute_batch("BEGIN IMMEDIATE").unwrap();
+        let saved: bool = task.query_row("SELECT count(summary) FROM runs", [], |row| row.get(0)).unwrap();
+        if !saved {
+            task.execute_batch("ROLLBACK").unwrap();
+        }
+        saved.then_some(())
+    });
+}
+
 #[test]
 #[ignore = "needs Slurm: Debian's slurmctld, slurmd, slurm-client and munge"]
 fn a_cancelled_task_resumes_and_the_sweep_ends_as_a_local_one() {
@@ -126,14 +141,22 @@ fn a_cancelled_task_resumes_and_the_sweep_ends_as_a_local_one() {
     let long = format!(
         "e.toml --set instances=scattered-30.vrp {LABOURED} --set sweep.seed=[1] --set problem.customers=all --set store.checkpoint_seconds=0"
     );
-    cluster.vrplab(&format!("run {long} --slurm")).expect(0);
+    cluster.vrplab(&format!("run {long} --slurm --set slurm.options=[--hold]")).expect(0);
     cluster.vrplab(&format!("run {long} --slurm")).expect(0).says("1 runs are queued or running already");
-    let status = || cluster.results(&format!("status {long}")).remove(0);
-    let seen = eventually(|| {
-        Some(status()).filter(|run| run["status"] == "running" && run["lower_bound"].is_number())
-    });
     cluster.run("squeue", "--noheader --format=%j").prints(ODD);
+    let status = || cluster.results(&format!("status {long}")).remove(0);
+    let task =
+        Connection::open(lab.path(&format!("{ODD}/main.db-tasks/{}.db", status()["id"].as_str().unwrap())));
+    let (mut task, job) = (task.unwrap(), cluster.run("squeue", "--noheader --format=%F").stdout);
+    cluster.run("scontrol", &format!("release {job}")).expect(0);
+    hold_in_mid_solve(&mut task);
+    let seen = status();
+    assert_eq!(seen["status"], "running");
     cluster.run("scancel", "--partition=open").expect(0);
+    eventually(|| {
+        cluster.run("squeue", "--noheader --format=%T").stdout.contains("COMPLETING").then_some(())
+    });
+    drop(task);
     cluster.await_empty_queue();
     let cancelled = status();
     assert_eq!(cancelled["status"], "interrupted");
