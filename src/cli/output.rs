@@ -1,5 +1,6 @@
 //! Writing results and remarks.
 
+use std::collections::BTreeSet;
 use std::fmt::Display;
 use std::fs::{self, File};
 use std::io::{self, BufWriter, Write};
@@ -33,6 +34,21 @@ pub(super) fn save(path: &Path, write: impl FnOnce(&mut dyn Write) -> io::Result
         buffered(File::create(path)?, write)
     };
     save().map_err(|error| Failure::bad_input(format!("cannot write {}: {error}", path.display())))
+}
+
+/// Refuses an `--output` that is one of the inputs: a slip of the shell's completion must not cost one.
+pub(super) fn spare_inputs<'a>(
+    output: Option<&Path>,
+    inputs: impl IntoIterator<Item = &'a PathBuf>,
+) -> Result<(), Failure> {
+    let Some(output) = output.and_then(|path| path.canonicalize().ok()) else { return Ok(()) };
+    let mut inputs = BTreeSet::from_iter(inputs).into_iter();
+    match inputs.find(|input| input.canonicalize().is_ok_and(|input| input == output)) {
+        Some(input) => {
+            Err(Failure::bad_input(format!("--output would overwrite {}, an input", input.display())))
+        }
+        None => Ok(()),
+    }
 }
 
 /// Writes files, or none of them if one exists already.

@@ -1,14 +1,15 @@
 //! `vrplab report`: the results of an experiment, for people and for programs.
 
 use std::io::{self, Write};
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use super::options::{SetOption, StoreOption, report_of};
-use super::output::{print, save, say};
+use super::output::{print, save, say, spare_inputs};
 use super::{Exit, Failure};
 use crate::experiment::Plan;
 use crate::formats::known_cost;
 use crate::report::{self, Options, Plot, Report, Study};
+use crate::store::Store;
 
 #[derive(clap::Args)]
 pub(super) struct Arguments {
@@ -66,36 +67,17 @@ impl Arguments {
             _ => Format::Table,
         })
     }
-
-    /// A slip of the shell's completion must not cost the user the inputs of the report.
-    fn check_output(&self, plan: &Plan) -> Result<(), Failure> {
-        let Some(output) = self.output.as_ref().and_then(|path| path.canonicalize().ok()) else {
-            return Ok(());
-        };
-        let instances: std::collections::BTreeSet<_> =
-            plan.runs.iter().map(|run| &run.problem.path).collect();
-        let mut inputs = [&self.experiment, &self.store.path].into_iter().chain(instances);
-        match inputs.find(|input| input.canonicalize().is_ok_and(|input| input == output)) {
-            Some(input) => {
-                Err(Failure::bad_input(format!("--output would overwrite {}, an input", input.display())))
-            }
-            None => Ok(()),
-        }
-    }
 }
 
 pub(super) fn main(arguments: &Arguments) -> Result<Exit, Failure> {
     let experiment = arguments.set.experiment(&arguments.experiment)?;
     let (options, plan): (Options, _) = (experiment.table("report")?, Plan::new(&experiment)?);
-    arguments.check_output(&plan)?;
+    let instances = plan.runs.iter().map(|run| &run.problem.path);
+    let inputs = [&arguments.experiment, &arguments.store.path].into_iter().chain(instances);
+    spare_inputs(arguments.output.as_deref(), inputs)?;
     let store = arguments.store.open_if_any()?;
     let report = report_of(&plan, store.as_ref())?;
-    let known = |hash: &str| {
-        let instance = store.as_ref()?.instance(hash).ok()?;
-        known_cost(&instance).map(|cost| instance.to_file_units(cost))
-    };
-    let study = Study::new(&report, &options, known)
-        .map_err(|cause| Failure::bad_input(format!("{}: {cause}", arguments.experiment.display())))?;
+    let study = study(&arguments.experiment, &report, &options, store.as_ref())?;
 
     let is_plotted = arguments.format() == Format::Html || arguments.plots.is_some();
     let plots = if is_plotted { report::plots(&study, store.as_ref())? } else { Vec::new() };
@@ -111,6 +93,21 @@ pub(super) fn main(arguments: &Arguments) -> Result<Exit, Failure> {
         None => print(write)?,
     }
     Ok(Exit::SUCCESS)
+}
+
+/// Lays the runs out as the `[report]` table of `experiment` asks.
+pub(super) fn study<'a>(
+    experiment: &Path,
+    report: &'a Report,
+    options: &'a Options,
+    store: Option<&Store>,
+) -> Result<Study<'a>, Failure> {
+    let known = |hash: &str| {
+        let instance = store?.instance(hash).ok()?;
+        known_cost(&instance).map(|cost| instance.to_file_units(cost))
+    };
+    Study::new(report, options, known)
+        .map_err(|cause| Failure::bad_input(format!("{}: {cause}", experiment.display())))
 }
 
 fn write_report(

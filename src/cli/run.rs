@@ -4,11 +4,12 @@ use std::num::NonZeroUsize;
 use std::path::PathBuf;
 
 use super::options::{SetOption, StoreOption, report_of};
-use super::output::say;
+use super::output::{print, say};
 use super::progress::Progress;
+use super::report::study;
 use super::{Exit, Failure, cluster, status};
 use crate::experiment::{Plan, Pool, Signals, Task, execute};
-use crate::report::Report;
+use crate::report::{Report, summary_table, write_terminal};
 use crate::store::{Record, State, Store};
 
 #[derive(clap::Args)]
@@ -39,6 +40,9 @@ pub(super) struct Arguments {
 pub(super) fn main(arguments: &Arguments, verbosity: u8) -> Result<Exit, Failure> {
     let experiment = arguments.set.experiment(&arguments.experiment)?;
     let (plan, slurm) = (Plan::new(&experiment)?, experiment.table("slurm")?);
+    let layout = experiment.table("report")?;
+    // A layout that does not fit the sweep is refused now, and not after the work.
+    study(&arguments.experiment, &report_of(&plan, None)?, &layout, None)?;
     let pool = Pool { jobs: arguments.jobs.get(), verbosity };
     let repeats = plan.runs.len() - plan.distinct_runs().count();
     if repeats > 0 {
@@ -62,6 +66,10 @@ pub(super) fn main(arguments: &Arguments, verbosity: u8) -> Result<Exit, Failure
         carry_out(&plan, &store, arguments.rerun, pool)?
     };
     status::show(&report, arguments.json)?;
+    if !(arguments.json || arguments.slurm || plan.axes.is_empty()) {
+        let summary = summary_table(&study(&arguments.experiment, &report, &layout, Some(&store))?);
+        print(|out| writeln!(out).and_then(|()| write_terminal(&summary, out)))?;
+    }
     Ok(exit)
 }
 

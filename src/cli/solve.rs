@@ -4,7 +4,7 @@ use std::io::{self, Write};
 use std::path::PathBuf;
 
 use super::options::{SetOption, StoreOption};
-use super::output::{print, print_json, save, say};
+use super::output::{print, print_json, save, say, spare_inputs};
 use super::{Exit, Failure, run};
 use crate::experiment::{Config, Experiment, Plan, Pool};
 use crate::formats::write_solution;
@@ -31,18 +31,7 @@ pub(super) struct Arguments {
 
 pub(super) fn main(arguments: &Arguments, verbosity: u8) -> Result<Exit, Failure> {
     let plan = Plan::new(&Experiment::of_instance(&arguments.instance, &arguments.set.settings)?)?;
-    let same_file = |output: &PathBuf| {
-        output.canonicalize().is_ok_and(|output| {
-            [&arguments.instance, &arguments.store.path]
-                .iter()
-                .any(|input| input.canonicalize().is_ok_and(|input| input == output))
-        })
-    };
-    if arguments.output.as_ref().is_some_and(same_file) {
-        return Err(Failure::bad_input(
-            "--output would overwrite the instance or the store; name another file",
-        ));
-    }
+    spare_inputs(arguments.output.as_deref(), [&arguments.instance, &arguments.store.path])?;
     let store = arguments.store.create()?;
     let (report, exit) = run::carry_out(&plan, &store, arguments.rerun, Pool { jobs: 1, verbosity })?;
     let row = &report.rows[0];
