@@ -12,6 +12,9 @@ use super::sweep::Axis;
 use super::{InputError, layers, schema};
 use crate::formats::{Conventions, read_text};
 
+/// The largest experiment file. Parsing takes up to 300 bytes of memory for each of its bytes.
+const MAX_BYTES: usize = 1 << 20;
+
 /// An experiment, before its instances are read.
 pub(crate) struct Experiment {
     pub name: String,
@@ -35,6 +38,13 @@ impl Experiment {
     /// Reads an experiment file. `arguments` are those of `--set`.
     pub fn read(path: &Path, arguments: &[String]) -> Result<Self, InputError> {
         let text = read_text(path)?;
+        if text.len() > MAX_BYTES {
+            return Err(InputError(format!(
+                "{}: larger than the limit of {} MiB on an experiment; use patterns and ranges instead of lists",
+                path.display(),
+                MAX_BYTES >> 20
+            )));
+        }
         let mut experiment = Self::named(&path.file_stem().unwrap_or_default().to_string_lossy());
         let (mut instances, folder) = (None, path.parent().unwrap_or(Path::new("")));
         let written = Setting::of_document(&text, &path.display().to_string())?;

@@ -52,8 +52,9 @@ impl Plan {
             let sizes: String =
                 experiment.axes.iter().map(|axis| format!(" × {} of {}", axis.len(), axis.name)).collect();
             return Err(InputError(format!(
-                "the experiment {} has {files} instances{sizes}, more than the limit of {MAX_RUNS} runs; split it",
-                experiment.name
+                "the experiment {} has {files} instance{}{sizes}, more than the limit of {MAX_RUNS} runs; split it",
+                experiment.name,
+                if files == 1 { "" } else { "s" }
             )));
         }
         let (mut merger, mut runs) = (Merger::default(), Vec::new());

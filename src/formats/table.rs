@@ -165,7 +165,7 @@ impl Row {
         let needed =
             columns.iter().rposition(|column| column.is_some_and(|c| c != Column::Label)).unwrap_or(0) + 1;
         if record.len() < needed {
-            return Err(Fault::at(line, format!("the row has {} cells, but needs {needed}", record.len())));
+            return Err(Fault::at(line, format!("the row has only {} of its {needed} cells", record.len())));
         }
         let mut row = Self { line, cells: BTreeMap::new(), named_depot: false, named_total: false };
         for (index, cell) in record.iter().enumerate().filter(|(_, cell)| !cell.is_empty()) {

@@ -1,8 +1,13 @@
 //! The commands on one instance, and those that need none.
 
+use std::fs::File;
+use std::io::Read;
+use std::os::fd::{FromRawFd, OwnedFd};
+use std::ptr::null_mut;
+
 use serde_json::{Value, json};
 
-use crate::lab::{Lab, OPTIMA, Running, checkout, column, number};
+use crate::lab::{ENDLESS, Lab, OPTIMA, Running, checkout, column, number};
 
 #[test]
 fn solve_gives_the_documented_result_and_check_confirms_it() {
@@ -41,6 +46,10 @@ fn infeasible_is_a_result() {
     let result = lab.json("solve villages-32.vrp --set problem.vehicles=1 --output none.sol");
     assert_eq!((&result["status"], &result["objective"]), (&json!("infeasible"), &Value::Null));
     assert!(!lab.path("none.sol").exists());
+    lab.run("solve villages-32.vrp --set problem.vehicles=1")
+        .expect(0)
+        .prints("cause        the total demand");
+    lab.run("solve villages-32.vrp --set problem.capacity=2").expect(0).prints("exceeds the capacity");
 }
 
 #[test]
@@ -50,6 +59,40 @@ fn the_log_is_given_only_when_asked_for() {
     let verbose = lab.run("solve villages-32.vrp --set problem.customers=10 --json -v");
     assert_ne!(verbose.stderr, "");
     assert_eq!(verbose.json()["status"], "optimal");
+}
+
+#[test]
+fn a_terminal_shows_the_sweep_and_its_live_runs() {
+    let lab = Lab::new();
+    lab.write("e.toml", "sweep.seed = [1, 2]");
+    let (mut screen, terminal) = pseudo_terminal();
+    let mut command = lab.command(&format!("run e.toml --set instances={ENDLESS}"));
+    let _running = Running::with_stderr(command.env("TERM", "xterm"), terminal.into());
+    drop(command);
+    let mut shown = String::new();
+    while !["0/2 runs", "clusters seed=1: bound ", ", gap ", ", nodes "]
+        .iter()
+        .all(|part| shown.contains(part))
+    {
+        let mut bytes = [0; 4096];
+        let count = screen.read(&mut bytes).unwrap();
+        shown += &String::from_utf8_lossy(&bytes[..count]);
+        assert!(count > 0 && shown.len() < 100_000, "{shown}");
+    }
+}
+
+/// The end that shows what is written, and the end to write to.
+fn pseudo_terminal() -> (File, OwnedFd) {
+    let (mut screen, mut terminal) = (0, 0);
+    let mut size = libc::winsize { ws_row: 24, ws_col: 200, ws_xpixel: 0, ws_ypixel: 0 };
+    // SAFETY: the pointers are valid or null, and the two new descriptors have no other owner.
+    unsafe {
+        assert_eq!(
+            libc::openpty(&raw mut screen, &raw mut terminal, null_mut(), null_mut(), &raw mut size),
+            0
+        );
+        (File::from_raw_fd(screen), OwnedFd::from_raw_fd(terminal))
+    }
 }
 
 #[test]
@@ -66,7 +109,10 @@ fn the_quickstart_proves_its_optima_and_shows_a_warm_start() {
 fn init_writes_an_experiment_that_runs_and_overwrites_nothing() {
     let lab = Lab::empty();
     lab.run("init").expect(0);
-    lab.run("run experiment.toml --set problem.customers=12").expect(0).prints("3 optimal");
+    lab.run("run experiment.toml --set problem.customers=12")
+        .expect(0)
+        .prints("3 optimal")
+        .prints("SGM time");
     lab.run("init").expect(2).says("exists already");
 
     // Each commented key is valid, and each that is no example is at its default.

@@ -4,7 +4,7 @@ use std::fs;
 
 use serde_json::{Value, json};
 
-use crate::lab::{Lab, Running, STORE, checkout, column};
+use crate::lab::{Lab, Running, STORE, column};
 
 const PLAN: &str = "run e.toml --dry-run";
 
@@ -66,6 +66,7 @@ fn mistakes_are_refused_with_their_line_and_the_nearest_name() {
         ("[[variants]]\nname = 'a'\nsed = 1", "e.toml:4: unknown key `sed`; did you mean `seed`?"),
         ("seed =\u{a0}1", "e.toml:2: not valid TOML: a no-break"),
         ("name = “a”", "e.toml:2: not valid TOML: curly quotes"),
+        ("report.compare = 'sed'\nsweep.seed = [1]", "e.toml: report.compare"),
         ("seed = = 1", "e.toml:2: not valid TOML"),
     ];
     for (experiment, message) in cases {
@@ -166,21 +167,4 @@ fn an_experiment_saved_by_windows_reads_the_same() {
         fs::write(lab.path("e.toml"), bytes).unwrap();
         assert_eq!(lab.results(PLAN), clean);
     }
-}
-
-#[test]
-#[ignore = "needs data/: run scripts/get-instances"]
-fn the_shipped_experiments_are_valid_and_best_known_is_one_unit_more() {
-    let lab = Lab::empty();
-    let plan = |path: &str, words: &str| {
-        Running::start(lab.command(&format!("run --dry-run --json {words}")).arg(checkout(path)))
-            .finish()
-            .json()
-    };
-    assert_eq!(plan("configs/ng-sweep.toml", "").as_array().unwrap().len(), 27 * 5);
-    let first = &plan("configs/set-a.toml", "--set solver.cutoff=best-known")[0];
-    assert_eq!(
-        (&first["instance"], &first["config"]["solver"]["cutoff"]),
-        (&json!("A-n32-k5"), &json!(785.0))
-    );
 }

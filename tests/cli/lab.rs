@@ -102,6 +102,13 @@ impl Lab {
         self.start(words).finish()
     }
 
+    /// Runs the binary under a limit of the shell's `ulimit`, such as "-f 400".
+    pub fn run_within(&self, limit: &str, words: &str) -> Done {
+        let mut command = self.command_of("sh", "-c");
+        command.args([&format!("ulimit {limit} && exec \"$@\""), "sh", BINARY]).args(words.split(' '));
+        Running::start(&mut command).finish()
+    }
+
     pub fn start(&self, words: &str) -> Running {
         Running::start(&mut self.command(words))
     }
@@ -160,7 +167,11 @@ impl Done {
 
 impl Running {
     pub fn start(command: &mut Command) -> Self {
-        let command = command.stdin(Stdio::null()).stdout(Stdio::piped()).stderr(Stdio::piped());
+        Self::with_stderr(command, Stdio::piped())
+    }
+
+    pub fn with_stderr(command: &mut Command, stderr: Stdio) -> Self {
+        let command = command.stdin(Stdio::null()).stdout(Stdio::piped()).stderr(stderr);
         Self(Some(command.process_group(0).spawn().unwrap()))
     }
 

@@ -3,6 +3,8 @@
 mod commands;
 mod configuration;
 mod lab;
+mod limits;
+mod manual;
 mod resuming;
 mod sharing;
 mod slurm;

@@ -109,9 +109,7 @@ fn a_full_disk_stops_the_sweep_and_keeps_what_was_stored() {
     let before = lab.results("run e.toml");
     let sweep = "run e.toml --set sweep.seed={from=1,to=8}";
     // A limit on the size of files stands in for the disk.
-    let mut limited = lab.command_of("sh", "-c");
-    limited.args(["ulimit -f 400 && exec \"$@\"", "sh", BINARY]).args(sweep.split(' '));
-    Running::start(&mut limited).finish().expect(1).says("the disk may be full");
+    lab.run_within("-f 400", sweep).expect(1).says("the disk may be full");
     assert_eq!(lab.query::<String>("PRAGMA integrity_check"), "ok");
     assert_eq!(lab.results("status e.toml"), before);
     assert_eq!(column(&lab.results(sweep), "/status"), ["optimal"; 24]);

@@ -90,7 +90,7 @@ fn wrong_tables_are_refused() {
         ("2,6,0,5,", "\n\n2,6,0,,", 6, "demand is empty"),
         ("2,6,0,5,", "1,6,0,5,", 4, "given again, after line 3"),
         ("2,6,0,5,", "2,6,0,5,5,", 4, "under no heading"),
-        ("2,6,0,5,", "2,6,0,", 4, "has 6 cells"),
+        ("2,6,0,5,", "2,6,0,", 4, "has only 6 of its 7 cells"),
         ("2,6,0,5,", "2,6,0,\"1,250\",", 4, "thousands separator"),
         ("2,6,0,5,", "2,6.5,0,\"1,25\",", 4, "one decimal mark"),
     ] {

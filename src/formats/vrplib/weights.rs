@@ -85,16 +85,10 @@ fn matrix(outline: &Outline<'_>, section: Section<'_>, vertex_of: &[usize]) -> R
             .ok_or_else(|| format.fault(format!("{} is not a layout of a matrix", quoted(format.text))))?,
     };
     let cells = (0..size).flat_map(|row| columns(row, size).map(move |column| (row, column)));
-    let (needed, found) = (cells.clone().count(), section.words().count());
-    if needed != found {
-        let layout = names.join(" or ");
-        let cause = format!(
-            "EDGE_WEIGHT_SECTION has {found} figures, but EDGE_WEIGHT_FORMAT {layout} with DIMENSION {size} needs {needed}"
-        );
-        return Err(Fault::at(section.line, cause));
-    }
-    let mut matrix = Matrix::filled(size, 0);
-    for ((row, column), word) in cells.zip(section.words()) {
+    let needed: usize = (0..size).map(|row| columns(row, size).len()).sum();
+    let (mut matrix, mut words, mut found) = (Matrix::filled(size, 0), section.words(), 0);
+    for ((row, column), word) in cells.zip(&mut words) {
+        found += 1;
         // No route uses the diagonal, where files put zero or their idea of infinity.
         if row == column && word.text.parse::<f64>().is_ok_and(|figure| !figure.is_nan()) {
             continue;
@@ -104,6 +98,14 @@ fn matrix(outline: &Outline<'_>, section: Section<'_>, vertex_of: &[usize]) -> R
         if needed < size * size {
             matrix[(head, tail)] = matrix[(tail, head)];
         }
+    }
+    found += words.count();
+    if needed != found {
+        let layout = names.join(" or ");
+        let cause = format!(
+            "EDGE_WEIGHT_SECTION has {found} figures, but EDGE_WEIGHT_FORMAT {layout} with DIMENSION {size} needs {needed}"
+        );
+        return Err(Fault::at(section.line, cause));
     }
     Ok(matrix)
 }

@@ -1,0 +1,59 @@
+//! What is past a stated limit is refused, by a process that may not take 500 MB.
+
+use std::fs::File;
+
+use crate::lab::Lab;
+
+const MEMORY_CAP: &str = "-v 488000";
+
+/// A VRPLIB file with three nodes, whatever `dimension` says.
+fn vrplib(dimension: &str, capacity: &str, coordinate: &str) -> String {
+    format!(
+        "DIMENSION: {dimension}\nCAPACITY: {capacity}\nEDGE_WEIGHT_TYPE: EUC_2D\n\
+         NODE_COORD_SECTION\n1 0 0\n2 1 1\n3 {coordinate} 0\nDEMAND_SECTION\n1 0\n2 1\n3 1\n"
+    )
+}
+
+#[test]
+fn instances_past_a_limit_are_refused() {
+    let (lab, table) = (Lab::empty(), |rows| format!("x,y,demand\n0,0,0\n{}", "1,2,3\n".repeat(rows)));
+    for (text, cause) in [
+        (vrplib("3002", "9", "1"), "line 1: there are more customers than the limit of 3000"),
+        (vrplib("1000000000000", "9", "1"), "line 1: there are more customers"),
+        (
+            vrplib("3", "1e999999999", "1"),
+            "line 2: CAPACITY is `1e999999999`, which is past the limit of 1e12",
+        ),
+        (vrplib("3", "9", "-1000000001"), "line 7: a coordinate is `-1000000001`, which is past the limit"),
+        (vrplib("3", "10000.000000001", "1"), "past the limit of 12 digits"),
+        (table(3001), "line 3003: there are more customers"),
+        (table(1_500_000), "larger than the limit of 8 MiB"),
+    ] {
+        lab.write("instance", &text);
+        lab.run_within(MEMORY_CAP, "solve instance").expect(2).says(cause);
+    }
+    File::create(lab.path("sparse")).unwrap().set_len(1 << 30).unwrap();
+    for file in ["sparse", "/dev/zero"] {
+        lab.run_within(MEMORY_CAP, &format!("solve {file}"))
+            .expect(2)
+            .says("larger than the limit of 128 MiB");
+    }
+    assert!(!lab.path("store").exists());
+}
+
+#[test]
+fn experiments_past_a_limit_are_refused() {
+    for (sweep, cause) in [
+        ("seed = { from = 1, to = 333334 }".into(), "3 instances × 333334 of seed, more than the limit"),
+        (
+            "seed = { from = 1, to = 1e18 }\nsolver.cutoff = { from = 1, to = 1e18 }".into(),
+            "more than the limit",
+        ),
+        (format!("seed = {:?}", Vec::from_iter(0..200_000)), "larger than the limit of 1 MiB"),
+        // The densest file within the limit.
+        (format!("seed = [{}]", "1,".repeat(524_000)), "holds 1 twice"),
+    ] {
+        let lab = Lab::with_experiment(&format!("[sweep]\n{sweep}"));
+        lab.run_within(MEMORY_CAP, "run e.toml").expect(2).says(cause);
+    }
+}

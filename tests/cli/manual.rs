@@ -1,0 +1,75 @@
+//! What the manual and the shipped experiments tell a user to run.
+
+use std::fs;
+use std::os::unix::fs::symlink;
+use std::path::Path;
+
+use serde_json::json;
+
+use crate::lab::{BINARY, Lab, Running, checkout};
+
+/// The code blocks of a page that are in this language.
+fn blocks(page: &str, language: &str) -> Vec<String> {
+    let text = fs::read_to_string(checkout(page)).unwrap();
+    text.split("```")
+        .skip(1)
+        .step_by(2)
+        .filter_map(|block| Some(block.strip_prefix(language)?.into()))
+        .collect()
+}
+
+/// A lab that stands in for the checkout.
+fn lab_with_data() -> Lab {
+    let lab = Lab::empty();
+    fs::create_dir(lab.path("target")).unwrap();
+    symlink(Path::new(BINARY).parent().unwrap(), lab.path("target/release")).unwrap();
+    for folder in ["configs", "data"] {
+        symlink(checkout(folder), lab.path(folder)).unwrap();
+    }
+    lab
+}
+
+#[test]
+#[ignore = "needs data/: run scripts/get-instances"]
+fn the_tutorial_runs_as_written() {
+    let (lab, script) = (lab_with_data(), blocks("docs/tutorial.md", "sh").concat());
+    let mut shell = lab.command_of("sh", "-ec");
+    let done =
+        Running::start(shell.arg(script.replace("\nscripts/get-instances\n", "\n"))).finish().expect(0);
+    done.says("42 of 42 runs")
+        .says("has 42 of the 56 runs")
+        .prints(blocks("docs/tutorial.md", "text")[0].trim());
+    for file in ["table.tex", "runs.csv", "report.html", "root-bound.svg"] {
+        assert!(lab.path("results").join(file).exists(), "{file}");
+    }
+}
+
+#[test]
+#[ignore = "needs data/: run scripts/get-instances"]
+fn the_shipped_experiments_are_valid_and_best_known_is_one_unit_more() {
+    let lab = lab_with_data();
+    for (experiment, runs) in
+        [("ng-sweep", 27 * 5), ("set-a", 27 * 3), ("certify", 27 + 12), ("paper/ng-size", 66 * 5)]
+    {
+        assert_eq!(
+            lab.results(&format!("run configs/{experiment}.toml --dry-run")).len(),
+            runs,
+            "{experiment}"
+        );
+    }
+    let first = &lab.json("run configs/set-a.toml --dry-run --set solver.cutoff=best-known")[0];
+    assert_eq!(
+        [&first["instance"], &first["config"]["solver"]["cutoff"]],
+        [&json!("A-n32-k5"), &json!(785.0)]
+    );
+}
+
+#[test]
+fn the_query_in_the_manual_fits_the_schema() {
+    let lab = Lab::with_experiment("name = 'quickstart'\nsweep.solver.ng_size = [4, 8]");
+    lab.json("run e.toml");
+    let database = lab.database();
+    let mut query = database.prepare(blocks("docs/store.md", "sql")[0].trim()).unwrap();
+    let rows = query.query_map([], |row| Ok([row.get(0)?, row.get(1)?])).unwrap();
+    assert_eq!(rows.collect::<Result<Vec<[i64; 2]>, _>>().unwrap(), [[4, 3], [8, 3]]);
+}
