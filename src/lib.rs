@@ -48,6 +48,6 @@ pub use formats::{
 pub use lp::LpSolver;
 pub use model::{Cost, Fleet, Instance, Route, Solution, Violation};
 pub use solver::{
-    Formulation, Limits, Observer, Outcome, Phase, Progress, Relaxation, Settings, Snapshot, SolveError,
-    Status, Summary,
+    Formulation, Limits, NgChoice, Observer, Outcome, Phase, Progress, Relaxation, Settings, Snapshot,
+    SolveError, Status, Summary,
 };

@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::{CutFamily, EdgeCut, Rank1Cut, VisitCut};
+use super::{CliqueCut, CutFamily, EdgeCut, Memory, Rank1Cut, VisitCut};
 
 /// An inequality that every solution of the instance satisfies.
 #[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
@@ -22,6 +22,8 @@ pub(crate) enum Row {
     Rank1(Rank1Cut),
     /// Needs a bit in each label.
     Visits(VisitCut),
+    /// Only for listed routes.
+    Clique(CliqueCut),
 }
 
 impl Row {
@@ -30,6 +32,14 @@ impl Row {
             Self::Edge(cut) => cut.coefficient(route),
             Self::Rank1(cut) => -cut.count(route),
             Self::Visits(cut) => cut.coefficient(route),
+            Self::Clique(cut) => -i64::from(cut.holds(&route.iter().copied().collect())),
+        }
+    }
+
+    /// Lifts the limit on a rank-1 cut's memory.
+    pub fn remember_everything(&mut self) {
+        if let Self::Rank1(cut) = self {
+            cut.memory = Memory::Full;
         }
     }
 
@@ -38,6 +48,7 @@ impl Row {
             Self::Edge(cut) => cut.at_least,
             Self::Rank1(cut) => -cut.limit(),
             Self::Visits(cut) => cut.at_least,
+            Self::Clique(_) => -1,
         }
     }
 }

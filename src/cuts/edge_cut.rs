@@ -5,7 +5,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::model::{VertexSet, arcs_of};
+use crate::model::{DEPOT, VertexSet, arcs_of};
 
 /// A set of arcs. All but a list hold both directions of their edges.
 #[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
@@ -46,6 +46,16 @@ impl ArcSet {
             }
             Self::Listed(heads) => heads.get(tail).is_some_and(|heads| heads.contains(head)),
         }
+    }
+
+    /// How many of a route's arcs are in the set.
+    fn count_in(&self, route: &[usize]) -> i64 {
+        let Self::Inside(set) = self else {
+            return arcs_of(route).filter(|&(tail, head)| self.contains(tail, head)).count() as i64;
+        };
+        let follow = |(count, was_in), is_in| (count + i64::from(was_in & is_in), is_in);
+        let inner = route.iter().map(|&stop| set.contains(stop)).fold((0, set.contains(DEPOT)), follow);
+        follow(inner, set.contains(DEPOT)).0
     }
 
     /// Calls `visit` once for each arc of the set, in a graph of `vertices` vertices.
@@ -110,6 +120,6 @@ impl EdgeCut {
     }
 
     pub fn coefficient(&self, route: &[usize]) -> i64 {
-        arcs_of(route).map(|(tail, head)| self.on_arc(tail, head)).sum()
+        self.terms.iter().map(|(weight, arcs)| weight * arcs.count_in(route)).sum()
     }
 }

@@ -35,6 +35,14 @@ pub enum CutFamily {
     Reachability,
     /// Gomory mixed-integer cuts at the root of the two-index formulation.
     Gomory,
+    /// At least ⌈demand / capacity⌉ routes visit a set of customers.
+    StrengthenedCapacity,
+    /// Of routes that pairwise share a customer, at most one is used.
+    Clique,
+    /// Subset-row cuts: at most one route visits two of three customers.
+    Sr3,
+    /// Weak subset-row cuts: at most one route has an arc between two of three customers.
+    Wsr3,
     /// Chvátal–Gomory cuts on up to five partitioning rows, with limited memory.
     #[serde(rename = "rank-1")]
     Rank1,

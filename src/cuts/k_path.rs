@@ -12,8 +12,6 @@ use crate::model::{Instance, Time, VertexSet};
 
 /// A row with a list of arcs is dense, so a smaller violation is not worth one.
 const WORTHWHILE: f64 = 0.05;
-/// The largest set tested against two vehicles, which takes all its subsets.
-const LARGEST_FOR_THREE: usize = 12;
 
 pub(super) fn separate(instance: &Instance, flow: &ArcFlow, _most: usize) -> Vec<EdgeCut> {
     let forward = Timetable::new(instance);
@@ -29,7 +27,7 @@ pub(super) fn separate(instance: &Instance, flow: &ArcFlow, _most: usize) -> Vec
     });
     let mut tests = 0..MOST_TESTS;
     each_set_below(3.0, instance, flow, |set| {
-        let is_cut = (3..=LARGEST_FOR_THREE).contains(&set.len())
+        let is_cut = (3..=Timetable::LARGEST_FOR_THREE).contains(&set.len())
             && !timetables[1].is_plainly_served(set)
             && tests.next().is_some()
             && timetables[1].needs_three(set);

@@ -1,6 +1,7 @@
 //! Valid inequalities: what each family is, its coefficient on a route, and its separation.
 
 mod arc_flow;
+mod clique;
 mod closure;
 mod comb;
 mod cut;
@@ -30,17 +31,21 @@ mod shrunk;
 mod timetable;
 mod two_path;
 mod visit_cut;
+mod visit_separation;
 
 #[cfg(test)]
 mod tests;
 
 pub(crate) use arc_flow::ArcFlow;
+pub(crate) use clique::{CliqueCut, separate_cliques};
 pub(crate) use cut::{Cut, Row};
 pub(crate) use cutsets::fractional_cutsets;
 pub(crate) use edge_cut::{ArcSet, EdgeCut};
 pub use family::CutFamily;
 pub(crate) use loads::Loads;
 pub(crate) use rank1::{Memory, Rank1Cut};
+pub(crate) use rank1_rows::Support;
 pub(crate) use rank1_separation::{Rank1Request, Recall, separate_rank1};
 pub(crate) use separate::separate_edge_cuts;
 pub(crate) use visit_cut::VisitCut;
+pub(crate) use visit_separation::{separate_lifted_paths, separate_strengthened_capacity};

@@ -80,9 +80,9 @@ impl<'a> RowSearch<'a> {
     }
 
     /// The violated cuts of at most `most_rows` rows, most violated first.
-    pub fn run(&mut self, most_rows: usize, single_rows: bool) -> Vec<(f64, Rank1Cut)> {
+    pub fn run(&mut self, most_rows: usize) -> Vec<(f64, Rank1Cut)> {
         for customer in 1..self.visits.len() {
-            if single_rows {
+            if most_rows > 3 {
                 self.record(&[(customer, 1)], 2, self.gain(customer, 1, 2));
             }
             let Some(triple) = self.triples_at(customer) else { continue };

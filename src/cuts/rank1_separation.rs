@@ -43,7 +43,7 @@ pub(crate) fn separate_rank1(
     request: Rank1Request,
 ) -> (Vec<Rank1Cut>, u64) {
     let mut search = RowSearch::new(instance, support, request.breadth);
-    let violated = search.run(request.most_rows, request.most_rows > 3);
+    let violated = search.run(request.most_rows);
     let mut rated: Vec<(f64, Vec<(usize, i64)>, Rank1Cut)> = Vec::new();
     let shortlist = if request.recall == Recall::OwnArcs {
         usize::MAX

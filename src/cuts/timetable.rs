@@ -25,6 +25,8 @@ type Layer = BTreeMap<(u32, usize), Time>;
 impl<'a> Timetable<'a> {
     /// The most customers in a set that is tested.
     pub const LARGEST_SET: usize = 20;
+    /// The same for the test against two vehicles, which takes all its subsets.
+    pub const LARGEST_FOR_THREE: usize = 12;
 
     pub fn new(instance: &'a Instance) -> Self {
         let quickest = instance.shortest_durations();

@@ -35,7 +35,12 @@ impl<'a> Highs<'a> {
         let rows: Vec<_> = rows.iter().map(|row| problem.add_row(row.lower..=row.upper)).collect();
         for (variable, column) in (program.rows..).zip(columns) {
             let entries = program.entries(variable).map(|(row, value)| (rows[row], value));
-            problem.add_column_with_integrality(column.cost, column.lower..=column.upper, entries, is_integer);
+            problem.add_column_with_integrality(
+                column.cost,
+                column.lower..=column.upper,
+                entries,
+                is_integer,
+            );
         }
         let mut model = problem.optimise(Sense::Minimise);
         model.set_option("threads", 1);
@@ -43,7 +48,12 @@ impl<'a> Highs<'a> {
     }
 
     /// Solves the linear program from its basis, and leaves the last basis in it.
-    pub fn solve(&mut self, simplex: Simplex, pivot_limit: Option<u32>, stop: Stop) -> Result<LpStatus, LpError> {
+    pub fn solve(
+        &mut self,
+        simplex: Simplex,
+        pivot_limit: Option<u32>,
+        stop: Stop,
+    ) -> Result<LpStatus, LpError> {
         const PLACES: [(Place, HighsInt); 3] = [
             (Place::Lower, sys::kHighsBasisStatusLower),
             (Place::Upper, sys::kHighsBasisStatusUpper),
@@ -64,7 +74,8 @@ impl<'a> Highs<'a> {
         })?;
         unsafe { sys::Highs_getBasis(self.model.as_ptr(), columns.as_mut_ptr(), rows.as_mut_ptr()) };
         for (variable, status) in self.program.variables.iter_mut().zip(statuses) {
-            variable.place = PLACES.iter().find(|place| place.1 == status).map_or(Place::Lower, |place| place.0);
+            variable.place =
+                PLACES.iter().find(|place| place.1 == status).map_or(Place::Lower, |place| place.0);
             if variable.place != Place::Basic {
                 variable.rest();
             }

@@ -75,7 +75,9 @@ fn add_multiple(target: &mut [Chunk], factor: f64, source: &[Chunk]) {
 
 #[inline(always)]
 fn dot(a: &[Chunk], b: &[Chunk]) -> f64 {
-    let add = |sum: [f64; LANES], a: &Chunk, b: &Chunk| std::array::from_fn(|lane| sum[lane] + a.0[lane] * b.0[lane]);
+    let add = |sum: [f64; LANES], a: &Chunk, b: &Chunk| {
+        std::array::from_fn(|lane| sum[lane] + a.0[lane] * b.0[lane])
+    };
     let (a, b) = (a.as_chunks::<2>().0, b.as_chunks::<2>().0);
     let (mut even, mut odd) = ([0.0; LANES], [0.0; LANES]);
     for (a, b) in a.iter().zip(b) {
@@ -113,7 +115,8 @@ impl Inverse {
     fn of_rows(rows: usize) -> Self {
         let stride = 2 * rows.div_ceil(2 * LANES);
         let (basic, slack_at) = ((0..rows).collect(), (0..rows).map(Some).collect());
-        let mut inverse = Self { basic, slack_at, stride, chunks: vec![Chunk::default(); rows * stride], age: 0, work: 0 };
+        let mut inverse =
+            Self { basic, slack_at, stride, chunks: vec![Chunk::default(); rows * stride], age: 0, work: 0 };
         (0..rows).for_each(|row| *inverse.entry_mut(row, row) = -1.0);
         inverse
     }
@@ -121,14 +124,17 @@ impl Inverse {
     /// Inverts the program's basis, after mending it if it is singular or of the wrong size.
     pub fn new(program: &mut Program) -> Self {
         let (rows, mut inverse) = (program.rows, Self::of_rows(program.rows));
-        let mut wanted: Vec<usize> =
-            (rows..program.variables.len()).filter(|&column| program.variables[column].place == Place::Basic).collect();
+        let mut wanted: Vec<usize> = (rows..program.variables.len())
+            .filter(|&column| program.variables[column].place == Place::Basic)
+            .collect();
         wanted.sort_by_key(|&column| program.entries(column).len());
-        let mut vacant: Vec<usize> = (0..rows).filter(|&row| program.variables[row].place != Place::Basic).collect();
+        let mut vacant: Vec<usize> =
+            (0..rows).filter(|&row| program.variables[row].place != Place::Basic).collect();
         let (mut column, mut row) = (inverse.vector(), vec![[0.0; 2]; rows]);
         for variable in wanted {
             inverse.solve(program.entries(variable), &mut column);
-            let largest = (0..vacant.len()).max_by(|&a, &b| column[vacant[a]].abs().total_cmp(&column[vacant[b]].abs()));
+            let largest = (0..vacant.len())
+                .max_by(|&a, &b| column[vacant[a]].abs().total_cmp(&column[vacant[b]].abs()));
             let Some(choice) = largest.filter(|&choice| column[vacant[choice]].abs() > SINGULAR) else {
                 program.variables[variable].rest();
                 continue;
@@ -161,42 +167,51 @@ impl Inverse {
 
     /// Sets `result` to the inverse times a sparse column.
     pub fn solve(&mut self, entries: impl Iterator<Item = (usize, f64)>, result: &mut Vector) {
-        vectorised(#[inline(always)] || {
-            result.0.fill(Chunk::default());
-            for (row, value) in entries {
-                match self.slack_at[row] {
-                    Some(position) => result[position] -= value,
-                    None => {
-                        add_multiple(&mut result.0, value, self.column(row));
-                        self.work += self.stride as u64;
+        vectorised(
+            #[inline(always)]
+            || {
+                result.0.fill(Chunk::default());
+                for (row, value) in entries {
+                    match self.slack_at[row] {
+                        Some(position) => result[position] -= value,
+                        None => {
+                            add_multiple(&mut result.0, value, self.column(row));
+                            self.work += self.stride as u64;
+                        }
                     }
                 }
-            }
-        });
+            },
+        );
     }
 
     /// Adds `vector` times the inverse to `result`.
     pub fn add_transposed(&mut self, vector: &Vector, result: &mut [[f64; 1]]) {
         self.work += self.chunks.len() as u64;
-        vectorised(#[inline(always)] || {
-            for (row, [sum]) in result.iter_mut().enumerate() {
-                *sum += dot(self.column(row), &vector.0);
-            }
-        });
+        vectorised(
+            #[inline(always)]
+            || {
+                for (row, [sum]) in result.iter_mut().enumerate() {
+                    *sum += dot(self.column(row), &vector.0);
+                }
+            },
+        );
     }
 
     /// The squared length of each row.
     pub fn squared_lengths(&mut self) -> Vector {
         let mut sums = self.vector();
         self.work += self.chunks.len() as u64;
-        vectorised(#[inline(always)] || {
-            for row in 0..self.basic.len() {
-                for (sum, chunk) in sums.0.iter_mut().zip(self.column(row)) {
-                    *sum = Chunk(std::array::from_fn(|lane| sum.0[lane] + chunk.0[lane] * chunk.0[lane]));
-                    std::hint::black_box(());
+        vectorised(
+            #[inline(always)]
+            || {
+                for row in 0..self.basic.len() {
+                    for (sum, chunk) in sums.0.iter_mut().zip(self.column(row)) {
+                        *sum = Chunk(std::array::from_fn(|lane| sum.0[lane] + chunk.0[lane] * chunk.0[lane]));
+                        std::hint::black_box(());
+                    }
                 }
-            }
-        });
+            },
+        );
         sums
     }
 
@@ -209,27 +224,38 @@ impl Inverse {
     }
 
     /// Puts `variable` at `position`. `column` is what `solve` gives for it, and `row` that position's.
-    pub fn pivot(&mut self, (position, variable): (usize, usize), column: &mut Vector, row: &mut [[f64; 2]], mut by_product: ByProduct) {
+    pub fn pivot(
+        &mut self,
+        (position, variable): (usize, usize),
+        column: &mut Vector,
+        row: &mut [[f64; 2]],
+        mut by_product: ByProduct,
+    ) {
         let (pivot, stride) = (column[position], self.stride);
         if let ByProduct::Forward(sum) = &mut by_product {
             sum.0.fill(Chunk::default());
         }
         column[position] = pivot - 1.0;
-        vectorised(#[inline(always)] || {
-            let columns = self.chunks.chunks_exact_mut(stride).zip(&self.slack_at);
-            for ((own, slack_at), [entry, backward]) in columns.zip(row) {
-                match (&mut by_product, slack_at) {
-                    (ByProduct::Forward(sum), _) if *entry != 0.0 => add_multiple(&mut sum.0, *entry, own),
-                    (ByProduct::Backward, None) => *backward = dot(own, &column.0) + *entry,
-                    (ByProduct::Backward, Some(at)) => *backward = *entry - column[*at],
-                    _ => {}
+        vectorised(
+            #[inline(always)]
+            || {
+                let columns = self.chunks.chunks_exact_mut(stride).zip(&self.slack_at);
+                for ((own, slack_at), [entry, backward]) in columns.zip(row) {
+                    match (&mut by_product, slack_at) {
+                        (ByProduct::Forward(sum), _) if *entry != 0.0 => {
+                            add_multiple(&mut sum.0, *entry, own)
+                        }
+                        (ByProduct::Backward, None) => *backward = dot(own, &column.0) + *entry,
+                        (ByProduct::Backward, Some(at)) => *backward = *entry - column[*at],
+                        _ => {}
+                    }
+                    if *entry != 0.0 {
+                        add_multiple(own, -*entry / pivot, &column.0);
+                        self.work += 2 * stride as u64;
+                    }
                 }
-                if *entry != 0.0 {
-                    add_multiple(own, -*entry / pivot, &column.0);
-                    self.work += 2 * stride as u64;
-                }
-            }
-        });
+            },
+        );
         column[position] = pivot;
         let leaving = std::mem::replace(&mut self.basic[position], variable);
         if let Some(slack_at) = self.slack_at.get_mut(leaving) {
@@ -256,7 +282,8 @@ impl Inverse {
         for row in 0..before {
             wider.chunks[row * wider.stride..][..self.stride].copy_from_slice(self.column(row));
             for (position, entries) in (before..).zip(&added).filter(|_| self.slack_at[row].is_none()) {
-                *wider.entry_mut(position, row) = entries.iter().map(|&(at, value)| value * self.entry(at, row)).sum();
+                *wider.entry_mut(position, row) =
+                    entries.iter().map(|&(at, value)| value * self.entry(at, row)).sum();
             }
         }
         let work = self.work + (before * added.iter().map(Vec::len).sum::<usize>()) as u64;
@@ -265,12 +292,15 @@ impl Inverse {
 
     /// Follows the program, which has lost basic rows and nonbasic columns; `numbers` are the new ones.
     pub fn retain(&mut self, numbers: &[Option<usize>]) {
-        let kept: Vec<(usize, usize)> =
-            (0..).zip(&self.basic).filter_map(|(position, &variable)| Some((position, numbers[variable]?))).collect();
+        let kept: Vec<(usize, usize)> = (0..)
+            .zip(&self.basic)
+            .filter_map(|(position, &variable)| Some((position, numbers[variable]?)))
+            .collect();
         if kept.len() < self.basic.len() {
             let mut narrower = Self::of_rows(kept.len());
             for (row, new_row) in (0..self.basic.len()).filter_map(|row| Some((row, numbers[row]?))) {
-                narrower.slack_at[new_row] = self.slack_at[row].map(|at| kept.partition_point(|kept| kept.0 < at));
+                narrower.slack_at[new_row] =
+                    self.slack_at[row].map(|at| kept.partition_point(|kept| kept.0 < at));
                 for (new_position, &(position, _)) in kept.iter().enumerate() {
                     *narrower.entry_mut(new_position, new_row) = self.entry(position, row);
                 }

@@ -73,7 +73,18 @@ impl Lp {
     pub fn new(solver: LpSolver) -> Self {
         let (values, reduced_costs, activities, duals) = Default::default();
         let program = Program::with_capacity(0);
-        Self { solver, program, inverse: None, objective: 0.0, values, reduced_costs, activities, duals, pivots: 0, work: 0 }
+        Self {
+            solver,
+            program,
+            inverse: None,
+            objective: 0.0,
+            values,
+            reduced_costs,
+            activities,
+            duals,
+            pivots: 0,
+            work: 0,
+        }
     }
 
     pub fn column_count(&self) -> usize {
@@ -110,7 +121,8 @@ impl Lp {
     fn retain(&mut self, keep: impl FnMut(usize) -> bool) {
         let Program { rows, variables, .. } = &self.program;
         let stays: Vec<bool> = (0..variables.len()).map(keep).collect();
-        let breaks_basis = |number: usize| !stays[number] && (variables[number].place == Place::Basic) != (number < *rows);
+        let breaks_basis =
+            |number: usize| !stays[number] && (variables[number].place == Place::Basic) != (number < *rows);
         self.inverse.take_if(|_| (0..stays.len()).any(breaks_basis));
         if stays.contains(&false) {
             let numbers = self.program.retain(|variable| stays[variable]);
@@ -142,19 +154,31 @@ impl Lp {
     /// Starts the next solve from `basis`. Columns and rows added since stay where they are.
     pub fn set_basis(&mut self, basis: &Basis) {
         let (rows, columns) = self.program.variables.split_at_mut(self.program.rows);
-        for (variable, &place) in rows.iter_mut().zip(&basis.rows).chain(columns.iter_mut().zip(&basis.columns)) {
+        for (variable, &place) in
+            rows.iter_mut().zip(&basis.rows).chain(columns.iter_mut().zip(&basis.columns))
+        {
             variable.place = place;
         }
         self.inverse = None;
     }
 
     /// Solves the linear program from the last basis, with at most `pivot_limit` pivots.
-    pub fn solve(&mut self, simplex: Simplex, pivot_limit: Option<u32>, stop: Stop) -> Result<LpStatus, LpError> {
+    pub fn solve(
+        &mut self,
+        simplex: Simplex,
+        pivot_limit: Option<u32>,
+        stop: Stop,
+    ) -> Result<LpStatus, LpError> {
         self.work = 0;
-        if self.solver == LpSolver::Auto && self.program.rows <= tune("DENSE", MOST_DENSE_ROWS as f64) as usize {
+        if self.solver == LpSolver::Auto
+            && self.program.rows <= tune("DENSE", MOST_DENSE_ROWS as f64) as usize
+        {
             match self.solve_dense(pivot_limit, stop) {
                 Some(status) => return Ok(status),
-                None => tracing::debug!("the dense simplex method gives way to HiGHS after {} pivots", self.pivots),
+                None => tracing::debug!(
+                    "the dense simplex method gives way to HiGHS after {} pivots",
+                    self.pivots
+                ),
             }
         }
         self.inverse = None;
@@ -163,7 +187,8 @@ impl Lp {
         let solution = highs.solution();
         self.take_solution(solution);
         let (rows, entries) = (self.program.rows as u64, self.program.indices.len() as u64);
-        self.work += 300 + entries / 20 + (self.pivots + 10) * (rows * rows.min(500) / 1500 + entries / 1000 + 5);
+        self.work +=
+            300 + entries / 20 + (self.pivots + 10) * (rows * rows.min(500) / 1500 + entries / 1000 + 5);
         Ok(status)
     }
 
@@ -172,7 +197,8 @@ impl Lp {
         let mut solver = Solver::new(&mut self.program, inverse);
         let status = solver.run(pivot_limit.map_or(u64::MAX, u64::from), stop);
         let Solver { values: basic_values, reduced_costs, pivots, entries_read, .. } = solver;
-        self.work = 10 + std::mem::take(&mut inverse.work) / CHUNKS_PER_WORK + entries_read / ENTRIES_PER_WORK;
+        self.work =
+            10 + std::mem::take(&mut inverse.work) / CHUNKS_PER_WORK + entries_read / ENTRIES_PER_WORK;
         let mut values: Vec<f64> = self.program.variables.iter().map(|variable| variable.bound()).collect();
         (0..).zip(&inverse.basic).for_each(|(position, &variable)| values[variable] = basic_values[position]);
         self.pivots = pivots;
@@ -193,7 +219,12 @@ impl Lp {
 
     fn take_solution(&mut self, (mut values, mut reduced_costs, pivots): (Vec<f64>, Vec<f64>, u64)) {
         let rows = self.program.rows;
-        self.objective = values.iter().zip(&self.program.variables).skip(rows).map(|(value, column)| value * column.cost).sum();
+        self.objective = values
+            .iter()
+            .zip(&self.program.variables)
+            .skip(rows)
+            .map(|(value, column)| value * column.cost)
+            .sum();
         (self.values, self.reduced_costs) = (values.split_off(rows), reduced_costs.split_off(rows));
         (self.activities, self.duals, self.pivots) = (values, reduced_costs, pivots);
     }

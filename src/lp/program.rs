@@ -83,14 +83,18 @@ impl Program {
     #[inline]
     pub fn entries(&self, variable: usize) -> impl ExactSizeIterator<Item = (usize, f64)> + Clone {
         let range = self.starts[variable]..self.starts[variable + 1];
-        self.indices[range.clone()].iter().zip(&self.values[range]).map(|(&row, &value)| (row as usize, value))
+        self.indices[range.clone()]
+            .iter()
+            .zip(&self.values[range])
+            .map(|(&row, &value)| (row as usize, value))
     }
 
     /// The products of a variable's column with `N` interleaved vectors.
     #[inline]
     pub fn dot<const N: usize>(&self, variable: usize, vectors: &[[f64; N]]) -> [f64; N] {
         let range = self.starts[variable]..self.starts[variable + 1];
-        let (indices, values) = (self.indices[range.clone()].as_chunks::<2>(), self.values[range].as_chunks::<2>());
+        let (indices, values) =
+            (self.indices[range.clone()].as_chunks::<2>(), self.values[range].as_chunks::<2>());
         let add = |sum: [f64; N], row: u32, value: f64| {
             let factors = vectors[row as usize];
             std::array::from_fn(|k| sum[k] + value * factors[k])

@@ -75,7 +75,20 @@ impl<'a> Solver<'a> {
     pub fn new(program: &'a mut Program, inverse: &'a mut Inverse) -> Self {
         let (values, column, row) = (inverse.vector(), inverse.vector(), vec![[0.0; 2]; program.rows]);
         let (duals, reduced_costs, bounds, candidates) = Default::default();
-        Self { program, inverse, values, duals, reduced_costs, pivots: 0, entries_read: 0, bounds, candidates, column, row, dual_tolerance: DUAL_TOLERANCE }
+        Self {
+            program,
+            inverse,
+            values,
+            duals,
+            reduced_costs,
+            pivots: 0,
+            entries_read: 0,
+            bounds,
+            candidates,
+            column,
+            row,
+            dual_tolerance: DUAL_TOLERANCE,
+        }
     }
 
     /// `None` if the method falters, or the program seems infeasible or unbounded.
@@ -85,7 +98,8 @@ impl<'a> Solver<'a> {
             self.refresh()?;
             let is_feasible = (0..self.program.rows).all(|position| self.excess(position) == 0.0);
             self.candidates = self.movable().collect();
-            let improving = self.candidates.iter().filter(|candidate| candidate.slope < -self.dual_tolerance).count();
+            let improving =
+                self.candidates.iter().filter(|candidate| candidate.slope < -self.dual_tolerance).count();
             if is_feasible && improving == 0 {
                 return Some(LpStatus::Optimal);
             } else if self.pivots >= pivot_limit {
@@ -96,11 +110,17 @@ impl<'a> Solver<'a> {
             if !takes_all && self.candidates.len() > room {
                 self.candidates.select_nth_unstable_by(room, |a, b| a.slope.total_cmp(&b.slope));
                 // The weights of the others will not be kept up.
-                self.candidates.drain(room..).for_each(|idle| self.program.variables[idle.variable].weight = 0.0);
+                self.candidates
+                    .drain(room..)
+                    .for_each(|idle| self.program.variables[idle.variable].weight = 0.0);
                 self.candidates.sort_unstable_by_key(|candidate| candidate.variable);
             }
             let last = pivot_limit.min(self.pivots + 200 + PHASE_PIVOTS_PER_ROW * self.program.rows as u64);
-            match if is_feasible { self.primal(perturbation, last, stop) } else { self.dual(perturbation, last, stop) } {
+            match if is_feasible {
+                self.primal(perturbation, last, stop)
+            } else {
+                self.dual(perturbation, last, stop)
+            } {
                 End::Done => perturbation *= 0.7,
                 End::Ray if takes_all => return None,
                 End::Ray => takes_all = true,
@@ -143,8 +163,14 @@ impl<'a> Solver<'a> {
         };
         self.reduced_costs = program.variables.iter().enumerate().map(reduced).collect();
         self.entries_read += program.indices.len() as u64;
-        self.bounds = self.inverse.basic.iter().map(|&basic| (program.variables[basic].lower, program.variables[basic].upper)).collect();
-        self.dual_tolerance = DUAL_TOLERANCE.max(1e-13 * self.duals.iter().map(|[dual]| dual.abs()).sum::<f64>());
+        self.bounds = self
+            .inverse
+            .basic
+            .iter()
+            .map(|&basic| (program.variables[basic].lower, program.variables[basic].upper))
+            .collect();
+        self.dual_tolerance =
+            DUAL_TOLERANCE.max(1e-13 * self.duals.iter().map(|[dual]| dual.abs()).sum::<f64>());
         (self.values.squared_length() + self.reduced_costs.iter().sum::<f64>()).is_finite().then_some(())
     }
 
@@ -157,11 +183,15 @@ impl<'a> Solver<'a> {
                 program.entries(variable).for_each(|(row, entry)| residual[row] -= entry * value);
             }
         };
-        let nonbasic = program.variables.iter().enumerate().filter(|(_, variable)| variable.place != Place::Basic);
+        let nonbasic =
+            program.variables.iter().enumerate().filter(|(_, variable)| variable.place != Place::Basic);
         nonbasic.for_each(|(number, variable)| take(&mut residual, number, variable.bound()));
         let size = largest(residual.iter().copied()) + 1.0;
-        self.inverse.solve(residual.iter().copied().enumerate().filter(|entry| entry.1 != 0.0), &mut self.values);
-        (0..).zip(&self.inverse.basic).for_each(|(position, &variable)| take(&mut residual, variable, self.values[position]));
+        self.inverse
+            .solve(residual.iter().copied().enumerate().filter(|entry| entry.1 != 0.0), &mut self.values);
+        (0..)
+            .zip(&self.inverse.basic)
+            .for_each(|(position, &variable)| take(&mut residual, variable, self.values[position]));
         let error = largest(residual.iter().copied());
         if error > 1e-12 {
             self.inverse.solve(residual.into_iter().enumerate(), &mut self.column);
@@ -184,7 +214,8 @@ impl<'a> Solver<'a> {
                 self.inverse.add_transposed(&self.column, &mut self.duals);
             }
         }
-        let basic_rows = self.duals.iter_mut().zip(&program.variables).filter(|(_, row)| row.place == Place::Basic);
+        let basic_rows =
+            self.duals.iter_mut().zip(&program.variables).filter(|(_, row)| row.place == Place::Basic);
         basic_rows.for_each(|(dual, _)| *dual = [0.0]);
         errors[1] / (errors[0] + 1.0)
     }
@@ -203,7 +234,9 @@ impl<'a> Solver<'a> {
             let entering = self.candidates[choice];
             self.inverse.solve(self.program.entries(entering.variable), &mut self.column);
             let variable = self.program.variables[entering.variable];
-            let limit = self.primal_ratio(entering.direction).filter(|&(_, step)| step < variable.upper - variable.lower);
+            let limit = self
+                .primal_ratio(entering.direction)
+                .filter(|&(_, step)| step < variable.upper - variable.lower);
             let step = limit.map_or(variable.upper - variable.lower, |(_, step)| step);
             if step.is_infinite() {
                 return End::Ray;
@@ -215,7 +248,8 @@ impl<'a> Solver<'a> {
                 None => {
                     let other_bound = if entering.direction > 0.0 { Place::Upper } else { Place::Lower };
                     self.program.variables[entering.variable].place = other_bound;
-                    self.candidates[choice] = Candidate { direction: -entering.direction, slope: -entering.slope, ..entering };
+                    self.candidates[choice] =
+                        Candidate { direction: -entering.direction, slope: -entering.slope, ..entering };
                 }
             }
             if self.must_stop(stop) {
@@ -234,7 +268,8 @@ impl<'a> Solver<'a> {
                     self.inverse.solve(self.program.entries(candidate.variable), &mut self.column);
                     self.program.variables[candidate.variable].weight = 1.0 + self.column.squared_length();
                 }
-                let merit = candidate.slope * candidate.slope / self.program.variables[candidate.variable].weight;
+                let merit =
+                    candidate.slope * candidate.slope / self.program.variables[candidate.variable].weight;
                 if merit > steepest {
                     (best, steepest) = (Some(choice), merit);
                 }
@@ -266,7 +301,12 @@ impl<'a> Solver<'a> {
         let (entering, leaving) = (self.candidates.remove(choice), self.inverse.basic[position]);
         let (pivot, weight) = (self.column[position], 1.0 + self.column.squared_length());
         self.inverse.row(position, &mut self.row);
-        self.inverse.pivot((position, entering.variable), &mut self.column, &mut self.row, ByProduct::Backward);
+        self.inverse.pivot(
+            (position, entering.variable),
+            &mut self.column,
+            &mut self.row,
+            ByProduct::Backward,
+        );
         let cost = entering.direction * entering.slope;
         for candidate in &mut self.candidates {
             let [rate, product] = self.program.dot(candidate.variable, &self.row);
@@ -317,16 +357,24 @@ impl<'a> Solver<'a> {
             let (entering, leaving) = (self.candidates.remove(choice), self.inverse.basic[position]);
             self.inverse.solve(self.program.entries(entering.variable), &mut self.column);
             let (pivot, dual_step) = (self.column[position], entering.slope / entering.rate);
-            self.candidates.iter_mut().for_each(|other| other.slope = (other.slope - dual_step * other.rate).max(0.0));
+            self.candidates
+                .iter_mut()
+                .for_each(|other| other.slope = (other.slope - dual_step * other.rate).max(0.0));
             self.advance(excess / pivot);
             let weight: f64 = self.row.iter().map(|[entry, _]| entry * entry).sum();
-            self.inverse.pivot((position, entering.variable), &mut self.column, &mut self.row, ByProduct::Forward(&mut product));
+            self.inverse.pivot(
+                (position, entering.variable),
+                &mut self.column,
+                &mut self.row,
+                ByProduct::Forward(&mut product),
+            );
             for other in 0..self.program.rows {
                 let ratio = self.column[other] / pivot;
                 weights[other] = (weights[other] + ratio * (ratio * weight - 2.0 * product[other])).max(1e-6);
             }
             weights[position] = weight / (pivot * pivot);
-            let leaving = Candidate { variable: leaving, direction: -excess.signum(), slope: dual_step, rate: 0.0 };
+            let leaving =
+                Candidate { variable: leaving, direction: -excess.signum(), slope: dual_step, rate: 0.0 };
             self.exchange(position, (entering, (excess / pivot).abs()), leaving);
             self.pivots += 1;
             if self.must_stop(stop) {

@@ -43,13 +43,20 @@ fn edit(lp: &mut Lp, seed: u64) {
     let (mut random, mut batch) = (Pcg64Mcg::seed_from_u64(seed), Batch::default());
     let (rows, columns, kind) = (lp.row_count(), lp.column_count(), random.random_range(0..7));
     let mut sparse = |range: std::ops::Range<usize>| -> Vec<(usize, f64)> {
-        range.filter_map(|index| Some((index, *[1.0, 1.0, 1.0, 2.0, -1.0].get(random.random_range(0..20))?))).collect()
+        range
+            .filter_map(|index| Some((index, *[1.0, 1.0, 1.0, 2.0, -1.0].get(random.random_range(0..20))?)))
+            .collect()
     };
     match kind {
         0..3 => {
             for count in 0..25 {
                 let entries = sparse(0..rows);
-                batch.column((entries.len() * 3 + count % 7) as f64, 0.0, [0.5, f64::INFINITY][count % 2], entries);
+                batch.column(
+                    (entries.len() * 3 + count % 7) as f64,
+                    0.0,
+                    [0.5, f64::INFINITY][count % 2],
+                    entries,
+                );
             }
             lp.add_columns(&batch);
         }
@@ -61,7 +68,9 @@ fn edit(lp: &mut Lp, seed: u64) {
         }
         4 => lp.retain_columns(|column| column == 0 || !(column as u64 + seed).is_multiple_of(9)),
         5 => lp.retain_rows(|row| row == 0 || !(row as u64 + seed).is_multiple_of(11)),
-        _ => sparse(1..columns).iter().for_each(|&(column, value)| lp.set_column_bounds(column, 0.0, value.max(0.0))),
+        _ => sparse(1..columns)
+            .iter()
+            .for_each(|&(column, value)| lp.set_column_bounds(column, 0.0, value.max(0.0))),
     }
 }
 

@@ -2,9 +2,11 @@
 //! left inside a gap. One labeling engine does all three, in integers, for every route relaxation.
 
 mod cut_states;
+mod elementary;
 mod enumeration;
 mod fixing;
 mod graph;
+mod half_paths;
 mod index;
 mod label;
 mod labeling;
@@ -17,11 +19,14 @@ mod pricer;
 mod prices;
 mod resource;
 mod short_cycles;
+mod sieve;
+mod tabu;
 mod workers;
 
 pub(crate) use cut_states::MOST_STATES;
+pub(crate) use elementary::Elementary;
 pub(crate) use enumeration::Allowance;
-pub(crate) use neighbourhoods::{Neighbourhoods, cycles_of};
+pub(crate) use neighbourhoods::{MEMORY_BITS, Neighbourhoods, cycles_of};
 pub(crate) use pool::Pool;
 pub(crate) use pricer::{Abort, Cycles, Effort, Focus, Pricer, RouteSpace, Tally};
 pub(crate) use prices::Prices;

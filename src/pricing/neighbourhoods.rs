@@ -9,7 +9,7 @@ use serde::{Deserialize, Serialize};
 use crate::model::{DEPOT, Instance, VertexSet};
 
 /// The most bits that a label has for its memory.
-pub(super) const MEMORY_BITS: usize = 256;
+pub(crate) const MEMORY_BITS: usize = 256;
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub(crate) struct Neighbourhoods {
@@ -19,7 +19,7 @@ pub(crate) struct Neighbourhoods {
 
 impl Neighbourhoods {
     /// Each customer with the `size - 1` others that are least `remote`, ties to the lower number.
-    pub fn nearest<K: Ord>(instance: &Instance, size: usize, remote: impl Fn(usize, usize) -> K) -> Self {
+    fn nearest<K: Ord>(instance: &Instance, size: usize, remote: impl Fn(usize, usize) -> K) -> Self {
         let around = |customer: usize| {
             let mut others: Vec<usize> = instance.customers().filter(|&other| other != customer).collect();
             if others.len() >= size {
@@ -29,6 +29,36 @@ impl Neighbourhoods {
             others.into_iter().chain([customer]).collect()
         };
         Self { sets: [VertexSet::default()].into_iter().chain(instance.customers().map(around)).collect() }
+    }
+
+    pub fn by_distance(instance: &Instance, size: usize) -> Self {
+        Self::nearest(instance, size, |i, j| instance.distance(i, j))
+    }
+
+    /// Prefers the customers that a route can leave for this one and come back to in time, and among
+    /// those the quickest such cycles, waiting included.
+    pub fn by_time(instance: &Instance, size: usize) -> Self {
+        let windows = instance.tight_windows();
+        Self::nearest(instance, size, |i, j| {
+            let (there, back) = (instance.duration(j, i), instance.duration(i, j));
+            let start = windows[i].opens.max(windows[j].opens + there);
+            let is_late = start > windows[i].closes || start + back > windows[j].closes;
+            (is_late, there.max(windows[i].opens - windows[j].closes) + back)
+        })
+    }
+
+    /// Neighbourhoods under which the `critical` customers, and no others, are visited once at most.
+    pub fn shared(instance: &Instance, critical: impl IntoIterator<Item = usize>) -> Self {
+        let critical: VertexSet = critical.into_iter().collect();
+        let around = |customer| critical.iter().chain([customer]).collect();
+        Self { sets: [VertexSet::default()].into_iter().chain(instance.customers().map(around)).collect() }
+    }
+
+    /// Makes `customer` critical, unless `most` already are. Tells whether it did.
+    pub fn share(&mut self, customer: usize, most: usize) -> bool {
+        let sets = &mut self.sets[1..];
+        sets.iter().all(|set| set.len() <= most)
+            && sets.iter_mut().map(|set| usize::from(set.insert(customer))).sum::<usize>() > 0
     }
 
     pub fn sets(&self) -> &[VertexSet] {

@@ -19,6 +19,14 @@ pub(super) enum Direction {
     Backward,
 }
 
+impl Direction {
+    /// The tail and the head of the arc that a path of this direction crosses between two vertices.
+    #[inline(always)]
+    pub fn arc(self, from: usize, to: usize) -> (usize, usize) {
+        if self == Self::Forward { (from, to) } else { (to, from) }
+    }
+}
+
 /// An arc as one direction meets it.
 pub(super) struct Link<const M: usize, const B: usize> {
     pub from: usize,
@@ -257,6 +265,35 @@ impl<'a, const M: usize, const B: usize> Network<'a, M, B> {
         index.search(self.simd, &probe, tariff, work, covers)
     }
 
+    /// What an opposite label at `vertex` may have, to complete `label` for a total of at most `most`.
+    #[inline(always)]
+    fn leftover(&self, label: &Label<M, B>, vertex: usize, most: i64) -> Probe<M, B> {
+        Probe {
+            cost: most - label.cost,
+            resource: self.horizon - label.resource,
+            load: self.capacity - label.load,
+            barred: if self.short_cycles.is_some() { [0; M] } else { label.memory },
+            states: self.sites[vertex].tariff.room(&label.states),
+        }
+    }
+
+    /// Shows `found` every such label of `index`, leaving the rule on short cycles to it.
+    pub fn for_each_completion(
+        &self,
+        label: &Label<M, B>,
+        (vertex, index): (usize, &Index<M, B>),
+        most: i64,
+        work: &mut u64,
+        found: &mut dyn FnMut(u32),
+    ) {
+        let probe = self.leftover(label, vertex, most);
+        let take: &mut dyn FnMut(Match) -> Option<i64> = &mut |other| {
+            found(other.id);
+            Some(probe.cost)
+        };
+        index.search(self.simd, &probe, &self.sites[vertex].tariff, work, take);
+    }
+
     /// An opposite label of `index`, at `vertex`, that completes a path that has crossed a link to
     /// there, for a total of at most `most`: the first found, or the cheapest. Gives it with the total.
     #[inline(always)]
@@ -267,14 +304,7 @@ impl<'a, const M: usize, const B: usize> Network<'a, M, B> {
         (most, cheapest): (i64, bool),
         work: &mut u64,
     ) -> Option<(u32, i64)> {
-        let tariff = &self.sites[vertex].tariff;
-        let probe = Probe {
-            cost: most - label.cost,
-            resource: self.horizon - label.resource,
-            load: self.capacity - label.load,
-            barred: if self.short_cycles.is_some() { [0; M] } else { label.memory },
-            states: tariff.room(&label.states),
-        };
+        let (tariff, probe) = (&self.sites[vertex].tariff, self.leftover(label, vertex, most));
         let (mut best, mut limit) = (None, probe.cost);
         let take: &mut dyn FnMut(Match) -> Option<i64> = &mut |other| {
             if self.short_cycles.is_none_or(|rule| rule.joins(label.memory[0], other.memory)) {

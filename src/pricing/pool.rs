@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 
 use super::prices::Prices;
 use super::workers::Workers;
-use crate::model::{DEPOT, Route};
+use crate::model::{DEPOT, Route, VertexSet};
 
 /// Routes that one thread prices at a time.
 const BATCH: usize = 8192;
@@ -56,15 +56,22 @@ impl Pool {
         self.stops.len() as u64 / 100
     }
 
+    /// Up to `count` routes of negative reduced cost, cheapest first.
+    pub fn cheapest(&self, prices: &Prices, count: usize, workers: &Workers) -> Vec<(i64, Route)> {
+        let costs = self.reduced_costs(prices, -1, workers);
+        let mut negative: Vec<(i64, usize)> =
+            costs.into_iter().zip(0..).filter(|(cost, _)| *cost < 0).collect();
+        if negative.len() > count {
+            negative.select_nth_unstable(count);
+            negative.truncate(count);
+        }
+        negative.sort_unstable();
+        negative.into_iter().map(|(cost, position)| (cost, self.route(position))).collect()
+    }
+
     /// The reduced cost of each route. One that exceeds `most` may be given too low, but above `most`.
     pub fn reduced_costs(&self, prices: &Prices, most: i64, workers: &Workers) -> Vec<i64> {
-        let mut rows_at = vec![Vec::new(); prices.arcs.size()];
-        for (position, charge) in prices.charges.iter().enumerate() {
-            charge
-                .rows
-                .iter()
-                .for_each(|&(customer, numerator)| rows_at[customer].push((position, numerator)));
-        }
+        let rows_at = prices.rows_at();
         // What a charge costs once a route has gathered its next unit, and what it then holds.
         let terms: Vec<(i64, u8, u8)> = prices
             .charges
@@ -79,6 +86,7 @@ impl Pool {
             &mut Vec::new(),
             |held: &mut Vec<u8>, batch, costs| {
                 held.resize(terms.len(), 0);
+                let mut visited = VertexSet::default();
                 for (position, total) in (batch * BATCH..).zip(costs.iter_mut()) {
                     let (stops, mut tail, mut cost) = (self.stops(position), DEPOT, 0);
                     for &stop in stops {
@@ -94,6 +102,16 @@ impl Pool {
                             held[charge] = sum - u8::from(completes) * spent;
                             cost += i64::from(completes) * price;
                         }
+                    }
+                    if cost <= most && !prices.cliques.is_empty() {
+                        visited.clear();
+                        visited.extend(stops.iter().map(|&stop| usize::from(stop)));
+                        cost += prices
+                            .cliques
+                            .iter()
+                            .filter(|(_, clique)| clique.holds(&visited))
+                            .map(|(price, _)| price)
+                            .sum::<i64>();
                     }
                     *total = cost;
                 }

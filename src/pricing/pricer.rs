@@ -2,6 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
+use super::elementary::{Elementary, is_elementary};
 use super::enumeration::Allowance;
 use super::graph::Graph;
 use super::labeling::Keep;
@@ -12,6 +13,7 @@ use super::network::{Layout, Network};
 use super::pool::Pool;
 use super::prices::Prices;
 use super::resource::Resource;
+use super::sieve::{MOST_SIEVES, Sieve};
 use super::workers::Workers;
 use crate::model::{Instance, Route};
 
@@ -28,15 +30,31 @@ pub(crate) enum Cycles {
 }
 
 /// The routes that pricing may generate. They include every route that can still matter.
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct RouteSpace {
     pub graph: Graph,
     pub cycles: Cycles,
     /// Whether routes keep to the capacity. Without time they always do.
     pub with_capacity: bool,
+    /// Given if only the elementary routes count; `cycles` is then the relaxation that finds them.
+    pub elementary: Option<Elementary>,
+    /// Earlier dual solutions, the latest last.
+    pub sieves: Vec<Sieve>,
+}
+
+/// What a gap leaves of a route space.
+pub(crate) struct Reduction {
+    pub graph: Graph,
+    pub sieve: Sieve,
+    pub pool: Result<Pool, Abort>,
 }
 
 impl RouteSpace {
+    pub fn add_sieve(&mut self, sieve: Sieve) {
+        self.sieves.drain(..self.sieves.len().saturating_sub(MOST_SIEVES - 1));
+        self.sieves.push(sieve);
+    }
+
     pub(super) fn neighbourhood(&self, vertex: usize) -> impl Iterator<Item = usize> {
         let set = match &self.cycles {
             Cycles::Remembered(neighbourhoods) => Some(&neighbourhoods.sets()[vertex]),
@@ -65,6 +83,8 @@ pub(crate) struct Focus {
     graph: Option<Graph>,
     /// How much dearer than the cheapest route the others may be; zero for no focus at all.
     pub width: i64,
+    /// What the pricing of elementary routes has tightened its relaxation to.
+    pub relaxation: Option<Cycles>,
 }
 
 impl Focus {
@@ -136,7 +156,8 @@ impl<'a> Pricer<'a> {
     /// to keep to the capacity, so that even the arcs that exceed it stay.
     pub fn whole_space(&self, cycles: Cycles, with_capacity: bool, ever_with_capacity: bool) -> RouteSpace {
         let graph = Graph::whole(self.instance, &self.resource, ever_with_capacity);
-        RouteSpace { graph, cycles, with_capacity: with_capacity || !self.instance.is_timed() }
+        let with_capacity = with_capacity || !self.instance.is_timed();
+        RouteSpace { graph, cycles, with_capacity, elementary: None, sieves: Vec::new() }
     }
 
     /// Whether `route`, in one of the directions in which it is the same column, is in `space`.
@@ -145,6 +166,7 @@ impl<'a> Pricer<'a> {
             && space.graph.allows(&self.resource, route)
             && (!space.with_capacity || self.instance.fits(route))
             && match &space.cycles {
+                _ if space.elementary.is_some() => is_elementary(route),
                 Cycles::Remembered(neighbourhoods) => neighbourhoods.allows(route),
                 Cycles::Short(length) => cycles_of(route).all(|(_, between)| between.len() >= *length),
             }
@@ -159,6 +181,9 @@ impl<'a> Pricer<'a> {
         focus: &mut Focus,
         tally: &mut Tally,
     ) -> Result<Vec<(i64, Route)>, Abort> {
+        if let Some(method) = space.elementary {
+            return self.price_elementary((space, prices, method), (effort, most_work), focus, tally);
+        }
         let layout = Layout::new(space, prices);
         let steps = most_work.saturating_mul(STEPS_PER_WORK);
         with_label_size!(layout, self.price_with((space, prices, &layout), (effort, steps), focus, tally))
@@ -199,7 +224,8 @@ impl<'a> Pricer<'a> {
             (tally.labels, tally.exact_work) = (labels, work);
             focus.graph = None;
             if focus.width > 0 && self.bidirectional && work > tune("CHEAP_EXACT", 1500.) as u64 {
-                let most = focus.width + routes.first().map_or(0, |(least, _)| least / 2);
+                let most = focus.width
+                    + routes.first().map_or(0, |(least, _)| (*least as f64 * tune("F_LEAST", 0.5)) as i64);
                 let narrowed =
                     meeting.complete(most, 3 * steps).and_then(|()| meeting.fix_arcs(&space.graph, most));
                 focus.graph = narrowed.ok();
@@ -216,23 +242,16 @@ impl<'a> Pricer<'a> {
             .clamp(tune("X_MIN", 64.) as usize, tune("X_MAX", 512.) as usize)
     }
 
-    /// Drops from `space` what no route of reduced cost at most `most` uses, and lists those routes
-    /// if they fit `allowance`.
+    /// Finds what the routes of reduced cost at most `most` use, and lists them if they fit `allowance`.
     pub fn reduce(
         &self,
-        (space, prices): (&mut RouteSpace, &Prices),
+        (space, prices): (&RouteSpace, &Prices),
         most: i64,
         allowance: Option<Allowance>,
         tally: &mut Tally,
-    ) -> Result<Option<Pool>, Abort> {
+    ) -> Result<Reduction, Abort> {
         let layout = Layout::new(space, prices);
-        let (graph, pool) =
-            with_label_size!(layout, self.reduce_with((space, prices, &layout), most, allowance, tally))?;
-        space.graph = graph;
-        match pool {
-            Some(Err(Abort::Stopped)) => Err(Abort::Stopped),
-            pool => Ok(pool.and_then(Result::ok)),
-        }
+        with_label_size!(layout, self.reduce_with((space, prices, &layout), most, allowance, tally))
     }
 
     fn reduce_with<const M: usize, const B: usize>(
@@ -241,19 +260,21 @@ impl<'a> Pricer<'a> {
         most: i64,
         allowance: Option<Allowance>,
         tally: &mut Tally,
-    ) -> Result<(Graph, Option<Result<Pool, Abort>>), Abort> {
+    ) -> Result<Reduction, Abort> {
         let network = Network::<M, B>::new(self, space, &space.graph, prices, layout);
         let mut meeting = Meeting::new(&network, Keep::All, self.layers(tally.labels));
         let most_steps =
             (tally.exact_work * tune("FIX_X", 30.) as u64 + 200_000).saturating_mul(STEPS_PER_WORK);
-        let reduced = meeting.meet(true, most_steps).and_then(|()| {
+        let reduction = meeting.meet(true, most_steps).and_then(|()| {
             meeting.complete(most, most_steps)?;
             let graph = meeting.fix_arcs(&space.graph, most)?;
-            let pool = allowance.map(|allowance| meeting.enumerate(&graph, most, allowance));
-            Ok((graph, pool))
+            let pool = allowance.map_or(Err(Abort::TooHard), |allowance| {
+                meeting.enumerate(&graph, &space.sieves, most, allowance)
+            });
+            Ok(Reduction { graph, sieve: Sieve::new(&meeting, prices, most), pool })
         });
         tally.work += meeting.work() / STEPS_PER_WORK;
-        reduced
+        reduction
     }
 }
 use crate::tune::tune;

@@ -50,9 +50,10 @@ impl Search<'_> {
         if slice <= (spent / 3).min(LONGEST_SLICE / 3) {
             return false;
         }
-        let phase = self.enter(Phase::Heuristic);
+        let (phase, is_guided) =
+            (self.enter(Phase::Heuristic), self.settings.local_search && !guide.is_empty());
         let found = self.state.improver.as_mut().and_then(|Improver { heuristic, spent }| {
-            if !guide.is_empty() {
+            if is_guided {
                 heuristic.offer(instance, guide);
             }
             heuristic.improve(instance, slice, &|| watch.must_stop());

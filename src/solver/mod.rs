@@ -8,6 +8,7 @@ mod knowledge;
 mod outcome;
 mod partitioning;
 mod plain_bounds;
+mod refusals;
 mod search;
 mod settings;
 mod tree;
@@ -16,7 +17,7 @@ mod watch;
 pub use control::{Limits, Observer, Progress};
 pub(crate) use knowledge::{Certificate, Duals, Knowledge};
 pub use outcome::{Outcome, Phase, Snapshot, SolveError, Status, Summary};
-pub use settings::{Formulation, Relaxation, Settings};
+pub use settings::{Formulation, NgChoice, Relaxation, Settings};
 
 use crate::model::Instance;
 use crate::pricing::{Pricer, Workers};
@@ -53,7 +54,7 @@ pub(crate) fn solve(
     };
     let watch = Watch::new(limits, record.summary.seconds);
     let must_stop = || watch.must_stop();
-    let pricer = Pricer::new(instance, Workers::new(settings.threads, &must_stop), true);
+    let pricer = Pricer::new(instance, Workers::new(settings.threads, &must_stop), settings.bidirectional);
     let mut search = Search::new(settings, &watch, &pricer, record, observer);
     if let Some(obstacle) = instance.obstacle() {
         search.record.summary.explanation = Some(obstacle);

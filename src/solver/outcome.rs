@@ -67,6 +67,8 @@ pub struct Summary {
     pub relaxation_bound: Option<f64>,
     /// The bound when the root's cutting ended.
     pub root_bound: Option<f64>,
+    /// LB₁, LB₂ and LB₃ of `dual_ascent`, as far as the search has come.
+    pub ascent_bounds: Vec<f64>,
     /// Nodes begun.
     pub nodes: u64,
     /// Wall time.

@@ -118,6 +118,7 @@ impl<'a> Search<'a> {
         if status == Status::Infeasible {
             let summary = &mut outcome.snapshot.summary;
             (summary.lower_bound, summary.root_bound) = (None, None);
+            summary.ascent_bounds.clear();
         }
         outcome
     }
@@ -183,7 +184,11 @@ impl<'a> Search<'a> {
     /// Notes the root's bound. Call it before a MIP finish; only the first call counts.
     pub fn end_root(&mut self) {
         let bound = self.in_file_units(self.bound());
-        self.record.summary.root_bound.get_or_insert(bound);
+        let summary = &mut self.record.summary;
+        summary.root_bound.get_or_insert(bound);
+        if let [_, second] = summary.ascent_bounds[..] {
+            summary.ascent_bounds.push(bound.max(second));
+        }
     }
 
     pub fn count_cut(&mut self, family: CutFamily) {
@@ -224,6 +229,7 @@ impl<'a> Search<'a> {
         let lower_bound = summary.lower_bound.unwrap_or(0.0).max(proven).min(ceiling);
         summary.lower_bound = Some(lower_bound);
         summary.root_bound = summary.root_bound.map(|bound| bound.min(ceiling));
+        summary.ascent_bounds.iter_mut().for_each(|bound| *bound = bound.min(ceiling));
         summary.seconds = self.watch.seconds();
         self.observer.progress(&Progress {
             seconds: summary.seconds,

@@ -4,7 +4,6 @@ use serde::{Deserialize, Serialize};
 
 use crate::cuts::CutFamily;
 use crate::lp::LpSolver;
-use crate::model::Instance;
 
 /// The integer program whose relaxation gives the bounds.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -28,6 +27,27 @@ pub enum Formulation {
 pub enum Relaxation {
     /// A customer may be visited again once the route has left the neighbourhoods that hold it.
     NgRoute,
+    /// Any walk within the capacity and the windows that never goes straight back to a customer.
+    QRoute,
+    /// The same without the capacity, for instances with time windows.
+    TRoute,
+    /// No cycle of `cycle_length` arcs or fewer.
+    KCycle,
+    /// No customer twice.
+    Elementary,
+    /// No customer of a growing set twice.
+    PartialElementary,
+}
+
+/// How a customer's ng-neighbours are picked.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum NgChoice {
+    /// The nearest.
+    Distance,
+    /// Those with which it makes the quickest cycles that the windows allow.
+    Time,
 }
 
 /// How to solve.
@@ -43,15 +63,39 @@ pub struct Settings {
     pub ng_size: usize,
     /// Whether neighbourhoods grow where the master uses cycles.
     pub ng_growth: bool,
+    /// How the neighbours are picked.
+    pub ng_choice: NgChoice,
+    /// Whether ng-routes keep to the capacity where they also have time windows.
+    pub ng_capacity: bool,
+    /// The k of `KCycle`.
+    pub cycle_length: usize,
+    /// The most customers that `PartialElementary` keeps from being visited twice.
+    pub elementary_size: usize,
+    /// Whether `Elementary` routes are priced by decremental state-space relaxation.
+    pub decremental: bool,
+    /// Whether labels grow from both ends of a route.
+    pub bidirectional: bool,
+    /// Whether tabu search looks for routes ahead of labeling.
+    pub tabu_pricing: bool,
+    /// Whether the master takes elementary routes from GENROUTE, with `relaxation` for its bounds.
+    pub genroute: bool,
+    /// Whether the dual-ascent procedures H¹ and H² precede the simplex method.
+    pub dual_ascent: bool,
+    /// Whether GENROUTE and enumeration also prune with earlier dual solutions.
+    pub multiple_duals: bool,
+    /// Whether k-path cuts are also separated in their lifted form.
+    pub lifted_paths: bool,
     /// The families of cuts to separate.
     pub cuts: Vec<CutFamily>,
     /// Look only for solutions that cost less than this, in the units of the instance's file.
     pub cutoff: Option<f64>,
     /// Whether heuristics look for solutions beside the exact search.
     pub heuristic: bool,
+    /// Whether the heuristic also starts from the master's solutions.
+    pub local_search: bool,
     /// Whether to stop before branching or a MIP finish.
     pub root_only: bool,
-    /// Whether pricing sees a mix of the master's duals and the best ones so far.
+    /// Whether the duals are stabilised: held in a box, and mixed with the best ones so far.
     pub smoothing: bool,
     /// Whether arcs are removed by reduced cost.
     pub arc_fixing: bool,
@@ -59,13 +103,15 @@ pub struct Settings {
     pub enumeration: bool,
     /// Whether a short list of routes goes to the MIP solver, which trusts floating point.
     pub mip_finish: bool,
+    /// The longest list that goes to the MIP solver; the search branches on a longer one.
+    pub mip_routes: usize,
     /// Whether branching candidates are tried before one is chosen.
     pub strong_branching: bool,
     /// Whether to spend time on a strong root bound that `verify` can prove again.
     pub certify: bool,
     /// What solves the linear programs.
- pub lp_solver: LpSolver,
-/// The number of threads. The result does not depend on it.
+    pub lp_solver: LpSolver,
+    /// The number of threads. The result does not depend on it.
     pub threads: usize,
 }
 
@@ -76,52 +122,31 @@ impl Default for Settings {
             relaxation: Relaxation::NgRoute,
             ng_size: 8,
             ng_growth: true,
+            ng_choice: NgChoice::Distance,
+            ng_capacity: true,
+            cycle_length: 3,
+            elementary_size: 100,
+            decremental: false,
+            bidirectional: true,
+            tabu_pricing: false,
+            genroute: false,
+            dual_ascent: false,
+            multiple_duals: true,
+            lifted_paths: false,
             cuts: vec![CutFamily::RoundedCapacity, CutFamily::Rank1],
             cutoff: None,
             heuristic: true,
+            local_search: true,
             root_only: false,
             smoothing: true,
             arc_fixing: true,
             enumeration: true,
             mip_finish: true,
+            mip_routes: 200,
             strong_branching: true,
             certify: false,
             lp_solver: LpSolver::Auto,
-threads: 1,
+            threads: 1,
         }
-    }
-}
-
-/// A setting that cannot be used.
-#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
-#[error("solver.{key} {reason}")]
-pub(crate) struct Refusal {
-    /// The key within `[solver]`.
-    pub key: &'static str,
-    pub reason: String,
-}
-
-impl Settings {
-    const MAX_NG_SIZE: usize = 64;
-    const MAX_THREADS: usize = 256;
-
-    /// Refuses values out of range and combinations that make no sense.
-    pub(crate) fn validate(&self) -> Result<(), Refusal> {
-        let within = |key, value: usize, most: usize| match (1..=most).contains(&value) {
-            true => Ok(()),
-            false => Err(Refusal { key, reason: format!("must be from 1 to {most}, not {value}") }),
-        };
-        within("ng_size", self.ng_size, Self::MAX_NG_SIZE)?;
-        within("threads", self.threads, Self::MAX_THREADS)?;
-        if self.cutoff.is_some_and(|cutoff| !cutoff.is_finite() || cutoff < 0.0) {
-            return Err(Refusal { key: "cutoff", reason: "must be a finite number, not below zero".into() });
-        }
-        super::flow::validate(self)
-    }
-
-    /// Refuses, besides what `validate` does, the methods that do not apply to `instance`.
-    pub(crate) fn validate_for(&self, instance: &Instance) -> Result<(), Refusal> {
-        super::flow::validate_for(self, instance)?;
-        self.validate()
     }
 }

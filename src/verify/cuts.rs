@@ -30,6 +30,7 @@ pub(super) fn validity(instance: &Instance, cut: &Cut, solution: Option<&Solutio
     };
     let validity = match &cut.row {
         Row::Rank1(row) => rank1(instance, row),
+        Row::Clique(_) => Validity::Invalid("clique cuts are never priced on the whole graph".into()),
         Row::Edge(row) => edge(instance, row, grounds),
         Row::Visits(row) if row.set.iter().all(|vertex| instance.customers().contains(&vertex)) => {
             demand_for_vehicles(instance, &row.set, Counted::Routes, row.at_least.into(), grounds)

@@ -54,6 +54,7 @@ impl<'a> Prices<'a> {
         for &index in cuts {
             let dual = i128::from(duals.cuts[index]);
             let right_hand_side = match &certificate.cuts[index].row {
+                Row::Clique(_) => return None,
                 Row::Edge(cut) => {
                     for (weight, arcs) in &cut.terms {
                         prices.discount(arcs, dual * i128::from(*weight))?;

@@ -82,11 +82,11 @@ pub(super) fn choose(
             gains.iter_mut().zip([(f64::NEG_INFINITY, more - 1.0), (more, f64::INFINITY)])
         {
             program.lp.clone_from(&parent);
-program.lp.set_row_bounds(row, lower, upper);
+            program.lp.set_row_bounds(row, lower, upper);
             let reached = program.run(search, Simplex::Dual, Some(tune("TP", TRIAL_PIVOTS as f64) as u32))?;
             *gain = reached.map_or(most, |reached| reached - value).min(most).max(least);
         }
-let score = (gains[0] * gains[1]).sqrt();
+        let score = (gains[0] * gains[1]).sqrt();
         search.state.history.record(&candidate.set, score);
         if score > best.0 {
             best = (score, candidate, gains[1] < gains[0]);

@@ -15,7 +15,6 @@ mod integer;
 mod pool;
 mod prices;
 mod program;
-mod refusals;
 
 #[cfg(test)]
 mod tests;
@@ -34,7 +33,6 @@ use integer::IntegerPoint;
 pub(super) use pool::Pool;
 use prices::{Prices, SCALE};
 use program::Program;
-pub(super) use refusals::{validate, validate_for};
 
 use crate::tune::tune;
 

@@ -209,7 +209,7 @@ impl<'a> Program<'a> {
         let watch = search.watch;
         let status = self.lp.solve(simplex, pivot_limit, &|| watch.must_stop())?;
         search.state.work += WORK_PER_SOLVE + self.lp.work;
-match status {
+        match status {
             LpStatus::Stopped => Err(watch.cause()),
             LpStatus::Infeasible => Ok(None),
             LpStatus::Optimal | LpStatus::Unfinished => Ok(Some(self.lp.objective * self.cost_unit)),

@@ -33,6 +33,9 @@ impl Evaluation<'_, '_> {
         if self.master.objective() > objective + TOLERANCE * (1.0 + objective.abs()) {
             return Ok(None);
         }
+        if self.finish_by_mip()? {
+            return Ok(None);
+        }
         self.search.end_root();
         self.master.drop_cuts(|_, is_slack| is_slack);
         self.solve_master()?;
@@ -85,28 +88,26 @@ impl Evaluation<'_, '_> {
 
     /// Estimates the gains of `trials` with up to `steps` of column generation, and sorts the best first.
     fn try_out(&mut self, trials: &mut [Trial], steps: usize) -> Result<(), Halt> {
-        
-        let (original, watch, pricer, routes) = (&self.master, self.search.watch, self.pricer, &*self.routes);
-        let (parent, mut focus, tally) = (self.master.objective(), self.focus.clone(), self.course.tally);
+        let (watch, routes, tally) = (self.search.watch, &*self.routes, self.course.tally);
+        let (original, parent) = (&self.master, self.master.objective());
+        let mut focus = if tune("B_FOCUS", 0.) > 0. { self.focus.clone() } else { Default::default() };
         focus.width = 0;
+        let mut generation =
+            Generation::new(self.search, original, self.course.centre_value, Effort::Search, focus);
+        // Each trial has one more row.
+        generation.anchor.0.cuts.push(0);
         let gap = (self.search.ceiling() as f64 - parent).max(1.0);
         let decisions: Vec<EdgeCut> = trials.iter().flat_map(|trial| trial.candidate.children()).collect();
-        let results = pricer.workers.map(true, decisions.len(), |position| {
-            let (mut master, mut tally) =
-                (original.clone(), Tally { work: 0, ..tally });
-master.work = 0;
+        let results = self.pricer.workers.map(true, decisions.len(), |position| {
+            let (mut master, mut tally) = (original.clone(), Tally { work: 0, ..tally });
+            master.work = 0;
             master.add_constraints(vec![Constraint {
                 row: Row::Edge(decisions[position].clone()),
                 family: None,
                 centre: 0,
             }]);
             master.solve((steps == 0).then_some(tune("B_PIVOTS", 50.) as u32), watch)?;
-            let mut generation = Generation::new(
-                pricer,
-                true,
-                Effort::Search,
-                if tune("B_FOCUS", 0.) > 0. { focus.clone() } else { Default::default() },
-            );
+            let mut generation = generation.clone();
             for _ in 0..steps {
                 match generation.step(&mut master, routes, &mut tally).map_err(|_| watch.cause())? {
                     Step::Added => master.solve(None, watch)?,

@@ -18,7 +18,7 @@ const LARGEST_SUM: f64 = (1u64 << 58) as f64;
 
 /// The dual units in one cost unit.
 pub(super) fn scale_for(instance: &Instance) -> i64 {
-    1 << COST_BITS.saturating_sub((plain_bounds::upper(instance) + 1).ilog2()).clamp(1, 32)
+    1 << COST_BITS.saturating_sub((plain_bounds::upper(instance) + 1).ilog2()).clamp(1, 26)
 }
 
 /// Duals, with a reduced cost that no route that still matters goes below.
@@ -53,17 +53,21 @@ impl Proof {
 impl Duals {
     /// The master's last duals, moved by the share `smoothing` towards its stability centre.
     pub(super) fn of(master: &Master, smoothing: f64) -> Self {
-        let (model, scale, factor) = (&master.model, master.scale, master.scale as f64 * master.unit);
+        let factor = master.scale as f64 * master.unit;
+        let mix = |(dual, centre): (&f64, i64)| (1.0 - smoothing) * dual * factor + smoothing * centre as f64;
+        Self::rounded(master, master.lp.duals.iter().zip(master.centre()).map(mix).collect())
+    }
 
-        let centre = model.centre.iter().chain(model.constraints.iter().map(|constraint| &constraint.centre));
-        let mix =
-            |(dual, centre): (&f64, &i64)| (1.0 - smoothing) * dual * factor + smoothing * *centre as f64;
-        let mut mixed: Vec<f64> = master.lp.duals.iter().zip(centre).map(mix).collect();
+    /// The nearest safe duals to one number for each row of the master, in dual units.
+    pub(super) fn rounded(master: &Master, mut mixed: Vec<f64>) -> Self {
+        let (model, scale) = (&master.model, master.scale);
         mixed[master.offset()..].iter_mut().for_each(|dual| *dual = dual.max(0.0));
         let vertices = master.offset() as f64;
         let reach = model.constraints.iter().map(|constraint| match &constraint.row {
             Row::Edge(cut) => vertices * cut.terms.iter().map(|(weight, _)| weight.abs() as f64).sum::<f64>(),
-            _ => 2.0 * vertices,
+            Row::Rank1(cut) => cut.rows.len() as f64,
+            Row::Visits(cut) => 2.0 * cut.set.len() as f64,
+            Row::Clique(_) => 1.0,
         });
         let weights = std::iter::repeat_n(1.0, master.offset()).chain(reach);
         let shrink = (LARGEST_SUM

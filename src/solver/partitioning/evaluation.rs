@@ -6,7 +6,7 @@ use super::master::{Master, TOLERANCE};
 use super::{Course, Node, Routes, Stage};
 use crate::cuts::Cut;
 use crate::model::{Cost, Route};
-use crate::pricing::{Abort, Cycles, Effort, Focus, Pricer};
+use crate::pricing::{Abort, Cycles, Effort, Elementary, Focus, Pricer};
 use crate::solver::search::Search;
 use crate::solver::tree::{self, Verdict};
 use crate::solver::watch::Halt;
@@ -58,41 +58,55 @@ fn ceiling_in(stage: Stage, search: &Search) -> Cost {
 impl Evaluation<'_, '_> {
     fn run(&mut self) -> Result<Verdict, Halt> {
         self.improve_incumbent(&[])?;
+        let settings = self.search.settings;
         if self.course.stage == Stage::Relaxation {
             self.solve_relaxation()?;
-            if self.search.is_pruned() {
-                return Ok(Verdict::Closed);
-            } else if self.search.settings.cuts.is_empty() {
+            if settings.cuts.is_empty() && !settings.genroute && !self.search.is_pruned() {
                 return Ok(Verdict::RootDone);
             }
         }
-        loop {
+        while self.course.stage < Stage::Opening {
+            self.ascend()?;
+        }
+        while !self.search.is_pruned() {
             let relaxed = self.generate_columns()?;
             self.harvest(&relaxed)?;
-            if self.search.is_pruned() {
-                return Ok(Verdict::Closed);
-            }
             let was_listed = self.is_listed();
             self.reduce(&relaxed)?;
-            if self.search.is_pruned() || self.finish_by_mip()? {
-                return Ok(Verdict::Closed);
-            } else if self.is_listed() != was_listed || self.tighten(&relaxed)? {
+            if self.search.is_pruned() || self.is_listed() != was_listed || self.tighten(&relaxed)? {
                 continue;
-            } else if self.search.settings.root_only {
+            } else if settings.root_only {
                 return Ok(Verdict::RootDone);
             } else if let Some(children) = self.branch(relaxed.objective)? {
                 return Ok(Verdict::Branch(children));
             }
         }
+        Ok(Verdict::Closed)
+    }
+
+    /// Moves on to the next stage, with the routes that it takes.
+    pub fn next_stage(&mut self) {
+        let (course, settings) = (&mut *self.course, self.search.settings);
+        course.stage = course.stage.next(settings);
+        (course.rounds, course.slow_rounds, course.last_objective, course.centre_value) = (0, 0, None, None);
+        if let Routes::Priced(space) = self.routes
+            && space.elementary != course.stage.elementary(settings)
+        {
+            space.elementary = course.stage.elementary(settings);
+            self.master.retain_routes(|route| self.pricer.allows(space, route));
+        }
     }
 
     fn solve_relaxation(&mut self) -> Result<(), Halt> {
-        let relaxed = self.generate_columns()?;
+        let mut relaxed = self.generate_columns()?;
+        while self.grow_critical_set(&relaxed) {
+            relaxed = self.generate_columns()?;
+        }
         if !self.master.is_artificial() {
             self.search.record.summary.relaxation_bound = Some(self.search.in_file_units(relaxed.objective));
         }
         self.search.offer(whole_routes(&relaxed));
-        self.course.stage = Stage::Opening;
+        self.next_stage();
         self.master
             .set_fewest_routes(plain_bounds::fewest_routes(self.search.instance), self.search.ceiling());
         Ok(())
@@ -109,19 +123,17 @@ impl Evaluation<'_, '_> {
                 / self.master.offset() as f64;
             self.focus.width = (tune("F_WIDTH", 0.2) * mean_dual) as i64;
         }
-        let mut generation = Generation::new(
-            self.pricer,
-            self.search.settings.smoothing,
-            effort,
-            std::mem::take(&mut self.focus),
-        );
+        let focus = std::mem::take(&mut self.focus);
+        let mut generation =
+            Generation::new(self.search, &self.master, self.course.centre_value, effort, focus);
         let (mut idle_solves, mut iterations) = (0, 0);
         loop {
             iterations += 1;
             self.pause()?;
             self.solve_master()?;
             // The LP solver may see no gain in columns that are wanted by less than its tolerance.
-            idle_solves = if self.master.lp.pivots == 0 { idle_solves + 1 } else { 0 };
+            idle_solves =
+                if self.master.lp.pivots == 0 && !self.master.is_artificial() { idle_solves + 1 } else { 0 };
             if idle_solves > MOST_IDLE_SOLVES || self.is_close_enough(generation.proof.as_ref()) {
                 break;
             }
@@ -130,6 +142,7 @@ impl Evaluation<'_, '_> {
                 if self.course.new_states > 0 { self.most_pricing_work() } else { u64::MAX };
             let best = generation.proof.as_ref().map(|proof| proof.bound);
             let step = generation.step(&mut self.master, self.routes, &mut self.course.tally);
+            self.keep_relaxation(&mut generation.focus);
             if let Some(proof) = generation.proof.as_ref().filter(|proof| Some(proof.bound) != best) {
                 self.accept(proof);
             }
@@ -138,11 +151,12 @@ impl Evaluation<'_, '_> {
                 Ok(_) => {}
                 Err(abort) => {
                     self.roll_back(abort)?;
-                    generation.proof = None;
+                    generation = Generation::new(self.search, &self.master, None, effort, generation.focus);
                 }
             }
         }
         self.focus = generation.focus;
+        self.course.centre_value = Some(generation.anchor.1);
         let relaxed = Relaxed {
             objective: self.master.objective(),
             routes: self.master.solution(),
@@ -150,11 +164,22 @@ impl Evaluation<'_, '_> {
         };
         let mean_dual = relaxed.objective.abs().min(self.search.ceiling() as f64)
             / self.search.instance.customer_count() as f64;
-        self.master.model.radius = tune("BOX_LATER", 100.) * (mean_dual + 1.0);
-        Duals::of(&self.master, tune("END_CENTRE", 0.)).become_centre(&mut self.master);
+        if self.search.settings.smoothing {
+            self.master.model.radius =
+                if self.is_listed() { tune("BOX_POOL", 1.) } else { tune("BOX_LATER", 0.2) }
+                    * (mean_dual + 1.0);
+        }
+        generation.anchor.0.become_centre(&mut self.master);
         self.log(&relaxed, iterations);
         self.pass_on();
         Ok(relaxed)
+    }
+
+    /// Keeps what the pricing of elementary routes has learnt.
+    pub fn keep_relaxation(&mut self, focus: &mut Focus) {
+        if let (Routes::Priced(space), Some(cycles)) = (&mut *self.routes, focus.relaxation.take()) {
+            space.cycles = cycles;
+        }
     }
 
     pub fn solve_master(&mut self) -> Result<(), Halt> {
@@ -181,12 +206,13 @@ impl Evaluation<'_, '_> {
         (self.search.ceiling() as f64 - objective).min(tune("GAP_CAP", 0.03) * objective.abs() + 1.0)
     }
 
-    fn accept(&mut self, proof: &Proof) {
+    pub fn accept(&mut self, proof: &Proof) {
         self.search.raise_bound(proof.bound, self.master.scale);
         let Routes::Priced(space) = &*self.routes else { return };
         let Cycles::Remembered(neighbourhoods) = &space.cycles else { return };
         let certificate = &mut self.search.record.certificate;
         let is_whole = self.course.fixed_at.is_none()
+            && space.elementary != Some(Elementary::Genroute)
             && self.master.model.constraints.iter().all(|row| row.family.is_some());
         if is_whole && certificate.as_ref().is_none_or(|best| proof.value() > best.bound) {
             let rows =

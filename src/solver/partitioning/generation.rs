@@ -10,10 +10,14 @@ use super::master::Master;
 use crate::model::{DEPOT, Route};
 use crate::pricing::{Abort, Effort, Focus, Pricer, Tally};
 use crate::solver::Duals;
+use crate::solver::search::Search;
 use crate::tune::tune;
 
 /// Routes of a pool that are offered to the master in one step.
 const ROUTES_FROM_POOL: usize = 600;
+
+/// With fewer routes than this, tabu search rests until after the next exact pricing.
+const FEWEST_TABU_ROUTES: usize = 10;
 
 /// What a step of column generation came to.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -23,12 +27,18 @@ pub(super) enum Step {
     Converged,
 }
 
+#[derive(Clone)]
 pub(super) struct Generation<'a> {
     pricer: &'a Pricer<'a>,
     /// The weight of the stability centre; `None` without smoothing.
     smoothing: Option<f64>,
     /// The centre's Lagrangian value, as the effort in use sees it.
     centre_value: f64,
+    /// The best duals that the greatest effort has judged, with their value. A lesser effort flatters
+    /// the duals that it prices, so the centre goes back to these whenever the greatest has had its say.
+    pub anchor: (Duals, f64),
+    /// Whether tabu search is worth a try; `None` if it is not used.
+    tabu: Option<bool>,
     effort: Effort,
     pub most_effort: Effort,
     /// The most work of one pricing.
@@ -39,14 +49,22 @@ pub(super) struct Generation<'a> {
 }
 
 impl<'a> Generation<'a> {
-    pub fn new(pricer: &'a Pricer<'a>, smoothing: bool, most_effort: Effort, focus: Focus) -> Self {
-        let smoothing = smoothing.then_some(tune("ALPHA", 0.5));
-        let effort = if focus.is_ready() { Effort::Focused } else { Effort::Glance };
+    /// `centre_value` is that of the master's stability centre, if it is known.
+    pub fn new(
+        search: &Search<'a>,
+        master: &Master,
+        centre_value: Option<f64>,
+        most_effort: Effort,
+        focus: Focus,
+    ) -> Self {
+        let (settings, centre_value) = (search.settings, centre_value.unwrap_or(f64::MIN));
         Self {
-            pricer,
-            smoothing,
-            centre_value: f64::MIN,
-            effort,
+            pricer: search.pricer,
+            smoothing: settings.smoothing.then_some(tune("ALPHA", 0.5)),
+            centre_value,
+            anchor: (Duals::rounded(master, master.centre().map(|dual| dual as f64).collect()), centre_value),
+            tabu: settings.tabu_pricing.then_some(true),
+            effort: if focus.is_ready() { Effort::Focused } else { Effort::Glance },
             most_effort,
             most_work: u64::MAX,
             focus,
@@ -57,8 +75,11 @@ impl<'a> Generation<'a> {
     /// Prices the master's last solution, and adds the routes that improve it.
     pub fn step(&mut self, master: &mut Master, routes: &Routes, tally: &mut Tally) -> Result<Step, Abort> {
         let is_listed = matches!(routes, Routes::Listed(_));
+        if self.try_tabu_search(master, routes, tally) {
+            return Ok(Step::Added);
+        }
         if is_listed || (1..=tune("CHEAP_EXACT", 1500.) as u64).contains(&tally.exact_work) {
-            self.use_effort(Effort::Exact);
+            self.effort = Effort::Exact;
         }
         let mut smoothing = if is_listed { 0.0 } else { self.smoothing.unwrap_or(0.0) };
         loop {
@@ -70,8 +91,7 @@ impl<'a> Generation<'a> {
                 self.adjust_smoothing(master, best);
             }
             self.consider(master, duals, least);
-            let most = tune("COLS", 60.) as usize + master.offset() / 4;
-            let added = master.add_improving(spread(priced, master.offset()), most);
+            let added = master.add_improving(spread(priced, master.offset()), most_columns(master));
             tracing::trace!(
                 "master {:.4}  pivots {}  {effort:?} at smoothing {smoothing:.2}: least {:.3}, {added} routes, work {} in {:?}",
                 master.objective(),
@@ -80,8 +100,9 @@ impl<'a> Generation<'a> {
                 tally.work - began,
                 clock.elapsed()
             );
-            if effort == Effort::Exact && self.focus.is_ready() {
-                self.effort = Effort::Focused;
+            if effort == Effort::Exact {
+                self.tabu = self.tabu.map(|_| true);
+                self.effort = if self.focus.is_ready() { Effort::Focused } else { Effort::Search };
             }
             // A heuristic whose best route would hardly move the master has run dry.
             let is_dry = -(least as f64) / (master.scale as f64) * master.lp.activities[DEPOT]
@@ -89,7 +110,7 @@ impl<'a> Generation<'a> {
             if added > 0 && !(is_dry && effort < Effort::Focused) {
                 return Ok(Step::Added);
             } else if added == 0 && smoothing > 0.0 && (effort >= Effort::Focused || master.is_artificial()) {
-                (smoothing, self.effort) = (0.0, self.effort.max(effort).min(self.most_effort.max(effort)));
+                (smoothing, self.effort) = (0.0, effort);
                 continue;
             } else if added == 0 && effort < Effort::Exact && master.escalate() {
                 return Ok(Step::Added);
@@ -111,18 +132,23 @@ impl<'a> Generation<'a> {
                 (self.focus.width as f64 * (tune("F_SHARE", 0.12) / share).powf(0.4).clamp(0.6, 1.5)) as i64
                     + 1;
         }
-        self.use_effort(if self.effort == Effort::Glance && tune("SEARCH", 1.) > 0. {
-            Effort::Search
-        } else {
-            Effort::Exact
-        });
+        // A greater effort finds cheaper routes, so the centre may be worth less than it seemed.
+        (self.effort, self.centre_value) =
+            (if self.effort == Effort::Glance { Effort::Search } else { Effort::Exact }, self.anchor.1);
     }
 
-    /// A greater effort finds cheaper routes, so the centre's value must be found again.
-    fn use_effort(&mut self, effort: Effort) {
-        if effort > self.effort {
-            (self.effort, self.centre_value) = (effort, f64::MIN);
-        }
+    /// Adds the routes that tabu search finds, and tells whether there were any.
+    fn try_tabu_search(&mut self, master: &mut Master, routes: &Routes, tally: &mut Tally) -> bool {
+        let (Some(true), Routes::Priced(space)) = (self.tabu, routes) else { return false };
+        let duals = Duals::of(master, 0.0);
+        let found = self.pricer.tabu_search(
+            (space, &duals.prices(master.instance, &master.model)),
+            &master.solution(),
+            tally,
+        );
+        let added = master.add_improving(spread(found, master.offset()), most_columns(master));
+        self.tabu = Some(added >= FEWEST_TABU_ROUTES);
+        added > 0
     }
 
     /// The routes of negative reduced cost that the current effort finds, cheapest first.
@@ -140,15 +166,7 @@ impl<'a> Generation<'a> {
             }
             Routes::Listed(pool) => {
                 tally.work += pool.work();
-                let costs = pool.reduced_costs(&prices, -1, &self.pricer.workers);
-                let mut negative: Vec<(i64, usize)> =
-                    costs.into_iter().zip(0..).filter(|(cost, _)| *cost < 0).collect();
-                negative.sort_unstable();
-                Ok(negative
-                    .into_iter()
-                    .take(ROUTES_FROM_POOL)
-                    .map(|(cost, position)| (cost, pool.route(position)))
-                    .collect())
+                Ok(pool.cheapest(&prices, ROUTES_FROM_POOL, &self.pricer.workers))
             }
         }
     }
@@ -158,7 +176,13 @@ impl<'a> Generation<'a> {
         // The master's number of routes judges duals more fairly than the most that a proof must allow.
         let routes = master.lp.activities[DEPOT].max(1.0);
         let value = duals.value(&master.model) as f64 + routes * (duals.vertices[DEPOT] + least) as f64;
-        if value > self.centre_value {
+        if self.effort >= self.most_effort {
+            if value > self.anchor.1 {
+                self.anchor = (duals.clone(), value);
+            }
+            self.centre_value = self.anchor.1;
+            self.anchor.0.become_centre(master);
+        } else if value > self.centre_value && (tune("MOVES", 1.) > 0. || self.effort < Effort::Focused) {
             self.centre_value = value;
             duals.become_centre(master);
         }
@@ -188,6 +212,10 @@ impl<'a> Generation<'a> {
             (smoothing + 0.1 * (1.0 - smoothing)).min(tune("ALPHA_MAX", 0.9))
         });
     }
+}
+
+fn most_columns(master: &Master) -> usize {
+    tune("COLS", 60.) as usize + master.offset() / 4
 }
 
 /// Orders routes so that good ones over different customers come first: they move the master more

@@ -66,7 +66,7 @@ pub(super) struct Model {
     /// How far a customer's dual may be from the centre, in cost units.
     pub radius: f64,
     pub basis: Option<Basis>,
- pub solver: LpSolver,
+    pub solver: LpSolver,
 }
 
 #[derive(Clone)]
@@ -91,14 +91,29 @@ impl<'a> Master<'a> {
     pub fn new(instance: &'a Instance, mut model: Model, ceiling: Cost) -> Self {
         let columns = std::mem::take(&mut model.columns);
         let unit = (plain_bounds::lower(instance) as f64 / LARGEST_LP_COST).max(1.0);
-let (lp, scale, penalty) = (Lp::new(model.solver), super::duals::scale_for(instance), (1.25 * ceiling as f64 + 1.0) / unit);
-let mut master = Self { instance, model, lp, unit, scale, penalty: (penalty, penalty), simplex: Simplex::Dual, work: 0 };
-let mut rows = Batch::default();
-master.row_bounds().for_each(|(lower, upper)| rows.row(lower, upper, []));
-master.lp.add_rows(&rows);
-let mut artificials = Batch::default();
-        artificials.column(penalty, 0.0, f64::INFINITY, master.row_bounds().map(|(lower, _)| lower).enumerate());
-for sign in [1.0, -1.0] {
+        let (lp, scale, penalty) =
+            (Lp::new(model.solver), super::duals::scale_for(instance), (1.25 * ceiling as f64 + 1.0) / unit);
+        let mut master = Self {
+            instance,
+            model,
+            lp,
+            unit,
+            scale,
+            penalty: (penalty, penalty),
+            simplex: Simplex::Dual,
+            work: 0,
+        };
+        let mut rows = Batch::default();
+        master.row_bounds().for_each(|(lower, upper)| rows.row(lower, upper, []));
+        master.lp.add_rows(&rows);
+        let mut artificials = Batch::default();
+        artificials.column(
+            penalty,
+            0.0,
+            f64::INFINITY,
+            master.row_bounds().map(|(lower, _)| lower).enumerate(),
+        );
+        for sign in [1.0, -1.0] {
             instance
                 .customers()
                 .for_each(|customer| artificials.column(0.0, 0.0, f64::INFINITY, [(customer, sign)]));
@@ -106,15 +121,17 @@ for sign in [1.0, -1.0] {
         master.lp.add_columns(&artificials);
         master.place_box();
         master.add_columns(columns);
-        if let Some(basis) = master.model.basis.take() { master.lp.set_basis(&basis); }
-master
-}
+        if let Some(basis) = master.model.basis.take() {
+            master.lp.set_basis(&basis);
+        }
+        master
+    }
 
-pub fn to_model(&self) -> Model {
-Model { basis: Some(self.lp.basis()), ..self.model.clone() }
-}
+    pub fn to_model(&self) -> Model {
+        Model { basis: Some(self.lp.basis()), ..self.model.clone() }
+    }
 
-pub fn row_bounds(&self) -> impl Iterator<Item = (f64, f64)> {
+    pub fn row_bounds(&self) -> impl Iterator<Item = (f64, f64)> {
         let fleet = (self.model.fleet.0 as f64, self.model.fleet.1 as f64);
         let constraints =
             self.model.constraints.iter().map(|constraint| (constraint.row.at_least() as f64, f64::INFINITY));
@@ -131,12 +148,23 @@ pub fn row_bounds(&self) -> impl Iterator<Item = (f64, f64)> {
         2 * self.instance.customer_count() + 1
     }
 
+    /// The dual of each row at the stability centre.
+    pub fn centre(&self) -> impl Iterator<Item = i64> {
+        self.model
+            .centre
+            .iter()
+            .copied()
+            .chain(self.model.constraints.iter().map(|constraint| constraint.centre))
+    }
+
     /// Moves the box to the model's centre and radius.
     pub fn place_box(&mut self) {
         let centre = || self.model.centre[1..].iter().map(|&dual| dual as f64 / self.scale as f64);
         let walls = centre().chain(centre().map(|dual| -dual));
-        (1..).zip(walls).for_each(|(column, wall)| self.lp.set_cost(column, (wall + self.model.radius) / self.unit));
-}
+        (1..)
+            .zip(walls)
+            .for_each(|(column, wall)| self.lp.set_cost(column, (wall + self.model.radius) / self.unit));
+    }
 
     /// Whether the last solution takes any artificial.
     pub fn is_artificial(&self) -> bool {
@@ -159,10 +187,16 @@ pub fn row_bounds(&self) -> impl Iterator<Item = (f64, f64)> {
         true
     }
 
-    /// The entries of a route's column.
-    pub fn entries(&self, route: &[usize]) -> Vec<(usize, f64)> {
+    /// How often a route visits each vertex.
+    fn visits(&self, route: &[usize]) -> Vec<u16> {
         let mut visits = vec![0u16; self.offset()];
         route.iter().for_each(|&customer| visits[customer] = visits[customer].saturating_add(1));
+        visits
+    }
+
+    /// The entries of a route's column.
+    pub fn entries(&self, route: &[usize]) -> Vec<(usize, f64)> {
+        let visits = self.visits(route);
         let mut entries = vec![(DEPOT, 1.0)];
         entries.extend(
             (0..)
@@ -171,10 +205,7 @@ pub fn row_bounds(&self) -> impl Iterator<Item = (f64, f64)> {
                 .map(|(customer, &count)| (customer, count.into())),
         );
         for (row, constraint) in (self.offset()..).zip(&self.model.constraints) {
-            let gathers_nothing = matches!(&constraint.row, Row::Rank1(cut)
-                if cut.rows.iter().map(|&(customer, numerator)| u32::from(visits[customer]) * u32::from(numerator)).sum::<u32>()
-                    < cut.denominator.into());
-            let coefficient = if gathers_nothing { 0 } else { constraint.row.coefficient(route) };
+            let coefficient = coefficient(&constraint.row, route, &visits);
             entries.extend((coefficient != 0).then_some((row, coefficient as f64)));
         }
         entries
@@ -196,6 +227,10 @@ pub fn row_bounds(&self) -> impl Iterator<Item = (f64, f64)> {
         }
         self.lp.add_columns(&batch);
         self.model.columns.extend(columns);
+    }
+
+    pub fn add_routes(&mut self, routes: impl Iterator<Item = Route>) {
+        self.add_columns(routes.map(|route| Column { route, banned: false }).collect());
     }
 
     /// Adds up to `most` of `routes`, in their order, that improve on the last solution; gives their number.
@@ -266,16 +301,17 @@ pub fn row_bounds(&self) -> impl Iterator<Item = (f64, f64)> {
 
     pub fn add_constraints(&mut self, constraints: Vec<Constraint>) {
         let mut batch = Batch::default();
-        for Constraint { row, .. } in &constraints {
-            let routes = (self.first_route()..).zip(&self.model.columns);
-            let entries = routes.map(|(position, column)| (position, row.coefficient(&column.route) as f64));
-            batch.row(
-                row.at_least() as f64,
-                f64::INFINITY,
-                [(0, row.at_least() as f64)].into_iter().chain(entries),
-            );
+        let mut rows: Vec<Vec<(usize, f64)>> =
+            constraints.iter().map(|new| vec![(0, new.row.at_least() as f64)]).collect();
+        for (position, Column { route, .. }) in (self.first_route()..).zip(&self.model.columns) {
+            let visits = self.visits(route);
+            for (entries, new) in rows.iter_mut().zip(&constraints) {
+                let coefficient = coefficient(&new.row, route, &visits);
+                entries.extend((coefficient != 0).then_some((position, coefficient as f64)));
+            }
         }
-        self.work += (constraints.len() * self.model.columns.len()) as u64 / 20;
+        rows.into_iter().for_each(|entries| batch.row(entries[0].1, f64::INFINITY, entries));
+        self.work += (constraints.len() * self.model.columns.len()) as u64 / 50;
         self.lp.add_rows(&batch);
         self.model.constraints.extend(constraints);
         self.simplex = Simplex::Dual;
@@ -309,7 +345,7 @@ pub fn row_bounds(&self) -> impl Iterator<Item = (f64, f64)> {
     pub fn solve(&mut self, pivot_limit: Option<u32>, watch: &Watch) -> Result<(), Halt> {
         let status = self.lp.solve(self.simplex, pivot_limit, &|| watch.must_stop())?;
         self.work += self.lp.work;
-match status {
+        match status {
             LpStatus::Optimal | LpStatus::Unfinished => Ok(()),
             LpStatus::Stopped => Err(watch.cause()),
             LpStatus::Infeasible => {
@@ -331,4 +367,20 @@ match status {
             .map(|(&value, column)| (value, column.route.clone()))
             .collect()
     }
+}
+
+/// `row.coefficient(route)`, which the route's `visits` to each vertex often show to be zero.
+#[inline]
+fn coefficient(row: &Row, route: &[usize], visits: &[u16]) -> i64 {
+    let is_zero = match row {
+        Row::Rank1(cut) => {
+            let gathered = cut
+                .rows
+                .iter()
+                .map(|&(customer, numerator)| u32::from(visits[customer]) * u32::from(numerator));
+            gathered.sum::<u32>() < cut.denominator.into()
+        }
+        _ => false,
+    };
+    if is_zero { 0 } else { row.coefficient(route) }
 }

@@ -16,17 +16,14 @@ impl Evaluation<'_, '_> {
     pub fn finish_by_mip(&mut self) -> Result<bool, Halt> {
         let (settings, ceiling) = (self.search.settings, self.search.ceiling());
         let Routes::Listed(pool) = &*self.routes else { return Ok(false) };
-        let most_routes = self.course.mip_failed_at.map_or(tune("MIP", 200.) as usize, |failed| failed / 2);
-        if !settings.mip_finish
-            || settings.root_only
-            || pool.len() > most_routes
-            || ceiling > LARGEST_TRUSTED_COST
-        {
+        let most_routes = self.course.mip_failed_at.map_or(settings.mip_routes, |failed| failed / 2);
+        if !settings.mip_finish || pool.len() > most_routes || ceiling > LARGEST_TRUSTED_COST {
             return Ok(false);
         }
         self.search.end_root();
         self.search.enter(Phase::Mip);
-        let (mut mip, mut rows, mut columns) = (Lp::new(settings.lp_solver), Batch::default(), Batch::default());
+        let (mut mip, mut rows, mut columns) =
+            (Lp::new(settings.lp_solver), Batch::default(), Batch::default());
         // The cuts are left out: their dense rows slow the solver more than they tighten it.
         let is_kept = |row: usize| {
             row < self.master.offset()
@@ -53,8 +50,10 @@ impl Evaluation<'_, '_> {
         tracing::info!("the MIP on {} routes ended as {status:?}", pool.len());
         self.course.tally.work += 20_000 + 100 * pool.len() as u64;
         match status {
-            Ok(LpStatus::Infeasible) => Ok(true),
-            Ok(LpStatus::Optimal) if is_solution => Ok(true),
+            Ok(end) if end == LpStatus::Infeasible || end == LpStatus::Optimal && is_solution => {
+                self.search.raise_bound(self.search.ceiling().into(), 1);
+                Ok(true)
+            }
             Ok(LpStatus::Stopped) => Err(watch.cause()),
             _ => {
                 self.course.mip_failed_at = Some(pool.len());

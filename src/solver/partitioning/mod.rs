@@ -1,6 +1,7 @@
 //! Branch-cut-and-price on the set-partitioning formulation (Pecin, Pessoa, Poggi and Uchoa 2017;
 //! Sadykov, Uchoa and Pessoa 2021).
 
+mod ascent;
 mod branching;
 mod candidates;
 mod duals;
@@ -34,6 +35,9 @@ enum Routes {
 enum Stage {
     /// Solving the configured relaxation and nothing more.
     Relaxation,
+    /// The dual-ascent procedures H¹ and H².
+    FirstAscent,
+    SecondAscent,
     /// Adding cuts on the arcs between rounds of heuristic pricing.
     #[default]
     Opening,
@@ -50,6 +54,8 @@ struct Course {
     /// Rounds of this stage that gained too little.
     slow_rounds: u32,
     last_objective: Option<f64>,
+    /// The Lagrangian value of the stability centre in dual units, as this stage's pricing sees it.
+    centre_value: Option<f64>,
     /// The gap at the last fixing, which is `None` while the graph is whole.
     fixed_at: Option<f64>,
     /// The gap at which enumeration last failed, with the paths that it was allowed.
@@ -84,10 +90,11 @@ impl Node {
             }
         }
         self.model.constraints.push(Constraint { row: Row::Edge(decision), family: None, centre: 0 });
-        let Course { tally, fixed_at, enumeration_failed_at, mip_failed_at, .. } = self.course;
+        let Course { tally, centre_value, fixed_at, enumeration_failed_at, mip_failed_at, .. } = self.course;
         self.course = Course {
             stage: Stage::Cutting,
             tally,
+            centre_value,
             fixed_at,
             enumeration_failed_at,
             mip_failed_at,

@@ -5,8 +5,7 @@ use std::collections::HashSet;
 use super::Routes;
 use super::duals::Proof;
 use super::evaluation::{Evaluation, Relaxed};
-use super::master::{Constraint, Master};
-use crate::cuts::{Memory, Row};
+use super::master::Master;
 use crate::pricing::{Abort, Allowance, Focus, Pool, cycles_of};
 use crate::solver::watch::Halt;
 use crate::solver::{Phase, Status};
@@ -23,13 +22,16 @@ impl Evaluation<'_, '_> {
         let is_certifying =
             settings.certify && self.search.depth() == 0 && self.course.rounds < CERTIFIED_ROUNDS;
         match &relaxed.proof {
+            _ if self.search.is_pruned() => {}
             Some(proof) if self.is_listed() => self.shrink_pool(proof),
-            Some(proof)
-                if self.search.has_ceiling()
-                    && !is_certifying
-                    && (settings.arc_fixing || settings.enumeration) =>
-            {
-                self.fix_and_enumerate(proof)?;
+            Some(proof) if self.search.has_ceiling() && !is_certifying => {
+                let gap = self.gap_of(proof);
+                let allowance = self.enumeration_allowance(gap);
+                if allowance.is_some()
+                    || self.course.fixed_at.is_none_or(|last| gap < tune("REFIX", 0.85) * last)
+                {
+                    self.fix_arcs(proof, allowance)?;
+                }
             }
             _ => {}
         }
@@ -52,35 +54,46 @@ impl Evaluation<'_, '_> {
         pool.retain(|position, _| costs[position] <= most);
     }
 
-    fn fix_and_enumerate(&mut self, proof: &Proof) -> Result<(), Halt> {
-        let most = proof.gap(self.search.ceiling());
-        let gap = most as f64 / self.master.scale as f64;
-        let allowance = self.enumeration_allowance(gap);
-        let is_due = self.course.fixed_at.is_none_or(|last| gap < tune("REFIX", 0.85) * last);
+    /// In cost units.
+    fn gap_of(&self, proof: &Proof) -> f64 {
+        proof.gap(self.search.ceiling()) as f64 / self.master.scale as f64
+    }
+
+    /// Narrows the routes to those within the gap of `proof`, and lists them if they fit `allowance`.
+    pub fn fix_arcs(&mut self, proof: &Proof, allowance: Option<Allowance>) -> Result<(), Halt> {
+        let (settings, most, gap) =
+            (self.search.settings, proof.gap(self.search.ceiling()), self.gap_of(proof));
+        let wants_sieve = settings.multiple_duals && (settings.enumeration || settings.genroute);
         let Routes::Priced(space) = self.routes else { return Ok(()) };
-        if !is_due && allowance.is_none() {
+        if !settings.arc_fixing && !wants_sieve && allowance.is_none() {
             return Ok(());
         }
         self.search.enter(if allowance.is_some() { Phase::Enumeration } else { Phase::Fixing });
         let prices = proof.duals.prices(self.search.instance, &self.master.model);
-        let mut reduced = space.clone();
-        let pool = self.pricer.reduce((&mut reduced, &prices), most, allowance, &mut self.course.tally);
-        tracing::debug!(
-            "{:8.2} s  gap {gap:.2}: {} arcs left, {allowance:?}",
-            self.search.watch.seconds(),
-            reduced.graph.arc_count()
+        let pool = self.pricer.reduce((space, &prices), most, allowance, &mut self.course.tally).and_then(
+            |reduction| {
+                tracing::debug!(
+                    "{:8.2} s  gap {gap:.2}: {} arcs left, {allowance:?}",
+                    self.search.watch.seconds(),
+                    reduction.graph.arc_count()
+                );
+                if settings.arc_fixing {
+                    space.graph = reduction.graph;
+                }
+                if wants_sieve {
+                    space.add_sieve(reduction.sieve);
+                }
+                reduction.pool
+            },
         );
-        if self.search.settings.arc_fixing {
-            *space = reduced;
-        }
         self.course.fixed_at = Some(gap);
         match pool {
-            Ok(Some(pool)) => self.enter_pool(pool),
+            Ok(pool) => self.enter_pool(pool),
             // Short of memory, the search goes on without this attempt.
             Err(Abort::Stopped) if self.search.watch.cause() != Halt::Limit(Status::MemoryLimit) => {
                 return Err(self.search.watch.cause());
             }
-            _ => {
+            Err(_) => {
                 self.course.enumeration_failed_at =
                     allowance.map(|tried| (gap, tried.paths)).or(self.course.enumeration_failed_at);
                 self.master.retain_routes(|route| self.pricer.allows(space, route));
@@ -99,7 +112,7 @@ impl Evaluation<'_, '_> {
             gap < tune("E_RETRY", 0.75) * failed_gap || gap < failed_gap && paths > 3 * failed_paths
         };
         (self.search.settings.enumeration && self.course.enumeration_failed_at.is_none_or(is_hopeful))
-            .then_some(Allowance { paths, routes: paths / 2 })
+            .then_some(Allowance { paths, routes: (paths as f64 * tune("E_ROUTES", 1.)) as usize })
     }
 
     /// Goes on with `pool`, which has no use for cycles or for limits on the cuts' memories.
@@ -111,11 +124,7 @@ impl Evaluation<'_, '_> {
         self.master.drop_cuts(|_, is_slack| is_slack);
         let mut model = self.master.to_model();
         let mut seen = HashSet::new();
-        for Constraint { row, .. } in &mut model.constraints {
-            if let Row::Rank1(cut) = row {
-                cut.memory = Memory::Full;
-            }
-        }
+        model.constraints.iter_mut().for_each(|constraint| constraint.row.remember_everything());
         let count = model.constraints.len();
         model
             .constraints

@@ -7,9 +7,9 @@ use super::master::{Column, Constraint, Model};
 use super::{Course, Node, Routes, Stage};
 use crate::cuts::{Cut, Row};
 use crate::model::{DEPOT, Fleet, Instance, Route, Solution, arcs_of};
-use crate::pricing::{Cycles, Neighbourhoods};
+use crate::pricing::{Cycles, Elementary, Neighbourhoods};
 use crate::solver::search::Search;
-use crate::solver::{Knowledge, Relaxation, Settings, plain_bounds};
+use crate::solver::{Knowledge, NgChoice, Relaxation, Settings, plain_bounds};
 
 /// Routes taken from earlier runs, for each customer: more make the first master slow.
 const WARM_ROUTES_PER_CUSTOMER: usize = 30;
@@ -20,15 +20,22 @@ const LOOSE_CAPACITY: f64 = 0.6;
 impl Node {
     pub fn root(search: &mut Search, warm: Vec<Knowledge>) -> Self {
         let (instance, settings, pricer) = (search.instance, search.settings, search.pricer);
-        let stage = if settings.root_only { Stage::Relaxation } else { Stage::Opening };
-        let with_capacity = stage == Stage::Relaxation || capacity_binds(instance);
-        let space = pricer.whole_space(cycles(instance, settings), with_capacity, true);
+        let stage = if settings.root_only { Stage::Relaxation } else { Stage::Relaxation.next(settings) };
+        let with_capacity =
+            keeps_capacity(settings) && (stage == Stage::Relaxation || capacity_binds(instance));
+        let mut space =
+            pricer.whole_space(cycles(instance, settings), with_capacity, keeps_capacity(settings));
+        space.elementary = stage.elementary(settings);
         let fewest = match (stage, instance.fleet()) {
             (Stage::Relaxation, Fleet::Exactly(count)) => count,
             (Stage::Relaxation, _) => 0,
             _ => plain_bounds::fewest_routes(instance),
         };
-        let mut model = Model { fleet: (fewest, *instance.route_counts().end()), solver: settings.lp_solver, ..Model::default() };
+        let mut model = Model {
+            fleet: (fewest, *instance.route_counts().end()),
+            solver: settings.lp_solver,
+            ..Model::default()
+        };
         let earlier =
             warm.iter().flat_map(|knowledge| &knowledge.routes).filter(|route| is_walk(instance, route));
         let earlier = earlier
@@ -46,7 +53,10 @@ impl Node {
         } else {
             crate::tune::tune("BOX_WARM", 0.02)
         };
-        model.radius = breadth * (guess.iter().sum::<f64>() / instance.customer_count() as f64 + 1.0);
+        model.radius = match settings.smoothing {
+            true => breadth * (guess.iter().sum::<f64>() / instance.customer_count() as f64 + 1.0),
+            false => search.ceiling() as f64 + 1.0,
+        };
         if model.centre.is_empty() {
             model.centre = guess.iter().map(|dual| (dual * scale) as i64).collect();
         }
@@ -54,14 +64,43 @@ impl Node {
     }
 }
 
-fn cycles(instance: &Instance, settings: &Settings) -> Cycles {
-    match settings.relaxation {
-        Relaxation::NgRoute => {
-            Cycles::Remembered(Neighbourhoods::nearest(instance, settings.ng_size, |i, j| {
-                instance.distance(i, j)
-            }))
+impl Stage {
+    pub(super) fn next(self, settings: &Settings) -> Self {
+        match self {
+            Self::Relaxation if settings.dual_ascent => Self::FirstAscent,
+            Self::FirstAscent => Self::SecondAscent,
+            Self::Relaxation | Self::SecondAscent => Self::Opening,
+            Self::Opening | Self::Cutting => Self::Cutting,
         }
     }
+
+    /// How this stage finds elementary routes, if it takes no others and does not label them directly.
+    pub(super) fn elementary(self, settings: &Settings) -> Option<Elementary> {
+        let genroute = (settings.genroute && self > Self::FirstAscent).then_some(Elementary::Genroute);
+        genroute.or(settings.decremental.then_some(Elementary::Decremental))
+    }
+}
+
+/// Whether the relaxation has the capacity as well as any time windows.
+pub(super) fn keeps_capacity(settings: &Settings) -> bool {
+    match settings.relaxation {
+        Relaxation::TRoute => false,
+        Relaxation::NgRoute => settings.ng_capacity,
+        _ => true,
+    }
+}
+
+fn cycles(instance: &Instance, settings: &Settings) -> Cycles {
+    Cycles::Remembered(match (settings.relaxation, settings.ng_choice) {
+        (Relaxation::QRoute | Relaxation::TRoute, _) => return Cycles::Short(2),
+        (Relaxation::KCycle, _) => return Cycles::Short(settings.cycle_length),
+        (Relaxation::NgRoute, NgChoice::Distance) => Neighbourhoods::by_distance(instance, settings.ng_size),
+        (Relaxation::NgRoute, NgChoice::Time) => Neighbourhoods::by_time(instance, settings.ng_size),
+        (Relaxation::Elementary, _) if !settings.decremental => {
+            Neighbourhoods::shared(instance, instance.customers())
+        }
+        (Relaxation::Elementary | Relaxation::PartialElementary, _) => Neighbourhoods::shared(instance, []),
+    })
 }
 
 /// Shares the cost of each route of `best` among its customers: each pays for half of its arcs to

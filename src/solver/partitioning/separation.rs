@@ -1,16 +1,23 @@
 //! One round of tightening the master: a stricter route relaxation, and cuts, while they pay.
 
+use std::collections::BTreeSet;
+
 use super::evaluation::{Evaluation, Relaxed};
 use super::master::{Constraint, TOLERANCE};
+use super::root::keeps_capacity;
 use super::{Routes, Stage};
 use crate::cuts::{
-    ArcFlow, Cut, CutFamily, Memory, Rank1Request, Recall, Row, separate_edge_cuts, separate_rank1,
+    ArcFlow, Cut, CutFamily, EdgeCut, Rank1Request, Recall, Row, Support, separate_cliques,
+    separate_edge_cuts, separate_lifted_paths, separate_rank1, separate_strengthened_capacity,
 };
-use crate::model::{Route, arcs_of};
-use crate::pricing::{Cycles, MOST_STATES, cycles_of};
-use crate::solver::Phase;
+use crate::model::{Route, VertexSet, arcs_of};
+use crate::pricing::{Cycles, MOST_STATES, RouteSpace, cycles_of};
 use crate::solver::watch::Halt;
+use crate::solver::{Phase, Relaxation};
 use crate::tune::tune;
+
+/// The cuts with full memory that one family adds in a round of labeling: each can double the labels.
+const FULL_MEMORY_CUTS: usize = 20;
 
 pub(super) fn flow_of(vertices: usize, routes: &[(f64, Route)]) -> ArcFlow {
     ArcFlow::new(
@@ -29,33 +36,66 @@ impl Evaluation<'_, '_> {
     pub fn tighten(&mut self, relaxed: &Relaxed) -> Result<bool, Halt> {
         self.search.enter(Phase::Separation);
         self.course.new_states = 0;
-        if self.enforce_capacity(relaxed) {
+        if self.enforce_capacity(relaxed) || self.grow_critical_set(relaxed) {
             return Ok(true);
         }
         let is_opening = self.course.stage == Stage::Opening;
         let has_cut = !self.is_tailing_off(relaxed.objective) && self.cut_off(relaxed);
         self.course.rounds += 1;
         if is_opening && !has_cut {
-            let course = &mut *self.course;
-            (course.stage, course.rounds, course.slow_rounds, course.last_objective) =
-                (Stage::Cutting, 0, 0, None);
+            self.next_stage();
         }
         Ok(is_opening || has_cut)
     }
 
-    /// Puts the load into the labels once the master takes an overloaded route.
+    /// Where routes ignore the capacity and the master takes overloaded ones, puts the load into the
+    /// labels, or cuts those routes off if the relaxation has no load.
     fn enforce_capacity(&mut self, relaxed: &Relaxed) -> bool {
         let instance = self.search.instance;
         let Routes::Priced(space) = self.routes else { return false };
-        let overloaded: f64 =
-            relaxed.routes.iter().filter(|(_, route)| !instance.fits(route)).map(|(value, _)| value).sum();
-        if space.with_capacity || overloaded <= tune("OVERLOAD", 0.5) {
+        let overloaded = relaxed.routes.iter().filter(|(_, route)| !instance.fits(route));
+        if space.with_capacity
+            || overloaded.clone().map(|(value, _)| value).sum::<f64>() <= tune("OVERLOAD", 0.5)
+        {
             return false;
+        } else if keeps_capacity(self.search.settings) {
+            tracing::info!("the capacity binds: labels now carry the load");
+            space.with_capacity = true;
+            self.master.retain_routes(|route| instance.fits(route));
+            return true;
         }
-        tracing::info!("the capacity binds: labels now carry the load");
-        space.with_capacity = true;
-        self.master.retain_routes(|route| instance.fits(route));
-        true
+        let sets: BTreeSet<VertexSet> =
+            overloaded.map(|(_, route)| route.iter().copied().collect()).collect();
+        let rows = sets.into_iter().map(|set| {
+            let vehicles = instance.vehicles_for(instance.load_of(set.iter()));
+            Row::Edge(EdgeCut::entered(set, vehicles))
+        });
+        let violated = rows.filter(|row| violation(row, relaxed) > 0.1);
+        self.add_cuts(violated.map(|row| Cut { family: CutFamily::RoundedCapacity, row }).collect())
+    }
+
+    /// Makes the customers that the master's routes repeat critical, in partial elementarity.
+    pub fn grow_critical_set(&mut self, relaxed: &Relaxed) -> bool {
+        let settings = self.search.settings;
+        let Routes::Priced(RouteSpace { cycles: Cycles::Remembered(sets), .. }) = self.routes else {
+            return false;
+        };
+        let repeated =
+            relaxed.routes.iter().flat_map(|(_, route)| cycles_of(route)).map(|(customer, _)| customer);
+        let has_grown = settings.relaxation == Relaxation::PartialElementary
+            && repeated.filter(|&customer| sets.share(customer, settings.elementary_size)).count() > 0;
+        if has_grown {
+            self.master.retain_routes(|route| sets.allows(route));
+        }
+        has_grown
+    }
+
+    /// Tells whether there were any.
+    pub fn add_cuts(&mut self, cuts: Vec<Cut>) -> bool {
+        let has_cut = !cuts.is_empty();
+        cuts.iter().for_each(|cut| self.search.count_cut(cut.family));
+        self.master.add_constraints(cuts.into_iter().map(Constraint::from).collect());
+        has_cut
     }
 
     /// Notes what the last round gained, and tells whether too many have gained too little.
@@ -81,10 +121,7 @@ impl Evaluation<'_, '_> {
             self.course.new_states = if self.is_listed() { 0 } else { with_states.len() };
             cuts.extend(with_states);
         }
-        cuts.iter().for_each(|cut| self.search.count_cut(cut.family));
-        let has_cut = !cuts.is_empty();
-        self.master.add_constraints(cuts.into_iter().map(Constraint::from).collect());
-        has_grown || has_cut
+        self.add_cuts(cuts) || has_grown
     }
 
     /// Forbids the cycles of the master's routes (Roberti and Mingozzi 2014), short ones first.
@@ -93,7 +130,7 @@ impl Evaluation<'_, '_> {
         let is_affordable = self.course.tally.exact_work < tune("SOFT", 5e5) as u64;
         let Routes::Priced(space) = self.routes else { return false };
         let Cycles::Remembered(neighbourhoods) = &mut space.cycles else { return false };
-        if !settings.ng_growth || !is_affordable {
+        if settings.relaxation != Relaxation::NgRoute || !settings.ng_growth || !is_affordable {
             return false;
         }
         let most = settings.ng_size + tune("NG_MORE", 12.) as usize;
@@ -143,50 +180,76 @@ impl Evaluation<'_, '_> {
         violated.into_iter().map(|(_, position)| self.reserve.swap_remove(position)).collect()
     }
 
+    /// The cuts that are stated on routes: labels pay for each of them, and a list of routes does not.
     fn cuts_with_states(&mut self, relaxed: &Relaxed) -> Vec<Cut> {
-        let (instance, is_listed) = (self.search.instance, self.is_listed());
-        let constraints = &self.master.model.constraints;
-        let room = MOST_STATES
-            .saturating_sub(constraints.iter().filter(|row| !matches!(row.row, Row::Edge(_))).count());
-        let is_too_dear = self.course.saturated || self.course.tally.exact_work > tune("SOFT", 5e5) as u64;
-        if !self.search.settings.cuts.contains(&CutFamily::Rank1) || !is_listed && is_too_dear {
+        let (instance, settings, is_listed) = (self.search.instance, self.search.settings, self.is_listed());
+        let present =
+            self.master.model.constraints.iter().filter(|row| !matches!(row.row, Row::Edge(_))).count();
+        if !is_listed && (self.course.saturated || self.course.tally.exact_work > tune("SOFT", 5e5) as u64) {
             return Vec::new();
         }
-        let most_cuts = room.min((instance.customer_count() as f64 * tune("R_CUTS", 1.0)) as usize + 10);
-        let mut cuts = self.recall(relaxed, most_cuts, |row| !matches!(row, Row::Edge(_)));
-        let route_length =
-            instance.customer_count() as f64 / relaxed.routes.iter().map(|(value, _)| value).sum::<f64>();
-        let request = Rank1Request {
-            recall: match is_listed {
-                true => Recall::Everything,
-                false if route_length > tune("R_ARCS", 11.) => Recall::Arcs,
-                false => Recall::Vertices,
-            },
-            most_rows: if is_listed
-                || self.search.depth() > 0
-                || self.course.rounds >= tune("R_LATE", 2.) as u32
-            {
-                5
-            } else {
-                3
-            },
-            breadth: if is_listed { tune("R_PBREADTH", 24.) } else { tune("R_BREADTH", 16.) } as usize,
-            most_cuts: most_cuts - cuts.len(),
-            most_per_customer: tune("R_PER", 8.) as usize,
-        };
+        let room = MOST_STATES
+            .saturating_sub(present)
+            .min((instance.customer_count() as f64 * tune("R_CUTS", 1.0)) as usize + 10);
+        let mut cuts = self.recall(relaxed, room, |row| !matches!(row, Row::Edge(_)));
         let support: Vec<(f64, &[usize])> =
             relaxed.routes.iter().map(|(value, route)| (*value, route.as_slice())).collect();
-        let rows = self.master.model.constraints.iter().map(|constraint| &constraint.row);
-        let present: Vec<_> =
-            rows.filter_map(|row| if let Row::Rank1(cut) = row { Some(cut) } else { None }).collect();
-        let (found, work) = separate_rank1(instance, &support, &present, request);
-        self.course.tally.work += work;
-        cuts.extend(found.into_iter().map(|cut| Cut { family: CutFamily::Rank1, row: Row::Rank1(cut) }));
-        for cut in cuts.iter_mut().filter(|_| is_listed) {
-            if let Row::Rank1(cut) = &mut cut.row {
-                cut.memory = Memory::Full;
+        for &family in &settings.cuts {
+            let most = room - cuts.len();
+            let few = most.min(if is_listed { 4 * FULL_MEMORY_CUTS } else { FULL_MEMORY_CUTS });
+            let rows: Vec<Row> = match family {
+                CutFamily::Rank1 | CutFamily::Wsr3 => self.rank1_cuts(family, &support, most),
+                CutFamily::Sr3 => self.rank1_cuts(family, &support, few),
+                CutFamily::StrengthenedCapacity => separate_strengthened_capacity(instance, &support, few)
+                    .into_iter()
+                    .map(Row::Visits)
+                    .collect(),
+                CutFamily::KPath if settings.lifted_paths => {
+                    separate_lifted_paths(instance, &support, few).into_iter().map(Row::Visits).collect()
+                }
+                CutFamily::Clique if is_listed => {
+                    separate_cliques(&support, few).into_iter().map(Row::Clique).collect()
+                }
+                _ => Vec::new(),
+            };
+            for row in rows {
+                cuts.extend(cuts.iter().all(|cut| cut.row != row).then_some(Cut { family, row }));
             }
         }
+        cuts.iter_mut().filter(|_| is_listed).for_each(|cut| cut.row.remember_everything());
         cuts
+    }
+
+    fn rank1_cuts(&mut self, family: CutFamily, support: &Support, most_cuts: usize) -> Vec<Row> {
+        let (instance, is_listed) = (self.search.instance, self.is_listed());
+        let route_length =
+            instance.customer_count() as f64 / support.iter().map(|(value, _)| value).sum::<f64>();
+        let is_late = is_listed || self.search.depth() > 0 || self.course.rounds >= tune("R_LATE", 2.) as u32;
+        let recall = match family {
+            _ if is_listed => Recall::Everything,
+            CutFamily::Sr3 => Recall::Everything,
+            CutFamily::Wsr3 => Recall::OwnArcs,
+            _ if route_length > tune("R_ARCS", 11.) => Recall::Arcs,
+            _ => Recall::Vertices,
+        };
+        let (most_rows, breadth) = match family {
+            CutFamily::Rank1 if is_listed => (5, tune("R_PBREADTH", 24.) as usize),
+            CutFamily::Rank1 => (if is_late { 5 } else { 3 }, tune("R_BREADTH", 16.) as usize),
+            _ => (3, usize::MAX),
+        };
+        let request = Rank1Request {
+            recall,
+            most_rows,
+            breadth,
+            most_cuts,
+            most_per_customer: tune("R_PER", 8.) as usize,
+        };
+        let own = self.master.model.constraints.iter().filter(|constraint| constraint.family == Some(family));
+        let present: Vec<_> = own
+            .filter_map(|constraint| if let Row::Rank1(cut) = &constraint.row { Some(cut) } else { None })
+            .collect();
+        let (found, work) = separate_rank1(instance, support, &present, request);
+        self.course.tally.work += work;
+        found.into_iter().map(Row::Rank1).collect()
     }
 }
