@@ -34,6 +34,8 @@ mod visit_cut;
 mod visit_separation;
 
 #[cfg(test)]
+mod route_tests;
+#[cfg(test)]
 mod tests;
 
 pub(crate) use arc_flow::ArcFlow;

@@ -4,7 +4,7 @@ use rustc_hash::FxHashSet;
 
 use super::CutFamily::{self, *};
 use super::{ArcFlow, EdgeCut, Row, separate_edge_cuts};
-use crate::lp::{Batch, Lp, LpStatus, Simplex};
+use crate::lp::{Batch, Lp, LpSolver, LpStatus, Simplex};
 use crate::model::testing::{all_routes, awkward, euclidean, with_windows};
 use crate::model::{DEPOT, Fleet, Instance, Matrix, Route, arcs_of};
 
@@ -20,7 +20,7 @@ impl<'a> Relaxed<'a> {
         let (size, counts) = (instance.vertex_count(), instance.route_counts());
         let arcs: Vec<_> =
             (0..size * size).map(|k| (k / size, k % size)).filter(|arc| arc.0 != arc.1).collect();
-        let (mut lp, mut rows, mut columns) = (Lp::new(), Batch::default(), Batch::default());
+        let (mut lp, mut rows, mut columns) = (Lp::new(LpSolver::Auto), Batch::default(), Batch::default());
         for row in 0..2 * size {
             let (least, most) = if row % size == DEPOT { (*counts.start(), *counts.end()) } else { (1, 1) };
             rows.row(least as f64, most.max(least) as f64, []);
@@ -64,23 +64,18 @@ impl<'a> Relaxed<'a> {
 }
 
 /// Whether some solution, made of `routes`, falls short of `cut`.
-fn removes_a_solution(instance: &Instance, routes: &[Route], cut: &EdgeCut) -> bool {
+pub(super) fn removes_a_solution(instance: &Instance, routes: &[Route], cut: &Row) -> bool {
     const NONE: i64 = i64::MAX / 4;
-    let (size, sets) = (instance.vertex_count(), 1usize << instance.customer_count());
-    let mut weights = vec![0; size * size];
-    for (weight, arcs) in &cut.terms {
-        arcs.for_each(size, |tail, head| weights[tail * size + head] += weight);
-    }
-    assert!((0..size * size).all(|k| k / size == k % size || weights[k] == cut.on_arc(k / size, k % size)));
+    let sets = 1usize << instance.customer_count();
     let mut single = vec![NONE; sets];
     for route in routes {
         let set: usize = route.iter().map(|customer| 1 << (customer - 1)).sum();
-        single[set] = single[set].min(arcs_of(route).map(|(tail, head)| weights[tail * size + head]).sum());
+        single[set] = single[set].min(cut.coefficient(route));
     }
     let served: Vec<usize> = (1..sets).filter(|&set| single[set] < NONE).collect();
     let mut least = single.clone();
     (1..=*instance.route_counts().end()).any(|count| {
-        let falls_short = instance.route_counts().contains(&count) && least[sets - 1] < cut.at_least;
+        let falls_short = instance.route_counts().contains(&count) && least[sets - 1] < cut.at_least();
         let fewer = std::mem::replace(&mut least, vec![NONE; sets]);
         for done in (1..sets).filter(|&done| fewer[done] < NONE && done & 1 == 1) {
             for &set in served.iter().filter(|&&set| set & done == 0) {
@@ -122,7 +117,25 @@ fn check(family: CutFamily, base: &[CutFamily]) {
         cuts.extend(relaxed.cut(&[RoundedCapacity, family], 4));
         let (routes, mut seen) = (all_routes(&instance), FxHashSet::default());
         for cut in cuts.iter().rev().filter(|&cut| seen.insert(cut)).take(12) {
-            assert!(!removes_a_solution(&instance, &routes, cut), "{}: {cut:?}", instance.name());
+            let (size, mut weights) = (instance.vertex_count(), Matrix::filled(instance.vertex_count(), 0));
+            for (weight, arcs) in &cut.terms {
+                arcs.for_each(size, |tail, head| weights[(tail, head)] += weight);
+            }
+            assert!(
+                (0..size * size)
+                    .map(|k| (k / size, k % size))
+                    .all(|(i, j)| i == j || weights[(i, j)] == cut.on_arc(i, j))
+            );
+            assert!(
+                routes.iter().all(
+                    |route| cut.coefficient(route) == arcs_of(route).map(|arc| weights[arc]).sum::<i64>()
+                )
+            );
+            assert!(
+                !removes_a_solution(&instance, &routes, &Row::Edge(cut.clone())),
+                "{}: {cut:?}",
+                instance.name()
+            );
             checked += 1;
         }
     }

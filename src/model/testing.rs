@@ -81,9 +81,18 @@ pub fn awkward(seed: u64, most: usize) -> Instance {
 
 /// Every feasible elementary route, in both directions where both are feasible.
 pub fn all_routes(instance: &Instance) -> Vec<Route> {
+    feasible_walks(instance, |path, next| !path.contains(&next))
+}
+
+/// The same, and those that visit a customer again. Every demand must be positive.
+pub fn walks(instance: &Instance) -> Vec<Route> {
+    feasible_walks(instance, |path, next| path.last() != Some(&next))
+}
+
+fn feasible_walks(instance: &Instance, may_follow: impl Fn(&[usize], usize) -> bool) -> Vec<Route> {
     let (mut routes, mut open) = (Vec::new(), vec![Route::new()]);
     while let Some(path) = open.pop() {
-        for next in instance.customers().filter(|customer| !path.contains(customer)) {
+        for next in instance.customers().filter(|&customer| may_follow(&path, customer)) {
             let longer = [path.as_slice(), &[next]].concat();
             if instance.fits(&longer) {
                 if instance.is_on_time(&longer) {

@@ -14,10 +14,11 @@ use super::network::Direction;
 use super::pool::Pool;
 use super::sieve::Sieve;
 use crate::model::{DEPOT, Route};
+use crate::tune::tune;
 
 /// Forward paths that one thread joins at a time.
 const BATCH: usize = 64;
-/// Batches joined before their routes are merged, which bounds the memory for duplicates.
+/// Batches in a group, whose routes are merged at once, which bounds the memory for duplicates.
 const BATCHES_AT_ONCE: usize = 16;
 /// Backward paths are indexed in this many layers of the resource.
 const LAYERS: i64 = 16;
@@ -92,10 +93,12 @@ fn join_halves<const M: usize, const B: usize>(
     work: &mut u64,
 ) -> Result<Pool, Abort> {
     let (workers, ends) = (&growth.network.pricer.workers, index_ends(growth, backward));
-    let most_work = *work + STEPS_PER_PATH * allowance.paths as u64;
+    let (began, count) = (*work, forward.paths.len());
     let (mut routes, mut set) = (Round::<0, 0>::new(forward.words), vec![0; forward.words]);
-    let positions: Vec<usize> = (0..forward.paths.len()).collect();
-    for batches in positions.chunks(BATCH * BATCHES_AT_ONCE) {
+    // Each group of batches is a fair sample of the paths, so the first few foretell the whole.
+    let groups = count.div_ceil(BATCH * BATCHES_AT_ONCE);
+    for group in 0..groups {
+        let batches: Vec<usize> = (group..count).step_by(groups).collect();
         let joined = workers.map(batches.len() > BATCH, batches.len().div_ceil(BATCH), |batch| {
             let (mut found, mut work) = (Vec::new(), 0);
             for &position in batches[batch * BATCH..].iter().take(BATCH) {
@@ -115,7 +118,12 @@ fn join_halves<const M: usize, const B: usize>(
                 routes.insert(route, &set, false);
             }
         }
-        if routes.len() > allowance.routes || *work > most_work {
+        // Routes through the same customers turn up in many groups, so their number grows more slowly.
+        let remaining = groups as f64 / (group + 1) as f64;
+        if routes.len() as f64 * remaining.powf(tune("E_POW", 0.7)) > allowance.routes as f64
+            || (*work - began) as f64 * remaining
+                > tune("E_STEPS", STEPS_PER_PATH as f64) * allowance.paths as f64
+        {
             return Err(Abort::TooHard);
         }
     }

@@ -21,6 +21,8 @@ mod resource;
 mod short_cycles;
 mod sieve;
 mod tabu;
+#[cfg(test)]
+mod tests;
 mod workers;
 
 pub(crate) use cut_states::MOST_STATES;

@@ -8,9 +8,13 @@ mod knowledge;
 mod outcome;
 mod partitioning;
 mod plain_bounds;
+#[cfg(test)]
+mod published_tests;
 mod refusals;
 mod search;
 mod settings;
+#[cfg(test)]
+mod testing;
 mod tree;
 mod watch;
 

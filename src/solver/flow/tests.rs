@@ -5,35 +5,19 @@ use std::sync::atomic::Ordering;
 use super::program::Program;
 use super::{Node, cutting, gomory, relax};
 use crate::cuts::CutFamily::{self, FractionalCapacity, Gomory, LargeMultistar, Rank1, RoundedCapacity};
-use crate::experiment::presets::preset_text;
 use crate::model::testing::{awkward, brute_force, euclidean, with_windows};
-use crate::model::{Cost, Fleet, Instance, InstanceData, Matrix};
+use crate::model::{Fleet, Instance, InstanceData, Matrix};
 use crate::pricing::{Pricer, Workers};
 use crate::solver::Formulation::{self, Auto, SetPartitioning, TwoCommodity, TwoIndex};
 use crate::solver::search::Search;
+use crate::solver::testing::{optimum, preset, run};
 use crate::solver::watch::Watch;
-use crate::solver::{Limits, Observer, Outcome, Progress, Settings, Snapshot, Start, Status, solve};
+use crate::solver::{Limits, Observer, Progress, Settings, Snapshot, Start, Status, solve};
 
 const PRESETS: [&str; 4] = ["augerat1995", "ralphs2003", "lle2004", "bhm2004"];
 
-fn preset(name: &str) -> Settings {
-    let table: toml::Table = preset_text(name).unwrap().parse().unwrap();
-    Settings { heuristic: false, ..table["solver"].clone().try_into().unwrap() }
-}
-
 fn with(formulation: Formulation, cuts: &[CutFamily]) -> Settings {
     Settings { formulation, cuts: cuts.to_vec(), heuristic: false, ..Settings::default() }
-}
-
-fn run(instance: &Instance, settings: &Settings, start: Start) -> Outcome {
-    solve(instance, settings, 1, start, &Limits::default(), &mut ()).unwrap()
-}
-
-/// The proven optimum; `None` if the instance is proven infeasible.
-fn optimum(outcome: &Outcome) -> Option<Cost> {
-    let cost = outcome.snapshot.summary.best.as_ref().map(|best| best.cost);
-    assert_eq!(outcome.status, if cost.is_some() { Status::Optimal } else { Status::Infeasible });
-    cost
 }
 
 /// An awkward instance without its time constraints and its asymmetry.

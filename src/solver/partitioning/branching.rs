@@ -29,7 +29,11 @@ impl Trial {
 impl Evaluation<'_, '_> {
     /// The children of this node; `None` if it has changed since `objective` and needs another round.
     pub fn branch(&mut self, objective: f64) -> Result<Option<Vec<EdgeCut>>, Halt> {
+        let radius = self.master.model.radius;
         self.solve_master()?;
+        while self.master.escalate() {
+            self.solve_master()?;
+        }
         if self.master.objective() > objective + TOLERANCE * (1.0 + objective.abs()) {
             return Ok(None);
         }
@@ -45,6 +49,8 @@ impl Evaluation<'_, '_> {
         if candidates.is_empty() {
             return self.settle_whole_flow(&solution).map(|()| None);
         }
+        self.master.model.radius = radius * tune("B_BOX", 1.);
+        self.master.place_box();
         let mut trials: Vec<Trial> =
             candidates.into_iter().map(|candidate| Trial { candidate, gains: [1.0; 2] }).collect();
         if trials.len() > 1 {
@@ -66,6 +72,7 @@ impl Evaluation<'_, '_> {
             "branching on {} vertices, for gains of {gains:.2?}",
             candidate.object().map_or(2, |set| set.len())
         );
+        self.master.model.radius = radius;
         let mut children = candidate.children();
         if gains[1] < gains[0] {
             children.reverse();
@@ -145,7 +152,7 @@ impl Evaluation<'_, '_> {
         }
         let ceiling = self.search.ceiling();
         self.search.offer(routes);
-        match self.search.ceiling() < ceiling {
+        match self.search.ceiling() < ceiling || self.enforce_capacity(solution) {
             true => Ok(()),
             false => Err(Halt::Failed(SolveError::Numerical(
                 "the duals are too inexact to prove an integer master optimal".into(),

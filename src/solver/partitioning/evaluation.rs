@@ -166,7 +166,7 @@ impl Evaluation<'_, '_> {
             / self.search.instance.customer_count() as f64;
         if self.search.settings.smoothing {
             self.master.model.radius =
-                if self.is_listed() { tune("BOX_POOL", 1.) } else { tune("BOX_LATER", 0.2) }
+                if self.is_listed() { tune("BOX_POOL", 1.) } else { tune("BOX_LATER", 0.6) }
                     * (mean_dual + 1.0);
         }
         generation.anchor.0.become_centre(&mut self.master);

@@ -8,6 +8,8 @@ mod duals;
 mod evaluation;
 mod generation;
 mod master;
+#[cfg(test)]
+mod method_tests;
 mod mip;
 mod reduction;
 mod root;

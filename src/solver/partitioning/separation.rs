@@ -26,9 +26,9 @@ pub(super) fn flow_of(vertices: usize, routes: &[(f64, Route)]) -> ArcFlow {
     )
 }
 
-fn violation(row: &Row, relaxed: &Relaxed) -> f64 {
+fn violation(row: &Row, solution: &[(f64, Route)]) -> f64 {
     row.at_least() as f64
-        - relaxed.routes.iter().map(|(value, route)| value * row.coefficient(route) as f64).sum::<f64>()
+        - solution.iter().map(|(value, route)| value * row.coefficient(route) as f64).sum::<f64>()
 }
 
 impl Evaluation<'_, '_> {
@@ -36,7 +36,7 @@ impl Evaluation<'_, '_> {
     pub fn tighten(&mut self, relaxed: &Relaxed) -> Result<bool, Halt> {
         self.search.enter(Phase::Separation);
         self.course.new_states = 0;
-        if self.enforce_capacity(relaxed) || self.grow_critical_set(relaxed) {
+        if self.enforce_capacity(&relaxed.routes) || self.grow_critical_set(relaxed) {
             return Ok(true);
         }
         let is_opening = self.course.stage == Stage::Opening;
@@ -50,10 +50,10 @@ impl Evaluation<'_, '_> {
 
     /// Where routes ignore the capacity and the master takes overloaded ones, puts the load into the
     /// labels, or cuts those routes off if the relaxation has no load.
-    fn enforce_capacity(&mut self, relaxed: &Relaxed) -> bool {
+    pub fn enforce_capacity(&mut self, solution: &[(f64, Route)]) -> bool {
         let instance = self.search.instance;
         let Routes::Priced(space) = self.routes else { return false };
-        let overloaded = relaxed.routes.iter().filter(|(_, route)| !instance.fits(route));
+        let overloaded = solution.iter().filter(|(_, route)| !instance.fits(route));
         if space.with_capacity
             || overloaded.clone().map(|(value, _)| value).sum::<f64>() <= tune("OVERLOAD", 0.5)
         {
@@ -70,7 +70,7 @@ impl Evaluation<'_, '_> {
             let vehicles = instance.vehicles_for(instance.load_of(set.iter()));
             Row::Edge(EdgeCut::entered(set, vehicles))
         });
-        let violated = rows.filter(|row| violation(row, relaxed) > 0.1);
+        let violated = rows.filter(|row| violation(row, solution) > 0.1);
         self.add_cuts(violated.map(|row| Cut { family: CutFamily::RoundedCapacity, row }).collect())
     }
 
@@ -161,7 +161,7 @@ impl Evaluation<'_, '_> {
             let found = separate_edge_cuts(family, instance, &flow, most);
             self.course.tally.work += 10 * instance.vertex_count() as u64;
             cuts.extend(
-                found.into_iter().filter(|cut| violation(&cut.row, relaxed) > tune("RCC_VIOL", 0.02)),
+                found.into_iter().filter(|cut| violation(&cut.row, &relaxed.routes) > tune("RCC_VIOL", 0.02)),
             );
         }
         cuts
@@ -171,7 +171,7 @@ impl Evaluation<'_, '_> {
     fn recall(&mut self, relaxed: &Relaxed, most: usize, is_wanted: impl Fn(&Row) -> bool) -> Vec<Cut> {
         let wanted = self.reserve.iter().enumerate().filter(|(_, cut)| is_wanted(&cut.row));
         let mut violated: Vec<(f64, usize)> = wanted
-            .map(|(position, cut)| (violation(&cut.row, relaxed), position))
+            .map(|(position, cut)| (violation(&cut.row, &relaxed.routes), position))
             .filter(|(by, _)| *by > 0.01)
             .collect();
         violated.sort_by(|a, b| b.0.total_cmp(&a.0));

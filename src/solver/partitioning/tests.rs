@@ -3,19 +3,20 @@
 use crate::cuts::CutFamily;
 use crate::model::testing::{awkward, brute_force, euclidean, with_windows};
 use crate::model::{Cost, Instance};
-use crate::solver::{Limits, Observer, Phase, Settings, Snapshot, Start, Status, Summary, solve};
+use crate::solver::{
+    Formulation, Limits, Observer, Phase, Settings, Snapshot, Start, Status, Summary, solve, testing,
+};
 
-fn exact_only() -> Settings {
-    Settings { heuristic: false, ..Settings::default() }
+pub(super) fn exact_only() -> Settings {
+    Settings { formulation: Formulation::SetPartitioning, heuristic: false, ..Settings::default() }
 }
 
 fn run(instance: &Instance, settings: &Settings, start: Start) -> (Status, Summary) {
-    let outcome = solve(instance, settings, 1, start, &Limits::default(), &mut ());
-    let outcome = outcome.unwrap_or_else(|error| panic!("{}: {error} with {settings:?}", instance.name()));
+    let outcome = testing::run(instance, settings, start);
     (outcome.status, outcome.snapshot.summary)
 }
 
-fn assert_solves(instance: &Instance, settings: &Settings, optimum: Option<Cost>) -> Summary {
+pub(super) fn assert_solves(instance: &Instance, settings: &Settings, optimum: Option<Cost>) -> Summary {
     let (status, summary) = run(instance, settings, Start::Cold);
     let expected = (if optimum.is_some() { Status::Optimal } else { Status::Infeasible }, optimum);
     assert_eq!(
@@ -50,7 +51,7 @@ fn variants() -> Vec<Settings> {
 }
 
 /// Instances too large for brute force, with a gap at the root.
-fn medium(seed: u64) -> Instance {
+pub(super) fn medium(seed: u64) -> Instance {
     let data = euclidean(seed, 22, 4 + seed as i64 % 3);
     Instance::new(if seed.is_multiple_of(2) { data } else { with_windows(data, seed, 250) })
 }

@@ -1,0 +1,106 @@
+//! Each family on routes against brute force, at the points of a cutting-plane loop.
+
+use std::collections::BTreeMap;
+
+use super::tests::removes_a_solution;
+use super::{
+    Rank1Request, Recall, Row, Support, separate_cliques, separate_lifted_paths, separate_rank1,
+    separate_strengthened_capacity,
+};
+use crate::lp::{Batch, Lp, LpSolver, LpStatus, Simplex};
+use crate::model::testing::{all_routes, awkward, euclidean, with_windows};
+use crate::model::{Instance, Route, VertexSet};
+
+/// No cut that `separate` finds removes a solution, each is violated, and some raise the bound.
+fn check(separate: impl Fn(&Instance, &Support) -> Vec<Row>) {
+    let (mut checked, mut raised) = (0, 0);
+    let timed = |seed| Instance::new(with_windows(euclidean(seed, 8, 5), seed, 30));
+    for instance in
+        (0..150).flat_map(|seed| [awkward(seed, 7), Instance::new(euclidean(seed, 8, 3)), timed(seed)])
+    {
+        let mut routes = all_routes(&instance);
+        routes.sort_by_key(|route| -instance.cost_of(route));
+        let cheapest: BTreeMap<VertexSet, &Route> =
+            routes.iter().map(|route| (route.iter().copied().collect(), route)).collect();
+        let (mut lp, mut rows, mut columns) = (Lp::new(LpSolver::Auto), Batch::default(), Batch::default());
+        instance.customers().for_each(|_| rows.row(1.0, 1.0, []));
+        for route in cheapest.values() {
+            columns.column(
+                instance.cost_of(route) as f64,
+                0.0,
+                1.0,
+                route.iter().map(|customer| (customer - 1, 1.0)),
+            );
+        }
+        lp.add_rows(&rows);
+        lp.add_columns(&columns);
+        let mut before = f64::INFINITY;
+        for _ in 0..3 {
+            if cheapest.is_empty() || lp.solve(Simplex::Dual, None, &|| false) != Ok(LpStatus::Optimal) {
+                break;
+            }
+            raised += u32::from(lp.objective > std::mem::replace(&mut before, lp.objective) + 0.01);
+            let used = lp.values.iter().zip(cheapest.values()).filter(|(value, _)| **value > 1e-6);
+            let support: Vec<(f64, &[usize])> =
+                used.map(|(&value, route)| (value, route.as_slice())).collect();
+            let mut rows = Batch::default();
+            for cut in separate(&instance, &support) {
+                assert!(!removes_a_solution(&instance, &routes, &cut), "{}: {cut:?}", instance.name());
+                assert!(
+                    support.iter().map(|(value, route)| value * cut.coefficient(route) as f64).sum::<f64>()
+                        < cut.at_least() as f64
+                );
+                rows.row(
+                    cut.at_least() as f64,
+                    f64::INFINITY,
+                    cheapest.values().map(|route| cut.coefficient(route) as f64).enumerate(),
+                );
+                checked += 1;
+            }
+            lp.add_rows(&rows);
+        }
+    }
+    assert!(checked >= 30 && raised >= 3, "{checked} cuts raised {raised} bounds");
+}
+
+fn check_rank1(recall: Recall, most_rows: usize) {
+    let request = Rank1Request { recall, most_rows, breadth: usize::MAX, most_cuts: 6, most_per_customer: 6 };
+    check(|instance, support| {
+        separate_rank1(instance, support, &[], request).0.into_iter().map(Row::Rank1).collect()
+    });
+}
+
+#[test]
+fn rank1_is_valid_and_useful() {
+    check_rank1(Recall::Vertices, 5);
+    check_rank1(Recall::Arcs, 5);
+}
+
+#[test]
+fn sr3_is_valid_and_useful() {
+    check_rank1(Recall::Everything, 3);
+}
+
+#[test]
+fn wsr3_is_valid_and_useful() {
+    check_rank1(Recall::OwnArcs, 3);
+}
+
+#[test]
+fn clique_is_valid_and_useful() {
+    check(|_, support| separate_cliques(support, 6).into_iter().map(Row::Clique).collect());
+}
+
+#[test]
+fn strengthened_capacity_is_valid_and_useful() {
+    check(|instance, support| {
+        separate_strengthened_capacity(instance, support, 6).into_iter().map(Row::Visits).collect()
+    });
+}
+
+#[test]
+fn lifted_k_path_is_valid_and_useful() {
+    check(|instance, support| {
+        separate_lifted_paths(instance, support, 6).into_iter().map(Row::Visits).collect()
+    });
+}

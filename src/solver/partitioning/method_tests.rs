@@ -1,0 +1,179 @@
+//! The published methods: each relaxation against its definition, and each preset against brute force.
+
+use super::tests::{assert_solves, exact_only, medium};
+use crate::cuts::CutFamily::{self, Clique, KPath, Rank1, RoundedCapacity, Sr3, StrengthenedCapacity, Wsr3};
+use crate::lp::{Batch, Lp, LpSolver, LpStatus, Simplex};
+use crate::model::testing::{awkward, brute_force, euclidean, walks, with_windows};
+use crate::model::{Instance, Route};
+use crate::pricing::{Neighbourhoods, cycles_of};
+use crate::solver::Relaxation::{Elementary, KCycle, PartialElementary, QRoute, TRoute};
+use crate::solver::testing::{optimum, preset, run};
+use crate::solver::{NgChoice, Settings, Start, Summary};
+
+const PRESETS: [&str; 10] = [
+    "bcm2008",
+    "bmr2011",
+    "desrochers1992",
+    "dhl2008",
+    "feillet2004",
+    "fll2006",
+    "irnich2006",
+    "jpsp2008",
+    "kohl1999",
+    "righini2006",
+];
+
+fn root(instance: &Instance, settings: Settings) -> Summary {
+    run(instance, &Settings { root_only: true, ..settings }, Start::Cold).snapshot.summary
+}
+
+/// The presets, and the switches that no preset has.
+fn methods(instance: &Instance) -> Vec<Settings> {
+    let others = [
+        Settings { relaxation: TRoute, cuts: vec![], ..exact_only() },
+        Settings { relaxation: KCycle, cycle_length: 4, tabu_pricing: true, ..exact_only() },
+        Settings { relaxation: PartialElementary, elementary_size: 2, ..exact_only() },
+        Settings { relaxation: Elementary, decremental: true, lp_solver: LpSolver::Highs, ..exact_only() },
+        Settings { ng_capacity: false, ng_choice: NgChoice::Time, ng_size: 4, ..exact_only() },
+        Settings {
+            cuts: vec![KPath, StrengthenedCapacity],
+            lifted_paths: true,
+            enumeration: false,
+            ..exact_only()
+        },
+    ];
+    PRESETS
+        .map(preset)
+        .into_iter()
+        .chain(others)
+        .filter(|settings| settings.validate_for(instance).is_ok())
+        .collect()
+}
+
+#[test]
+fn each_method_agrees_with_brute_force() {
+    for instance in (0..200).map(|seed| awkward(seed, 7)) {
+        let (optimum, methods) = (brute_force(&instance), methods(&instance));
+        assert_eq!(methods.len(), 15 + usize::from(instance.is_timed()));
+        methods.iter().for_each(|settings| _ = assert_solves(&instance, settings, optimum));
+    }
+}
+
+#[test]
+fn the_methods_agree_where_there_is_a_gap() {
+    for (seed, instance) in (0..6).map(|seed| (seed, medium(seed))) {
+        let optimum = optimum(&run(&instance, &Settings::default(), Start::Cold));
+        let cutoff = optimum.filter(|_| seed % 3 > 0).map(|cost| cost as f64 + 10.0);
+        for settings in methods(&instance) {
+            assert_solves(&instance, &Settings { cutoff, ..settings }, optimum);
+        }
+    }
+}
+
+/// The LP optimum of set partitioning over `routes`, with an unlimited fleet.
+fn partitioning_bound(instance: &Instance, routes: &[Route]) -> f64 {
+    let (mut lp, mut rows, mut columns) = (Lp::new(LpSolver::Highs), Batch::default(), Batch::default());
+    instance.customers().for_each(|_| rows.row(1.0, 1.0, []));
+    for route in routes {
+        let visits = |customer| route.iter().filter(|&&stop| stop == customer).count() as f64;
+        columns.column(
+            instance.cost_of(route) as f64,
+            0.0,
+            f64::INFINITY,
+            instance.customers().map(visits).enumerate(),
+        );
+    }
+    lp.add_rows(&rows);
+    lp.add_columns(&columns);
+    assert_eq!(lp.solve(Simplex::Dual, None, &|| false), Ok(LpStatus::Optimal));
+    lp.objective
+}
+
+#[test]
+fn each_relaxation_bound_is_that_of_all_its_routes() {
+    let mut bounds = std::collections::BTreeSet::new();
+    for seed in 0..12 {
+        let mut data = euclidean(seed, 6, 6);
+        data.demand[1..].iter_mut().for_each(|demand| *demand = 9 + *demand / 3);
+        let instance = Instance::new(if seed % 2 == 0 { data } else { with_windows(data, seed, 200) });
+        let (all, near) = (walks(&instance), Neighbourhoods::by_distance(&instance, 3));
+        let spaced = |length: usize| {
+            move |route: &[usize]| cycles_of(route).all(|(_, between)| between.len() >= length)
+        };
+        let cases: [(Settings, &dyn Fn(&[usize]) -> bool); 7] = [
+            (Settings { relaxation: QRoute, ..exact_only() }, &spaced(2)),
+            (
+                Settings { relaxation: KCycle, cycle_length: 3, bidirectional: false, ..exact_only() },
+                &spaced(3),
+            ),
+            (Settings { relaxation: KCycle, cycle_length: 4, ..exact_only() }, &spaced(4)),
+            (Settings { ng_size: 3, ..exact_only() }, &|route| near.allows(route)),
+            (Settings { relaxation: Elementary, ..exact_only() }, &spaced(usize::MAX)),
+            (Settings { relaxation: Elementary, decremental: true, ..exact_only() }, &spaced(usize::MAX)),
+            (Settings { relaxation: PartialElementary, ..exact_only() }, &spaced(usize::MAX)),
+        ];
+        for (settings, allows) in cases {
+            let routes: Vec<Route> = all.iter().filter(|route| allows(route)).cloned().collect();
+            let expected = partitioning_bound(&instance, &routes);
+            let found =
+                root(&instance, Settings { cuts: vec![], ..settings.clone() }).relaxation_bound.unwrap();
+            assert!(
+                (found - expected).abs() < 1e-4,
+                "seed {seed}: {found}, not {expected}, with {settings:?}"
+            );
+            bounds.insert((seed, (1000.0 * expected).round() as i64));
+        }
+    }
+    assert!(bounds.len() > 20, "the relaxations hardly differ");
+}
+
+#[test]
+fn the_three_bounds_rise_to_the_root_bound() {
+    for (instance, name) in (0..8).map(medium).zip(["bcm2008", "bmr2011", "bmr2011"].into_iter().cycle()) {
+        let summary =
+            run(&instance, &Settings { heuristic: true, ..preset(name) }, Start::Cold).snapshot.summary;
+        let [first, second, third] = summary.ascent_bounds[..] else { panic!("{summary:?}") };
+        assert!(0.85 * third < first && first <= second && second <= third, "{first} {second} {third}");
+        assert!((third - summary.root_bound.unwrap()).abs() < 1e-9 && Some(third) <= summary.lower_bound);
+    }
+}
+
+#[test]
+fn each_family_on_routes_raises_a_root_bound() {
+    let raises = |family: CutFamily, base: &[CutFamily], instance: &Instance| {
+        let cutoff =
+            optimum(&run(instance, &Settings::default(), Start::Cold)).map(|cost| cost as f64 + 20.0);
+        let plain = Settings {
+            cutoff,
+            enumeration: family == Clique,
+            ng_growth: false,
+            cuts: base.to_vec(),
+            ..exact_only()
+        };
+        let cuts = base.iter().copied().chain([family]).collect();
+        let with = root(instance, Settings { cuts, lifted_paths: family == KPath, ..plain.clone() });
+        with.cut_counts.contains_key(&family)
+            && with.root_bound.unwrap() > root(instance, plain).root_bound.unwrap() + 0.01
+    };
+    for family in [Rank1, Sr3, Wsr3, Clique, StrengthenedCapacity, KPath] {
+        let base: &[CutFamily] = if family == KPath { &[] } else { &[RoundedCapacity] };
+        assert!((0..40).any(|seed| raises(family, base, &medium(seed))), "{family:?}");
+    }
+}
+
+#[test]
+fn combinations_that_make_no_sense_are_refused() {
+    let instance = Instance::new(euclidean(0, 4, 3));
+    for (settings, key) in [
+        (Settings { relaxation: TRoute, ..exact_only() }, "relaxation"),
+        (Settings { cycle_length: 6, ..exact_only() }, "cycle_length"),
+        (Settings { decremental: true, ..exact_only() }, "decremental"),
+        (Settings { genroute: true, relaxation: Elementary, ..exact_only() }, "genroute"),
+        (Settings { dual_ascent: true, ..exact_only() }, "dual_ascent"),
+        (Settings { lifted_paths: true, ..exact_only() }, "lifted_paths"),
+        (Settings { enumeration: false, ..preset("bcm2008") }, "cuts"),
+        (Settings { tabu_pricing: true, ..preset("lle2004") }, "tabu_pricing"),
+    ] {
+        assert_eq!(settings.validate_for(&instance).map_err(|refusal| refusal.key), Err(key));
+    }
+}
