@@ -77,7 +77,7 @@ fn edge(instance: &Instance, cut: &EdgeCut, grounds: Grounds) -> Validity {
         return Validity::Invalid("it has a vertex that the instance lacks".into());
     }
     match entries_demanded(cut) {
-        Some((set, entries)) => demand_for_vehicles(instance, set, Counted::Entries, entries, grounds),
+        Some((set, counted, entries)) => demand_for_vehicles(instance, set, counted, entries, grounds),
         None if grounds == Grounds::Demand => {
             Validity::Invalid("it does not have the form of a rounded capacity cut".into())
         }
@@ -113,16 +113,20 @@ fn demand_for_vehicles(
 }
 
 /// The set of customers and the k of a cut that says "routes enter this set at least k times".
-fn entries_demanded(cut: &EdgeCut) -> Option<(&VertexSet, i128)> {
+fn entries_demanded(cut: &EdgeCut) -> Option<(&VertexSet, Counted<'_>, i128)> {
     let at_least = i128::from(cut.at_least);
-    let (set, entries) = match cut.terms.as_slice() {
+    let (set, avoiding, entries): (_, &[_], _) = match cut.terms.as_slice() {
         // Each entry crosses the boundary twice.
-        [(weight @ 1.., ArcSet::Boundary(set))] => (set, divide_up(at_least, 2 * i128::from(*weight))),
+        [(weight @ 1.., ArcSet::Boundary(set))] => (set, &[], divide_up(at_least, 2 * i128::from(*weight))),
         // Each customer is reached either from inside or by an entry.
         [(weight @ ..=-1, ArcSet::Inside(set))] => {
-            (set, divide_up(at_least, -i128::from(*weight)) + set.len() as i128)
+            (set, &[], divide_up(at_least, -i128::from(*weight)) + set.len() as i128)
+        }
+        // Twice, or once and with one of these arcs.
+        [(-1, ArcSet::Inside(set)), (1, ArcSet::Listed(arcs))] if at_least + set.len() as i128 == 2 => {
+            (set, arcs, 2)
         }
         _ => return None,
     };
-    (!set.contains(DEPOT)).then_some((set, entries))
+    (!set.contains(DEPOT)).then_some((set, Counted::Entries { avoiding }, entries))
 }

@@ -197,7 +197,7 @@ fn fewest_by_listing(instance: &Instance, set: &VertexSet, counted: Counted) -> 
     let mut parts = std::collections::BTreeSet::<u32>::new();
     for route in all_routes(instance) {
         match counted {
-            Counted::Entries => parts.extend(route.split(|&stop| !set.contains(stop)).map(mask)),
+            Counted::Entries { .. } => parts.extend(route.split(|&stop| !set.contains(stop)).map(mask)),
             Counted::Routes => parts.extend([mask(&route)]),
         }
     }
@@ -217,11 +217,11 @@ fn accepts_a_path_cut_only_if_fewer_vehicles_cannot_serve_its_set() {
     for seed in 0..600 {
         let instance = awkward(seed, 6);
         let set = random_set(&instance, 0.7, rng);
-        for (kind, counted) in [Counted::Entries, Counted::Routes].into_iter().enumerate() {
+        for (kind, counted) in [Counted::Entries { avoiding: &[] }, Counted::Routes].into_iter().enumerate() {
             let Some(fewest) = fewest_by_listing(&instance, &set, counted) else { continue };
             let is_valid = |vehicles| {
                 let mut cut = visit_cut(set.clone(), vehicles);
-                if counted == Counted::Entries {
+                if counted != Counted::Routes {
                     cut.row = Row::Edge(EdgeCut::entered(set.clone(), vehicles));
                 }
                 cuts::validity(&instance, &cut, None) == Validity::Valid
@@ -232,6 +232,31 @@ fn accepts_a_path_cut_only_if_fewer_vehicles_cannot_serve_its_set() {
         }
     }
     assert!(beyond_demand.iter().all(|&count| count > 40), "{beyond_demand:?}");
+}
+
+#[test]
+fn accepts_a_generalized_path_cut_only_if_each_route_that_enters_once_uses_its_arcs() {
+    let (mut thanks_to_arcs, rng) = (0, &mut Pcg64Mcg::seed_from_u64(1));
+    for seed in 0..1500 {
+        let instance = awkward(seed, 5);
+        let (set, size) = (random_set(&instance, 0.5, rng), instance.vertex_count());
+        let arcs = (0..size * size).map(|arc| (arc / size, arc % size)).filter(|_| rng.random_bool(0.8));
+        let arcs = ArcSet::of_arcs(arcs.filter(|&(tail, head)| set.contains(tail) != set.contains(head)));
+        let mut row = EdgeCut::entered(set.clone(), 2);
+        row.terms.push((1, arcs));
+        let cut = Cut { family: CutFamily::KPath, row: Row::Edge(row) };
+        if cuts::validity(&instance, &cut, None) == Validity::Valid {
+            let is_whole_set = |part: &[usize]| part.iter().all(|&customer| set.contains(customer));
+            let mut routes = all_routes(&instance);
+            routes.retain(|route| route.windows(set.len()).any(is_whole_set));
+            assert!(
+                routes.iter().all(|route| cut.row.coefficient(route) >= cut.row.at_least()),
+                "seed {seed}"
+            );
+            thanks_to_arcs += usize::from(!routes.is_empty());
+        }
+    }
+    assert!(thanks_to_arcs > 100, "{thanks_to_arcs}");
 }
 
 #[test]

@@ -5,7 +5,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use crate::model::{DEPOT, Instance, Time, VertexSet};
+use crate::model::{DEPOT, Instance, Load, Time, VertexSet};
 
 /// The most partial paths before the test gives up: wider windows against its memory.
 const MOST_STATES: usize = 2_000_000;
@@ -14,9 +14,10 @@ const MOST_UNIONS: usize = 200_000_000;
 
 /// What a cut counts.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Counted {
-    /// The unbroken stretches of routes within the set.
-    Entries,
+pub(super) enum Counted<'a> {
+    /// The unbroken stretches of routes within the set. They may not enter or leave it by these
+    /// arcs, which are the heads of each tail.
+    Entries { avoiding: &'a [VertexSet] },
     /// The routes that visit the set, each of which may leave it and come back.
     Routes,
 }
@@ -40,7 +41,7 @@ pub(super) fn might_serve(
     let members: Vec<usize> = set.iter().collect();
     let whole = 1u64.checked_shl(members.len() as u32)? - 1;
     let count = count.min(members.len() as i128);
-    let parts = servable_parts(instance, &members, counted, count == 1)?;
+    let parts = Paths::new(instance, &members, counted, count == 1).servable_parts()?;
     let (mut served, mut unions) = (BTreeSet::from([0]), 0);
     for _ in 1..count {
         unions += served.len() * parts.len();
@@ -60,59 +61,112 @@ pub(super) fn might_serve(
     Some(served.iter().any(|&done| done == whole || count > 0 && parts.contains(&(whole ^ done))))
 }
 
-/// The subsets of `members`, as bit masks, that one vehicle might serve. With `alone`, a path is
-/// dropped once it has passed the last moment for a member that it has yet to visit.
-fn servable_parts(
-    instance: &Instance,
-    members: &[usize],
-    counted: Counted,
-    alone: bool,
-) -> Option<BTreeSet<u64>> {
-    let windows = reachable_windows(instance);
-    let arrival = |time, tail, head| Some(time + instance.duration(tail, head));
-    // Other customers may be a shortcut.
-    let quickest: Vec<_> = members.iter().map(|&from| least_times(instance, from, 0, arrival)).collect();
-    let start = |next: usize, arrival: Time| {
-        let (earliest, latest) = windows[members[next]]?;
-        Some(arrival.max(earliest)).filter(|&start| start <= latest)
-    };
-    let some_time_after = |last: usize, time, next: usize| start(next, time + quickest[last][members[next]]?);
-    let outside = |visited: u64| (0..members.len()).filter(move |next| visited >> next & 1 == 0);
+/// The paths of one vehicle through a set. A member is known by its place in `members`.
+struct Paths<'a> {
+    instance: &'a Instance,
+    members: &'a [usize],
+    counted: Counted<'a>,
+    /// Whether only paths that can still serve the whole set matter.
+    is_alone: bool,
+    windows: Vec<Option<(Time, Time)>>,
+    /// From each member to each vertex. Other customers may be a shortcut.
+    quickest: Vec<Vec<Option<Time>>>,
+}
 
-    // The earliest start at the last customer, for each part visited and each last customer.
-    let mut paths: BTreeMap<(u64, usize), Time> =
-        outside(0).filter_map(|first| Some(((1 << first, first), start(first, Time::MIN)?))).collect();
-    let (mut parts, mut states) = (BTreeSet::new(), 0);
-    while !paths.is_empty() {
-        for ((visited, last), time) in std::mem::take(&mut paths) {
-            let is_overloaded =
-                instance.load_of(outside(!visited).map(|bit| members[bit])) > instance.capacity();
-            if is_overloaded
-                || alone && outside(visited).any(|next| some_time_after(last, time, next).is_none())
-            {
-                continue;
-            }
-            parts.insert(visited);
-            for next in outside(visited) {
-                let time = match counted {
-                    Counted::Entries => start(next, time + instance.duration(members[last], members[next])),
-                    Counted::Routes => some_time_after(last, time, next),
-                };
-                if let Some(time) = time {
+impl<'a> Paths<'a> {
+    fn new(instance: &'a Instance, members: &'a [usize], counted: Counted<'a>, is_alone: bool) -> Self {
+        let arrival = |time, tail, head| Some(time + instance.duration(tail, head));
+        let quickest = members.iter().map(|&from| least_times(instance, from, 0, arrival)).collect();
+        Self { instance, members, counted, is_alone, windows: reachable_windows(instance), quickest }
+    }
+
+    /// The subsets that one vehicle might serve, as bit masks.
+    fn servable_parts(&self) -> Option<BTreeSet<u64>> {
+        // The earliest start at the last member, for each part visited and each last member.
+        let mut paths: BTreeMap<(u64, usize), Time> =
+            self.outside(0).filter_map(|first| Some(((1 << first, first), self.enter(first)?))).collect();
+        let (mut parts, mut states) = (BTreeSet::new(), 0);
+        while !paths.is_empty() {
+            for ((visited, last), time) in std::mem::take(&mut paths) {
+                if self.load(visited) > self.instance.capacity()
+                    || self.is_alone
+                        && self.outside(visited).any(|next| self.reach(last, time, next).is_none())
+                {
+                    continue;
+                }
+                parts.extend(self.can_leave(last, time).then_some(visited));
+                for next in self.outside(visited) {
+                    let Some(time) = self.go_on(last, time, next) else { continue };
                     let best = paths.entry((visited | 1 << next, next)).or_insert(time);
                     *best = time.min(*best);
                 }
+                if states + paths.len() > MOST_STATES {
+                    return None;
+                }
             }
-            if states + paths.len() > MOST_STATES {
-                return None;
+            states += paths.len();
+        }
+        Some(parts)
+    }
+
+    fn outside(&self, part: u64) -> impl Iterator<Item = usize> + use<> {
+        (0..self.members.len()).filter(move |member| part >> member & 1 == 0)
+    }
+
+    fn load(&self, part: u64) -> Load {
+        self.instance.load_of(self.outside(!part).map(|member| self.members[member]))
+    }
+
+    fn start(&self, member: usize, arrival: Time) -> Option<Time> {
+        let (earliest, latest) = self.windows[self.members[member]]?;
+        Some(arrival.max(earliest)).filter(|&start| start <= latest)
+    }
+
+    /// The earliest start at `next`, with any customers in between.
+    fn reach(&self, last: usize, time: Time, next: usize) -> Option<Time> {
+        self.start(next, time + self.quickest[last][self.members[next]]?)
+    }
+
+    fn go_on(&self, last: usize, time: Time, next: usize) -> Option<Time> {
+        match self.counted {
+            Counted::Routes => self.reach(last, time, next),
+            Counted::Entries { .. } => {
+                self.start(next, time + self.instance.duration(self.members[last], self.members[next]))
             }
         }
-        states += paths.len();
     }
-    Some(parts)
+
+    fn enter(&self, first: usize) -> Option<Time> {
+        let (Counted::Entries { avoiding }, head) = (self.counted, self.members[first]) else {
+            return self.start(first, Time::MIN);
+        };
+        let tails = self.neighbours().filter(|&(tail, _)| !is_listed(avoiding, tail, head));
+        self.start(
+            first,
+            tails.map(|(tail, (earliest, _))| earliest + self.instance.duration(tail, head)).min()?,
+        )
+    }
+
+    fn can_leave(&self, last: usize, time: Time) -> bool {
+        let (Counted::Entries { avoiding }, tail) = (self.counted, self.members[last]) else { return true };
+        let mut heads = self.neighbours().filter(|&(head, _)| !is_listed(avoiding, tail, head));
+        heads.any(|(head, (_, latest))| time + self.instance.duration(tail, head) <= latest)
+    }
+
+    /// The vertices that might come just before or after a stretch, with their windows.
+    fn neighbours(&self) -> impl Iterator<Item = (usize, (Time, Time))> {
+        let room = self.instance.capacity() - self.load(if self.is_alone { u64::MAX } else { 0 });
+        let fits =
+            move |&vertex: &usize| !self.members.contains(&vertex) && self.instance.demand(vertex) <= room;
+        (0..self.windows.len()).filter(fits).filter_map(|vertex| Some((vertex, self.windows[vertex]?)))
+    }
 }
 
-/// The earliest and the latest start at each customer over all routes; `None` if no route serves it.
+fn is_listed(heads: &[VertexSet], tail: usize, head: usize) -> bool {
+    heads.get(tail).is_some_and(|heads| heads.contains(head))
+}
+
+/// The earliest and the latest start at each vertex over all routes; `None` if no route serves it.
 fn reachable_windows(instance: &Instance) -> Vec<Option<(Time, Time)>> {
     let depot = instance.window(DEPOT);
     let earliest = least_times(instance, DEPOT, depot.opens, |time, tail, head| {
@@ -123,7 +177,9 @@ fn reachable_windows(instance: &Instance) -> Vec<Option<(Time, Time)>> {
         let start = instance.window(tail).closes.min(-time - instance.duration(tail, head));
         (start >= earliest[tail]?).then_some(-start)
     });
-    earliest.iter().zip(negated_latest).map(|(&earliest, latest)| Some((earliest?, -latest?))).collect()
+    let customers =
+        instance.customers().map(|customer| Some((earliest[customer]?, -negated_latest[customer]?)));
+    [Some((depot.opens, depot.closes))].into_iter().chain(customers).collect()
 }
 
 /// Dijkstra's algorithm over the customers, where `step` gives the time after going on to one.

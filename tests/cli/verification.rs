@@ -53,6 +53,27 @@ fn what_the_solver_stored_is_proved() {
 }
 
 #[test]
+fn the_cuts_of_other_methods_are_checked_and_priced() {
+    let lab = Lab::new();
+    lab.write(
+        "e.toml",
+        "instances = ['*.vrp']\n\
+         solver = { root_only = true, arc_fixing = false, enumeration = false, ng_size = 3, ng_growth = false }\n\
+         [[variants]]\nname = 'capacity'\nsolver.cuts = ['strengthened-capacity', 'wsr3']\n\
+         [[variants]]\nname = 'two'\nsolver.cuts = ['two-path', 'sr3']\n\
+         [[variants]]\nname = 'k'\nsolver = { cuts = ['k-path'], lifted_paths = true }",
+    );
+    lab.json("run e.toml");
+    lab.run("verify e.toml").expect(0).prints("9 verified");
+    for kind in ["strengthened-capacity", "wsr3", "sr3", "two-path", "k-path", "visits", "listed"] {
+        assert!(
+            lab.query::<bool>(&format!("SELECT max(instr(certificate, '\"{kind}\"')) FROM checkpoints")),
+            "{kind}"
+        );
+    }
+}
+
+#[test]
 fn an_altered_dual_or_cut_fails() {
     let (lab, certificate) = (certified(), ("checkpoints", "certificate"));
     let scale = stored(&lab, certificate.0, certificate.1)["duals"]["scale"].as_i64().unwrap();
