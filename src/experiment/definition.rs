@@ -12,8 +12,8 @@ use super::sweep::Axis;
 use super::{InputError, layers, schema};
 use crate::formats::{Conventions, read_text};
 
-/// The largest experiment file. Parsing takes up to 300 bytes of memory for each of its bytes.
-const MAX_BYTES: usize = 1 << 20;
+/// The largest experiment file. Parsing one can take hundreds of times its size in memory.
+const MAX_BYTES: usize = 512 << 10;
 
 /// An experiment, before its instances are read.
 pub(crate) struct Experiment {
@@ -40,9 +40,9 @@ impl Experiment {
         let text = read_text(path)?;
         if text.len() > MAX_BYTES {
             return Err(InputError(format!(
-                "{}: larger than the limit of {} MiB on an experiment; use patterns and ranges instead of lists",
+                "{}: larger than the limit of {} KiB on an experiment; use patterns and ranges instead of lists",
                 path.display(),
-                MAX_BYTES >> 20
+                MAX_BYTES >> 10
             )));
         }
         let mut experiment = Self::named(&path.file_stem().unwrap_or_default().to_string_lossy());

@@ -33,6 +33,12 @@ impl Decimal {
     pub fn parse(text: &str) -> Result<Self, &'static str> {
         const MALFORMED: &str = "is not a number";
         const TOO_LARGE: &str = "is past the limit of 1e12";
+        // Most figures of a large matrix are whole, and this reads them quickly.
+        if let Some(whole) =
+            text.parse().ok().map(|whole| Self::new(whole, 0)).filter(|n| n.abs() <= Self::MAX)
+        {
+            return Ok(whole);
+        }
         let (sign, text) = match text.strip_prefix(['-', '\u{2212}']) {
             Some(rest) => (-1, rest),
             None => (1, text.strip_prefix('+').unwrap_or(text)),

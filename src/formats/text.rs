@@ -20,12 +20,13 @@ pub(crate) fn read_text(path: &Path) -> Result<String, FormatError> {
         let unreadable = |error: std::io::Error| format!("cannot read the file: {error}");
         let too_large = || format!("the file is larger than the limit of {} MiB", MAX_FILE_BYTES >> 20);
         let file = File::open(path).map_err(unreadable)?;
-        let size = file.metadata().map_err(unreadable)?.len();
-        if size > MAX_FILE_BYTES {
+        let metadata = file.metadata().map_err(unreadable)?;
+        if metadata.len() > MAX_FILE_BYTES {
             return Err(too_large());
         }
-        // A pipe or a device has no size to ask for.
-        let mut bytes = Vec::with_capacity(size as usize);
+        // A pipe or a device has no size to ask for, and a buffer that doubles would take three times the limit.
+        let room = if metadata.is_file() { metadata.len() } else { MAX_FILE_BYTES + 1 };
+        let mut bytes = Vec::with_capacity(room as usize);
         file.take(MAX_FILE_BYTES + 1).read_to_end(&mut bytes).map_err(unreadable)?;
         if bytes.len() as u64 > MAX_FILE_BYTES { Err(too_large()) } else { decode(bytes) }
     };
@@ -34,23 +35,8 @@ pub(crate) fn read_text(path: &Path) -> Result<String, FormatError> {
 
 /// Decodes UTF-8, UTF-16 or UTF-32, with or without a byte-order mark, and anything else as
 /// Windows-1252. Every line then ends in `\n`. The error says why the bytes are not text.
-pub(super) fn decode(file: impl AsRef<[u8]>) -> Result<String, String> {
-    let bytes = file.as_ref();
-    let mut text = match bytes {
-        [b'P', b'K', 3, 4, ..] | [0xd0, 0xcf, 0x11, 0xe0, ..] => {
-            return Err(
-                "this is a workbook or an archive, not text; save the sheet as CSV, or unpack it".into()
-            );
-        }
-        [0x1f, 0x8b, ..] => return Err("this file is compressed with gzip; unpack it first".into()),
-        [0xff, 0xfe, 0, 0, ..] | [1..=255, 0, 0, 0, ..] => utf32(bytes, u32::from_le_bytes),
-        [0, 0, 0xfe, 0xff, ..] | [0, 0, 0, 1..=255, ..] => utf32(bytes, u32::from_be_bytes),
-        _ => match utf16_of(bytes) {
-            Some(encoding) => encoding.decode(bytes).0.into_owned(),
-            None => str::from_utf8(bytes).map(str::to_owned).or_else(|_| legacy(bytes))?,
-        },
-    };
-    drop(file);
+pub(super) fn decode(bytes: impl Into<Vec<u8>>) -> Result<String, String> {
+    let mut text = to_unicode(bytes.into())?;
     // DOS ends a file with Ctrl-Z, and some copying tools pad it with zeros.
     text.truncate(text.trim_end_matches(['\u{1a}', '\0']).len());
     if text.contains('\0') {
@@ -63,6 +49,21 @@ pub(super) fn decode(file: impl AsRef<[u8]>) -> Result<String, String> {
         }
     }
     Ok(text)
+}
+
+fn to_unicode(bytes: Vec<u8>) -> Result<String, String> {
+    match bytes[..] {
+        [b'P', b'K', 3, 4, ..] | [0xd0, 0xcf, 0x11, 0xe0, ..] => {
+            Err("this is a workbook or an archive, not text; save the sheet as CSV, or unpack it".into())
+        }
+        [0x1f, 0x8b, ..] => Err("this file is compressed with gzip; unpack it first".into()),
+        [0xff, 0xfe, 0, 0, ..] | [1..=255, 0, 0, 0, ..] => Ok(utf32(&bytes, u32::from_le_bytes)),
+        [0, 0, 0xfe, 0xff, ..] | [0, 0, 0, 1..=255, ..] => Ok(utf32(&bytes, u32::from_be_bytes)),
+        _ => match utf16_of(&bytes) {
+            Some(encoding) => Ok(encoding.decode(&bytes).0.into_owned()),
+            None => String::from_utf8(bytes).or_else(|other| legacy(other.as_bytes())),
+        },
+    }
 }
 
 /// The kind of UTF-16, if it is that. Our formats are mostly ASCII, so without a byte-order mark it

@@ -49,9 +49,9 @@ fn experiments_past_a_limit_are_refused() {
             "seed = { from = 1, to = 1e18 }\nsolver.cutoff = { from = 1, to = 1e18 }".into(),
             "more than the limit",
         ),
-        (format!("seed = {:?}", Vec::from_iter(0..200_000)), "larger than the limit of 1 MiB"),
+        (format!("seed = {:?}", Vec::from_iter(0..200_000)), "larger than the limit of 512 KiB"),
         // The densest file within the limit.
-        (format!("seed = [{}]", "1,".repeat(524_000)), "holds 1 twice"),
+        (format!("seed = [{}]", "1,".repeat(262_000)), "holds 1 twice"),
     ] {
         let lab = Lab::with_experiment(&format!("[sweep]\n{sweep}"));
         lab.run_within(MEMORY_CAP, "run e.toml").expect(2).says(cause);
