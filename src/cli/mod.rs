@@ -41,13 +41,13 @@ enum Command {
     /// Solve one instance
     Solve(solve::Arguments),
     /// Show the state and the bounds of each run
-    Status(status::Arguments),
+    Status(options::Selection),
     /// Print the results of an experiment
     Report(report::Arguments),
     /// Check the feasibility and the cost of a solution
     Check(check::Arguments),
     /// Check the stored solutions and prove the stored root bounds again
-    Verify(verify::Arguments),
+    Verify(options::Selection),
     /// Look after the store
     Store(store::Arguments),
     /// Write a commented experiment and an example instance

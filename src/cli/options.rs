@@ -52,23 +52,34 @@ impl SetOption {
     }
 }
 
+/// The options of each command that names runs by their settings and prints them.
+#[derive(clap::Args)]
+pub(super) struct RunOptions {
+    /// Print the results as JSON
+    #[arg(long)]
+    pub json: bool,
+    #[command(flatten)]
+    pub set: SetOption,
+    #[command(flatten)]
+    pub store: StoreOption,
+}
+
 /// The runs that a command looks at.
 #[derive(clap::Args)]
 pub(super) struct Selection {
     /// The experiment's TOML file; without one, every run in the store
     experiment: Option<PathBuf>,
     #[command(flatten)]
-    set: SetOption,
-    #[command(flatten)]
-    pub store: StoreOption,
+    pub options: RunOptions,
 }
 
 impl Selection {
     /// The runs, and the store if anything has been stored yet.
     pub fn read(&self) -> Result<(Report, Option<Store>), Failure> {
-        let experiment = self.experiment.as_ref().map(|path| self.set.experiment(path)).transpose()?;
+        let experiment =
+            self.experiment.as_ref().map(|path| self.options.set.experiment(path)).transpose()?;
         let plan = experiment.as_ref().map(Plan::new).transpose()?;
-        let store = self.store.open_if_any()?;
+        let store = self.options.store.open_if_any()?;
         let report = match plan {
             Some(plan) => report_of(&plan, store.as_ref())?,
             None => {

@@ -3,7 +3,7 @@
 use std::num::NonZeroUsize;
 use std::path::PathBuf;
 
-use super::options::{SetOption, StoreOption, report_of};
+use super::options::{RunOptions, report_of};
 use super::output::{print, say};
 use super::progress::Progress;
 use super::report::study;
@@ -28,17 +28,12 @@ pub(super) struct Arguments {
     /// Submit the runs to Slurm as job arrays, and return at once
     #[arg(long, conflicts_with = "jobs")]
     slurm: bool,
-    /// Print the results as a JSON array
-    #[arg(long)]
-    json: bool,
     #[command(flatten)]
-    set: SetOption,
-    #[command(flatten)]
-    store: StoreOption,
+    options: RunOptions,
 }
 
 pub(super) fn main(arguments: &Arguments, verbosity: u8) -> Result<Exit, Failure> {
-    let experiment = arguments.set.experiment(&arguments.experiment)?;
+    let experiment = arguments.options.set.experiment(&arguments.experiment)?;
     let (plan, slurm) = (Plan::new(&experiment)?, experiment.table("slurm")?);
     let layout = experiment.table("report")?;
     // A layout that does not fit the sweep is refused now, and not after the work.
@@ -51,22 +46,22 @@ pub(super) fn main(arguments: &Arguments, verbosity: u8) -> Result<Exit, Failure
         ));
     }
     if arguments.dry_run {
-        let store = arguments.store.open_if_any()?.filter(|_| !arguments.rerun);
-        match arguments.slurm && !arguments.json {
-            true => cluster::rehearse(&plan, &slurm, &arguments.store, store.as_ref(), verbosity)?,
+        let store = arguments.options.store.open_if_any()?.filter(|_| !arguments.rerun);
+        match arguments.slurm && !arguments.options.json {
+            true => cluster::rehearse(&plan, &slurm, &arguments.options.store, store.as_ref(), verbosity)?,
             false => rehearse(&plan, store.as_ref(), arguments)?,
         }
         return Ok(Exit::SUCCESS);
     }
-    let store = arguments.store.create()?;
+    let store = arguments.options.store.create()?;
     let (report, exit) = if arguments.slurm {
         cluster::submit(&plan, &slurm, &store, arguments.rerun, verbosity)?;
         (report_of(&plan, Some(&store))?, Exit::SUCCESS)
     } else {
         carry_out(&plan, &store, arguments.rerun, pool)?
     };
-    status::show(&report, arguments.json)?;
-    if !(arguments.json || arguments.slurm || plan.axes.is_empty()) {
+    status::show(&report, arguments.options.json)?;
+    if !(arguments.options.json || arguments.slurm || plan.axes.is_empty()) {
         let summary = summary_table(&study(&arguments.experiment, &report, &layout, Some(&store))?);
         print(|out| writeln!(out).and_then(|()| write_terminal(&summary, out)))?;
     }
@@ -75,7 +70,7 @@ pub(super) fn main(arguments: &Arguments, verbosity: u8) -> Result<Exit, Failure
 
 fn rehearse(plan: &Plan, store: Option<&Store>, arguments: &Arguments) -> Result<(), Failure> {
     let report = report_of(plan, store)?;
-    status::show(&report, arguments.json)?;
+    status::show(&report, arguments.options.json)?;
     let runs = plan.runs.iter().zip(&report.rows);
     let left = runs.filter(|(run, row)| run.config.has_work(&row.record, arguments.jobs.get())).count();
     say(format_args!("{left} of {} runs would be executed", plan.runs.len()));

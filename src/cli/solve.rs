@@ -3,7 +3,7 @@
 use std::io::{self, Write};
 use std::path::PathBuf;
 
-use super::options::{SetOption, StoreOption};
+use super::options::RunOptions;
 use super::output::{print, print_json, save, say, spare_inputs};
 use super::{Exit, Failure, run};
 use crate::experiment::{Config, Experiment, Plan, Pool};
@@ -20,22 +20,17 @@ pub(super) struct Arguments {
     /// Start afresh; an earlier result stays in the store
     #[arg(long)]
     rerun: bool,
-    /// Print the result as a JSON object
-    #[arg(long)]
-    json: bool,
     #[command(flatten)]
-    set: SetOption,
-    #[command(flatten)]
-    store: StoreOption,
+    options: RunOptions,
 }
 
 pub(super) fn main(arguments: &Arguments, verbosity: u8) -> Result<Exit, Failure> {
-    let plan = Plan::new(&Experiment::of_instance(&arguments.instance, &arguments.set.settings)?)?;
-    spare_inputs(arguments.output.as_deref(), [&arguments.instance, &arguments.store.path])?;
-    let store = arguments.store.create()?;
+    let plan = Plan::new(&Experiment::of_instance(&arguments.instance, &arguments.options.set.settings)?)?;
+    spare_inputs(arguments.output.as_deref(), [&arguments.instance, &arguments.options.store.path])?;
+    let store = arguments.options.store.create()?;
     let (report, exit) = run::carry_out(&plan, &store, arguments.rerun, Pool { jobs: 1, verbosity })?;
     let row = &report.rows[0];
-    if arguments.json {
+    if arguments.options.json {
         print_json(&row.result(&[]))?;
     } else {
         print(|out| describe(row, &plan.runs[0].config, out))?;

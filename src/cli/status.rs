@@ -7,17 +7,8 @@ use super::output::print;
 use super::{Exit, Failure};
 use crate::report::{self, Report};
 
-#[derive(clap::Args)]
-pub(super) struct Arguments {
-    /// Print a JSON array
-    #[arg(long)]
-    json: bool,
-    #[command(flatten)]
-    runs: Selection,
-}
-
-pub(super) fn main(arguments: &Arguments) -> Result<Exit, Failure> {
-    show(&arguments.runs.read()?.0, arguments.json)?;
+pub(super) fn main(runs: &Selection) -> Result<Exit, Failure> {
+    show(&runs.read()?.0, runs.options.json)?;
     Ok(Exit::SUCCESS)
 }
 

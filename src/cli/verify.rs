@@ -15,28 +15,19 @@ const FIGURES: [&str; 5] = ["objective", "root_bound", "claimed", "proved", "%ob
 /// The findings of each kind that are printed for one run; `--json` has them all.
 const MOST_FINDINGS: usize = 5;
 
-#[derive(clap::Args)]
-pub(super) struct Arguments {
-    /// Print a JSON array
-    #[arg(long)]
-    json: bool,
-    #[command(flatten)]
-    runs: Selection,
-}
-
-pub(super) fn main(arguments: &Arguments) -> Result<Exit, Failure> {
-    let (report, store) = arguments.runs.read()?;
+pub(super) fn main(runs: &Selection) -> Result<Exit, Failure> {
+    let (report, store) = runs.read()?;
     // Success here would pass for a proof.
     let store = store.filter(|_| report.rows.iter().any(|row| row.record.summary.is_some())).ok_or_else(|| {
         Failure::bad_input(format!(
             "the store {} has nothing of these runs to verify; give the --store and --set that `vrplab run` had",
-            arguments.runs.store.path.display()
+            runs.options.store.path.display()
         ))
     })?;
     let bar = ProgressBar::new(report.rows.len() as u64).with_finish(ProgressFinish::AndClear);
     let audits: Vec<Audit> =
         report.rows.iter().progress_with(bar).map(|row| Audit::of(&store, &row.record)).collect();
-    if arguments.json {
+    if runs.options.json {
         let results = report.rows.iter().zip(&audits).map(|(row, audit)| result(row, &report.axes, audit));
         print_json(&results.collect::<Vec<_>>())?;
     } else {
