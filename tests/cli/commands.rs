@@ -101,8 +101,12 @@ fn the_quickstart_proves_its_optima_and_shows_a_warm_start() {
     let mut command = lab.command("run --json --set limits.seconds=unlimited");
     let runs = Running::start(command.arg(checkout("configs/quickstart.toml"))).finish().json();
     let runs = runs.as_array().unwrap();
-    assert_eq!(column(runs, "/lower_bound"), OPTIMA.map(|(_, optimum)| [optimum; 3]).concat());
-    assert_eq!(column(runs, "/warm_start"), [false, true, true].repeat(3));
+    assert_eq!(column(runs, "/warm_start"), [false, true, true, true, true, true].repeat(3));
+    for (runs, (_, optimum)) in runs.chunks(6).zip(OPTIMA) {
+        let bounds: Vec<f64> = column(&runs[..3], "/relaxation_bound").iter().map(number).collect();
+        assert!([bounds, vec![optimum]].concat().is_sorted_by(|a, b| *a < b + 1e-6), "{runs:?}");
+        assert_eq!(column(&runs[3..], "/lower_bound"), [optimum; 3]);
+    }
 }
 
 #[test]

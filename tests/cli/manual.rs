@@ -48,9 +48,14 @@ fn the_tutorial_runs_as_written() {
 #[ignore = "needs data/: run scripts/get-instances"]
 fn the_shipped_experiments_are_valid_and_best_known_is_one_unit_more() {
     let lab = lab_with_data();
-    for (experiment, runs) in
-        [("ng-sweep", 27 * 5), ("set-a", 27 * 3), ("certify", 27 + 12), ("paper/ng-size", 66 * 5)]
-    {
+    for (experiment, runs) in [
+        ("ng-sweep", 27 * 5),
+        ("set-a", 27 * 3),
+        ("certify", 27 + 12),
+        ("paper/ng-size", 66 * 5),
+        ("paper/table1", 81 * 5),
+        ("paper/table2", 83 * 4),
+    ] {
         assert_eq!(
             lab.results(&format!("run configs/{experiment}.toml --dry-run")).len(),
             runs,
