@@ -28,16 +28,27 @@ pub(crate) type Support<'a> = [(f64, &'a [usize])];
 pub(super) struct RowSearch<'a> {
     support: &'a Support<'a>,
     /// For each customer, the routes that visit it and how often.
-    pub visits: Vec<Vec<(usize, u8)>>,
+    visits: Vec<Vec<(usize, u8)>>,
     /// The value of the routes that visit both of two customers.
     together: Matrix<f64>,
     /// For each customer, the nearest of those that share some of its routes.
     partners: Vec<Vec<usize>>,
     /// The numerators that each route gathers from the rows in hand.
     gathered: Vec<u16>,
+    /// Room for a gain for each customer, and for marking the routes that have been counted.
+    gains: Vec<f64>,
+    stamps: Vec<u32>,
+    stamp: u32,
     /// Violated cuts by their rows and denominator.
     found: BTreeMap<(Vec<(usize, u8)>, u8), f64>,
     pub work: u64,
+}
+
+/// Division by 2, 3 or 4 of anything below 2¹³, as one multiplication.
+#[inline]
+fn divider(denominator: u8) -> impl Fn(u16) -> u32 {
+    let reciprocal = [1 << 15, (1 << 16) / 3 + 1, 1 << 14][usize::from(denominator) - 2];
+    move |sum| (u32::from(sum) * reciprocal) >> 16
 }
 
 impl<'a> RowSearch<'a> {
@@ -74,6 +85,9 @@ impl<'a> RowSearch<'a> {
             together,
             partners,
             gathered: vec![0; support.len()],
+            gains: vec![0.0; size],
+            stamps: vec![0; support.len()],
+            stamp: 0,
             found: BTreeMap::new(),
             work: 0,
         }
@@ -101,6 +115,19 @@ impl<'a> RowSearch<'a> {
         cuts
     }
 
+    /// The routes in which `cut` counts with full memory, in ascending order.
+    pub fn routes_with_a_unit(&mut self, cut: &Rank1Cut) -> Vec<usize> {
+        cut.rows.iter().for_each(|&row| _ = self.add(row, cut.denominator));
+        let mut routes = Vec::new();
+        for &(route, _) in cut.rows.iter().flat_map(|row| &self.visits[row.0]) {
+            routes.extend(
+                (std::mem::take(&mut self.gathered[route]) >= cut.denominator.into()).then_some(route),
+            );
+        }
+        routes.sort_unstable();
+        routes
+    }
+
     fn record(&mut self, rows: &[(usize, u8)], denominator: u8, value: f64) {
         let limit = rows.iter().map(|(_, numerator)| numerator).sum::<u8>() / denominator;
         if value - f64::from(limit) >= LEAST_VIOLATION {
@@ -113,9 +140,7 @@ impl<'a> RowSearch<'a> {
     /// What one more row would add to the left-hand side of the rows in hand.
     #[inline]
     fn gain(&self, customer: usize, numerator: u8, denominator: u8) -> f64 {
-        // Division by 2, 3 or 4 of anything below 2¹³, as one multiplication.
-        let reciprocal = (1u32 << 16).div_ceil(denominator.into());
-        let units = |sum: u16| (u32::from(sum) * reciprocal) >> 16;
+        let units = divider(denominator);
         let gain = |&(route, count): &(usize, u8)| {
             let held = self.gathered[route];
             self.support[route].0
@@ -209,17 +234,34 @@ impl<'a> RowSearch<'a> {
         numerator: u8,
         denominator: u8,
     ) -> Option<(usize, f64)> {
-        let mut best: Option<(usize, f64, f64)> = None;
-        for &customer in candidates.iter().filter(|&&customer| rows.iter().all(|row| row.0 != customer)) {
-            let gain = self.gain(customer, numerator, denominator);
-            self.work += self.visits[customer].len() as u64;
-            // Among equal gains, the customer that shares most with the rows is nearest to gaining more.
-            let merit = gain + EPSILON * rows.iter().map(|row| self.together[(row.0, customer)]).sum::<f64>();
-            if best.is_none_or(|(.., best)| merit > best) {
-                best = Some((customer, gain, merit));
+        // Only the routes that hold enough of a fraction gain a unit, and only by their own customers.
+        let mut gains = std::mem::take(&mut self.gains);
+        candidates.iter().for_each(|&customer| gains[customer] = 0.0);
+        let units = divider(denominator);
+        self.stamp += 1;
+        for &(route, _) in rows.iter().flat_map(|row| &self.visits[row.0]) {
+            let (held, (value, stops)) = (self.gathered[route], self.support[route]);
+            if units(held + u16::from(numerator)) > units(held)
+                && std::mem::replace(&mut self.stamps[route], self.stamp) != self.stamp
+            {
+                stops.iter().for_each(|&customer| gains[customer] += value);
+                self.work += stops.len() as u64 / 2;
             }
         }
-        best.map(|(customer, gain, _)| (customer, gain))
+        // Among equal gains, the customer that shares most with the rows is nearest to gaining more.
+        for row in rows {
+            let together = self.together.row(row.0);
+            candidates.iter().for_each(|&customer| gains[customer] += EPSILON * together[customer]);
+            gains[row.0] = f64::MIN;
+        }
+        self.work += 2 * candidates.len() as u64;
+        let best = candidates
+            .iter()
+            .copied()
+            .filter(|&customer| gains[customer] >= 0.0)
+            .max_by(|&a, &b| gains[a].total_cmp(&gains[b]));
+        self.gains = gains;
+        best.map(|customer| (customer, self.gain(customer, numerator, denominator)))
     }
 
     /// Swaps the multipliers of two rows if that gains, and gives the gain.

@@ -51,11 +51,7 @@ pub(crate) fn separate_rank1(
         request.most_cuts * tune("R_SHORT", 12.) as usize
     };
     for (_, mut cut) in violated.into_iter().take(shortlist) {
-        let mut touching: Vec<usize> =
-            cut.rows.iter().flat_map(|row| &search.visits[row.0]).map(|visit| visit.0).collect();
-        touching.sort_unstable();
-        touching.dedup();
-        touching.retain(|&route| cut.count(support[route].1) > 0);
+        let mut touching = search.routes_with_a_unit(&cut);
         touching.sort_by(|&a, &b| support[b].0.total_cmp(&support[a].0));
         let twin = present.iter().rfind(|twin| twin.rows == cut.rows && twin.denominator == cut.denominator);
         let size = remember(

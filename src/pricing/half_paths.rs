@@ -217,6 +217,15 @@ impl<'a, const M: usize, const B: usize> Growth<'a, M, B> {
                 }
             }
             next.survivors().for_each(|(&path, set)| all.push(path, set));
+            // Rounds grow and shrink smoothly, so one that still grows fast foretells several more.
+            let (size, growth) = (next.len() as f64, (next.len() as f64 / (last - extended) as f64).min(3.0));
+            if next.len() > most_paths / 50
+                && growth > 1.3
+                && all.paths.len() as f64 + crate::tune::tune("E_FORE", 1.) * size * growth * growth
+                    > most_paths as f64
+            {
+                return Err(Abort::TooHard);
+            }
             extended = last;
         }
         Ok(all)

@@ -108,8 +108,15 @@ impl<'a, const M: usize, const B: usize> Meeting<'a, M, B> {
     /// The best joins over the arcs into `vertex`, and the work of finding them.
     fn join_at(&self, vertex: usize, mut most: i64) -> Result<(Vec<Join>, u64), Abort> {
         let (forward, backward, network) = (&self.forward, self.backward(), self.forward.network);
-        let (midpoint, room) =
-            if vertex == DEPOT { (0, ROUTES_AT_DEPOT) } else { (forward.reach(), ROUTES_PER_VERTEX) };
+        let (midpoint, room) = if vertex == DEPOT {
+            (0, ROUTES_AT_DEPOT)
+        } else {
+            (
+                forward.reach(),
+                (ROUTES_PER_VERTEX + self.label_count() / crate::tune::tune("J_PER", 1e4) as usize)
+                    .min(4 * ROUTES_PER_VERTEX),
+            )
+        };
         let (mut best, mut work) = (BinaryHeap::new(), 0);
         for link in network.links_into(Direction::Forward, vertex) {
             if work > 0 && self.is_worth_sharing() && network.pricer.workers.must_stop() {

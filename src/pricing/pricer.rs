@@ -203,6 +203,13 @@ impl<'a> Pricer<'a> {
                 Keep::Best(tune("S_KEEP", 6.) as usize),
                 tune("S_LAY", 64.) as usize,
             ),
+            Effort::Focused
+                if tally.labels > tune("F_MANY", 400.) as usize * self.instance.vertex_count() =>
+            {
+                let kept =
+                    tune("F_KEEP", 0.5) * tally.labels as f64 / (32 * self.instance.vertex_count()) as f64;
+                (None, Keep::Best(kept as usize + 4), 64)
+            }
             Effort::Focused => (None, Keep::All, self.layers(tally.focused_labels)),
             Effort::Exact => (None, Keep::All, self.layers(tally.labels)),
         };
@@ -222,14 +229,20 @@ impl<'a> Pricer<'a> {
             (tally.focused_labels, tally.focused_work) = (labels, work);
         } else if effort == Effort::Exact {
             (tally.labels, tally.exact_work) = (labels, work);
-            focus.graph = None;
             if focus.width > 0 && self.bidirectional && work > tune("CHEAP_EXACT", 1500.) as u64 {
                 let most = focus.width
                     + routes.first().map_or(0, |(least, _)| (*least as f64 * tune("F_LEAST", 0.5)) as i64);
                 let narrowed =
-                    meeting.complete(most, 3 * steps).and_then(|()| meeting.fix_arcs(&space.graph, most));
-                focus.graph = narrowed.ok();
+                    meeting.complete(most, 2 * steps).and_then(|()| meeting.fix_arcs(&space.graph, most));
+                focus.graph = narrowed.ok().or(focus.graph.take());
                 tally.work += (meeting.work() - steps) / STEPS_PER_WORK;
+                // A wider focus finds more, and costs more both to make and to price.
+                let shares = [
+                    (meeting.work() - steps) as f64 / steps as f64 / tune("F_MAKE", 0.6),
+                    tally.focused_work as f64 / work as f64 / tune("F_SHARE", 0.15),
+                ];
+                focus.width =
+                    (focus.width as f64 * shares[0].max(shares[1]).powf(-0.4).clamp(0.6, 1.4)) as i64 + 1;
             }
         }
         Ok(routes)

@@ -5,6 +5,7 @@
 //! that length, and only for about as much work as set partitioning would be expected to take.
 
 use super::tune;
+use crate::cuts::CutFamily;
 use crate::model::Instance;
 use crate::solver::search::Search;
 use crate::solver::{Formulation, Settings, plain_bounds};
@@ -24,12 +25,15 @@ fn route_length(instance: &Instance) -> f64 {
     instance.customer_count() as f64 / plain_bounds::fewest_routes(instance) as f64
 }
 
-/// Whether the search begins with a flow root. Only set partitioning leaves a certificate.
+/// Whether the search begins with a flow root. Only set partitioning leaves a certificate, its root
+/// is the one worth studying, and without capacity cuts it is far the stronger.
 pub(in crate::solver) fn is_worth_trying(instance: &Instance, settings: &Settings) -> bool {
     instance.is_symmetric_cvrp()
         && !settings.certify
+        && !settings.root_only
+        && settings.cuts.contains(&CutFamily::RoundedCapacity)
         && instance.customer_count() <= MOST_CUSTOMERS
-        && route_length(instance) >= SHORTEST_ROUTES
+        && route_length(instance) >= tune("SR", SHORTEST_ROUTES)
 }
 
 /// Whether the node in hand, which would be branched on, should make way for set partitioning.

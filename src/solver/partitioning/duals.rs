@@ -51,9 +51,13 @@ impl Proof {
 }
 
 impl Duals {
-    /// The master's last duals, moved by the share `smoothing` towards its stability centre.
-    pub(super) fn of(master: &Master, smoothing: f64) -> Self {
-        let factor = master.scale as f64 * master.unit;
+    pub(super) fn centre_of(master: &Master) -> Self {
+        Self::rounded(master, master.centre().map(|dual| dual as f64).collect())
+    }
+
+    /// The master's last duals times `share`, moved by the share `smoothing` towards its stability centre.
+    pub(super) fn of(master: &Master, share: f64, smoothing: f64) -> Self {
+        let factor = share * master.scale as f64 * master.unit;
         let mix = |(dual, centre): (&f64, i64)| (1.0 - smoothing) * dual * factor + smoothing * centre as f64;
         Self::rounded(master, master.lp.duals.iter().zip(master.centre()).map(mix).collect())
     }

@@ -134,9 +134,15 @@ impl Evaluation<'_, '_> {
             // The LP solver may see no gain in columns that are wanted by less than its tolerance.
             idle_solves =
                 if self.master.lp.pivots == 0 && !self.master.is_artificial() { idle_solves + 1 } else { 0 };
-            if idle_solves > MOST_IDLE_SOLVES || self.is_close_enough(generation.proof.as_ref()) {
+            let (objective, slack) = (self.master.objective(), self.slack());
+            let is_close = |proof: &Proof| self.search.is_pruned() || objective - proof.value() < slack;
+            if idle_solves > MOST_IDLE_SOLVES
+                || self.course.stage != Stage::Relaxation && generation.proof.as_ref().is_some_and(is_close)
+            {
                 break;
             }
+            generation.discount =
+                if self.is_listed() { 0.0 } else { tune("DISCOUNT", 0.8) * slack / objective.max(1.0) };
             self.search.enter(Phase::Pricing);
             generation.most_work =
                 if self.course.new_states > 0 { self.most_pricing_work() } else { u64::MAX };
@@ -187,18 +193,22 @@ impl Evaluation<'_, '_> {
         self.master.solve(None, self.search.watch)
     }
 
-    /// Whether more columns could change too little to be worth their pricing.
-    fn is_close_enough(&self, proof: Option<&Proof>) -> bool {
-        let Some(proof) = proof.filter(|_| self.course.stage != Stage::Relaxation) else { return false };
+    /// How far below the master the bound may stay, since more columns would not be worth their pricing.
+    fn slack(&self) -> f64 {
         let (objective, last_useful) = (self.master.objective(), (self.search.ceiling() - 1) as f64);
         let is_fractional =
             self.master.lp.values.iter().any(|value| (value - value.round()).abs() > TOLERANCE);
-
-        self.search.is_pruned()
-            || is_fractional
-                && !self.master.is_artificial()
-                && objective - proof.value()
-                    < tune("CLOSE", 0.02) * self.gap(objective).min(last_useful - objective)
+        let share =
+            if self.course.stage == Stage::Opening { tune("CLOSE_OPEN", 0.01) } else { tune("CLOSE", 0.03) };
+        if self.course.stage == Stage::Relaxation || self.master.is_artificial() {
+            0.0
+        } else if objective > last_useful + tune("PRUNE_MARGIN", 0.01) {
+            (objective - last_useful).min(1.0) / 2.0
+        } else if is_fractional {
+            share * self.gap(objective).min(last_useful - objective).max(0.0)
+        } else {
+            0.0
+        }
     }
 
     /// The distance to the ceiling, or a guess at the gap where that is too far to mean much.
@@ -234,7 +244,7 @@ impl Evaluation<'_, '_> {
             let (model, knowledge) = (&self.master.model, &mut self.search.record.knowledge);
             knowledge.routes = model.columns.iter().map(|column| column.route.clone()).collect();
             knowledge.cuts = model.constraints.iter().filter_map(|constraint| constraint.cut()).collect();
-            knowledge.duals = Some(Duals::of(&self.master, 1.0));
+            knowledge.duals = Some(Duals::centre_of(&self.master));
         }
     }
 

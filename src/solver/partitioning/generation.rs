@@ -44,6 +44,9 @@ pub(super) struct Generation<'a> {
     /// The most work of one pricing.
     pub most_work: u64,
     pub focus: Focus,
+    /// The share by which the master's duals are lowered before pricing. Where that leaves no route,
+    /// the bound is within this share of the master, however many vehicles there are (Farley 1990).
+    pub discount: f64,
     /// The best proof so far.
     pub proof: Option<Proof>,
 }
@@ -62,12 +65,13 @@ impl<'a> Generation<'a> {
             pricer: search.pricer,
             smoothing: settings.smoothing.then_some(tune("ALPHA", 0.5)),
             centre_value,
-            anchor: (Duals::rounded(master, master.centre().map(|dual| dual as f64).collect()), centre_value),
+            anchor: (Duals::centre_of(master), centre_value),
             tabu: settings.tabu_pricing.then_some(true),
             effort: if focus.is_ready() { Effort::Focused } else { Effort::Glance },
             most_effort,
             most_work: u64::MAX,
             focus,
+            discount: 0.0,
             proof: None,
         }
     }
@@ -83,7 +87,7 @@ impl<'a> Generation<'a> {
         }
         let mut smoothing = if is_listed { 0.0 } else { self.smoothing.unwrap_or(0.0) };
         loop {
-            let (duals, effort) = (Duals::of(master, smoothing), self.effort);
+            let (duals, effort) = (Duals::of(master, 1.0 - self.discount, smoothing), self.effort);
             let (began, clock) = (tally.work, std::time::Instant::now());
             let priced = self.price(master, routes, &duals, tally)?;
             let least = priced.first().map_or(0, |(cost, _)| *cost);
@@ -91,7 +95,14 @@ impl<'a> Generation<'a> {
                 self.adjust_smoothing(master, best);
             }
             self.consider(master, duals, least);
-            let added = master.add_improving(spread(priced, master.offset()), most_columns(master));
+            // The dearer pricing is beside the master, the more of its routes are worth their pivots.
+            let plenty = ((tally.work - began) as f64 / (master.lp.work + 200) as f64)
+                .powf(tune("PLENTY", 0.5))
+                .clamp(1.0, 6.0);
+            let added = master.add_improving(
+                spread(priced, master.offset()),
+                (plenty * most_columns(master) as f64) as usize,
+            );
             tracing::trace!(
                 "master {:.4}  pivots {}  {effort:?} at smoothing {smoothing:.2}: least {:.3}, {added} routes, work {} in {:?}",
                 master.objective(),
@@ -117,21 +128,14 @@ impl<'a> Generation<'a> {
             } else if effort >= self.most_effort {
                 return Ok(if added == 0 { Step::Converged } else { Step::Added });
             }
-            self.raise_effort(tally);
+            self.raise_effort();
             if added > 0 {
                 return Ok(Step::Added);
             }
         }
     }
 
-    fn raise_effort(&mut self, tally: &Tally) {
-        if self.effort == Effort::Focused {
-            // The focus should cost a fraction of exact pricing: more finds more, and saves less.
-            let share = tally.focused_work as f64 / tally.exact_work.max(1) as f64;
-            self.focus.width =
-                (self.focus.width as f64 * (tune("F_SHARE", 0.12) / share).powf(0.4).clamp(0.6, 1.5)) as i64
-                    + 1;
-        }
+    fn raise_effort(&mut self) {
         // A greater effort finds cheaper routes, so the centre may be worth less than it seemed.
         (self.effort, self.centre_value) =
             (if self.effort == Effort::Glance { Effort::Search } else { Effort::Exact }, self.anchor.1);
@@ -140,7 +144,7 @@ impl<'a> Generation<'a> {
     /// Adds the routes that tabu search finds, and tells whether there were any.
     fn try_tabu_search(&mut self, master: &mut Master, routes: &Routes, tally: &mut Tally) -> bool {
         let (Some(true), Routes::Priced(space)) = (self.tabu, routes) else { return false };
-        let duals = Duals::of(master, 0.0);
+        let duals = Duals::of(master, 1.0, 0.0);
         let found = self.pricer.tabu_search(
             (space, &duals.prices(master.instance, &master.model)),
             &master.solution(),
@@ -197,7 +201,7 @@ impl<'a> Generation<'a> {
     /// Smooths less if the subgradient at the priced point leads towards the master's duals, else more.
     fn adjust_smoothing(&mut self, master: &Master, best: &[usize]) {
         let Some(smoothing) = self.smoothing else { return };
-        let (outer, centre) = (Duals::of(master, 0.0), Duals::of(master, 1.0));
+        let (outer, centre) = (Duals::of(master, 1.0, 0.0), Duals::centre_of(master));
         let direction = |row: usize| match row.checked_sub(master.offset()) {
             Some(cut) => (outer.cuts[cut] - centre.cuts[cut]) as f64,
             None if row == DEPOT => 0.0,

@@ -16,7 +16,10 @@ impl Evaluation<'_, '_> {
     pub fn finish_by_mip(&mut self) -> Result<bool, Halt> {
         let (settings, ceiling) = (self.search.settings, self.search.ceiling());
         let Routes::Listed(pool) = &*self.routes else { return Ok(false) };
-        let most_routes = self.course.mip_failed_at.map_or(settings.mip_routes, |failed| failed / 2);
+        let most_routes = self
+            .course
+            .mip_failed_at
+            .map_or(tune("MIP", settings.mip_routes as f64) as usize, |failed| failed / 2);
         if !settings.mip_finish || pool.len() > most_routes || ceiling > LARGEST_TRUSTED_COST {
             return Ok(false);
         }

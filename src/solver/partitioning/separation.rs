@@ -133,7 +133,9 @@ impl Evaluation<'_, '_> {
         if settings.relaxation != Relaxation::NgRoute || !settings.ng_growth || !is_affordable {
             return false;
         }
-        let most = settings.ng_size + tune("NG_MORE", 12.) as usize;
+        let most = settings.ng_size
+            + if self.course.stage == Stage::Opening { tune("NG_OPEN", 4.) } else { tune("NG_MORE", 12.) }
+                as usize;
         let mut cycles: Vec<(f64, usize, &[usize])> = Vec::new();
         for (value, route) in &relaxed.routes {
             let shortest = cycles_of(route).map(|(_, between)| between.len()).min().unwrap_or(0);
@@ -196,7 +198,13 @@ impl Evaluation<'_, '_> {
             relaxed.routes.iter().map(|(value, route)| (*value, route.as_slice())).collect();
         for &family in &settings.cuts {
             let most = room - cuts.len();
-            let few = most.min(if is_listed { 4 * FULL_MEMORY_CUTS } else { FULL_MEMORY_CUTS });
+            let few = most.min(if is_listed {
+                80
+            } else if family == CutFamily::Sr3 {
+                tune("FM_SR", FULL_MEMORY_CUTS as f64) as usize
+            } else {
+                tune("FM", 4.) as usize
+            });
             let rows: Vec<Row> = match family {
                 CutFamily::Rank1 | CutFamily::Wsr3 => self.rank1_cuts(family, &support, most),
                 CutFamily::Sr3 => self.rank1_cuts(family, &support, few),
