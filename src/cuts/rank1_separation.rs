@@ -48,7 +48,7 @@ pub(crate) fn separate_rank1(
     let shortlist = if request.recall == Recall::OwnArcs {
         usize::MAX
     } else {
-        request.most_cuts * tune("R_SHORT", 12.) as usize
+        request.most_cuts * tune("R_SHORT", 6.0) as usize
     };
     for (_, mut cut) in violated.into_iter().take(shortlist) {
         let mut touching = search.routes_with_a_unit(&cut);

@@ -11,7 +11,7 @@ use crate::store::{digest, to_json};
 /// The keys of `[solver]` that always count. Any other counts only where it differs from its
 /// default, so that adding a key leaves the stored runs valid. It follows that the default of a key
 /// may change only if the key is listed here.
-const ALWAYS_COUNTED: [&str; 14] = [
+const ALWAYS_COUNTED: [&str; 28] = [
     "formulation",
     "relaxation",
     "ng_size",
@@ -26,6 +26,20 @@ const ALWAYS_COUNTED: [&str; 14] = [
     "mip_finish",
     "strong_branching",
     "certify",
+    "ng_choice",
+    "ng_capacity",
+    "cycle_length",
+    "elementary_size",
+    "decremental",
+    "bidirectional",
+    "tabu_pricing",
+    "genroute",
+    "dual_ascent",
+    "multiple_duals",
+    "lifted_paths",
+    "local_search",
+    "mip_routes",
+    "lp_solver",
 ];
 /// The key of `[solver]` that changes only the time.
 const THREADS: &str = "threads";

@@ -105,7 +105,7 @@ impl<'a> Solver<'a> {
             } else if self.pivots >= pivot_limit {
                 return Some(LpStatus::Unfinished);
             }
-            let share = if is_feasible { tune("S_PRIMAL", 1.0) } else { tune("S_DUAL", 2.0) };
+            let share = if is_feasible { tune("S_PRIMAL", 0.8) } else { tune("S_DUAL", 1.5) };
             let room = improving + 100 + (share * self.program.rows as f64) as usize;
             if !takes_all && self.candidates.len() > room {
                 self.candidates.select_nth_unstable_by(room, |a, b| a.slope.total_cmp(&b.slope));

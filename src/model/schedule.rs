@@ -39,7 +39,11 @@ impl Instance {
 
     /// The least label of each vertex, from `start` at the depot. `extend(from, label, to)` never
     /// gives less than `label`, and always gives a label from the depot.
-    fn least_labels(&self, start: Time, extend: impl Fn(usize, Time, usize) -> Option<Time>) -> Vec<Time> {
+    pub(crate) fn least_labels(
+        &self,
+        start: Time,
+        extend: impl Fn(usize, Time, usize) -> Option<Time>,
+    ) -> Vec<Time> {
         let mut labels = vec![2 * Self::ENDLESS; self.vertex_count()];
         labels[DEPOT] = start;
         let mut open: Vec<usize> = self.customers().collect();

@@ -102,6 +102,7 @@ impl Instance {
     }
 
     /// Whether a walk meets every window and the route-length limit.
+    #[cfg(test)]
     pub(crate) fn is_on_time(&self, route: &[usize]) -> bool {
         self.check_schedule(0, route).is_ok()
     }

@@ -63,7 +63,7 @@ impl Pricer<'_> {
             }
             let mut sets = match std::mem::replace(&mut relaxed.cycles, Cycles::Short(2)) {
                 Cycles::Remembered(sets) => sets,
-                Cycles::Short(length) => Neighbourhoods::by_distance(self.instance, 4 * length),
+                Cycles::Short(length) => Neighbourhoods::like_short_cycles(self.instance, length),
             };
             match method {
                 Elementary::Decremental => {

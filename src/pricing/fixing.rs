@@ -8,7 +8,7 @@
 use super::Abort;
 use super::graph::{Arc, Graph};
 use super::labeling::Labeling;
-use super::meeting::Meeting;
+use super::meeting::{Meeting, POLLED_WORK};
 use super::network::Link;
 
 impl<const M: usize, const B: usize> Meeting<'_, M, B> {
@@ -46,7 +46,7 @@ impl<const M: usize, const B: usize> Meeting<'_, M, B> {
         let by_vertex = workers.map(self.is_worth_sharing(), network.sites.len(), |vertex| {
             let (mut joins, mut work) = (Vec::new(), 0);
             for link in network.links_into(own.direction, vertex) {
-                if self.is_worth_sharing() && workers.must_stop() {
+                if work > POLLED_WORK && workers.must_stop() {
                     return Err(Abort::Stopped);
                 }
                 joins.push((link.arc, earliest_join(own, opposite, (link, vertex), most, &mut work)));

@@ -268,7 +268,7 @@ impl<'a, const M: usize, const B: usize> Growth<'a, M, B> {
         if path.label.cost + link.cost + self.opposite.cheapest_completion(vertex, resource) > self.most
             || path.label.resource > link.limit
             || has(vertex)
-            || path.load + instance.demand(vertex) > network.capacity
+            || path.load + instance.demand(vertex) > instance.capacity()
         {
             return None;
         }
@@ -295,7 +295,7 @@ impl<'a, const M: usize, const B: usize> Growth<'a, M, B> {
     /// Whether a path that has crossed a link, and an opposite one that ends there, fit the vehicle and
     /// pass the sieves.
     pub fn may_join(&self, path: &Path<M, B>, rest: &Path<M, B>) -> bool {
-        path.load + rest.load <= self.network.capacity
+        path.load + rest.load <= self.network.pricer.instance.capacity()
             && (0..).zip(self.sieves).all(|(k, sieve)| path.sieved[k] + rest.sieved[k] <= sieve.most)
     }
 }

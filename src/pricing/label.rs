@@ -11,7 +11,7 @@ pub(super) const DEAREST: i64 = 1 << 60;
 pub(super) struct Label<const M: usize, const B: usize> {
     pub cost: i64,
     pub resource: i64,
-    /// Zero unless load is followed beside time.
+    /// The second resource; zero unless that is followed.
     pub load: i64,
     /// The customers that may not come next, as the route relaxation encodes them.
     pub memory: [u64; M],

@@ -4,7 +4,9 @@
 //! pulls the extensions that end in it, and keeps, cheapest first, those that nothing dominates.
 //! Arcs that stay inside a layer need further *passes* over it. A label is never removed, so after
 //! p passes every path with p arcs in the layer is dominated; as many passes as there are vertices
-//! therefore cover every elementary path, and end the cycles that consume nothing.
+//! therefore cover every elementary path, and end the cycles that consume nothing. The labels of a
+//! last pass may still dominate paths of later layers, so their extensions are put off to the start
+//! of the next layer, which is no later than those paths.
 //!
 //! Within a pass a bucket reads only earlier labels, so buckets are filled on any number of
 //! threads with the same result.
@@ -18,7 +20,7 @@ use super::network::{Direction, Link, Network};
 use crate::model::DEPOT;
 
 /// Work in a pass above which the next one is worth sharing between threads.
-const SHARED_PASS_WORK: u64 = 20_000;
+const SHARED_PASS_WORK: u64 = 10_000;
 
 /// Which labels a bucket keeps.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -164,7 +166,8 @@ impl<'a, const M: usize, const B: usize> Labeling<'a, M, B> {
     pub fn advance(&mut self, completion: Option<Completion<M, B>>, most_work: u64) -> Result<(), Abort> {
         let (pricer, began) = (self.network.pricer, self.work);
         let mut expected = self.last_layer_work;
-        for number in 0..self.shelves.len() {
+        let shared = crate::tune::tune("PASS", SHARED_PASS_WORK as f64) as u64;
+        for number in 0..pricer.resource.most_passes {
             let Self { network, direction, keep, shift, .. } = *self;
             let pass = Pass {
                 network,
@@ -174,11 +177,12 @@ impl<'a, const M: usize, const B: usize> Labeling<'a, M, B> {
                 shelves: &self.shelves,
                 layer: self.layers,
                 number,
+                is_after_cap: number == 0 && self.shelves.iter().any(|shelf| !shelf.latest.is_empty()),
                 completion,
             };
             let fill =
                 |scratch: &mut Scratch<M, B>, vertex, desk: &mut Desk<M, B>| pass.fill(vertex, desk, scratch);
-            pricer.workers.for_each(expected > SHARED_PASS_WORK, &mut self.desks, &mut self.scratch, fill)?;
+            pricer.workers.for_each(expected > shared, &mut self.desks, &mut self.scratch, fill)?;
             let (labels, work) = (self.label_count, self.work);
             for (shelf, desk) in self.shelves.iter_mut().zip(&mut self.desks) {
                 shelf.latest = shelf.labels.len()..shelf.labels.len() + desk.kept.len();
@@ -218,6 +222,8 @@ struct Pass<'a, const M: usize, const B: usize> {
     shelves: &'a [Shelf<M, B>],
     layer: usize,
     number: usize,
+    /// Whether this is the first pass after a layer that ran out of passes.
+    is_after_cap: bool,
     completion: Option<Completion<'a, M, B>>,
 }
 
@@ -239,41 +245,44 @@ impl<const M: usize, const B: usize> Pass<'_, M, B> {
             if link.step >= if self.number == 0 { span.end } else { span.end - span.start } {
                 break;
             }
+            let (source, least) =
+                (&self.shelves[link.from], if link.floor >= span.start { 0 } else { span.start - link.step });
+            if self.is_after_cap && link.floor < span.start {
+                self.pull((link, 0), source.latest.clone(), vertex, desk, &mut scratch.candidates);
+            }
             if link.floor >= span.end || link.resource_after(link.limit) < span.start {
                 continue;
             }
             desk.work += 1;
-            let source = &self.shelves[link.from];
             if self.number > 0 {
-                self.pull(link, source.latest.clone(), vertex, desk, &mut scratch.candidates);
+                self.pull((link, least), source.latest.clone(), vertex, desk, &mut scratch.candidates);
             } else if link.from == DEPOT {
-                self.pull(link, 0..1, vertex, desk, &mut scratch.candidates);
+                self.pull((link, least), 0..1, vertex, desk, &mut scratch.candidates);
             } else {
-                let first =
-                    if link.floor >= span.start { 0 } else { (span.start - link.step).max(0) >> self.shift };
+                let first = least.max(0) >> self.shift;
                 let last = link.limit.min(span.end - 1 - link.step) >> self.shift;
                 let layers = first as usize..self.layer.min(last as usize + 1);
                 let (ids, cheapest) = source.buckets(layers);
                 if cheapest + link.cost < desk.bar {
-                    self.pull(link, ids, vertex, desk, &mut scratch.candidates);
+                    self.pull((link, least), ids, vertex, desk, &mut scratch.candidates);
                 }
             }
         }
         if scratch.candidates.is_empty() { Ok(()) } else { self.select(vertex, desk, scratch) }
     }
 
-    /// Extends those of the labels `ids` that `link` brings into this layer.
+    /// Extends those of the labels `ids` with at least `least` resource that `link` takes no further
+    /// than this layer.
     #[inline(always)]
     fn pull(
         &self,
-        link: &Link<M, B>,
+        (link, least): (&Link<M, B>, i64),
         ids: Range<usize>,
         vertex: usize,
         desk: &mut Desk<M, B>,
         candidates: &mut Vec<Label<M, B>>,
     ) {
         let (span, labels) = (self.span(), &self.shelves[link.from].labels);
-        let least = if link.floor >= span.start { 0 } else { span.start - link.step };
         let most = link.limit.min(span.end - 1 - link.step);
         desk.work += ids.len() as u64;
         for first in ids.clone().step_by(64) {
@@ -287,6 +296,7 @@ impl<const M: usize, const B: usize> Pass<'_, M, B> {
                 let offset = arriving.trailing_zeros() as usize;
                 arriving &= arriving - 1;
                 let mut label = link.cross(&batch[offset]);
+                label.resource = label.resource.max(span.start);
                 if self.network.admits(&label, vertex) && self.can_complete(&label, vertex, desk) {
                     self.network.visit(&mut label, vertex);
                     label.parent = Place { vertex: link.from as u32, id: (first + offset) as u32 };

@@ -17,7 +17,12 @@ const ROUTES_PER_VERTEX: usize = 6;
 /// The same for the depot, where all routes end that labeling in one direction finds.
 const ROUTES_AT_DEPOT: usize = 150;
 /// Labels above which joins are worth sharing between threads.
-const SHARED_JOIN_LABELS: usize = 5_000;
+const SHARED_JOIN_LABELS: usize = 1_000;
+/// The same for the work of one direction.
+const SHARED_SIDE_WORK: u64 = 5_000;
+
+/// The work at one vertex beyond which each further arc first asks whether to stop.
+pub(super) const POLLED_WORK: u64 = 20_000;
 
 pub(super) struct Meeting<'a, const M: usize, const B: usize> {
     pub forward: Labeling<'a, M, B>,
@@ -57,14 +62,25 @@ impl<'a, const M: usize, const B: usize> Meeting<'a, M, B> {
         // Each direction finishes a first layer, which holds its label at the depot.
         self.forward.advance(None, most_work)?;
         self.backward.iter_mut().try_for_each(|backward| backward.advance(None, most_work))?;
-        while self.forward.reach() + if bidirectional { self.backward().reach() } else { 0 } <= horizon {
-            match &mut self.backward {
-                Some(backward) if bidirectional && backward.work < self.forward.work => {
-                    backward.advance(None, most_work / 2)?;
-                }
-                Some(_) => self.forward.advance(None, most_work / 2)?,
-                None => self.forward.advance(None, most_work)?,
+        let (workers, shift) = (&self.forward.network.pricer.workers, self.forward.shift);
+        let Some(backward) = self.backward.as_mut().filter(|_| bidirectional) else {
+            while self.forward.reach() <= if bidirectional { horizon / 2 } else { horizon } {
+                self.forward.advance(None, most_work)?;
             }
+            return Ok(());
+        };
+        // Both directions work towards the same total, side by side, each within its half of what is left.
+        while let left @ 1.. = (horizon >> shift) + 1 - (self.forward.layers + backward.layers) as i64 {
+            let mut sides = [&mut self.forward, &mut *backward];
+            sides.sort_by_key(|side| side.work);
+            let total = sides[0].work + sides[0].work / 3 + 1000;
+            workers.for_each(total > SHARED_SIDE_WORK, &mut sides, &mut (), |(), rank, side| {
+                let last = side.layers + (left as usize + 1 - rank) / 2;
+                while side.layers < last && side.work < total {
+                    side.advance(None, most_work / 2)?;
+                }
+                Ok(())
+            })?;
         }
         Ok(())
     }
@@ -119,7 +135,7 @@ impl<'a, const M: usize, const B: usize> Meeting<'a, M, B> {
         };
         let (mut best, mut work) = (BinaryHeap::new(), 0);
         for link in network.links_into(Direction::Forward, vertex) {
-            if work > 0 && self.is_worth_sharing() && network.pricer.workers.must_stop() {
+            if work > POLLED_WORK && network.pricer.workers.must_stop() {
                 return Err(Abort::Stopped);
             }
             let shelf = &forward.shelves[link.from];

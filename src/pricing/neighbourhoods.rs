@@ -35,6 +35,11 @@ impl Neighbourhoods {
         Self::nearest(instance, size, |i, j| instance.distance(i, j))
     }
 
+    /// Neighbourhoods that are at least about as strong as forbidding the cycles of `length` arcs.
+    pub fn like_short_cycles(instance: &Instance, length: usize) -> Self {
+        Self::by_distance(instance, 4 * length)
+    }
+
     /// Prefers the customers that a route can leave for this one and come back to in time, and among
     /// those the quickest such cycles, waiting included.
     pub fn by_time(instance: &Instance, size: usize) -> Self {

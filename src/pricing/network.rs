@@ -77,12 +77,12 @@ pub(super) struct Network<'a, const M: usize, const B: usize> {
     links: [Vec<Vec<Link<M, B>>>; 2],
     /// The rule on cycles, if it is not the ng rule.
     pub short_cycles: Option<ShortCycles>,
-    /// Whether `load` is followed beside the resource.
+    /// Whether labels follow the second resource, as their `load`.
     pub follows_load: bool,
     /// Whether the forward labels serve as the backward ones.
     pub symmetric: bool,
     pub horizon: i64,
-    pub capacity: Load,
+    capacity: Load,
     simd: Simd,
 }
 
@@ -121,13 +121,13 @@ impl<'a, const M: usize, const B: usize> Network<'a, M, B> {
         layout: &Layout,
     ) -> Self {
         let (instance, size) = (pricer.instance, pricer.instance.vertex_count());
-        let follows_load = space.with_capacity && instance.is_timed();
+        let second = pricer.resource.second.as_ref().filter(|_| space.with_capacity);
         let site = |(vertex, tariff): (usize, Tariff<B>)| {
             let mut bit = [0; M];
             layout.bits[vertex].into_iter().for_each(|own| set_bit(&mut bit, own));
             let others = space.neighbourhood(vertex).filter(|&other| other != vertex);
             let neighbours = others.filter_map(|other| Some((other, layout.bits[other]?))).collect();
-            Site { demand: if follows_load { instance.demand(vertex) } else { 0 }, bit, neighbours, tariff }
+            Site { demand: second.map_or(0, |(demands, _)| demands[vertex]), bit, neighbours, tariff }
         };
         let mut network = Self {
             pricer,
@@ -137,10 +137,10 @@ impl<'a, const M: usize, const B: usize> Network<'a, M, B> {
                 Cycles::Short(length) => Some(ShortCycles { length }),
                 Cycles::Remembered(_) => None,
             },
-            follows_load,
+            follows_load: second.is_some(),
             symmetric: instance.is_symmetric_cvrp(),
             horizon: pricer.resource.horizon,
-            capacity: instance.capacity(),
+            capacity: second.map_or(0, |(_, most)| *most),
             simd: pricer.simd,
         };
         let kept = (network.memory_kept(size), layout.slots.kept());

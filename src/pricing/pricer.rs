@@ -186,7 +186,9 @@ impl<'a> Pricer<'a> {
         }
         let layout = Layout::new(space, prices);
         let steps = most_work.saturating_mul(STEPS_PER_WORK);
-        with_label_size!(layout, self.price_with((space, prices, &layout), (effort, steps), focus, tally))
+        self.workers.within(|| {
+            with_label_size!(layout, self.price_with((space, prices, &layout), (effort, steps), focus, tally))
+        })
     }
 
     fn price_with<const M: usize, const B: usize>(
@@ -197,7 +199,9 @@ impl<'a> Pricer<'a> {
         tally: &mut Tally,
     ) -> Result<Vec<(i64, Route)>, Abort> {
         let (degree, keep, layers) = match effort {
-            Effort::Glance => (Some(tune("G_DEG", 8.) as usize), Keep::Cheapest, tune("G_LAY", 64.) as usize),
+            Effort::Glance => {
+                (Some(tune("G_DEG", 5.0) as usize), Keep::Cheapest, tune("G_LAY", 64.) as usize)
+            }
             Effort::Search => (
                 Some(tune("S_DEG", 16.) as usize),
                 Keep::Best(tune("S_KEEP", 6.) as usize),
@@ -229,7 +233,7 @@ impl<'a> Pricer<'a> {
             (tally.focused_labels, tally.focused_work) = (labels, work);
         } else if effort == Effort::Exact {
             (tally.labels, tally.exact_work) = (labels, work);
-            if focus.width > 0 && self.bidirectional && work > tune("CHEAP_EXACT", 1500.) as u64 {
+            if focus.width > 0 && self.bidirectional && work > tune("CHEAP_EXACT", 4000.0) as u64 {
                 let most = focus.width
                     + routes.first().map_or(0, |(least, _)| (*least as f64 * tune("F_LEAST", 0.5)) as i64);
                 let narrowed =
@@ -239,7 +243,7 @@ impl<'a> Pricer<'a> {
                 // A wider focus finds more, and costs more both to make and to price.
                 let shares = [
                     (meeting.work() - steps) as f64 / steps as f64 / tune("F_MAKE", 0.6),
-                    tally.focused_work as f64 / work as f64 / tune("F_SHARE", 0.15),
+                    tally.focused_work as f64 / work as f64 / tune("F_SHARE", 0.12),
                 ];
                 focus.width =
                     (focus.width as f64 * shares[0].max(shares[1]).powf(-0.4).clamp(0.6, 1.4)) as i64 + 1;
@@ -251,7 +255,7 @@ impl<'a> Pricer<'a> {
     /// More layers mean fewer passes and fewer labels that are dominated too late, and more buckets
     /// to visit; so they follow the labels at a vertex.
     fn layers(&self, labels: usize) -> usize {
-        (labels / self.instance.vertex_count() / tune("X_PER", 4.) as usize)
+        (labels / self.instance.vertex_count() / tune("X_PER", 8.0) as usize)
             .clamp(tune("X_MIN", 64.) as usize, tune("X_MAX", 512.) as usize)
     }
 
@@ -264,7 +268,9 @@ impl<'a> Pricer<'a> {
         tally: &mut Tally,
     ) -> Result<Reduction, Abort> {
         let layout = Layout::new(space, prices);
-        with_label_size!(layout, self.reduce_with((space, prices, &layout), most, allowance, tally))
+        self.workers.within(|| {
+            with_label_size!(layout, self.reduce_with((space, prices, &layout), most, allowance, tally))
+        })
     }
 
     fn reduce_with<const M: usize, const B: usize>(

@@ -20,6 +20,14 @@ impl<'a> Workers<'a> {
         (self.stop)()
     }
 
+    /// Runs `work` among the threads, where sharing out its parts takes microseconds and no waking.
+    pub fn within<T: Send>(&self, work: impl FnOnce() -> T + Send) -> T {
+        match &self.pool {
+            Some(pool) => pool.install(work),
+            None => work(),
+        }
+    }
+
     /// Calls `work` with each item and its position, on all threads if `share`. What it leaves in
     /// its scratch value must not matter to a later call.
     pub fn for_each<T: Send, S: Default, E: Send>(

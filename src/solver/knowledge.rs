@@ -42,7 +42,8 @@ pub(crate) struct Certificate {
     pub duals: Duals,
     /// Only those with a positive dual.
     pub cuts: Vec<Cut>,
-    /// The ng set of each vertex; the depot's is empty. Larger sets can only raise the bound.
+    /// The ng set of each vertex; the depot's is empty. Larger sets can only raise the bound,
+    /// and may be needed to reach it if the routes were priced under a rule on short cycles.
     pub neighbourhoods: Vec<VertexSet>,
     /// Whether pricing left the capacity out. Putting it back can only raise the bound.
     pub ignores_capacity: bool,

@@ -4,6 +4,7 @@ mod control;
 mod flow;
 mod history;
 mod incumbent;
+mod integer_point;
 mod knowledge;
 mod outcome;
 mod partitioning;
@@ -70,6 +71,7 @@ pub(crate) fn solve(
 
 fn root(search: &mut Search, seed: u64, warm: Vec<Knowledge>) -> Node {
     search.raise_bound(plain_bounds::lower(search.instance).into(), 1);
+    search.raise_bound(plain_bounds::radial(search.instance), search.instance.capacity());
     for best in warm.iter().filter_map(|knowledge| knowledge.best.as_ref()) {
         search.offer(best.routes.clone());
     }

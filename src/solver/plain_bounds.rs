@@ -25,3 +25,16 @@ pub(super) fn lower(instance: &Instance) -> Cost {
     instance.customers().map(cheapest_entry).sum::<Cost>()
         + returns.iter().take(fewest_routes(instance)).sum::<Cost>()
 }
+
+/// No solution costs less: a route is as long as the shortest round trip to any of its customers,
+/// and so at least their mean weighted by demand (Haimovich and Rinnooy Kan 1985). Gives the
+/// numerator; the capacity is the denominator.
+pub(super) fn radial(instance: &Instance) -> i128 {
+    let outward = instance.least_labels(0, |tail, length, head| Some(length + instance.distance(tail, head)));
+    let homeward =
+        instance.least_labels(0, |head, length, tail| Some(length + instance.distance(tail, head)));
+    let share = |customer: usize| {
+        i128::from(instance.demand(customer)) * i128::from(outward[customer] + homeward[customer])
+    };
+    instance.customers().map(share).sum()
+}

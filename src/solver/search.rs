@@ -74,7 +74,12 @@ impl<'a> Search<'a> {
     pub fn run(mut self, mut node: Node) -> Result<Outcome, SolveError> {
         self.record.summary.nodes = self.record.summary.nodes.max(1);
         loop {
-            let verdict = if self.is_pruned() { Ok(Verdict::Closed) } else { node.evaluate(&mut self) };
+            // With `root_only` the relaxation is wanted for its own sake.
+            let verdict = if self.is_pruned() && !self.settings.root_only {
+                Ok(Verdict::Closed)
+            } else {
+                node.evaluate(&mut self)
+            };
             match verdict {
                 Ok(Verdict::Closed) => self.state.position.bound = self.ceiling() as f64,
                 Ok(Verdict::Branch(children)) => self.state.tree.branch(&node, self.state.position, children),

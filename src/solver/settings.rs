@@ -142,7 +142,7 @@ impl Default for Settings {
             arc_fixing: true,
             enumeration: true,
             mip_finish: true,
-            mip_routes: 200,
+            mip_routes: 100,
             strong_branching: true,
             certify: false,
             lp_solver: LpSolver::Auto,

@@ -11,7 +11,7 @@ mod constraint;
 mod cutting;
 mod gomory;
 mod graph;
-mod integer;
+
 mod pool;
 mod prices;
 mod program;
@@ -21,6 +21,7 @@ mod tests;
 
 use serde::{Deserialize, Serialize};
 
+use super::integer_point::IntegerPoint;
 use super::search::Search;
 use super::tree::{self, Verdict};
 use super::watch::Halt;
@@ -29,7 +30,7 @@ use crate::cuts::{ArcFlow, CutFamily, EdgeCut};
 use crate::lp::Basis;
 use constraint::Constraint;
 use graph::Edge;
-use integer::IntegerPoint;
+
 pub(super) use pool::Pool;
 use prices::{Prices, SCALE};
 use program::Program;
@@ -168,7 +169,7 @@ impl Node {
             };
             self.values.push(relaxed.value);
             search.enter(Phase::Separation);
-            let rows = match IntegerPoint::of(&relaxed.flow) {
+            let rows = match IntegerPoint::of(search.instance, &relaxed.flow, TOLERANCE) {
                 Some(point) => settle(&point, &relaxed.flow, search),
                 None => self.cuts(program, search, &relaxed.flow),
             };

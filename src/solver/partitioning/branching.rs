@@ -3,13 +3,15 @@
 //!
 //! Each trial has its own copy of the master, so trials run on any number of threads alike.
 
-use super::candidates::{Candidate, arc_values, candidates};
+use super::candidates::{Candidate, candidates};
 use super::evaluation::Evaluation;
 use super::generation::{Generation, Step};
 use super::master::{Constraint, TOLERANCE};
-use crate::cuts::{EdgeCut, Row};
-use crate::model::{DEPOT, Route};
+use super::separation::flow_of;
+use crate::cuts::EdgeCut;
+use crate::model::Route;
 use crate::pricing::{Effort, Tally};
+use crate::solver::integer_point::IntegerPoint;
 use crate::solver::watch::Halt;
 use crate::solver::{Phase, SolveError};
 use crate::tune::tune;
@@ -85,7 +87,7 @@ impl Evaluation<'_, '_> {
         let depth = self.search.depth();
         match self.is_listed() {
             _ if !self.search.settings.strong_branching => (1, 1),
-            true => (tune("B_POOL1", 10.) as usize, tune("B_POOL2", 1.) as usize),
+            true => (tune("B_POOL1", 14.0) as usize, tune("B_POOL2", 1.) as usize),
             false => (
                 (tune("B_1", 40.) as usize / (1 + depth / 2)).max(12),
                 if depth < 4 { tune("B_2", 4.) as usize } else { 2 },
@@ -108,11 +110,7 @@ impl Evaluation<'_, '_> {
         let results = self.pricer.workers.map(true, decisions.len(), |position| {
             let (mut master, mut tally) = (original.clone(), Tally { work: 0, ..tally });
             master.work = 0;
-            master.add_constraints(vec![Constraint {
-                row: Row::Edge(decisions[position].clone()),
-                family: None,
-                centre: 0,
-            }]);
+            master.add_constraints(vec![Constraint::decision(decisions[position].clone())]);
             master.solve((steps == 0).then_some(tune("B_PIVOTS", 50.) as u32), watch)?;
             let mut generation = generation.clone();
             for _ in 0..steps {
@@ -134,29 +132,20 @@ impl Evaluation<'_, '_> {
         Ok(())
     }
 
-    /// Routes with cycles can add up to whole edges. Those edges are then a solution of the same cost.
+    /// Routes with cycles can add up to whole arcs, which are then a solution of the same cost. It
+    /// closes the node, unless it is overloaded or inexact duals leave the bound short of its cost.
     fn settle_whole_flow(&mut self, solution: &[(f64, Route)]) -> Result<(), Halt> {
-        let mut ends = vec![Vec::new(); self.search.instance.vertex_count()];
-        for ((tail, head), value) in arc_values(solution) {
-            ends[tail].push((head, value));
-            ends[head].push((tail, value));
-        }
-        let (mut routes, mut is_visited) = (Vec::new(), vec![false; ends.len()]);
-        let mut next = |from: usize| {
-            let found = ends[from].iter().map(|end| end.0).find(|&to| to != DEPOT && !is_visited[to])?;
-            is_visited[found] = true;
-            Some(found)
+        let (instance, ceiling) = (self.search.instance, self.search.ceiling());
+        let point = IntegerPoint::of(instance, &flow_of(instance.vertex_count(), solution), 0.01);
+        let Some(point) = point.filter(|_| !self.master.is_artificial()) else {
+            return Err(Halt::Failed(SolveError::Numerical(
+                "a node is neither feasible nor provably infeasible".into(),
+            )));
         };
-        while let Some(first) = next(DEPOT) {
-            routes.push(std::iter::successors(Some(first), |&from| next(from)).collect());
+        self.search.offer(point.routes());
+        if self.search.ceiling() == ceiling && !self.enforce_capacity(solution) {
+            self.master.add_constraints(vec![Constraint::decision(point.exclusion())]);
         }
-        let ceiling = self.search.ceiling();
-        self.search.offer(routes);
-        match self.search.ceiling() < ceiling || self.enforce_capacity(solution) {
-            true => Ok(()),
-            false => Err(Halt::Failed(SolveError::Numerical(
-                "the duals are too inexact to prove an integer master optimal".into(),
-            ))),
-        }
+        Ok(())
     }
 }

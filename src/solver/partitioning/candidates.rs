@@ -36,7 +36,7 @@ impl Candidate {
 }
 
 /// The flow on each arc of a solution of the master.
-pub(super) fn arc_values(routes: &[(f64, Route)]) -> BTreeMap<(usize, usize), f64> {
+fn arc_values(routes: &[(f64, Route)]) -> BTreeMap<(usize, usize), f64> {
     let mut flow = BTreeMap::new();
     for (value, route) in routes {
         arcs_of(route).for_each(|arc| *flow.entry(arc).or_default() += value);

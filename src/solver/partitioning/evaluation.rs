@@ -6,7 +6,7 @@ use super::master::{Master, TOLERANCE};
 use super::{Course, Node, Routes, Stage};
 use crate::cuts::Cut;
 use crate::model::{Cost, Route};
-use crate::pricing::{Abort, Cycles, Effort, Elementary, Focus, Pricer};
+use crate::pricing::{Abort, Cycles, Effort, Elementary, Focus, Neighbourhoods, Pricer};
 use crate::solver::search::Search;
 use crate::solver::tree::{self, Verdict};
 use crate::solver::watch::Halt;
@@ -172,7 +172,7 @@ impl Evaluation<'_, '_> {
             / self.search.instance.customer_count() as f64;
         if self.search.settings.smoothing {
             self.master.model.radius =
-                if self.is_listed() { tune("BOX_POOL", 1.) } else { tune("BOX_LATER", 0.6) }
+                if self.is_listed() { tune("BOX_POOL", 1.) } else { tune("BOX_LATER", 1.0) }
                     * (mean_dual + 1.0);
         }
         generation.anchor.0.become_centre(&mut self.master);
@@ -199,7 +199,7 @@ impl Evaluation<'_, '_> {
         let is_fractional =
             self.master.lp.values.iter().any(|value| (value - value.round()).abs() > TOLERANCE);
         let share =
-            if self.course.stage == Stage::Opening { tune("CLOSE_OPEN", 0.01) } else { tune("CLOSE", 0.03) };
+            if self.course.stage == Stage::Opening { tune("CLOSE_OPEN", 0.01) } else { tune("CLOSE", 0.06) };
         if self.course.stage == Stage::Relaxation || self.master.is_artificial() {
             0.0
         } else if objective > last_useful + tune("PRUNE_MARGIN", 0.01) {
@@ -219,7 +219,7 @@ impl Evaluation<'_, '_> {
     pub fn accept(&mut self, proof: &Proof) {
         self.search.raise_bound(proof.bound, self.master.scale);
         let Routes::Priced(space) = &*self.routes else { return };
-        let Cycles::Remembered(neighbourhoods) = &space.cycles else { return };
+
         let certificate = &mut self.search.record.certificate;
         let is_whole = self.course.fixed_at.is_none()
             && space.elementary != Some(Elementary::Genroute)
@@ -232,7 +232,12 @@ impl Evaluation<'_, '_> {
                 bound: proof.value(),
                 duals: Duals { cuts: duals, ..proof.duals.clone() },
                 cuts,
-                neighbourhoods: neighbourhoods.sets().to_vec(),
+                neighbourhoods: match &space.cycles {
+                    Cycles::Remembered(neighbourhoods) => neighbourhoods.sets().to_vec(),
+                    Cycles::Short(length) => {
+                        Neighbourhoods::like_short_cycles(self.search.instance, *length).sets().to_vec()
+                    }
+                },
                 ignores_capacity: !space.with_capacity,
             });
         }

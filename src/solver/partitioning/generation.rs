@@ -82,7 +82,7 @@ impl<'a> Generation<'a> {
         if self.try_tabu_search(master, routes, tally) {
             return Ok(Step::Added);
         }
-        if is_listed || (1..=tune("CHEAP_EXACT", 1500.) as u64).contains(&tally.exact_work) {
+        if is_listed || (1..=tune("CHEAP_EXACT", 4000.0) as u64).contains(&tally.exact_work) {
             self.effort = Effort::Exact;
         }
         let mut smoothing = if is_listed { 0.0 } else { self.smoothing.unwrap_or(0.0) };
@@ -117,7 +117,7 @@ impl<'a> Generation<'a> {
             }
             // A heuristic whose best route would hardly move the master has run dry.
             let is_dry = -(least as f64) / (master.scale as f64) * master.lp.activities[DEPOT]
-                < tune("DRY", 2e-4) * master.objective().abs();
+                < tune("DRY", 0.001) * master.objective().abs();
             if added > 0 && !(is_dry && effort < Effort::Focused) {
                 return Ok(Step::Added);
             } else if added == 0 && smoothing > 0.0 && (effort >= Effort::Focused || master.is_artificial()) {
@@ -213,13 +213,13 @@ impl<'a> Generation<'a> {
         self.smoothing = Some(if slope > 0.0 {
             (smoothing - 0.1).max(0.1)
         } else {
-            (smoothing + 0.1 * (1.0 - smoothing)).min(tune("ALPHA_MAX", 0.9))
+            (smoothing + 0.1 * (1.0 - smoothing)).min(tune("ALPHA_MAX", 0.7))
         });
     }
 }
 
 fn most_columns(master: &Master) -> usize {
-    tune("COLS", 60.) as usize + master.offset() / 4
+    tune("COLS", 90.0) as usize + master.offset() / 4
 }
 
 /// Orders routes so that good ones over different customers come first: they move the master more

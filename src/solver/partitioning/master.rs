@@ -9,7 +9,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::cuts::{Cut, CutFamily, Row};
+use crate::cuts::{Cut, CutFamily, EdgeCut, Row};
 use crate::lp::{Basis, Batch, Lp, LpSolver, LpStatus, Simplex};
 use crate::model::{Cost, DEPOT, Instance, Route};
 use crate::solver::watch::{Halt, Watch};
@@ -43,6 +43,10 @@ pub(super) struct Constraint {
 }
 
 impl Constraint {
+    pub fn decision(row: EdgeCut) -> Self {
+        Self { row: Row::Edge(row), family: None, centre: 0 }
+    }
+
     pub fn cut(&self) -> Option<Cut> {
         Some(Cut { family: self.family?, row: self.row.clone() })
     }
@@ -249,7 +253,7 @@ impl<'a> Master<'a> {
             }
         }
         if !added.is_empty() {
-            self.drop_dear_columns(tune("M_MAX", 2.5));
+            self.drop_dear_columns(tune("M_MAX", 4.0));
             self.lp.add_columns(&batch);
             self.simplex = Simplex::Primal;
         }

@@ -1,10 +1,13 @@
 //! The published methods: each relaxation against its definition, and each preset against brute force.
 
+use rand::{RngExt, SeedableRng};
+use rand_pcg::Pcg64Mcg;
+
 use super::tests::{assert_solves, exact_only, medium};
 use crate::cuts::CutFamily::{self, Clique, KPath, Rank1, RoundedCapacity, Sr3, StrengthenedCapacity, Wsr3};
 use crate::lp::{Batch, Lp, LpSolver, LpStatus, Simplex};
 use crate::model::testing::{awkward, brute_force, euclidean, walks, with_windows};
-use crate::model::{Instance, Route};
+use crate::model::{Instance, Matrix, Route};
 use crate::pricing::{Neighbourhoods, cycles_of};
 use crate::solver::Relaxation::{Elementary, KCycle, PartialElementary, QRoute, TRoute};
 use crate::solver::testing::{optimum, preset, run};
@@ -70,6 +73,88 @@ fn the_methods_agree_where_there_is_a_gap() {
     }
 }
 
+/// A few heavy customers, and a huddle of light ones among which a walk can go round and round.
+fn huddle(seed: u64) -> Instance {
+    let mut random = Pcg64Mcg::seed_from_u64(seed);
+    let (heavy, light, load) =
+        (random.random_range(1..=2), random.random_range(3..=5), random.random_range(0..2));
+    let mut data = euclidean(seed, heavy + light, 1000);
+    let loads = [3000, 4900, 4998, 9996, 9998];
+    (1..=heavy + light).for_each(|customer| {
+        data.demand[customer] = if customer > heavy { load } else { loads[random.random_range(0..5)] }
+    });
+    data.distance = Matrix::from_fn(1 + heavy + light, |i, j| match (i.min(j), random.random_range(0..3)) {
+        _ if i == j => 0,
+        (0, _) => random.random_range(90..110),
+        (low, _) if low > heavy => random.random_range(1..5),
+        (_, kind) => [random.random_range(1..20), random.random_range(1..200), 1000][kind],
+    });
+    Instance::new(data)
+}
+
+#[test]
+fn walks_that_run_out_of_passes_hide_no_route() {
+    let by_walks = Settings { relaxation: QRoute, cuts: vec![], ..exact_only() };
+    for instance in (0..80).map(huddle) {
+        for settings in [&by_walks, &preset("desrochers1992")] {
+            assert_solves(&instance, settings, brute_force(&instance));
+        }
+    }
+    let mut data = euclidean(0, 6, 1000);
+    data.demand = vec![0, 3000, 0, 0, 0, 0, 0];
+    let rows = [
+        [0, 90, 101, 101, 97, 100, 94],
+        [92, 0, 1000, 4, 105, 1000, 27],
+        [105, 6, 0, 1, 3, 3, 3],
+        [108, 12, 3, 0, 1, 3, 3],
+        [91, 3, 1, 2, 0, 3, 2],
+        [110, 12, 4, 2, 3, 0, 3],
+        [110, 75, 1, 1, 3, 4, 0],
+    ];
+    data.distance = Matrix::from_fn(7, |i, j| rows[i][j]);
+    let instance = Instance::new(data);
+    for settings in [by_walks, preset("irnich2006")] {
+        assert_solves(&instance, &settings, brute_force(&instance));
+    }
+}
+
+#[test]
+fn the_relaxation_has_long_walks_and_is_solved_even_where_there_is_no_gap() {
+    let bound = |customers, heuristic| {
+        let mut data = euclidean(0, customers, 100);
+        data.demand[1..].fill(1);
+        data.distance = Matrix::from_fn(customers + 1, |i, j| {
+            if i == j {
+                0
+            } else if i * j == 0 {
+                100
+            } else {
+                1
+            }
+        });
+        root(&Instance::new(data), Settings { relaxation: QRoute, cuts: vec![], heuristic, ..exact_only() })
+            .relaxation_bound
+            .unwrap()
+    };
+    // One walk of 1,000 stops costs 200 + 999, and three visits are wanted.
+    assert!((bound(3, false) - 3.597).abs() < 1e-4 && (bound(1, true) - 200.0).abs() < 1e-4);
+}
+
+#[test]
+fn the_largest_figures_give_exact_optima() {
+    for seed in 0..12 {
+        let mut data = euclidean(seed, 14, 4);
+        let small = Instance::new(data.clone());
+        // Every solution has two arcs at the first customer, and each is dearer by the same amount.
+        let extra = Instance::MAX_FIGURE - 200;
+        data.distance =
+            Matrix::from_fn(15, |i, j| small.distance(i, j) + if (i == 1) != (j == 1) { extra } else { 0 });
+        let expected = optimum(&run(&small, &exact_only(), Start::Cold)).map(|cost| cost + 2 * extra);
+        let settings = Settings { heuristic: seed % 2 == 0, enumeration: seed % 3 > 0, ..exact_only() };
+        assert_solves(&Instance::new(data), &settings, expected);
+    }
+}
+
 /// The LP optimum of set partitioning over `routes`, with an unlimited fleet.
 fn partitioning_bound(instance: &Instance, routes: &[Route]) -> f64 {
     let (mut lp, mut rows, mut columns) = (Lp::new(LpSolver::Highs), Batch::default(), Batch::default());
@@ -100,7 +185,8 @@ fn each_relaxation_bound_is_that_of_all_its_routes() {
         let spaced = |length: usize| {
             move |route: &[usize]| cycles_of(route).all(|(_, between)| between.len() >= length)
         };
-        let cases: [(Settings, &dyn Fn(&[usize]) -> bool); 7] = [
+        type Rule<'a> = &'a dyn Fn(&[usize]) -> bool;
+        let cases: [(Settings, Rule); 7] = [
             (Settings { relaxation: QRoute, ..exact_only() }, &spaced(2)),
             (
                 Settings { relaxation: KCycle, cycle_length: 3, bidirectional: false, ..exact_only() },

@@ -19,7 +19,7 @@ mod tests;
 
 use serde::{Deserialize, Serialize};
 
-use crate::cuts::{Cut, EdgeCut, Row};
+use crate::cuts::{Cut, EdgeCut};
 use crate::pricing::{Pool, RouteSpace, Tally};
 use master::{Constraint, Model};
 
@@ -91,7 +91,7 @@ impl Node {
                 Routes::Listed(pool) => pool.retain(|_, route| decision.coefficient(route) == 0),
             }
         }
-        self.model.constraints.push(Constraint { row: Row::Edge(decision), family: None, centre: 0 });
+        self.model.constraints.push(Constraint::decision(decision));
         let Course { tally, centre_value, fixed_at, enumeration_failed_at, mip_failed_at, .. } = self.course;
         self.course = Course {
             stage: Stage::Cutting,

@@ -105,11 +105,11 @@ impl Evaluation<'_, '_> {
     /// What an enumeration may take, if one is worth trying. The routes in a gap grow about
     /// exponentially with it, so after a failure the gap must shrink or the allowance grow.
     fn enumeration_allowance(&self, gap: f64) -> Option<Allowance> {
-        let affordable = self.search.state.work as f64 * tune("E_SHARE", 0.05)
+        let affordable = self.search.state.work as f64 * tune("E_SHARE", 0.12)
             + self.course.tally.exact_work as f64 * tune("E_X", 3.);
-        let paths = (affordable as usize + tune("E_MIN", 60_000.) as usize).min(tune("E_MAX", 4e6) as usize);
+        let paths = (affordable as usize + tune("E_MIN", 40000.0) as usize).min(tune("E_MAX", 4e6) as usize);
         let is_hopeful = |(failed_gap, failed_paths): (f64, usize)| {
-            gap < tune("E_RETRY", 0.75) * failed_gap || gap < failed_gap && paths > 3 * failed_paths
+            gap < tune("E_RETRY", 0.8) * failed_gap || gap < failed_gap && paths > 3 * failed_paths
         };
         (self.search.settings.enumeration && self.course.enumeration_failed_at.is_none_or(is_hopeful))
             .then_some(Allowance { paths, routes: (paths as f64 * tune("E_ROUTES", 1.)) as usize })

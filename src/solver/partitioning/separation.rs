@@ -101,8 +101,8 @@ impl Evaluation<'_, '_> {
     /// Notes what the last round gained, and tells whether too many have gained too little.
     fn is_tailing_off(&mut self, objective: f64) -> bool {
         let (share, patience) = match (self.course.stage, self.is_listed(), self.search.depth()) {
-            (Stage::Opening, ..) => (tune("T_OPEN", 0.02), 2),
-            (_, true, _) => (tune("T_POOL", 0.04), tune("P_POOL", 2.) as u32),
+            (Stage::Opening, ..) => (tune("T_OPEN", 0.015), 2),
+            (_, true, _) => (tune("T_POOL", 0.1), tune("P_POOL", 2.) as u32),
             (_, false, 0) => (tune("T_ROOT", 0.025), tune("P_ROOT", 3.) as u32),
             _ => (tune("T_TREE", 0.04), tune("P_TREE", 2.) as u32),
         };
@@ -134,7 +134,7 @@ impl Evaluation<'_, '_> {
             return false;
         }
         let most = settings.ng_size
-            + if self.course.stage == Stage::Opening { tune("NG_OPEN", 4.) } else { tune("NG_MORE", 12.) }
+            + if self.course.stage == Stage::Opening { tune("NG_OPEN", 2.0) } else { tune("NG_MORE", 10.0) }
                 as usize;
         let mut cycles: Vec<(f64, usize, &[usize])> = Vec::new();
         for (value, route) in &relaxed.routes {
@@ -156,7 +156,7 @@ impl Evaluation<'_, '_> {
     }
 
     fn edge_cuts(&mut self, relaxed: &Relaxed) -> Vec<Cut> {
-        let (instance, most) = (self.search.instance, tune("RCC", 40.) as usize);
+        let (instance, most) = (self.search.instance, tune("RCC", 60.0) as usize);
         let flow = flow_of(instance.vertex_count(), &relaxed.routes);
         let mut cuts = self.recall(relaxed, most, |row| matches!(row, Row::Edge(_)));
         for &family in &self.search.settings.cuts {
@@ -232,12 +232,13 @@ impl Evaluation<'_, '_> {
         let (instance, is_listed) = (self.search.instance, self.is_listed());
         let route_length =
             instance.customer_count() as f64 / support.iter().map(|(value, _)| value).sum::<f64>();
-        let is_late = is_listed || self.search.depth() > 0 || self.course.rounds >= tune("R_LATE", 2.) as u32;
+        let is_late =
+            is_listed || self.search.depth() > 0 || self.course.rounds >= tune("R_LATE", 3.0) as u32;
         let recall = match family {
             _ if is_listed => Recall::Everything,
             CutFamily::Sr3 => Recall::Everything,
             CutFamily::Wsr3 => Recall::OwnArcs,
-            _ if route_length > tune("R_ARCS", 11.) => Recall::Arcs,
+            _ if route_length > tune("R_ARCS", 13.0) => Recall::Arcs,
             _ => Recall::Vertices,
         };
         let (most_rows, breadth) = match family {
@@ -250,7 +251,7 @@ impl Evaluation<'_, '_> {
             most_rows,
             breadth,
             most_cuts,
-            most_per_customer: tune("R_PER", 8.) as usize,
+            most_per_customer: tune("R_PER", 5.0) as usize,
         };
         let own = self.master.model.constraints.iter().filter(|constraint| constraint.family == Some(family));
         let present: Vec<_> = own

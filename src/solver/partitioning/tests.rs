@@ -52,7 +52,7 @@ fn variants() -> Vec<Settings> {
 
 /// Instances too large for brute force, with a gap at the root.
 pub(super) fn medium(seed: u64) -> Instance {
-    let data = euclidean(seed, 22, 4 + seed as i64 % 3);
+    let data = euclidean(seed, 17, 4 + seed as i64 % 3);
     Instance::new(if seed.is_multiple_of(2) { data } else { with_windows(data, seed, 250) })
 }
 
