@@ -34,8 +34,9 @@ mod pricing;
 mod report;
 mod solver;
 mod store;
-mod tune;
+
 mod verify;
+mod workers;
 
 pub use api::Solver;
 #[doc(hidden)]

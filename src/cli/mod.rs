@@ -103,5 +103,7 @@ fn start_log(verbosity: u8) {
     };
     let format =
         tracing_subscriber::fmt().without_time().with_target(false).with_level(false).with_ansi(false);
-    format.with_max_level(level).with_writer(std::io::stderr).log_internal_errors(false).init();
+    let log = format.with_max_level(level).with_writer(std::io::stderr).log_internal_errors(false).finish();
+    // Unlike `init`, this leaves out what the dependencies log. It fails only if there is a log already.
+    _ = tracing::subscriber::set_global_default(log);
 }

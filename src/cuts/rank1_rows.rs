@@ -7,6 +7,7 @@ use std::collections::BTreeMap;
 
 use super::{Memory, Rank1Cut};
 use crate::model::{Instance, Matrix};
+use crate::workers::Workers;
 
 /// Numerators and denominator of the cuts with more than three rows.
 const PLANS: [(&[u8], u8); 7] = [
@@ -21,10 +22,13 @@ const PLANS: [(&[u8], u8); 7] = [
 /// Smaller violations do not pay for their row.
 const LEAST_VIOLATION: f64 = 0.02;
 const EPSILON: f64 = 1e-6;
+/// The customers are dealt into this many parts, each with its own copy of the search.
+const PARTS: usize = 4;
 
 /// Routes with their values in a fractional solution.
 pub(crate) type Support<'a> = [(f64, &'a [usize])];
 
+#[derive(Clone)]
 pub(super) struct RowSearch<'a> {
     support: &'a Support<'a>,
     /// For each customer, the routes that visit it and how often.
@@ -94,8 +98,24 @@ impl<'a> RowSearch<'a> {
     }
 
     /// The violated cuts of at most `most_rows` rows, most violated first.
-    pub fn run(&mut self, most_rows: usize) -> Vec<(f64, Rank1Cut)> {
-        for customer in 1..self.visits.len() {
+    pub fn run(&mut self, most_rows: usize, workers: &Workers) -> Vec<(f64, Rank1Cut)> {
+        let Ok(parts) = workers.map(true, PARTS, |part| {
+            let mut search = self.clone();
+            search.start_at((1 + part..self.visits.len()).step_by(PARTS), most_rows);
+            Ok::<_, std::convert::Infallible>((search.found, search.work))
+        });
+        self.work += parts.iter().map(|(_, work)| work).sum::<u64>();
+        let found: BTreeMap<_, _> = parts.into_iter().flat_map(|(found, _)| found).collect();
+        let cut = |((rows, denominator), violation)| {
+            (violation, Rank1Cut { rows, denominator, memory: Memory::Full })
+        };
+        let mut cuts: Vec<(f64, Rank1Cut)> = found.into_iter().map(cut).collect();
+        cuts.sort_by(|a, b| b.0.total_cmp(&a.0));
+        cuts
+    }
+
+    fn start_at(&mut self, customers: impl Iterator<Item = usize>, most_rows: usize) {
+        for customer in customers {
             if most_rows > 3 {
                 self.record(&[(customer, 1)], 2, self.gain(customer, 1, 2));
             }
@@ -107,12 +127,6 @@ impl<'a> RowSearch<'a> {
                 self.improve(&triple[..1], numerators, denominator);
             }
         }
-        let cut = |((rows, denominator), violation)| {
-            (violation, Rank1Cut { rows, denominator, memory: Memory::Full })
-        };
-        let mut cuts: Vec<(f64, Rank1Cut)> = std::mem::take(&mut self.found).into_iter().map(cut).collect();
-        cuts.sort_by(|a, b| b.0.total_cmp(&a.0));
-        cuts
     }
 
     /// The routes in which `cut` counts with full memory, in ascending order.

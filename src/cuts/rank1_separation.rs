@@ -6,10 +6,12 @@ use std::collections::BTreeSet;
 use super::rank1_rows::{RowSearch, Support};
 use super::{Memory, Rank1Cut};
 use crate::model::Instance;
-use crate::tune::tune;
+use crate::workers::Workers;
 
 /// A route with more visits than this to a cut's rows is remembered whole.
 const MOST_VISITS_TO_CHOOSE_FROM: usize = 7;
+/// The violated rows that get a memory and a rating, for each cut wanted.
+const SHORTLIST: usize = 6;
 
 /// What a new cut remembers.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -41,34 +43,27 @@ pub(crate) fn separate_rank1(
     support: &Support,
     present: &[&Rank1Cut],
     request: Rank1Request,
+    workers: &Workers,
 ) -> (Vec<Rank1Cut>, u64) {
     let mut search = RowSearch::new(instance, support, request.breadth);
-    let violated = search.run(request.most_rows);
-    let mut rated: Vec<(f64, Vec<(usize, i64)>, Rank1Cut)> = Vec::new();
-    let shortlist = if request.recall == Recall::OwnArcs {
-        usize::MAX
-    } else {
-        request.most_cuts * tune("R_SHORT", 6.0) as usize
-    };
+    let violated = search.run(request.most_rows, workers);
+    let mut rated = Vec::new();
+    let shortlist =
+        if request.recall == Recall::OwnArcs { usize::MAX } else { request.most_cuts * SHORTLIST };
     for (_, mut cut) in violated.into_iter().take(shortlist) {
         let mut touching = search.routes_with_a_unit(&cut);
         touching.sort_by(|&a, &b| support[b].0.total_cmp(&support[a].0));
         let twin = present.iter().rfind(|twin| twin.rows == cut.rows && twin.denominator == cut.denominator);
-        let size = remember(
-            &mut cut,
-            touching.iter().map(|&route| support[route].1),
-            twin.copied(),
-            request.recall,
-            instance,
-        );
+        let size =
+            remember(&mut cut, touching.iter().map(|&route| support[route].1), twin.copied(), request.recall);
         let counts: Vec<(usize, i64)> =
             touching.iter().map(|&route| (route, cut.count(support[route].1))).collect();
         let violation = counts.iter().map(|&(route, count)| support[route].0 * count as f64).sum::<f64>()
             - cut.limit() as f64;
         search.work += 1000;
         if violation > 1e-3 && twin.is_none_or(|twin| **twin != cut) {
-            let norm = (cut.limit().max(1) as f64).powf(tune("R_NORM", 0.5));
-            rated.push((violation / norm / (size as f64).powf(tune("R_POW", 0.5)), counts, cut));
+            let norm = (cut.limit().max(1) as f64).sqrt();
+            rated.push((violation / norm / (size as f64).sqrt(), counts, cut));
         }
     }
     rated.sort_by(|a, b| b.0.total_cmp(&a.0));
@@ -89,7 +84,6 @@ fn remember<'a>(
     routes: impl Iterator<Item = &'a [usize]>,
     twin: Option<&Rank1Cut>,
     recall: Recall,
-    instance: &Instance,
 ) -> usize {
     let own = cut.rows.iter().map(|row| row.0);
     let (memory, size) = match (recall, twin.map(|twin| &twin.memory)) {
@@ -115,8 +109,7 @@ fn remember<'a>(
                 own.clone().flat_map(|i| own.clone().filter(move |&j| j != i).map(move |j| arc(&[i, j]))),
             );
             let free = cut.rows.len() * (cut.rows.len() - 1);
-            // Without windows a route is about as good backward, and if symmetric it must count the same.
-            let both_ways = instance.data().windows.is_none() || tune("R_BOTH", 1.) > 0.;
+            // A route is often about as good backward, and if symmetric it must count the same.
             for route in routes {
                 let missing =
                     |stretch: &[usize]| stretch.windows(2).filter(|pair| !arcs.contains(&arc(pair))).count();
@@ -125,8 +118,7 @@ fn remember<'a>(
                     .flat_map(|stretch| stretch.windows(2))
                     .map(arc)
                 {
-                    arcs.insert((tail, head));
-                    arcs.extend(both_ways.then_some((head, tail)));
+                    arcs.extend([(tail, head), (head, tail)]);
                 }
             }
             let size = cut.rows.len() + (arcs.len() - free) / 2;

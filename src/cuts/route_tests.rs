@@ -66,7 +66,11 @@ fn check(separate: impl Fn(&Instance, &Support) -> Vec<Row>) {
 fn check_rank1(recall: Recall, most_rows: usize) {
     let request = Rank1Request { recall, most_rows, breadth: usize::MAX, most_cuts: 6, most_per_customer: 6 };
     check(|instance, support| {
-        separate_rank1(instance, support, &[], request).0.into_iter().map(Row::Rank1).collect()
+        separate_rank1(instance, support, &[], request, &crate::workers::Workers::new(1, &|| false))
+            .0
+            .into_iter()
+            .map(Row::Rank1)
+            .collect()
     });
 }
 

@@ -100,7 +100,7 @@ fn prism(seed: u64) -> Instance {
     let place = |vertex: usize| (vertex + seed as usize) % 8;
     let cost = |i: usize, j: usize| match (place(i).min(place(j)), place(i).max(place(j))) {
         (0, 3) | (1, 6) | (4, 6) | (2, 7) | (5, 7) => 0,
-        (0..3, 0..3) | (3..6, 3..6) => 10,
+        (0..=2, 0..=2) | (3..=5, 3..=5) => 10,
         _ => 20 + data.distance[(i, j)] / 4,
     };
     data.distance = Matrix::from_fn(8, cost);

@@ -7,7 +7,6 @@ use super::inverse::Inverse;
 use super::program::{Place, Program};
 use super::simplex::Solver;
 use super::{Basis, Batch};
-use crate::tune::tune;
 
 /// With more rows than this, a sparse factorisation beats a dense inverse.
 const MOST_DENSE_ROWS: usize = 1200;
@@ -170,9 +169,7 @@ impl Lp {
         stop: Stop,
     ) -> Result<LpStatus, LpError> {
         self.work = 0;
-        if self.solver == LpSolver::Auto
-            && self.program.rows <= tune("DENSE", MOST_DENSE_ROWS as f64) as usize
-        {
+        if self.solver == LpSolver::Auto && self.program.rows <= MOST_DENSE_ROWS {
             match self.solve_dense(pivot_limit, stop) {
                 Some(status) => return Ok(status),
                 None => tracing::debug!(

@@ -9,7 +9,6 @@
 use super::inverse::{ByProduct, Inverse, Vector};
 use super::model::{LpStatus, Stop};
 use super::program::{Place, Program, Variable};
-use crate::tune::tune;
 
 /// How far a final value may be out of bounds, and a final reduced cost below zero.
 const PRIMAL_TOLERANCE: f64 = 1e-8;
@@ -25,6 +24,9 @@ const DRIFT: f64 = 1e-8;
 const PHASE_PIVOTS_PER_ROW: u64 = 4;
 /// After so many phases the method is taken to be circling.
 const MOST_PHASES: u32 = 40;
+/// The nonbasic variables that a phase works with beyond the improving ones, for each row: in the
+/// primal method, and in the dual one.
+const CANDIDATES_PER_ROW: (f64, f64) = (0.8, 1.5);
 
 /// A nonbasic variable that may enter in this phase.
 #[derive(Clone, Copy)]
@@ -93,7 +95,7 @@ impl<'a> Solver<'a> {
 
     /// `None` if the method falters, or the program seems infeasible or unbounded.
     pub fn run(&mut self, pivot_limit: u64, stop: Stop) -> Option<LpStatus> {
-        let (mut perturbation, mut takes_all) = (tune("S_PERT", PERTURBATION), false);
+        let (mut perturbation, mut takes_all) = (PERTURBATION, false);
         for _ in 0..MOST_PHASES {
             self.refresh()?;
             let is_feasible = (0..self.program.rows).all(|position| self.excess(position) == 0.0);
@@ -105,7 +107,7 @@ impl<'a> Solver<'a> {
             } else if self.pivots >= pivot_limit {
                 return Some(LpStatus::Unfinished);
             }
-            let share = if is_feasible { tune("S_PRIMAL", 0.8) } else { tune("S_DUAL", 1.5) };
+            let share = if is_feasible { CANDIDATES_PER_ROW.0 } else { CANDIDATES_PER_ROW.1 };
             let room = improving + 100 + (share * self.program.rows as f64) as usize;
             if !takes_all && self.candidates.len() > room {
                 self.candidates.select_nth_unstable_by(room, |a, b| a.slope.total_cmp(&b.slope));

@@ -14,12 +14,11 @@ use super::network::Direction;
 use super::pool::Pool;
 use super::sieve::Sieve;
 use crate::model::{DEPOT, Route};
-use crate::tune::tune;
 
 /// Forward paths that one thread joins at a time.
-const BATCH: usize = 64;
+const BATCH: usize = 16;
 /// Batches in a group, whose routes are merged at once, which bounds the memory for duplicates.
-const BATCHES_AT_ONCE: usize = 16;
+const BATCHES_AT_ONCE: usize = 64;
 /// Backward paths are indexed in this many layers of the resource.
 const LAYERS: i64 = 16;
 /// The steps that the joins may take for each path allowed.
@@ -120,9 +119,8 @@ fn join_halves<const M: usize, const B: usize>(
         }
         // Routes through the same customers turn up in many groups, so their number grows more slowly.
         let remaining = groups as f64 / (group + 1) as f64;
-        if routes.len() as f64 * remaining.powf(tune("E_POW", 0.7)) > allowance.routes as f64
-            || (*work - began) as f64 * remaining
-                > tune("E_STEPS", STEPS_PER_PATH as f64) * allowance.paths as f64
+        if routes.len() as f64 * remaining.powf(0.7) > allowance.routes as f64
+            || (*work - began) as f64 * remaining > STEPS_PER_PATH as f64 * allowance.paths as f64
         {
             return Err(Abort::TooHard);
         }

@@ -221,8 +221,7 @@ impl<'a, const M: usize, const B: usize> Growth<'a, M, B> {
             let (size, growth) = (next.len() as f64, (next.len() as f64 / (last - extended) as f64).min(3.0));
             if next.len() > most_paths / 50
                 && growth > 1.3
-                && all.paths.len() as f64 + crate::tune::tune("E_FORE", 1.) * size * growth * growth
-                    > most_paths as f64
+                && all.paths.len() as f64 + 2.0 * size * growth * growth > most_paths as f64
             {
                 return Err(Abort::TooHard);
             }

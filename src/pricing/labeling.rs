@@ -20,7 +20,7 @@ use super::network::{Direction, Link, Network};
 use crate::model::DEPOT;
 
 /// Work in a pass above which the next one is worth sharing between threads.
-const SHARED_PASS_WORK: u64 = 10_000;
+const SHARED_PASS_WORK: u64 = 2_000;
 
 /// Which labels a bucket keeps.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -166,7 +166,7 @@ impl<'a, const M: usize, const B: usize> Labeling<'a, M, B> {
     pub fn advance(&mut self, completion: Option<Completion<M, B>>, most_work: u64) -> Result<(), Abort> {
         let (pricer, began) = (self.network.pricer, self.work);
         let mut expected = self.last_layer_work;
-        let shared = crate::tune::tune("PASS", SHARED_PASS_WORK as f64) as u64;
+
         for number in 0..pricer.resource.most_passes {
             let Self { network, direction, keep, shift, .. } = *self;
             let pass = Pass {
@@ -182,7 +182,7 @@ impl<'a, const M: usize, const B: usize> Labeling<'a, M, B> {
             };
             let fill =
                 |scratch: &mut Scratch<M, B>, vertex, desk: &mut Desk<M, B>| pass.fill(vertex, desk, scratch);
-            pricer.workers.for_each(expected > shared, &mut self.desks, &mut self.scratch, fill)?;
+            pricer.workers.for_each(expected > SHARED_PASS_WORK, &mut self.desks, &mut self.scratch, fill)?;
             let (labels, work) = (self.label_count, self.work);
             for (shelf, desk) in self.shelves.iter_mut().zip(&mut self.desks) {
                 shelf.latest = shelf.labels.len()..shelf.labels.len() + desk.kept.len();

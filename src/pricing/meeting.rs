@@ -5,6 +5,7 @@
 //! half leaves the finished layers or returns to the depot, and is found by a join there.
 
 use std::collections::BinaryHeap;
+use std::ops::Range;
 
 use super::Abort;
 use super::label::Place;
@@ -14,12 +15,14 @@ use crate::model::{DEPOT, Route};
 
 /// Routes kept for each vertex at which halves join: more give a wider choice and a slower join.
 const ROUTES_PER_VERTEX: usize = 6;
+/// One more is kept for every so many labels, beside which the join is cheap.
+const LABELS_PER_ROUTE: usize = 10_000;
 /// The same for the depot, where all routes end that labeling in one direction finds.
 const ROUTES_AT_DEPOT: usize = 150;
 /// Labels above which joins are worth sharing between threads.
 const SHARED_JOIN_LABELS: usize = 1_000;
-/// The same for the work of one direction.
-const SHARED_SIDE_WORK: u64 = 5_000;
+/// The work of one direction at which each gets a thread. With more, they share each pass instead.
+const SHARED_SIDE_WORK: Range<u64> = 5_000..1_000_000;
 
 /// The work at one vertex beyond which each further arc first asks whether to stop.
 pub(super) const POLLED_WORK: u64 = 20_000;
@@ -74,7 +77,7 @@ impl<'a, const M: usize, const B: usize> Meeting<'a, M, B> {
             let mut sides = [&mut self.forward, &mut *backward];
             sides.sort_by_key(|side| side.work);
             let total = sides[0].work + sides[0].work / 3 + 1000;
-            workers.for_each(total > SHARED_SIDE_WORK, &mut sides, &mut (), |(), rank, side| {
+            workers.for_each(SHARED_SIDE_WORK.contains(&total), &mut sides, &mut (), |(), rank, side| {
                 let last = side.layers + (left as usize + 1 - rank) / 2;
                 while side.layers < last && side.work < total {
                     side.advance(None, most_work / 2)?;
@@ -129,8 +132,7 @@ impl<'a, const M: usize, const B: usize> Meeting<'a, M, B> {
         } else {
             (
                 forward.reach(),
-                (ROUTES_PER_VERTEX + self.label_count() / crate::tune::tune("J_PER", 1e4) as usize)
-                    .min(4 * ROUTES_PER_VERTEX),
+                (ROUTES_PER_VERTEX + self.label_count() / LABELS_PER_ROUTE).min(4 * ROUTES_PER_VERTEX),
             )
         };
         let (mut best, mut work) = (BinaryHeap::new(), 0);

@@ -23,14 +23,12 @@ mod sieve;
 mod tabu;
 #[cfg(test)]
 mod tests;
-mod workers;
 
 pub(crate) use cut_states::MOST_STATES;
 pub(crate) use elementary::Elementary;
 pub(crate) use enumeration::Allowance;
 pub(crate) use neighbourhoods::{MEMORY_BITS, Neighbourhoods, cycles_of};
 pub(crate) use pool::Pool;
-pub(crate) use pricer::{Abort, Cycles, Effort, Focus, Pricer, RouteSpace, Tally};
+pub(crate) use pricer::{Abort, CHEAP_EXACT_WORK, Cycles, Effort, Focus, Pricer, RouteSpace, Tally};
 pub(crate) use prices::Prices;
 pub(crate) use short_cycles::LONGEST_CYCLE;
-pub(crate) use workers::Workers;

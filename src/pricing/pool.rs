@@ -5,11 +5,13 @@
 use serde::{Deserialize, Serialize};
 
 use super::prices::Prices;
-use super::workers::Workers;
 use crate::model::{DEPOT, Route, VertexSet};
+use crate::workers::Workers;
 
 /// Routes that one thread prices at a time.
-const BATCH: usize = 8192;
+const BATCH: usize = 2048;
+/// A shortlist has one route in so many.
+const ROUTES_PER_SHORTLISTED: usize = 16;
 
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub(crate) struct Pool {
@@ -58,15 +60,34 @@ impl Pool {
 
     /// Up to `count` routes of negative reduced cost, cheapest first.
     pub fn cheapest(&self, prices: &Prices, count: usize, workers: &Workers) -> Vec<(i64, Route)> {
-        let costs = self.reduced_costs(prices, -1, workers);
-        let mut negative: Vec<(i64, usize)> =
-            costs.into_iter().zip(0..).filter(|(cost, _)| *cost < 0).collect();
-        if negative.len() > count {
-            negative.select_nth_unstable(count);
-            negative.truncate(count);
+        self.negative(self.reduced_costs(prices, -1, workers).into_iter().zip(0..).collect(), count)
+    }
+
+    /// The same, and of a long list the part that is cheapest under `prices`: it holds most of the
+    /// routes that the next few prices will want.
+    pub fn cheapest_with_shortlist(
+        &self,
+        prices: &Prices,
+        count: usize,
+        workers: &Workers,
+    ) -> (Vec<(i64, Route)>, Option<Self>) {
+        let size = self.len() / ROUTES_PER_SHORTLISTED;
+        if size < 2 * count {
+            return (self.cheapest(prices, count, workers), None);
         }
-        negative.sort_unstable();
-        negative.into_iter().map(|(cost, position)| (cost, self.route(position))).collect()
+        let mut priced: Vec<_> = self.reduced_costs(prices, i64::MAX, workers).into_iter().zip(0..).collect();
+        keep_least(&mut priced, size);
+        let mut shortlist = Self::default();
+        priced.iter().for_each(|&(_, position)| shortlist.push(&self.route(position)));
+        (self.negative(priced, count), Some(shortlist))
+    }
+
+    /// `priced` has reduced costs and positions.
+    fn negative(&self, mut priced: Vec<(i64, usize)>, count: usize) -> Vec<(i64, Route)> {
+        priced.retain(|(cost, _)| *cost < 0);
+        keep_least(&mut priced, count);
+        priced.sort_unstable();
+        priced.into_iter().map(|(cost, position)| (cost, self.route(position))).collect()
     }
 
     /// The reduced cost of each route. One that exceeds `most` may be given too low, but above `most`.
@@ -119,5 +140,12 @@ impl Pool {
             },
         );
         costs
+    }
+}
+
+fn keep_least(items: &mut Vec<(i64, usize)>, count: usize) {
+    if items.len() > count {
+        items.select_nth_unstable(count);
+        items.truncate(count);
     }
 }

@@ -14,11 +14,22 @@ use super::pool::Pool;
 use super::prices::Prices;
 use super::resource::Resource;
 use super::sieve::{MOST_SIEVES, Sieve};
-use super::workers::Workers;
 use crate::model::{Instance, Route};
+use crate::workers::Workers;
 
 /// Labels read and blocks scanned in about a microsecond.
 const STEPS_PER_WORK: u64 = 100;
+/// An exact pricing of no more work than this is not worth a heuristic or a focus.
+pub(crate) const CHEAP_EXACT_WORK: u64 = 4_000;
+/// The fewest layers and the most, and between them the labels that a bucket should hold.
+const LAYERS: (usize, usize) = (64, 512);
+const LABELS_PER_BUCKET: usize = 8;
+/// Where exact pricing has more labels at a vertex than this, focused pricing keeps only the best.
+const MANY_LABELS: usize = 400;
+/// What making a focus and pricing on it should cost, as shares of an exact pricing.
+const FOCUS_SHARES: (f64, f64) = (0.6, 0.12);
+/// Fixing arcs may take this many times the work of an exact pricing.
+const FIXING_WORK: u64 = 30;
 
 /// Which cycles a route may not have.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -152,6 +163,12 @@ impl<'a> Pricer<'a> {
         Self { instance, workers, resource: Resource::new(instance), simd, bidirectional }
     }
 
+    /// Leaves labeling only the passes that elementary routes need. The walks that this loses matter
+    /// to the value of a relaxation, and only slow a search down.
+    pub fn drop_long_walks(&mut self) {
+        self.resource.most_passes = self.instance.vertex_count();
+    }
+
     /// All routes without the given cycles. `ever_with_capacity` is false if they will never have
     /// to keep to the capacity, so that even the arcs that exceed it stay.
     pub fn whole_space(&self, cycles: Cycles, with_capacity: bool, ever_with_capacity: bool) -> RouteSpace {
@@ -186,9 +203,7 @@ impl<'a> Pricer<'a> {
         }
         let layout = Layout::new(space, prices);
         let steps = most_work.saturating_mul(STEPS_PER_WORK);
-        self.workers.within(|| {
-            with_label_size!(layout, self.price_with((space, prices, &layout), (effort, steps), focus, tally))
-        })
+        with_label_size!(layout, self.price_with((space, prices, &layout), (effort, steps), focus, tally))
     }
 
     fn price_with<const M: usize, const B: usize>(
@@ -199,20 +214,11 @@ impl<'a> Pricer<'a> {
         tally: &mut Tally,
     ) -> Result<Vec<(i64, Route)>, Abort> {
         let (degree, keep, layers) = match effort {
-            Effort::Glance => {
-                (Some(tune("G_DEG", 5.0) as usize), Keep::Cheapest, tune("G_LAY", 64.) as usize)
-            }
-            Effort::Search => (
-                Some(tune("S_DEG", 16.) as usize),
-                Keep::Best(tune("S_KEEP", 6.) as usize),
-                tune("S_LAY", 64.) as usize,
-            ),
-            Effort::Focused
-                if tally.labels > tune("F_MANY", 400.) as usize * self.instance.vertex_count() =>
-            {
-                let kept =
-                    tune("F_KEEP", 0.5) * tally.labels as f64 / (32 * self.instance.vertex_count()) as f64;
-                (None, Keep::Best(kept as usize + 4), 64)
+            Effort::Glance => (Some(5), Keep::Cheapest, LAYERS.0),
+            Effort::Search => (Some(16), Keep::Best(6), LAYERS.0),
+            Effort::Focused if tally.labels > MANY_LABELS * self.instance.vertex_count() => {
+                let kept = tally.labels / (LAYERS.0 * self.instance.vertex_count());
+                (None, Keep::Best(kept + 4), LAYERS.0)
             }
             Effort::Focused => (None, Keep::All, self.layers(tally.focused_labels)),
             Effort::Exact => (None, Keep::All, self.layers(tally.labels)),
@@ -233,17 +239,16 @@ impl<'a> Pricer<'a> {
             (tally.focused_labels, tally.focused_work) = (labels, work);
         } else if effort == Effort::Exact {
             (tally.labels, tally.exact_work) = (labels, work);
-            if focus.width > 0 && self.bidirectional && work > tune("CHEAP_EXACT", 4000.0) as u64 {
-                let most = focus.width
-                    + routes.first().map_or(0, |(least, _)| (*least as f64 * tune("F_LEAST", 0.5)) as i64);
+            if focus.width > 0 && self.bidirectional && work > CHEAP_EXACT_WORK {
+                let most = focus.width + routes.first().map_or(0, |(least, _)| least / 2);
                 let narrowed =
                     meeting.complete(most, 2 * steps).and_then(|()| meeting.fix_arcs(&space.graph, most));
                 focus.graph = narrowed.ok().or(focus.graph.take());
                 tally.work += (meeting.work() - steps) / STEPS_PER_WORK;
                 // A wider focus finds more, and costs more both to make and to price.
                 let shares = [
-                    (meeting.work() - steps) as f64 / steps as f64 / tune("F_MAKE", 0.6),
-                    tally.focused_work as f64 / work as f64 / tune("F_SHARE", 0.12),
+                    (meeting.work() - steps) as f64 / steps as f64 / FOCUS_SHARES.0,
+                    tally.focused_work as f64 / work as f64 / FOCUS_SHARES.1,
                 ];
                 focus.width =
                     (focus.width as f64 * shares[0].max(shares[1]).powf(-0.4).clamp(0.6, 1.4)) as i64 + 1;
@@ -255,8 +260,7 @@ impl<'a> Pricer<'a> {
     /// More layers mean fewer passes and fewer labels that are dominated too late, and more buckets
     /// to visit; so they follow the labels at a vertex.
     fn layers(&self, labels: usize) -> usize {
-        (labels / self.instance.vertex_count() / tune("X_PER", 8.0) as usize)
-            .clamp(tune("X_MIN", 64.) as usize, tune("X_MAX", 512.) as usize)
+        (labels / self.instance.vertex_count() / LABELS_PER_BUCKET).clamp(LAYERS.0, LAYERS.1)
     }
 
     /// Finds what the routes of reduced cost at most `most` use, and lists them if they fit `allowance`.
@@ -268,9 +272,7 @@ impl<'a> Pricer<'a> {
         tally: &mut Tally,
     ) -> Result<Reduction, Abort> {
         let layout = Layout::new(space, prices);
-        self.workers.within(|| {
-            with_label_size!(layout, self.reduce_with((space, prices, &layout), most, allowance, tally))
-        })
+        with_label_size!(layout, self.reduce_with((space, prices, &layout), most, allowance, tally))
     }
 
     fn reduce_with<const M: usize, const B: usize>(
@@ -282,8 +284,7 @@ impl<'a> Pricer<'a> {
     ) -> Result<Reduction, Abort> {
         let network = Network::<M, B>::new(self, space, &space.graph, prices, layout);
         let mut meeting = Meeting::new(&network, Keep::All, self.layers(tally.labels));
-        let most_steps =
-            (tally.exact_work * tune("FIX_X", 30.) as u64 + 200_000).saturating_mul(STEPS_PER_WORK);
+        let most_steps = (tally.exact_work * FIXING_WORK + 200_000).saturating_mul(STEPS_PER_WORK);
         let reduction = meeting.meet(true, most_steps).and_then(|()| {
             meeting.complete(most, most_steps)?;
             let graph = meeting.fix_arcs(&space.graph, most)?;
@@ -296,4 +297,3 @@ impl<'a> Pricer<'a> {
         reduction
     }
 }
-use crate::tune::tune;

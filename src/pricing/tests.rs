@@ -7,12 +7,13 @@ use rand_pcg::Pcg64Mcg;
 
 use super::lanes::Simd;
 use super::{
-    Allowance, Cycles, Effort, Elementary, Focus, Neighbourhoods, Pricer, Prices, RouteSpace, Tally, Workers,
+    Allowance, Cycles, Effort, Elementary, Focus, Neighbourhoods, Pricer, Prices, RouteSpace, Tally,
     cycles_of,
 };
 use crate::cuts::{EdgeCut, Memory, Rank1Cut, Row, VisitCut};
 use crate::model::testing::{awkward, walks};
 use crate::model::{Instance, Route, VertexSet};
+use crate::workers::Workers;
 
 const SCALE: i64 = 16;
 
@@ -124,7 +125,7 @@ fn exact_pricing_finds_the_cheapest_walk_in_every_mode() {
 
 #[test]
 fn fixing_sieves_and_enumeration_keep_the_best_route_of_each_set_in_the_gap() {
-    let (mut listed, mut fixed) = (0, 0);
+    let (mut listed, mut fixed, mut shortlisted) = (0, 0, 0);
     for case in (0..120).map(Case::new) {
         let (instance, prices, most) = (&case.instance, case.prices(), 10 * SCALE);
         let pricer = Pricer::new(instance, Workers::new(1, &|| false), true);
@@ -142,6 +143,17 @@ fn fixing_sieves_and_enumeration_keep_the_best_route_of_each_set_in_the_gap() {
             space.graph = first.graph;
             space.add_sieve(first.sieve);
             for pool in [first.pool.unwrap(), reduce(&space).pool.unwrap()] {
+                let cheapest = pool.cheapest(&prices, 1, &pricer.workers);
+                let (same, shortlist) = pool.cheapest_with_shortlist(&prices, 1, &pricer.workers);
+                assert!(
+                    same == cheapest
+                        && cheapest.iter().all(|(cost, route)| *cost == case.reduced_cost(route))
+                );
+                if let Some(shortlist) = shortlist {
+                    let least = |found: &[(i64, Route)]| found.first().map(|(cost, _)| *cost);
+                    assert_eq!(least(&shortlist.cheapest(&prices, 1, &pricer.workers)), least(&cheapest));
+                    shortlisted += 1;
+                }
                 let pool: Vec<Route> = (0..pool.len()).map(|position| pool.route(position)).collect();
                 assert!(pool.iter().all(|route| case.reduced_cost(route) <= most
                     && by_set.values().flatten().any(|known| known == route)));
@@ -165,7 +177,7 @@ fn fixing_sieves_and_enumeration_keep_the_best_route_of_each_set_in_the_gap() {
             }
         }
     }
-    assert!(listed > 5000 && fixed > 500, "{listed} {fixed}");
+    assert!(listed > 5000 && fixed > 500 && shortlisted > 0, "{listed} {fixed} {shortlisted}");
 }
 
 #[test]

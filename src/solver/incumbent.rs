@@ -6,10 +6,11 @@ use super::Phase;
 use super::search::Search;
 use crate::heuristic::Heuristic;
 use crate::model::Route;
-use crate::tune::tune;
 
 /// The longest slice, in units of about a microsecond; snapshots are taken between slices.
 const LONGEST_SLICE: u64 = 3_000_000;
+/// The first slice, for each pair of customers: with a cutoff, and without.
+const OPENING: (u64, u64) = (4, 10);
 
 #[derive(Serialize, Deserialize)]
 pub(super) struct Improver {
@@ -31,17 +32,18 @@ impl Search<'_> {
 
     /// A cutoff already does most of what a solution would, so the heuristic then gets less.
     fn opening_effort(&self) -> u64 {
-        let per_pair = if self.settings.cutoff.is_some() { tune("H_CUT", 4.) } else { tune("H_FREE", 15.) };
-        (per_pair * self.instance.customer_count().pow(2) as f64) as u64 + 500
+        let per_pair = if self.settings.cutoff.is_some() { OPENING.0 } else { OPENING.1 };
+        per_pair * (self.instance.customer_count() as u64).pow(2) + 500
     }
 
     /// Runs one slice of the heuristic if one is due, and tells whether it did. `guide` holds routes
     /// that the relaxation likes, the best first; it may be empty.
     pub fn run_heuristic(&mut self, guide: &[Route]) -> bool {
+        // Of the exact search's work. A solution below a cutoff is seldom far from the best.
         let share = match (self.settings.cutoff, &self.record.summary.best) {
-            (Some(_), Some(_)) => tune("H_SHARE_DONE", 0.01),
-            (Some(_), None) => tune("H_SHARE_CUT", 0.06),
-            (None, _) => tune("H_SHARE", 0.25),
+            (Some(_), Some(_)) => 0.01,
+            (Some(_), None) => 0.06,
+            (None, _) => 0.25,
         };
         let due = self.opening_effort() + (share * self.state.work as f64) as u64;
         let (instance, watch) = (self.instance, self.watch);

@@ -25,7 +25,8 @@ pub use outcome::{Outcome, Phase, Snapshot, SolveError, Status, Summary};
 pub use settings::{Formulation, NgChoice, Relaxation, Settings};
 
 use crate::model::Instance;
-use crate::pricing::{Pricer, Workers};
+use crate::pricing::Pricer;
+use crate::workers::Workers;
 use search::Search;
 use tree::Node;
 use watch::Watch;
@@ -59,7 +60,11 @@ pub(crate) fn solve(
     };
     let watch = Watch::new(limits, record.summary.seconds);
     let must_stop = || watch.must_stop();
-    let pricer = Pricer::new(instance, Workers::new(settings.threads, &must_stop), settings.bidirectional);
+    let mut pricer =
+        Pricer::new(instance, Workers::new(settings.threads, &must_stop), settings.bidirectional);
+    if !settings.root_only {
+        pricer.drop_long_walks();
+    }
     let mut search = Search::new(settings, &watch, &pricer, record, observer);
     if let Some(obstacle) = instance.obstacle() {
         search.record.summary.explanation = Some(obstacle);

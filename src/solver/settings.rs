@@ -118,7 +118,7 @@ pub struct Settings {
 impl Default for Settings {
     fn default() -> Self {
         Self {
-            formulation: Formulation::SetPartitioning,
+            formulation: Formulation::Auto,
             relaxation: Relaxation::NgRoute,
             ng_size: 8,
             ng_growth: true,

@@ -12,17 +12,6 @@ pub fn preset(name: &str) -> Settings {
 
 pub fn run(instance: &Instance, settings: &Settings, start: Start) -> Outcome {
     let outcome = solve(instance, settings, 1, start, &Limits::default(), &mut ());
-    if let Ok(o) = &outcome
-        && o.snapshot.summary.seconds > 0.5
-    {
-        eprintln!(
-            "SLOW {} {} {} {:?} {settings:?}",
-            instance.name(),
-            o.snapshot.summary.seconds,
-            o.snapshot.summary.nodes,
-            o.snapshot.summary.phase_seconds
-        );
-    }
     outcome.unwrap_or_else(|error| panic!("{}: {error} with {settings:?}", instance.name()))
 }
 

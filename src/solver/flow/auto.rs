@@ -4,14 +4,14 @@
 //! root, which is cheap, is solved first. The search stays with it if the gap is small for routes of
 //! that length, and only for about as much work as set partitioning would be expected to take.
 
-use super::tune;
 use crate::cuts::CutFamily;
 use crate::model::Instance;
 use crate::solver::search::Search;
 use crate::solver::{Formulation, Settings, plain_bounds};
 
-/// With fewer customers to a route than this, pricing is so cheap that no flow root is tried.
-const SHORTEST_ROUTES: f64 = 5.0;
+/// With fewer customers to a route than this, pricing is so cheap that no flow root is tried: where
+/// set partitioning has rank-1 cuts, and where it is weaker without them.
+const SHORTEST_ROUTES: (f64, f64) = (10.0, 5.0);
 /// With more customers than this, branch-and-cut closes no gap worth the cost of its root.
 const MOST_CUSTOMERS: usize = 300;
 /// The gap that branch-and-cut takes on, as a share of the bound, for each customer to a route.
@@ -28,21 +28,23 @@ fn route_length(instance: &Instance) -> f64 {
 /// Whether the search begins with a flow root. Only set partitioning leaves a certificate, its root
 /// is the one worth studying, and without capacity cuts it is far the stronger.
 pub(in crate::solver) fn is_worth_trying(instance: &Instance, settings: &Settings) -> bool {
+    let shortest =
+        if settings.cuts.contains(&CutFamily::Rank1) { SHORTEST_ROUTES.0 } else { SHORTEST_ROUTES.1 };
     instance.is_symmetric_cvrp()
         && !settings.certify
         && !settings.root_only
         && settings.cuts.contains(&CutFamily::RoundedCapacity)
         && instance.customer_count() <= MOST_CUSTOMERS
-        && route_length(instance) >= tune("SR", SHORTEST_ROUTES)
+        && route_length(instance) >= shortest
 }
 
 /// Whether the node in hand, which would be branched on, should make way for set partitioning.
 pub(super) fn gives_way(search: &Search) -> bool {
     let length = route_length(search.instance);
     let is_too_wide = search.has_ceiling()
-        && search.ceiling() as f64 - 1.0 > search.bound() * (1.0 + tune("GS", GAP_PER_STOP) * length);
+        && search.ceiling() as f64 - 1.0 > search.bound() * (1.0 + GAP_PER_STOP * length);
     let pairs = search.instance.customer_count().pow(2) as f64;
-    let allowance = tune("WP", WORK_PER_PAIR) * pairs * (length / 10.0).powi(WORK_GROWTH);
+    let allowance = WORK_PER_PAIR * pairs * (length / 10.0).powi(WORK_GROWTH);
     search.settings.formulation == Formulation::Auto
         && (search.depth() == 0 && is_too_wide || search.state.work as f64 > allowance)
 }

@@ -2,9 +2,9 @@
 //!
 //! An edge is the set of its two ends, and the number of routes is the inflow of all customers.
 
+use super::TOLERANCE;
 use super::constraint::Constraint;
 use super::program::Program;
-use super::{TOLERANCE, tune};
 use crate::cuts::{ArcFlow, ArcSet, EdgeCut, fractional_cutsets};
 use crate::lp::Simplex;
 use crate::model::{Instance, VertexSet};
@@ -44,7 +44,7 @@ impl Candidate {
 
     fn resembles(&self, other: &Self) -> bool {
         let shared = self.set.iter().filter(|&customer| other.set.contains(customer)).count();
-        shared as f64 > tune("MO", MOST_OVERLAP) * self.set.len().max(other.set.len()) as f64
+        shared as f64 > MOST_OVERLAP * self.set.len().max(other.set.len()) as f64
     }
 }
 
@@ -57,8 +57,7 @@ pub(super) fn choose(
     value: f64,
 ) -> Result<Vec<EdgeCut>, Halt> {
     let trials = match search.settings.strong_branching {
-        true => (tune("RT", ROOT_TRIALS as f64) as usize / (1 + search.depth() / 2))
-            .max(tune("LT", LEAST_TRIALS as f64) as usize),
+        true => (ROOT_TRIALS / (1 + search.depth() / 2)).max(LEAST_TRIALS),
         false => 1,
     };
     let candidates = candidates(search, flow, trials);
@@ -83,7 +82,7 @@ pub(super) fn choose(
         {
             program.lp.clone_from(&parent);
             program.lp.set_row_bounds(row, lower, upper);
-            let reached = program.run(search, Simplex::Dual, Some(tune("TP", TRIAL_PIVOTS as f64) as u32))?;
+            let reached = program.run(search, Simplex::Dual, Some(TRIAL_PIVOTS))?;
             *gain = reached.map_or(most, |reached| reached - value).min(most).max(least);
         }
         let score = (gains[0] * gains[1]).sqrt();
@@ -139,7 +138,7 @@ fn candidates(search: &Search, flow: &ArcFlow, count: usize) -> Vec<Candidate> {
         }
     };
     take(fleet.into_iter().collect(), count);
-    take(known.into_iter().map(|entry| entry.1).collect(), (count as f64 * tune("HS", 0.5)) as usize);
+    take(known.into_iter().map(|entry| entry.1).collect(), count / 2);
     take(fresh, count);
     take(edges, count);
     chosen
@@ -148,9 +147,6 @@ fn candidates(search: &Search, flow: &ArcFlow, count: usize) -> Vec<Candidate> {
 /// Heavy sets with an inflow near one and a half split the solutions most evenly.
 fn promise(instance: &Instance, candidate: &Candidate) -> f64 {
     let share = (instance.load_of(candidate.set.iter()) + 1) as f64 / instance.capacity() as f64;
-    let away =
-        candidate.set.iter().map(|customer| instance.distance(0, customer)).min().unwrap_or(0) as f64 + 1.0;
-    share.min(tune("SH", 1.0)) * away.powf(tune("AW", 0.0))
-        / (candidate.imbalance() + tune("IM", 0.1))
-        / candidate.inflow.floor().max(1.0).powf(tune("IP", 1.0))
+
+    share.min(1.0) / (candidate.imbalance() + 0.1) / candidate.inflow.floor().max(1.0)
 }

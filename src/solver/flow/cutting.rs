@@ -20,7 +20,7 @@ const WORK_PER_CUSTOMER: u64 = 10;
 /// cuts are separated, or failing them the first family.
 pub(super) fn separate(search: &mut Search, flow: &ArcFlow, thorough: bool) -> Vec<Constraint> {
     let pooled = search.state.pool.violated(flow);
-    let mut cuts: Vec<Constraint> = (pooled.iter().take(tune("PC", POOL_CUTS as f64) as usize).cloned())
+    let mut cuts: Vec<Constraint> = (pooled.iter().take(POOL_CUTS).cloned())
         .map(|(family, row)| Constraint::Cut { family, row, is_pooled: true })
         .collect();
     let mut families = search.settings.cuts.clone();
@@ -28,15 +28,9 @@ pub(super) fn separate(search: &mut Search, flow: &ArcFlow, thorough: bool) -> V
     let mut fresh: Vec<EdgeCut> = Vec::new();
     for family in families {
         let is_capacity = family == CutFamily::RoundedCapacity;
-        let rows = rows_of(
-            search,
-            family,
-            flow,
-            if is_capacity { tune("CC", CAPACITY_CUTS as f64) as usize } else { OTHER_CUTS },
-        );
+        let rows = rows_of(search, family, flow, if is_capacity { CAPACITY_CUTS } else { OTHER_CUTS });
         let is_enough = !thorough
-            || is_capacity
-                && rows.first().is_some_and(|row| flow.violation(row) > tune("SV", STRONG_VIOLATION));
+            || is_capacity && rows.first().is_some_and(|row| flow.violation(row) > STRONG_VIOLATION);
         for row in rows {
             if !fresh.contains(&row) && pooled.iter().all(|known| known.1 != row) {
                 fresh.push(row.clone());
@@ -49,7 +43,6 @@ pub(super) fn separate(search: &mut Search, flow: &ArcFlow, thorough: bool) -> V
     }
     cuts
 }
-use super::tune;
 
 /// The capacity cuts that an integer point violates.
 pub(super) fn enforce_capacity(search: &mut Search, flow: &ArcFlow) -> Vec<Constraint> {

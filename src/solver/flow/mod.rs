@@ -35,8 +35,6 @@ pub(super) use pool::Pool;
 use prices::{Prices, SCALE};
 use program::Program;
 
-use crate::tune::tune;
-
 /// How far a value of the LP may be from what it stands for; ten times the solver's own tolerance.
 const TOLERANCE: f64 = 1e-6;
 /// Edges for each customer that stay in the core between nodes: fewer make pivots cheap and pricing
@@ -189,11 +187,7 @@ impl Node {
             search.enter(Phase::Fixing);
             fix_edges(program, search, &prices, rows.is_empty());
             search.enter(Phase::Master);
-            cutting::retire(
-                program,
-                search,
-                if rows.is_empty() { 0 } else { tune("PA", PATIENCE as f64) as u32 },
-            );
+            cutting::retire(program, search, if rows.is_empty() { 0 } else { PATIENCE });
             if rows.is_empty() {
                 return Ok(Some(relaxed));
             }
@@ -204,7 +198,7 @@ impl Node {
     /// The cuts for a fractional point; none once cutting has tailed off.
     fn cuts(&mut self, program: &Program, search: &mut Search, flow: &ArcFlow) -> Vec<Constraint> {
         let is_root = search.depth() == 0;
-        let thorough = is_root || self.values.len() <= tune("TH", 2.0) as usize;
+        let thorough = is_root || self.values.len() <= 2;
         let mut cuts =
             if self.is_tailing_off(search) { Vec::new() } else { cutting::separate(search, flow, thorough) };
         let wants_gomory = is_root && search.settings.cuts.contains(&CutFamily::Gomory);
@@ -222,8 +216,8 @@ impl Node {
             |family: &CutFamily| matches!(family, CutFamily::FractionalCapacity | CutFamily::LargeMultistar);
         let (rounds, share) = match search.depth() {
             0 if search.settings.cuts.iter().all(is_exact) => return false,
-            0 => (ROOT_TAIL.0, tune("RS", ROOT_TAIL.1)),
-            _ => (tune("TR", TREE_TAIL.0 as f64) as usize, tune("TS", TREE_TAIL.1)),
+            0 => ROOT_TAIL,
+            _ => TREE_TAIL,
         };
         let mut recent = self.values.iter().rev();
         let (Some(&now), Some(&before)) = (recent.next(), recent.nth(rounds - 1)) else {
@@ -280,7 +274,7 @@ fn settle(point: &IntegerPoint, flow: &ArcFlow, search: &mut Search) -> Vec<Cons
 /// Removes the edges that no solution below the ceiling uses, and thins a core that has grown.
 fn fix_edges(program: &mut Program, search: &Search, prices: &Prices, is_last_round: bool) {
     let alive = |index| !search.settings.arc_fixing || prices.admits(index, search.ceiling());
-    let size = (tune("CO", CORE_PER_CUSTOMER as f64) * search.instance.customer_count() as f64) as usize;
+    let size = CORE_PER_CUSTOMER * search.instance.customer_count();
     let mut wanted = vec![true; prices.reduced_costs.len()];
     if is_last_round || program.graph.core.len() > 2 * size {
         wanted.fill(false);

@@ -7,12 +7,13 @@ use super::{Node, cutting, gomory, relax};
 use crate::cuts::CutFamily::{self, FractionalCapacity, Gomory, LargeMultistar, Rank1, RoundedCapacity};
 use crate::model::testing::{awkward, brute_force, euclidean, with_windows};
 use crate::model::{Fleet, Instance, InstanceData, Matrix};
-use crate::pricing::{Pricer, Workers};
+use crate::pricing::Pricer;
 use crate::solver::Formulation::{self, Auto, SetPartitioning, TwoCommodity, TwoIndex};
 use crate::solver::search::Search;
 use crate::solver::testing::{optimum, preset, run};
 use crate::solver::watch::Watch;
 use crate::solver::{Limits, Observer, Progress, Settings, Snapshot, Start, Status, solve};
+use crate::workers::Workers;
 
 const PRESETS: [&str; 4] = ["augerat1995", "ralphs2003", "lle2004", "bhm2004"];
 
@@ -160,11 +161,12 @@ fn auto_stays_hands_over_at_the_root_or_starts_again() {
         let instance = Instance::new(euclidean(seed, 24, 6 + seed as i64 % 4 * 2));
         let expected = optimum(&run(&instance, &preset("ralphs2003"), Start::Cold));
         let cutoff = expected.filter(|_| seed % 3 > 0).map(|cost| cost as f64 + 1.0);
-        let outcome =
-            run(&instance, &Settings { cutoff, ..with(Auto, &[RoundedCapacity, Rank1]) }, Start::Cold);
-        assert_eq!(optimum(&outcome), expected, "{seed}");
-        let Snapshot { summary, knowledge, .. } = outcome.snapshot;
-        endings.insert((summary.nodes > 1, !knowledge.routes.is_empty()));
+        for cuts in [&[RoundedCapacity][..], &[RoundedCapacity, Rank1]] {
+            let outcome = run(&instance, &Settings { cutoff, ..with(Auto, cuts) }, Start::Cold);
+            assert_eq!(optimum(&outcome), expected, "{seed}");
+            let Snapshot { summary, knowledge, .. } = outcome.snapshot;
+            endings.insert((summary.nodes > 1, !knowledge.routes.is_empty()));
+        }
     }
     assert_eq!(endings.len(), 4, "(branched, priced routes): {endings:?}");
 }

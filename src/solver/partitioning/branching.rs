@@ -10,11 +10,20 @@ use super::master::{Constraint, TOLERANCE};
 use super::separation::flow_of;
 use crate::cuts::EdgeCut;
 use crate::model::Route;
-use crate::pricing::{Effort, Tally};
+use crate::pricing::{Effort, Focus, Tally};
 use crate::solver::integer_point::IntegerPoint;
 use crate::solver::watch::Halt;
 use crate::solver::{Phase, SolveError};
-use crate::tune::tune;
+
+/// The candidates of the first phase: at the root, at least at any depth, and on a list of routes.
+const ROOT_TRIALS: usize = 50;
+const LEAST_TRIALS: usize = 12;
+const LISTED_TRIALS: usize = 14;
+/// What each child gets: pivots in the first phase, and steps of column generation in the second.
+const TRIAL_PIVOTS: u32 = 50;
+const TRIAL_STEPS: usize = 6;
+/// The duals' box shrinks to this share for the trials, where it stands in for the missing routes.
+const TRIAL_RADIUS: f64 = 0.3;
 
 /// A candidate with what its two children gain over their parent.
 struct Trial {
@@ -51,7 +60,7 @@ impl Evaluation<'_, '_> {
         if candidates.is_empty() {
             return self.settle_whole_flow(&solution).map(|()| None);
         }
-        self.master.model.radius = radius * tune("B_BOX", 1.);
+        self.master.model.radius = radius * TRIAL_RADIUS;
         self.master.place_box();
         let mut trials: Vec<Trial> =
             candidates.into_iter().map(|candidate| Trial { candidate, gains: [1.0; 2] }).collect();
@@ -67,7 +76,7 @@ impl Evaluation<'_, '_> {
             trials.truncate(second_phase);
         }
         if trials.len() > 1 {
-            self.try_out(&mut trials, tune("B_STEPS", 6.) as usize)?;
+            self.try_out(&mut trials, TRIAL_STEPS)?;
         }
         let Trial { candidate, gains } = trials.swap_remove(0);
         tracing::info!(
@@ -87,11 +96,8 @@ impl Evaluation<'_, '_> {
         let depth = self.search.depth();
         match self.is_listed() {
             _ if !self.search.settings.strong_branching => (1, 1),
-            true => (tune("B_POOL1", 14.0) as usize, tune("B_POOL2", 1.) as usize),
-            false => (
-                (tune("B_1", 40.) as usize / (1 + depth / 2)).max(12),
-                if depth < 4 { tune("B_2", 4.) as usize } else { 2 },
-            ),
+            true => (LISTED_TRIALS, 1),
+            false => ((ROOT_TRIALS / (1 + depth / 2)).max(LEAST_TRIALS), if depth < 4 { 4 } else { 2 }),
         }
     }
 
@@ -99,10 +105,14 @@ impl Evaluation<'_, '_> {
     fn try_out(&mut self, trials: &mut [Trial], steps: usize) -> Result<(), Halt> {
         let (watch, routes, tally) = (self.search.watch, &*self.routes, self.course.tally);
         let (original, parent) = (&self.master, self.master.objective());
-        let mut focus = if tune("B_FOCUS", 0.) > 0. { self.focus.clone() } else { Default::default() };
-        focus.width = 0;
-        let mut generation =
-            Generation::new(self.search, original, self.course.centre_value, Effort::Search, focus);
+
+        let mut generation = Generation::new(
+            self.search,
+            original,
+            self.course.centre_value,
+            Effort::Search,
+            Focus::default(),
+        );
         // Each trial has one more row.
         generation.anchor.0.cuts.push(0);
         let gap = (self.search.ceiling() as f64 - parent).max(1.0);
@@ -111,7 +121,7 @@ impl Evaluation<'_, '_> {
             let (mut master, mut tally) = (original.clone(), Tally { work: 0, ..tally });
             master.work = 0;
             master.add_constraints(vec![Constraint::decision(decisions[position].clone())]);
-            master.solve((steps == 0).then_some(tune("B_PIVOTS", 50.) as u32), watch)?;
+            master.solve((steps == 0).then_some(TRIAL_PIVOTS), watch)?;
             let mut generation = generation.clone();
             for _ in 0..steps {
                 match generation.step(&mut master, routes, &mut tally).map_err(|_| watch.cause())? {

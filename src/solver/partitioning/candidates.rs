@@ -8,7 +8,6 @@ use super::master::TOLERANCE;
 use crate::cuts::{ArcSet, EdgeCut};
 use crate::model::{DEPOT, Instance, Route, VertexSet, arcs_of};
 use crate::solver::history::History;
-use crate::tune::tune;
 
 /// Flow on some arcs that should be whole and is not.
 pub(super) struct Candidate {
@@ -75,7 +74,7 @@ pub(super) fn candidates(
         &mut flow.keys().filter(|&&(tail, head)| tail < head || !flow.contains_key(&(head, tail))).map(
             |&(tail, head)| {
                 rate(
-                    1.0 + tune("B_LEN", 1.) * mean_length + instance.distance(tail, head) as f64,
+                    1.0 + mean_length + instance.distance(tail, head) as f64,
                     inside([tail, head].into_iter().collect()),
                 )
             },
@@ -100,11 +99,7 @@ pub(super) fn candidates(
     let tried =
         ranked(&mut history.objects().filter_map(|set| Some(rate(history.score(set)?, inside(set.clone())))));
     let mut chosen: Vec<Candidate> = Vec::new();
-    for candidate in tried
-        .into_iter()
-        .take(most / 3)
-        .chain(sets.into_iter().take((most as f64 * tune("B_SETS", 0.3)) as usize))
-        .chain(edges)
+    for candidate in tried.into_iter().take(most / 3).chain(sets.into_iter().take(most * 3 / 10)).chain(edges)
     {
         if chosen.len() < most && chosen.iter().all(|other| other.arcs != candidate.arcs) {
             chosen.push(candidate);

@@ -11,10 +11,21 @@ use crate::solver::search::Search;
 use crate::solver::tree::{self, Verdict};
 use crate::solver::watch::Halt;
 use crate::solver::{Certificate, Duals, Phase, Status, plain_bounds};
-use crate::tune::tune;
 
 /// Solves without a pivot after which column generation is taken to have converged.
 const MOST_IDLE_SOLVES: u32 = 20;
+/// The first width of the pricing's focus, as a share of the mean dual.
+const FOCUS_WIDTH: f64 = 0.1;
+/// The share of the gap by which the bound may stay below the master, in the opening stage and after it.
+const SLACK: (f64, f64) = (0.01, 0.06);
+/// The share of that slack by which duals are lowered before pricing.
+const DISCOUNT: f64 = 0.8;
+/// The radius of the duals' box on a list of routes, as a share of the mean dual, which it is elsewhere.
+const LISTED_RADIUS: f64 = 0.5;
+/// The gap is taken to be at most this share of the bound, as it is before a good solution is known.
+const WIDEST_GAP: f64 = 0.05;
+/// New cuts are taken back if a pricing needs this much work beyond three times that of the last.
+const EXCESS_WORK: u64 = 4_000_000;
 
 /// A solution of the master that column generation has converged on.
 pub(super) struct Relaxed {
@@ -121,7 +132,7 @@ impl Evaluation<'_, '_> {
         if self.focus.width == 0 {
             let mean_dual = self.master.model.centre.iter().map(|dual| dual.abs() as f64).sum::<f64>()
                 / self.master.offset() as f64;
-            self.focus.width = (tune("F_WIDTH", 0.2) * mean_dual) as i64;
+            self.focus.width = (FOCUS_WIDTH * mean_dual) as i64;
         }
         let focus = std::mem::take(&mut self.focus);
         let mut generation =
@@ -141,8 +152,7 @@ impl Evaluation<'_, '_> {
             {
                 break;
             }
-            generation.discount =
-                if self.is_listed() { 0.0 } else { tune("DISCOUNT", 0.8) * slack / objective.max(1.0) };
+            generation.discount = if self.is_listed() { 0.0 } else { DISCOUNT * slack / objective.max(1.0) };
             self.search.enter(Phase::Pricing);
             generation.most_work =
                 if self.course.new_states > 0 { self.most_pricing_work() } else { u64::MAX };
@@ -171,9 +181,7 @@ impl Evaluation<'_, '_> {
         let mean_dual = relaxed.objective.abs().min(self.search.ceiling() as f64)
             / self.search.instance.customer_count() as f64;
         if self.search.settings.smoothing {
-            self.master.model.radius =
-                if self.is_listed() { tune("BOX_POOL", 1.) } else { tune("BOX_LATER", 1.0) }
-                    * (mean_dual + 1.0);
+            self.master.model.radius = if self.is_listed() { LISTED_RADIUS } else { 1.0 } * (mean_dual + 1.0);
         }
         generation.anchor.0.become_centre(&mut self.master);
         self.log(&relaxed, iterations);
@@ -198,11 +206,10 @@ impl Evaluation<'_, '_> {
         let (objective, last_useful) = (self.master.objective(), (self.search.ceiling() - 1) as f64);
         let is_fractional =
             self.master.lp.values.iter().any(|value| (value - value.round()).abs() > TOLERANCE);
-        let share =
-            if self.course.stage == Stage::Opening { tune("CLOSE_OPEN", 0.01) } else { tune("CLOSE", 0.06) };
+        let share = if self.course.stage == Stage::Opening { SLACK.0 } else { SLACK.1 };
         if self.course.stage == Stage::Relaxation || self.master.is_artificial() {
             0.0
-        } else if objective > last_useful + tune("PRUNE_MARGIN", 0.01) {
+        } else if objective > last_useful + 0.01 {
             (objective - last_useful).min(1.0) / 2.0
         } else if is_fractional {
             share * self.gap(objective).min(last_useful - objective).max(0.0)
@@ -213,7 +220,7 @@ impl Evaluation<'_, '_> {
 
     /// The distance to the ceiling, or a guess at the gap where that is too far to mean much.
     pub fn gap(&self, objective: f64) -> f64 {
-        (self.search.ceiling() as f64 - objective).min(tune("GAP_CAP", 0.03) * objective.abs() + 1.0)
+        (self.search.ceiling() as f64 - objective).min(WIDEST_GAP * objective.abs() + 1.0)
     }
 
     pub fn accept(&mut self, proof: &Proof) {
@@ -254,7 +261,7 @@ impl Evaluation<'_, '_> {
     }
 
     fn most_pricing_work(&self) -> u64 {
-        tune("HARD", 4e6) as u64 + 3 * self.course.tally.exact_work
+        EXCESS_WORK + 3 * self.course.tally.exact_work
     }
 
     /// Takes back the last round's cuts with states, if it was they that made labeling give up.
@@ -316,9 +323,8 @@ impl Evaluation<'_, '_> {
     fn log(&self, relaxed: &Relaxed, iterations: u32) {
         let (search, model) = (&self.search, &self.master.model);
         tracing::info!(
-            "{:8.2} s  work {:8.2}  node {}  depth {}  round {}  iterations {iterations}  master {:.3}  bound {:.3}  columns {}  cuts {}  {}",
+            "{:8.2} s  node {}  depth {}  round {}  iterations {iterations}  master {:.3}  bound {:.3}  columns {}  cuts {}  {}",
             search.watch.seconds(),
-            search.state.work as f64 / 1e6,
             search.record.summary.nodes,
             search.depth(),
             self.course.rounds,
@@ -327,12 +333,8 @@ impl Evaluation<'_, '_> {
             model.columns.len(),
             model.constraints.len(),
             match &*self.routes {
-                Routes::Priced(space) => format!(
-                    "arcs {}  labels {}  x {}",
-                    space.graph.arc_count(),
-                    self.course.tally.labels,
-                    self.course.tally.exact_work
-                ),
+                Routes::Priced(space) =>
+                    format!("arcs {}  labels {}", space.graph.arc_count(), self.course.tally.labels),
                 Routes::Listed(pool) => format!("pool {}", pool.len()),
             }
         );

@@ -8,16 +8,19 @@ use super::Routes;
 use super::duals::Proof;
 use super::master::Master;
 use crate::model::{DEPOT, Route};
-use crate::pricing::{Abort, Effort, Focus, Pricer, Tally};
+use crate::pricing::{Abort, CHEAP_EXACT_WORK, Effort, Focus, Pool, Pricer, Tally};
 use crate::solver::Duals;
 use crate::solver::search::Search;
-use crate::tune::tune;
 
 /// Routes of a pool that are offered to the master in one step.
 const ROUTES_FROM_POOL: usize = 600;
 
 /// With fewer routes than this, tabu search rests until after the next exact pricing.
 const FEWEST_TABU_ROUTES: usize = 10;
+/// The weight of the stability centre at first, and at most.
+const SMOOTHING: (f64, f64) = (0.5, 0.7);
+/// A heuristic has run dry when its best route would move the master by less than this share.
+const DRY_SHARE: f64 = 0.001;
 
 /// What a step of column generation came to.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -44,6 +47,8 @@ pub(super) struct Generation<'a> {
     /// The most work of one pricing.
     pub most_work: u64,
     pub focus: Focus,
+    /// The focus on a list of routes.
+    shortlist: Option<Pool>,
     /// The share by which the master's duals are lowered before pricing. Where that leaves no route,
     /// the bound is within this share of the master, however many vehicles there are (Farley 1990).
     pub discount: f64,
@@ -63,7 +68,7 @@ impl<'a> Generation<'a> {
         let (settings, centre_value) = (search.settings, centre_value.unwrap_or(f64::MIN));
         Self {
             pricer: search.pricer,
-            smoothing: settings.smoothing.then_some(tune("ALPHA", 0.5)),
+            smoothing: settings.smoothing.then_some(SMOOTHING.0),
             centre_value,
             anchor: (Duals::centre_of(master), centre_value),
             tabu: settings.tabu_pricing.then_some(true),
@@ -71,6 +76,7 @@ impl<'a> Generation<'a> {
             most_effort,
             most_work: u64::MAX,
             focus,
+            shortlist: None,
             discount: 0.0,
             proof: None,
         }
@@ -82,13 +88,15 @@ impl<'a> Generation<'a> {
         if self.try_tabu_search(master, routes, tally) {
             return Ok(Step::Added);
         }
-        if is_listed || (1..=tune("CHEAP_EXACT", 4000.0) as u64).contains(&tally.exact_work) {
+        if is_listed {
+            self.effort = if self.shortlist.is_some() { Effort::Focused } else { Effort::Exact };
+        } else if (1..=CHEAP_EXACT_WORK).contains(&tally.exact_work) {
             self.effort = Effort::Exact;
         }
         let mut smoothing = if is_listed { 0.0 } else { self.smoothing.unwrap_or(0.0) };
         loop {
             let (duals, effort) = (Duals::of(master, 1.0 - self.discount, smoothing), self.effort);
-            let (began, clock) = (tally.work, std::time::Instant::now());
+            let began = tally.work;
             let priced = self.price(master, routes, &duals, tally)?;
             let least = priced.first().map_or(0, |(cost, _)| *cost);
             if let Some((_, best)) = priced.first().filter(|_| smoothing > 0.0) {
@@ -96,20 +104,16 @@ impl<'a> Generation<'a> {
             }
             self.consider(master, duals, least);
             // The dearer pricing is beside the master, the more of its routes are worth their pivots.
-            let plenty = ((tally.work - began) as f64 / (master.lp.work + 200) as f64)
-                .powf(tune("PLENTY", 0.5))
-                .clamp(1.0, 6.0);
+            let plenty = ((tally.work - began) as f64 / (master.lp.work + 200) as f64).sqrt().clamp(1.0, 6.0);
             let added = master.add_improving(
                 spread(priced, master.offset()),
                 (plenty * most_columns(master) as f64) as usize,
             );
             tracing::trace!(
-                "master {:.4}  pivots {}  {effort:?} at smoothing {smoothing:.2}: least {:.3}, {added} routes, work {} in {:?}",
+                "master {:.4}  pivots {}  {effort:?} at smoothing {smoothing:.2}: least {:.3}, {added} routes",
                 master.objective(),
                 master.lp.pivots,
-                least as f64 / master.scale as f64,
-                tally.work - began,
-                clock.elapsed()
+                least as f64 / master.scale as f64
             );
             if effort == Effort::Exact {
                 self.tabu = self.tabu.map(|_| true);
@@ -117,7 +121,7 @@ impl<'a> Generation<'a> {
             }
             // A heuristic whose best route would hardly move the master has run dry.
             let is_dry = -(least as f64) / (master.scale as f64) * master.lp.activities[DEPOT]
-                < tune("DRY", 0.001) * master.objective().abs();
+                < DRY_SHARE * master.objective().abs();
             if added > 0 && !(is_dry && effort < Effort::Focused) {
                 return Ok(Step::Added);
             } else if added == 0 && smoothing > 0.0 && (effort >= Effort::Focused || master.is_artificial()) {
@@ -164,13 +168,20 @@ impl<'a> Generation<'a> {
         tally: &mut Tally,
     ) -> Result<Vec<(i64, Route)>, Abort> {
         let prices = duals.prices(master.instance, &master.model);
-        match routes {
-            Routes::Priced(space) => {
+        let workers = &self.pricer.workers;
+        match (routes, &self.shortlist) {
+            (Routes::Priced(space), _) => {
                 self.pricer.price((space, &prices), (self.effort, self.most_work), &mut self.focus, tally)
             }
-            Routes::Listed(pool) => {
+            (_, Some(shortlist)) if self.effort < Effort::Exact => {
+                tally.work += shortlist.work();
+                Ok(shortlist.cheapest(&prices, ROUTES_FROM_POOL, workers))
+            }
+            (Routes::Listed(pool), _) => {
                 tally.work += pool.work();
-                Ok(pool.cheapest(&prices, ROUTES_FROM_POOL, &self.pricer.workers))
+                let (cheapest, shortlist) = pool.cheapest_with_shortlist(&prices, ROUTES_FROM_POOL, workers);
+                self.shortlist = shortlist;
+                Ok(cheapest)
             }
         }
     }
@@ -186,7 +197,7 @@ impl<'a> Generation<'a> {
             }
             self.centre_value = self.anchor.1;
             self.anchor.0.become_centre(master);
-        } else if value > self.centre_value && (tune("MOVES", 1.) > 0. || self.effort < Effort::Focused) {
+        } else if value > self.centre_value && self.effort < Effort::Focused {
             self.centre_value = value;
             duals.become_centre(master);
         }
@@ -213,13 +224,14 @@ impl<'a> Generation<'a> {
         self.smoothing = Some(if slope > 0.0 {
             (smoothing - 0.1).max(0.1)
         } else {
-            (smoothing + 0.1 * (1.0 - smoothing)).min(tune("ALPHA_MAX", 0.7))
+            (smoothing + 0.1 * (1.0 - smoothing)).min(SMOOTHING.1)
         });
     }
 }
 
+/// The routes that one step adds: more save steps, and make each solve longer.
 fn most_columns(master: &Master) -> usize {
-    tune("COLS", 90.0) as usize + master.offset() / 4
+    90 + master.offset() / 4
 }
 
 /// Orders routes so that good ones over different customers come first: they move the master more
@@ -229,16 +241,9 @@ fn spread(priced: Vec<(i64, Route)>, vertices: usize) -> Vec<Route> {
     let mut ranked: Vec<(u32, Route)> = Vec::new();
     for (_, route) in priced {
         let crowding = route.iter().map(|&customer| uses[customer]).sum::<u32>() / route.len() as u32;
-        let least = route.iter().map(|&customer| uses[customer]).min().unwrap_or(0);
+
         route.iter().for_each(|&customer| uses[customer] += 1);
-        ranked.push((
-            match tune("SPREAD", 1.) as u32 {
-                0 => 0,
-                1 => crowding,
-                _ => least,
-            },
-            route,
-        ));
+        ranked.push((crowding, route));
     }
     ranked.sort_by_key(|(crowding, _)| *crowding);
     ranked.into_iter().map(|(_, route)| route).collect()

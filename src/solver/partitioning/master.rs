@@ -14,7 +14,6 @@ use crate::lp::{Basis, Batch, Lp, LpSolver, LpStatus, Simplex};
 use crate::model::{Cost, DEPOT, Instance, Route};
 use crate::solver::watch::{Halt, Watch};
 use crate::solver::{SolveError, plain_bounds};
-use crate::tune::tune;
 
 /// Values within this of a whole number count as whole.
 pub(super) const TOLERANCE: f64 = 1e-6;
@@ -25,6 +24,8 @@ const NOISE: f64 = 1e-9;
 const LARGEST_LP_COST: f64 = 1e6;
 /// How much dearer the first artificial gets when it stays, and the most that it may come to.
 const ESCALATION: (f64, f64) = (8.0, 1e7);
+/// The routes that the program has room for: so many for each row, and so many more.
+const ROOM: (usize, usize) = (4, 300);
 
 #[derive(Clone, Serialize, Deserialize)]
 pub(super) struct Column {
@@ -180,7 +181,7 @@ impl<'a> Master<'a> {
         let is_boxed = self.lp.values[1..self.first_route()].iter().any(|&value| value > NOISE);
         let is_mixed = (NOISE..1.0 - TOLERANCE).contains(&self.lp.values[0]);
         if is_boxed && self.model.radius / self.unit < ESCALATION.1 * self.penalty.1 {
-            self.model.radius *= tune("BOX_GROW", 2.);
+            self.model.radius *= 2.0;
             self.place_box();
         } else if is_mixed && self.penalty.0 < ESCALATION.1 * self.penalty.1 {
             self.penalty.0 *= ESCALATION.0;
@@ -253,7 +254,7 @@ impl<'a> Master<'a> {
             }
         }
         if !added.is_empty() {
-            self.drop_dear_columns(tune("M_MAX", 4.0));
+            self.drop_dear_columns();
             self.lp.add_columns(&batch);
             self.simplex = Simplex::Primal;
         }
@@ -262,19 +263,16 @@ impl<'a> Master<'a> {
         count
     }
 
-    /// Once there are more than `crowding` columns a row, keeps the third with least reduced cost.
+    /// Once the routes exceed their room, keeps those of least reduced cost that fill two thirds of it.
     /// Pivots cost time in proportion to the columns, and those dropped must be priced again.
-    pub fn drop_dear_columns(&mut self, crowding: f64) {
+    fn drop_dear_columns(&mut self) {
         let (offset, count) = (self.first_route(), self.model.columns.len());
-        let room = (crowding * self.lp.row_count() as f64 + tune("M_BASE", 300.)) as usize;
+        let room = ROOM.0 * self.lp.row_count() + ROOM.1;
         if count <= room || self.lp.reduced_costs.len() != self.lp.column_count() {
             return;
         }
         let mut costs = self.lp.reduced_costs[offset..].to_vec();
-        let bar = costs
-            .select_nth_unstable_by((room as f64 * tune("M_KEEP", 0.66)) as usize, f64::total_cmp)
-            .1
-            .max(TOLERANCE);
+        let bar = costs.select_nth_unstable_by(room * 2 / 3, f64::total_cmp).1.max(TOLERANCE);
         let is_kept: Vec<bool> = self.lp.reduced_costs[offset..].iter().map(|&cost| cost <= bar).collect();
         self.retain_columns(|position, _| is_kept[position], false);
     }

@@ -6,20 +6,18 @@ use super::evaluation::Evaluation;
 use crate::lp::{Batch, Lp, LpStatus};
 use crate::solver::Phase;
 use crate::solver::watch::Halt;
-use crate::tune::tune;
 
 /// Above this cost the integer solver's tolerances come too near to one unit.
 const LARGEST_TRUSTED_COST: i64 = 10_000_000;
+/// Where the integer solver needs more nodes than this, branching on the list is quicker.
+const MOST_NODES: u32 = 200;
 
 impl Evaluation<'_, '_> {
     /// Tells whether the node has been solved.
     pub fn finish_by_mip(&mut self) -> Result<bool, Halt> {
         let (settings, ceiling) = (self.search.settings, self.search.ceiling());
         let Routes::Listed(pool) = &*self.routes else { return Ok(false) };
-        let most_routes = self
-            .course
-            .mip_failed_at
-            .map_or(tune("MIP", settings.mip_routes as f64) as usize, |failed| failed / 2);
+        let most_routes = self.course.mip_failed_at.map_or(settings.mip_routes, |failed| failed / 2);
         if !settings.mip_finish || pool.len() > most_routes || ceiling > LARGEST_TRUSTED_COST {
             return Ok(false);
         }
@@ -31,7 +29,6 @@ impl Evaluation<'_, '_> {
         let is_kept = |row: usize| {
             row < self.master.offset()
                 || self.master.model.constraints[row - self.master.offset()].family.is_none()
-                || tune("MIP_CUTS", 0.) > 0.
         };
         for (row, (lower, upper)) in self.master.row_bounds().enumerate() {
             rows.row(if is_kept(row) { lower } else { f64::NEG_INFINITY }, upper, []);
@@ -43,8 +40,7 @@ impl Evaluation<'_, '_> {
         mip.add_rows(&rows);
         mip.add_columns(&columns);
         let watch = self.search.watch;
-        let status =
-            mip.solve_integer(ceiling as f64 - 0.5, tune("MIP_NODES", 200.) as u32, &|| watch.must_stop());
+        let status = mip.solve_integer(ceiling as f64 - 0.5, MOST_NODES, &|| watch.must_stop());
         let chosen: Vec<_> = (0..pool.len())
             .filter(|&position| mip.values[position] > 0.5)
             .map(|position| pool.route(position))

@@ -9,11 +9,17 @@ use super::master::Master;
 use crate::pricing::{Abort, Allowance, Focus, Pool, cycles_of};
 use crate::solver::watch::Halt;
 use crate::solver::{Phase, Status};
-use crate::tune::tune;
 
 /// With `certify`, the rounds of exact pricing that the root has on the whole graph. More prove a
 /// stronger bound, and take both the solver and `verify` longer.
 const CERTIFIED_ROUNDS: u32 = 4;
+/// Arcs are fixed again, and a failed enumeration is tried again, at these shares of the gap it had.
+const FIXING_RETRY: f64 = 0.85;
+const ENUMERATION_RETRY: f64 = 0.8;
+/// The paths that an enumeration may always list, and never exceed; the latter bounds its memory.
+const PATHS: (usize, usize) = (40_000, 4_000_000);
+/// The further paths that it gets for each unit of work: of the search so far, and of one exact pricing.
+const PATHS_PER_WORK: (f64, f64) = (0.12, 3.0);
 
 impl Evaluation<'_, '_> {
     /// Drops the routes that cannot be in a solution below the ceiling.
@@ -27,9 +33,7 @@ impl Evaluation<'_, '_> {
             Some(proof) if self.search.has_ceiling() && !is_certifying => {
                 let gap = self.gap_of(proof);
                 let allowance = self.enumeration_allowance(gap);
-                if allowance.is_some()
-                    || self.course.fixed_at.is_none_or(|last| gap < tune("REFIX", 0.85) * last)
-                {
+                if allowance.is_some() || self.course.fixed_at.is_none_or(|last| gap < FIXING_RETRY * last) {
                     self.fix_arcs(proof, allowance)?;
                 }
             }
@@ -105,14 +109,14 @@ impl Evaluation<'_, '_> {
     /// What an enumeration may take, if one is worth trying. The routes in a gap grow about
     /// exponentially with it, so after a failure the gap must shrink or the allowance grow.
     fn enumeration_allowance(&self, gap: f64) -> Option<Allowance> {
-        let affordable = self.search.state.work as f64 * tune("E_SHARE", 0.12)
-            + self.course.tally.exact_work as f64 * tune("E_X", 3.);
-        let paths = (affordable as usize + tune("E_MIN", 40000.0) as usize).min(tune("E_MAX", 4e6) as usize);
+        let affordable = self.search.state.work as f64 * PATHS_PER_WORK.0
+            + self.course.tally.exact_work as f64 * PATHS_PER_WORK.1;
+        let paths = (affordable as usize + PATHS.0).min(PATHS.1);
         let is_hopeful = |(failed_gap, failed_paths): (f64, usize)| {
-            gap < tune("E_RETRY", 0.8) * failed_gap || gap < failed_gap && paths > 3 * failed_paths
+            gap < ENUMERATION_RETRY * failed_gap || gap < failed_gap && paths > 3 * failed_paths
         };
         (self.search.settings.enumeration && self.course.enumeration_failed_at.is_none_or(is_hopeful))
-            .then_some(Allowance { paths, routes: (paths as f64 * tune("E_ROUTES", 1.)) as usize })
+            .then_some(Allowance { paths, routes: paths })
     }
 
     /// Goes on with `pool`, which has no use for cycles or for limits on the cuts' memories.

@@ -16,6 +16,9 @@ const WARM_ROUTES_PER_CUSTOMER: usize = 30;
 /// Time alone is followed at first if a full vehicle holds this many times the customers that fit
 /// in a day, both of average size.
 const LOOSE_CAPACITY: f64 = 0.6;
+/// The first radius of the duals' box, as a share of the mean dual: around a guess, and around the
+/// duals of an earlier run.
+const FIRST_RADIUS: (f64, f64) = (0.1, 0.02);
 
 impl Node {
     pub fn root(search: &mut Search, warm: Vec<Knowledge>) -> Self {
@@ -48,11 +51,7 @@ impl Node {
         let reserve = inherit_cuts(&mut model, search, warm, stage);
         let (guess, scale) =
             (guess_duals(instance, search.record.knowledge.best.as_ref()), scale_for(instance) as f64);
-        let breadth = if model.centre.is_empty() {
-            crate::tune::tune("BOX", 0.1)
-        } else {
-            crate::tune::tune("BOX_WARM", 0.02)
-        };
+        let breadth = if model.centre.is_empty() { FIRST_RADIUS.0 } else { FIRST_RADIUS.1 };
         model.radius = match settings.smoothing {
             true => breadth * (guess.iter().sum::<f64>() / instance.customer_count() as f64 + 1.0),
             false => search.ceiling() as f64 + 1.0,
@@ -147,7 +146,7 @@ fn capacity_binds(instance: &Instance) -> bool {
     let days = instance.customers().filter_map(quickest).sum::<i64>() as f64
         / (depot.closes - depot.opens + 1) as f64;
     let loads = instance.load_of(instance.customers()) as f64 / instance.capacity() as f64;
-    days < crate::tune::tune("LOOSE", LOOSE_CAPACITY) * loads
+    days < LOOSE_CAPACITY * loads
 }
 
 /// Puts the first run's cuts on arcs into `model`, with its duals as the stability centre, and gives

@@ -14,10 +14,27 @@ use crate::model::{Route, VertexSet, arcs_of};
 use crate::pricing::{Cycles, MOST_STATES, RouteSpace, cycles_of};
 use crate::solver::watch::Halt;
 use crate::solver::{Phase, Relaxation};
-use crate::tune::tune;
 
-/// The cuts with full memory that one family adds in a round of labeling: each can double the labels.
-const FULL_MEMORY_CUTS: usize = 20;
+/// The cuts that one family adds in a round: on edges, and with full memory on a list of routes.
+const EDGE_CUTS: usize = 60;
+const LISTED_CUTS: usize = 80;
+/// The same where routes are labeled, and each cut can double the labels. SR3 cuts touch few of them.
+const SR3_CUTS: usize = 20;
+const FULL_MEMORY_CUTS: usize = 4;
+/// A cut on edges that is violated by less is not worth its row.
+const LEAST_VIOLATION: f64 = 0.02;
+/// The master may take this much of overloaded routes before the capacity is enforced.
+const TOLERATED_OVERLOAD: f64 = 0.5;
+/// Once an exact pricing takes this much work, nothing more is added that makes labeling dearer.
+const AFFORDABLE_WORK: u64 = 500_000;
+/// How far neighbourhoods grow beyond their size, in the opening stage and after it.
+const NG_GROWTH: (usize, usize) = (2, 10);
+/// Cycles through this many customers or fewer are always forbidden; of longer ones, a route's shortest.
+const SHORT_CYCLE: usize = 4;
+/// The round of the root from which rank-1 cuts have up to five rows.
+const LATE_ROUND: u32 = 3;
+/// Routes of more customers than this get memories of arcs, since those of vertices would hold too many.
+const LONG_ROUTE: f64 = 13.0;
 
 pub(super) fn flow_of(vertices: usize, routes: &[(f64, Route)]) -> ArcFlow {
     ArcFlow::new(
@@ -55,7 +72,7 @@ impl Evaluation<'_, '_> {
         let Routes::Priced(space) = self.routes else { return false };
         let overloaded = solution.iter().filter(|(_, route)| !instance.fits(route));
         if space.with_capacity
-            || overloaded.clone().map(|(value, _)| value).sum::<f64>() <= tune("OVERLOAD", 0.5)
+            || overloaded.clone().map(|(value, _)| value).sum::<f64>() <= TOLERATED_OVERLOAD
         {
             return false;
         } else if keeps_capacity(self.search.settings) {
@@ -100,11 +117,12 @@ impl Evaluation<'_, '_> {
 
     /// Notes what the last round gained, and tells whether too many have gained too little.
     fn is_tailing_off(&mut self, objective: f64) -> bool {
+        // A round is slow if it closes less than `share` of the gap.
         let (share, patience) = match (self.course.stage, self.is_listed(), self.search.depth()) {
-            (Stage::Opening, ..) => (tune("T_OPEN", 0.015), 2),
-            (_, true, _) => (tune("T_POOL", 0.1), tune("P_POOL", 2.) as u32),
-            (_, false, 0) => (tune("T_ROOT", 0.025), tune("P_ROOT", 3.) as u32),
-            _ => (tune("T_TREE", 0.04), tune("P_TREE", 2.) as u32),
+            (Stage::Opening, ..) => (0.015, 2),
+            (_, true, _) => (0.1, 2),
+            (_, false, 0) => (0.025, 3),
+            _ => (0.04, 2),
         };
         if let Some(last) = self.course.last_objective.replace(objective) {
             self.course.slow_rounds += u32::from(objective - last < share * self.gap(last).max(TOLERANCE));
@@ -127,20 +145,18 @@ impl Evaluation<'_, '_> {
     /// Forbids the cycles of the master's routes (Roberti and Mingozzi 2014), short ones first.
     fn grow_neighbourhoods(&mut self, relaxed: &Relaxed) -> bool {
         let settings = self.search.settings;
-        let is_affordable = self.course.tally.exact_work < tune("SOFT", 5e5) as u64;
+        let is_affordable = self.course.tally.exact_work < AFFORDABLE_WORK;
         let Routes::Priced(space) = self.routes else { return false };
         let Cycles::Remembered(neighbourhoods) = &mut space.cycles else { return false };
         if settings.relaxation != Relaxation::NgRoute || !settings.ng_growth || !is_affordable {
             return false;
         }
-        let most = settings.ng_size
-            + if self.course.stage == Stage::Opening { tune("NG_OPEN", 2.0) } else { tune("NG_MORE", 10.0) }
-                as usize;
+        let most =
+            settings.ng_size + if self.course.stage == Stage::Opening { NG_GROWTH.0 } else { NG_GROWTH.1 };
         let mut cycles: Vec<(f64, usize, &[usize])> = Vec::new();
         for (value, route) in &relaxed.routes {
             let shortest = cycles_of(route).map(|(_, between)| between.len()).min().unwrap_or(0);
-            let chosen = cycles_of(route)
-                .filter(|(_, between)| between.len() <= shortest.max(tune("NG_SHORT", 4.) as usize));
+            let chosen = cycles_of(route).filter(|(_, between)| between.len() <= shortest.max(SHORT_CYCLE));
             cycles
                 .extend(chosen.map(|(customer, between)| (value / between.len() as f64, customer, between)));
         }
@@ -156,14 +172,14 @@ impl Evaluation<'_, '_> {
     }
 
     fn edge_cuts(&mut self, relaxed: &Relaxed) -> Vec<Cut> {
-        let (instance, most) = (self.search.instance, tune("RCC", 60.0) as usize);
+        let (instance, most) = (self.search.instance, EDGE_CUTS);
         let flow = flow_of(instance.vertex_count(), &relaxed.routes);
         let mut cuts = self.recall(relaxed, most, |row| matches!(row, Row::Edge(_)));
         for &family in &self.search.settings.cuts {
             let found = separate_edge_cuts(family, instance, &flow, most);
             self.course.tally.work += 10 * instance.vertex_count() as u64;
             cuts.extend(
-                found.into_iter().filter(|cut| violation(&cut.row, &relaxed.routes) > tune("RCC_VIOL", 0.02)),
+                found.into_iter().filter(|cut| violation(&cut.row, &relaxed.routes) > LEAST_VIOLATION),
             );
         }
         cuts
@@ -187,23 +203,21 @@ impl Evaluation<'_, '_> {
         let (instance, settings, is_listed) = (self.search.instance, self.search.settings, self.is_listed());
         let present =
             self.master.model.constraints.iter().filter(|row| !matches!(row.row, Row::Edge(_))).count();
-        if !is_listed && (self.course.saturated || self.course.tally.exact_work > tune("SOFT", 5e5) as u64) {
+        if !is_listed && (self.course.saturated || self.course.tally.exact_work > AFFORDABLE_WORK) {
             return Vec::new();
         }
-        let room = MOST_STATES
-            .saturating_sub(present)
-            .min((instance.customer_count() as f64 * tune("R_CUTS", 1.0)) as usize + 10);
+        let room = MOST_STATES.saturating_sub(present).min(instance.customer_count() + 10);
         let mut cuts = self.recall(relaxed, room, |row| !matches!(row, Row::Edge(_)));
         let support: Vec<(f64, &[usize])> =
             relaxed.routes.iter().map(|(value, route)| (*value, route.as_slice())).collect();
         for &family in &settings.cuts {
             let most = room - cuts.len();
             let few = most.min(if is_listed {
-                80
+                LISTED_CUTS
             } else if family == CutFamily::Sr3 {
-                tune("FM_SR", FULL_MEMORY_CUTS as f64) as usize
+                SR3_CUTS
             } else {
-                tune("FM", 4.) as usize
+                FULL_MEMORY_CUTS
             });
             let rows: Vec<Row> = match family {
                 CutFamily::Rank1 | CutFamily::Wsr3 => self.rank1_cuts(family, &support, most),
@@ -232,32 +246,25 @@ impl Evaluation<'_, '_> {
         let (instance, is_listed) = (self.search.instance, self.is_listed());
         let route_length =
             instance.customer_count() as f64 / support.iter().map(|(value, _)| value).sum::<f64>();
-        let is_late =
-            is_listed || self.search.depth() > 0 || self.course.rounds >= tune("R_LATE", 3.0) as u32;
+        let is_late = is_listed || self.search.depth() > 0 || self.course.rounds >= LATE_ROUND;
         let recall = match family {
             _ if is_listed => Recall::Everything,
             CutFamily::Sr3 => Recall::Everything,
             CutFamily::Wsr3 => Recall::OwnArcs,
-            _ if route_length > tune("R_ARCS", 13.0) => Recall::Arcs,
+            _ if route_length > LONG_ROUTE => Recall::Arcs,
             _ => Recall::Vertices,
         };
         let (most_rows, breadth) = match family {
-            CutFamily::Rank1 if is_listed => (5, tune("R_PBREADTH", 24.) as usize),
-            CutFamily::Rank1 => (if is_late { 5 } else { 3 }, tune("R_BREADTH", 16.) as usize),
+            CutFamily::Rank1 if is_listed => (5, 24),
+            CutFamily::Rank1 => (if is_late { 5 } else { 3 }, 16),
             _ => (3, usize::MAX),
         };
-        let request = Rank1Request {
-            recall,
-            most_rows,
-            breadth,
-            most_cuts,
-            most_per_customer: tune("R_PER", 5.0) as usize,
-        };
+        let request = Rank1Request { recall, most_rows, breadth, most_cuts, most_per_customer: 5 };
         let own = self.master.model.constraints.iter().filter(|constraint| constraint.family == Some(family));
         let present: Vec<_> = own
             .filter_map(|constraint| if let Row::Rank1(cut) = &constraint.row { Some(cut) } else { None })
             .collect();
-        let (found, work) = separate_rank1(instance, support, &present, request);
+        let (found, work) = separate_rank1(instance, support, &present, request, &self.pricer.workers);
         self.course.tally.work += work;
         found.into_iter().map(Row::Rank1).collect()
     }

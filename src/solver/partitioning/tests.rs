@@ -7,8 +7,12 @@ use crate::solver::{
     Formulation, Limits, Observer, Phase, Settings, Snapshot, Start, Status, Summary, solve, testing,
 };
 
+fn by_routes() -> Settings {
+    Settings { formulation: Formulation::SetPartitioning, ..Settings::default() }
+}
+
 pub(super) fn exact_only() -> Settings {
-    Settings { formulation: Formulation::SetPartitioning, heuristic: false, ..Settings::default() }
+    Settings { heuristic: false, ..by_routes() }
 }
 
 fn run(instance: &Instance, settings: &Settings, start: Start) -> (Status, Summary) {
@@ -45,8 +49,8 @@ fn variants() -> Vec<Settings> {
         },
         Settings { cuts: vec![CutFamily::Rank1], ng_size: 3, ng_growth: false, ..unlisted.clone() },
         Settings { cuts: vec![], ng_size: 2, strong_branching: false, heuristic: true, ..unlisted },
-        Settings { cuts: vec![], ng_size: 2, mip_finish: false, ..Settings::default() },
-        Settings { cuts: vec![], ng_size: 2, ..Settings::default() },
+        Settings { cuts: vec![], ng_size: 2, mip_finish: false, ..by_routes() },
+        Settings { cuts: vec![], ng_size: 2, ..by_routes() },
     ]
 }
 
@@ -90,7 +94,7 @@ fn a_cutoff_is_strict() {
 fn branching_rank1_cuts_enumeration_and_the_mip_reach_the_same_optimum() {
     let (mut branched, mut cut, mut listed, mut finished) = (0, 0, 0, 0);
     for instance in (0..12).map(medium) {
-        let optimum = run(&instance, &Settings::default(), Start::Cold).1.best.map(|best| best.cost);
+        let optimum = run(&instance, &by_routes(), Start::Cold).1.best.map(|best| best.cost);
         for settings in
             variants().into_iter().map(|settings| Settings { ng_size: settings.ng_size + 3, ..settings })
         {
@@ -110,10 +114,9 @@ fn branching_rank1_cuts_enumeration_and_the_mip_reach_the_same_optimum() {
 #[test]
 fn threads_do_not_change_the_search() {
     let instance = Instance::new(euclidean(3, 45, 9));
-    for settings in [
-        Settings::default(),
-        Settings { cuts: vec![CutFamily::RoundedCapacity], enumeration: false, ..Settings::default() },
-    ] {
+    for settings in
+        [by_routes(), Settings { cuts: vec![CutFamily::RoundedCapacity], enumeration: false, ..by_routes() }]
+    {
         let [one, three] =
             [1, 3].map(|threads| run(&instance, &Settings { threads, ..settings.clone() }, Start::Cold).1);
         assert_eq!(
@@ -164,7 +167,7 @@ fn a_warm_start_keeps_the_relaxation_bound_and_the_optimum() {
         };
         let relaxation = |ng_size| Settings { ng_size, cuts: vec![], root_only: true, ..exact_only() };
         let (loose, whole) =
-            (earlier(relaxation(2)), earlier(Settings { enumeration: false, ..Settings::default() }));
+            (earlier(relaxation(2)), earlier(Settings { enumeration: false, ..by_routes() }));
         let warm = || Start::Warm(vec![loose.knowledge.clone(), whole.knowledge.clone()]);
         let [cold, warmed] = [Start::Cold, warm()]
             .map(|start| run(&instance, &relaxation(8), start).1.relaxation_bound.unwrap());
