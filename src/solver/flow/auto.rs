@@ -9,9 +9,11 @@ use crate::model::Instance;
 use crate::solver::search::Search;
 use crate::solver::{Formulation, Settings, plain_bounds};
 
-/// With fewer customers to a route than this, pricing is so cheap that no flow root is tried: where
-/// set partitioning has rank-1 cuts, and where it is weaker without them.
-const SHORTEST_ROUTES: (f64, f64) = (10.0, 5.0);
+/// With fewer customers to a route than this, pricing is so cheap that no flow root is tried.
+const SHORTEST_ROUTES: f64 = 5.0;
+/// Rank-1 cuts make set partitioning win unless routes are this long, and at most this many.
+const SHORTEST_ROUTES_WITH_RANK1: f64 = 10.0;
+const MOST_ROUTES_WITH_RANK1: usize = 10;
 /// With more customers than this, branch-and-cut closes no gap worth the cost of its root.
 const MOST_CUSTOMERS: usize = 300;
 /// The gap that branch-and-cut takes on, as a share of the bound, for each customer to a route.
@@ -28,14 +30,18 @@ fn route_length(instance: &Instance) -> f64 {
 /// Whether the search begins with a flow root. Only set partitioning leaves a certificate, its root
 /// is the one worth studying, and without capacity cuts it is far the stronger.
 pub(in crate::solver) fn is_worth_trying(instance: &Instance, settings: &Settings) -> bool {
-    let shortest =
-        if settings.cuts.contains(&CutFamily::Rank1) { SHORTEST_ROUTES.0 } else { SHORTEST_ROUTES.1 };
+    let suits_flows = if settings.cuts.contains(&CutFamily::Rank1) {
+        route_length(instance) >= SHORTEST_ROUTES_WITH_RANK1
+            && plain_bounds::fewest_routes(instance) <= MOST_ROUTES_WITH_RANK1
+    } else {
+        route_length(instance) >= SHORTEST_ROUTES
+    };
     instance.is_symmetric_cvrp()
         && !settings.certify
         && !settings.root_only
         && settings.cuts.contains(&CutFamily::RoundedCapacity)
         && instance.customer_count() <= MOST_CUSTOMERS
-        && route_length(instance) >= shortest
+        && suits_flows
 }
 
 /// Whether the node in hand, which would be branched on, should make way for set partitioning.
