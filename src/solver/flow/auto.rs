@@ -14,6 +14,8 @@ const SHORTEST_ROUTES: f64 = 5.0;
 /// Rank-1 cuts make set partitioning win unless routes are this long, and at most this many.
 const SHORTEST_ROUTES_WITH_RANK1: f64 = 10.0;
 const MOST_ROUTES_WITH_RANK1: usize = 10;
+/// On routes of this length, column generation without smoothing may not even finish its root.
+const STALLING_ROUTES: f64 = 17.0;
 /// With more customers than this, branch-and-cut closes no gap worth the cost of its root.
 const MOST_CUSTOMERS: usize = 300;
 /// The gap that branch-and-cut takes on, as a share of the bound, for each customer to a route.
@@ -38,7 +40,7 @@ pub(in crate::solver) fn is_worth_trying(instance: &Instance, settings: &Setting
     };
     instance.is_symmetric_cvrp()
         && !settings.certify
-        && !settings.root_only
+        && (!settings.root_only || !settings.smoothing && route_length(instance) >= STALLING_ROUTES)
         && settings.cuts.contains(&CutFamily::RoundedCapacity)
         && instance.customer_count() <= MOST_CUSTOMERS
         && suits_flows

@@ -90,7 +90,7 @@ impl<'a> Generation<'a> {
         }
         if is_listed {
             self.effort = if self.shortlist.is_some() { Effort::Focused } else { Effort::Exact };
-        } else if (1..=CHEAP_EXACT_WORK).contains(&tally.exact_work) {
+        } else if self.is_exact_cheap(master, routes, tally) {
             self.effort = Effort::Exact;
         }
         let mut smoothing = if is_listed { 0.0 } else { self.smoothing.unwrap_or(0.0) };
@@ -137,6 +137,14 @@ impl<'a> Generation<'a> {
                 return Ok(Step::Added);
             }
         }
+    }
+
+    /// Whether heuristic pricing would save nothing. The last exact pricing tells that only if it was a
+    /// single labeling, and if no artificial has since driven unstabilised duals up to its own cost.
+    fn is_exact_cheap(&self, master: &Master, routes: &Routes, tally: &Tally) -> bool {
+        (1..=CHEAP_EXACT_WORK).contains(&tally.exact_work)
+            && matches!(routes, Routes::Priced(space) if space.elementary.is_none())
+            && (self.smoothing.is_some() || !master.is_artificial())
     }
 
     fn raise_effort(&mut self) {

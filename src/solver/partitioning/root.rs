@@ -23,7 +23,9 @@ const FIRST_RADIUS: (f64, f64) = (0.1, 0.02);
 impl Node {
     pub fn root(search: &mut Search, warm: Vec<Knowledge>) -> Self {
         let (instance, settings, pricer) = (search.instance, search.settings, search.pricer);
-        let stage = if settings.root_only { Stage::Relaxation } else { Stage::Relaxation.next(settings) };
+        // H¹ would find nothing to gain from the relaxation's own optimum, and end before it cuts.
+        let wants_relaxation = settings.root_only && (settings.cuts.is_empty() || !settings.dual_ascent);
+        let stage = if wants_relaxation { Stage::Relaxation } else { Stage::Relaxation.next(settings) };
         let with_capacity =
             keeps_capacity(settings) && (stage == Stage::Relaxation || capacity_binds(instance));
         let mut space =
