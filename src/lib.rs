@@ -34,7 +34,6 @@ mod pricing;
 mod report;
 mod solver;
 mod store;
-
 mod verify;
 mod workers;
 
