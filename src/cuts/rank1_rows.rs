@@ -22,14 +22,14 @@ const PLANS: [(&[u8], u8); 7] = [
 /// Smaller violations do not pay for their row.
 const LEAST_VIOLATION: f64 = 0.02;
 const EPSILON: f64 = 1e-6;
-/// The customers are dealt into this many parts, each with its own copy of the search.
+/// The customers are dealt into this many parts, each with its own search.
 const PARTS: usize = 4;
 
 /// Routes with their values in a fractional solution.
 pub(crate) type Support<'a> = [(f64, &'a [usize])];
 
-#[derive(Clone)]
-pub(super) struct RowSearch<'a> {
+/// A fractional solution, arranged by customer.
+pub(super) struct Incidence<'a> {
     support: &'a Support<'a>,
     /// For each customer, the routes that visit it and how often.
     visits: Vec<Vec<(usize, u8)>>,
@@ -37,6 +37,10 @@ pub(super) struct RowSearch<'a> {
     together: Matrix<f64>,
     /// For each customer, the nearest of those that share some of its routes.
     partners: Vec<Vec<usize>>,
+}
+
+struct RowSearch<'a> {
+    solution: &'a Incidence<'a>,
     /// The numerators that each route gathers from the rows in hand.
     gathered: Vec<u16>,
     /// Room for a gain for each customer, and for marking the routes that have been counted.
@@ -45,7 +49,7 @@ pub(super) struct RowSearch<'a> {
     stamp: u32,
     /// Violated cuts by their rows and denominator.
     found: BTreeMap<(Vec<(usize, u8)>, u8), f64>,
-    pub work: u64,
+    work: u64,
 }
 
 /// Division by 2, 3 or 4 of anything below 2¹³, as one multiplication.
@@ -55,7 +59,7 @@ fn divider(denominator: u8) -> impl Fn(u16) -> u32 {
     move |sum| (u32::from(sum) * reciprocal) >> 16
 }
 
-impl<'a> RowSearch<'a> {
+impl<'a> Incidence<'a> {
     /// Rows are looked for among each customer's `breadth` nearest partners.
     pub fn new(instance: &Instance, support: &'a Support<'a>, breadth: usize) -> Self {
         let size = instance.vertex_count();
@@ -83,35 +87,49 @@ impl<'a> RowSearch<'a> {
             partners
         };
         let partners = (0..size).map(partners_of).collect();
-        Self {
-            support,
-            visits,
-            together,
-            partners,
-            gathered: vec![0; support.len()],
-            gains: vec![0.0; size],
-            stamps: vec![0; support.len()],
-            stamp: 0,
-            found: BTreeMap::new(),
-            work: 0,
-        }
+        Self { support, visits, together, partners }
     }
 
-    /// The violated cuts of at most `most_rows` rows, most violated first.
-    pub fn run(&mut self, most_rows: usize, workers: &Workers) -> Vec<(f64, Rank1Cut)> {
+    /// The violated cuts of at most `most_rows` rows, most violated first, and the steps taken.
+    pub fn violated_cuts(&self, most_rows: usize, workers: &Workers) -> (Vec<(f64, Rank1Cut)>, u64) {
         let Ok(parts) = workers.map(true, PARTS, |part| {
-            let mut search = self.clone();
+            let mut search = RowSearch::new(self);
             search.start_at((1 + part..self.visits.len()).step_by(PARTS), most_rows);
             Ok::<_, std::convert::Infallible>((search.found, search.work))
         });
-        self.work += parts.iter().map(|(_, work)| work).sum::<u64>();
+        let work = parts.iter().map(|(_, work)| work).sum();
         let found: BTreeMap<_, _> = parts.into_iter().flat_map(|(found, _)| found).collect();
         let cut = |((rows, denominator), violation)| {
             (violation, Rank1Cut { rows, denominator, memory: Memory::Full })
         };
         let mut cuts: Vec<(f64, Rank1Cut)> = found.into_iter().map(cut).collect();
         cuts.sort_by(|a, b| b.0.total_cmp(&a.0));
-        cuts
+        (cuts, work)
+    }
+
+    /// The routes in which `cut` counts with full memory, in ascending order.
+    pub fn routes_with_a_unit(&self, cut: &Rank1Cut) -> Vec<usize> {
+        let mut gathered = vec![0; self.support.len()];
+        for &(customer, numerator) in &cut.rows {
+            for &(route, count) in &self.visits[customer] {
+                gathered[route] += u16::from(numerator) * u16::from(count);
+            }
+        }
+        (0..gathered.len()).filter(|&route| gathered[route] >= cut.denominator.into()).collect()
+    }
+}
+
+impl<'a> RowSearch<'a> {
+    fn new(solution: &'a Incidence<'a>) -> Self {
+        Self {
+            solution,
+            gathered: vec![0; solution.support.len()],
+            gains: vec![0.0; solution.visits.len()],
+            stamps: vec![0; solution.support.len()],
+            stamp: 0,
+            found: BTreeMap::new(),
+            work: 0,
+        }
     }
 
     fn start_at(&mut self, customers: impl Iterator<Item = usize>, most_rows: usize) {
@@ -129,19 +147,6 @@ impl<'a> RowSearch<'a> {
         }
     }
 
-    /// The routes in which `cut` counts with full memory, in ascending order.
-    pub fn routes_with_a_unit(&mut self, cut: &Rank1Cut) -> Vec<usize> {
-        cut.rows.iter().for_each(|&row| _ = self.add(row, cut.denominator));
-        let mut routes = Vec::new();
-        for &(route, _) in cut.rows.iter().flat_map(|row| &self.visits[row.0]) {
-            routes.extend(
-                (std::mem::take(&mut self.gathered[route]) >= cut.denominator.into()).then_some(route),
-            );
-        }
-        routes.sort_unstable();
-        routes
-    }
-
     fn record(&mut self, rows: &[(usize, u8)], denominator: u8, value: f64) {
         let limit = rows.iter().map(|(_, numerator)| numerator).sum::<u8>() / denominator;
         if value - f64::from(limit) >= LEAST_VIOLATION {
@@ -157,16 +162,16 @@ impl<'a> RowSearch<'a> {
         let units = divider(denominator);
         let gain = |&(route, count): &(usize, u8)| {
             let held = self.gathered[route];
-            self.support[route].0
+            self.solution.support[route].0
                 * f64::from(units(held + u16::from(numerator) * u16::from(count)) - units(held))
         };
-        self.visits[customer].iter().map(gain).sum()
+        self.solution.visits[customer].iter().map(gain).sum()
     }
 
     /// Takes a row in hand, and gives its gain.
     fn add(&mut self, (customer, numerator): (usize, u8), denominator: u8) -> f64 {
         let gain = self.gain(customer, numerator, denominator);
-        self.visits[customer]
+        self.solution.visits[customer]
             .iter()
             .for_each(|&(route, count)| self.gathered[route] += u16::from(numerator) * u16::from(count));
         gain
@@ -174,7 +179,7 @@ impl<'a> RowSearch<'a> {
 
     /// Puts a row down, and gives what it had gained.
     fn remove(&mut self, (customer, numerator): (usize, u8), denominator: u8) -> f64 {
-        self.visits[customer]
+        self.solution.visits[customer]
             .iter()
             .for_each(|&(route, count)| self.gathered[route] -= u16::from(numerator) * u16::from(count));
         self.gain(customer, numerator, denominator)
@@ -182,15 +187,16 @@ impl<'a> RowSearch<'a> {
 
     /// Records the violated triples of `first` and two partners, and gives the tightest.
     fn triples_at(&mut self, first: usize) -> Option<[usize; 3]> {
-        let (partners, mut best) = (self.partners[first].clone(), None);
+        let (partners, mut best) = (&self.solution.partners[first], None);
         let (alone, mut best_value) = (self.add((first, 1), 2), 0.0);
         for (position, &second) in partners.iter().enumerate() {
             let pair = alone + self.add((second, 1), 2);
             for &third in &partners[..position] {
-                let at_most = pair + self.together[(first, third)] + self.together[(second, third)];
+                let at_most =
+                    pair + self.solution.together[(first, third)] + self.solution.together[(second, third)];
                 if at_most > f64::min(best_value, 1.0 + LEAST_VIOLATION) {
                     let value = pair + self.gain(third, 1, 2);
-                    self.work += self.visits[third].len() as u64;
+                    self.work += self.solution.visits[third].len() as u64;
                     self.record(&[(first, 1), (second, 1), (third, 1)], 2, value);
                     if value > best_value + EPSILON {
                         (best, best_value) = (Some([first, second, third]), value);
@@ -206,7 +212,7 @@ impl<'a> RowSearch<'a> {
     /// Fills a plan greedily from `seed`, then changes one row or swaps two multipliers while that gains.
     fn improve(&mut self, seed: &[usize], numerators: &[u8], denominator: u8) {
         let mut candidates: Vec<usize> =
-            seed.iter().flat_map(|&customer| &self.partners[customer]).copied().collect();
+            seed.iter().flat_map(|&customer| &self.solution.partners[customer]).copied().collect();
         candidates.sort_unstable();
         candidates.dedup();
         let (mut rows, mut value) = (Vec::new(), 0.0);
@@ -253,8 +259,8 @@ impl<'a> RowSearch<'a> {
         candidates.iter().for_each(|&customer| gains[customer] = 0.0);
         let units = divider(denominator);
         self.stamp += 1;
-        for &(route, _) in rows.iter().flat_map(|row| &self.visits[row.0]) {
-            let (held, (value, stops)) = (self.gathered[route], self.support[route]);
+        for &(route, _) in rows.iter().flat_map(|row| &self.solution.visits[row.0]) {
+            let (held, (value, stops)) = (self.gathered[route], self.solution.support[route]);
             if units(held + u16::from(numerator)) > units(held)
                 && std::mem::replace(&mut self.stamps[route], self.stamp) != self.stamp
             {
@@ -264,7 +270,7 @@ impl<'a> RowSearch<'a> {
         }
         // Among equal gains, the customer that shares most with the rows is nearest to gaining more.
         for row in rows {
-            let together = self.together.row(row.0);
+            let together = self.solution.together.row(row.0);
             candidates.iter().for_each(|&customer| gains[customer] += EPSILON * together[customer]);
             gains[row.0] = f64::MIN;
         }

@@ -3,7 +3,7 @@
 
 use std::collections::BTreeSet;
 
-use super::rank1_rows::{RowSearch, Support};
+use super::rank1_rows::{Incidence, Support};
 use super::{Memory, Rank1Cut};
 use crate::model::Instance;
 use crate::workers::Workers;
@@ -12,6 +12,9 @@ use crate::workers::Workers;
 const MOST_VISITS_TO_CHOOSE_FROM: usize = 7;
 /// The violated rows that get a memory and a rating, for each cut wanted.
 const SHORTLIST: usize = 6;
+/// Those that one thread rates at a time, and the steps of the search that each is worth.
+const BATCH: usize = 8;
+const RATING_STEPS: u64 = 1000;
 
 /// What a new cut remembers.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -45,13 +48,13 @@ pub(crate) fn separate_rank1(
     request: Rank1Request,
     workers: &Workers,
 ) -> (Vec<Rank1Cut>, u64) {
-    let mut search = RowSearch::new(instance, support, request.breadth);
-    let violated = search.run(request.most_rows, workers);
-    let mut rated = Vec::new();
-    let shortlist =
-        if request.recall == Recall::OwnArcs { usize::MAX } else { request.most_cuts * SHORTLIST };
-    for (_, mut cut) in violated.into_iter().take(shortlist) {
-        let mut touching = search.routes_with_a_unit(&cut);
+    let solution = Incidence::new(instance, support, request.breadth);
+    let (mut violated, steps) = solution.violated_cuts(request.most_rows, workers);
+    if request.recall != Recall::OwnArcs {
+        violated.truncate(request.most_cuts * SHORTLIST);
+    }
+    let rate = |(_, cut): &(f64, Rank1Cut)| {
+        let (mut touching, mut cut) = (solution.routes_with_a_unit(cut), cut.clone());
         touching.sort_by(|&a, &b| support[b].0.total_cmp(&support[a].0));
         let twin = present.iter().rfind(|twin| twin.rows == cut.rows && twin.denominator == cut.denominator);
         let size =
@@ -60,12 +63,11 @@ pub(crate) fn separate_rank1(
             touching.iter().map(|&route| (route, cut.count(support[route].1))).collect();
         let violation = counts.iter().map(|&(route, count)| support[route].0 * count as f64).sum::<f64>()
             - cut.limit() as f64;
-        search.work += 1000;
-        if violation > 1e-3 && twin.is_none_or(|twin| **twin != cut) {
-            let norm = (cut.limit().max(1) as f64).sqrt();
-            rated.push((violation / norm / (size as f64).sqrt(), counts, cut));
-        }
-    }
+        let norm = (cut.limit().max(1) as f64).sqrt();
+        (violation > 1e-3 && twin.is_none_or(|twin| **twin != cut))
+            .then(|| (violation / norm / (size as f64).sqrt(), counts, cut))
+    };
+    let mut rated: Vec<_> = workers.map_batched(BATCH, &violated, rate).into_iter().flatten().collect();
     rated.sort_by(|a, b| b.0.total_cmp(&a.0));
     let (mut uses, mut seen, mut chosen) = (vec![0; instance.vertex_count()], BTreeSet::new(), Vec::new());
     for (_, counts, cut) in rated {
@@ -75,7 +77,7 @@ pub(crate) fn separate_rank1(
             chosen.push(cut);
         }
     }
-    (chosen, search.work / 400)
+    (chosen, (steps + RATING_STEPS * violated.len() as u64) / 400)
 }
 
 /// Gives `cut` a memory under which `routes` keep their coefficients, and gives the memory's size.

@@ -4,6 +4,8 @@
 //! et al. (1998): connected components, which is exact on integer points, then minimum cuts and
 //! greedy growth on the shrunk graph, and tabu search from the sets that came nearest.
 
+use std::sync::LazyLock;
+
 use rustc_hash::FxHashSet;
 
 use super::closure::Closure;
@@ -12,6 +14,7 @@ use super::separate::MIN_VIOLATION;
 use super::shrunk::Shrunk;
 use super::{ArcFlow, EdgeCut};
 use crate::model::{Instance, Load};
+use crate::workers::Workers;
 
 /// Groups added in one pass of greedy growth. Beyond it, large graphs grow most seeds only a little.
 const GROWTH_STEPS: usize = 40_000;
@@ -25,11 +28,11 @@ const TABU_MOVES: usize = 24;
 /// The moves for which a group stays on its new side.
 const TABU_TENURE: usize = 5;
 
-pub(super) fn separate(instance: &Instance, flow: &ArcFlow, most: usize) -> Vec<EdgeCut> {
-    let graph = Shrunk::new(instance, flow);
+pub(super) fn separate(instance: &Instance, flow: &ArcFlow, most: usize, workers: &Workers) -> Vec<EdgeCut> {
+    let graph = &Shrunk::new(instance, flow);
     let mut search = Search {
         instance,
-        set: MovingSet::new(&graph),
+        set: MovingSet::new(graph),
         cuts: Vec::new(),
         kept: FxHashSet::default(),
         near_misses: Vec::new(),
@@ -38,14 +41,55 @@ pub(super) fn separate(instance: &Instance, flow: &ArcFlow, most: usize) -> Vec<
         search.consider(&component);
     }
     search.minimum_cuts();
-    search.grow_from_each_group(0.0);
+    // The second growth is not always needed, but an idle thread may as well have it ready.
+    let growths =
+        [0.0, 1.0].map(|appetite| LazyLock::new(move || grow_from_each_group(instance, graph, appetite)));
+    if workers.has_idle_thread() {
+        workers.both(true, growths.each_ref(), |growth| _ = LazyLock::force(growth));
+    }
+    search.keep_grown(&growths[0]);
     if search.cuts.len() < most {
-        search.grow_from_each_group(1.0);
+        search.keep_grown(&growths[1]);
     }
     if search.cuts.len() < most {
         search.improve_near_misses();
     }
     search.cuts
+}
+
+/// The sets that grew from one group.
+struct Growth {
+    /// The groups as they joined.
+    order: Vec<usize>,
+    /// `(slack, vehicles, key, size)` of the best set with each number of vehicles.
+    best: Vec<(f64, i64, u64, usize)>,
+}
+
+/// Grows a set from each group, never through the same set twice. `appetite` is the inflow that one
+/// vehicle's load is worth.
+fn grow_from_each_group(instance: &Instance, graph: &Shrunk, appetite: f64) -> Vec<Growth> {
+    let (size, per_load) = (graph.len(), appetite / instance.capacity() as f64);
+    let (mut set, mut seen) = (MovingSet::new(graph), FxHashSet::default());
+    // On a large graph, half of the steps go to a few seeds that grow all the way.
+    let (steps, stride) = (GROWTH_STEPS / 2 / size, (2 * size * size).div_ceil(GROWTH_STEPS));
+    let grow = |seed: usize| {
+        set.reset(&[seed]);
+        let mut best: Vec<(f64, i64, u64, usize)> = Vec::new();
+        for _ in 0..if seed.is_multiple_of(stride) { size } else { steps } {
+            if !set.grow(&mut seen, |inflow, load| inflow - per_load * load as f64) {
+                break;
+            }
+            let vehicles = instance.vehicles_for(set.load);
+            let here = (set.inflow - vehicles as f64, vehicles, set.key, set.nodes().len());
+            match best.last_mut().filter(|last| last.1 == vehicles) {
+                Some(last) if here.0 < last.0 - MIN_VIOLATION => *last = here,
+                Some(_) => {}
+                None => best.push(here),
+            }
+        }
+        Growth { order: set.nodes().to_vec(), best }
+    };
+    (0..size).map(grow).collect()
 }
 
 struct Search<'a> {
@@ -98,35 +142,10 @@ impl Search<'_> {
         }
     }
 
-    /// Grows a set from each group, never through the same set twice, and keeps the best of each
-    /// number of vehicles on the way. `appetite` is the inflow that one vehicle's load is worth.
-    fn grow_from_each_group(&mut self, appetite: f64) {
-        let size = self.set.graph.len();
-        let per_load = appetite / self.instance.capacity() as f64;
-        let mut seen = FxHashSet::default();
-        // On a large graph, half of the steps go to a few seeds that grow all the way.
-        let (steps, stride) = (GROWTH_STEPS / 2 / size, (2 * size * size).div_ceil(GROWTH_STEPS));
-        for seed in 0..size {
-            self.set.reset(&[seed]);
-            // `(slack, vehicles, key, size)` of the best set so far with each number of vehicles.
-            let mut best: Vec<(f64, i64, u64, usize)> = Vec::new();
-            for _ in 0..if seed % stride == 0 { size } else { steps } {
-                if !self.set.grow(&mut seen, |inflow, load| inflow - per_load * load as f64) {
-                    break;
-                }
-                let vehicles = self.instance.vehicles_for(self.set.load);
-                let here =
-                    (self.set.inflow - vehicles as f64, vehicles, self.set.key, self.set.nodes().len());
-                match best.last_mut().filter(|last| last.1 == vehicles) {
-                    Some(last) if here.0 < last.0 - MIN_VIOLATION => *last = here,
-                    Some(_) => {}
-                    None => best.push(here),
-                }
-            }
-            let order = self.set.nodes().to_vec();
-            for (slack, vehicles, key, size) in best {
-                self.keep(slack, vehicles, key, &order[..size]);
-            }
+    fn keep_grown(&mut self, growths: &[Growth]) {
+        for Growth { order, best } in growths {
+            best.iter()
+                .for_each(|&(slack, vehicles, key, size)| self.keep(slack, vehicles, key, &order[..size]));
         }
     }
 

@@ -10,6 +10,7 @@ use super::{
 use crate::lp::{Batch, Lp, LpSolver, LpStatus, Simplex};
 use crate::model::testing::{all_routes, awkward, euclidean, with_windows};
 use crate::model::{Instance, Route, VertexSet};
+use crate::workers::Workers;
 
 /// No cut that `separate` finds removes a solution, each is violated, and some raise the bound.
 fn check(separate: impl Fn(&Instance, &Support) -> Vec<Row>) {
@@ -36,7 +37,9 @@ fn check(separate: impl Fn(&Instance, &Support) -> Vec<Row>) {
         lp.add_columns(&columns);
         let mut before = f64::INFINITY;
         for _ in 0..3 {
-            if cheapest.is_empty() || lp.solve(Simplex::Dual, None, &|| false) != Ok(LpStatus::Optimal) {
+            if cheapest.is_empty()
+                || lp.solve(Simplex::Dual, None, &Workers::single()) != Ok(LpStatus::Optimal)
+            {
                 break;
             }
             raised += u32::from(lp.objective > std::mem::replace(&mut before, lp.objective) + 0.01);
@@ -66,7 +69,7 @@ fn check(separate: impl Fn(&Instance, &Support) -> Vec<Row>) {
 fn check_rank1(recall: Recall, most_rows: usize) {
     let request = Rank1Request { recall, most_rows, breadth: usize::MAX, most_cuts: 6, most_per_customer: 6 };
     check(|instance, support| {
-        separate_rank1(instance, support, &[], request, &crate::workers::Workers::new(1, &|| false))
+        separate_rank1(instance, support, &[], request, &Workers::single())
             .0
             .into_iter()
             .map(Row::Rank1)

@@ -4,28 +4,33 @@ use rustc_hash::FxHashSet;
 
 use super::{ArcFlow, Cut, CutFamily, EdgeCut, Row};
 use crate::model::Instance;
+use crate::workers::Workers;
 
 /// A smaller violation is not worth a row. It is well above the LP solver's tolerance.
 pub(super) const MIN_VIOLATION: f64 = 1e-4;
 
 /// Proposes valid cuts, with an effort that suits the number wanted. They need not be violated.
-type Separator = fn(&Instance, &ArcFlow, usize) -> Vec<EdgeCut>;
+enum Separator {
+    Plain(fn(&Instance, &ArcFlow, usize) -> Vec<EdgeCut>),
+    Threaded(fn(&Instance, &ArcFlow, usize, &Workers) -> Vec<EdgeCut>),
+}
 
 fn separator(family: CutFamily) -> Option<Separator> {
+    use Separator::{Plain, Threaded};
     Some(match family {
-        CutFamily::RoundedCapacity => super::rounded_capacity::separate,
-        CutFamily::FractionalCapacity => super::fractional_capacity::separate,
-        CutFamily::GeneralizedCapacity => super::generalized_capacity::separate,
-        CutFamily::FramedCapacity => super::framed_capacity::separate,
-        CutFamily::PathBin => super::path_bin::separate,
-        CutFamily::Comb => super::comb::separate,
-        CutFamily::Multistar => super::multistar::separate,
-        CutFamily::PartialMultistar => super::partial_multistar::separate,
-        CutFamily::LargeMultistar => super::large_multistar::separate,
-        CutFamily::Hypotour => super::hypotour::separate,
-        CutFamily::TwoPath => super::two_path::separate,
-        CutFamily::KPath => super::k_path::separate,
-        CutFamily::Reachability => super::reachability::separate,
+        CutFamily::RoundedCapacity => Threaded(super::rounded_capacity::separate),
+        CutFamily::FractionalCapacity => Plain(super::fractional_capacity::separate),
+        CutFamily::GeneralizedCapacity => Plain(super::generalized_capacity::separate),
+        CutFamily::FramedCapacity => Plain(super::framed_capacity::separate),
+        CutFamily::PathBin => Plain(super::path_bin::separate),
+        CutFamily::Comb => Plain(super::comb::separate),
+        CutFamily::Multistar => Plain(super::multistar::separate),
+        CutFamily::PartialMultistar => Plain(super::partial_multistar::separate),
+        CutFamily::LargeMultistar => Plain(super::large_multistar::separate),
+        CutFamily::Hypotour => Plain(super::hypotour::separate),
+        CutFamily::TwoPath => Plain(super::two_path::separate),
+        CutFamily::KPath => Plain(super::k_path::separate),
+        CutFamily::Reachability => Plain(super::reachability::separate),
         _ => return None,
     })
 }
@@ -45,11 +50,14 @@ pub(crate) fn separate_edge_cuts(
     instance: &Instance,
     flow: &ArcFlow,
     most: usize,
+    workers: &Workers,
 ) -> Vec<Cut> {
-    let Some(separate) = separator(family) else {
-        return Vec::new();
+    let proposed = match separator(family) {
+        Some(Separator::Plain(separate)) => separate(instance, flow, most),
+        Some(Separator::Threaded(separate)) => separate(instance, flow, most, workers),
+        None => Vec::new(),
     };
-    let mut found: Vec<(f64, EdgeCut)> = separate(instance, flow, most)
+    let mut found: Vec<(f64, EdgeCut)> = proposed
         .into_iter()
         .map(|cut| (flow.violation(&cut), cut))
         .filter(|(violation, _)| *violation > MIN_VIOLATION)

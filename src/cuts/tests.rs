@@ -7,6 +7,7 @@ use super::{ArcFlow, EdgeCut, Row, separate_edge_cuts};
 use crate::lp::{Batch, Lp, LpSolver, LpStatus, Simplex};
 use crate::model::testing::{all_routes, awkward, euclidean, with_windows};
 use crate::model::{DEPOT, Fleet, Instance, Matrix, Route, arcs_of};
+use crate::workers::Workers;
 
 /// The assignment relaxation of an instance, to which cuts are added.
 struct Relaxed<'a> {
@@ -37,7 +38,7 @@ impl<'a> Relaxed<'a> {
     fn cut(&mut self, families: &[CutFamily], rounds: usize) -> Vec<EdgeCut> {
         let mut found = Vec::new();
         for _ in 0..rounds {
-            if self.lp.solve(Simplex::Dual, None, &|| false) != Ok(LpStatus::Optimal) {
+            if self.lp.solve(Simplex::Dual, None, &Workers::single()) != Ok(LpStatus::Optimal) {
                 break;
             }
             let values =
@@ -45,7 +46,7 @@ impl<'a> Relaxed<'a> {
             let flow = ArcFlow::new(self.instance.vertex_count(), values);
             let cuts: Vec<_> = families
                 .iter()
-                .flat_map(|&family| separate_edge_cuts(family, self.instance, &flow, 20))
+                .flat_map(|&family| separate_edge_cuts(family, self.instance, &flow, 20, &Workers::single()))
                 .collect();
             if cuts.is_empty() {
                 break;
@@ -146,7 +147,7 @@ fn check(family: CutFamily, base: &[CutFamily]) {
         relaxed.cut(base, 100);
         let before = relaxed.lp.objective;
         relaxed.cut(&[family], 5);
-        relaxed.lp.solve(Simplex::Dual, None, &|| false) == Ok(LpStatus::Optimal)
+        relaxed.lp.solve(Simplex::Dual, None, &Workers::single()) == Ok(LpStatus::Optimal)
             && relaxed.lp.objective > before + 0.01
     };
     let timed = |seed| Instance::new(with_windows(euclidean(seed, 12, 6), seed, 60));
@@ -195,7 +196,7 @@ fn rounded_capacity_is_exact_on_integer_points() {
         let flow = ArcFlow::new(instance.vertex_count(), arcs.iter().map(|&(tail, head)| (tail, head, 1.0)));
         let is_feasible = !has_subtour && stretches.iter().all(|stretch| instance.fits(stretch));
         assert_eq!(
-            separate_edge_cuts(RoundedCapacity, &instance, &flow, 1).is_empty(),
+            separate_edge_cuts(RoundedCapacity, &instance, &flow, 1, &Workers::single()).is_empty(),
             is_feasible,
             "seed {seed}"
         );

@@ -1,91 +1,21 @@
 //! The inverse of a basis, as a dense matrix that pivots and edits update in place.
 //!
-//! Its rows are the *positions* of the basis, and it has a column for each row of the program. Sums
-//! run in eight lanes without fused operations, so every processor computes the same numbers.
+//! Its rows are the *positions* of the basis, and it has a column for each row of the program. It is
+//! stored in the same two halves as a [`Vector`], which two threads work on side by side.
 
 use super::program::{Place, Program};
+use super::vector::{
+    Chunk, Vector, add_multiple, add_squares, chunks_for, dot, dot_and_add_multiple, locate, total,
+    vectorised,
+};
+use crate::workers::Workers;
 
-const LANES: usize = 8;
 /// Entries below this are rounding errors; dropping them lets a pivot skip their columns.
 const NOISE: f64 = 1e-13;
 /// A column with no larger pivot than this depends on those before it.
 const SINGULAR: f64 = 1e-7;
-
-#[derive(Clone, Copy, Default)]
-#[repr(align(64))]
-struct Chunk([f64; LANES]);
-
-/// A number for each position.
-#[derive(Clone)]
-pub(super) struct Vector(Vec<Chunk>);
-
-impl std::ops::Index<usize> for Vector {
-    type Output = f64;
-
-    #[inline]
-    fn index(&self, position: usize) -> &f64 {
-        &self.0[position / LANES].0[position % LANES]
-    }
-}
-
-impl std::ops::IndexMut<usize> for Vector {
-    #[inline]
-    fn index_mut(&mut self, position: usize) -> &mut f64 {
-        &mut self.0[position / LANES].0[position % LANES]
-    }
-}
-
-impl Vector {
-    pub fn squared_length(&self) -> f64 {
-        dot(&self.0, &self.0)
-    }
-}
-
-/// Runs `work`, compiled for the widest vectors that the processor has.
-#[inline(always)]
-fn vectorised<R>(work: impl FnOnce() -> R) -> R {
-    #[cfg(target_arch = "x86_64")]
-    {
-        #[target_feature(enable = "avx512f")]
-        fn with_avx512<R>(work: impl FnOnce() -> R) -> R {
-            work()
-        }
-        #[target_feature(enable = "avx2")]
-        fn with_avx2<R>(work: impl FnOnce() -> R) -> R {
-            work()
-        }
-        // Safety: each is called only where its instructions were detected.
-        if is_x86_feature_detected!("avx512f") {
-            return unsafe { with_avx512(work) };
-        } else if is_x86_feature_detected!("avx2") {
-            return unsafe { with_avx2(work) };
-        }
-    }
-    work()
-}
-
-#[inline(always)]
-fn add_multiple(target: &mut [Chunk], factor: f64, source: &[Chunk]) {
-    for (target, source) in target.iter_mut().zip(source) {
-        *target = Chunk(std::array::from_fn(|lane| target.0[lane] + factor * source.0[lane]));
-        // An opaque step keeps the compiler from vectorising across chunks, with gathers.
-        std::hint::black_box(());
-    }
-}
-
-#[inline(always)]
-fn dot(a: &[Chunk], b: &[Chunk]) -> f64 {
-    let add = |sum: [f64; LANES], a: &Chunk, b: &Chunk| {
-        std::array::from_fn(|lane| sum[lane] + a.0[lane] * b.0[lane])
-    };
-    let (a, b) = (a.as_chunks::<2>().0, b.as_chunks::<2>().0);
-    let (mut even, mut odd) = ([0.0; LANES], [0.0; LANES]);
-    for (a, b) in a.iter().zip(b) {
-        (even, odd) = (add(even, &a[0], &b[0]), add(odd, &a[1], &b[1]));
-    }
-    let sums = std::hint::black_box(Chunk(std::array::from_fn(|lane| even[lane] + odd[lane]))).0;
-    ((sums[0] + sums[1]) + (sums[2] + sums[3])) + ((sums[4] + sums[5]) + (sums[6] + sums[7]))
-}
+/// With fewer rows the inverse fits one core's cache, and a second thread costs more than it saves.
+pub(super) const SHARED_ROWS: usize = 350;
 
 /// What a pivot computes on its way, from the inverse as it was, for the steepest-edge weights.
 pub(super) enum ByProduct<'a> {
@@ -96,15 +26,23 @@ pub(super) enum ByProduct<'a> {
     Backward,
 }
 
+/// Half of each column.
+#[derive(Clone)]
+struct Half {
+    chunks: Vec<Chunk>,
+    /// Its share of each column's last dot product.
+    shares: Vec<Chunk>,
+}
+
 #[derive(Clone)]
 pub(super) struct Inverse {
     /// The variable at each position.
     pub basic: Vec<usize>,
     /// The position of each basic row, whose column is minus a unit vector.
     slack_at: Vec<Option<usize>>,
-    /// The chunks of a column; an even number.
+    /// The chunks of a column in each half.
     stride: usize,
-    chunks: Vec<Chunk>,
+    halves: [Half; 2],
     /// Pivots since it was computed afresh.
     pub age: u64,
     /// Chunks read or written, until the caller takes the count.
@@ -113,16 +51,16 @@ pub(super) struct Inverse {
 
 impl Inverse {
     fn of_rows(rows: usize) -> Self {
-        let stride = 2 * rows.div_ceil(2 * LANES);
+        let (stride, zeros) = (chunks_for(rows), |count| vec![Chunk::default(); count]);
         let (basic, slack_at) = ((0..rows).collect(), (0..rows).map(Some).collect());
-        let mut inverse =
-            Self { basic, slack_at, stride, chunks: vec![Chunk::default(); rows * stride], age: 0, work: 0 };
+        let halves = std::array::from_fn(|_| Half { chunks: zeros(rows * stride), shares: zeros(rows) });
+        let mut inverse = Self { basic, slack_at, stride, halves, age: 0, work: 0 };
         (0..rows).for_each(|row| *inverse.entry_mut(row, row) = -1.0);
         inverse
     }
 
     /// Inverts the program's basis, after mending it if it is singular or of the wrong size.
-    pub fn new(program: &mut Program) -> Self {
+    pub fn new(program: &mut Program, workers: &Workers) -> Self {
         let (rows, mut inverse) = (program.rows, Self::of_rows(program.rows));
         let mut wanted: Vec<usize> = (rows..program.variables.len())
             .filter(|&column| program.variables[column].place == Place::Basic)
@@ -132,7 +70,7 @@ impl Inverse {
             (0..rows).filter(|&row| program.variables[row].place != Place::Basic).collect();
         let (mut column, mut row) = (inverse.vector(), vec![[0.0; 2]; rows]);
         for variable in wanted {
-            inverse.solve(program.entries(variable), &mut column);
+            inverse.solve(program.entries(variable), &mut column, workers);
             let largest = (0..vacant.len())
                 .max_by(|&a, &b| column[vacant[a]].abs().total_cmp(&column[vacant[b]].abs()));
             let Some(choice) = largest.filter(|&choice| column[vacant[choice]].abs() > SINGULAR) else {
@@ -140,8 +78,8 @@ impl Inverse {
                 continue;
             };
             let position = vacant.swap_remove(choice);
-            inverse.row(position, &mut row);
-            inverse.pivot((position, variable), &mut column, &mut row, ByProduct::Nothing);
+            inverse.row(position, &mut row, workers);
+            inverse.pivot((position, variable), &mut column, &mut row, ByProduct::Nothing, workers);
         }
         vacant.into_iter().for_each(|row| program.variables[row].place = Place::Basic);
         program.variables.iter_mut().for_each(|variable| variable.weight = 0.0);
@@ -149,78 +87,105 @@ impl Inverse {
     }
 
     pub fn vector(&self) -> Vector {
-        Vector(vec![Chunk::default(); self.stride])
+        Vector::zero(self.basic.len())
     }
 
-    #[inline(always)]
-    fn column(&self, row: usize) -> &[Chunk] {
-        &self.chunks[row * self.stride..][..self.stride]
+    pub fn is_worth_sharing(&self) -> bool {
+        self.basic.len() >= SHARED_ROWS
+    }
+
+    fn count_columns(&mut self, columns: usize) {
+        self.work += (2 * self.stride * columns) as u64;
     }
 
     fn entry(&self, position: usize, row: usize) -> f64 {
-        self.chunks[row * self.stride + position / LANES].0[position % LANES]
+        let (half, chunk, lane) = locate(position);
+        self.halves[half].chunks[row * self.stride + chunk].0[lane]
     }
 
     fn entry_mut(&mut self, position: usize, row: usize) -> &mut f64 {
-        &mut self.chunks[row * self.stride + position / LANES].0[position % LANES]
+        let (half, chunk, lane) = locate(position);
+        &mut self.halves[half].chunks[row * self.stride + chunk].0[lane]
     }
 
     /// Sets `result` to the inverse times a sparse column.
-    pub fn solve(&mut self, entries: impl Iterator<Item = (usize, f64)>, result: &mut Vector) {
-        vectorised(
-            #[inline(always)]
-            || {
-                result.0.fill(Chunk::default());
-                for (row, value) in entries {
-                    match self.slack_at[row] {
-                        Some(position) => result[position] -= value,
-                        None => {
-                            add_multiple(&mut result.0, value, self.column(row));
-                            self.work += self.stride as u64;
+    pub fn solve(
+        &mut self,
+        entries: impl Iterator<Item = (usize, f64)> + Clone + Sync,
+        result: &mut Vector,
+        workers: &Workers,
+    ) {
+        let ([first, second], stride) = (&mut result.0, self.stride);
+        workers.both(self.is_worth_sharing(), [(0, first), (1, second)], |(half, result)| {
+            let (chunks, slack_at, result) =
+                (&self.halves[half].chunks[..], &self.slack_at[..], &mut result[..]);
+            vectorised(
+                #[inline(always)]
+                || {
+                    result.fill(Chunk::default());
+                    for (row, value) in entries.clone() {
+                        match slack_at[row].map(locate) {
+                            Some((owner, chunk, lane)) if owner == half => result[chunk].0[lane] -= value,
+                            Some(_) => {}
+                            None => add_multiple(result, value, &chunks[row * stride..][..stride]),
                         }
                     }
-                }
-            },
-        );
+                },
+            );
+        });
+        self.count_columns(entries.filter(|&(row, _)| self.slack_at[row].is_none()).count());
     }
 
     /// Adds `vector` times the inverse to `result`.
-    pub fn add_transposed(&mut self, vector: &Vector, result: &mut [[f64; 1]]) {
-        self.work += self.chunks.len() as u64;
-        vectorised(
-            #[inline(always)]
-            || {
-                for (row, [sum]) in result.iter_mut().enumerate() {
-                    *sum += dot(self.column(row), &vector.0);
-                }
-            },
-        );
+    pub fn add_transposed(&mut self, vector: &Vector, result: &mut [[f64; 1]], workers: &Workers) {
+        let (share, stride) = (self.is_worth_sharing(), self.stride);
+        let [first, second] = &mut self.halves;
+        workers.both(share, [(first, &vector.0[0]), (second, &vector.0[1])], |(half, vector)| {
+            vectorised(
+                #[inline(always)]
+                || {
+                    for (row, share) in half.shares.iter_mut().enumerate() {
+                        *share = dot(&half.chunks[row * stride..][..stride], vector);
+                    }
+                },
+            );
+        });
+        result.iter_mut().enumerate().for_each(|(row, [sum])| *sum += self.last_dot(row));
+        self.count_columns(self.basic.len());
+    }
+
+    fn last_dot(&self, row: usize) -> f64 {
+        total(&self.halves[0].shares[row], &self.halves[1].shares[row])
     }
 
     /// The squared length of each row.
-    pub fn squared_lengths(&mut self) -> Vector {
-        let mut sums = self.vector();
-        self.work += self.chunks.len() as u64;
-        vectorised(
-            #[inline(always)]
-            || {
-                for row in 0..self.basic.len() {
-                    for (sum, chunk) in sums.0.iter_mut().zip(self.column(row)) {
-                        *sum = Chunk(std::array::from_fn(|lane| sum.0[lane] + chunk.0[lane] * chunk.0[lane]));
-                        std::hint::black_box(());
+    pub fn squared_lengths(&mut self, workers: &Workers) -> Vector {
+        let (mut sums, stride) = (self.vector(), self.stride);
+        let [first, second] = &mut sums.0;
+        let halves = [(first, &self.halves[0]), (second, &self.halves[1])];
+        workers.both(self.is_worth_sharing(), halves, |(sums, half)| {
+            vectorised(
+                #[inline(always)]
+                || {
+                    for row in 0..self.basic.len() {
+                        add_squares(sums, &half.chunks[row * stride..][..stride]);
                     }
-                }
-            },
-        );
+                },
+            );
+        });
+        self.count_columns(self.basic.len());
         sums
     }
 
     /// Puts the row at `position` into the first of each pair.
-    pub fn row(&self, position: usize, result: &mut [[f64; 2]]) {
-        for (row, [value, _]) in result.iter_mut().enumerate() {
-            let entry = self.entry(position, row);
-            *value = if entry.abs() > NOISE { entry } else { 0.0 };
-        }
+    pub fn row(&self, position: usize, result: &mut [[f64; 2]], workers: &Workers) {
+        let is_second = locate(position).0 == 1;
+        workers.both(is_second && self.is_worth_sharing(), [&mut [], result], |result| {
+            for (row, [value, _]) in result.iter_mut().enumerate() {
+                let entry = self.entry(position, row);
+                *value = if entry.abs() > NOISE { entry } else { 0.0 };
+            }
+        });
     }
 
     /// Puts `variable` at `position`. `column` is what `solve` gives for it, and `row` that position's.
@@ -229,33 +194,47 @@ impl Inverse {
         (position, variable): (usize, usize),
         column: &mut Vector,
         row: &mut [[f64; 2]],
-        mut by_product: ByProduct,
+        by_product: ByProduct,
+        workers: &Workers,
     ) {
-        let (pivot, stride) = (column[position], self.stride);
-        if let ByProduct::Forward(sum) = &mut by_product {
-            sum.0.fill(Chunk::default());
-        }
+        let (pivot, stride, share) = (column[position], self.stride, self.is_worth_sharing());
         column[position] = pivot - 1.0;
-        vectorised(
-            #[inline(always)]
-            || {
-                let columns = self.chunks.chunks_exact_mut(stride).zip(&self.slack_at);
-                for ((own, slack_at), [entry, backward]) in columns.zip(row) {
-                    match (&mut by_product, slack_at) {
-                        (ByProduct::Forward(sum), _) if *entry != 0.0 => {
-                            add_multiple(&mut sum.0, *entry, own)
+        let is_backward = matches!(by_product, ByProduct::Backward);
+        let [first_sum, second_sum] = match by_product {
+            ByProduct::Forward(sum) => sum.0.each_mut().map(|half| Some(&mut half[..])),
+            _ => [None, None],
+        };
+        let (slack_at, entries) = (&self.slack_at[..], &*row);
+        let [first, second] = &mut self.halves;
+        let halves = [(first, &column.0[0][..], first_sum), (second, &column.0[1][..], second_sum)];
+        workers.both(share, halves, |(half, column, mut sum)| {
+            vectorised(
+                #[inline(always)]
+                || {
+                    sum.iter_mut().for_each(|sum| sum.fill(Chunk::default()));
+                    let columns = half.chunks.chunks_exact_mut(stride).zip(&mut half.shares);
+                    for ((own, share), (slack_at, &[entry, _])) in columns.zip(slack_at.iter().zip(entries)) {
+                        match (entry != 0.0, is_backward && slack_at.is_none()) {
+                            (true, true) => *share = dot_and_add_multiple(own, -entry / pivot, column),
+                            (false, true) => *share = dot(own, column),
+                            (true, false) => {
+                                if let Some(sum) = &mut sum {
+                                    add_multiple(sum, entry, own);
+                                }
+                                add_multiple(own, -entry / pivot, column);
+                            }
+                            (false, false) => {}
                         }
-                        (ByProduct::Backward, None) => *backward = dot(own, &column.0) + *entry,
-                        (ByProduct::Backward, Some(at)) => *backward = *entry - column[*at],
-                        _ => {}
                     }
-                    if *entry != 0.0 {
-                        add_multiple(own, -*entry / pivot, &column.0);
-                        self.work += 2 * stride as u64;
-                    }
-                }
-            },
-        );
+                },
+            );
+        });
+        self.count_columns(2 * row.iter().filter(|[entry, _]| *entry != 0.0).count());
+        if is_backward {
+            for (row, [entry, backward]) in row.iter_mut().enumerate() {
+                *backward = *entry + self.slack_at[row].map_or_else(|| self.last_dot(row), |at| -column[at]);
+            }
+        }
         column[position] = pivot;
         let leaving = std::mem::replace(&mut self.basic[position], variable);
         if let Some(slack_at) = self.slack_at.get_mut(leaving) {
@@ -263,7 +242,9 @@ impl Inverse {
         }
         if variable < self.basic.len() {
             self.slack_at[variable] = Some(position);
-            self.chunks[variable * stride..][..stride].fill(Chunk::default());
+            for half in &mut self.halves {
+                half.chunks[variable * stride..][..stride].fill(Chunk::default());
+            }
             *self.entry_mut(position, variable) = -1.0;
         }
         self.age += 1;
@@ -280,7 +261,10 @@ impl Inverse {
         }
         wider.slack_at[..before].copy_from_slice(&self.slack_at);
         for row in 0..before {
-            wider.chunks[row * wider.stride..][..self.stride].copy_from_slice(self.column(row));
+            for (new, old) in wider.halves.iter_mut().zip(&self.halves) {
+                new.chunks[row * wider.stride..][..self.stride]
+                    .copy_from_slice(&old.chunks[row * self.stride..][..self.stride]);
+            }
             for (position, entries) in (before..).zip(&added).filter(|_| self.slack_at[row].is_none()) {
                 *wider.entry_mut(position, row) =
                     entries.iter().map(|&(at, value)| value * self.entry(at, row)).sum();

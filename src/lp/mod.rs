@@ -15,6 +15,7 @@ mod program;
 mod simplex;
 #[cfg(test)]
 mod tests;
+mod vector;
 
 pub(crate) use batch::Batch;
 pub use model::LpSolver;

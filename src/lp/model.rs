@@ -7,6 +7,7 @@ use super::inverse::Inverse;
 use super::program::{Place, Program};
 use super::simplex::Solver;
 use super::{Basis, Batch};
+use crate::workers::Workers;
 
 /// With more rows than this, a sparse factorisation beats a dense inverse.
 const MOST_DENSE_ROWS: usize = 1200;
@@ -39,7 +40,7 @@ pub(crate) enum LpStatus {
     Infeasible,
     /// The limit on pivots or nodes was reached.
     Unfinished,
-    /// The caller's `stop` said so.
+    /// The solve must stop.
     Stopped,
 }
 
@@ -166,11 +167,11 @@ impl Lp {
         &mut self,
         simplex: Simplex,
         pivot_limit: Option<u32>,
-        stop: Stop,
+        workers: &Workers,
     ) -> Result<LpStatus, LpError> {
         self.work = 0;
         if self.solver == LpSolver::Auto && self.program.rows <= MOST_DENSE_ROWS {
-            match self.solve_dense(pivot_limit, stop) {
+            match self.solve_dense(pivot_limit, workers) {
                 Some(status) => return Ok(status),
                 None => tracing::debug!(
                     "the dense simplex method gives way to HiGHS after {} pivots",
@@ -180,7 +181,7 @@ impl Lp {
         }
         self.inverse = None;
         let mut highs = Highs::new(&mut self.program, false);
-        let status = highs.solve(simplex, pivot_limit, stop)?;
+        let status = highs.solve(simplex, pivot_limit, &|| workers.must_stop())?;
         let solution = highs.solution();
         self.take_solution(solution);
         let (rows, entries) = (self.program.rows as u64, self.program.indices.len() as u64);
@@ -189,10 +190,10 @@ impl Lp {
         Ok(status)
     }
 
-    fn solve_dense(&mut self, pivot_limit: Option<u32>, stop: Stop) -> Option<LpStatus> {
-        let inverse = self.inverse.get_or_insert_with(|| Inverse::new(&mut self.program));
-        let mut solver = Solver::new(&mut self.program, inverse);
-        let status = solver.run(pivot_limit.map_or(u64::MAX, u64::from), stop);
+    fn solve_dense(&mut self, pivot_limit: Option<u32>, workers: &Workers) -> Option<LpStatus> {
+        let inverse = self.inverse.get_or_insert_with(|| Inverse::new(&mut self.program, workers));
+        let mut solver = Solver::new(&mut self.program, inverse, workers);
+        let status = solver.run(pivot_limit.map_or(u64::MAX, u64::from));
         let Solver { values: basic_values, reduced_costs, pivots, entries_read, .. } = solver;
         self.work =
             10 + std::mem::take(&mut inverse.work) / CHUNKS_PER_WORK + entries_read / ENTRIES_PER_WORK;

@@ -81,7 +81,7 @@ impl Program {
     }
 
     #[inline]
-    pub fn entries(&self, variable: usize) -> impl ExactSizeIterator<Item = (usize, f64)> + Clone {
+    pub fn entries(&self, variable: usize) -> impl ExactSizeIterator<Item = (usize, f64)> + Clone + Sync {
         let range = self.starts[variable]..self.starts[variable + 1];
         self.indices[range.clone()]
             .iter()

@@ -6,9 +6,11 @@
 //! out of bounds, and the primal one while a reduced cost is negative; so each phase removes what
 //! the shortcuts of the last one left, and only a fresh computation says that a basis is optimal.
 
-use super::inverse::{ByProduct, Inverse, Vector};
-use super::model::{LpStatus, Stop};
+use super::inverse::{ByProduct, Inverse};
+use super::model::LpStatus;
 use super::program::{Place, Program, Variable};
+use super::vector::Vector;
+use crate::workers::Workers;
 
 /// How far a final value may be out of bounds, and a final reduced cost below zero.
 const PRIMAL_TOLERANCE: f64 = 1e-8;
@@ -27,6 +29,8 @@ const MOST_PHASES: u32 = 40;
 /// The nonbasic variables that a phase works with beyond the improving ones, for each row: in the
 /// primal method, and in the dual one.
 const CANDIDATES_PER_ROW: (f64, f64) = (0.8, 1.5);
+/// Beginning a column's product takes as long as this many of its entries.
+const ENTRIES_PER_COLUMN: usize = 12;
 
 /// A nonbasic variable that may enter in this phase.
 #[derive(Clone, Copy)]
@@ -52,6 +56,7 @@ enum End {
 pub(super) struct Solver<'a> {
     program: &'a mut Program,
     pub inverse: &'a mut Inverse,
+    workers: &'a Workers<'a>,
     /// The value at each position of the basis.
     pub values: Vector,
     pub duals: Vec<[f64; 1]>,
@@ -74,12 +79,13 @@ fn jitter(number: usize) -> f64 {
 }
 
 impl<'a> Solver<'a> {
-    pub fn new(program: &'a mut Program, inverse: &'a mut Inverse) -> Self {
+    pub fn new(program: &'a mut Program, inverse: &'a mut Inverse, workers: &'a Workers<'a>) -> Self {
         let (values, column, row) = (inverse.vector(), inverse.vector(), vec![[0.0; 2]; program.rows]);
         let (duals, reduced_costs, bounds, candidates) = Default::default();
         Self {
             program,
             inverse,
+            workers,
             values,
             duals,
             reduced_costs,
@@ -94,7 +100,7 @@ impl<'a> Solver<'a> {
     }
 
     /// `None` if the method falters, or the program seems infeasible or unbounded.
-    pub fn run(&mut self, pivot_limit: u64, stop: Stop) -> Option<LpStatus> {
+    pub fn run(&mut self, pivot_limit: u64) -> Option<LpStatus> {
         let (mut perturbation, mut takes_all) = (PERTURBATION, false);
         for _ in 0..MOST_PHASES {
             self.refresh()?;
@@ -118,11 +124,7 @@ impl<'a> Solver<'a> {
                 self.candidates.sort_unstable_by_key(|candidate| candidate.variable);
             }
             let last = pivot_limit.min(self.pivots + 200 + PHASE_PIVOTS_PER_ROW * self.program.rows as u64);
-            match if is_feasible {
-                self.primal(perturbation, last, stop)
-            } else {
-                self.dual(perturbation, last, stop)
-            } {
+            match if is_feasible { self.primal(perturbation, last) } else { self.dual(perturbation, last) } {
                 End::Done => perturbation *= 0.7,
                 End::Ray if takes_all => return None,
                 End::Ray => takes_all = true,
@@ -155,15 +157,16 @@ impl<'a> Solver<'a> {
                 return None;
             }
             let work = self.inverse.work;
-            *self.inverse = Inverse::new(self.program);
+            *self.inverse = Inverse::new(self.program, self.workers);
             self.inverse.work += work;
         }
         let program = &*self.program;
-        let reduced = |(number, variable): (usize, &Variable)| match variable.place {
+        let reduced = |(variable, [worth]): (&Variable, [f64; 1])| match variable.place {
             Place::Basic => 0.0,
-            _ => variable.cost - program.dot(number, &self.duals)[0],
+            _ => variable.cost - worth,
         };
-        self.reduced_costs = program.variables.iter().enumerate().map(reduced).collect();
+        let products = self.products(0..program.variables.len(), &self.duals);
+        self.reduced_costs = program.variables.iter().zip(products).map(reduced).collect();
         self.entries_read += program.indices.len() as u64;
         self.bounds = self
             .inverse
@@ -174,6 +177,37 @@ impl<'a> Solver<'a> {
         self.dual_tolerance =
             DUAL_TOLERANCE.max(1e-13 * self.duals.iter().map(|[dual]| dual.abs()).sum::<f64>());
         (self.values.squared_length() + self.reduced_costs.iter().sum::<f64>()).is_finite().then_some(())
+    }
+
+    /// The products of the variables' columns with `N` interleaved vectors.
+    fn products<const N: usize>(
+        &self,
+        variables: impl Iterator<Item = usize>,
+        vectors: &[[f64; N]],
+    ) -> Vec<[f64; N]> {
+        let program = &*self.program;
+        if !(self.inverse.is_worth_sharing() && self.workers.has_idle_thread()) {
+            return variables.map(|variable| program.dot(variable, vectors)).collect();
+        }
+        let variables: Vec<u32> = variables.map(|variable| variable as u32).collect();
+        let effort = |&variable: &u32| program.entries(variable as usize).len() + ENTRIES_PER_COLUMN;
+        let mut left = variables.iter().map(effort).sum::<usize>() / 2;
+        let middle = variables
+            .iter()
+            .take_while(|variable| {
+                left = left.saturating_sub(effort(variable));
+                left > 0
+            })
+            .count();
+        let ((head, tail), mut first, mut second) = (variables.split_at(middle), Vec::new(), Vec::new());
+        self.workers.both(true, [(head, &mut first), (tail, &mut second)], |(variables, products)| {
+            *products = variables.iter().map(|&variable| program.dot(variable as usize, vectors)).collect();
+        });
+        [first, second].concat()
+    }
+
+    fn candidate_variables(&self) -> impl Iterator<Item = usize> {
+        self.candidates.iter().map(|candidate| candidate.variable)
     }
 
     /// Solves for the values and refines them once. Gives the relative error before refining.
@@ -189,15 +223,18 @@ impl<'a> Solver<'a> {
             program.variables.iter().enumerate().filter(|(_, variable)| variable.place != Place::Basic);
         nonbasic.for_each(|(number, variable)| take(&mut residual, number, variable.bound()));
         let size = largest(residual.iter().copied()) + 1.0;
-        self.inverse
-            .solve(residual.iter().copied().enumerate().filter(|entry| entry.1 != 0.0), &mut self.values);
+        self.inverse.solve(
+            residual.iter().copied().enumerate().filter(|entry| entry.1 != 0.0),
+            &mut self.values,
+            self.workers,
+        );
         (0..)
             .zip(&self.inverse.basic)
             .for_each(|(position, &variable)| take(&mut residual, variable, self.values[position]));
         let error = largest(residual.iter().copied());
         if error > 1e-12 {
-            self.inverse.solve(residual.into_iter().enumerate(), &mut self.column);
-            (0..program.rows).for_each(|position| self.values[position] += self.column[position]);
+            self.inverse.solve(residual.iter().copied().enumerate(), &mut self.column, self.workers);
+            self.values.add_multiple(1.0, &self.column);
         }
         error / size
     }
@@ -213,7 +250,7 @@ impl<'a> Solver<'a> {
             }
             *error = largest((0..program.rows).map(|position| self.column[position]));
             if *error > 1e-10 {
-                self.inverse.add_transposed(&self.column, &mut self.duals);
+                self.inverse.add_transposed(&self.column, &mut self.duals, self.workers);
             }
         }
         let basic_rows =
@@ -222,11 +259,11 @@ impl<'a> Solver<'a> {
         errors[1] / (errors[0] + 1.0)
     }
 
-    fn must_stop(&self, stop: Stop) -> bool {
-        self.pivots % 32 == 31 && stop()
+    fn must_stop(&self) -> bool {
+        self.pivots % 32 == 31 && self.workers.must_stop()
     }
 
-    fn primal(&mut self, perturbation: f64, last_pivot: u64, stop: Stop) -> End {
+    fn primal(&mut self, perturbation: f64, last_pivot: u64) -> End {
         for (position, &(lower, upper)) in self.bounds.iter().enumerate() {
             let margin = (perturbation * jitter(self.inverse.basic[position])).min((upper - lower) / 4.0);
             self.values[position] = self.values[position].max(lower + margin).min(upper - margin);
@@ -234,7 +271,7 @@ impl<'a> Solver<'a> {
         while self.pivots < last_pivot {
             let Some(choice) = self.steepest_candidate() else { break };
             let entering = self.candidates[choice];
-            self.inverse.solve(self.program.entries(entering.variable), &mut self.column);
+            self.inverse.solve(self.program.entries(entering.variable), &mut self.column, self.workers);
             let variable = self.program.variables[entering.variable];
             let limit = self
                 .primal_ratio(entering.direction)
@@ -254,7 +291,7 @@ impl<'a> Solver<'a> {
                         Candidate { direction: -entering.direction, slope: -entering.slope, ..entering };
                 }
             }
-            if self.must_stop(stop) {
+            if self.must_stop() {
                 return End::Stopped;
             }
         }
@@ -267,7 +304,11 @@ impl<'a> Solver<'a> {
         for (choice, candidate) in self.candidates.iter().enumerate() {
             if candidate.slope < -self.dual_tolerance / 2.0 && candidate.slope * candidate.slope > steepest {
                 if self.program.variables[candidate.variable].weight == 0.0 {
-                    self.inverse.solve(self.program.entries(candidate.variable), &mut self.column);
+                    self.inverse.solve(
+                        self.program.entries(candidate.variable),
+                        &mut self.column,
+                        self.workers,
+                    );
                     self.program.variables[candidate.variable].weight = 1.0 + self.column.squared_length();
                 }
                 let merit =
@@ -296,22 +337,24 @@ impl<'a> Solver<'a> {
     }
 
     fn advance(&mut self, step: f64) {
-        (0..self.program.rows).for_each(|position| self.values[position] -= step * self.column[position]);
+        self.values.add_multiple(-step, &self.column);
     }
 
     fn primal_pivot(&mut self, choice: usize, position: usize, step: f64) {
         let (entering, leaving) = (self.candidates.remove(choice), self.inverse.basic[position]);
         let (pivot, weight) = (self.column[position], 1.0 + self.column.squared_length());
-        self.inverse.row(position, &mut self.row);
+        self.inverse.row(position, &mut self.row, self.workers);
         self.inverse.pivot(
             (position, entering.variable),
             &mut self.column,
             &mut self.row,
             ByProduct::Backward,
+            self.workers,
         );
         let cost = entering.direction * entering.slope;
-        for candidate in &mut self.candidates {
-            let [rate, product] = self.program.dot(candidate.variable, &self.row);
+        for ([rate, product], candidate) in
+            self.products(self.candidate_variables(), &self.row).into_iter().zip(&mut self.candidates)
+        {
             let (ratio, own) = (rate / pivot, &mut self.program.variables[candidate.variable].weight);
             candidate.slope -= candidate.direction * cost * ratio;
             let updated = (*own + ratio * (ratio * weight - 2.0 * product)).max(1.0 + ratio * ratio);
@@ -331,11 +374,11 @@ impl<'a> Solver<'a> {
         let variable = &mut self.program.variables[leaving.variable];
         variable.place = if leaving.direction > 0.0 { Place::Lower } else { Place::Upper };
         self.candidates.extend(variable.can_move().then_some(leaving));
-        let density = self.program.indices.len() / self.program.variables.len() + 12;
+        let density = self.program.indices.len() / self.program.variables.len() + ENTRIES_PER_COLUMN;
         self.entries_read += (self.candidates.len() * density + 10 * self.program.rows) as u64;
     }
 
-    fn dual(&mut self, perturbation: f64, last_pivot: u64, stop: Stop) -> End {
+    fn dual(&mut self, perturbation: f64, last_pivot: u64) -> End {
         /// Perturbations follow a variable's cost up to this.
         const DEAR: f64 = 1e3;
         for candidate in &mut self.candidates {
@@ -343,7 +386,7 @@ impl<'a> Solver<'a> {
             candidate.slope = candidate.slope.max(0.0) + perturbation * size * jitter(candidate.variable);
         }
         self.program.variables.iter_mut().for_each(|variable| variable.weight = 0.0);
-        let (mut weights, mut product) = (self.inverse.squared_lengths(), self.inverse.vector());
+        let (mut weights, mut product) = (self.inverse.squared_lengths(self.workers), self.inverse.vector());
         while self.pivots < last_pivot {
             let (mut best, mut steepest) = (None, 0.0);
             for position in 0..self.program.rows {
@@ -354,10 +397,10 @@ impl<'a> Solver<'a> {
             }
             let Some(position) = best else { break };
             let excess = self.excess(position);
-            self.inverse.row(position, &mut self.row);
+            self.inverse.row(position, &mut self.row, self.workers);
             let Some(choice) = self.dual_ratio(excess.signum()) else { return End::Ray };
             let (entering, leaving) = (self.candidates.remove(choice), self.inverse.basic[position]);
-            self.inverse.solve(self.program.entries(entering.variable), &mut self.column);
+            self.inverse.solve(self.program.entries(entering.variable), &mut self.column, self.workers);
             let (pivot, dual_step) = (self.column[position], entering.slope / entering.rate);
             self.candidates
                 .iter_mut()
@@ -369,6 +412,7 @@ impl<'a> Solver<'a> {
                 &mut self.column,
                 &mut self.row,
                 ByProduct::Forward(&mut product),
+                self.workers,
             );
             for other in 0..self.program.rows {
                 let ratio = self.column[other] / pivot;
@@ -379,7 +423,7 @@ impl<'a> Solver<'a> {
                 Candidate { variable: leaving, direction: -excess.signum(), slope: dual_step, rate: 0.0 };
             self.exchange(position, (entering, (excess / pivot).abs()), leaving);
             self.pivots += 1;
-            if self.must_stop(stop) {
+            if self.must_stop() {
                 return End::Stopped;
             }
         }
@@ -390,8 +434,10 @@ impl<'a> Solver<'a> {
     fn dual_ratio(&mut self, side: f64) -> Option<usize> {
         let row: Vec<[f64; 1]> = self.row.iter().map(|[entry, _]| [side * entry]).collect();
         let (mut blocking, mut longest) = (Vec::new(), f64::INFINITY);
-        for (choice, candidate) in self.candidates.iter_mut().enumerate() {
-            candidate.rate = candidate.direction * self.program.dot(candidate.variable, &row)[0];
+        for (choice, ([rate], candidate)) in
+            self.products(self.candidate_variables(), &row).into_iter().zip(&mut self.candidates).enumerate()
+        {
+            candidate.rate = candidate.direction * rate;
             if (candidate.rate > LEAST_PIVOT) & (candidate.slope <= longest * candidate.rate) {
                 longest = longest.min((candidate.slope + 10.0 * RATIO_SLACK) / candidate.rate);
                 blocking.push((choice, candidate.slope / candidate.rate, candidate.rate));

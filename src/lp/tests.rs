@@ -3,7 +3,9 @@
 use rand::{RngExt, SeedableRng};
 use rand_pcg::Pcg64Mcg;
 
+use super::inverse::SHARED_ROWS;
 use super::{Batch, Lp, LpSolver, LpStatus, Simplex};
+use crate::workers::Workers;
 
 /// Three rows, each to be covered once, by three pairs at 2 and three singles at 3.
 fn triangle(solver: LpSolver) -> Lp {
@@ -21,13 +23,13 @@ fn triangle(solver: LpSolver) -> Lp {
 #[test]
 fn edits_and_solves_again() {
     for mut lp in [LpSolver::Auto, LpSolver::Highs].map(triangle) {
-        assert_eq!(lp.solve(Simplex::Primal, None, &|| false), Ok(LpStatus::Optimal));
+        assert_eq!(lp.solve(Simplex::Primal, None, &Workers::single()), Ok(LpStatus::Optimal));
         assert!((lp.objective - 3.0).abs() < 1e-9 && lp.duals.iter().all(|dual| (dual - 1.0).abs() < 1e-9));
         lp.retain_columns(|column| column % 2 == 1);
-        assert_eq!(lp.solve(Simplex::Dual, None, &|| false), Ok(LpStatus::Optimal));
+        assert_eq!(lp.solve(Simplex::Dual, None, &Workers::single()), Ok(LpStatus::Optimal));
         assert!((lp.objective - 9.0).abs() < 1e-9);
         lp.set_column_bounds(0, 0.0, 0.0);
-        assert_eq!(lp.solve(Simplex::Dual, None, &|| false), Ok(LpStatus::Infeasible));
+        assert_eq!(lp.solve(Simplex::Dual, None, &Workers::single()), Ok(LpStatus::Infeasible));
     }
 }
 
@@ -36,6 +38,16 @@ fn the_integer_optimum_takes_a_pair_and_a_single() {
     let mut lp = triangle(LpSolver::Auto);
     assert_eq!(lp.solve_integer(10.0, 100, &|| false), Ok(LpStatus::Optimal));
     assert!((lp.objective - 5.0).abs() < 1e-9);
+}
+
+/// Equations, and one dear column that meets them all.
+fn covered(solver: LpSolver, count: u64) -> Lp {
+    let (mut lp, mut rows, mut first) = (Lp::new(solver), Batch::default(), Batch::default());
+    (0..count).for_each(|_| rows.row(1.0, 1.0, []));
+    lp.add_rows(&rows);
+    first.column(1000.0, 0.0, f64::INFINITY, (0..lp.row_count()).map(|row| (row, 1.0)));
+    lp.add_columns(&first);
+    lp
 }
 
 /// One random edit that keeps the program feasible: its first column alone meets every row.
@@ -77,21 +89,33 @@ fn edit(lp: &mut Lp, seed: u64) {
 #[test]
 fn the_dense_method_agrees_with_highs_through_random_edits() {
     for seed in 0..20 {
-        let mut programs = [LpSolver::Auto, LpSolver::Highs].map(|solver| {
-            let (mut lp, mut rows, mut first) = (Lp::new(solver), Batch::default(), Batch::default());
-            (0..5 + seed).for_each(|_| rows.row(1.0, 1.0, []));
-            lp.add_rows(&rows);
-            first.column(1000.0, 0.0, f64::INFINITY, (0..lp.row_count()).map(|row| (row, 1.0)));
-            lp.add_columns(&first);
-            lp
-        });
+        let mut programs = [LpSolver::Auto, LpSolver::Highs].map(|solver| covered(solver, 5 + seed));
         for step in 0..40 {
             for lp in &mut programs {
                 edit(lp, 100 * seed + step);
-                assert_eq!(lp.solve(Simplex::Dual, None, &|| false), Ok(LpStatus::Optimal));
+                assert_eq!(lp.solve(Simplex::Dual, None, &Workers::single()), Ok(LpStatus::Optimal));
             }
             assert!(programs[0].was_solved_densely(), "seed {seed}, step {step}");
             assert!((programs[0].objective - programs[1].objective).abs() < 1e-5, "seed {seed}, step {step}");
         }
     }
+}
+
+#[test]
+fn threads_do_not_change_a_bit_of_the_solutions() {
+    let [one, two, three] = [1, 2, 3].map(|threads| {
+        let (workers, mut lp) =
+            (Workers::new(threads, &|| false), covered(LpSolver::Auto, 2 * SHARED_ROWS as u64));
+        let solution = |step: u64| {
+            (0..3).for_each(|part| edit(&mut lp, 3 * step + part));
+            assert_eq!(lp.solve(Simplex::Dual, None, &workers), Ok(LpStatus::Optimal));
+            (lp.values.clone(), lp.duals.clone(), lp.pivots, lp.work, lp.was_solved_densely())
+        };
+        (0..40).map(solution).collect::<Vec<_>>()
+    });
+    assert!(
+        one.iter().filter(|solution| solution.1.len() >= SHARED_ROWS && solution.2 > 0 && solution.4).count()
+            > 3
+    );
+    assert!(one == two && one == three);
 }

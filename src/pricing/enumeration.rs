@@ -19,6 +19,8 @@ use crate::model::{DEPOT, Route};
 const BATCH: usize = 16;
 /// Batches in a group, whose routes are merged at once, which bounds the memory for duplicates.
 const BATCHES_AT_ONCE: usize = 64;
+/// Routes that one thread writes out at a time.
+const TRACED_BATCH: usize = 2048;
 /// Backward paths are indexed in this many layers of the resource.
 const LAYERS: i64 = 16;
 /// The steps that the joins may take for each path allowed.
@@ -32,6 +34,7 @@ pub(crate) struct Allowance {
 }
 
 /// The backward paths that end at one vertex, with the position of each among all of them.
+#[derive(Default)]
 struct Ends<const M: usize, const B: usize> {
     index: Index<M, B>,
     positions: Vec<usize>,
@@ -71,7 +74,8 @@ fn index_ends<const M: usize, const B: usize>(
     for (position, path) in paths.paths.iter().enumerate() {
         by_end[path.end()].push((path.label.resource / width, path.label.cost, position));
     }
-    let index = |mut entries: Vec<(i64, i64, usize)>| {
+    let index = |entries: &Vec<(i64, i64, usize)>| {
+        let mut entries = entries.clone();
         entries.sort_unstable();
         let labels: Vec<Label<M, B>> = entries.iter().map(|entry| paths.paths[entry.2].label).collect();
         let mut index = Index::default();
@@ -81,7 +85,7 @@ fn index_ends<const M: usize, const B: usize>(
         }
         Ends { index, positions: entries.into_iter().map(|entry| entry.2).collect() }
     };
-    by_end.into_iter().map(index).collect()
+    growth.network.pricer.workers.map_batched(1, &by_end, index)
 }
 
 fn join_halves<const M: usize, const B: usize>(
@@ -125,15 +129,19 @@ fn join_halves<const M: usize, const B: usize>(
             return Err(Abort::TooHard);
         }
     }
-    let (mut pool, mut stops) = (Pool::default(), Route::new());
-    for (route, _) in routes.survivors() {
-        stops.clear();
-        stops.extend(forward.trace(route.before as usize));
-        stops.reverse();
-        stops.extend(backward.trace(route.first as usize));
-        pool.push(&stops);
-    }
-    Ok(pool)
+    let halves: Vec<(u32, u32)> = routes.survivors().map(|(route, _)| (route.before, route.first)).collect();
+    let parts = workers.map_batched(1, &halves.chunks(TRACED_BATCH).collect::<Vec<_>>(), |halves| {
+        let (mut part, mut stops) = (Pool::default(), Route::new());
+        for &(head, tail) in *halves {
+            stops.clear();
+            stops.extend(forward.trace(head as usize));
+            stops.reverse();
+            stops.extend(backward.trace(tail as usize));
+            part.push(&stops);
+        }
+        part
+    });
+    Ok(Pool::concat(parts))
 }
 
 /// Adds to `found` the routes that begin with one forward path and pass the middle on its next arc.

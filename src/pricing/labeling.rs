@@ -166,7 +166,6 @@ impl<'a, const M: usize, const B: usize> Labeling<'a, M, B> {
     pub fn advance(&mut self, completion: Option<Completion<M, B>>, most_work: u64) -> Result<(), Abort> {
         let (pricer, began) = (self.network.pricer, self.work);
         let mut expected = self.last_layer_work;
-
         for number in 0..pricer.resource.most_passes {
             let Self { network, direction, keep, shift, .. } = *self;
             let pass = Pass {

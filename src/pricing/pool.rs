@@ -31,6 +31,15 @@ impl Pool {
         self.ends.push(self.stops.len() as u32);
     }
 
+    pub fn concat(parts: Vec<Self>) -> Self {
+        let mut whole = Self::default();
+        for part in parts {
+            whole.ends.extend(part.ends.iter().map(|end| end + whole.stops.len() as u32));
+            whole.stops.extend(part.stops);
+        }
+        whole
+    }
+
     fn stops(&self, position: usize) -> &[u16] {
         let start = position.checked_sub(1).map_or(0, |before| self.ends[before]);
         &self.stops[start as usize..self.ends[position] as usize]

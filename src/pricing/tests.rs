@@ -79,8 +79,7 @@ impl Case {
 fn exact_pricing_finds_the_cheapest_walk_in_every_mode() {
     let mut negative = 0;
     for case in (0..120).map(Case::new) {
-        let (prices, mut pricer) =
-            (case.prices(), Pricer::new(&case.instance, Workers::new(1, &|| false), true));
+        let (prices, mut pricer) = (case.prices(), Pricer::new(&case.instance, Workers::single(), true));
         let all: Vec<(i64, Route)> =
             walks(&case.instance).into_iter().map(|walk| (case.reduced_cost(&walk), walk)).collect();
         for space in case.spaces(&pricer) {
@@ -91,7 +90,7 @@ fn exact_pricing_finds_the_cheapest_walk_in_every_mode() {
                 .min();
             negative += usize::from(least.is_some());
             for bidirectional in [true, false] {
-                pricer = Pricer::new(&case.instance, Workers::new(1, &|| false), bidirectional);
+                pricer = Pricer::new(&case.instance, Workers::single(), bidirectional);
                 let mut price = |simd| {
                     pricer.simd = simd;
                     pricer
@@ -128,7 +127,7 @@ fn fixing_sieves_and_enumeration_keep_the_best_route_of_each_set_in_the_gap() {
     let (mut listed, mut fixed, mut shortlisted) = (0, 0, 0);
     for case in (0..120).map(Case::new) {
         let (instance, prices, most) = (&case.instance, case.prices(), 10 * SCALE);
-        let pricer = Pricer::new(instance, Workers::new(1, &|| false), true);
+        let pricer = Pricer::new(instance, Workers::single(), true);
         let mut by_set: BTreeMap<VertexSet, Vec<Route>> = BTreeMap::new();
         for route in walks(instance).into_iter().filter(|walk| cycles_of(walk).next().is_none()) {
             by_set.entry(route.iter().copied().collect()).or_default().push(route);
@@ -181,7 +180,7 @@ fn fixing_sieves_and_enumeration_keep_the_best_route_of_each_set_in_the_gap() {
 fn tabu_search_finds_feasible_routes_with_their_reduced_costs() {
     let mut found = 0;
     for case in (0..120).step_by(4).map(Case::new) {
-        let pricer = Pricer::new(&case.instance, Workers::new(1, &|| false), true);
+        let pricer = Pricer::new(&case.instance, Workers::single(), true);
         let starts: Vec<(f64, Route)> =
             case.instance.customers().map(|customer| (1.0, vec![customer])).collect();
         for (cost, route) in

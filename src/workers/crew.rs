@@ -1,30 +1,37 @@
 //! Threads that join their owner in one task after another.
 //!
-//! A pass of labeling takes tens of microseconds, which is less than waking a thread does. So the
-//! helpers poll for the next task, and sleep only once none has come for a while.
+//! A pivot or a pass of labeling takes tens of microseconds, which is less than waking a thread does.
+//! So the helpers poll for the next task, and sleep only once none has come for a while.
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::atomic::Ordering::SeqCst;
 use std::sync::atomic::{AtomicBool, AtomicU64};
-use std::sync::{Arc, PoisonError, RwLock, TryLockError};
+use std::sync::{Arc, RwLock, TryLockError};
 use std::thread::{self, JoinHandle};
 use std::time::{Duration, Instant};
 
 /// How long a helper polls before it sleeps: longer than most solves of the master.
 const VIGIL: Duration = Duration::from_millis(50);
+/// The polls before a waiting thread offers its core to others, which delays its answer.
+const EAGER_POLLS: u32 = 1000;
 
 /// Called with the number of each thread that takes part; the owner's is zero.
 type Task<'a> = &'a (dyn Fn(usize) + Sync);
+
+/// A value on cache lines of its own, so that polling it does not slow the writers of another.
+#[derive(Default)]
+#[repr(align(128))]
+struct Apart<T>(T);
 
 #[derive(Default)]
 struct Board {
     /// A helper holds a read lock for as long as it uses the task.
     task: RwLock<Option<Task<'static>>>,
     /// The number of tasks so far.
-    posted: AtomicU64,
-    is_taken: AtomicBool,
+    posted: Apart<AtomicU64>,
+    is_taken: Apart<AtomicBool>,
     has_panicked: AtomicBool,
-    is_closed: AtomicBool,
+    is_closed: Apart<AtomicBool>,
 }
 
 pub(super) struct Crew {
@@ -43,21 +50,29 @@ impl Crew {
         Self { helpers: (1..threads).map_while(spawn).collect(), board }
     }
 
-    /// The right to post a task; `None` if there is no helper, or a task is running already.
+    pub fn size(&self) -> usize {
+        self.helpers.len() + 1
+    }
+
+    /// Whether there is a helper, and no task is running.
+    pub fn is_free(&self) -> bool {
+        !self.helpers.is_empty() && !self.board.is_taken.0.load(SeqCst)
+    }
+
+    /// The right to post a task, if the crew is free.
     pub fn engage(&self) -> Option<Engagement<'_>> {
-        let is_free = !self.helpers.is_empty() && !self.board.is_taken.swap(true, SeqCst);
-        is_free.then(|| Engagement(self))
+        (self.is_free() && !self.board.is_taken.0.swap(true, SeqCst)).then(|| Engagement(self))
     }
 
     fn wake(&self) {
-        self.board.posted.fetch_add(1, SeqCst);
+        self.board.posted.0.fetch_add(1, SeqCst);
         self.helpers.iter().for_each(|helper| helper.thread().unpark());
     }
 }
 
 impl Drop for Crew {
     fn drop(&mut self) {
-        self.board.is_closed.store(true, SeqCst);
+        self.board.is_closed.0.store(true, SeqCst);
         self.wake();
         self.helpers.drain(..).for_each(|helper| _ = helper.join());
     }
@@ -82,18 +97,19 @@ impl Engagement<'_> {
 impl Drop for Engagement<'_> {
     fn drop(&mut self) {
         self.0.board.set(None);
-        self.0.board.is_taken.store(false, SeqCst);
+        self.0.board.is_taken.0.store(false, SeqCst);
     }
 }
 
 impl Board {
     /// Waits, without sleeping, for the helpers that are still at the last task.
     fn set(&self, task: Option<Task<'static>>) {
+        let mut polls = 0;
         let mut slot = loop {
             match self.task.try_write() {
                 Ok(slot) => break slot,
                 Err(TryLockError::Poisoned(poisoned)) => break poisoned.into_inner(),
-                Err(TryLockError::WouldBlock) => thread::yield_now(),
+                Err(TryLockError::WouldBlock) => pause(&mut polls),
             }
         };
         *slot = task;
@@ -101,16 +117,30 @@ impl Board {
 
     fn serve(&self, number: usize) {
         let mut seen = 0;
-        while !self.is_closed.load(SeqCst) {
-            let since = Instant::now();
-            while self.posted.load(SeqCst) == seen && !self.is_closed.load(SeqCst) {
-                if since.elapsed() < VIGIL { thread::yield_now() } else { thread::park() }
+        while !self.is_closed.0.load(SeqCst) {
+            let (since, mut polls) = (Instant::now(), 0);
+            while self.posted.0.load(SeqCst) == seen {
+                if polls < EAGER_POLLS || since.elapsed() < VIGIL {
+                    pause(&mut polls)
+                } else {
+                    thread::park()
+                }
             }
-            seen = self.posted.load(SeqCst);
-            let slot = self.task.read().unwrap_or_else(PoisonError::into_inner);
+            seen = self.posted.0.load(SeqCst);
+            // The lock is refused only while a task is being taken down, or the next one put up.
+            let Ok(slot) = self.task.try_read() else { continue };
             if slot.is_some_and(|task| catch_unwind(AssertUnwindSafe(|| task(number))).is_err()) {
                 self.has_panicked.store(true, SeqCst);
             }
         }
+    }
+}
+
+fn pause(polls: &mut u32) {
+    if *polls < EAGER_POLLS {
+        *polls += 1;
+        std::hint::spin_loop();
+    } else {
+        thread::yield_now();
     }
 }

@@ -2,9 +2,15 @@
 
 mod crew;
 
+use std::convert::Infallible;
+use std::sync::atomic::AtomicBool;
+use std::sync::atomic::Ordering::Relaxed;
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use crew::Crew;
+
+/// The polls for which the owner leaves the second item of a pair to its helper.
+const PATIENCE: usize = 200;
 
 pub(crate) struct Workers<'a> {
     crew: Crew,
@@ -25,6 +31,44 @@ impl<'a> Workers<'a> {
         (self.stop)()
     }
 
+    #[cfg(test)]
+    pub fn single() -> Self {
+        Self::new(1, &|| false)
+    }
+
+    /// Whether a second thread would take on work now.
+    pub fn has_idle_thread(&self) -> bool {
+        self.crew.is_free()
+    }
+
+    /// Calls `work` with both items: if `share`, with the second on a helper. That is always the same
+    /// one, so each item's data stays in one core's cache from call to call.
+    pub fn both<T: Send>(&self, share: bool, [first, second]: [T; 2], work: impl Fn(T) + Sync) {
+        let Some(crew) = share.then(|| self.crew.engage()).flatten() else {
+            return [first, second].into_iter().for_each(work);
+        };
+        let (second, is_begun) = (Mutex::new(Some(second)), AtomicBool::new(false));
+        let finish = || {
+            is_begun.store(true, Relaxed);
+            let item = lock(&second).take();
+            item.into_iter().for_each(&work);
+        };
+        let help = |thread| {
+            if thread == 1 {
+                finish();
+            }
+        };
+        crew.run(&help, || {
+            work(first);
+            for _ in (0..PATIENCE).take_while(|_| !is_begun.load(Relaxed)) {
+                std::hint::spin_loop();
+            }
+            if !is_begun.load(Relaxed) {
+                finish();
+            }
+        });
+    }
+
     /// Calls `work` with each item and its position: on all threads if `share`, unless an outer call
     /// has them. What it leaves in its scratch value must not matter to a later call.
     ///
@@ -38,27 +82,37 @@ impl<'a> Workers<'a> {
         work: impl Fn(&mut S, usize, &mut T) -> Result<(), E> + Sync,
     ) -> Result<(), E> {
         let errors = Mutex::new(Vec::new());
-        let goes_on = |scratch: &mut S, (position, item)| match work(scratch, position, item) {
+        let goes_on = |scratch: &mut S, (position, item): (usize, &mut T)| match work(scratch, position, item)
+        {
             Ok(()) => true,
             Err(error) => {
                 lock(&errors).push((position, error));
                 !self.must_stop()
             }
         };
-        let mut items = items.iter_mut().enumerate();
+        let work_off = |scratch: &mut S, (first, items): (usize, &mut [T])| {
+            (first..).zip(items).all(|item| goes_on(scratch, item))
+        };
         if let Some(crew) = share.then(|| self.crew.engage()).flatten() {
             // Threads work from both ends, so each tends to get the items that are still in its cache.
-            let items = Mutex::new(items);
-            let next = |thread: usize| match thread % 2 {
-                0 => lock(&items).next(),
-                _ => lock(&items).next_back(),
+            // They take ever smaller portions, which needs few locks and lets them end together.
+            let (left, portions) = (Mutex::new((0, items)), 2 * self.crew.size());
+            let next = |thread: usize| {
+                let (first, items) = &mut *lock(&left);
+                let count = items.len().div_ceil(portions);
+                let portion = if thread.is_multiple_of(2) {
+                    (std::mem::replace(first, *first + count), items.split_off_mut(..count)?)
+                } else {
+                    (*first + items.len() - count, items.split_off_mut(items.len() - count..)?)
+                };
+                (count > 0).then_some(portion)
             };
             let drain = |thread, scratch: &mut S| {
-                while next(thread).is_some_and(|item| goes_on(scratch, item)) {}
+                while next(thread).is_some_and(|portion| work_off(scratch, portion)) {}
             };
             crew.run(&|thread| drain(thread, &mut S::default()), || drain(0, scratch));
         } else {
-            while items.next().is_some_and(|item| goes_on(scratch, item)) {}
+            work_off(scratch, (0, items));
         }
         let errors = errors.into_inner().unwrap_or_else(PoisonError::into_inner);
         errors.into_iter().min_by_key(|(position, _)| *position).map_or(Ok(()), |(_, error)| Err(error))
@@ -77,6 +131,25 @@ impl<'a> Workers<'a> {
         })?;
         Ok(results.into_iter().flatten().collect())
     }
+
+    /// The results of `work` for `items`, in order. A thread takes `batch` of them at a time.
+    pub fn map_batched<I: Sync, T: Send + Default>(
+        &self,
+        batch: usize,
+        items: &[I],
+        work: impl Fn(&I) -> T + Sync,
+    ) -> Vec<T> {
+        if items.len() <= batch || !self.has_idle_thread() {
+            return items.iter().map(work).collect();
+        }
+        let mut results: Vec<T> = items.iter().map(|_| T::default()).collect();
+        let mut batches: Vec<_> = items.chunks(batch).zip(results.chunks_mut(batch)).collect();
+        let Ok(()) = self.for_each(true, &mut batches, &mut (), |(), _, (items, results)| {
+            items.iter().zip(results.iter_mut()).for_each(|(item, result)| *result = work(item));
+            Ok::<(), Infallible>(())
+        });
+        results
+    }
 }
 
 #[cfg(test)]
@@ -90,6 +163,21 @@ mod tests {
                 let sum = |last| Ok::<usize, ()>(workers.map(true, last + 1, Ok::<_, ()>)?.into_iter().sum());
                 let expected = (0..count).map(|last| last * (last + 1) / 2).collect();
                 assert_eq!(workers.map(true, count, sum), Ok(expected));
+            }
+        }
+    }
+
+    #[test]
+    fn pairs_and_batches_work_on_each_item_once() {
+        for workers in [1, 2, 5].map(|threads| Workers::new(threads, &|| false)) {
+            let mut calls = [0; 2];
+            for count in 1..500 {
+                workers.both(true, calls.each_mut(), |calls| *calls += 1);
+                assert_eq!(calls, [count; 2]);
+                let items: Vec<i32> = (0..count).collect();
+                assert!(
+                    workers.map_batched(7, &items, |item| -item).into_iter().eq((0..count).map(|item| -item))
+                );
             }
         }
     }

@@ -60,7 +60,7 @@ pub(super) fn edge_limits(flow: &ArcFlow) -> Vec<Constraint> {
 
 fn rows_of(search: &mut Search, family: CutFamily, flow: &ArcFlow, most: usize) -> Vec<EdgeCut> {
     search.state.work += WORK_PER_CUSTOMER * search.instance.customer_count() as u64;
-    separate_edge_cuts(family, search.instance, flow, most)
+    separate_edge_cuts(family, search.instance, flow, most, &search.pricer.workers)
         .into_iter()
         .filter_map(on_edges)
         .map(|cut| cut.1)

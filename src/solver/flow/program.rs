@@ -207,7 +207,7 @@ impl<'a> Program<'a> {
         pivot_limit: Option<u32>,
     ) -> Result<Option<f64>, Halt> {
         let watch = search.watch;
-        let status = self.lp.solve(simplex, pivot_limit, &|| watch.must_stop())?;
+        let status = self.lp.solve(simplex, pivot_limit, &search.pricer.workers)?;
         search.state.work += WORK_PER_SOLVE + self.lp.work;
         match status {
             LpStatus::Stopped => Err(watch.cause()),

@@ -114,7 +114,7 @@ fn gomory_cuts_keep_every_solution_and_raise_the_bound() {
     {
         let (settings, watch, mut observer) =
             (with(TwoIndex, &[RoundedCapacity, LargeMultistar]), Watch::new(&Limits::default(), 0.0), ());
-        let pricer = Pricer::new(&instance, Workers::new(1, &|| false), true);
+        let pricer = Pricer::new(&instance, Workers::single(), true);
         let mut search = Search::new(&settings, &watch, &pricer, Snapshot::default(), &mut observer);
         let mut program = Program::new(&Node::root(&mut search, Vec::new()), &search);
         let mut before = f64::INFINITY;

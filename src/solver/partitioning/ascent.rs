@@ -207,7 +207,7 @@ impl Evaluation<'_, '_> {
         let is_cutting =
             self.course.rounds > 4 && self.search.settings.cuts.contains(&CutFamily::RoundedCapacity);
         let mut cuts = if is_cutting {
-            separate_edge_cuts(CutFamily::RoundedCapacity, instance, &flow, NEW_CUTS)
+            separate_edge_cuts(CutFamily::RoundedCapacity, instance, &flow, NEW_CUTS, &self.pricer.workers)
         } else {
             Vec::new()
         };

@@ -105,7 +105,6 @@ impl Evaluation<'_, '_> {
     fn try_out(&mut self, trials: &mut [Trial], steps: usize) -> Result<(), Halt> {
         let (watch, routes, tally) = (self.search.watch, &*self.routes, self.course.tally);
         let (original, parent) = (&self.master, self.master.objective());
-
         let mut generation = Generation::new(
             self.search,
             original,

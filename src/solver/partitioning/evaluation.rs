@@ -48,9 +48,9 @@ pub(super) struct Evaluation<'s, 'a> {
 impl Node {
     pub fn evaluate(&mut self, search: &mut Search) -> Result<Verdict, Halt> {
         search.enter(Phase::Master);
-        let (instance, pricer) = (search.instance, search.pricer);
+        let pricer = search.pricer;
         let master =
-            Master::new(instance, std::mem::take(&mut self.model), ceiling_in(self.course.stage, search));
+            Master::new(pricer, std::mem::take(&mut self.model), ceiling_in(self.course.stage, search));
         let Self { routes, course, reserve, .. } = self;
         let mut evaluation =
             Evaluation { search, pricer, master, routes, course, reserve, focus: Focus::default() };
@@ -226,7 +226,6 @@ impl Evaluation<'_, '_> {
     pub fn accept(&mut self, proof: &Proof) {
         self.search.raise_bound(proof.bound, self.master.scale);
         let Routes::Priced(space) = &*self.routes else { return };
-
         let certificate = &mut self.search.record.certificate;
         let is_whole = self.course.fixed_at.is_none()
             && space.elementary != Some(Elementary::Genroute)

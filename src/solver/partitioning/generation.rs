@@ -249,7 +249,6 @@ fn spread(priced: Vec<(i64, Route)>, vertices: usize) -> Vec<Route> {
     let mut ranked: Vec<(u32, Route)> = Vec::new();
     for (_, route) in priced {
         let crowding = route.iter().map(|&customer| uses[customer]).sum::<u32>() / route.len() as u32;
-
         route.iter().for_each(|&customer| uses[customer] += 1);
         ranked.push((crowding, route));
     }

@@ -12,6 +12,7 @@ use serde::{Deserialize, Serialize};
 use crate::cuts::{Cut, CutFamily, EdgeCut, Row};
 use crate::lp::{Basis, Batch, Lp, LpSolver, LpStatus, Simplex};
 use crate::model::{Cost, DEPOT, Instance, Route};
+use crate::pricing::Pricer;
 use crate::solver::watch::{Halt, Watch};
 use crate::solver::{SolveError, plain_bounds};
 
@@ -26,6 +27,8 @@ const LARGEST_LP_COST: f64 = 1e6;
 const ESCALATION: (f64, f64) = (8.0, 1e7);
 /// The routes that the program has room for: so many for each row, and so many more.
 const ROOM: (usize, usize) = (4, 300);
+/// The routes whose coefficients one thread works out at a time.
+const BATCH: usize = 8;
 
 #[derive(Clone, Serialize, Deserialize)]
 pub(super) struct Column {
@@ -77,6 +80,7 @@ pub(super) struct Model {
 #[derive(Clone)]
 pub(super) struct Master<'a> {
     pub instance: &'a Instance,
+    pricer: &'a Pricer<'a>,
     pub model: Model,
     pub lp: Lp,
     /// The cost units in one unit of the program.
@@ -93,13 +97,14 @@ pub(super) struct Master<'a> {
 
 impl<'a> Master<'a> {
     /// Only solutions below `ceiling` matter.
-    pub fn new(instance: &'a Instance, mut model: Model, ceiling: Cost) -> Self {
-        let columns = std::mem::take(&mut model.columns);
+    pub fn new(pricer: &'a Pricer<'a>, mut model: Model, ceiling: Cost) -> Self {
+        let (instance, columns) = (pricer.instance, std::mem::take(&mut model.columns));
         let unit = (plain_bounds::lower(instance) as f64 / LARGEST_LP_COST).max(1.0);
         let (lp, scale, penalty) =
             (Lp::new(model.solver), super::duals::scale_for(instance), (1.25 * ceiling as f64 + 1.0) / unit);
         let mut master = Self {
             instance,
+            pricer,
             model,
             lp,
             unit,
@@ -222,13 +227,9 @@ impl<'a> Master<'a> {
 
     fn add_columns(&mut self, columns: Vec<Column>) {
         let mut batch = Batch::default();
-        for Column { route, banned } in &columns {
-            batch.column(
-                self.cost(route),
-                0.0,
-                if *banned { 0.0 } else { f64::INFINITY },
-                self.entries(route),
-            );
+        let entries = self.pricer.workers.map_batched(BATCH, &columns, |column| self.entries(&column.route));
+        for (Column { route, banned }, entries) in columns.iter().zip(entries) {
+            batch.column(self.cost(route), 0.0, if *banned { 0.0 } else { f64::INFINITY }, entries);
         }
         self.lp.add_columns(&batch);
         self.model.columns.extend(columns);
@@ -240,17 +241,21 @@ impl<'a> Master<'a> {
 
     /// Adds up to `most` of `routes`, in their order, that improve on the last solution; gives their number.
     pub fn add_improving(&mut self, routes: impl IntoIterator<Item = Route>, most: usize) -> usize {
-        let (mut batch, mut added) = (Batch::default(), Vec::new());
-        for route in routes {
-            let (cost, entries) = (self.cost(&route), self.entries(&route));
-            self.work += 1 + self.model.constraints.len() as u64 / 50;
-            if cost - entries.iter().map(|&(row, value)| self.lp.duals[row] * value).sum::<f64>() < -TOLERANCE
+        let (mut batch, mut added, mut routes) =
+            (Batch::default(), Vec::new(), routes.into_iter().peekable());
+        while added.len() < most && routes.peek().is_some() {
+            let next: Vec<Route> = routes.by_ref().take(most - added.len()).collect();
+            self.work += next.len() as u64 * (1 + self.model.constraints.len() as u64 / 50);
+            let columns = self.pricer.workers.map_batched(BATCH, &next, |route| {
+                let (cost, entries) = (self.cost(route), self.entries(route));
+                let worth: f64 = entries.iter().map(|&(row, value)| self.lp.duals[row] * value).sum();
+                (cost - worth < -TOLERANCE).then_some((cost, entries))
+            });
+            for (route, (cost, entries)) in
+                next.into_iter().zip(columns).filter_map(|(route, column)| Some((route, column?)))
             {
                 batch.column(cost, 0.0, f64::INFINITY, entries);
                 added.push(Column { route, banned: false });
-            }
-            if added.len() == most {
-                break;
             }
         }
         if !added.is_empty() {
@@ -305,12 +310,14 @@ impl<'a> Master<'a> {
         let mut batch = Batch::default();
         let mut rows: Vec<Vec<(usize, f64)>> =
             constraints.iter().map(|new| vec![(0, new.row.at_least() as f64)]).collect();
-        for (position, Column { route, .. }) in (self.first_route()..).zip(&self.model.columns) {
-            let visits = self.visits(route);
-            for (entries, new) in rows.iter_mut().zip(&constraints) {
-                let coefficient = coefficient(&new.row, route, &visits);
-                entries.extend((coefficient != 0).then_some((position, coefficient as f64)));
-            }
+        let columns =
+            self.pricer.workers.map_batched(4 * BATCH, &self.model.columns, |Column { route, .. }| {
+                let visits = self.visits(route);
+                let coefficients = constraints.iter().map(|new| coefficient(&new.row, route, &visits));
+                coefficients.enumerate().filter(|entry| entry.1 != 0).collect::<Vec<_>>()
+            });
+        for (position, entries) in (self.first_route()..).zip(columns) {
+            entries.into_iter().for_each(|(row, value)| rows[row].push((position, value as f64)));
         }
         rows.into_iter().for_each(|entries| batch.row(entries[0].1, f64::INFINITY, entries));
         self.work += (constraints.len() * self.model.columns.len()) as u64 / 50;
@@ -340,12 +347,12 @@ impl<'a> Master<'a> {
     pub fn set_fewest_routes(&mut self, fewest: usize, ceiling: Cost) {
         let mut model = self.to_model();
         model.fleet.0 = fewest;
-        *self = Self { work: self.work, ..Self::new(self.instance, model, ceiling) };
+        *self = Self { work: self.work, ..Self::new(self.pricer, model, ceiling) };
     }
 
     /// Solves the program, or with a `pivot_limit` works towards that.
     pub fn solve(&mut self, pivot_limit: Option<u32>, watch: &Watch) -> Result<(), Halt> {
-        let status = self.lp.solve(self.simplex, pivot_limit, &|| watch.must_stop())?;
+        let status = self.lp.solve(self.simplex, pivot_limit, &self.pricer.workers)?;
         self.work += self.lp.work;
         match status {
             LpStatus::Optimal | LpStatus::Unfinished => Ok(()),

@@ -12,6 +12,7 @@ use crate::pricing::{Neighbourhoods, cycles_of};
 use crate::solver::Relaxation::{Elementary, KCycle, PartialElementary, QRoute, TRoute};
 use crate::solver::testing::{optimum, preset, run};
 use crate::solver::{NgChoice, Settings, Start, Summary};
+use crate::workers::Workers;
 
 const PRESETS: [&str; 10] = [
     "bcm2008",
@@ -170,7 +171,7 @@ fn partitioning_bound(instance: &Instance, routes: &[Route]) -> f64 {
     }
     lp.add_rows(&rows);
     lp.add_columns(&columns);
-    assert_eq!(lp.solve(Simplex::Dual, None, &|| false), Ok(LpStatus::Optimal));
+    assert_eq!(lp.solve(Simplex::Dual, None, &Workers::single()), Ok(LpStatus::Optimal));
     lp.objective
 }
 

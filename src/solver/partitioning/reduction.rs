@@ -134,7 +134,7 @@ impl Evaluation<'_, '_> {
             .constraints
             .retain(|constraint| constraint.family.is_none() || seen.insert(constraint.row.clone()));
         model.basis.take_if(|_| model.constraints.len() < count);
-        self.master = Master::new(instance, model, self.search.ceiling());
+        self.master = Master::new(self.pricer, model, self.search.ceiling());
         (self.course.slow_rounds, self.course.new_states, self.course.saturated) = (0, 0, false);
     }
 }

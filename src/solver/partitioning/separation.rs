@@ -176,7 +176,7 @@ impl Evaluation<'_, '_> {
         let flow = flow_of(instance.vertex_count(), &relaxed.routes);
         let mut cuts = self.recall(relaxed, most, |row| matches!(row, Row::Edge(_)));
         for &family in &self.search.settings.cuts {
-            let found = separate_edge_cuts(family, instance, &flow, most);
+            let found = separate_edge_cuts(family, instance, &flow, most, &self.pricer.workers);
             self.course.tally.work += 10 * instance.vertex_count() as u64;
             cuts.extend(
                 found.into_iter().filter(|cut| violation(&cut.row, &relaxed.routes) > LEAST_VIOLATION),
