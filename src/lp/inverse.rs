@@ -14,8 +14,6 @@ use crate::workers::Workers;
 const NOISE: f64 = 1e-13;
 /// A column with no larger pivot than this depends on those before it.
 const SINGULAR: f64 = 1e-7;
-/// With fewer rows the inverse fits one core's cache, and a second thread costs more than it saves.
-pub(super) const SHARED_ROWS: usize = 350;
 
 /// What a pivot computes on its way, from the inverse as it was, for the steepest-edge weights.
 pub(super) enum ByProduct<'a> {
@@ -43,6 +41,8 @@ pub(super) struct Inverse {
     /// The chunks of a column in each half.
     stride: usize,
     halves: [Half; 2],
+    /// Whether a second thread takes one half. No result depends on it.
+    pub is_shared: bool,
     /// Pivots since it was computed afresh.
     pub age: u64,
     /// Chunks read or written, until the caller takes the count.
@@ -54,7 +54,7 @@ impl Inverse {
         let (stride, zeros) = (chunks_for(rows), |count| vec![Chunk::default(); count]);
         let (basic, slack_at) = ((0..rows).collect(), (0..rows).map(Some).collect());
         let halves = std::array::from_fn(|_| Half { chunks: zeros(rows * stride), shares: zeros(rows) });
-        let mut inverse = Self { basic, slack_at, stride, halves, age: 0, work: 0 };
+        let mut inverse = Self { basic, slack_at, stride, halves, is_shared: false, age: 0, work: 0 };
         (0..rows).for_each(|row| *inverse.entry_mut(row, row) = -1.0);
         inverse
     }
@@ -90,10 +90,6 @@ impl Inverse {
         Vector::zero(self.basic.len())
     }
 
-    pub fn is_worth_sharing(&self) -> bool {
-        self.basic.len() >= SHARED_ROWS
-    }
-
     fn count_columns(&mut self, columns: usize) {
         self.work += (2 * self.stride * columns) as u64;
     }
@@ -116,7 +112,7 @@ impl Inverse {
         workers: &Workers,
     ) {
         let ([first, second], stride) = (&mut result.0, self.stride);
-        workers.both(self.is_worth_sharing(), [(0, first), (1, second)], |(half, result)| {
+        workers.both(self.is_shared, [(0, first), (1, second)], |(half, result)| {
             let (chunks, slack_at, result) =
                 (&self.halves[half].chunks[..], &self.slack_at[..], &mut result[..]);
             vectorised(
@@ -138,7 +134,7 @@ impl Inverse {
 
     /// Adds `vector` times the inverse to `result`.
     pub fn add_transposed(&mut self, vector: &Vector, result: &mut [[f64; 1]], workers: &Workers) {
-        let (share, stride) = (self.is_worth_sharing(), self.stride);
+        let (share, stride) = (self.is_shared, self.stride);
         let [first, second] = &mut self.halves;
         workers.both(share, [(first, &vector.0[0]), (second, &vector.0[1])], |(half, vector)| {
             vectorised(
@@ -163,7 +159,7 @@ impl Inverse {
         let (mut sums, stride) = (self.vector(), self.stride);
         let [first, second] = &mut sums.0;
         let halves = [(first, &self.halves[0]), (second, &self.halves[1])];
-        workers.both(self.is_worth_sharing(), halves, |(sums, half)| {
+        workers.both(self.is_shared, halves, |(sums, half)| {
             vectorised(
                 #[inline(always)]
                 || {
@@ -180,7 +176,7 @@ impl Inverse {
     /// Puts the row at `position` into the first of each pair.
     pub fn row(&self, position: usize, result: &mut [[f64; 2]], workers: &Workers) {
         let is_second = locate(position).0 == 1;
-        workers.both(is_second && self.is_worth_sharing(), [&mut [], result], |result| {
+        workers.both(is_second && self.is_shared, [&mut [], result], |result| {
             for (row, [value, _]) in result.iter_mut().enumerate() {
                 let entry = self.entry(position, row);
                 *value = if entry.abs() > NOISE { entry } else { 0.0 };
@@ -197,7 +193,7 @@ impl Inverse {
         by_product: ByProduct,
         workers: &Workers,
     ) {
-        let (pivot, stride, share) = (column[position], self.stride, self.is_worth_sharing());
+        let (pivot, stride, share) = (column[position], self.stride, self.is_shared);
         column[position] = pivot - 1.0;
         let is_backward = matches!(by_product, ByProduct::Backward);
         let [first_sum, second_sum] = match by_product {

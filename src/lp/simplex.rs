@@ -31,6 +31,9 @@ const MOST_PHASES: u32 = 40;
 const CANDIDATES_PER_ROW: (f64, f64) = (0.8, 1.5);
 /// Beginning a column's product takes as long as this many of its entries.
 const ENTRIES_PER_COLUMN: usize = 12;
+/// A second thread pays from this many entries for each nanosecond of a handover: of the inverse, and
+/// of the matrix.
+const SHARED_ENTRIES: (f64, f64) = (120.0, 12.0);
 
 /// A nonbasic variable that may enter in this phase.
 #[derive(Clone, Copy)]
@@ -57,6 +60,8 @@ pub(super) struct Solver<'a> {
     program: &'a mut Program,
     pub inverse: &'a mut Inverse,
     workers: &'a Workers<'a>,
+    /// What `workers` last said of a handover.
+    handover: f64,
     /// The value at each position of the basis.
     pub values: Vector,
     pub duals: Vec<[f64; 1]>,
@@ -86,6 +91,7 @@ impl<'a> Solver<'a> {
             program,
             inverse,
             workers,
+            handover: f64::INFINITY,
             values,
             duals,
             reduced_costs,
@@ -160,6 +166,8 @@ impl<'a> Solver<'a> {
             *self.inverse = Inverse::new(self.program, self.workers);
             self.inverse.work += work;
         }
+        self.handover = self.workers.handover();
+        self.inverse.is_shared = self.program.rows.pow(2) as f64 > SHARED_ENTRIES.0 * self.handover;
         let program = &*self.program;
         let reduced = |(variable, [worth]): (&Variable, [f64; 1])| match variable.place {
             Place::Basic => 0.0,
@@ -182,11 +190,11 @@ impl<'a> Solver<'a> {
     /// The products of the variables' columns with `N` interleaved vectors.
     fn products<const N: usize>(
         &self,
-        variables: impl Iterator<Item = usize>,
+        variables: impl ExactSizeIterator<Item = usize>,
         vectors: &[[f64; N]],
     ) -> Vec<[f64; N]> {
         let program = &*self.program;
-        if !(self.inverse.is_worth_sharing() && self.workers.has_idle_thread()) {
+        if (self.effort_for(variables.len()) as f64) < SHARED_ENTRIES.1 * self.handover {
             return variables.map(|variable| program.dot(variable, vectors)).collect();
         }
         let variables: Vec<u32> = variables.map(|variable| variable as u32).collect();
@@ -206,7 +214,12 @@ impl<'a> Solver<'a> {
         [first, second].concat()
     }
 
-    fn candidate_variables(&self) -> impl Iterator<Item = usize> {
+    /// What the products of so many variables take on average, in entries.
+    fn effort_for(&self, count: usize) -> usize {
+        count * (self.program.indices.len() / self.program.variables.len().max(1) + ENTRIES_PER_COLUMN)
+    }
+
+    fn candidate_variables(&self) -> impl ExactSizeIterator<Item = usize> {
         self.candidates.iter().map(|candidate| candidate.variable)
     }
 
@@ -374,8 +387,7 @@ impl<'a> Solver<'a> {
         let variable = &mut self.program.variables[leaving.variable];
         variable.place = if leaving.direction > 0.0 { Place::Lower } else { Place::Upper };
         self.candidates.extend(variable.can_move().then_some(leaving));
-        let density = self.program.indices.len() / self.program.variables.len() + ENTRIES_PER_COLUMN;
-        self.entries_read += (self.candidates.len() * density + 10 * self.program.rows) as u64;
+        self.entries_read += (self.effort_for(self.candidates.len()) + 10 * self.program.rows) as u64;
     }
 
     fn dual(&mut self, perturbation: f64, last_pivot: u64) -> End {

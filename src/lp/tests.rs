@@ -3,7 +3,6 @@
 use rand::{RngExt, SeedableRng};
 use rand_pcg::Pcg64Mcg;
 
-use super::inverse::SHARED_ROWS;
 use super::{Batch, Lp, LpSolver, LpStatus, Simplex};
 use crate::workers::Workers;
 
@@ -104,8 +103,7 @@ fn the_dense_method_agrees_with_highs_through_random_edits() {
 #[test]
 fn threads_do_not_change_a_bit_of_the_solutions() {
     let [one, two, three] = [1, 2, 3].map(|threads| {
-        let (workers, mut lp) =
-            (Workers::new(threads, &|| false), covered(LpSolver::Auto, 2 * SHARED_ROWS as u64));
+        let (workers, mut lp) = (Workers::new(threads, &|| false), covered(LpSolver::Auto, 900));
         let solution = |step: u64| {
             (0..3).for_each(|part| edit(&mut lp, 3 * step + part));
             assert_eq!(lp.solve(Simplex::Dual, None, &workers), Ok(LpStatus::Optimal));
@@ -114,8 +112,7 @@ fn threads_do_not_change_a_bit_of_the_solutions() {
         (0..40).map(solution).collect::<Vec<_>>()
     });
     assert!(
-        one.iter().filter(|solution| solution.1.len() >= SHARED_ROWS && solution.2 > 0 && solution.4).count()
-            > 3
+        one.iter().filter(|solution| solution.1.len() >= 700 && solution.2 > 0 && solution.4).count() > 3
     );
     assert!(one == two && one == three);
 }

@@ -6,12 +6,13 @@
 
 use super::Abort;
 use super::graph::Graph;
-use super::half_paths::{Growth, HalfPaths, Path, Round};
+use super::half_paths::{Growth, HalfPaths, Path};
 use super::index::Index;
 use super::label::Label;
 use super::meeting::Meeting;
 use super::network::Direction;
 use super::pool::Pool;
+use super::round::Round;
 use super::sieve::Sieve;
 use crate::model::{DEPOT, Route};
 
@@ -97,7 +98,11 @@ fn join_halves<const M: usize, const B: usize>(
 ) -> Result<Pool, Abort> {
     let (workers, ends) = (&growth.network.pricer.workers, index_ends(growth, backward));
     let (began, count) = (*work, forward.paths.len());
-    let (mut routes, mut set) = (Round::<0, 0>::new(forward.words), vec![0; forward.words]);
+    let mut routes = Round::<0, 0>::new(forward.words);
+    let write_set = |route: &Path<0, 0>, set: &mut [u64]| {
+        let halves = forward.set(route.before as usize).iter().zip(backward.set(route.first as usize));
+        set.iter_mut().zip(halves).for_each(|(word, (head, tail))| *word = head | tail);
+    };
     // Each group of batches is a fair sample of the paths, so the first few foretell the whole.
     let groups = count.div_ceil(BATCH * BATCHES_AT_ONCE);
     for group in 0..groups {
@@ -110,17 +115,12 @@ fn join_halves<const M: usize, const B: usize>(
                     return Err(Abort::TooHard);
                 }
             }
+            work += 20 * found.len() as u64;
             if workers.must_stop() { Err(Abort::Stopped) } else { Ok((found, work)) }
         })?;
-        for (found, spent) in joined {
-            *work += spent + 20 * found.len() as u64;
-            for route in found {
-                let halves =
-                    forward.set(route.before as usize).iter().zip(backward.set(route.first as usize));
-                set.iter_mut().zip(halves).for_each(|(word, (head, tail))| *word = head | tail);
-                routes.insert(route, &set, false);
-            }
-        }
+        let (found, spent): (Vec<_>, Vec<u64>) = joined.into_iter().unzip();
+        *work += spent.iter().sum::<u64>();
+        routes.offer(&found, write_set, false, workers);
         // Routes through the same customers turn up in many groups, so their number grows more slowly.
         let remaining = groups as f64 / (group + 1) as f64;
         if routes.len() as f64 * remaining.powf(0.7) > allowance.routes as f64

@@ -6,13 +6,12 @@
 //! every node: the optimal solution that is shortest by that length then loses no route to
 //! dominance anywhere, whatever the branching constraints are.
 
-use rustc_hash::FxHashMap;
-
 use super::Abort;
 use super::graph::Graph;
 use super::label::Label;
 use super::labeling::Labeling;
 use super::network::{Direction, Link, Network, set_bit};
+use super::round::Round;
 use super::sieve::{MOST_SIEVES, Sieve};
 use crate::model::{Cost, DEPOT, Load};
 
@@ -20,7 +19,6 @@ use crate::model::{Cost, DEPOT, Load};
 const BATCH: usize = 256;
 /// Batches extended before their results are merged, which bounds the memory for candidates.
 const BATCHES_AT_ONCE: usize = 32;
-const NONE: u32 = u32::MAX;
 
 #[derive(Clone, Copy)]
 pub(super) struct Path<const M: usize, const B: usize> {
@@ -63,11 +61,15 @@ pub(super) struct HalfPaths<const M: usize, const B: usize> {
 }
 
 impl<const M: usize, const B: usize> HalfPaths<M, B> {
+    pub fn new(words: usize) -> Self {
+        Self { paths: Vec::new(), sets: Vec::new(), words }
+    }
+
     pub fn set(&self, path: usize) -> &[u64] {
         &self.sets[path * self.words..(path + 1) * self.words]
     }
 
-    fn push(&mut self, path: Path<M, B>, set: &[u64]) {
+    pub fn push(&mut self, path: Path<M, B>, set: &[u64]) {
         self.paths.push(path);
         self.sets.extend(set);
     }
@@ -80,65 +82,9 @@ impl<const M: usize, const B: usize> HalfPaths<M, B> {
     }
 }
 
-/// Paths that are compared with each other as they come.
-pub(super) struct Round<const M: usize, const B: usize> {
-    all: HalfPaths<M, B>,
-    /// The last path under each hash, and for each path the one before it.
-    latest: FxHashMap<u64, u32>,
-    earlier: Vec<u32>,
-    dropped: Vec<bool>,
-}
-
 fn scramble(value: u64) -> u64 {
     let mixed = (value + 1).wrapping_mul(0x9e37_79b9_7f4a_7c15);
     (mixed ^ mixed >> 29).wrapping_mul(0xbf58_476d_1ce4_e5b9).rotate_left(31)
-}
-
-impl<const M: usize, const B: usize> Round<M, B> {
-    pub fn new(words: usize) -> Self {
-        let (paths, sets, latest, earlier, dropped) = Default::default();
-        Self { all: HalfPaths { paths, sets, words }, latest, earlier, dropped }
-    }
-
-    pub fn len(&self) -> usize {
-        self.dropped.len()
-    }
-
-    pub fn survivors(&self) -> impl Iterator<Item = (&Path<M, B>, &[u64])> {
-        (0..self.len())
-            .filter(|&path| !self.dropped[path])
-            .map(|path| (&self.all.paths[path], self.all.set(path)))
-    }
-
-    /// Adds a path through `set` unless it is dominated, and drops those that it dominates. Without
-    /// `timed` the resource is the load, which paths through the same customers share.
-    pub fn insert(&mut self, path: Path<M, B>, set: &[u64], timed: bool) {
-        let latest = self.latest.entry(path.key.wrapping_add(path.end() as u64)).or_insert(NONE);
-        let beats = |a: &Path<M, B>, b: &Path<M, B>| {
-            a.length < b.length && (!timed || a.label.resource <= b.label.resource)
-        };
-        let (mut other, mut vacant) = (*latest, None);
-        while other != NONE {
-            let position = other as usize;
-            let rival = &self.all.paths[position];
-            if rival.end() == path.end() && self.all.set(position) == set {
-                if beats(rival, &path) {
-                    return;
-                } else if beats(&path, rival) {
-                    self.dropped[position] = true;
-                    vacant = Some(position);
-                }
-            }
-            other = self.earlier[position];
-        }
-        if let Some(position) = vacant {
-            (self.all.paths[position], self.dropped[position]) = (path, false);
-            return;
-        }
-        self.earlier.push(std::mem::replace(latest, self.dropped.len() as u32));
-        self.all.push(path, set);
-        self.dropped.push(false);
-    }
 }
 
 /// A link with the vertex that it leads to.
@@ -185,8 +131,8 @@ impl<'a, const M: usize, const B: usize> Growth<'a, M, B> {
     pub fn half_paths(&self, most_paths: usize, work: &mut u64) -> Result<HalfPaths<M, B>, Abort> {
         let (instance, workers) = (self.network.pricer.instance, &self.network.pricer.workers);
         let words = instance.vertex_count().div_ceil(64);
-        let (mut all, mut set) = (Round::new(words).all, vec![0; words]);
-        all.push(Path::START, &set);
+        let mut all = HalfPaths::new(words);
+        all.push(Path::START, &vec![0; words]);
         let mut extended = 0;
         while extended < all.paths.len() {
             let (mut next, last) = (Round::new(words), all.paths.len());
@@ -202,16 +148,16 @@ impl<'a, const M: usize, const B: usize> Growth<'a, M, B> {
                             .filter_map(|&step| self.extend(path, set, step, &mut work));
                         paths.extend(longer.map(|longer| Path { before: position as u32, ..longer }));
                     }
+                    work += 30 * paths.len() as u64;
                     if workers.must_stop() { Err(Abort::Stopped) } else { Ok((paths, work)) }
                 })?;
-                for (paths, spent) in results {
-                    *work += spent + 30 * paths.len() as u64;
-                    for path in paths {
-                        set.copy_from_slice(all.set(path.before as usize));
-                        set[path.end() / 64] |= 1 << (path.end() % 64);
-                        next.insert(path, &set, instance.is_timed());
-                    }
-                }
+                let (found, spent): (Vec<_>, Vec<u64>) = results.into_iter().unzip();
+                *work += spent.iter().sum::<u64>();
+                let write_set = |path: &Path<M, B>, set: &mut [u64]| {
+                    set.copy_from_slice(all.set(path.before as usize));
+                    set[path.end() / 64] |= 1 << (path.end() % 64);
+                };
+                next.offer(&found, write_set, instance.is_timed(), workers);
                 if last + next.len() > most_paths {
                     return Err(Abort::TooHard);
                 }

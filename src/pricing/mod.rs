@@ -18,6 +18,7 @@ mod pool;
 mod pricer;
 mod prices;
 mod resource;
+mod round;
 mod short_cycles;
 mod sieve;
 mod tabu;

@@ -6,6 +6,7 @@ use std::convert::Infallible;
 use std::sync::atomic::AtomicBool;
 use std::sync::atomic::Ordering::Relaxed;
 use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::time::Instant;
 
 use crew::Crew;
 
@@ -39,6 +40,17 @@ impl<'a> Workers<'a> {
     /// Whether a second thread would take on work now.
     pub fn has_idle_thread(&self) -> bool {
         self.crew.is_free()
+    }
+
+    /// The nanoseconds that it now takes to hand work to a second thread and get it back; infinite if
+    /// none is idle. That varies severalfold with the cores that the system has put the threads on.
+    pub fn handover(&self) -> f64 {
+        let trial = |_| {
+            let began = Instant::now();
+            self.both(true, [(), ()], |()| {});
+            began.elapsed().as_nanos() as f64
+        };
+        (0..if self.has_idle_thread() { 3 } else { 0 }).map(trial).fold(f64::INFINITY, f64::min)
     }
 
     /// Calls `work` with both items: if `share`, with the second on a helper. That is always the same
