@@ -102,7 +102,8 @@ def be_peer(case: Case, seconds: float, cutoff: int, folder: str, outbox: Connec
     answer = Answer("failed", error=f"status {model.status}: {model.message}")
     if model.status in PEER_STATUSES:
         routes = [route.point_ids[1:-1] for route in model.solution.routes]
-        cost, figures = model.solution.value if routes else None, model.statistics
+        # Its objective is an LP value, with that solver's rounding errors.
+        cost, figures = round(model.solution.value) if routes else None, model.statistics
         answer = Answer(PEER_STATUSES[model.status], figures.solution_time, cost, figures.best_lb, routes, own_peak())
     outbox.send(answer)
 
