@@ -3,7 +3,7 @@
 use std::sync::atomic::Ordering;
 
 use super::program::Program;
-use super::{Node, cutting, gomory, relax};
+use super::{Node, auto, cutting, gomory, relax};
 use crate::cuts::CutFamily::{self, FractionalCapacity, Gomory, LargeMultistar, Rank1, RoundedCapacity};
 use crate::model::testing::{awkward, brute_force, euclidean, with_windows};
 use crate::model::{Fleet, Instance, InstanceData, Matrix};
@@ -169,6 +169,17 @@ fn auto_stays_hands_over_at_the_root_or_starts_again() {
         }
     }
     assert_eq!(endings.len(), 4, "(branched, priced routes): {endings:?}");
+}
+
+#[test]
+fn a_root_only_run_takes_the_flow_root_only_where_pricing_would_stall() {
+    let [medium, long] = [13, 25].map(|length| Instance::new(euclidean(1, 60, length)));
+    let takes_flows = |instance: &Instance, root_only, smoothing| {
+        auto::is_worth_trying(instance, &Settings { root_only, smoothing, ..Settings::default() })
+    };
+    assert!(takes_flows(&medium, false, true) && takes_flows(&long, false, true));
+    assert!(!takes_flows(&medium, true, false) && !takes_flows(&long, true, true));
+    assert!(takes_flows(&long, true, false));
 }
 
 /// Interrupts a solve after some reports.
