@@ -48,6 +48,10 @@ impl Failure {
         Self { exit: Exit::FAILED, message: message.to_string() }
     }
 
+    pub fn message(&self) -> &str {
+        &self.message
+    }
+
     pub fn announce(self) -> Exit {
         say(format_args!("error: {}", self.message));
         self.exit

@@ -8,7 +8,7 @@ use super::output::{print, say};
 use super::progress::Progress;
 use super::report::study;
 use super::{Exit, Failure, cluster, status};
-use crate::experiment::{Plan, Pool, Signals, Task, execute};
+use crate::experiment::{Plan, Pool, Signals, Slurm, Task, execute};
 use crate::report::{Report, summary_table, write_terminal};
 use crate::store::{Record, State, Store};
 
@@ -49,7 +49,7 @@ pub(super) fn main(arguments: &Arguments, verbosity: u8) -> Result<Exit, Failure
         let store = arguments.options.store.open_if_any()?.filter(|_| !arguments.rerun);
         match arguments.slurm && !arguments.options.json {
             true => cluster::rehearse(&plan, &slurm, &arguments.options.store, store.as_ref(), verbosity)?,
-            false => rehearse(&plan, store.as_ref(), arguments)?,
+            false => rehearse(&plan, &slurm, store.as_ref(), arguments)?,
         }
         return Ok(Exit::SUCCESS);
     }
@@ -68,11 +68,14 @@ pub(super) fn main(arguments: &Arguments, verbosity: u8) -> Result<Exit, Failure
     Ok(exit)
 }
 
-fn rehearse(plan: &Plan, store: Option<&Store>, arguments: &Arguments) -> Result<(), Failure> {
+fn rehearse(plan: &Plan, slurm: &Slurm, store: Option<&Store>, arguments: &Arguments) -> Result<(), Failure> {
     let report = report_of(plan, store)?;
     status::show(&report, arguments.options.json)?;
     let runs = plan.runs.iter().zip(&report.rows);
-    let left = runs.filter(|(run, row)| run.config.has_work(&row.record, arguments.jobs.get())).count();
+    let left = match arguments.slurm {
+        true => cluster::unfinished(plan, slurm, store)?.len(),
+        false => runs.filter(|(run, row)| run.config.has_work(&row.record, arguments.jobs.get())).count(),
+    };
     say(format_args!("{left} of {} runs would be executed", plan.runs.len()));
     Ok(())
 }

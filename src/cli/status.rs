@@ -4,11 +4,15 @@ use std::collections::BTreeMap;
 
 use super::options::Selection;
 use super::output::print;
-use super::{Exit, Failure};
+use super::{Exit, Failure, cluster};
 use crate::report::{self, Report};
 
 pub(super) fn main(runs: &Selection) -> Result<Exit, Failure> {
-    show(&runs.read()?.0, runs.options.json)?;
+    let (report, store) = runs.read()?;
+    show(&report, runs.options.json)?;
+    if let Some(store) = &store {
+        cluster::warn_of_faults(store, report.rows.iter().map(|row| &row.record));
+    }
     Ok(Exit::SUCCESS)
 }
 

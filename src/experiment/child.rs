@@ -3,10 +3,10 @@
 use std::collections::VecDeque;
 use std::io::{self, BufRead, BufReader, Write};
 use std::os::unix::process::{CommandExt, ExitStatusExt};
-use std::path::PathBuf;
 use std::process::{Child, Command, Stdio};
 use std::sync::mpsc::Sender;
 
+use super::machine::own_program;
 use super::signals::STOPPING;
 use super::worker::{EVENT_MARK, Event, Job};
 use crate::store::to_json;
@@ -103,10 +103,4 @@ fn relay(output: io::PipeReader, send: impl Fn(Message)) {
     }
     last_words.retain(|line| !line.is_empty() && !line.contains("RUST_BACKTRACE"));
     send(Message::Closed(last_words.into()));
-}
-
-/// On Linux this very build, even if the file has been rebuilt or removed during a long sweep.
-fn own_program() -> io::Result<PathBuf> {
-    let link = PathBuf::from("/proc/self/exe");
-    if link.exists() { Ok(link) } else { std::env::current_exe() }
 }

@@ -45,6 +45,11 @@ impl Config {
     pub fn has_work(&self, record: &Record, jobs: usize) -> bool {
         record.has_work(self.limits.allowance(jobs), machine::provenance())
     }
+
+    /// The same for a sole worker on another machine, which has `memory` bytes if that is known.
+    pub fn has_work_within(&self, record: &Record, memory: Option<u64>) -> bool {
+        record.has_work(self.limits.allowance_of(memory, 1), machine::provenance())
+    }
 }
 
 /// The `[limits]` table.
@@ -65,9 +70,13 @@ impl Default for RunLimits {
 impl RunLimits {
     /// The limits of a run that shares the machine with `jobs − 1` others.
     pub fn allowance(&self, jobs: usize) -> Allowance {
+        self.allowance_of(machine::memory(), jobs)
+    }
+
+    fn allowance_of(&self, machine_memory: Option<u64>, jobs: usize) -> Allowance {
         let memory = match self.memory {
             Memory::Automatic => {
-                machine::memory().map(|all| (all as f64 * AUTOMATIC_MEMORY_SHARE) as u64 / jobs as u64)
+                machine_memory.map(|all| (all as f64 * AUTOMATIC_MEMORY_SHARE) as u64 / jobs as u64)
             }
             Memory::Unlimited => None,
             Memory::Given { bytes, .. } => Some(bytes),
@@ -154,7 +163,7 @@ impl From<Memory> for String {
 }
 
 /// Reads "1.5 GB" as decimal, and "8GiB" or Slurm's "8G" as binary.
-fn bytes_in(text: &str) -> Option<f64> {
+pub(super) fn bytes_in(text: &str) -> Option<f64> {
     let (number, unit) = text.split_at(text.find(char::is_alphabetic).unwrap_or(text.len()));
     let factor = match unit.trim().to_ascii_lowercase().as_bytes() {
         b"" | b"b" => 1.0,

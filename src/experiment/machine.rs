@@ -1,7 +1,7 @@
 //! What the program knows of itself and of the machine that it runs on.
 
 use std::fs;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::sync::LazyLock;
 use std::time::Instant;
 
@@ -19,6 +19,12 @@ pub(super) fn provenance() -> &'static Provenance {
         }
     });
     &PROVENANCE
+}
+
+/// On Linux this very build, even if the file has been rebuilt or removed during a long sweep.
+pub(super) fn own_program() -> std::io::Result<PathBuf> {
+    let link = PathBuf::from("/proc/self/exe");
+    if link.exists() { Ok(link) } else { std::env::current_exe() }
 }
 
 fn host() -> String {
@@ -43,12 +49,29 @@ pub(super) fn memory() -> Option<u64> {
             [libc::_SC_PHYS_PAGES, libc::_SC_PAGESIZE].map(|name| unsafe { libc::sysconf(name) });
         let physical = u64::try_from(pages).ok().map(|pages| pages * size as u64);
         let groups = fs::read_to_string("/proc/self/cgroup").unwrap_or_default();
-        let granted =
-            std::env::var("SLURM_MEM_PER_NODE").ok().and_then(|mebibytes| mebibytes.parse::<u64>().ok());
-        let granted = granted.filter(|&mebibytes| mebibytes > 0).map(|mebibytes| mebibytes << 20);
+        let granted = slurm_grant(|name| std::env::var(name).ok());
         physical.into_iter().chain(granted).chain(groups.lines().filter_map(group_limit)).min()
     });
     *MEMORY
+}
+
+/// The bytes that Slurm's variables grant on this node: outright, by the CPU or by the GPU.
+fn slurm_grant(variable: impl Fn(&str) -> Option<String>) -> Option<u64> {
+    // A count may go on, as in "4(x2),3". A size of zero stands for the whole node.
+    let number = |name: &str| {
+        let number: u64 = variable(name)?.split(['(', ',']).next()?.parse().ok()?;
+        (number > 0).then_some(number)
+    };
+    let each = |size: &str, counts: &[&str]| {
+        let count = counts.iter().find_map(|name| number(name)).unwrap_or(1);
+        Some(number(size)?.saturating_mul(count))
+    };
+    let mebibytes = [
+        number("SLURM_MEM_PER_NODE"),
+        each("SLURM_MEM_PER_CPU", &["SLURM_CPUS_ON_NODE", "SLURM_JOB_CPUS_PER_NODE", "SLURM_CPUS_PER_TASK"]),
+        each("SLURM_MEM_PER_GPU", &["SLURM_GPUS_ON_NODE"]),
+    ];
+    mebibytes.into_iter().flatten().min().map(|mebibytes| mebibytes.saturating_mul(1 << 20))
 }
 
 /// The tightest limit on a control group or its ancestors, given its line of `/proc/self/cgroup`.
@@ -82,5 +105,31 @@ pub(super) fn usage(start: Instant) -> Usage {
         wall_seconds: start.elapsed().as_secs_f64(),
         cpu_seconds: seconds(used.ru_utime) + seconds(used.ru_stime),
         peak_memory: own_peak.unwrap_or(used.ru_maxrss as u64) * unit,
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn each_way_of_granting_memory_counts() {
+        for (variables, mebibytes) in [
+            ("MEM_PER_NODE=500 CPUS_ON_NODE=4", Some(500)),
+            ("MEM_PER_CPU=200", Some(200)),
+            ("MEM_PER_CPU=200 CPUS_ON_NODE=2 CPUS_PER_TASK=1", Some(400)),
+            ("MEM_PER_CPU=200 JOB_CPUS_PER_NODE=4(x2),3", Some(800)),
+            ("MEM_PER_GPU=300 GPUS_ON_NODE=2 CPUS_ON_NODE=8", Some(600)),
+            ("MEM_PER_NODE=0 MEM_PER_CPU=200 CPUS_PER_TASK=3", Some(600)),
+            ("MEM_PER_NODE=9000 MEM_PER_CPU=200", Some(200)),
+            ("MEM_PER_NODE=0", None),
+            ("CPUS_ON_NODE=4", None),
+        ] {
+            let variable = |name: &str| {
+                let start = format!("{}=", name.strip_prefix("SLURM_")?);
+                variables.split(' ').find_map(|variable| Some(variable.strip_prefix(&start)?.into()))
+            };
+            assert_eq!(slurm_grant(variable), mebibytes.map(|size: u64| size << 20), "{variables}");
+        }
     }
 }

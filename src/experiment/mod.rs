@@ -15,11 +15,11 @@ pub(crate) mod presets;
 mod schema;
 mod setting;
 mod signals;
-mod slurm;
+pub(crate) mod slurm;
 mod sweep;
 mod worker;
 
-pub(crate) use config::Config;
+pub(crate) use config::{Config, Memory};
 pub(crate) use definition::Experiment;
 pub(crate) use execute::{ExecuteError, Pool, Task, Watcher, execute};
 pub(crate) use identity::key as run_key;
@@ -27,7 +27,7 @@ pub(crate) use layers::preset_config;
 pub(crate) use plan::{Plan, Run};
 pub(crate) use presets::{PRESETS, preset_text};
 pub(crate) use signals::Signals;
-pub(crate) use slurm::{Slurm, SlurmError, frozen_task, queued_keys};
+pub(crate) use slurm::{Slurm, SlurmError};
 pub(crate) use worker::{Pulse, work};
 
 use crate::formats::FormatError;

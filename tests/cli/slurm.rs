@@ -1,26 +1,32 @@
-//! A sweep on a real Slurm of one node, which the test starts on loopback and stops again.
+//! Sweeps on a real Slurm of one node, which each test starts on loopback and stops again.
 
 use std::fs;
 use std::net::TcpListener;
 use std::os::unix::fs::PermissionsExt;
+use std::path::PathBuf;
 use std::process::Command;
 
 use rusqlite::Connection;
 use serde_json::Value;
 
-use crate::lab::{BINARY, Done, LABOURED, Lab, Running, column, eventually, number};
+use crate::lab::{BINARY, Done, ENDLESS, LABOURED, Lab, Running, column, eventually, number};
 
 /// It must stay text in the job's name, in paths and in the batch script.
 const ODD: &str = "=a <b> & c_d 5%j 'e' \"f\" $(touch expanded)";
+/// What `sbatch` prints at an association's `MaxSubmitJobs`.
+const SUBMIT_REFUSAL: &str = "sbatch: error: AssocMaxSubmitJobLimit\nsbatch: error: Batch job submission \
+    failed: Job violates accounting/QOS policy (job submit limit, user's size and/or time limits)\n";
 
 struct Cluster<'a> {
     lab: &'a Lab,
     daemons: Vec<Running>,
+    /// Variables that the user has exported, for `vrplab` alone.
+    exported: Vec<(&'static str, &'static str)>,
 }
 
 impl<'a> Cluster<'a> {
     fn start(lab: &'a Lab) -> Self {
-        let mut cluster = Self { lab, daemons: Vec::new() };
+        let mut cluster = Self { lab, daemons: Vec::new(), exported: Vec::new() };
         let folder = lab.path("slurm").display().to_string();
         let word = |program, words| cluster.run(program, words).expect(0).stdout.trim().to_owned();
         let (user, host) = (word("id", "-un"), word("hostname", "-s"));
@@ -36,13 +42,16 @@ impl<'a> Cluster<'a> {
             format!("SlurmctldPidFile={folder}/slurmctld.pid\nSlurmdPidFile={folder}/slurmd.pid"),
             "ProctrackType=proctrack/linuxproc\nTaskPlugin=task/none\nMpiDefault=none\nMailProg=/bin/true"
                 .into(),
-            "SelectType=select/cons_tres\nSelectTypeParameters=CR_CPU\nSlurmdParameters=config_overrides"
+            "SelectType=select/cons_tres\nSelectTypeParameters=CR_CPU_Memory\nSlurmdParameters=config_overrides"
                 .into(),
             "SchedulerParameters=sched_interval=1,batch_sched_delay=0\nReturnToService=2\nMaxArraySize=3"
                 .into(),
+            "PreemptType=preempt/partition_prio\nPreemptMode=REQUEUE\nDefMemPerCPU=200".into(),
+            "SlurmctldParameters=preempt_send_user_signal".into(),
             format!("NodeName={host} NodeAddr=127.0.0.1 CPUs=4 RealMemory=8000 State=UNKNOWN"),
             format!("PartitionName=closed Nodes={host} Default=YES State=INACTIVE"),
-            format!("PartitionName=open Nodes={host} State=UP\n"),
+            format!("PartitionName=open Nodes={host} State=UP PriorityTier=1 GraceTime=600"),
+            format!("PartitionName=urgent Nodes={host} State=UP PriorityTier=2\n"),
         ];
         lab.write("slurm/slurm.conf", &configuration.join("\n"));
         fs::set_permissions(lab.path(""), fs::Permissions::from_mode(0o755)).unwrap();
@@ -61,7 +70,7 @@ impl<'a> Cluster<'a> {
 
     fn command(&self, program: &str, words: &str) -> Command {
         let mut command = self.lab.command_of(program, words);
-        let path = format!("{}:/usr/sbin", std::env::var("PATH").unwrap());
+        let path = format!("{}:{}:/usr/sbin", self.lab.path("bin").display(), std::env::var("PATH").unwrap());
         command.env("SLURM_CONF", self.lab.path("slurm/slurm.conf")).env("PATH", path);
         command
     }
@@ -78,7 +87,51 @@ impl<'a> Cluster<'a> {
     }
 
     fn vrplab(&self, words: &str) -> Done {
-        Running::start(self.command(BINARY, words).arg(format!("--store={ODD}/main.db"))).finish()
+        self.vrplab_at(BINARY, words)
+    }
+
+    fn vrplab_at(&self, binary: &str, words: &str) -> Done {
+        let mut command = self.command(binary, words);
+        command.arg(format!("--store={ODD}/main.db")).envs(self.exported.iter().copied());
+        Running::start(&mut command).finish()
+    }
+
+    /// Puts a script before one of Slurm's commands, which it can call as `real`.
+    fn wrap(&self, program: &str, script: &str) {
+        let name = format!("bin/{program}");
+        self.lab.write(
+            &name,
+            &format!("#!/bin/sh\nreal() {{ PATH=${{PATH#*:}} {program} \"$@\"; }}\n{script}\n"),
+        );
+        fs::set_permissions(self.lab.path(&name), fs::Permissions::from_mode(0o755)).unwrap();
+    }
+
+    /// One field of each task in the queue.
+    fn queue(&self, field: &str) -> Vec<String> {
+        let listed = self.run("squeue", &format!("--noheader --array --partition=open --Format={field}"));
+        listed.expect(0).stdout.split_whitespace().map(String::from).collect()
+    }
+
+    /// Lets the held tasks run, and waits for their end.
+    fn release_all(&self) {
+        let mut jobs = self.queue("ArrayJobID");
+        jobs.sort();
+        jobs.dedup();
+        self.run("scontrol", &format!("release {}", jobs.join(","))).expect(0);
+        self.await_empty_queue();
+    }
+
+    /// The files in the task folder that have this extension.
+    fn task_files(&self, extension: &str) -> Vec<PathBuf> {
+        let files = fs::read_dir(self.lab.path(&format!("{ODD}/main.db-tasks"))).unwrap();
+        files.map(|file| file.unwrap().path()).filter(|path| path.extension().unwrap() == extension).collect()
+    }
+
+    /// The memory limit of the last attempt at the store's only run, in MiB.
+    fn memory_limit(&self) -> f64 {
+        self.vrplab("status").expect(0);
+        let store = Connection::open(self.lab.path(&format!("{ODD}/main.db"))).unwrap();
+        store.query_row("SELECT memory_limit / 1048576.0 FROM runs", [], |row| row.get(0)).unwrap()
     }
 
     fn results(&self, words: &str) -> Vec<Value> {
@@ -174,9 +227,194 @@ fn a_cancelled_task_resumes_and_the_sweep_ends_as_a_local_one() {
 
     assert_eq!(cluster.vrplab("store prune --json").json()["task_stores"], 7);
     assert_eq!(cluster.results("report e.toml"), remote);
-    let logs = fs::read_dir(lab.path(&format!("{ODD}/main.db-tasks"))).unwrap();
-    assert_eq!(logs.filter(|file| file.as_ref().unwrap().path().extension().unwrap() == "log").count(), 8);
+    assert_eq!(cluster.task_files("log").len(), 8);
     assert!(!lab.path("expanded").exists());
+}
+
+/// A lab whose `e.toml` has these settings, and sends its tasks to the open partition.
+fn lab_with(settings: &str) -> Lab {
+    let lab = Lab::new();
+    lab.write("e.toml", &format!("slurm.partition = 'open'\n{settings}"));
+    lab
+}
+
+#[test]
+#[ignore = "needs Slurm: Debian's slurmctld, slurmd, slurm-client and munge"]
+fn a_task_that_is_preempted_with_a_grace_time_is_requeued_and_resumes() {
+    let lab = lab_with("store.checkpoint_seconds = 0.1");
+    let cluster = Cluster::start(&lab);
+    let endless = format!("e.toml --set instances={ENDLESS}");
+    let await_attempt = |count: usize| {
+        eventually(|| {
+            let run = cluster.results(&format!("status {endless}")).remove(0);
+            let attempts = run["attempts"].as_array().unwrap();
+            let has_saved = attempts.len() == count && number(&attempts[count - 1]["wall_seconds"]) > 0.0;
+            has_saved.then_some(run)
+        })
+    };
+    cluster.vrplab(&format!("run {endless} --slurm")).expect(0);
+    let before = await_attempt(1);
+
+    cluster.run("sbatch", "--partition=urgent --cpus-per-task=4 --wait --wrap=true").expect(0);
+    assert_eq!([cluster.queue("State"), cluster.queue("RestartCnt")], [["PENDING"], ["1"]]);
+    cluster.vrplab(&format!("run {endless} --slurm")).expect(0).says("1 runs are queued or running already");
+    // Slurm keeps a requeued job back for two minutes.
+    cluster.run("scontrol", &format!("update JobId={} StartTime=now", cluster.queue("JobID")[0])).expect(0);
+    let after = await_attempt(2);
+    assert_eq!(after["attempts"][0]["status"], "interrupted");
+    assert_eq!(after["resumed"], true);
+    assert!(number(&after["seconds"]) > number(&before["seconds"]));
+
+    // The same signal without a preemption, as at the end of `slurm.time`, ends the task for good.
+    cluster.run("scancel", "--batch --signal=TERM --partition=open").expect(0);
+    cluster.await_empty_queue();
+}
+
+#[test]
+#[ignore = "needs Slurm: Debian's slurmctld, slurmd, slurm-client and munge"]
+fn memory_that_is_granted_by_the_cpu_limits_a_run() {
+    let lab = lab_with("instances = ['scattered-30.vrp']\nproblem.customers = 12\nsolver.threads = 2");
+    let mut cluster = Cluster::start(&lab);
+    // As in a shell that is itself in a job.
+    cluster.exported = vec![("SLURM_MEM_PER_NODE", "50")];
+    cluster.vrplab("run e.toml --slurm").expect(0);
+    cluster.await_empty_queue();
+    assert_eq!(cluster.memory_limit(), 0.75 * 2.0 * 200.0);
+}
+
+#[test]
+#[ignore = "needs Slurm: Debian's slurmctld, slurmd, slurm-client and munge"]
+fn a_run_at_its_memory_limit_is_submitted_again_only_with_more_memory() {
+    let lab = lab_with("instances = ['scattered-30.vrp']\nslurm.memory = 2");
+    let cluster = Cluster::start(&lab);
+    let submit = |settings: &str| cluster.vrplab(&format!("run e.toml --slurm {settings}")).expect(0);
+    let state_after = |settings: &str| {
+        submit(settings).says("submitted 1 runs");
+        cluster.await_empty_queue();
+        cluster.results("status e.toml").remove(0)["status"].clone()
+    };
+    assert_eq!(state_after(""), "memory-limit");
+    submit("").says("nothing to submit").says("raise slurm.memory");
+    submit("--set slurm.memory=1").says("nothing to submit");
+    submit("--dry-run --json").says("0 of 1 runs");
+    // A submitting host that has less memory than the run had makes no difference either.
+    let mut small_host = cluster.command(BINARY, "run e.toml --slurm --dry-run --set slurm.memory=500");
+    small_host.arg(format!("--store={ODD}/main.db")).env("SLURM_MEM_PER_NODE", "1");
+    Running::start(&mut small_host).finish().expect(0).prints("--mem=500");
+
+    // Only a task can tell what this request is worth, and one is enough.
+    let by_the_cpu = "--set slurm.options=[--mem-per-cpu=3]";
+    assert_eq!(state_after(by_the_cpu), "memory-limit");
+    assert_eq!(cluster.memory_limit(), 0.75 * 3.0);
+    submit(by_the_cpu).says("nothing to submit").says("raise --mem-per-cpu in slurm.options");
+    assert_eq!(state_after("--set slurm.memory=500"), "optimal");
+}
+
+/// A true `MaxSubmitJobs` needs a database server, so a script counts the real queue in its place.
+#[test]
+#[ignore = "needs Slurm: Debian's slurmctld, slurmd, slurm-client and munge"]
+fn a_limit_on_submitted_jobs_lets_a_sweep_through_in_parts() {
+    let lab = lab_with("instances = ['*.vrp']\nproblem.customers = 12\nslurm.options = ['--hold']");
+    let cluster = Cluster::start(&lab);
+    lab.write("refusal", SUBMIT_REFUSAL);
+    cluster.wrap(
+        "sbatch",
+        "for word; do case $word in --array=0-*) last=${word#*0-};; esac; done
+         if [ $(($(squeue --noheader --array | wc -l) + last + 1)) -gt 2 ]; then cat refusal >&2; exit 1; fi
+         real \"$@\"",
+    );
+    for _ in 0..2 {
+        let refused = cluster.vrplab("run e.toml --slurm").expect(2).says("AssocMaxSubmitJobLimit");
+        refused.says("1 runs were not submitted").says("once some have ended");
+        assert_eq!(cluster.queue("State").len(), 2);
+    }
+    assert_eq!(cluster.task_files("sh").len(), 2);
+    cluster.release_all();
+    cluster.vrplab("run e.toml --slurm --set slurm.options=[]").expect(0).says("submitted 1 runs");
+    cluster.await_empty_queue();
+    assert_eq!(column(&cluster.results("status e.toml"), "/status"), ["optimal"; 3]);
+}
+
+#[test]
+#[ignore = "needs Slurm: Debian's slurmctld, slurmd, slurm-client and munge"]
+fn queued_tasks_are_seen_whatever_the_user_has_exported_and_on_any_cluster() {
+    let lab = lab_with("instances = ['*.vrp']\nslurm.options = ['--hold']");
+    let mut cluster = Cluster::start(&lab);
+    cluster.vrplab("run e.toml --slurm").expect(0).says("submitted 3 runs");
+    for filter in [
+        ("SQUEUE_PARTITION", "closed"),
+        ("SQUEUE_ACCOUNT", "other"),
+        ("SQUEUE_NAMES", "other"),
+        ("SQUEUE_USERS", "nobody"),
+        ("SQUEUE_STATES", "RUNNING"),
+        ("SQUEUE_LICENSES", "other"),
+    ] {
+        cluster.exported = vec![filter];
+        cluster.vrplab("run e.toml --slurm").expect(0).says("3 runs are queued");
+    }
+    cluster.exported.clear();
+    cluster.run("scancel", "--partition=open").expect(0);
+
+    // `--clusters` needs a database server too. These scripts make the real cluster the one called
+    // "far", and leave the local one empty.
+    let far_only = "for word; do shift; if [ \"$word\" = --clusters=far ]; then far=1; else set -- \"$@\" \"$word\"; fi; done
+                    [ -n \"$far\" ] || exit 0";
+    cluster.wrap("sbatch", &format!("{far_only}\necho \"$(real \"$@\");far\""));
+    cluster.wrap("squeue", &format!("{far_only}\necho 'CLUSTER: far'; real \"$@\""));
+    cluster.wrap("scontrol", &format!("{far_only}\nreal \"$@\""));
+    let six = "run e.toml --slurm --set sweep.seed=[1,2]";
+    let far = format!("{six} --set slurm.options=[--hold,--clusters=far]");
+    assert_eq!(cluster.vrplab(&format!("{far} --dry-run")).stdout.matches("--array=0-2").count(), 2);
+    cluster.vrplab(&far).expect(0).says("submitted 3 runs");
+    for again in [&far, six] {
+        cluster.vrplab(again).expect(0).says("6 runs are queued");
+    }
+
+    cluster.wrap("squeue", &format!("{far_only}\necho 'no such cluster' >&2; exit 1"));
+    cluster.vrplab(six).expect(2).says("If none of them is left, delete").says("far.cluster");
+    fs::remove_file(&cluster.task_files("cluster")[0]).unwrap();
+    cluster.vrplab(six).expect(0);
+    fs::remove_dir_all(lab.path("bin")).unwrap();
+}
+
+#[test]
+#[ignore = "needs Slurm: Debian's slurmctld, slurmd, slurm-client and munge"]
+fn tasks_run_the_build_that_submitted_them_and_status_tells_why_one_could_not() {
+    let lab = lab_with("instances = ['*.vrp']\nproblem.customers = 12\nslurm.options = ['--hold']");
+    let cluster = Cluster::start(&lab);
+    let states = || column(&cluster.results("status e.toml"), "/status");
+    cluster.vrplab("run e.toml --slurm").expect(0);
+    fs::remove_file(&cluster.task_files("bin")[0]).unwrap();
+    cluster.release_all();
+    let status = cluster.vrplab("status e.toml").expect(0).prints("3 pending");
+    status.says("the last tasks of 3 runs could not work").says("the program does not start");
+
+    cluster.run("cp", &format!("{BINARY} rebuilt")).expect(0);
+    let rebuilt = lab.path("rebuilt");
+    cluster.vrplab_at(rebuilt.to_str().unwrap(), "run e.toml --slurm").expect(0).says("submitted 3 runs");
+    assert_eq!(cluster.vrplab("status e.toml").stderr, "");
+    fs::write(rebuilt, "#!/bin/sh\nexit 1\n").unwrap();
+    fs::remove_file(&cluster.task_files("db")[0]).unwrap();
+    cluster.release_all();
+    assert_eq!(states().iter().filter(|state| *state == "optimal").count(), 2);
+    cluster.vrplab("status e.toml").expect(0).says("the last tasks of 1 runs could not work").says(".db");
+
+    cluster.vrplab("run e.toml --slurm --set slurm.options=[]").expect(0).says("submitted 1 runs");
+    cluster.await_empty_queue();
+    assert_eq!(states(), ["optimal"; 3]);
+}
+
+#[test]
+fn each_task_asks_for_the_cpus_of_its_own_run() {
+    let lab = lab_with(
+        "slurm.array_size = 9\n[[instances]]\nfiles = '*.vrp'\n[[instances]]\nfiles = '*.vrp'\nseed = 2\nsolver.threads = 2",
+    );
+    let printed =
+        lab.run("run e.toml --slurm --dry-run --set limits.memory=2G --set slurm.memory=1G").expect(0);
+    printed
+        .prints("'--array=0-2' '--cpus-per-task=1'")
+        .prints("'--array=0-2' '--cpus-per-task=2'")
+        .says("limits.memory is above slurm.memory");
 }
 
 #[test]
