@@ -8,6 +8,8 @@ mod integer_point;
 mod knowledge;
 mod outcome;
 mod partitioning;
+#[cfg(test)]
+mod pinned_tests;
 mod plain_bounds;
 #[cfg(test)]
 mod published_tests;

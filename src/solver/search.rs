@@ -17,7 +17,8 @@ use crate::model::{Cost, Instance, Route};
 use crate::pricing::Pricer;
 
 /// The first bytes of an encoded search. Change them with any type that the encoding holds.
-const ENCODING: &[u8] = b"vrplab search 1\n";
+/// `pinned.txt` has them beside digests of snapshots, so a test tells when that may be due.
+pub(super) const ENCODING: &[u8] = b"vrplab search 1\n";
 
 /// The part of a snapshot that only this module reads, but for the node in hand.
 #[derive(Default, Serialize, Deserialize)]
