@@ -1,189 +1,214 @@
-//! The fractions that a path holds for the cuts, 64 to a pair of words.
+//! The states of the non-robust cuts: the fraction that a path holds for each, 64 to a pair of words.
 //!
-//! A fraction is 0 to 3, so its two bits lie in a `low` and a `high` word and all 64 are added or
-//! compared by a few logical operations. Cuts whose memories share no vertex share a slot; a slot
-//! means what its vertex's [`Tariff`] says, and an arc clears the slots that it does not keep.
+//! A visit adds the customer's numerator to the state. When that reaches the denominator, the path pays
+//! the cut's penalty and keeps the remainder. An arc outside the cut's memory sets the state to zero
+//! (Pecin, Pessoa, Poggi and Uchoa 2017).
+//!
+//! A state is 0 to 3, so its two bits lie in a `low` and a `high` word and all 64 are added or compared by
+//! a few logical operations. Cuts whose memories share no vertex share a *slot*; a slot means what its
+//! vertex's [`CutPenalties`] say, and an arc clears the slots that it does not keep.
 
-use super::prices::Charge;
+use super::Price;
+use super::label::{set_bit, take_common_bit};
+use super::prices::NonRobustCut;
 use crate::cuts::Memory;
 use crate::model::{Matrix, VertexSet};
 
-/// The most cuts with states that pricing can charge at one vertex.
-pub(crate) const MOST_STATES: usize = 512;
-/// Bits of the rough prices that the vector filter adds up.
+/// The most non-robust cuts that pricing can charge at one vertex: the slots of the largest label.
+pub(crate) const MAX_CUT_STATES: usize = 512;
+/// The bits of the rough penalties that the vector filter adds up: more let fewer labels through to the
+/// exact test, and each takes a pass over the block.
 pub(super) const ROUGH_BITS: usize = 4;
+/// The unit of the rough penalties is at most the mean penalty over this: a finer one caps more penalties,
+/// and a coarser one rounds more of them to zero.
+const ROUGH_UNITS_PER_MEAN: i64 = 3;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) struct States<const B: usize> {
-    pub low: [u64; B],
-    pub high: [u64; B],
+pub(super) struct CutStates<const CUTS: usize> {
+    pub low: [u64; CUTS],
+    pub high: [u64; CUTS],
 }
 
-impl<const B: usize> States<B> {
-    pub const ZERO: Self = Self { low: [0; B], high: [0; B] };
+impl<const CUTS: usize> CutStates<CUTS> {
+    pub const ZERO: Self = Self { low: [0; CUTS], high: [0; CUTS] };
 
     #[inline(always)]
-    pub fn masked(&self, keep: &[u64; B]) -> Self {
+    pub fn masked(&self, kept: &[u64; CUTS]) -> Self {
         Self {
-            low: std::array::from_fn(|w| self.low[w] & keep[w]),
-            high: std::array::from_fn(|w| self.high[w] & keep[w]),
+            low: std::array::from_fn(|word| self.low[word] & kept[word]),
+            high: std::array::from_fn(|word| self.high[word] & kept[word]),
         }
     }
 
-    /// The slots of word `w` in which the fraction `(low, high)` is greater than this one.
+    /// The slots of `word` in which the state with the bits `low` and `high` is greater than this one.
     #[inline(always)]
-    pub fn exceeded_by(&self, w: usize, low: u64, high: u64) -> u64 {
-        high & !self.high[w] | !(high ^ self.high[w]) & low & !self.low[w]
+    pub fn exceeded_by(&self, word: usize, low: u64, high: u64) -> u64 {
+        high & !self.high[word] | !(high ^ self.high[word]) & low & !self.low[word]
     }
 }
 
 /// What the slots mean at one vertex.
 #[derive(Clone)]
-pub(super) struct Tariff<const B: usize> {
+pub(super) struct CutPenalties<const CUTS: usize> {
     /// What a visit adds.
-    gain: States<B>,
+    numerators: CutStates<CUTS>,
     /// The slots with denominator 2 and 3; the others have 4.
-    halves: [u64; B],
-    thirds: [u64; B],
-    sticky: [u64; B],
-    prices: [[i64; 64]; B],
-    /// Bit k of each price, rounded down to a multiple of `1 << rough_shift` and capped.
-    pub rough: [[u64; ROUGH_BITS]; B],
+    halves: [u64; CUTS],
+    thirds: [u64; CUTS],
+    keeps_fraction: [u64; CUTS],
+    penalties: [[Price; 64]; CUTS],
+    /// Bit k of each penalty, once that is rounded down to a multiple of `1 << rough_shift` and capped.
+    pub rough: [[u64; ROUGH_BITS]; CUTS],
     pub rough_shift: u32,
 }
 
-impl<const B: usize> Tariff<B> {
-    const FREE: Self = Self {
-        gain: States::ZERO,
-        halves: [0; B],
-        thirds: [0; B],
-        sticky: [0; B],
-        prices: [[0; 64]; B],
-        rough: [[0; ROUGH_BITS]; B],
+impl<const CUTS: usize> CutPenalties<CUTS> {
+    const NONE: Self = Self {
+        numerators: CutStates::ZERO,
+        halves: [0; CUTS],
+        thirds: [0; CUTS],
+        keeps_fraction: [0; CUTS],
+        penalties: [[Price::ZERO; 64]; CUTS],
+        rough: [[0; ROUGH_BITS]; CUTS],
         rough_shift: 0,
     };
 
-    /// The sum of the prices of some slots of word `w`.
+    /// The sum of the penalties of some slots of `word`.
     #[inline(always)]
-    pub fn price(&self, w: usize, mut slots: u64) -> i64 {
-        let mut sum = 0;
+    pub fn of_slots(&self, word: usize, mut slots: u64) -> Price {
+        let mut sum = Price::ZERO;
         while slots != 0 {
-            sum += self.prices[w][slots.trailing_zeros() as usize % 64];
+            sum += self.penalties[word][slots.trailing_zeros() as usize % 64];
             slots &= slots - 1;
         }
         sum
     }
 
     /// The most that holding `states` can cost a path over holding nothing.
-    pub fn liability(&self, states: &States<B>) -> i64 {
-        (0..B).map(|w| self.price(w, states.low[w] | states.high[w])).sum()
+    pub fn of_all_held(&self, states: &CutStates<CUTS>) -> Price {
+        (0..CUTS).map(|word| self.of_slots(word, states.low[word] | states.high[word])).sum()
     }
 
-    /// Adds this vertex's numerators to `states`, and gives the charge for the units completed.
+    /// Adds this vertex's numerators to `states`, and gives the penalties of the units completed.
     #[inline(always)]
-    pub fn visit(&self, states: &mut States<B>) -> i64 {
-        let mut charge = 0;
-        for w in 0..B {
-            let (halves, thirds) = (self.halves[w], self.thirds[w]);
-            let (low, carry) = (states.low[w] ^ self.gain.low[w], states.low[w] & self.gain.low[w]);
-            let either = states.high[w] ^ self.gain.high[w];
-            let (high, four) = (either ^ carry, states.high[w] & self.gain.high[w] | either & carry);
-            let unit = four | high & (halves | thirds & low);
-            states.low[w] = low & !(thirds & high) | thirds & four | unit & self.sticky[w];
-            states.high[w] = high & !(unit & (halves | thirds));
-            charge += self.price(w, unit);
+    pub fn visit(&self, states: &mut CutStates<CUTS>) -> Price {
+        let mut paid = Price::ZERO;
+        for word in 0..CUTS {
+            // A two-bit adder: the sum has the bits `ones`, `twos` and `fours`.
+            let ones = states.low[word] ^ self.numerators.low[word];
+            let carry = states.low[word] & self.numerators.low[word];
+            let one_high = states.high[word] ^ self.numerators.high[word];
+            let twos = one_high ^ carry;
+            let fours = states.high[word] & self.numerators.high[word] | one_high & carry;
+            // Where the sum reaches the denominator, that is taken off.
+            let (halves, thirds) = (self.halves[word], self.thirds[word]);
+            let completed = fours | twos & (halves | thirds & ones);
+            states.low[word] =
+                ones & !(thirds & twos) | thirds & fours | completed & self.keeps_fraction[word];
+            states.high[word] = twos & !(completed & (halves | thirds));
+            paid += self.of_slots(word, completed);
         }
-        charge
+        paid
     }
 
-    /// The greatest fractions that can be added to `states` without completing a unit.
+    /// The greatest states that can be added to `states` without completing a unit.
     #[inline(always)]
-    pub fn room(&self, states: &States<B>) -> States<B> {
-        States {
-            low: std::array::from_fn(|w| states.low[w] ^ !self.thirds[w]),
-            high: std::array::from_fn(|w| {
-                !(states.high[w] | self.halves[w] | self.thirds[w] & states.low[w])
+    pub fn room(&self, states: &CutStates<CUTS>) -> CutStates<CUTS> {
+        CutStates {
+            low: std::array::from_fn(|word| states.low[word] ^ !self.thirds[word]),
+            high: std::array::from_fn(|word| {
+                !(states.high[word] | self.halves[word] | self.thirds[word] & states.low[word])
             }),
         }
     }
 
-    fn enter(&mut self, slot: usize, charge: &Charge) {
-        let (w, bit) = (slot / 64, 1 << (slot % 64));
-        self.prices[w][slot % 64] = charge.price;
-        self.halves[w] |= if charge.denominator == 2 { bit } else { 0 };
-        self.thirds[w] |= if charge.denominator == 3 { bit } else { 0 };
-        self.sticky[w] |= if charge.sticky { bit } else { 0 };
+    fn enter(&mut self, slot: usize, cut: &NonRobustCut) {
+        self.penalties[slot / 64][slot % 64] = cut.penalty;
+        match cut.denominator {
+            2 => set_bit(&mut self.halves, slot),
+            3 => set_bit(&mut self.thirds, slot),
+            other => invariant!(other == 4, "a state of two bits cannot count to {other}"),
+        }
+        if cut.keeps_fraction {
+            set_bit(&mut self.keeps_fraction, slot);
+        }
     }
 
-    /// Picks a unit of about a quarter of the mean price: a finer one caps more prices, and a
-    /// coarser one rounds more of them to zero.
-    fn roughen(&mut self) {
-        let prices = self.prices.as_flattened();
-        let count = prices.iter().filter(|&&price| price > 0).count().max(1);
-        self.rough_shift = (prices.iter().sum::<i64>() / count as i64 / 3).max(1).ilog2();
-        for (slot, price) in prices.iter().enumerate() {
-            let rough = (price >> self.rough_shift).min((1 << ROUGH_BITS) - 1) as u64;
+    /// A rough penalty is never above the true one, so the filter loses no label.
+    fn set_rough_penalties(&mut self) {
+        let penalties = self.penalties.as_flattened();
+        let count = penalties.iter().filter(|&&penalty| penalty > Price::ZERO).count().max(1);
+        let mean = penalties.iter().copied().sum::<Price>() / count as i64;
+        self.rough_shift = (mean / ROUGH_UNITS_PER_MEAN).units().max(1).ilog2();
+        for (slot, penalty) in penalties.iter().enumerate() {
+            let rough = (penalty.units() >> self.rough_shift).min((1 << ROUGH_BITS) - 1) as u64;
             (0..ROUGH_BITS).for_each(|k| self.rough[slot / 64][k] |= (rough >> k & 1) << (slot % 64));
         }
     }
 }
 
-/// The slot of each charge. One that finds none is not charged, which only lowers reduced costs.
+/// The slot of each cut. One that finds none is not charged, which only lowers reduced costs.
 pub(super) struct Slots<'a> {
-    placed: Vec<(usize, &'a Charge<'a>, VertexSet)>,
-    vertices: usize,
+    placed: Vec<PlacedCut<'a>>,
+    vertex_count: usize,
+}
+
+struct PlacedCut<'a> {
+    cut: &'a NonRobustCut<'a>,
+    slot: usize,
+    /// Those at which a path can hold a state of it.
+    vertices: VertexSet,
 }
 
 impl<'a> Slots<'a> {
-    pub fn assign(charges: &'a [Charge<'a>], vertices: usize) -> Self {
-        let mut taken = vec![[0u64; MOST_STATES / 64]; vertices];
-        let place = |charge: &'a Charge<'a>| {
-            let mut reach: VertexSet = match charge.memory {
-                Memory::Full => (0..vertices).collect(),
+    pub fn assign(cuts: &'a [NonRobustCut<'a>], vertex_count: usize) -> Self {
+        let mut taken = vec![[0; MAX_CUT_STATES / 64]; vertex_count];
+        let place = |cut: &'a NonRobustCut<'a>| {
+            let mut vertices: VertexSet = match cut.memory {
+                Memory::Full => (0..vertex_count).collect(),
                 Memory::Vertices(set) => set.clone(),
                 Memory::Arcs(arcs) => {
                     arcs.iter().flat_map(|&(tail, head)| [tail.into(), head.into()]).collect()
                 }
             };
-            reach.extend(charge.rows.iter().map(|&(customer, _)| customer));
-            let slot = (0..MOST_STATES / 64).find_map(|w| {
-                let used = reach.iter().fold(0, |used, vertex| used | taken[vertex][w]);
-                (used != u64::MAX).then(|| w * 64 + used.trailing_ones() as usize)
-            })?;
-            reach.iter().for_each(|vertex| taken[vertex][slot / 64] |= 1 << (slot % 64));
-            Some((slot, charge, reach))
+            vertices.extend(cut.numerators.iter().map(|&(customer, _)| customer));
+            let slot = take_common_bit(&mut taken, vertices.iter())?;
+            Some(PlacedCut { cut, slot, vertices })
         };
-        Self { placed: charges.iter().filter_map(place).collect(), vertices }
+        Self { placed: cuts.iter().filter_map(place).collect(), vertex_count }
     }
 
     /// The words that the slots fill.
     pub fn words(&self) -> usize {
-        self.placed.iter().map(|(slot, ..)| slot / 64 + 1).max().unwrap_or(0)
+        self.placed.iter().map(|placed| placed.slot / 64 + 1).max().unwrap_or(0)
     }
 
-    pub fn tariffs<const B: usize>(&self) -> Vec<Tariff<B>> {
-        let mut tariffs = vec![Tariff::FREE; self.vertices];
-        for (slot, charge, reach) in &self.placed {
-            reach.iter().for_each(|vertex| tariffs[vertex].enter(*slot, charge));
-            for &(customer, numerator) in &charge.rows {
-                tariffs[customer].gain.low[slot / 64] |= u64::from(numerator & 1) << (slot % 64);
-                tariffs[customer].gain.high[slot / 64] |= u64::from(numerator >> 1) << (slot % 64);
+    /// One for each vertex.
+    pub fn penalties<const CUTS: usize>(&self) -> Vec<CutPenalties<CUTS>> {
+        let mut penalties = vec![CutPenalties::NONE; self.vertex_count];
+        for &PlacedCut { cut, slot, ref vertices } in &self.placed {
+            vertices.iter().for_each(|vertex| penalties[vertex].enter(slot, cut));
+            for &(customer, numerator) in &cut.numerators {
+                invariant!(numerator < cut.denominator, "a visit completes at most one unit");
+                let numerators = &mut penalties[customer].numerators;
+                numerators.low[slot / 64] |= u64::from(numerator & 1) << (slot % 64);
+                numerators.high[slot / 64] |= u64::from(numerator >> 1) << (slot % 64);
             }
         }
-        tariffs.iter_mut().for_each(Tariff::roughen);
-        tariffs
+        penalties.iter_mut().for_each(CutPenalties::set_rough_penalties);
+        penalties
     }
 
     /// The slots that each arc keeps.
-    pub fn kept<const B: usize>(&self) -> Matrix<[u64; B]> {
-        let mut everywhere = [0; B];
-        for (slot, ..) in self.placed.iter().filter(|(_, charge, _)| *charge.memory == Memory::Full) {
-            everywhere[slot / 64] |= 1 << (slot % 64);
+    pub fn kept<const CUTS: usize>(&self) -> Matrix<[u64; CUTS]> {
+        let mut everywhere = [0; CUTS];
+        for placed in self.placed.iter().filter(|placed| *placed.cut.memory == Memory::Full) {
+            set_bit(&mut everywhere, placed.slot);
         }
-        let mut kept = Matrix::filled(self.vertices, everywhere);
-        for (slot, charge, _) in &self.placed {
-            let mut keep = |tail: usize, head: usize| kept[(tail, head)][slot / 64] |= 1 << (slot % 64);
-            match charge.memory {
+        let mut kept = Matrix::filled(self.vertex_count, everywhere);
+        for placed in &self.placed {
+            let mut keep = |tail: usize, head: usize| set_bit(&mut kept[(tail, head)], placed.slot);
+            match placed.cut.memory {
                 Memory::Full => {}
                 Memory::Vertices(set) => {
                     let members: Vec<usize> = set.iter().collect();

@@ -2,19 +2,25 @@
 //!
 //! Decremental state-space relaxation (Righini and Salani 2008) forbids revisits to a set of critical
 //! customers, and adds those that the cheapest route repeats until it repeats none. GENROUTE takes
-//! the relaxation's labels as bounding functions and lists the elementary routes of negative reduced
+//! the relaxation's labels as completion bounds and lists the elementary routes of negative reduced
 //! cost; where they are too many, it forbids the relaxation's cheapest cycles and tries again.
+//!
+//! Both are exact because no elementary route is ever forbidden, and both end because each round forbids a
+//! cycle of the cheapest route.
 
 use serde::{Deserialize, Serialize};
 
-use super::enumeration::Allowance;
-use super::{Abort, Cycles, Effort, Focus, Neighbourhoods, Pricer, Prices, RouteSpace, Tally, cycles_of};
-use crate::model::Route;
+use super::{
+    Abort, CycleRule, Effort, EnumerationLimits, Focus, Neighbourhoods, Price, PricedRoute, Pricer,
+    PricingProblem, PricingRequest, ReductionRequest, Statistics, cycles_of,
+};
+use crate::model::Instance;
 
-/// What GENROUTE may take in one pricing before its bounding functions are tightened instead.
-const GENROUTE_ALLOWANCE: Allowance = Allowance { paths: 30_000, routes: 60_000 };
-/// The routes that GENROUTE hands to the master, and the relaxed ones whose cycles it forbids.
+/// What GENROUTE may take in one pricing before its completion bounds are tightened instead.
+const GENROUTE_LIMITS: EnumerationLimits = EnumerationLimits { paths: 30_000, routes: 60_000 };
+/// The routes that GENROUTE hands to the master: many, since each call is dear.
 const GENROUTE_ROUTES: usize = 400;
+/// The relaxed routes whose cycles it forbids: more save rounds, and make labeling dearer.
 const ROUTES_TO_FORBID: usize = 20;
 
 /// How the elementary routes are found among those of a relaxation.
@@ -24,57 +30,78 @@ pub(crate) enum Elementary {
     Genroute,
 }
 
+impl Elementary {
+    /// A rule that forbids what `cycles` does, or about as much, and a cycle of the first of `routes`.
+    fn tighten(self, instance: &Instance, cycles: CycleRule, routes: &[PricedRoute]) -> CycleRule {
+        let mut neighbourhoods = match cycles {
+            CycleRule::Ng(neighbourhoods) => neighbourhoods,
+            CycleRule::KCycle(length) => Neighbourhoods::like_short_cycles(instance, length),
+        };
+        match self {
+            Self::Decremental => {
+                for (customer, _) in cycles_of(&routes[0].route) {
+                    neighbourhoods.make_critical(customer, usize::MAX);
+                }
+            }
+            Self::Genroute => {
+                let cheapest = routes.iter().take(ROUTES_TO_FORBID);
+                for (customer, between) in cheapest.flat_map(|priced| cycles_of(&priced.route)) {
+                    neighbourhoods.forbid(customer, between, usize::MAX);
+                }
+            }
+        }
+        CycleRule::Ng(neighbourhoods)
+    }
+}
+
 pub(super) fn is_elementary(route: &[usize]) -> bool {
     cycles_of(route).next().is_none()
 }
 
 impl Pricer<'_> {
-    /// As `price`. The relaxation that it has come to is left in `focus`.
+    /// As `price`. The rule on cycles that it has come to is left in `focus`.
     pub(super) fn price_elementary(
         &self,
-        (space, prices, method): (&RouteSpace, &Prices, Elementary),
-        (effort, most_work): (Effort, u64),
+        request: PricingRequest,
+        method: Elementary,
         focus: &mut Focus,
-        tally: &mut Tally,
-    ) -> Result<Vec<(i64, Route)>, Abort> {
-        let mut relaxed = RouteSpace { elementary: None, ..space.clone() };
-        if effort < Effort::Exact {
+        statistics: &mut Statistics,
+    ) -> Result<Vec<PricedRoute>, Abort> {
+        let mut relaxed = PricingProblem { elementary: None, ..request.problem.clone() };
+        if request.effort < Effort::Exact {
+            // A heuristic keeps so few labels that they can remember every customer.
             relaxed.cycles =
-                Cycles::Remembered(Neighbourhoods::shared(self.instance, self.instance.customers()));
-            return self.price((&relaxed, prices), (effort, most_work), focus, tally);
+                CycleRule::Ng(Neighbourhoods::with_critical(self.instance, self.instance.customers()));
+            return self.price(PricingRequest { problem: &relaxed, ..request }, focus, statistics);
         }
         loop {
-            relaxed.cycles = focus.relaxation.get_or_insert_with(|| space.cycles.clone()).clone();
-            let mut routes =
-                self.price((&relaxed, prices), (effort, most_work), &mut Focus::default(), tally)?;
-            if routes.first().is_none_or(|(_, route)| is_elementary(route)) {
-                routes.retain(|(_, route)| is_elementary(route));
+            relaxed.cycles =
+                focus.tightened_cycles.get_or_insert_with(|| request.problem.cycles.clone()).clone();
+            let relaxed_request = PricingRequest { problem: &relaxed, ..request };
+            let mut routes = self.price(relaxed_request, &mut Focus::default(), statistics)?;
+            if routes.first().is_none_or(|cheapest| is_elementary(&cheapest.route)) {
+                routes.retain(|priced| is_elementary(&priced.route));
                 return Ok(routes);
             }
             if method == Elementary::Genroute {
-                match self
-                    .reduce((&relaxed, prices), -1, Some(GENROUTE_ALLOWANCE), tally)
-                    .and_then(|reduction| reduction.pool)
-                {
-                    Ok(pool) => return Ok(pool.cheapest(prices, GENROUTE_ROUTES, &self.workers)),
-                    Err(Abort::Stopped) => return Err(Abort::Stopped),
-                    Err(Abort::TooHard) => {}
+                match self.genroute(relaxed_request, statistics) {
+                    Err(Abort::OverLimit) => {}
+                    result => return result,
                 }
             }
-            let mut sets = match std::mem::replace(&mut relaxed.cycles, Cycles::Short(2)) {
-                Cycles::Remembered(sets) => sets,
-                Cycles::Short(length) => Neighbourhoods::like_short_cycles(self.instance, length),
-            };
-            match method {
-                Elementary::Decremental => {
-                    cycles_of(&routes[0].1).for_each(|(customer, _)| _ = sets.share(customer, usize::MAX))
-                }
-                Elementary::Genroute => {
-                    let cycles = routes.iter().take(ROUTES_TO_FORBID).flat_map(|(_, route)| cycles_of(route));
-                    cycles.for_each(|(customer, between)| _ = sets.forbid(customer, between, usize::MAX));
-                }
-            }
-            focus.relaxation = Some(Cycles::Remembered(sets));
+            focus.tightened_cycles = Some(method.tighten(self.instance, relaxed.cycles, &routes));
         }
+    }
+
+    fn genroute(
+        &self,
+        request: PricingRequest,
+        statistics: &mut Statistics,
+    ) -> Result<Vec<PricedRoute>, Abort> {
+        let PricingRequest { problem, prices, .. } = request;
+        let negative =
+            ReductionRequest { problem, prices, threshold: -Price::UNIT, enumeration: Some(GENROUTE_LIMITS) };
+        let routes = self.reduce(negative, statistics)?.routes?;
+        Ok(routes.cheapest(prices, GENROUTE_ROUTES, &self.workers))
     }
 }

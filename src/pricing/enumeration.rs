@@ -1,191 +1,263 @@
-//! The elementary routes inside a gap, by GENROUTE (Baldacci, Christofides and Mingozzi 2008).
+//! Enumeration of the elementary routes within a threshold, by GENROUTE (Baldacci, Christofides and
+//! Mingozzi 2008).
 //!
-//! The first phase lists the half paths of each direction. The second joins them: every route has
-//! one arc at which it passes the middle of the resource or returns to the depot. Of the routes
-//! through the same customers only the shortest is kept.
+//! The first phase, in `half_paths`, lists the half paths of each direction. The second concatenates them:
+//! every route has one arc at which it passes the middle of the resource or returns to the depot. Of the
+//! routes through the same customers only the shortest is kept.
 
-use super::Abort;
+use super::bidirectional::Bidirectional;
+use super::earlier_duals::EarlierDuals;
 use super::graph::Graph;
-use super::half_paths::{Growth, HalfPaths, Path};
-use super::index::Index;
+use super::half_paths::{HalfPaths, PathExtension};
+use super::index::LabelIndex;
 use super::label::Label;
-use super::meeting::Meeting;
-use super::network::Direction;
-use super::pool::Pool;
-use super::round::Round;
-use super::sieve::Sieve;
+use super::network::{Direction, Network};
+use super::path_table::{Length, Path, PathTable};
+use super::work::{Counted, take_values};
+use super::{Abort, Price, RouteList};
 use crate::model::{DEPOT, Route};
 
-/// Forward paths that one thread joins at a time.
+/// The forward paths that one thread concatenates at a time.
 const BATCH: usize = 16;
-/// Batches in a group, whose routes are merged at once, which bounds the memory for duplicates.
+/// The batches in a group, whose routes are merged at once, which bounds the memory for duplicates.
 const BATCHES_AT_ONCE: usize = 64;
-/// Routes that one thread writes out at a time.
+/// The routes that one thread writes out at a time.
 const TRACED_BATCH: usize = 2048;
-/// Backward paths are indexed in this many layers of the resource.
-const LAYERS: i64 = 16;
-/// The steps that the joins may take for each path allowed.
-const STEPS_PER_PATH: u64 = 400;
+/// Backward paths are indexed in this many intervals of the resource: more skip more of those that are
+/// too late, and leave more blocks half empty.
+const INTERVALS: i64 = 16;
+/// The steps of testing a pair of half paths, and of offering a route to the table.
+const PAIRING_STEPS: u64 = 4;
+const OFFERING_STEPS: u64 = 20;
+/// The steps that the second phase may take for each path allowed, so that it costs about as much as a
+/// first phase that reaches its limit.
+const STEPS_PER_PATH: f64 = 400.0;
+/// Routes through the same customers turn up in many groups, so their number grows only with this power
+/// of the number of groups.
+const ROUTE_GROWTH: f64 = 0.7;
 
 /// When to give an enumeration up.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Allowance {
+pub(crate) struct EnumerationLimits {
+    /// The half paths of each direction.
     pub paths: usize,
     pub routes: usize,
 }
 
-/// The backward paths that end at one vertex, with the position of each among all of them.
-#[derive(Default)]
-struct Ends<const M: usize, const B: usize> {
-    index: Index<M, B>,
-    positions: Vec<usize>,
-}
-
-impl<const M: usize, const B: usize> Meeting<'_, M, B> {
-    /// The routes of reduced cost at most `most` over the arcs of `graph` that pass `sieves`. The
-    /// labels, which serve as the bounding functions, are complete.
+impl<const NG: usize, const CUTS: usize> Bidirectional<'_, NG, CUTS> {
+    /// The routes over the arcs of `graph` that are within `threshold`, and within those of
+    /// `earlier_duals`. The labels serve as the completion bounds.
     pub fn enumerate(
         &mut self,
         graph: &Graph,
-        sieves: &[Sieve],
-        most: i64,
-        allowance: Allowance,
-    ) -> Result<Pool, Abort> {
-        let (network, mut work) = (self.forward.network, 0);
-        let ahead = Growth::new(Direction::Forward, self.backward(), graph, sieves, most);
-        let mut join = || {
-            let forward = ahead.half_paths(allowance.paths, &mut work)?;
-            let behind = (!network.symmetric)
-                .then(|| Growth::new(Direction::Backward, &self.forward, graph, sieves, most));
-            let backward = behind.map(|growth| growth.half_paths(allowance.paths, &mut work)).transpose()?;
-            join_halves(&ahead, &forward, backward.as_ref().unwrap_or(&forward), allowance, &mut work)
-        };
-        let pool = join();
-        self.other_work += work;
-        pool
-    }
-}
-
-fn index_ends<const M: usize, const B: usize>(
-    growth: &Growth<M, B>,
-    paths: &HalfPaths<M, B>,
-) -> Vec<Ends<M, B>> {
-    let width = growth.network.horizon / 2 / LAYERS + 1;
-    let mut by_end = vec![Vec::new(); growth.network.sites.len()];
-    for (position, path) in paths.paths.iter().enumerate() {
-        by_end[path.end()].push((path.label.resource / width, path.label.cost, position));
-    }
-    let index = |entries: &Vec<(i64, i64, usize)>| {
-        let mut entries = entries.clone();
-        entries.sort_unstable();
-        let labels: Vec<Label<M, B>> = entries.iter().map(|entry| paths.paths[entry.2].label).collect();
-        let mut index = Index::default();
-        for layer in labels.chunk_by(|a, b| a.resource / width == b.resource / width) {
-            index.open(layer[0].resource / width * width, &labels);
-            layer.iter().for_each(|label| index.push(label));
-        }
-        Ends { index, positions: entries.into_iter().map(|entry| entry.2).collect() }
-    };
-    growth.network.pricer.workers.map_batched(1, &by_end, index)
-}
-
-fn join_halves<const M: usize, const B: usize>(
-    growth: &Growth<M, B>,
-    forward: &HalfPaths<M, B>,
-    backward: &HalfPaths<M, B>,
-    allowance: Allowance,
-    work: &mut u64,
-) -> Result<Pool, Abort> {
-    let (workers, ends) = (&growth.network.pricer.workers, index_ends(growth, backward));
-    let (began, count) = (*work, forward.paths.len());
-    let mut routes = Round::<0, 0>::new(forward.words);
-    let write_set = |route: &Path<0, 0>, set: &mut [u64]| {
-        let halves = forward.set(route.before as usize).iter().zip(backward.set(route.first as usize));
-        set.iter_mut().zip(halves).for_each(|(word, (head, tail))| *word = head | tail);
-    };
-    // Each group of batches is a fair sample of the paths, so the first few foretell the whole.
-    let groups = count.div_ceil(BATCH * BATCHES_AT_ONCE);
-    for group in 0..groups {
-        let batches: Vec<usize> = (group..count).step_by(groups).collect();
-        let joined = workers.map(batches.len() > BATCH, batches.len().div_ceil(BATCH), |batch| {
-            let (mut found, mut work) = (Vec::new(), 0);
-            for &position in batches[batch * BATCH..].iter().take(BATCH) {
-                join_path(growth, (forward, position), (backward, &ends), &mut found, &mut work);
-                if found.len() > allowance.routes {
-                    return Err(Abort::TooHard);
-                }
+        earlier_duals: &[EarlierDuals],
+        threshold: Price,
+        limits: EnumerationLimits,
+    ) -> Result<RouteList, Abort> {
+        invariant!(self.is_complete(), "completion bounds need every label");
+        let mut steps = 0;
+        let extension =
+            |direction, opposite| PathExtension::new(direction, opposite, graph, earlier_duals, threshold);
+        let ahead = extension(Direction::Forward, self.backward());
+        let routes = ahead.half_paths(limits.paths, &mut steps).and_then(|forward| {
+            if self.network().symmetric {
+                return Halves::new(&ahead, &forward, &forward).routes(limits, &mut steps);
             }
-            work += 20 * found.len() as u64;
-            if workers.must_stop() { Err(Abort::Stopped) } else { Ok((found, work)) }
-        })?;
-        let (found, spent): (Vec<_>, Vec<u64>) = joined.into_iter().unzip();
-        *work += spent.iter().sum::<u64>();
-        routes.offer(&found, write_set, false, workers);
-        // Routes through the same customers turn up in many groups, so their number grows more slowly.
-        let remaining = groups as f64 / (group + 1) as f64;
-        if routes.len() as f64 * remaining.powf(0.7) > allowance.routes as f64
-            || (*work - began) as f64 * remaining > STEPS_PER_PATH as f64 * allowance.paths as f64
-        {
-            return Err(Abort::TooHard);
-        }
+            let backward =
+                extension(Direction::Backward, &self.forward).half_paths(limits.paths, &mut steps)?;
+            Halves::new(&ahead, &forward, &backward).routes(limits, &mut steps)
+        });
+        self.steps_beyond_labeling += steps;
+        routes
     }
-    let halves: Vec<(u32, u32)> = routes.survivors().map(|(route, _)| (route.before, route.first)).collect();
-    let parts = workers.map_batched(1, &halves.chunks(TRACED_BATCH).collect::<Vec<_>>(), |halves| {
-        let (mut part, mut stops) = (Pool::default(), Route::new());
-        for &(head, tail) in *halves {
-            stops.clear();
-            stops.extend(forward.trace(head as usize));
-            stops.reverse();
-            stops.extend(backward.trace(tail as usize));
-            part.push(&stops);
-        }
-        part
-    });
-    Ok(Pool::concat(parts))
 }
 
-/// Adds to `found` the routes that begin with one forward path and pass the middle on its next arc.
-/// A route's `before` and `first` are the positions of its forward and backward halves.
-fn join_path<const M: usize, const B: usize>(
-    growth: &Growth<M, B>,
-    (forward, position): (&HalfPaths<M, B>, usize),
-    (backward, ends): (&HalfPaths<M, B>, &[Ends<M, B>]),
-    found: &mut Vec<Path<0, 0>>,
-    work: &mut u64,
-) {
-    let (network, path, set) = (growth.network, &forward.paths[position], forward.set(position));
-    for &(link, vertex) in growth.links_from(path) {
-        let is_middle = vertex == DEPOT || !growth.is_half(link.resource_after(path.label.resource));
-        let Some(crossed) = is_middle.then(|| growth.cross(path, set, (link, vertex), work)).flatten() else {
-            continue;
+/// A route as the positions of its two half paths.
+#[derive(Clone, Copy)]
+struct Pair {
+    forward: u32,
+    backward: u32,
+    length: Length,
+    customer_hash: u64,
+}
+
+impl Path for Pair {
+    fn customer_hash(&self) -> u64 {
+        self.customer_hash
+    }
+
+    fn end(&self) -> usize {
+        DEPOT
+    }
+
+    fn length(&self) -> Length {
+        self.length
+    }
+
+    /// Nothing follows a whole route, so none is better for being early.
+    fn resource(&self) -> i64 {
+        0
+    }
+}
+
+/// The backward paths that end at one vertex.
+#[derive(Default)]
+struct Ending<const NG: usize, const CUTS: usize> {
+    index: LabelIndex<NG, CUTS>,
+    /// For each label of the index, the position of its path among all backward paths.
+    positions: Vec<usize>,
+}
+
+impl<const NG: usize, const CUTS: usize> Ending<NG, CUTS> {
+    fn at_each_vertex(network: &Network<NG, CUTS>, backward: &HalfPaths<NG, CUTS>) -> Vec<Self> {
+        let width = network.horizon / 2 / INTERVALS + 1;
+        let mut keys_by_vertex = vec![Vec::new(); network.vertices.len()];
+        for (position, path) in backward.paths.iter().enumerate() {
+            keys_by_vertex[path.end()].push((path.label.resource / width, path.label.cost, position));
+        }
+        network.pricer.workers.map_batched(1, &keys_by_vertex, |keys| {
+            let mut keys = keys.clone();
+            keys.sort_unstable();
+            let positions: Vec<usize> = keys.into_iter().map(|(_, _, position)| position).collect();
+            let labels: Vec<Label<NG, CUTS>> = positions.iter().map(|&at| backward.paths[at].label).collect();
+            let mut index = LabelIndex::default();
+            for interval in labels.chunk_by(|a, b| a.resource / width == b.resource / width) {
+                index.begin_chunk(interval[0].resource / width * width, &labels);
+                interval.iter().for_each(|label| index.push(label));
+            }
+            Self { index, positions }
+        })
+    }
+}
+
+/// The half paths of both directions, ready to be concatenated.
+struct Halves<'a, const NG: usize, const CUTS: usize> {
+    /// That of the forward paths.
+    extension: &'a PathExtension<'a, NG, CUTS>,
+    forward: &'a HalfPaths<NG, CUTS>,
+    backward: &'a HalfPaths<NG, CUTS>,
+    endings: Vec<Ending<NG, CUTS>>,
+}
+
+impl<'a, const NG: usize, const CUTS: usize> Halves<'a, NG, CUTS> {
+    fn new(
+        extension: &'a PathExtension<'a, NG, CUTS>,
+        forward: &'a HalfPaths<NG, CUTS>,
+        backward: &'a HalfPaths<NG, CUTS>,
+    ) -> Self {
+        Self { extension, forward, backward, endings: Ending::at_each_vertex(extension.network, backward) }
+    }
+
+    fn routes(&self, limits: EnumerationLimits, steps: &mut u64) -> Result<RouteList, Abort> {
+        let workers = &self.extension.network.pricer.workers;
+        let write_customers = |pair: &Pair, customers: &mut [u64]| {
+            let forward = self.forward.customers(pair.forward as usize);
+            let backward = self.backward.customers(pair.backward as usize);
+            for (word, (ahead, behind)) in customers.iter_mut().zip(forward.iter().zip(backward)) {
+                *word = ahead | behind;
+            }
         };
-        let mut visited = 0;
-        network.for_each_completion(
-            &crossed.label,
-            (vertex, &ends[vertex].index),
-            growth.most,
-            work,
-            &mut |id| {
-                visited += 4;
-                let at = ends[vertex].positions[id as usize];
-                let rest = &backward.paths[at];
+        let mut table = PathTable::new(self.forward.words, false);
+        let (steps_before, path_count) = (*steps, self.forward.paths.len());
+        // Each group is a fair sample of the forward paths, so the first few foretell the whole.
+        let groups = path_count.div_ceil(BATCH * BATCHES_AT_ONCE);
+        for group in 0..groups {
+            let positions: Vec<usize> = (group..path_count).step_by(groups).collect();
+            let batches: Vec<&[usize]> = positions.chunks(BATCH).collect();
+            let results = workers.map(batches.len() > 1, batches.len(), |batch| {
+                self.concatenate_batch(batches[batch], limits)
+            })?;
+            table.offer(&take_values(results, steps), write_customers, workers);
+            let whole_over_done = groups as f64 / (group + 1) as f64;
+            let expected_routes = table.len() as f64 * whole_over_done.powf(ROUTE_GROWTH);
+            let expected_steps = (*steps - steps_before) as f64 * whole_over_done;
+            if expected_routes > limits.routes as f64 || expected_steps > STEPS_PER_PATH * limits.paths as f64
+            {
+                return Err(Abort::OverLimit);
+            }
+        }
+        Ok(self.write_out(&table))
+    }
+
+    fn concatenate_batch(
+        &self,
+        positions: &[usize],
+        limits: EnumerationLimits,
+    ) -> Result<Counted<Vec<Pair>>, Abort> {
+        let (mut pairs, mut steps) = (Vec::new(), 0);
+        for &position in positions {
+            self.concatenate(position, &mut pairs, &mut steps);
+            if pairs.len() > limits.routes {
+                return Err(Abort::OverLimit);
+            }
+        }
+        if self.extension.network.pricer.workers.must_stop() {
+            return Err(Abort::Stopped);
+        }
+        steps += OFFERING_STEPS * pairs.len() as u64;
+        Ok(Counted { value: pairs, steps })
+    }
+
+    /// Adds to `pairs` the routes that begin with one forward path, and whose half ends on its next arc.
+    fn concatenate(&self, position: usize, pairs: &mut Vec<Pair>, steps: &mut u64) {
+        let (extension, network) = (self.extension, self.extension.network);
+        let (path, customers) = (&self.forward.paths[position], self.forward.customers(position));
+        for arc in extension.arcs_after(path) {
+            if !extension.ends_half(path, arc) {
+                continue;
+            }
+            let Some(crossed) = extension.cross(path, customers, arc, steps) else { continue };
+            let (vertex, ending) = (arc.to(), &self.endings[arc.to()]);
+            let mut tested = 0;
+            let mut pair_with = |found: u32| {
+                tested += 1;
+                let at = ending.positions[found as usize];
+                let rest = &self.backward.paths[at];
                 // A symmetric route is listed in the direction that starts at its lower end.
-                let last = if vertex == DEPOT { path.end() as u32 } else { rest.first };
-                if !(network.symmetric && last < crossed.first)
-                    && set.iter().zip(backward.set(at)).all(|(head, tail)| head & tail == 0)
-                    && growth.may_join(&crossed, rest)
+                let last = if vertex == DEPOT { path.last } else { rest.first };
+                if (!network.symmetric || crossed.first <= last)
+                    && customers
+                        .iter()
+                        .zip(self.backward.customers(at))
+                        .all(|(ahead, behind)| ahead & behind == 0)
+                    && extension.may_concatenate(&crossed, rest)
                 {
-                    let length = (crossed.length.0 + rest.length.0, crossed.length.1 + rest.length.1);
-                    found.push(Path {
-                        length,
-                        before: position as u32,
-                        first: at as u32,
-                        key: path.key ^ rest.key,
-                        ..Path::START
+                    pairs.push(Pair {
+                        forward: position as u32,
+                        backward: at as u32,
+                        length: crossed.length + rest.length,
+                        customer_hash: path.customer_hash ^ rest.customer_hash,
                     });
                 }
-            },
-        );
-        *work += visited;
+            };
+            let threshold = extension.threshold;
+            network.for_each_completion(
+                &crossed.label,
+                vertex,
+                &ending.index,
+                threshold,
+                steps,
+                &mut pair_with,
+            );
+            *steps += PAIRING_STEPS * tested;
+        }
+    }
+
+    fn write_out(&self, table: &PathTable<Pair>) -> RouteList {
+        let pairs: Vec<&Pair> = table.undominated().map(|(pair, _)| pair).collect();
+        let batches: Vec<&[&Pair]> = pairs.chunks(TRACED_BATCH).collect();
+        let parts = self.extension.network.pricer.workers.map_batched(1, &batches, |batch| {
+            let (mut part, mut route) = (RouteList::default(), Route::new());
+            for pair in *batch {
+                route.clear();
+                route.extend(self.forward.trace(pair.forward as usize));
+                route.reverse();
+                route.extend(self.backward.trace(pair.backward as usize));
+                invariant!(super::elementary::is_elementary(&route), "an enumerated route has a cycle");
+                part.push(&route);
+            }
+            part
+        });
+        RouteList::concat(parts)
     }
 }

@@ -1,92 +1,105 @@
 //! Reduced-cost fixing of arcs (Irnich, Desaulniers, Desrosiers and Hadjar 2010).
 //!
-//! A solution below the ceiling uses only routes whose reduced cost is within the gap. Such a route's
-//! two parts on either side of an arc are each dominated by a label, and those labels join within
-//! the gap too. So the route is at the head no earlier than the earliest forward label that joins
-//! there, and leaves the tail no later than the latest backward one. An arc with no join is removed.
+//! A solution below the ceiling uses only routes whose reduced cost is within the gap, which is the
+//! threshold here. Such a route's two parts on either side of an arc are each dominated by a label, and
+//! those labels concatenate within the threshold too. So the route is at the head no earlier than the
+//! earliest forward label that can be completed there, and leaves the tail no later than the latest
+//! backward one. An arc over which no label can be completed is removed.
 
-use super::Abort;
+use super::bidirectional::Bidirectional;
 use super::graph::{Arc, Graph};
 use super::labeling::Labeling;
-use super::meeting::{Meeting, POLLED_WORK};
-use super::network::Link;
+use super::network::OrientedArc;
+use super::work::{Counted, STEPS_BEFORE_POLLING, take_values};
+use super::{Abort, Price};
 
-impl<const M: usize, const B: usize> Meeting<'_, M, B> {
-    /// What is left of `graph` for routes of reduced cost at most `most`. The labels are complete.
-    pub fn fix_arcs(&mut self, graph: &Graph, most: i64) -> Result<Graph, Abort> {
-        let network = self.forward.network;
-        let (arrivals, mut work) = self.earliest_joins(&self.forward, self.backward(), graph, most)?;
-        let departures = if network.symmetric {
-            graph.arcs.iter().map(|arc| arrivals[graph.position(arc.head, arc.tail)?]).collect()
+impl<const NG: usize, const CUTS: usize> Bidirectional<'_, NG, CUTS> {
+    /// What is left of `graph`, which is the network's, for the routes within `threshold`.
+    pub fn fix_arcs(&mut self, graph: &Graph, threshold: Price) -> Result<Graph, Abort> {
+        invariant!(self.is_complete(), "fixing needs every label");
+        let (network, mut steps) = (self.network(), 0);
+        let forward = self.earliest_arrivals(&self.forward, self.backward(), graph, threshold, &mut steps)?;
+        let backward = if network.symmetric {
+            graph.arcs.iter().map(|arc| forward[graph.position(arc.head, arc.tail)?]).collect()
         } else {
-            let (departures, more) = self.earliest_joins(self.backward(), &self.forward, graph, most)?;
-            work += more;
-            departures
+            self.earliest_arrivals(self.backward(), &self.forward, graph, threshold, &mut steps)?
         };
-        self.other_work += work;
-        let narrow = |(position, arc): (usize, &Arc)| {
-            Some(Arc {
-                arrive_from: arrivals[position]?,
-                depart_by: network.horizon - departures[position]?,
-                ..*arc
-            })
-        };
-        Ok(Graph { arcs: graph.arcs.iter().enumerate().filter_map(narrow).collect() })
+        self.steps_beyond_labeling += steps;
+        let mut arcs = Vec::new();
+        for (position, arc) in graph.arcs.iter().enumerate() {
+            if let (Some(arrive_from), Some(backward_arrival)) = (forward[position], backward[position]) {
+                let depart_by = network.horizon - backward_arrival;
+                invariant!(
+                    arrive_from >= arc.arrive_from && depart_by <= arc.depart_by,
+                    "a window has grown"
+                );
+                arcs.push(Arc { arrive_from, depart_by, ..*arc });
+            }
+        }
+        Ok(Graph { arcs })
     }
 
-    /// For each arc, the least resource with which a label of `own` crosses it and is completed.
-    fn earliest_joins(
+    /// The [`earliest_arrival`] for each arc of `graph`.
+    fn earliest_arrivals(
         &self,
-        own: &Labeling<M, B>,
-        opposite: &Labeling<M, B>,
+        own: &Labeling<NG, CUTS>,
+        opposite: &Labeling<NG, CUTS>,
         graph: &Graph,
-        most: i64,
-    ) -> Result<(Vec<Option<i64>>, u64), Abort> {
+        threshold: Price,
+        steps: &mut u64,
+    ) -> Result<Vec<Option<i64>>, Abort> {
         let (network, workers) = (own.network, &own.network.pricer.workers);
-        let by_vertex = workers.map(self.is_worth_sharing(), network.sites.len(), |vertex| {
-            let (mut joins, mut work) = (Vec::new(), 0);
-            for link in network.links_into(own.direction, vertex) {
-                if work > POLLED_WORK && workers.must_stop() {
+        let results = workers.map(self.is_worth_sharing(), network.vertices.len(), |vertex| {
+            let (mut arrivals, mut steps) = (Vec::new(), 0);
+            for arc in network.arcs_into(own.direction, vertex) {
+                if steps > STEPS_BEFORE_POLLING && workers.must_stop() {
                     return Err(Abort::Stopped);
                 }
-                joins.push((link.arc, earliest_join(own, opposite, (link, vertex), most, &mut work)));
+                arrivals.push((arc.position(), earliest_arrival(own, opposite, arc, threshold, &mut steps)));
             }
-            Ok((joins, work))
+            Ok(Counted { value: arrivals, steps })
         })?;
-        let mut earliest = vec![None; graph.arcs.len()];
-        by_vertex.iter().flat_map(|(joins, _)| joins).for_each(|&(arc, resource)| earliest[arc] = resource);
-        Ok((earliest, by_vertex.iter().map(|(_, work)| work).sum()))
+        let mut by_arc = vec![None; graph.arcs.len()];
+        for (position, arrival) in take_values(results, steps).into_iter().flatten() {
+            by_arc[position] = arrival;
+        }
+        Ok(by_arc)
     }
 }
 
-fn earliest_join<const M: usize, const B: usize>(
-    own: &Labeling<M, B>,
-    opposite: &Labeling<M, B>,
-    (link, vertex): (&Link<M, B>, usize),
-    most: i64,
-    work: &mut u64,
+/// The least resource after `arc` of a label of `own` that an opposite label completes within `threshold`.
+fn earliest_arrival<const NG: usize, const CUTS: usize>(
+    own: &Labeling<NG, CUTS>,
+    opposite: &Labeling<NG, CUTS>,
+    arc: &OrientedArc<NG, CUTS>,
+    threshold: Price,
+    steps: &mut u64,
 ) -> Option<i64> {
-    let shelf = &own.shelves[link.from];
-    (0..own.layers.min((link.limit >> own.shift) as usize + 1)).find_map(|layer| {
-        let (ids, cheapest) = shelf.buckets(layer..layer + 1);
-        let rest = link.cost
-            + opposite.cheapest_completion(vertex, link.resource_after((layer as i64) << own.shift));
-        *work += 1;
-        if cheapest + rest > most {
-            return None;
+    let (sources, vertex) = (&own.buckets[arc.from], arc.to());
+    for layer in 0..own.layers_up_to(arc.depart_by) {
+        let bucket = sources.in_layers(layer..layer + 1);
+        let rest =
+            arc.cost + opposite.completion_bound(vertex, arc.resource_after(own.width.start_of(layer)));
+        *steps += 1;
+        if bucket.cheapest + rest > threshold {
+            continue;
         }
-        *work += ids.len() as u64;
+        *steps += bucket.positions.len() as u64;
         let mut earliest = None;
-        for source in
-            shelf.labels[ids].iter().filter(|label| label.cost + rest <= most && label.resource <= link.limit)
-        {
-            let label = link.cross(source);
+        for source in &sources.labels[bucket.positions] {
+            if source.cost + rest > threshold || source.resource > arc.depart_by {
+                continue;
+            }
+            let label = arc.cross(source);
             if earliest.is_none_or(|resource| label.resource < resource)
-                && own.network.completion(&label, opposite.index(vertex), (most, false), work).is_some()
+                && own.network.can_complete(&label, vertex, opposite.index(vertex), threshold, steps)
             {
                 earliest = Some(label.resource);
             }
         }
-        earliest
-    })
+        if earliest.is_some() {
+            return earliest;
+        }
+    }
+    None
 }

@@ -1,7 +1,11 @@
 //! The arcs that a route may still use, each with a window on the resource.
+//!
+//! Branching and fixing only ever remove arcs and narrow their windows. In a symmetric instance they treat
+//! an arc and its reverse alike, since the forward labels also serve as the backward ones.
 
 use serde::{Deserialize, Serialize};
 
+use super::Price;
 use super::resource::Resource;
 use crate::model::{DEPOT, Instance, Matrix, arcs_of};
 
@@ -18,6 +22,18 @@ pub(super) struct Arc {
     pub arrive_from: i64,
 }
 
+impl Arc {
+    /// The arc as backward paths cross it, which count the resource from `horizon` down.
+    pub fn reversed(&self, horizon: i64) -> Self {
+        Self {
+            tail: self.head,
+            head: self.tail,
+            depart_by: horizon - self.arrive_from,
+            arrive_from: horizon - self.depart_by,
+        }
+    }
+}
+
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub(crate) struct Graph {
     /// In ascending order of `(tail, head)`.
@@ -30,12 +46,13 @@ impl Graph {
         let size = instance.vertex_count();
         let pairs = (0..size).flat_map(|tail| (0..size).map(move |head| (tail, head)));
         let arcs = pairs.filter(|(tail, head)| tail != head).filter_map(|(tail, head)| {
-            let (from, to, step) =
-                (resource.windows[tail], resource.windows[head], resource.step[(tail, head)]);
-            let arc =
-                Arc { tail, head, depart_by: from.1.min(to.1 - step), arrive_from: to.0.max(from.0 + step) };
+            let (from, to) = (resource.windows[tail], resource.windows[head]);
+            let consumption = resource.consumption[(tail, head)];
+            let depart_by = from.closes.min(to.closes - consumption);
+            let arrive_from = to.opens.max(from.opens + consumption);
             let fits = !with_capacity || instance.demand(tail) + instance.demand(head) <= instance.capacity();
-            (fits && from.0 <= arc.depart_by && arc.arrive_from <= to.1).then_some(arc)
+            let is_usable = fits && from.opens <= depart_by && arrive_from <= to.closes;
+            is_usable.then_some(Arc { tail, head, depart_by, arrive_from })
         });
         Self { arcs: arcs.collect() }
     }
@@ -58,8 +75,8 @@ impl Graph {
             let Some(limits) = other.position(arc.tail, arc.head).map(|position| other.arcs[position]) else {
                 return false;
             };
-            (arc.depart_by, arc.arrive_from) =
-                (arc.depart_by.min(limits.depart_by), arc.arrive_from.max(limits.arrive_from));
+            arc.depart_by = arc.depart_by.min(limits.depart_by);
+            arc.arrive_from = arc.arrive_from.max(limits.arrive_from);
             true
         });
     }
@@ -68,24 +85,26 @@ impl Graph {
     pub(super) fn allows(&self, resource: &Resource, route: &[usize]) -> bool {
         let follow = |used: i64, (tail, head)| {
             let arc = self.arcs[self.position(tail, head)?];
-            (used <= arc.depart_by).then(|| arc.arrive_from.max(used + resource.step[(tail, head)]))
+            (used <= arc.depart_by).then(|| arc.arrive_from.max(used + resource.consumption[(tail, head)]))
         };
         arcs_of(route).try_fold(0, follow).is_some()
     }
 
-    /// The depot's arcs, and the `degree` cheapest into and out of each customer.
-    pub(super) fn thinned(&self, costs: &Matrix<i64>, degree: usize) -> Self {
-        let mut cheapest = vec![[Vec::new(), Vec::new()]; costs.size()];
+    /// The depot's arcs, and the `count` cheapest into and out of each customer, for heuristic pricing.
+    pub(super) fn thinned(&self, costs: &Matrix<Price>, count: usize) -> Self {
+        let mut leaving = vec![Vec::new(); costs.size()];
+        let mut entering = vec![Vec::new(); costs.size()];
         for arc in self.arcs.iter().filter(|arc| arc.tail != DEPOT && arc.head != DEPOT) {
-            cheapest[arc.tail][0].push(costs[(arc.tail, arc.head)]);
-            cheapest[arc.head][1].push(costs[(arc.tail, arc.head)]);
+            leaving[arc.tail].push(costs[(arc.tail, arc.head)]);
+            entering[arc.head].push(costs[(arc.tail, arc.head)]);
         }
-        let bar = |mut costs: Vec<i64>| match costs.len() > degree {
-            true => *costs.select_nth_unstable(degree - 1).1,
-            false => i64::MAX,
+        let dearest_kept = |mut costs: Vec<Price>| match costs.len() > count {
+            true => *costs.select_nth_unstable(count - 1).1,
+            false => Price::MAX,
         };
-        let bars: Vec<[i64; 2]> = cheapest.into_iter().map(|lists| lists.map(bar)).collect();
-        let is_kept = |arc: &&Arc| costs[(arc.tail, arc.head)] <= bars[arc.tail][0].max(bars[arc.head][1]);
+        let leaving: Vec<Price> = leaving.into_iter().map(dearest_kept).collect();
+        let entering: Vec<Price> = entering.into_iter().map(dearest_kept).collect();
+        let is_kept = |arc: &&Arc| costs[(arc.tail, arc.head)] <= leaving[arc.tail].max(entering[arc.head]);
         Self { arcs: self.arcs.iter().filter(is_kept).copied().collect() }
     }
 }

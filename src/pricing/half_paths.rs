@@ -1,246 +1,303 @@
-//! The first phase of GENROUTE: the elementary paths from the depot to the middle of the resource.
+//! The first phase of enumeration: the elementary paths from the depot to the middle of the resource.
 //!
-//! Paths grow by one customer a round, and go on only if an opposite label completes them within the
-//! gap. Of two paths through the same customers to the same end, the dearer is dropped unless it is
-//! earlier. Equal costs are told apart by a fixed pseudo-random length of the arcs, the same in
-//! every node: the optimal solution that is shortest by that length then loses no route to
-//! dominance anywhere, whatever the branching constraints are.
+//! Paths grow by one customer a *generation*. One goes on only if an opposite label completes it within
+//! the threshold; those labels are of a relaxation, so no elementary route within it is lost. Within a
+//! generation, `path_table` drops the dominated paths.
 
-use super::Abort;
+use std::ops::Range;
+
+use super::earlier_duals::{EarlierDuals, MAX_EARLIER_DUALS};
 use super::graph::Graph;
-use super::label::Label;
+use super::label::{Label, LabelId, has_bit, set_bit};
 use super::labeling::Labeling;
-use super::network::{Direction, Link, Network, set_bit};
-use super::round::Round;
-use super::sieve::{MOST_SIEVES, Sieve};
-use crate::model::{Cost, DEPOT, Load};
+use super::network::{Direction, Network, OrientedArc};
+use super::path_table::{Length, Path, PathList, PathTable};
+use super::work::{Counted, take_values};
+use super::{Abort, Price};
+use crate::model::{DEPOT, Load};
 
-/// Paths that one thread extends at a time.
+/// The paths that one thread extends at a time.
 const BATCH: usize = 256;
-/// Batches extended before their results are merged, which bounds the memory for candidates.
+/// The batches that are extended before their results are merged, which bounds the memory for candidates.
 const BATCHES_AT_ONCE: usize = 32;
+/// The steps of crossing an arc once the quick tests are passed, and of offering a path to the table.
+const CROSSING_STEPS: u64 = 6;
+const OFFERING_STEPS: u64 = 30;
 
 #[derive(Clone, Copy)]
-pub(super) struct Path<const M: usize, const B: usize> {
-    /// Its `parent` holds the path's own end.
-    pub label: Label<M, B>,
-    /// The true cost, and the length that breaks ties.
-    pub length: (Cost, u64),
+pub(super) struct HalfPath<const NG: usize, const CUTS: usize> {
+    /// Its parent's position is in the list of half paths.
+    pub label: Label<NG, CUTS>,
+    pub length: Length,
     pub load: Load,
-    /// The reduced cost of its arcs in each sieve.
-    pub sieved: [i64; MOST_SIEVES],
-    /// The position of the path that it extends.
-    pub before: u32,
-    /// Its first customer.
+    /// The reduced cost of its arcs under each of the earlier duals.
+    pub earlier_costs: [Price; MAX_EARLIER_DUALS],
+    /// Its first customer, and the last that it has visited.
     pub first: u32,
-    /// A hash of its customers.
-    pub key: u64,
+    pub last: u32,
+    pub customer_hash: u64,
 }
 
-impl<const M: usize, const B: usize> Path<M, B> {
-    pub const START: Self = Self {
+impl<const NG: usize, const CUTS: usize> HalfPath<NG, CUTS> {
+    const EMPTY: Self = Self {
         label: Label::START,
-        length: (0, 0),
+        length: Length { cost: 0, tie_break: 0 },
         load: 0,
-        sieved: [0; MOST_SIEVES],
-        before: 0,
-        first: 0,
-        key: 0,
+        earlier_costs: [Price::ZERO; MAX_EARLIER_DUALS],
+        first: DEPOT as u32,
+        last: DEPOT as u32,
+        customer_hash: 0,
     };
+}
 
-    pub fn end(&self) -> usize {
-        self.label.parent.vertex as usize
+impl<const NG: usize, const CUTS: usize> Path for HalfPath<NG, CUTS> {
+    fn customer_hash(&self) -> u64 {
+        self.customer_hash
+    }
+
+    fn end(&self) -> usize {
+        self.last as usize
+    }
+
+    fn length(&self) -> Length {
+        self.length
+    }
+
+    fn resource(&self) -> i64 {
+        self.label.resource
     }
 }
 
-/// Paths with the customers of each as `words` words of bits. The first is the empty one.
-pub(super) struct HalfPaths<const M: usize, const B: usize> {
-    pub paths: Vec<Path<M, B>>,
-    sets: Vec<u64>,
-    pub words: usize,
-}
+/// All half paths of one direction. The first is the empty one.
+pub(super) type HalfPaths<const NG: usize, const CUTS: usize> = PathList<HalfPath<NG, CUTS>>;
 
-impl<const M: usize, const B: usize> HalfPaths<M, B> {
-    pub fn new(words: usize) -> Self {
-        Self { paths: Vec::new(), sets: Vec::new(), words }
-    }
-
-    pub fn set(&self, path: usize) -> &[u64] {
-        &self.sets[path * self.words..(path + 1) * self.words]
-    }
-
-    pub fn push(&mut self, path: Path<M, B>, set: &[u64]) {
-        self.paths.push(path);
-        self.sets.extend(set);
-    }
-
+impl<const NG: usize, const CUTS: usize> HalfPaths<NG, CUTS> {
     /// The customers of a path, from its end back to the depot.
-    pub fn trace(&self, path: usize) -> impl Iterator<Item = usize> {
-        let paths =
-            std::iter::successors(Some(&self.paths[path]), |path| Some(&self.paths[path.before as usize]));
-        paths.map(Path::end).take_while(|&stop| stop != DEPOT)
+    pub fn trace(&self, position: usize) -> impl Iterator<Item = usize> {
+        let parent = |path: &&HalfPath<NG, CUTS>| Some(&self.paths[path.label.parent.position as usize]);
+        std::iter::successors(Some(&self.paths[position]), parent)
+            .map(Path::end)
+            .take_while(|&stop| stop != DEPOT)
     }
 }
 
-fn scramble(value: u64) -> u64 {
-    let mixed = (value + 1).wrapping_mul(0x9e37_79b9_7f4a_7c15);
-    (mixed ^ mixed >> 29).wrapping_mul(0xbf58_476d_1ce4_e5b9).rotate_left(31)
-}
-
-/// A link with the vertex that it leads to.
-pub(super) type Step<'a, const M: usize, const B: usize> = (&'a Link<M, B>, usize);
-
-/// The rules by which paths grow in one direction.
-pub(super) struct Growth<'a, const M: usize, const B: usize> {
-    pub network: &'a Network<'a, M, B>,
+/// The rules by which elementary paths are extended in one direction.
+pub(super) struct PathExtension<'a, const NG: usize, const CUTS: usize> {
+    pub network: &'a Network<'a, NG, CUTS>,
     direction: Direction,
-    opposite: &'a Labeling<'a, M, B>,
-    steps: Vec<Vec<Step<'a, M, B>>>,
-    sieves: &'a [Sieve],
-    /// The greatest reduced cost of a route.
-    pub most: i64,
+    opposite: &'a Labeling<'a, NG, CUTS>,
+    /// The arcs out of each vertex that fixing has left.
+    arcs_from: Vec<Vec<&'a OrientedArc<NG, CUTS>>>,
+    earlier_duals: &'a [EarlierDuals],
+    pub threshold: Price,
 }
 
-impl<'a, const M: usize, const B: usize> Growth<'a, M, B> {
+impl<'a, const NG: usize, const CUTS: usize> PathExtension<'a, NG, CUTS> {
     pub fn new(
         direction: Direction,
-        opposite: &'a Labeling<'a, M, B>,
+        opposite: &'a Labeling<'a, NG, CUTS>,
         graph: &Graph,
-        sieves: &'a [Sieve],
-        most: i64,
+        earlier_duals: &'a [EarlierDuals],
+        threshold: Price,
     ) -> Self {
         let network = opposite.network;
-        let mut steps = vec![Vec::new(); network.sites.len()];
-        for vertex in 0..network.sites.len() {
-            for link in network.links_into(direction, vertex) {
-                let (tail, head) = direction.arc(link.from, vertex);
-                steps[link.from].extend(graph.position(tail, head).map(|_| (link, vertex)));
+        let mut arcs_from = vec![Vec::new(); network.vertices.len()];
+        for arc in (0..network.vertices.len()).flat_map(|vertex| network.arcs_into(direction, vertex)) {
+            let (tail, head) = arc.ends(direction);
+            if graph.position(tail, head).is_some() {
+                arcs_from[arc.from].push(arc);
             }
         }
-        Self { network, direction, opposite, steps, sieves, most }
+        Self { network, direction, opposite, arcs_from, earlier_duals, threshold }
     }
 
-    pub fn links_from(&self, path: &Path<M, B>) -> &[Step<'a, M, B>] {
-        &self.steps[path.end()]
+    pub fn arcs_after(&self, path: &HalfPath<NG, CUTS>) -> &[&'a OrientedArc<NG, CUTS>] {
+        &self.arcs_from[path.end()]
     }
 
-    pub fn is_half(&self, resource: i64) -> bool {
-        resource <= self.network.horizon / 2
+    /// Whether `arc` takes `path` past the middle of the resource, or back to the depot.
+    #[inline(always)]
+    pub fn ends_half(&self, path: &HalfPath<NG, CUTS>, arc: &OrientedArc<NG, CUTS>) -> bool {
+        arc.to() == DEPOT || arc.resource_after(path.label.resource) > self.network.horizon / 2
     }
 
-    pub fn half_paths(&self, most_paths: usize, work: &mut u64) -> Result<HalfPaths<M, B>, Abort> {
-        let (instance, workers) = (self.network.pricer.instance, &self.network.pricer.workers);
-        let words = instance.vertex_count().div_ceil(64);
+    pub fn half_paths(&self, path_limit: usize, steps: &mut u64) -> Result<HalfPaths<NG, CUTS>, Abort> {
+        let words = self.network.vertices.len().div_ceil(u64::BITS as usize);
         let mut all = HalfPaths::new(words);
-        all.push(Path::START, &vec![0; words]);
-        let mut extended = 0;
-        while extended < all.paths.len() {
-            let (mut next, last) = (Round::new(words), all.paths.len());
-            for start in (extended..last).step_by(BATCH * BATCHES_AT_ONCE) {
-                let batches = (last - start).div_ceil(BATCH).min(BATCHES_AT_ONCE);
-                let results = workers.map(batches > 1, batches, |batch| {
-                    let (mut paths, mut work) = (Vec::new(), 0);
-                    for position in (start + batch * BATCH..last).take(BATCH) {
-                        let (path, set) = (&all.paths[position], all.set(position));
-                        let longer = self
-                            .links_from(path)
-                            .iter()
-                            .filter_map(|&step| self.extend(path, set, step, &mut work));
-                        paths.extend(longer.map(|longer| Path { before: position as u32, ..longer }));
-                    }
-                    work += 30 * paths.len() as u64;
-                    if workers.must_stop() { Err(Abort::Stopped) } else { Ok((paths, work)) }
-                })?;
-                let (found, spent): (Vec<_>, Vec<u64>) = results.into_iter().unzip();
-                *work += spent.iter().sum::<u64>();
-                let write_set = |path: &Path<M, B>, set: &mut [u64]| {
-                    set.copy_from_slice(all.set(path.before as usize));
-                    set[path.end() / 64] |= 1 << (path.end() % 64);
-                };
-                next.offer(&found, write_set, instance.is_timed(), workers);
-                if last + next.len() > most_paths {
-                    return Err(Abort::TooHard);
-                }
+        all.push(HalfPath::EMPTY, &vec![0; words]);
+        let mut generation = 0..1;
+        while !generation.is_empty() {
+            let next = self.next_generation(&all, generation.clone(), path_limit, steps)?;
+            next.undominated().for_each(|(&path, customers)| all.push(path, customers));
+            if will_exceed(path_limit, all.paths.len(), generation.len(), next.len()) {
+                return Err(Abort::OverLimit);
             }
-            next.survivors().for_each(|(&path, set)| all.push(path, set));
-            // Rounds grow and shrink smoothly, so one that still grows fast foretells several more.
-            let (size, growth) = (next.len() as f64, (next.len() as f64 / (last - extended) as f64).min(3.0));
-            if next.len() > most_paths / 50
-                && growth > 1.3
-                && all.paths.len() as f64 + 2.0 * size * growth * growth > most_paths as f64
-            {
-                return Err(Abort::TooHard);
-            }
-            extended = last;
+            generation = generation.end..all.paths.len();
         }
         Ok(all)
     }
 
-    /// `path`, whose customers are `set`, with one more customer, if that can still begin a route.
+    /// The extensions of the paths at the positions `generation`, which are the last of `all`.
+    fn next_generation(
+        &self,
+        all: &HalfPaths<NG, CUTS>,
+        generation: Range<usize>,
+        path_limit: usize,
+        steps: &mut u64,
+    ) -> Result<PathTable<HalfPath<NG, CUTS>>, Abort> {
+        let (instance, workers) = (self.network.pricer.instance, &self.network.pricer.workers);
+        let write_customers = |path: &HalfPath<NG, CUTS>, customers: &mut [u64]| {
+            customers.copy_from_slice(all.customers(path.label.parent.position as usize));
+            set_bit(customers, path.end());
+        };
+        let mut next = PathTable::new(all.words, instance.is_timed());
+        for start in generation.clone().step_by(BATCH * BATCHES_AT_ONCE) {
+            let batches = (generation.end - start).div_ceil(BATCH).min(BATCHES_AT_ONCE);
+            let results = workers.map(batches > 1, batches, |batch| {
+                let first = start + batch * BATCH;
+                let extended = self.extend_batch(all, first..generation.end.min(first + BATCH));
+                if workers.must_stop() { Err(Abort::Stopped) } else { Ok(extended) }
+            })?;
+            next.offer(&take_values(results, steps), write_customers, workers);
+            if all.paths.len() + next.len() > path_limit {
+                return Err(Abort::OverLimit);
+            }
+        }
+        Ok(next)
+    }
+
+    fn extend_batch(
+        &self,
+        all: &HalfPaths<NG, CUTS>,
+        batch: Range<usize>,
+    ) -> Counted<Vec<HalfPath<NG, CUTS>>> {
+        let (mut extensions, mut steps) = (Vec::new(), 0);
+        for position in batch {
+            let (path, customers) = (&all.paths[position], all.customers(position));
+            for arc in self.arcs_after(path) {
+                if let Some(mut longer) = self.extend(path, customers, arc, &mut steps) {
+                    longer.label.parent = LabelId { vertex: path.last, position: position as u32 };
+                    extensions.push(longer);
+                }
+            }
+        }
+        steps += OFFERING_STEPS * extensions.len() as u64;
+        Counted { value: extensions, steps }
+    }
+
+    /// `path` with one more customer, if that is still a half path and can begin a route.
     #[inline(always)]
     fn extend(
         &self,
-        path: &Path<M, B>,
-        set: &[u64],
-        (link, vertex): Step<M, B>,
-        work: &mut u64,
-    ) -> Option<Path<M, B>> {
-        if vertex == DEPOT || !self.is_half(link.resource_after(path.label.resource)) {
+        path: &HalfPath<NG, CUTS>,
+        customers: &[u64],
+        arc: &OrientedArc<NG, CUTS>,
+        steps: &mut u64,
+    ) -> Option<HalfPath<NG, CUTS>> {
+        if self.ends_half(path, arc) {
             return None;
         }
-        let mut longer = self.cross(path, set, (link, vertex), work)?;
-        self.network.completion(&longer.label, self.opposite.index(vertex), (self.most, false), work)?;
+        let (mut longer, vertex) = (self.cross(path, customers, arc, steps)?, arc.to());
+        if !self.network.can_complete(
+            &longer.label,
+            vertex,
+            self.opposite.index(vertex),
+            self.threshold,
+            steps,
+        ) {
+            return None;
+        }
         self.network.visit(&mut longer.label, vertex);
-        longer.label.parent.vertex = vertex as u32;
+        longer.last = vertex as u32;
         longer.load += self.network.pricer.instance.demand(vertex);
-        longer.key ^= scramble(vertex as u64);
+        longer.customer_hash ^= scramble(vertex as u64);
         Some(longer)
     }
 
-    /// `path` once it has crossed a link and has yet to visit its end, unless a quick test rules it out.
+    /// `path` once it has crossed `arc` and has yet to visit its end, unless a quick test rules it out.
     #[inline(always)]
     pub fn cross(
         &self,
-        path: &Path<M, B>,
-        set: &[u64],
-        (link, vertex): Step<M, B>,
-        work: &mut u64,
-    ) -> Option<Path<M, B>> {
+        path: &HalfPath<NG, CUTS>,
+        customers: &[u64],
+        arc: &OrientedArc<NG, CUTS>,
+        steps: &mut u64,
+    ) -> Option<HalfPath<NG, CUTS>> {
         let (network, instance) = (self.network, self.network.pricer.instance);
-        let has = |customer: usize| set[customer / 64] >> (customer % 64) & 1 == 1;
-        let resource = link.resource_after(path.label.resource);
-        *work += 1;
-        if path.label.cost + link.cost + self.opposite.cheapest_completion(vertex, resource) > self.most
-            || path.label.resource > link.limit
-            || has(vertex)
+        let (vertex, resource) = (arc.to(), arc.resource_after(path.label.resource));
+        *steps += 1;
+        if path.label.cost + arc.cost + self.opposite.completion_bound(vertex, resource) > self.threshold
+            || path.label.resource > arc.depart_by
+            || has_bit(customers, vertex)
             || path.load + instance.demand(vertex) > instance.capacity()
         {
             return None;
         }
-        let ((tail, head), mut sieved) = (self.direction.arc(link.from, vertex), path.sieved);
-        for (sieve, cost) in self.sieves.iter().zip(&mut sieved) {
-            *cost += sieve.arcs[(tail, head)];
-            if *cost + sieve.cheapest_completion(self.direction, vertex, network.horizon - resource)
-                > sieve.most
+        let (tail, head) = arc.ends(self.direction);
+        let mut earlier_costs = path.earlier_costs;
+        for (duals, cost) in self.earlier_duals.iter().zip(&mut earlier_costs) {
+            *cost += duals.arcs[(tail, head)];
+            if *cost + duals.completion_bound(self.direction, vertex, network.horizon - resource)
+                > duals.threshold
             {
                 return None;
             }
         }
-        let mut label = link.cross(&path.label);
-        let visited = network.sites[vertex].neighbours.iter().filter(|(other, _)| has(*other));
-        visited.for_each(|&(_, bit)| set_bit(&mut label.memory, bit));
-        *work += 6;
-        let (low, high) = if network.symmetric { (tail.min(head), tail.max(head)) } else { (tail, head) };
-        let tie = scramble((low << 16 | high) as u64) >> 16;
-        let length = (path.length.0 + instance.distance(tail, head), path.length.1 + tie);
-        let first = if link.from == DEPOT { vertex as u32 } else { path.first };
-        Some(Path { label, length, sieved, first, ..*path })
+        // An elementary path forgets no customer, which rules out more of the opposite labels.
+        let mut label = arc.cross(&path.label);
+        for neighbour in &network.vertices[vertex].neighbours {
+            if has_bit(customers, neighbour.customer) {
+                set_bit(&mut label.memory, neighbour.bit);
+            }
+        }
+        *steps += CROSSING_STEPS;
+        let first = if arc.from == DEPOT { vertex as u32 } else { path.first };
+        Some(HalfPath {
+            label,
+            length: path.length + self.length_of(tail, head),
+            earlier_costs,
+            first,
+            ..*path
+        })
     }
 
-    /// Whether a path that has crossed a link, and an opposite one that ends there, fit the vehicle and
-    /// pass the sieves.
-    pub fn may_join(&self, path: &Path<M, B>, rest: &Path<M, B>) -> bool {
-        path.load + rest.load <= self.network.pricer.instance.capacity()
-            && (0..).zip(self.sieves).all(|(k, sieve)| path.sieved[k] + rest.sieved[k] <= sieve.most)
+    #[inline(always)]
+    fn length_of(&self, tail: usize, head: usize) -> Length {
+        let (low, high) =
+            if self.network.symmetric { (tail.min(head), tail.max(head)) } else { (tail, head) };
+        // A vertex fits a `u16`, and the shift leaves room to add up as many arcs as there can be vertices.
+        let tie_break = scramble((low << u16::BITS | high) as u64) >> u16::BITS;
+        Length { cost: self.network.pricer.instance.distance(tail, head), tie_break }
     }
+
+    /// Whether a path that has crossed an arc, and an opposite one that ends there, fit the vehicle and are
+    /// within the thresholds of the earlier duals.
+    pub fn may_concatenate(&self, path: &HalfPath<NG, CUTS>, rest: &HalfPath<NG, CUTS>) -> bool {
+        let mut earlier_duals = self.earlier_duals.iter().enumerate();
+        path.load + rest.load <= self.network.pricer.instance.capacity()
+            && earlier_duals
+                .all(|(k, duals)| path.earlier_costs[k] + rest.earlier_costs[k] <= duals.threshold)
+    }
+}
+
+/// Whether `total` paths are set to pass `limit`, after a generation of `previous` and one of `latest`.
+/// Generations grow and shrink smoothly, so one that still grows fast foretells several more.
+fn will_exceed(limit: usize, total: usize, previous: usize, latest: usize) -> bool {
+    /// A generation of less than the limit over this is too early to tell.
+    const TELLING_DIVISOR: usize = 50;
+    /// Slower growth is about to end, and faster growth does not last.
+    const MIN_GROWTH: f64 = 1.3;
+    const MAX_GROWTH: f64 = 3.0;
+    /// All that follow are taken to be this many times the generation after the next.
+    const GENERATIONS: f64 = 2.0;
+    let growth = (latest as f64 / previous as f64).min(MAX_GROWTH);
+    latest > limit / TELLING_DIVISOR
+        && growth > MIN_GROWTH
+        && total as f64 + GENERATIONS * latest as f64 * growth * growth > limit as f64
+}
+
+/// A fixed pseudo-random function, with the multipliers of SplitMix64.
+fn scramble(value: u64) -> u64 {
+    let mixed = (value + 1).wrapping_mul(0x9e37_79b9_7f4a_7c15);
+    (mixed ^ mixed >> 29).wrapping_mul(0xbf58_476d_1ce4_e5b9).rotate_left(31)
 }

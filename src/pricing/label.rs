@@ -1,39 +1,67 @@
-//! A path from the depot, reduced to what decides how it can go on.
+//! A label: a path from the depot, reduced to what decides how it can go on.
 
-use super::cut_states::States;
+use super::Price;
+use super::cut_states::CutStates;
 
-/// No label is dearer, and none is recorded as cheaper than its negative, so sums of a few of them
-/// cannot overflow. Only cycles reach so far: duals are capped to keep elementary paths within it.
-pub(super) const DEAREST: i64 = 1 << 60;
-
-/// `M` words of memory, and `B` pairs of words of cut states.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Label<const M: usize, const B: usize> {
-    pub cost: i64,
+pub(super) struct Label<const NG: usize, const CUTS: usize> {
+    /// The reduced cost of the path.
+    pub cost: Price,
     pub resource: i64,
-    /// The second resource; zero unless that is followed.
-    pub load: i64,
-    /// The customers that may not come next, as the route relaxation encodes them.
-    pub memory: [u64; M],
-    pub states: States<B>,
-    pub parent: Place,
+    /// The secondary resource; zero unless that is followed.
+    pub secondary: i64,
+    /// The customers that may not come next: the ng-memory as bits, or the last k vertices.
+    pub memory: [u64; NG],
+    pub states: CutStates<CUTS>,
+    /// The label that this one extends.
+    pub parent: LabelId,
 }
 
-/// Where a label is kept.
+/// The vertex of a label, and its position in the list that holds it.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) struct Place {
+pub(super) struct LabelId {
     pub vertex: u32,
-    pub id: u32,
+    pub position: u32,
 }
 
-impl<const M: usize, const B: usize> Label<M, B> {
+impl<const NG: usize, const CUTS: usize> Label<NG, CUTS> {
     /// The empty path, at the depot.
     pub const START: Self = Self {
-        cost: 0,
+        cost: Price::ZERO,
         resource: 0,
-        load: 0,
-        memory: [0; M],
-        states: States::ZERO,
-        parent: Place { vertex: 0, id: 0 },
+        secondary: 0,
+        memory: [0; NG],
+        states: CutStates::ZERO,
+        parent: LabelId { vertex: 0, position: 0 },
     };
+}
+
+/// The position of a label in some list, with its cost to sort by.
+#[derive(Clone, Copy)]
+pub(super) struct Ranked {
+    pub cost: Price,
+    pub position: u32,
+}
+
+#[inline(always)]
+pub(super) fn set_bit(words: &mut [u64], bit: usize) {
+    words[bit / 64] |= 1 << (bit % 64);
+}
+
+#[inline(always)]
+pub(super) fn has_bit(words: &[u64], bit: usize) -> bool {
+    words[bit / 64] >> (bit % 64) & 1 == 1
+}
+
+/// Takes the lowest bit that none of `vertices` has taken yet, for all of them; `None` if there is none.
+pub(super) fn take_common_bit<const WORDS: usize>(
+    taken: &mut [[u64; WORDS]],
+    vertices: impl Iterator<Item = usize> + Clone,
+) -> Option<usize> {
+    let bit = (0..WORDS).find_map(|word| {
+        let used = vertices.clone().fold(0, |used, vertex| used | taken[vertex][word]);
+        (used != u64::MAX).then(|| word * 64 + used.trailing_ones() as usize)
+    })?;
+    vertices.for_each(|vertex| set_bit(&mut taken[vertex], bit));
+    Some(bit)
 }

@@ -1,35 +1,74 @@
-//! Pricing: the routes of least reduced cost, the arcs that can be dropped, and the routes that are
-//! left inside a gap. One labeling engine does all three, in integers, for every route relaxation.
+//! Pricing: the routes of least reduced cost, the arcs that can be fixed, and the routes that are left
+//! inside a gap. One labeling algorithm does all three, in integers, for every route relaxation.
+//!
+//! A node holds a [`PricingProblem`], a dual solution gives [`Prices`], and the [`Pricer`] solves the one
+//! under the other. To follow a pricing down to a label's extension, read `pricer`, `bidirectional`,
+//! `labeling`, `pass` and `extension`; then `dominance` and `concatenation`.
+//!
+//! These words have one meaning throughout:
+//!
+//! - The *resource* orders the labels: time if the instance has any, otherwise load.
+//! - A *bucket* holds the labels of one vertex in one interval of the resource, and a *layer* is the
+//!   buckets of all vertices in that interval.
+//! - A *threshold* is the greatest reduced cost of the routes that are wanted.
+//! - A *completion bound* is a lower bound on the reduced cost of the rest of a route.
+//! - *Steps* and *work* count effort in place of a clock; see `work`.
+//! - A label has `NG` words of memory, and `CUTS` pairs of words of cut states.
 
+/// Asserts, in test builds, something that the bounds rest on. Tests are built with `--release`, where
+/// `debug_assert` does nothing.
+macro_rules! invariant {
+    ($($assertion:tt)*) => {
+        if cfg!(test) {
+            assert!($($assertion)*);
+        }
+    };
+}
+
+mod bidirectional;
+mod buckets;
+mod concatenation;
 mod cut_states;
+mod dominance;
+mod earlier_duals;
 mod elementary;
 mod enumeration;
+mod extension;
 mod fixing;
+mod focus;
 mod graph;
 mod half_paths;
 mod index;
 mod label;
 mod labeling;
-mod lanes;
-mod meeting;
 mod neighbourhoods;
 mod network;
-mod pool;
+mod parameters;
+mod pass;
+mod path_table;
+mod price;
 mod pricer;
 mod prices;
+mod problem;
 mod resource;
-mod round;
+mod route_list;
 mod short_cycles;
-mod sieve;
+mod simd;
 mod tabu;
 #[cfg(test)]
 mod tests;
+mod work;
 
-pub(crate) use cut_states::MOST_STATES;
+pub(crate) use cut_states::MAX_CUT_STATES;
 pub(crate) use elementary::Elementary;
-pub(crate) use enumeration::Allowance;
+pub(crate) use enumeration::EnumerationLimits;
+pub(crate) use focus::Focus;
 pub(crate) use neighbourhoods::{MEMORY_BITS, Neighbourhoods, cycles_of};
-pub(crate) use pool::Pool;
-pub(crate) use pricer::{Abort, CHEAP_EXACT_WORK, Cycles, Effort, Focus, Pricer, RouteSpace, Tally};
-pub(crate) use prices::Prices;
+pub(crate) use parameters::{Options, Parameters};
+pub(crate) use price::{Price, PricedRoute};
+pub(crate) use pricer::{Effort, Pricer, PricingRequest, ReductionRequest};
+pub(crate) use prices::{Prices, RowDual};
+pub(crate) use problem::{CapacityRule, CycleRule, PricingProblem};
+pub(crate) use route_list::RouteList;
 pub(crate) use short_cycles::LONGEST_CYCLE;
+pub(crate) use work::{Abort, CHEAP_EXACT_WORK, Statistics};

@@ -2,14 +2,19 @@
 //!
 //! A path remembers a customer for as long as every vertex since has it in its neighbourhood, and
 //! may not visit a customer that it remembers. Neighbourhoods of all customers make routes
-//! elementary; one set shared by all makes them partially elementary.
+//! elementary; one set shared by all makes them partially elementary. An elementary route is an ng-route
+//! under any neighbourhoods, so every choice of them gives a valid bound.
 
 use serde::{Deserialize, Serialize};
 
+use super::label::take_common_bit;
 use crate::model::{DEPOT, Instance, VertexSet};
 
 /// The most bits that a label has for its memory.
 pub(crate) const MEMORY_BITS: usize = 256;
+/// The neighbours that stand in for each arc of a forbidden short cycle. Cycles that pay stay among near
+/// customers, so a few times their length covers nearly all of them.
+const NEIGHBOURS_PER_CYCLE_ARC: usize = 4;
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub(crate) struct Neighbourhoods {
@@ -37,7 +42,7 @@ impl Neighbourhoods {
 
     /// Neighbourhoods that are at least about as strong as forbidding the cycles of `length` arcs.
     pub fn like_short_cycles(instance: &Instance, length: usize) -> Self {
-        Self::by_distance(instance, 4 * length)
+        Self::by_distance(instance, NEIGHBOURS_PER_CYCLE_ARC * length)
     }
 
     /// Prefers the customers that a route can leave for this one and come back to in time, and among
@@ -53,16 +58,16 @@ impl Neighbourhoods {
     }
 
     /// Neighbourhoods under which the `critical` customers, and no others, are visited once at most.
-    pub fn shared(instance: &Instance, critical: impl IntoIterator<Item = usize>) -> Self {
+    pub fn with_critical(instance: &Instance, critical: impl IntoIterator<Item = usize>) -> Self {
         let critical: VertexSet = critical.into_iter().collect();
         let around = |customer| critical.iter().chain([customer]).collect();
         Self { sets: [VertexSet::default()].into_iter().chain(instance.customers().map(around)).collect() }
     }
 
-    /// Makes `customer` critical, unless `most` already are. Tells whether it did.
-    pub fn share(&mut self, customer: usize, most: usize) -> bool {
+    /// Makes `customer` critical, unless `max_size` already are. Tells whether it did.
+    pub fn make_critical(&mut self, customer: usize, max_size: usize) -> bool {
         let sets = &mut self.sets[1..];
-        sets.iter().all(|set| set.len() <= most)
+        sets.iter().all(|set| set.len() <= max_size)
             && sets.iter_mut().map(|set| usize::from(set.insert(customer))).sum::<usize>() > 0
     }
 
@@ -75,9 +80,9 @@ impl Neighbourhoods {
             .any(|(customer, between)| between.iter().all(|&other| self.sets[other].contains(customer)))
     }
 
-    /// Forbids a cycle, unless a neighbourhood would grow past `most`. Tells whether any grew.
-    pub fn forbid(&mut self, customer: usize, between: &[usize], most: usize) -> bool {
-        let has_room = |set: &VertexSet| set.contains(customer) || set.len() < most;
+    /// Forbids a cycle, unless a neighbourhood would grow past `max_size`. Tells whether any grew.
+    pub fn forbid(&mut self, customer: usize, between: &[usize], max_size: usize) -> bool {
+        let has_room = |set: &VertexSet| set.contains(customer) || set.len() < max_size;
         between.iter().all(|&other| has_room(&self.sets[other]))
             && between.iter().filter(|&&other| self.sets[other].insert(customer)).count() > 0
     }
@@ -90,20 +95,11 @@ impl Neighbourhoods {
         for (holder, set) in self.sets.iter().enumerate() {
             set.iter().for_each(|member| holders[member].push(holder));
         }
-        let mut taken = vec![[0u64; MEMORY_BITS / 64]; self.sets.len()];
-        let mut assign = |holders: &Vec<usize>| {
-            let bit = (0..MEMORY_BITS / 64).find_map(|word| {
-                let used = holders.iter().fold(0, |used, &holder| used | taken[holder][word]);
-                (used != u64::MAX).then(|| word * 64 + used.trailing_ones() as usize)
-            })?;
-            holders.iter().for_each(|&holder| taken[holder][bit / 64] |= 1 << (bit % 64));
-            Some(bit)
+        let mut taken = vec![[0; MEMORY_BITS / 64]; self.sets.len()];
+        let bit_of = |(vertex, holders): (usize, &Vec<usize>)| {
+            take_common_bit(&mut taken, holders.iter().copied()).filter(|_| vertex != DEPOT)
         };
-        holders
-            .iter()
-            .enumerate()
-            .map(|(vertex, holders)| assign(holders).filter(|_| vertex != DEPOT))
-            .collect()
+        holders.iter().enumerate().map(bit_of).collect()
     }
 }
 

@@ -1,148 +1,100 @@
-//! The way into the labeling engine: it picks the narrowest label that holds the problem.
+//! The way into the labeling algorithm: heuristic and exact pricing, and the reduction by a gap.
+//!
+//! Heuristic pricing is the exact algorithm on fewer arcs, or with fewer labels kept in a bucket. Its
+//! routes are routes of the problem at their true reduced costs, but it may miss the cheapest.
 
-use serde::{Deserialize, Serialize};
-
-use super::elementary::{Elementary, is_elementary};
-use super::enumeration::Allowance;
+use super::bidirectional::Bidirectional;
+use super::earlier_duals::EarlierDuals;
 use super::graph::Graph;
 use super::labeling::Keep;
-use super::lanes::Simd;
-use super::meeting::Meeting;
-use super::neighbourhoods::{Neighbourhoods, cycles_of};
-use super::network::{Layout, Network};
-use super::pool::Pool;
-use super::prices::Prices;
+use super::network::{LabelLayout, Network};
 use super::resource::Resource;
-use super::sieve::{MOST_SIEVES, Sieve};
-use crate::model::{Instance, Route};
+use super::simd::Simd;
+use super::work::STEPS_PER_WORK;
+use super::{
+    Abort, CHEAP_EXACT_WORK, EnumerationLimits, Focus, Options, Parameters, Price, PricedRoute, Prices,
+    PricingProblem, RouteList, Statistics,
+};
+use crate::model::Instance;
 use crate::workers::Workers;
 
-/// Labels read and blocks scanned in about a microsecond.
-const STEPS_PER_WORK: u64 = 100;
-/// An exact pricing of no more work than this is not worth a heuristic or a focus.
-pub(crate) const CHEAP_EXACT_WORK: u64 = 4_000;
-/// The fewest layers and the most, and between them the labels that a bucket should hold.
-const LAYERS: (usize, usize) = (64, 512);
-const LABELS_PER_BUCKET: usize = 8;
-/// Where exact pricing has more labels at a vertex than this, focused pricing keeps only the best.
+/// The work of laying a network out: this much, and one more for so many arcs.
+const SETUP_WORK: u64 = 100;
+const ARCS_PER_WORK: u64 = 20;
+/// Where exact pricing has more labels at a vertex than this, focused pricing keeps only the cheapest:
+/// as many as an exact bucket has on average, and a few more for the fuller ones.
 const MANY_LABELS: usize = 400;
-/// What making a focus and pricing on it should cost, as shares of an exact pricing.
-const FOCUS_SHARES: (f64, f64) = (0.6, 0.12);
-/// Fixing arcs may take this many times the work of an exact pricing.
-const FIXING_WORK: u64 = 30;
-
-/// Which cycles a route may not have.
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
-pub(crate) enum Cycles {
-    /// Those that its neighbourhoods remember.
-    Remembered(Neighbourhoods),
-    /// Those of this many arcs or fewer.
-    Short(usize),
-}
-
-/// The routes that pricing may generate. They include every route that can still matter.
-#[derive(Clone, Debug, Serialize, Deserialize)]
-pub(crate) struct RouteSpace {
-    pub graph: Graph,
-    pub cycles: Cycles,
-    /// Whether routes keep to the capacity. Without time they always do.
-    pub with_capacity: bool,
-    /// Given if only the elementary routes count; `cycles` is then the relaxation that finds them.
-    pub elementary: Option<Elementary>,
-    /// Earlier dual solutions, the latest last.
-    pub sieves: Vec<Sieve>,
-}
-
-/// What a gap leaves of a route space.
-pub(crate) struct Reduction {
-    pub graph: Graph,
-    pub sieve: Sieve,
-    pub pool: Result<Pool, Abort>,
-}
-
-impl RouteSpace {
-    pub fn add_sieve(&mut self, sieve: Sieve) {
-        self.sieves.drain(..self.sieves.len().saturating_sub(MOST_SIEVES - 1));
-        self.sieves.push(sieve);
-    }
-
-    pub(super) fn neighbourhood(&self, vertex: usize) -> impl Iterator<Item = usize> {
-        let set = match &self.cycles {
-            Cycles::Remembered(neighbourhoods) => Some(&neighbourhoods.sets()[vertex]),
-            Cycles::Short(_) => None,
-        };
-        set.into_iter().flat_map(|set| set.iter())
-    }
-}
+const SPARE_FOCUSED_LABELS: usize = 4;
+/// Fixing labels on to the horizon, so it may take this many times the work of an exact pricing, and
+/// this much more, with which it does not fail on small problems.
+const FIXING_WORK_FACTOR: u64 = 30;
+const FIXING_BASE_WORK: u64 = 200_000;
 
 /// How hard pricing tries. Only `Exact` proves anything.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Effort {
     /// Few arcs, and one label a bucket.
-    Glance,
+    LightHeuristic,
     /// More arcs, and a few labels a bucket.
-    Search,
-    /// Every label, on the arcs of the [`Focus`].
+    HeavyHeuristic,
+    /// Full dominance, on the arcs of the [`Focus`].
     Focused,
     Exact,
 }
 
-/// The arcs of the routes that were nearly the cheapest in the last exact pricing. Duals move little
-/// towards the end of column generation, so most of the routes that it still needs lie there.
-#[derive(Clone, Debug, Default)]
-pub(crate) struct Focus {
-    graph: Option<Graph>,
-    /// How much dearer than the cheapest route the others may be; zero for no focus at all.
-    pub width: i64,
-    /// What the pricing of elementary routes has tightened its relaxation to.
-    pub relaxation: Option<Cycles>,
+/// Asks for routes of negative reduced cost.
+#[derive(Clone, Copy)]
+pub(crate) struct PricingRequest<'a> {
+    pub problem: &'a PricingProblem,
+    pub prices: &'a Prices<'a>,
+    pub effort: Effort,
+    /// A labeling that takes more work ends as [`Abort::OverLimit`].
+    pub work_limit: u64,
 }
 
-impl Focus {
-    pub fn is_ready(&self) -> bool {
-        self.graph.is_some()
-    }
-
-    /// Keeps only what `space` still has.
-    pub fn confine(&mut self, space: &RouteSpace) {
-        self.graph.iter_mut().for_each(|graph| graph.confine(&space.graph));
-    }
+/// Asks what is left of a problem for the routes whose reduced cost is at most `threshold`.
+#[derive(Clone, Copy)]
+pub(crate) struct ReductionRequest<'a> {
+    pub problem: &'a PricingProblem,
+    pub prices: &'a Prices<'a>,
+    pub threshold: Price,
+    /// Given if the routes are to be enumerated.
+    pub enumeration: Option<EnumerationLimits>,
 }
 
-/// Why labeling gave no answer.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Abort {
-    /// The solve must stop.
-    Stopped,
-    /// It ran past its allowance.
-    TooHard,
+/// What a threshold leaves of a problem. The caller takes the parts that it wants.
+pub(crate) struct Reduction {
+    /// The arcs that fixing has left.
+    pub graph: Graph,
+    /// The request's prices, for [`PricingProblem::add_earlier_duals`].
+    pub duals: EarlierDuals,
+    /// The enumerated routes; [`Abort::OverLimit`] too if none were asked for.
+    pub routes: Result<RouteList, Abort>,
 }
 
-/// What labeling has cost.
-#[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
-pub(crate) struct Tally {
-    /// In units of about a microsecond.
-    pub work: u64,
-    /// The labels and the work of the last exact pricing. The next one sizes its buckets by them.
-    pub labels: usize,
-    pub exact_work: u64,
-    /// The same for the last focused pricing.
-    pub focused_labels: usize,
-    pub focused_work: u64,
-}
-
+/// Solves the pricing problems of one instance. No call changes it.
 pub(crate) struct Pricer<'a> {
     pub instance: &'a Instance,
     pub workers: Workers<'a>,
+    pub parameters: Parameters,
     pub(super) resource: Resource,
     pub(super) simd: Simd,
     bidirectional: bool,
 }
 
+/// What an [`Effort`] comes to.
+struct Plan {
+    /// Given if only so many arcs into and out of each customer are used.
+    arcs_per_vertex: Option<usize>,
+    keep: Keep,
+    buckets: usize,
+}
+
 /// Calls a method that is generic over the words of a label, with the fewest that hold `layout`.
+/// Labeling is compiled once for each size here: more sizes fit closer, and take longer to build.
 macro_rules! with_label_size {
     ($layout:expr, $pricer:ident.$method:ident($($argument:expr),*)) => {
-        match $layout.words() {
+        match ($layout.memory_words(), $layout.slots.words()) {
             (1, 0) => $pricer.$method::<1, 0>($($argument),*),
             (1, 1) => $pricer.$method::<1, 1>($($argument),*),
             (1, 2) => $pricer.$method::<1, 2>($($argument),*),
@@ -154,146 +106,128 @@ macro_rules! with_label_size {
     };
 }
 
-/// A route space under some prices.
-type Problem<'a> = (&'a RouteSpace, &'a Prices<'a>, &'a Layout<'a>);
-
 impl<'a> Pricer<'a> {
-    pub fn new(instance: &'a Instance, workers: Workers<'a>, bidirectional: bool) -> Self {
-        let simd = Simd::available().pop().unwrap_or(Simd::Scalar);
-        Self { instance, workers, resource: Resource::new(instance), simd, bidirectional }
+    pub fn new(
+        instance: &'a Instance,
+        workers: Workers<'a>,
+        options: Options,
+        parameters: Parameters,
+    ) -> Self {
+        Self {
+            instance,
+            workers,
+            parameters,
+            resource: Resource::new(instance, options.long_walks),
+            simd: Simd::widest(),
+            bidirectional: options.bidirectional,
+        }
     }
 
-    /// Leaves labeling only the passes that elementary routes need. The walks that this loses matter
-    /// to the value of a relaxation, and only slow a search down.
-    pub fn drop_long_walks(&mut self) {
-        self.resource.most_passes = self.instance.vertex_count();
-    }
-
-    /// All routes without the given cycles. `ever_with_capacity` is false if they will never have
-    /// to keep to the capacity, so that even the arcs that exceed it stay.
-    pub fn whole_space(&self, cycles: Cycles, with_capacity: bool, ever_with_capacity: bool) -> RouteSpace {
-        let graph = Graph::whole(self.instance, &self.resource, ever_with_capacity);
-        let with_capacity = with_capacity || !self.instance.is_timed();
-        RouteSpace { graph, cycles, with_capacity, elementary: None, sieves: Vec::new() }
-    }
-
-    /// Whether `route`, in one of the directions in which it is the same column, is in `space`.
-    pub fn allows(&self, space: &RouteSpace, route: &[usize]) -> bool {
-        !route.is_empty()
-            && space.graph.allows(&self.resource, route)
-            && (!space.with_capacity || self.instance.fits(route))
-            && match &space.cycles {
-                _ if space.elementary.is_some() => is_elementary(route),
-                Cycles::Remembered(neighbourhoods) => neighbourhoods.allows(route),
-                Cycles::Short(length) => cycles_of(route).all(|(_, between)| between.len() >= *length),
-            }
-    }
-
-    /// Routes of negative reduced cost, cheapest first. With `Effort::Exact` the first
-    /// is the cheapest of `space`. It is `TooHard` if it takes more than `most_work`.
+    /// Routes of negative reduced cost, cheapest first. With [`Effort::Exact`] the first is the cheapest
+    /// of the problem, and `focus` is renewed.
     pub fn price(
         &self,
-        (space, prices): (&RouteSpace, &Prices),
-        (effort, most_work): (Effort, u64),
+        request: PricingRequest,
         focus: &mut Focus,
-        tally: &mut Tally,
-    ) -> Result<Vec<(i64, Route)>, Abort> {
-        if let Some(method) = space.elementary {
-            return self.price_elementary((space, prices, method), (effort, most_work), focus, tally);
+        statistics: &mut Statistics,
+    ) -> Result<Vec<PricedRoute>, Abort> {
+        if let Some(method) = request.problem.elementary {
+            return self.price_elementary(request, method, focus, statistics);
         }
-        let layout = Layout::new(space, prices);
-        let steps = most_work.saturating_mul(STEPS_PER_WORK);
-        with_label_size!(layout, self.price_with((space, prices, &layout), (effort, steps), focus, tally))
+        let layout = LabelLayout::new(request.problem, request.prices);
+        with_label_size!(layout, self.price_by_labeling(request, &layout, focus, statistics))
     }
 
-    fn price_with<const M: usize, const B: usize>(
+    fn price_by_labeling<const NG: usize, const CUTS: usize>(
         &self,
-        (space, prices, layout): Problem,
-        (effort, most_steps): (Effort, u64),
+        request: PricingRequest,
+        layout: &LabelLayout,
         focus: &mut Focus,
-        tally: &mut Tally,
-    ) -> Result<Vec<(i64, Route)>, Abort> {
-        let (degree, keep, layers) = match effort {
-            Effort::Glance => (Some(5), Keep::Cheapest, LAYERS.0),
-            Effort::Search => (Some(16), Keep::Best(6), LAYERS.0),
-            Effort::Focused if tally.labels > MANY_LABELS * self.instance.vertex_count() => {
-                let kept = tally.labels / (LAYERS.0 * self.instance.vertex_count());
-                (None, Keep::Best(kept + 4), LAYERS.0)
-            }
-            Effort::Focused => (None, Keep::All, self.layers(tally.focused_labels)),
-            Effort::Exact => (None, Keep::All, self.layers(tally.labels)),
-        };
-        let thinned = degree.map(|degree| space.graph.thinned(&prices.arcs, degree));
-        let graph = thinned
-            .as_ref()
-            .or(focus.graph.as_ref().filter(|_| effort == Effort::Focused))
-            .unwrap_or(&space.graph);
-        let network = Network::<M, B>::new(self, space, graph, prices, layout);
-        let mut meeting = Meeting::new(&network, keep, layers);
-        let routes = meeting.meet(self.bidirectional, most_steps).and_then(|()| meeting.routes(-1));
-        let (labels, steps) = (meeting.label_count(), meeting.work());
-        let work = steps / STEPS_PER_WORK + graph.arc_count() as u64 / 20 + 100;
-        tally.work += work;
+        statistics: &mut Statistics,
+    ) -> Result<Vec<PricedRoute>, Abort> {
+        let PricingRequest { problem, prices, effort, work_limit } = request;
+        let plan = self.plan(effort, statistics);
+        let thinned = plan.arcs_per_vertex.map(|count| problem.graph.thinned(&prices.arcs, count));
+        let focused = focus.graph().filter(|_| effort == Effort::Focused);
+        let graph = thinned.as_ref().or(focused).unwrap_or(&problem.graph);
+
+        let network = Network::<NG, CUTS>::new(self, problem, graph, prices, layout);
+        let mut labels = Bidirectional::new(&network, plan.keep, plan.buckets);
+        let routes = labels
+            .label_until_met(self.bidirectional, work_limit.saturating_mul(STEPS_PER_WORK))
+            .and_then(|()| labels.concatenate(-Price::UNIT));
+        let work = labels.steps() / STEPS_PER_WORK + graph.arc_count() as u64 / ARCS_PER_WORK + SETUP_WORK;
+        statistics.work += work;
         let routes = routes?;
+        invariant!(routes.iter().all(|priced| prices.is_at_least_its_arcs(priced)), "a penalty is negative");
+
         if effort == Effort::Focused {
-            (tally.focused_labels, tally.focused_work) = (labels, work);
+            statistics.focused_labels = labels.label_count();
+            statistics.focused_work = work;
         } else if effort == Effort::Exact {
-            (tally.labels, tally.exact_work) = (labels, work);
-            if focus.width > 0 && self.bidirectional && work > CHEAP_EXACT_WORK {
-                let most = focus.width + routes.first().map_or(0, |(least, _)| least / 2);
-                let narrowed =
-                    meeting.complete(most, 2 * steps).and_then(|()| meeting.fix_arcs(&space.graph, most));
-                focus.graph = narrowed.ok().or(focus.graph.take());
-                tally.work += (meeting.work() - steps) / STEPS_PER_WORK;
-                // A wider focus finds more, and costs more both to make and to price.
-                let shares = [
-                    (meeting.work() - steps) as f64 / steps as f64 / FOCUS_SHARES.0,
-                    tally.focused_work as f64 / work as f64 / FOCUS_SHARES.1,
-                ];
-                focus.width =
-                    (focus.width as f64 * shares[0].max(shares[1]).powf(-0.4).clamp(0.6, 1.4)) as i64 + 1;
+            statistics.exact_labels = labels.label_count();
+            statistics.exact_work = work;
+            if focus.width > Price::ZERO && self.bidirectional && work > CHEAP_EXACT_WORK {
+                focus.renew(&mut labels, &problem.graph, PricedRoute::least(&routes), statistics);
             }
         }
         Ok(routes)
     }
 
-    /// More layers mean fewer passes and fewer labels that are dominated too late, and more buckets
-    /// to visit; so they follow the labels at a vertex.
-    fn layers(&self, labels: usize) -> usize {
-        (labels / self.instance.vertex_count() / LABELS_PER_BUCKET).clamp(LAYERS.0, LAYERS.1)
+    fn plan(&self, effort: Effort, statistics: &Statistics) -> Plan {
+        let (parameters, vertices) = (&self.parameters, self.instance.vertex_count());
+        let heuristic =
+            |arcs_per_vertex, keep| Plan { arcs_per_vertex, keep, buckets: parameters.min_buckets };
+        let full =
+            |labels| Plan { arcs_per_vertex: None, keep: Keep::All, buckets: self.buckets_for(labels) };
+        match effort {
+            Effort::LightHeuristic => heuristic(Some(parameters.light_heuristic_arcs), Keep::Cheapest),
+            Effort::HeavyHeuristic => heuristic(
+                Some(parameters.heavy_heuristic_arcs),
+                Keep::Best(parameters.heavy_heuristic_labels),
+            ),
+            Effort::Focused if statistics.exact_labels > MANY_LABELS * vertices => {
+                let per_bucket = statistics.exact_labels / (parameters.min_buckets * vertices);
+                heuristic(None, Keep::Best(per_bucket + SPARE_FOCUSED_LABELS))
+            }
+            Effort::Focused => full(statistics.focused_labels),
+            Effort::Exact => full(statistics.exact_labels),
+        }
     }
 
-    /// Finds what the routes of reduced cost at most `most` use, and lists them if they fit `allowance`.
-    pub fn reduce(
-        &self,
-        (space, prices): (&RouteSpace, &Prices),
-        most: i64,
-        allowance: Option<Allowance>,
-        tally: &mut Tally,
-    ) -> Result<Reduction, Abort> {
-        let layout = Layout::new(space, prices);
-        with_label_size!(layout, self.reduce_with((space, prices, &layout), most, allowance, tally))
+    /// The buckets of a vertex, for a labeling that is expected to make `labels` in all.
+    fn buckets_for(&self, labels: usize) -> usize {
+        let wanted = labels / self.instance.vertex_count() / self.parameters.labels_per_bucket;
+        wanted.min(self.parameters.max_buckets).max(self.parameters.min_buckets)
     }
 
-    fn reduce_with<const M: usize, const B: usize>(
+    /// Fixes arcs by reduced cost, and enumerates the routes if that is asked for.
+    pub fn reduce(&self, request: ReductionRequest, statistics: &mut Statistics) -> Result<Reduction, Abort> {
+        let layout = LabelLayout::new(request.problem, request.prices);
+        with_label_size!(layout, self.reduce_by_labeling(request, &layout, statistics))
+    }
+
+    fn reduce_by_labeling<const NG: usize, const CUTS: usize>(
         &self,
-        (space, prices, layout): Problem,
-        most: i64,
-        allowance: Option<Allowance>,
-        tally: &mut Tally,
+        request: ReductionRequest,
+        layout: &LabelLayout,
+        statistics: &mut Statistics,
     ) -> Result<Reduction, Abort> {
-        let network = Network::<M, B>::new(self, space, &space.graph, prices, layout);
-        let mut meeting = Meeting::new(&network, Keep::All, self.layers(tally.labels));
-        let most_steps = (tally.exact_work * FIXING_WORK + 200_000).saturating_mul(STEPS_PER_WORK);
-        let reduction = meeting.meet(true, most_steps).and_then(|()| {
-            meeting.complete(most, most_steps)?;
-            let graph = meeting.fix_arcs(&space.graph, most)?;
-            let pool = allowance.map_or(Err(Abort::TooHard), |allowance| {
-                meeting.enumerate(&graph, &space.sieves, most, allowance)
-            });
-            Ok(Reduction { graph, sieve: Sieve::new(&meeting, prices, most), pool })
+        let ReductionRequest { problem, prices, threshold, enumeration } = request;
+        let network = Network::<NG, CUTS>::new(self, problem, &problem.graph, prices, layout);
+        let mut labels = Bidirectional::new(&network, Keep::All, self.buckets_for(statistics.exact_labels));
+        let work_limit = statistics.exact_work * FIXING_WORK_FACTOR + FIXING_BASE_WORK;
+        let step_limit = work_limit.saturating_mul(STEPS_PER_WORK);
+        let reduction = labels.label_until_met(true, step_limit).and_then(|()| {
+            labels.label_to_horizon(threshold, step_limit)?;
+            let graph = labels.fix_arcs(&problem.graph, threshold)?;
+            let routes = match enumeration {
+                Some(limits) => labels.enumerate(&graph, &problem.earlier_duals, threshold, limits),
+                None => Err(Abort::OverLimit),
+            };
+            Ok(Reduction { graph, duals: EarlierDuals::new(&labels, prices, threshold), routes })
         });
-        tally.work += meeting.work() / STEPS_PER_WORK;
+        statistics.work += labels.steps() / STEPS_PER_WORK;
         reduction
     }
 }

@@ -1,83 +1,126 @@
-//! A dual solution in the form that pricing needs: a cost for each arc, and charges by state.
+//! A dual solution in the form that pricing needs.
+//!
+//! A route's reduced cost is the sum of the reduced costs of its arcs, plus the penalties of the
+//! non-robust cuts. The duals of the vertices, and of the robust cuts, which are sums over arcs, go into
+//! the arcs. No penalty is negative, so leaving one out only lowers a reduced cost and weakens a bound.
 
+use super::{Price, PricedRoute};
 use crate::cuts::{CliqueCut, Memory, Row};
-use crate::model::{Instance, Matrix};
+use crate::model::{Instance, Matrix, arcs_of};
+
+/// A row of the master with its dual, which is not negative.
+pub(crate) struct RowDual<'a> {
+    pub row: &'a Row,
+    pub dual: Price,
+}
 
 /// A cut whose dual is not a sum over arcs. A route gathers `numerator / denominator` at each of its
-/// customers and pays `price` for each whole unit.
-pub(super) struct Charge<'a> {
-    pub price: i64,
-    pub rows: Vec<(usize, u8)>,
+/// customers and pays `penalty` for each whole unit.
+pub(super) struct NonRobustCut<'a> {
+    pub penalty: Price,
+    /// Its customers, each with its numerator.
+    pub numerators: Vec<(usize, u8)>,
     pub denominator: u8,
     pub memory: &'a Memory,
     /// The fraction stays after a unit is paid, so that every visit but the first pays.
-    pub sticky: bool,
+    pub keeps_fraction: bool,
 }
 
-impl Charge<'_> {
+impl NonRobustCut<'_> {
     /// The times that a route with full memory pays, once it has gathered these numerators.
     pub fn units(&self, gathered: i64) -> i64 {
-        if self.sticky { (gathered - 1).max(0) } else { gathered / i64::from(self.denominator) }
+        if self.keeps_fraction { (gathered - 1).max(0) } else { gathered / i64::from(self.denominator) }
     }
 }
 
-/// Reduced costs in fixed point. A route's is the sum over its arcs plus its charges.
+/// What a visit to some customer adds to one non-robust cut.
+#[derive(Clone, Copy)]
+pub(super) struct CutTerm {
+    /// The cut's position in [`Prices::cuts`].
+    pub cut: usize,
+    pub numerator: u8,
+}
+
+pub(super) struct PricedClique<'a> {
+    pub penalty: Price,
+    pub clique: &'a CliqueCut,
+}
+
+/// The reduced costs of the arcs and the penalties of the cuts, under one dual solution.
 pub(crate) struct Prices<'a> {
     /// Each vertex's dual is shared by the arcs into and out of it, so that symmetry survives.
-    pub(super) arcs: Matrix<i64>,
-    /// The dearest first.
-    pub(super) charges: Vec<Charge<'a>>,
-    /// With their prices. Only a list of routes is charged for them.
-    pub(super) cliques: Vec<(i64, &'a CliqueCut)>,
+    pub(super) arcs: Matrix<Price>,
+    /// The greatest penalty first.
+    pub(super) cuts: Vec<NonRobustCut<'a>>,
+    /// Only enumerated routes pay for these.
+    pub(super) cliques: Vec<PricedClique<'a>>,
 }
 
 impl<'a> Prices<'a> {
-    /// `vertices` and the duals of `rows` are in units of `1 / scale`; those of `rows` are not negative.
+    /// A cost unit has `scale` dual units. Every dual is an even number of them, to be halved exactly.
     pub fn new(
         instance: &Instance,
         scale: i64,
-        vertices: &[i64],
-        rows: impl IntoIterator<Item = (&'a Row, i64)>,
+        vertex_duals: impl IntoIterator<Item = Price>,
+        row_duals: impl IntoIterator<Item = RowDual<'a>>,
     ) -> Self {
         let size = instance.vertex_count();
-        let mut rewards = vertices.to_vec();
-        let mut arcs = Matrix::from_fn(size, |tail, head| scale * instance.distance(tail, head));
-        let (mut charges, mut cliques) = (Vec::new(), Vec::new());
-        for (row, price) in rows.into_iter().filter(|&(_, dual)| dual > 0) {
+        let mut rewards: Vec<Price> = vertex_duals.into_iter().collect();
+        let mut arcs =
+            Matrix::from_fn(size, |tail, head| Price::from_cost(instance.distance(tail, head), scale));
+        let (mut cuts, mut cliques) = (Vec::new(), Vec::new());
+        for RowDual { row, dual } in row_duals {
+            invariant!(dual >= Price::ZERO, "the dual of an inequality is negative");
             match row {
+                _ if dual <= Price::ZERO => {}
                 Row::Edge(cut) => {
                     for (weight, set) in &cut.terms {
-                        set.for_each(size, |tail, head| arcs[(tail, head)] -= weight * price);
+                        set.for_each(size, |tail, head| arcs[(tail, head)] -= dual * *weight);
                     }
                 }
-                Row::Rank1(cut) => {
-                    let (rows, denominator) = (cut.rows.clone(), cut.denominator);
-                    charges.push(Charge { price, rows, denominator, memory: &cut.memory, sticky: false });
-                }
-                Row::Clique(cut) => cliques.push((price, cut)),
+                Row::Rank1(cut) => cuts.push(NonRobustCut {
+                    penalty: dual,
+                    numerators: cut.rows.clone(),
+                    denominator: cut.denominator,
+                    memory: &cut.memory,
+                    keeps_fraction: false,
+                }),
+                Row::Clique(clique) => cliques.push(PricedClique { penalty: dual, clique }),
+                // A route counts once if it meets the set: each visit earns the dual, and each but the
+                // first pays it back.
                 Row::Visits(cut) => {
-                    cut.set.iter().for_each(|customer| rewards[customer] += price);
-                    let rows = cut.set.iter().map(|customer| (customer, 1)).collect();
-                    charges.push(Charge { price, rows, denominator: 2, memory: &Memory::Full, sticky: true });
+                    cut.set.iter().for_each(|customer| rewards[customer] += dual);
+                    cuts.push(NonRobustCut {
+                        penalty: dual,
+                        numerators: cut.set.iter().map(|customer| (customer, 1)).collect(),
+                        denominator: 2,
+                        memory: &Memory::Full,
+                        keeps_fraction: true,
+                    });
                 }
             }
         }
-        charges.sort_by_key(|charge| -charge.price);
-        debug_assert!(rewards.iter().all(|reward| reward % 2 == 0), "duals are even, to be halved exactly");
+        cuts.sort_by_key(|cut| -cut.penalty);
+        invariant!(rewards.iter().all(|reward| reward.units() % 2 == 0), "an odd dual cannot be halved");
         let arcs =
             Matrix::from_fn(size, |tail, head| arcs[(tail, head)] - rewards[tail] / 2 - rewards[head] / 2);
-        Self { arcs, charges, cliques }
+        Self { arcs, cuts, cliques }
     }
 
-    /// For each vertex, the positions of the charges that it has a numerator in, with the numerator.
-    pub(super) fn rows_at(&self) -> Vec<Vec<(usize, u8)>> {
-        let mut rows_at = vec![Vec::new(); self.arcs.size()];
-        for (position, charge) in self.charges.iter().enumerate() {
-            charge
-                .rows
-                .iter()
-                .for_each(|&(customer, numerator)| rows_at[customer].push((position, numerator)));
+    /// For each vertex, what a visit adds to the non-robust cuts.
+    pub(super) fn terms_by_vertex(&self) -> Vec<Vec<CutTerm>> {
+        let mut terms = vec![Vec::new(); self.arcs.size()];
+        for (position, cut) in self.cuts.iter().enumerate() {
+            for &(customer, numerator) in &cut.numerators {
+                terms[customer].push(CutTerm { cut: position, numerator });
+            }
         }
-        rows_at
+        terms
+    }
+
+    /// Whether a route's reduced cost is no less than the sum over its arcs.
+    pub(super) fn is_at_least_its_arcs(&self, priced: &PricedRoute) -> bool {
+        let arcs: i128 = arcs_of(&priced.route).map(|arc| i128::from(self.arcs[arc].units())).sum();
+        i128::from(priced.reduced_cost.units()) >= arcs
     }
 }

@@ -3,9 +3,11 @@
 //! A label remembers its last k vertices. One better label rarely allows all that another does, so
 //! a label is dropped when each way of continuing it is open to at least one of several better ones.
 
-use crate::model::DEPOT;
+use crate::model::{DEPOT, Instance};
 
+/// Enough for the number of any vertex, and few enough for five of them to fit a word.
 const VERTEX_BITS: usize = 12;
+const _: () = assert!(Instance::MAX_CUSTOMERS < 1 << VERTEX_BITS);
 /// The most vertices that fit a history.
 pub(crate) const LONGEST_CYCLE: usize = 64 / VERTEX_BITS;
 

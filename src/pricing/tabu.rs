@@ -2,139 +2,198 @@
 //!
 //! It starts from each route of the master's solution, whose reduced cost is zero, and inserts or
 //! removes one customer at a time. Routes stay elementary and feasible, and a customer that has
-//! moved stays put for a while. Cuts are charged as if they had full memory.
+//! moved stays put for a while. Cuts are charged as if they had full memory. No bound rests on it.
 
-use super::{Pricer, Prices, RouteSpace, Tally};
-use crate::model::{DEPOT, Route};
+use super::prices::CutTerm;
+use super::{Abort, Price, PricedRoute, Pricer, Prices, PricingProblem, Statistics};
+use crate::model::{DEPOT, Route, Window};
 
 /// The moves from each start: more find more routes, and delay labeling when there are none.
 const MOVES: usize = 20;
-/// The moves for which a customer stays inserted or removed.
+/// The moves for which a customer stays inserted or removed: fewer let the search go round in circles.
 const TENURE: usize = 6;
+/// The pairs of a customer and a position that are tried in about a microsecond.
+const TRIALS_PER_WORK: u64 = 400;
+/// A tour has the depot at both ends.
+const DEPOT_STOPS: usize = 2;
 
-/// A route being changed, with the depot at both ends.
-struct Walk<'a> {
-    pricer: &'a Pricer<'a>,
-    prices: &'a Prices<'a>,
-    /// For each customer, the charges that it has a numerator in.
-    rows_at: &'a [Vec<(usize, u8)>],
-    stops: Vec<usize>,
-    /// The numerators that the route has gathered for each charge.
-    gathered: Vec<i64>,
-    cost: i64,
+/// Inserts `customer` at `position`, or removes it if it is there. Better moves sort first.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+struct Move {
+    change: Price,
+    customer: usize,
+    position: usize,
 }
 
-impl Walk<'_> {
-    /// What the charges rise by when `customer` is inserted (`sign` 1) or removed (−1).
-    fn charge(&self, customer: usize, sign: i64) -> i64 {
-        let change = |&(position, numerator): &(usize, u8)| {
-            let (charge, held) = (&self.prices.charges[position], self.gathered[position]);
-            charge.price * (charge.units(held + sign * i64::from(numerator)) - charge.units(held))
+/// A route being changed.
+struct Tour<'a> {
+    pricer: &'a Pricer<'a>,
+    prices: &'a Prices<'a>,
+    terms_by_vertex: &'a [Vec<CutTerm>],
+    stops: Vec<usize>,
+    /// The numerators that the route has gathered for each non-robust cut.
+    gathered: Vec<i64>,
+    reduced_cost: Price,
+}
+
+impl<'a> Tour<'a> {
+    /// The tour through the first visits of `route`.
+    fn new(
+        pricer: &'a Pricer<'a>,
+        prices: &'a Prices<'a>,
+        terms_by_vertex: &'a [Vec<CutTerm>],
+        route: &[usize],
+    ) -> Self {
+        let mut tour = Self {
+            pricer,
+            prices,
+            terms_by_vertex,
+            stops: vec![DEPOT; DEPOT_STOPS],
+            gathered: vec![0; prices.cuts.len()],
+            reduced_cost: prices.arcs[(DEPOT, DEPOT)],
         };
-        self.rows_at[customer].iter().map(change).sum()
+        for &customer in route {
+            if !tour.stops.contains(&customer) {
+                tour.insert(customer, tour.stops.len() - 1);
+            }
+        }
+        tour
     }
 
-    fn detour(&self, before: usize, customer: usize, after: usize) -> i64 {
+    fn route(&self) -> &[usize] {
+        &self.stops[1..self.stops.len() - 1]
+    }
+
+    /// What the penalties rise by when the visits to `customer` change by `visits`, which is 1 or −1.
+    fn penalty_change(&self, customer: usize, visits: i64) -> Price {
+        let change = |term: &CutTerm| {
+            let (cut, held) = (&self.prices.cuts[term.cut], self.gathered[term.cut]);
+            cut.penalty * (cut.units(held + visits * i64::from(term.numerator)) - cut.units(held))
+        };
+        self.terms_by_vertex[customer].iter().map(change).sum()
+    }
+
+    fn count_visits(&mut self, customer: usize, visits: i64) {
+        self.reduced_cost += self.penalty_change(customer, visits);
+        for term in &self.terms_by_vertex[customer] {
+            self.gathered[term.cut] += visits * i64::from(term.numerator);
+        }
+    }
+
+    fn detour(&self, before: usize, customer: usize, after: usize) -> Price {
         let arcs = &self.prices.arcs;
         arcs[(before, customer)] + arcs[(customer, after)] - arcs[(before, after)]
     }
 
-    /// Inserts `customer` at `position`, or removes it if it is there.
-    fn apply(&mut self, customer: usize, position: usize) {
-        let sign = if self.stops[position] == customer { -1 } else { 1 };
-        if sign < 0 {
-            self.stops.remove(position);
-        }
-        self.cost += sign * self.detour(self.stops[position - 1], customer, self.stops[position])
-            + self.charge(customer, sign);
-        self.rows_at[customer]
-            .iter()
-            .for_each(|&(charge, numerator)| self.gathered[charge] += sign * i64::from(numerator));
-        if sign > 0 {
-            self.stops.insert(position, customer);
+    fn insert(&mut self, customer: usize, position: usize) {
+        self.reduced_cost += self.detour(self.stops[position - 1], customer, self.stops[position]);
+        self.count_visits(customer, 1);
+        self.stops.insert(position, customer);
+    }
+
+    fn remove(&mut self, position: usize) {
+        let customer = self.stops.remove(position);
+        self.reduced_cost -= self.detour(self.stops[position - 1], customer, self.stops[position]);
+        self.count_visits(customer, -1);
+    }
+
+    fn apply(&mut self, chosen: Move) {
+        if self.stops[chosen.position] == chosen.customer {
+            self.remove(chosen.position);
+        } else {
+            self.insert(chosen.customer, chosen.position);
         }
     }
 
     /// The earliest and the latest resource at each stop.
-    fn schedule(&self) -> Vec<(i64, i64)> {
+    fn schedule(&self) -> Vec<Window> {
         let (resource, stops) = (&self.pricer.resource, &self.stops);
-        let mut schedule: Vec<(i64, i64)> = stops.iter().map(|&stop| resource.windows[stop]).collect();
+        let consumption_before = |at: usize| resource.consumption[(stops[at - 1], stops[at])];
+        let mut schedule: Vec<Window> = stops.iter().map(|&stop| resource.windows[stop]).collect();
         for at in 1..stops.len() {
-            schedule[at].0 =
-                schedule[at].0.max(schedule[at - 1].0 + resource.step[(stops[at - 1], stops[at])]);
+            schedule[at].opens = schedule[at].opens.max(schedule[at - 1].opens + consumption_before(at));
         }
         for at in (1..stops.len()).rev() {
-            schedule[at - 1].1 =
-                schedule[at - 1].1.min(schedule[at].1 - resource.step[(stops[at - 1], stops[at])]);
+            schedule[at - 1].closes =
+                schedule[at - 1].closes.min(schedule[at].closes - consumption_before(at));
         }
         schedule
     }
 
-    /// The cheapest feasible move of a customer that `is_free`, as arguments for `apply`.
-    fn best_move(&self, is_free: impl Fn(usize) -> bool) -> Option<(usize, usize)> {
-        let (instance, resource, stops) = (self.pricer.instance, &self.pricer.resource, &self.stops);
-        let (schedule, room) =
-            (self.schedule(), instance.capacity() - instance.load_of(stops.iter().copied()));
-        let mut best: Option<(i64, usize, usize)> = None;
-        for customer in instance.customers().filter(|&customer| is_free(customer)) {
-            if let Some(at) = stops.iter().position(|&stop| stop == customer) {
-                let (before, after) = (stops[at - 1], stops[at + 1]);
-                if stops.len() > 3
-                    && schedule[at - 1].0 + resource.step[(before, after)] <= schedule[at + 1].1
-                {
-                    let change = self.charge(customer, -1) - self.detour(before, customer, after);
-                    best = best.into_iter().chain([(change, customer, at)]).min();
-                }
-            } else if instance.demand(customer) <= room {
-                let ((opens, closes), charge) = (resource.windows[customer], self.charge(customer, 1));
-                for (at, pair) in (1..).zip(stops.windows(2)) {
-                    let start = opens.max(schedule[at - 1].0 + resource.step[(pair[0], customer)]);
-                    if start <= closes && start + resource.step[(customer, pair[1])] <= schedule[at].1 {
-                        let change = charge + self.detour(pair[0], customer, pair[1]);
-                        best = best.into_iter().chain([(change, customer, at)]).min();
-                    }
-                }
+    /// The cheapest feasible move of a customer that `is_free`.
+    fn best_move(&self, is_free: impl Fn(usize) -> bool) -> Option<Move> {
+        let (instance, schedule) = (self.pricer.instance, self.schedule());
+        let room = instance.capacity() - instance.load_of(self.stops.iter().copied());
+        let best_of = |customer: usize| match self.stops.iter().position(|&stop| stop == customer) {
+            Some(position) => self.removal(position, &schedule),
+            None if instance.demand(customer) <= room => self.best_insertion(customer, &schedule),
+            None => None,
+        };
+        instance.customers().filter(|&customer| is_free(customer)).filter_map(best_of).min()
+    }
+
+    fn removal(&self, position: usize, schedule: &[Window]) -> Option<Move> {
+        let (before, customer, after) =
+            (self.stops[position - 1], self.stops[position], self.stops[position + 1]);
+        let arrival = schedule[position - 1].opens + self.pricer.resource.consumption[(before, after)];
+        (self.route().len() > 1 && arrival <= schedule[position + 1].closes).then(|| {
+            let change = self.penalty_change(customer, -1) - self.detour(before, customer, after);
+            Move { change, customer, position }
+        })
+    }
+
+    fn best_insertion(&self, customer: usize, schedule: &[Window]) -> Option<Move> {
+        let resource = &self.pricer.resource;
+        let (window, penalties) = (resource.windows[customer], self.penalty_change(customer, 1));
+        let insertion = |position: usize| {
+            let (before, after) = (self.stops[position - 1], self.stops[position]);
+            let start =
+                window.opens.max(schedule[position - 1].opens + resource.consumption[(before, customer)]);
+            (start <= window.closes
+                && start + resource.consumption[(customer, after)] <= schedule[position].closes)
+                .then(|| Move {
+                    change: penalties + self.detour(before, customer, after),
+                    customer,
+                    position,
+                })
+        };
+        (1..self.stops.len()).filter_map(insertion).min()
+    }
+
+    /// The routes of `problem` with a negative reduced cost that the search passes through.
+    fn search(mut self, problem: &PricingProblem) -> Vec<PricedRoute> {
+        let mut free_from = vec![0; self.pricer.instance.vertex_count()];
+        let mut found = Vec::new();
+        for iteration in 0..MOVES {
+            let Some(chosen) = self.best_move(|customer| free_from[customer] <= iteration) else { break };
+            self.apply(chosen);
+            free_from[chosen.customer] = iteration + 1 + TENURE;
+            if self.reduced_cost < Price::ZERO && self.pricer.allows(problem, self.route()) {
+                found.push(PricedRoute { reduced_cost: self.reduced_cost, route: self.route().to_vec() });
             }
         }
-        best.map(|(_, customer, position)| (customer, position))
+        found
     }
 }
 
 impl Pricer<'_> {
-    /// Routes of `space` with a negative reduced cost that lie near `starts`, cheapest first.
+    /// Routes of `problem` with a negative reduced cost that lie near `starts`, cheapest first. There are
+    /// none if the solve must stop.
     pub fn tabu_search(
         &self,
-        (space, prices): (&RouteSpace, &Prices),
-        starts: &[(f64, Route)],
-        tally: &mut Tally,
-    ) -> Vec<(i64, Route)> {
-        let (rows_at, size) = (prices.rows_at(), self.instance.vertex_count());
+        problem: &PricingProblem,
+        prices: &Prices,
+        starts: &[Route],
+        statistics: &mut Statistics,
+    ) -> Vec<PricedRoute> {
+        let terms_by_vertex = prices.terms_by_vertex();
         let search = |start: usize| {
-            let (gathered, cost) = (vec![0; prices.charges.len()], prices.arcs[(DEPOT, DEPOT)]);
-            let mut walk =
-                Walk { pricer: self, prices, rows_at: &rows_at, stops: vec![DEPOT; 2], gathered, cost };
-            for &customer in &starts[start].1 {
-                if !walk.stops.contains(&customer) {
-                    walk.apply(customer, walk.stops.len() - 1);
-                }
-            }
-            let (mut free_at, mut found) = (vec![0; size], Vec::new());
-            for step in 0..MOVES {
-                let Some((customer, position)) = walk.best_move(|customer| free_at[customer] <= step) else {
-                    break;
-                };
-                walk.apply(customer, position);
-                free_at[customer] = step + 1 + TENURE;
-                let route = &walk.stops[1..walk.stops.len() - 1];
-                found.extend(
-                    (walk.cost < 0 && self.allows(space, route)).then(|| (walk.cost, route.to_vec())),
-                );
-            }
-            if self.workers.must_stop() { Err(()) } else { Ok(found) }
+            let found = Tour::new(self, prices, &terms_by_vertex, &starts[start]).search(problem);
+            if self.workers.must_stop() { Err(Abort::Stopped) } else { Ok(found) }
         };
         let mut routes = self.workers.map(true, starts.len(), search).unwrap_or_default().concat();
-        tally.work +=
-            (MOVES * size * starts.iter().map(|(_, route)| route.len() + 2).sum::<usize>()) as u64 / 400;
+        let stops: usize = starts.iter().map(|route| route.len() + DEPOT_STOPS).sum();
+        statistics.work += (MOVES * self.instance.vertex_count() * stops) as u64 / TRIALS_PER_WORK;
         routes.sort_unstable();
         routes.dedup();
         routes

@@ -5,10 +5,11 @@ use std::collections::BTreeMap;
 use rand::{RngExt, SeedableRng};
 use rand_pcg::Pcg64Mcg;
 
-use super::lanes::Simd;
+use super::simd::Simd;
 use super::{
-    Allowance, Cycles, Effort, Elementary, Focus, Neighbourhoods, Pricer, Prices, RouteSpace, Tally,
-    cycles_of,
+    CapacityRule, CycleRule, Effort, Elementary, EnumerationLimits, Focus, Neighbourhoods, Options,
+    Parameters, Price, PricedRoute, Pricer, Prices, PricingProblem, PricingRequest, ReductionRequest,
+    RowDual, Statistics, cycles_of,
 };
 use crate::cuts::{EdgeCut, Memory, Rank1Cut, Row, VisitCut};
 use crate::model::testing::{awkward, walks};
@@ -16,6 +17,33 @@ use crate::model::{Instance, Route, VertexSet};
 use crate::workers::Workers;
 
 const SCALE: i64 = 16;
+
+/// The two ends of the ranges of the parameters that labeling reads.
+fn extreme_parameters() -> [Parameters; 2] {
+    let lowest = Parameters {
+        routes_per_vertex: 1,
+        routes_at_depot: 1,
+        light_heuristic_arcs: 1,
+        heavy_heuristic_arcs: 1,
+        heavy_heuristic_labels: 1,
+        min_buckets: 16,
+        max_buckets: 16,
+        labels_per_bucket: 1,
+        ..Parameters::default()
+    };
+    let highest = Parameters {
+        routes_per_vertex: 1_000,
+        routes_at_depot: 10_000,
+        light_heuristic_arcs: 1_000,
+        heavy_heuristic_arcs: 1_000,
+        heavy_heuristic_labels: 1_000,
+        min_buckets: 4_096,
+        max_buckets: 4_096,
+        labels_per_bucket: 1_000,
+        ..Parameters::default()
+    };
+    [lowest, highest]
+}
 
 /// An awkward instance whose routes have at most five stops, with duals for it.
 struct Case {
@@ -52,69 +80,82 @@ impl Case {
     }
 
     fn prices(&self) -> Prices<'_> {
-        Prices::new(&self.instance, SCALE, &self.vertices, self.cuts.iter().map(|(row, dual)| (row, *dual)))
+        let rows = self.cuts.iter().map(|(row, dual)| RowDual { row, dual: Price::from_units(*dual) });
+        Prices::new(&self.instance, SCALE, self.vertices.iter().copied().map(Price::from_units), rows)
     }
 
-    fn reduced_cost(&self, route: &[usize]) -> i64 {
-        SCALE * self.instance.cost_of(route)
+    fn pricer(&self, bidirectional: bool, parameters: Parameters) -> Pricer<'_> {
+        Pricer::new(
+            &self.instance,
+            Workers::single(),
+            Options { bidirectional, long_walks: true },
+            parameters,
+        )
+    }
+
+    fn reduced_cost(&self, route: &[usize]) -> Price {
+        let units = SCALE * self.instance.cost_of(route)
             - route.iter().chain([&0]).map(|&stop| self.vertices[stop]).sum::<i64>()
-            - self.cuts.iter().map(|(row, dual)| dual * row.coefficient(route)).sum::<i64>()
+            - self.cuts.iter().map(|(row, dual)| dual * row.coefficient(route)).sum::<i64>();
+        Price::from_units(units)
     }
 
-    fn spaces(&self, pricer: &Pricer) -> Vec<RouteSpace> {
-        let near = |size| {
-            pricer.whole_space(
-                Cycles::Remembered(Neighbourhoods::by_distance(&self.instance, size)),
-                true,
-                true,
-            )
-        };
-        let short = |length| pricer.whole_space(Cycles::Short(length), true, true);
-        let decremental = RouteSpace { elementary: Some(Elementary::Decremental), ..near(1) };
+    fn problems(&self, pricer: &Pricer) -> Vec<PricingProblem> {
+        let whole = |cycles| pricer.whole_problem(cycles, CapacityRule::Enforced);
+        let near = |size| whole(CycleRule::Ng(Neighbourhoods::by_distance(&self.instance, size)));
+        let short = |length| whole(CycleRule::KCycle(length));
+        let decremental = PricingProblem { elementary: Some(Elementary::Decremental), ..near(1) };
         vec![near(1), near(3), near(6), short(2), short(3), short(4), decremental]
     }
+
+    fn priced_walks(&self) -> Vec<PricedRoute> {
+        let priced = |route: Route| PricedRoute { reduced_cost: self.reduced_cost(&route), route };
+        walks(&self.instance).into_iter().map(priced).collect()
+    }
+
+    /// The routes and the work of one pricing, whose routes must be what it says they are.
+    fn price(&self, pricer: &Pricer, problem: &PricingProblem, effort: Effort) -> (Vec<PricedRoute>, u64) {
+        let request = PricingRequest { problem, prices: &self.prices(), effort, work_limit: u64::MAX };
+        let mut statistics = Statistics::default();
+        let found = pricer.price(request, &mut Focus::default(), &mut statistics).unwrap();
+        assert!(found.is_sorted());
+        for PricedRoute { reduced_cost, route } in &found {
+            assert!(*reduced_cost < Price::ZERO && pricer.allows(problem, route));
+            assert_eq!(*reduced_cost, self.reduced_cost(route));
+        }
+        (found, statistics.work)
+    }
+}
+
+/// The least reduced cost of the walks that `problem` allows; zero if none is negative.
+fn least_of(walks: &[PricedRoute], pricer: &Pricer, problem: &PricingProblem) -> Price {
+    let negative = walks.iter().filter(|walk| walk.reduced_cost < Price::ZERO);
+    let allowed = negative.filter(|walk| pricer.allows(problem, &walk.route));
+    allowed.map(|walk| walk.reduced_cost).min().unwrap_or(Price::ZERO)
 }
 
 #[test]
 fn exact_pricing_finds_the_cheapest_walk_in_every_mode() {
     let mut negative = 0;
     for case in (0..120).map(Case::new) {
-        let (prices, mut pricer) = (case.prices(), Pricer::new(&case.instance, Workers::single(), true));
-        let all: Vec<(i64, Route)> =
-            walks(&case.instance).into_iter().map(|walk| (case.reduced_cost(&walk), walk)).collect();
-        for space in case.spaces(&pricer) {
-            let least = all
-                .iter()
-                .filter(|(cost, walk)| *cost < 0 && pricer.allows(&space, walk))
-                .map(|(cost, _)| *cost)
-                .min();
-            negative += usize::from(least.is_some());
+        let (pricer, walks) = (case.pricer(true, Parameters::default()), case.priced_walks());
+        for problem in case.problems(&pricer) {
+            let least = least_of(&walks, &pricer, &problem);
+            negative += usize::from(least < Price::ZERO);
             for bidirectional in [true, false] {
-                pricer = Pricer::new(&case.instance, Workers::single(), bidirectional);
+                let mut pricer = case.pricer(bidirectional, Parameters::default());
                 let mut price = |simd| {
                     pricer.simd = simd;
-                    pricer
-                        .price(
-                            (&space, &prices),
-                            (Effort::Exact, u64::MAX),
-                            &mut Focus::default(),
-                            &mut Tally::default(),
-                        )
-                        .unwrap()
+                    case.price(&pricer, &problem, Effort::Exact)
                 };
                 let found = price(Simd::Scalar);
                 Simd::available().into_iter().for_each(|simd| assert_eq!(price(simd), found, "{simd:?}"));
                 assert_eq!(
-                    found.first().map(|(cost, _)| *cost),
+                    PricedRoute::least(&found.0),
                     least,
                     "{} {:?}",
                     case.instance.name(),
-                    space.cycles
-                );
-                assert!(
-                    found.iter().all(
-                        |(cost, route)| *cost == case.reduced_cost(route) && pricer.allows(&space, route)
-                    )
+                    problem.cycles
                 );
             }
         }
@@ -123,49 +164,74 @@ fn exact_pricing_finds_the_cheapest_walk_in_every_mode() {
 }
 
 #[test]
-fn fixing_sieves_and_enumeration_keep_the_best_route_of_each_set_in_the_gap() {
+fn pricing_is_right_at_both_ends_of_each_range() {
+    let mut heuristic_routes = [0; 2];
+    for case in (0..30).map(Case::new) {
+        let walks = case.priced_walks();
+        for (parameters, count) in extreme_parameters().into_iter().zip(&mut heuristic_routes) {
+            for pricer in [true, false].map(|bidirectional| case.pricer(bidirectional, parameters)) {
+                for problem in case.problems(&pricer) {
+                    let (found, _) = case.price(&pricer, &problem, Effort::Exact);
+                    assert_eq!(PricedRoute::least(&found), least_of(&walks, &pricer, &problem));
+                    for effort in [Effort::LightHeuristic, Effort::HeavyHeuristic] {
+                        *count += case.price(&pricer, &problem, effort).0.len();
+                    }
+                }
+            }
+        }
+    }
+    assert!(0 < heuristic_routes[0] && heuristic_routes[0] < heuristic_routes[1], "{heuristic_routes:?}");
+}
+
+#[test]
+fn fixing_earlier_duals_and_enumeration_keep_the_best_route_of_each_set_in_the_gap() {
     let (mut listed, mut fixed, mut shortlisted) = (0, 0, 0);
-    for case in (0..120).map(Case::new) {
-        let (instance, prices, most) = (&case.instance, case.prices(), 10 * SCALE);
-        let pricer = Pricer::new(instance, Workers::single(), true);
+    let usual = (0..120).map(|seed| (seed, Parameters::default()));
+    let extreme = (0..20).flat_map(|seed| extreme_parameters().map(|parameters| (seed, parameters)));
+    for (seed, parameters) in usual.chain(extreme) {
+        let case = Case::new(seed);
+        let (instance, prices, threshold) = (&case.instance, case.prices(), Price::from_cost(10, SCALE));
+        let pricer = case.pricer(true, parameters);
         let mut by_set: BTreeMap<VertexSet, Vec<Route>> = BTreeMap::new();
         for route in walks(instance).into_iter().filter(|walk| cycles_of(walk).next().is_none()) {
             by_set.entry(route.iter().copied().collect()).or_default().push(route);
         }
-        for mut space in case.spaces(&pricer) {
-            let reduce = |space: &RouteSpace| {
-                let allowance = Some(Allowance { paths: 100_000, routes: 100_000 });
-                pricer.reduce((space, &prices), most, allowance, &mut Tally::default()).unwrap()
+        for mut problem in case.problems(&pricer) {
+            let reduce = |problem: &PricingProblem| {
+                let enumeration = Some(EnumerationLimits { paths: 100_000, routes: 100_000 });
+                let request = ReductionRequest { problem, prices: &prices, threshold, enumeration };
+                pricer.reduce(request, &mut Statistics::default()).unwrap()
             };
-            let first = reduce(&space);
-            fixed += space.graph.arc_count() - first.graph.arc_count();
-            space.graph = first.graph;
-            space.add_sieve(first.sieve);
-            for pool in [first.pool.unwrap(), reduce(&space).pool.unwrap()] {
-                let cheapest = pool.cheapest(&prices, 1, &pricer.workers);
-                let (same, shortlist) = pool.cheapest_with_shortlist(&prices, 1, &pricer.workers);
-                assert_eq!(same, cheapest);
-                if let Some(shortlist) = shortlist {
-                    let least = |found: &[(i64, Route)]| found.first().map(|(cost, _)| *cost);
+            let first = reduce(&problem);
+            fixed += problem.graph.arc_count() - first.graph.arc_count();
+            problem.graph = first.graph;
+            problem.add_earlier_duals(first.duals);
+            for list in [first.routes.unwrap(), reduce(&problem).routes.unwrap()] {
+                let cheapest = list.cheapest(&prices, 1, &pricer.workers);
+                let whole = list.cheapest_with_shortlist(&prices, 1, &pricer.workers);
+                assert_eq!(whole.routes, cheapest);
+                if let Some(shortlist) = whole.shortlist {
+                    let least = PricedRoute::least;
                     assert_eq!(least(&shortlist.cheapest(&prices, 1, &pricer.workers)), least(&cheapest));
                     shortlisted += 1;
                 }
-                let pool: Vec<Route> = (0..pool.len()).map(|position| pool.route(position)).collect();
-                assert!(pool.iter().all(|route| case.reduced_cost(route) <= most
+                let list: Vec<Route> = (0..list.len()).map(|position| list.route(position)).collect();
+                assert!(list.iter().all(|route| case.reduced_cost(route) <= threshold
                     && by_set.values().flatten().any(|known| known == route)));
-                listed += pool.len();
+                listed += list.len();
                 for routes in by_set.values() {
                     assert!(
                         routes
                             .iter()
-                            .all(|route| case.reduced_cost(route) > most || pricer.allows(&space, route))
+                            .all(|route| case.reduced_cost(route) > threshold
+                                || pricer.allows(&problem, route))
                     );
                     let least = routes.iter().map(|route| instance.cost_of(route)).min();
                     let best: Vec<&Route> =
                         routes.iter().filter(|route| Some(instance.cost_of(route)) == least).collect();
-                    let is_needed = best.iter().all(|route| case.reduced_cost(route) <= most);
+                    let is_needed = best.iter().all(|route| case.reduced_cost(route) <= threshold);
                     assert!(
-                        !is_needed || best.iter().any(|route| pool.contains(route)),
+                        !is_needed || best.iter().any(|route| list.contains(route)),
                         "{} {best:?}",
                         instance.name()
                     );
@@ -180,14 +246,16 @@ fn fixing_sieves_and_enumeration_keep_the_best_route_of_each_set_in_the_gap() {
 fn tabu_search_finds_feasible_routes_with_their_reduced_costs() {
     let mut found = 0;
     for case in (0..120).step_by(4).map(Case::new) {
-        let pricer = Pricer::new(&case.instance, Workers::single(), true);
-        let starts: Vec<(f64, Route)> =
-            case.instance.customers().map(|customer| (1.0, vec![customer])).collect();
-        for (cost, route) in
-            pricer.tabu_search((&case.spaces(&pricer)[0], &case.prices()), &starts, &mut Tally::default())
-        {
+        let pricer = case.pricer(true, Parameters::default());
+        let starts: Vec<Route> = case.instance.customers().map(|customer| vec![customer]).collect();
+        for PricedRoute { reduced_cost, route } in pricer.tabu_search(
+            &case.problems(&pricer)[0],
+            &case.prices(),
+            &starts,
+            &mut Statistics::default(),
+        ) {
             assert!(
-                cost == case.reduced_cost(&route)
+                reduced_cost == case.reduced_cost(&route)
                     && case.instance.fits(&route)
                     && case.instance.is_on_time(&route)
             );

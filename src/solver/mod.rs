@@ -27,7 +27,7 @@ pub use outcome::{Outcome, Phase, Snapshot, SolveError, Status, Summary};
 pub use settings::{Formulation, NgChoice, Relaxation, Settings};
 
 use crate::model::Instance;
-use crate::pricing::Pricer;
+use crate::pricing::{self, Pricer};
 use crate::workers::Workers;
 use search::Search;
 use tree::Node;
@@ -62,11 +62,9 @@ pub(crate) fn solve(
     };
     let watch = Watch::new(limits, record.summary.seconds);
     let must_stop = || watch.must_stop();
-    let mut pricer =
-        Pricer::new(instance, Workers::new(settings.threads, &must_stop), settings.bidirectional);
-    if !settings.root_only {
-        pricer.drop_long_walks();
-    }
+    let workers = Workers::new(settings.threads, &must_stop);
+    let options = pricing::Options { bidirectional: settings.bidirectional, long_walks: settings.root_only };
+    let pricer = Pricer::new(instance, workers, options, pricing::Parameters::default());
     let mut search = Search::new(settings, &watch, &pricer, record, observer);
     if let Some(obstacle) = instance.obstacle() {
         search.record.summary.explanation = Some(obstacle);

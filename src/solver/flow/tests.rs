@@ -7,7 +7,7 @@ use super::{Node, auto, cutting, gomory, relax};
 use crate::cuts::CutFamily::{self, FractionalCapacity, Gomory, LargeMultistar, Rank1, RoundedCapacity};
 use crate::model::testing::{awkward, brute_force, euclidean, with_windows};
 use crate::model::{Fleet, Instance, InstanceData, Matrix};
-use crate::pricing::Pricer;
+use crate::pricing::{Options, Parameters, Pricer};
 use crate::solver::Formulation::{self, Auto, SetPartitioning, TwoCommodity, TwoIndex};
 use crate::solver::search::Search;
 use crate::solver::testing::{optimum, preset, run};
@@ -114,7 +114,8 @@ fn gomory_cuts_keep_every_solution_and_raise_the_bound() {
     {
         let (settings, watch, mut observer) =
             (with(TwoIndex, &[RoundedCapacity, LargeMultistar]), Watch::new(&Limits::default(), 0.0), ());
-        let pricer = Pricer::new(&instance, Workers::single(), true);
+        let options = Options { bidirectional: true, long_walks: true };
+        let pricer = Pricer::new(&instance, Workers::single(), options, Parameters::default());
         let mut search = Search::new(&settings, &watch, &pricer, Snapshot::default(), &mut observer);
         let mut program = Program::new(&Node::root(&mut search, Vec::new()), &search);
         let mut before = f64::INFINITY;

@@ -13,7 +13,7 @@ use super::separation::flow_of;
 use super::{Routes, Stage};
 use crate::cuts::{CutFamily, separate_edge_cuts};
 use crate::model::{DEPOT, Route};
-use crate::pricing::Effort;
+use crate::pricing::{Effort, PricedRoute, PricingRequest};
 use crate::solver::watch::Halt;
 use crate::solver::{Duals, Phase};
 
@@ -149,8 +149,7 @@ impl Evaluation<'_, '_> {
             let mut focus = std::mem::take(&mut self.focus);
             self.keep_relaxation(&mut focus);
             if is_exact {
-                let proof =
-                    Proof::new(duals, priced.first().map_or(0, |(least, _)| *least), &self.master.model);
+                let proof = Proof::new(duals, PricedRoute::least(&priced), &self.master.model);
                 self.accept(&proof);
                 self.course.slow_rounds +=
                     u32::from(best.is_some_and(|best| proof.value() < best + SLOW_ROUNDS.0 * best.abs()));
@@ -169,23 +168,19 @@ impl Evaluation<'_, '_> {
     }
 
     /// Prices at growing effort until there are routes enough. Tells whether pricing was exact.
-    fn price_ascent(&mut self, duals: &Duals, must_prove: bool) -> Result<(Vec<(i64, Route)>, bool), Halt> {
+    fn price_ascent(&mut self, duals: &Duals, must_prove: bool) -> Result<(Vec<PricedRoute>, bool), Halt> {
         self.search.enter(Phase::Pricing);
         let Routes::Priced(space) = &*self.routes else { return Ok((Vec::new(), false)) };
         let (prices, watch) = (duals.prices(self.search.instance, &self.master.model), self.search.watch);
         let mut price = |effort| {
-            let priced = self.pricer.price(
-                (space, &prices),
-                (effort, u64::MAX),
-                &mut self.focus,
-                &mut self.course.tally,
-            );
+            let request = PricingRequest { problem: space, prices: &prices, effort, work_limit: u64::MAX };
+            let priced = self.pricer.price(request, &mut self.focus, &mut self.course.tally);
             priced.map_err(|_| watch.cause())
         };
-        let found = price(Effort::Search)?;
-        let is_plenty = found
-            .first()
-            .is_some_and(|(least, _)| -least > duals.vertices[DEPOT + 1..].iter().sum::<i64>() / 2000);
+        let found = price(Effort::HeavyHeuristic)?;
+        let is_plenty = found.first().is_some_and(|best| {
+            -best.reduced_cost.units() > duals.vertices[DEPOT + 1..].iter().sum::<i64>() / 2000
+        });
         if is_plenty && !must_prove { Ok((found, false)) } else { Ok((price(Effort::Exact)?, true)) }
     }
 
@@ -195,7 +190,7 @@ impl Evaluation<'_, '_> {
         lagrangian: &Lagrangian,
         duals: &[f64],
         shares: &[f64],
-        priced: Vec<(i64, Route)>,
+        priced: Vec<PricedRoute>,
     ) {
         self.search.enter(Phase::Separation);
         let (instance, model) = (self.search.instance, &self.master.model);
@@ -225,7 +220,7 @@ impl Evaluation<'_, '_> {
         self.master.retain_routes(|route| route.len() == 1 || !dear.contains(route));
         self.master.drop_cuts(|position, _| is_idle[position]);
         self.add_cuts(cuts);
-        self.master.add_routes(priced.into_iter().take(NEW_ROUTES).map(|(_, route)| route));
+        self.master.add_routes(priced.into_iter().take(NEW_ROUTES).map(|priced| priced.route));
     }
 
     /// Records the bound, and hands over to the next procedure.

@@ -10,7 +10,7 @@ use super::master::{Constraint, TOLERANCE};
 use super::separation::flow_of;
 use crate::cuts::EdgeCut;
 use crate::model::Route;
-use crate::pricing::{Effort, Focus, Tally};
+use crate::pricing::{Effort, Focus, Statistics};
 use crate::solver::integer_point::IntegerPoint;
 use crate::solver::watch::Halt;
 use crate::solver::{Phase, SolveError};
@@ -109,7 +109,7 @@ impl Evaluation<'_, '_> {
             self.search,
             original,
             self.course.centre_value,
-            Effort::Search,
+            Effort::HeavyHeuristic,
             Focus::default(),
         );
         // Each trial has one more row.
@@ -117,7 +117,7 @@ impl Evaluation<'_, '_> {
         let gap = (self.search.ceiling() as f64 - parent).max(1.0);
         let decisions: Vec<EdgeCut> = trials.iter().flat_map(|trial| trial.candidate.children()).collect();
         let results = self.pricer.workers.map(true, decisions.len(), |position| {
-            let (mut master, mut tally) = (original.clone(), Tally { work: 0, ..tally });
+            let (mut master, mut tally) = (original.clone(), Statistics { work: 0, ..tally });
             master.work = 0;
             master.add_constraints(vec![Constraint::decision(decisions[position].clone())]);
             master.solve((steps == 0).then_some(TRIAL_PIVOTS), watch)?;

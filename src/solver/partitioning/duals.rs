@@ -8,7 +8,7 @@
 use super::master::{Master, Model};
 use crate::cuts::Row;
 use crate::model::{Cost, DEPOT, Instance};
-use crate::pricing::Prices;
+use crate::pricing::{Price, Prices, RowDual};
 use crate::solver::{Duals, plain_bounds};
 
 /// The bits that the dearest conceivable solution takes in fixed point.
@@ -25,14 +25,14 @@ pub(super) fn scale_for(instance: &Instance) -> i64 {
 #[derive(Clone)]
 pub(super) struct Proof {
     pub duals: Duals,
-    pub least: i64,
+    pub least: Price,
     /// In dual units.
     pub bound: i128,
 }
 
 impl Proof {
-    pub fn new(duals: Duals, least: i64, model: &Model) -> Self {
-        let per_route = i128::from(duals.vertices[DEPOT]) + i128::from(least);
+    pub fn new(duals: Duals, least: Price, model: &Model) -> Self {
+        let per_route = i128::from(duals.vertices[DEPOT]) + i128::from(least.units());
         let routes = if per_route < 0 { model.fleet.1 } else { model.fleet.0 };
         Self { bound: duals.value(model) + routes as i128 * per_route, duals, least }
     }
@@ -43,10 +43,11 @@ impl Proof {
     }
 
     /// The greatest reduced cost of a route in a solution below `ceiling`.
-    pub fn gap(&self, ceiling: Cost) -> i64 {
-        let gap =
-            i128::from(ceiling - 1) * i128::from(self.duals.scale) - self.bound + i128::from(self.least);
-        gap.clamp(-(1 << 60), 1 << 60) as i64
+    pub fn gap(&self, ceiling: Cost) -> Price {
+        let gap = i128::from(ceiling - 1) * i128::from(self.duals.scale) - self.bound
+            + i128::from(self.least.units());
+        let limit = i128::from(Price::LIMIT.units());
+        Price::from_units(gap.clamp(-limit, limit) as i64)
     }
 }
 
@@ -93,8 +94,12 @@ impl Duals {
     }
 
     pub(super) fn prices<'a>(&self, instance: &Instance, model: &'a Model) -> Prices<'a> {
-        let rows = model.constraints.iter().map(|constraint| &constraint.row);
-        Prices::new(instance, self.scale, &self.vertices, rows.zip(self.cuts.iter().copied()))
+        let rows = model
+            .constraints
+            .iter()
+            .zip(&self.cuts)
+            .map(|(constraint, &dual)| RowDual { row: &constraint.row, dual: Price::from_units(dual) });
+        Prices::new(instance, self.scale, self.vertices.iter().copied().map(Price::from_units), rows)
     }
 
     pub(super) fn become_centre(&self, master: &mut Master) {

@@ -6,7 +6,7 @@ use super::master::{Master, TOLERANCE};
 use super::{Course, Node, Routes, Stage};
 use crate::cuts::Cut;
 use crate::model::{Cost, Route};
-use crate::pricing::{Abort, Cycles, Effort, Elementary, Focus, Neighbourhoods, Pricer};
+use crate::pricing::{Abort, CycleRule, Effort, Elementary, Focus, Neighbourhoods, Price, Pricer};
 use crate::solver::search::Search;
 use crate::solver::tree::{self, Verdict};
 use crate::solver::watch::Halt;
@@ -125,14 +125,14 @@ impl Evaluation<'_, '_> {
 
     /// Generates columns until the master's value is as well known as this stage needs.
     fn generate_columns(&mut self) -> Result<Relaxed, Halt> {
-        let effort = if self.course.stage == Stage::Opening { Effort::Search } else { Effort::Exact };
+        let effort = if self.course.stage == Stage::Opening { Effort::HeavyHeuristic } else { Effort::Exact };
         if let Routes::Priced(space) = &*self.routes {
             self.focus.confine(space);
         }
-        if self.focus.width == 0 {
+        if self.focus.width == Price::ZERO {
             let mean_dual = self.master.model.centre.iter().map(|dual| dual.abs() as f64).sum::<f64>()
                 / self.master.offset() as f64;
-            self.focus.width = (FOCUS_WIDTH * mean_dual) as i64;
+            self.focus.width = Price::from_units((FOCUS_WIDTH * mean_dual) as i64);
         }
         let focus = std::mem::take(&mut self.focus);
         let mut generation =
@@ -191,7 +191,7 @@ impl Evaluation<'_, '_> {
 
     /// Keeps what the pricing of elementary routes has learnt.
     pub fn keep_relaxation(&mut self, focus: &mut Focus) {
-        if let (Routes::Priced(space), Some(cycles)) = (&mut *self.routes, focus.relaxation.take()) {
+        if let (Routes::Priced(space), Some(cycles)) = (&mut *self.routes, focus.tightened_cycles.take()) {
             space.cycles = cycles;
         }
     }
@@ -239,8 +239,8 @@ impl Evaluation<'_, '_> {
                 duals: Duals { cuts: duals, ..proof.duals.clone() },
                 cuts,
                 neighbourhoods: match &space.cycles {
-                    Cycles::Remembered(neighbourhoods) => neighbourhoods.sets().to_vec(),
-                    Cycles::Short(length) => {
+                    CycleRule::Ng(neighbourhoods) => neighbourhoods.sets().to_vec(),
+                    CycleRule::KCycle(length) => {
                         Neighbourhoods::like_short_cycles(self.search.instance, *length).sets().to_vec()
                     }
                 },
@@ -333,7 +333,7 @@ impl Evaluation<'_, '_> {
             model.constraints.len(),
             match &*self.routes {
                 Routes::Priced(space) =>
-                    format!("arcs {}  labels {}", space.graph.arc_count(), self.course.tally.labels),
+                    format!("arcs {}  labels {}", space.graph.arc_count(), self.course.tally.exact_labels),
                 Routes::Listed(pool) => format!("pool {}", pool.len()),
             }
         );

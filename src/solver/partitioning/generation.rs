@@ -8,12 +8,11 @@ use super::Routes;
 use super::duals::Proof;
 use super::master::Master;
 use crate::model::{DEPOT, Route};
-use crate::pricing::{Abort, CHEAP_EXACT_WORK, Effort, Focus, Pool, Pricer, Tally};
+use crate::pricing::{
+    Abort, CHEAP_EXACT_WORK, Effort, Focus, Price, PricedRoute, Pricer, PricingRequest, RouteList, Statistics,
+};
 use crate::solver::Duals;
 use crate::solver::search::Search;
-
-/// Routes of a pool that are offered to the master in one step.
-const ROUTES_FROM_POOL: usize = 600;
 
 /// With fewer routes than this, tabu search rests until after the next exact pricing.
 const FEWEST_TABU_ROUTES: usize = 10;
@@ -48,7 +47,7 @@ pub(super) struct Generation<'a> {
     pub most_work: u64,
     pub focus: Focus,
     /// The focus on a list of routes.
-    shortlist: Option<Pool>,
+    shortlist: Option<RouteList>,
     /// The share by which the master's duals are lowered before pricing. Where that leaves no route,
     /// the bound is within this share of the master, however many vehicles there are (Farley 1990).
     pub discount: f64,
@@ -72,7 +71,7 @@ impl<'a> Generation<'a> {
             centre_value,
             anchor: (Duals::centre_of(master), centre_value),
             tabu: settings.tabu_pricing.then_some(true),
-            effort: if focus.is_ready() { Effort::Focused } else { Effort::Glance },
+            effort: if focus.is_ready() { Effort::Focused } else { Effort::LightHeuristic },
             most_effort,
             most_work: u64::MAX,
             focus,
@@ -83,7 +82,12 @@ impl<'a> Generation<'a> {
     }
 
     /// Prices the master's last solution, and adds the routes that improve it.
-    pub fn step(&mut self, master: &mut Master, routes: &Routes, tally: &mut Tally) -> Result<Step, Abort> {
+    pub fn step(
+        &mut self,
+        master: &mut Master,
+        routes: &Routes,
+        tally: &mut Statistics,
+    ) -> Result<Step, Abort> {
         let is_listed = matches!(routes, Routes::Listed(_));
         if self.try_tabu_search(master, routes, tally) {
             return Ok(Step::Added);
@@ -98,9 +102,9 @@ impl<'a> Generation<'a> {
             let (duals, effort) = (Duals::of(master, 1.0 - self.discount, smoothing), self.effort);
             let began = tally.work;
             let priced = self.price(master, routes, &duals, tally)?;
-            let least = priced.first().map_or(0, |(cost, _)| *cost);
-            if let Some((_, best)) = priced.first().filter(|_| smoothing > 0.0) {
-                self.adjust_smoothing(master, best);
+            let least = PricedRoute::least(&priced);
+            if let Some(best) = priced.first().filter(|_| smoothing > 0.0) {
+                self.adjust_smoothing(master, &best.route);
             }
             self.consider(master, duals, least);
             // The dearer pricing is beside the master, the more of its routes are worth their pivots.
@@ -113,14 +117,14 @@ impl<'a> Generation<'a> {
                 "master {:.4}  pivots {}  {effort:?} at smoothing {smoothing:.2}: least {:.3}, {added} routes",
                 master.objective(),
                 master.lp.pivots,
-                least as f64 / master.scale as f64
+                least.in_cost_units(master.scale)
             );
             if effort == Effort::Exact {
                 self.tabu = self.tabu.map(|_| true);
-                self.effort = if self.focus.is_ready() { Effort::Focused } else { Effort::Search };
+                self.effort = if self.focus.is_ready() { Effort::Focused } else { Effort::HeavyHeuristic };
             }
             // A heuristic whose best route would hardly move the master has run dry.
-            let is_dry = -(least as f64) / (master.scale as f64) * master.lp.activities[DEPOT]
+            let is_dry = -least.in_cost_units(master.scale) * master.lp.activities[DEPOT]
                 < DRY_SHARE * master.objective().abs();
             if added > 0 && !(is_dry && effort < Effort::Focused) {
                 return Ok(Step::Added);
@@ -141,7 +145,7 @@ impl<'a> Generation<'a> {
 
     /// Whether heuristic pricing would save nothing. The last exact pricing tells that only if it was a
     /// single labeling, and if no artificial has since driven unstabilised duals up to its own cost.
-    fn is_exact_cheap(&self, master: &Master, routes: &Routes, tally: &Tally) -> bool {
+    fn is_exact_cheap(&self, master: &Master, routes: &Routes, tally: &Statistics) -> bool {
         (1..=CHEAP_EXACT_WORK).contains(&tally.exact_work)
             && matches!(routes, Routes::Priced(space) if space.elementary.is_none())
             && (self.smoothing.is_some() || !master.is_artificial())
@@ -149,19 +153,19 @@ impl<'a> Generation<'a> {
 
     fn raise_effort(&mut self) {
         // A greater effort finds cheaper routes, so the centre may be worth less than it seemed.
-        (self.effort, self.centre_value) =
-            (if self.effort == Effort::Glance { Effort::Search } else { Effort::Exact }, self.anchor.1);
+        (self.effort, self.centre_value) = (
+            if self.effort == Effort::LightHeuristic { Effort::HeavyHeuristic } else { Effort::Exact },
+            self.anchor.1,
+        );
     }
 
     /// Adds the routes that tabu search finds, and tells whether there were any.
-    fn try_tabu_search(&mut self, master: &mut Master, routes: &Routes, tally: &mut Tally) -> bool {
+    fn try_tabu_search(&mut self, master: &mut Master, routes: &Routes, tally: &mut Statistics) -> bool {
         let (Some(true), Routes::Priced(space)) = (self.tabu, routes) else { return false };
         let duals = Duals::of(master, 1.0, 0.0);
-        let found = self.pricer.tabu_search(
-            (space, &duals.prices(master.instance, &master.model)),
-            &master.solution(),
-            tally,
-        );
+        let starts: Vec<Route> = master.solution().into_iter().map(|(_, route)| route).collect();
+        let found =
+            self.pricer.tabu_search(space, &duals.prices(master.instance, &master.model), &starts, tally);
         let added = master.add_improving(spread(found, master.offset()), most_columns(master));
         self.tabu = Some(added >= FEWEST_TABU_ROUTES);
         added > 0
@@ -173,32 +177,39 @@ impl<'a> Generation<'a> {
         master: &Master,
         routes: &Routes,
         duals: &Duals,
-        tally: &mut Tally,
-    ) -> Result<Vec<(i64, Route)>, Abort> {
+        tally: &mut Statistics,
+    ) -> Result<Vec<PricedRoute>, Abort> {
         let prices = duals.prices(master.instance, &master.model);
-        let workers = &self.pricer.workers;
+        let (workers, count) = (&self.pricer.workers, self.pricer.parameters.routes_from_list);
         match (routes, &self.shortlist) {
-            (Routes::Priced(space), _) => {
-                self.pricer.price((space, &prices), (self.effort, self.most_work), &mut self.focus, tally)
+            (Routes::Priced(problem), _) => {
+                let request = PricingRequest {
+                    problem,
+                    prices: &prices,
+                    effort: self.effort,
+                    work_limit: self.most_work,
+                };
+                self.pricer.price(request, &mut self.focus, tally)
             }
             (_, Some(shortlist)) if self.effort < Effort::Exact => {
                 tally.work += shortlist.work();
-                Ok(shortlist.cheapest(&prices, ROUTES_FROM_POOL, workers))
+                Ok(shortlist.cheapest(&prices, count, workers))
             }
             (Routes::Listed(pool), _) => {
                 tally.work += pool.work();
-                let (cheapest, shortlist) = pool.cheapest_with_shortlist(&prices, ROUTES_FROM_POOL, workers);
-                self.shortlist = shortlist;
-                Ok(cheapest)
+                let priced = pool.cheapest_with_shortlist(&prices, count, workers);
+                self.shortlist = priced.shortlist;
+                Ok(priced.routes)
             }
         }
     }
 
     /// Moves the centre to `duals`, and keeps their proof, if they are the best so far.
-    fn consider(&mut self, master: &mut Master, duals: Duals, least: i64) {
+    fn consider(&mut self, master: &mut Master, duals: Duals, least: Price) {
         // The master's number of routes judges duals more fairly than the most that a proof must allow.
         let routes = master.lp.activities[DEPOT].max(1.0);
-        let value = duals.value(&master.model) as f64 + routes * (duals.vertices[DEPOT] + least) as f64;
+        let value =
+            duals.value(&master.model) as f64 + routes * (duals.vertices[DEPOT] + least.units()) as f64;
         if self.effort >= self.most_effort {
             if value > self.anchor.1 {
                 self.anchor = (duals.clone(), value);
@@ -244,10 +255,10 @@ fn most_columns(master: &Master) -> usize {
 
 /// Orders routes so that good ones over different customers come first: they move the master more
 /// than many variants of the best one.
-fn spread(priced: Vec<(i64, Route)>, vertices: usize) -> Vec<Route> {
+fn spread(priced: Vec<PricedRoute>, vertices: usize) -> Vec<Route> {
     let mut uses = vec![0u32; vertices];
     let mut ranked: Vec<(u32, Route)> = Vec::new();
-    for (_, route) in priced {
+    for PricedRoute { route, .. } in priced {
         let crowding = route.iter().map(|&customer| uses[customer]).sum::<u32>() / route.len() as u32;
         route.iter().for_each(|&customer| uses[customer] += 1);
         ranked.push((crowding, route));

@@ -20,16 +20,16 @@ mod tests;
 use serde::{Deserialize, Serialize};
 
 use crate::cuts::{Cut, EdgeCut};
-use crate::pricing::{Pool, RouteSpace, Tally};
+use crate::pricing::{PricingProblem, RouteList, Statistics};
 use master::{Constraint, Model};
 
 /// The routes that a node still has to consider.
 #[derive(Clone, Serialize, Deserialize)]
 enum Routes {
     /// Found by labeling.
-    Priced(RouteSpace),
+    Priced(PricingProblem),
     /// Enumerated.
-    Listed(Pool),
+    Listed(RouteList),
 }
 
 /// How far the work on a node has come.
@@ -51,7 +51,7 @@ enum Stage {
 #[derive(Clone, Default, Serialize, Deserialize)]
 struct Course {
     stage: Stage,
-    tally: Tally,
+    tally: Statistics,
     rounds: u32,
     /// Rounds of this stage that gained too little.
     slow_rounds: u32,

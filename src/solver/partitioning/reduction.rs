@@ -6,7 +6,7 @@ use super::Routes;
 use super::duals::Proof;
 use super::evaluation::{Evaluation, Relaxed};
 use super::master::Master;
-use crate::pricing::{Abort, Allowance, Focus, Pool, cycles_of};
+use crate::pricing::{Abort, EnumerationLimits, Focus, ReductionRequest, RouteList, cycles_of};
 use crate::solver::watch::Halt;
 use crate::solver::{Phase, Status};
 
@@ -16,9 +16,8 @@ const CERTIFIED_ROUNDS: u32 = 4;
 /// Arcs are fixed again, and a failed enumeration is tried again, at these shares of the gap it had.
 const FIXING_RETRY: f64 = 0.85;
 const ENUMERATION_RETRY: f64 = 0.8;
-/// The paths that an enumeration may always list, and never exceed; the latter bounds its memory.
-const PATHS: (usize, usize) = (40_000, 4_000_000);
-/// The further paths that it gets for each unit of work: of the search so far, and of one exact pricing.
+/// The paths beyond `min_enumerated` that an enumeration gets for each unit of work: of the search so far,
+/// and of one exact pricing.
 const PATHS_PER_WORK: (f64, f64) = (0.12, 3.0);
 
 impl Evaluation<'_, '_> {
@@ -60,36 +59,36 @@ impl Evaluation<'_, '_> {
 
     /// In cost units.
     fn gap_of(&self, proof: &Proof) -> f64 {
-        proof.gap(self.search.ceiling()) as f64 / self.master.scale as f64
+        proof.gap(self.search.ceiling()).in_cost_units(self.master.scale)
     }
 
     /// Narrows the routes to those within the gap of `proof`, and lists them if they fit `allowance`.
-    pub fn fix_arcs(&mut self, proof: &Proof, allowance: Option<Allowance>) -> Result<(), Halt> {
+    pub fn fix_arcs(&mut self, proof: &Proof, allowance: Option<EnumerationLimits>) -> Result<(), Halt> {
         let (settings, most, gap) =
             (self.search.settings, proof.gap(self.search.ceiling()), self.gap_of(proof));
-        let wants_sieve = settings.multiple_duals && (settings.enumeration || settings.genroute);
+        let keeps_duals = settings.multiple_duals && (settings.enumeration || settings.genroute);
         let Routes::Priced(space) = self.routes else { return Ok(()) };
-        if !settings.arc_fixing && !wants_sieve && allowance.is_none() {
+        if !settings.arc_fixing && !keeps_duals && allowance.is_none() {
             return Ok(());
         }
         self.search.enter(if allowance.is_some() { Phase::Enumeration } else { Phase::Fixing });
         let prices = proof.duals.prices(self.search.instance, &self.master.model);
-        let pool = self.pricer.reduce((space, &prices), most, allowance, &mut self.course.tally).and_then(
-            |reduction| {
-                tracing::debug!(
-                    "{:8.2} s  gap {gap:.2}: {} arcs left, {allowance:?}",
-                    self.search.watch.seconds(),
-                    reduction.graph.arc_count()
-                );
-                if settings.arc_fixing {
-                    space.graph = reduction.graph;
-                }
-                if wants_sieve {
-                    space.add_sieve(reduction.sieve);
-                }
-                reduction.pool
-            },
-        );
+        let request =
+            ReductionRequest { problem: space, prices: &prices, threshold: most, enumeration: allowance };
+        let pool = self.pricer.reduce(request, &mut self.course.tally).and_then(|reduction| {
+            tracing::debug!(
+                "{:8.2} s  gap {gap:.2}: {} arcs left, {allowance:?}",
+                self.search.watch.seconds(),
+                reduction.graph.arc_count()
+            );
+            if settings.arc_fixing {
+                space.graph = reduction.graph;
+            }
+            if keeps_duals {
+                space.add_earlier_duals(reduction.duals);
+            }
+            reduction.routes
+        });
         self.course.fixed_at = Some(gap);
         match pool {
             Ok(pool) => self.enter_pool(pool),
@@ -108,19 +107,20 @@ impl Evaluation<'_, '_> {
 
     /// What an enumeration may take, if one is worth trying. The routes in a gap grow about
     /// exponentially with it, so after a failure the gap must shrink or the allowance grow.
-    fn enumeration_allowance(&self, gap: f64) -> Option<Allowance> {
+    fn enumeration_allowance(&self, gap: f64) -> Option<EnumerationLimits> {
         let affordable = self.search.state.work as f64 * PATHS_PER_WORK.0
             + self.course.tally.exact_work as f64 * PATHS_PER_WORK.1;
-        let paths = (affordable as usize + PATHS.0).min(PATHS.1);
+        let parameters = &self.pricer.parameters;
+        let paths = (affordable as usize + parameters.min_enumerated).min(parameters.max_enumerated);
         let is_hopeful = |(failed_gap, failed_paths): (f64, usize)| {
             gap < ENUMERATION_RETRY * failed_gap || gap < failed_gap && paths > 3 * failed_paths
         };
         (self.search.settings.enumeration && self.course.enumeration_failed_at.is_none_or(is_hopeful))
-            .then_some(Allowance { paths, routes: paths })
+            .then_some(EnumerationLimits { paths, routes: paths })
     }
 
     /// Goes on with `pool`, which has no use for cycles or for limits on the cuts' memories.
-    fn enter_pool(&mut self, pool: Pool) {
+    fn enter_pool(&mut self, pool: RouteList) {
         let instance = self.search.instance;
         tracing::info!("{} routes are inside the gap", pool.len());
         (*self.routes, self.focus) = (Routes::Listed(pool), Focus::default());

@@ -7,7 +7,7 @@ use super::master::{Column, Constraint, Model};
 use super::{Course, Node, Routes, Stage};
 use crate::cuts::{Cut, Row};
 use crate::model::{DEPOT, Fleet, Instance, Route, Solution, arcs_of};
-use crate::pricing::{Cycles, Elementary, Neighbourhoods};
+use crate::pricing::{CapacityRule, CycleRule, Elementary, Neighbourhoods};
 use crate::solver::search::Search;
 use crate::solver::{Knowledge, NgChoice, Relaxation, Settings, plain_bounds};
 
@@ -26,10 +26,14 @@ impl Node {
         // H¹ would find nothing to gain from the relaxation's own optimum, and end before it cuts.
         let wants_relaxation = settings.root_only && (settings.cuts.is_empty() || !settings.dual_ascent);
         let stage = if wants_relaxation { Stage::Relaxation } else { Stage::Relaxation.next(settings) };
-        let with_capacity =
-            keeps_capacity(settings) && (stage == Stage::Relaxation || capacity_binds(instance));
-        let mut space =
-            pricer.whole_space(cycles(instance, settings), with_capacity, keeps_capacity(settings));
+        let capacity = if !keeps_capacity(settings) {
+            CapacityRule::Ignored
+        } else if stage == Stage::Relaxation || capacity_binds(instance) {
+            CapacityRule::Enforced
+        } else {
+            CapacityRule::Deferred
+        };
+        let mut space = pricer.whole_problem(cycles(instance, settings), capacity);
         space.elementary = stage.elementary(settings);
         let fewest = match (stage, instance.fleet()) {
             (Stage::Relaxation, Fleet::Exactly(count)) => count,
@@ -91,16 +95,18 @@ pub(super) fn keeps_capacity(settings: &Settings) -> bool {
     }
 }
 
-fn cycles(instance: &Instance, settings: &Settings) -> Cycles {
-    Cycles::Remembered(match (settings.relaxation, settings.ng_choice) {
-        (Relaxation::QRoute | Relaxation::TRoute, _) => return Cycles::Short(2),
-        (Relaxation::KCycle, _) => return Cycles::Short(settings.cycle_length),
+fn cycles(instance: &Instance, settings: &Settings) -> CycleRule {
+    CycleRule::Ng(match (settings.relaxation, settings.ng_choice) {
+        (Relaxation::QRoute | Relaxation::TRoute, _) => return CycleRule::KCycle(2),
+        (Relaxation::KCycle, _) => return CycleRule::KCycle(settings.cycle_length),
         (Relaxation::NgRoute, NgChoice::Distance) => Neighbourhoods::by_distance(instance, settings.ng_size),
         (Relaxation::NgRoute, NgChoice::Time) => Neighbourhoods::by_time(instance, settings.ng_size),
         (Relaxation::Elementary, _) if !settings.decremental => {
-            Neighbourhoods::shared(instance, instance.customers())
+            Neighbourhoods::with_critical(instance, instance.customers())
         }
-        (Relaxation::Elementary | Relaxation::PartialElementary, _) => Neighbourhoods::shared(instance, []),
+        (Relaxation::Elementary | Relaxation::PartialElementary, _) => {
+            Neighbourhoods::with_critical(instance, [])
+        }
     })
 }
 

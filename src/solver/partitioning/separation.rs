@@ -11,7 +11,7 @@ use crate::cuts::{
     separate_edge_cuts, separate_lifted_paths, separate_rank1, separate_strengthened_capacity,
 };
 use crate::model::{Route, VertexSet, arcs_of};
-use crate::pricing::{Cycles, MOST_STATES, RouteSpace, cycles_of};
+use crate::pricing::{CycleRule, MAX_CUT_STATES, PricingProblem, cycles_of};
 use crate::solver::watch::Halt;
 use crate::solver::{Phase, Relaxation};
 
@@ -94,13 +94,14 @@ impl Evaluation<'_, '_> {
     /// Makes the customers that the master's routes repeat critical, in partial elementarity.
     pub fn grow_critical_set(&mut self, relaxed: &Relaxed) -> bool {
         let settings = self.search.settings;
-        let Routes::Priced(RouteSpace { cycles: Cycles::Remembered(sets), .. }) = self.routes else {
+        let Routes::Priced(PricingProblem { cycles: CycleRule::Ng(sets), .. }) = self.routes else {
             return false;
         };
         let repeated =
             relaxed.routes.iter().flat_map(|(_, route)| cycles_of(route)).map(|(customer, _)| customer);
         let has_grown = settings.relaxation == Relaxation::PartialElementary
-            && repeated.filter(|&customer| sets.share(customer, settings.elementary_size)).count() > 0;
+            && repeated.filter(|&customer| sets.make_critical(customer, settings.elementary_size)).count()
+                > 0;
         if has_grown {
             self.master.retain_routes(|route| sets.allows(route));
         }
@@ -147,7 +148,7 @@ impl Evaluation<'_, '_> {
         let settings = self.search.settings;
         let is_affordable = self.course.tally.exact_work < AFFORDABLE_WORK;
         let Routes::Priced(space) = self.routes else { return false };
-        let Cycles::Remembered(neighbourhoods) = &mut space.cycles else { return false };
+        let CycleRule::Ng(neighbourhoods) = &mut space.cycles else { return false };
         if settings.relaxation != Relaxation::NgRoute || !settings.ng_growth || !is_affordable {
             return false;
         }
@@ -206,7 +207,7 @@ impl Evaluation<'_, '_> {
         if !is_listed && (self.course.saturated || self.course.tally.exact_work > AFFORDABLE_WORK) {
             return Vec::new();
         }
-        let room = MOST_STATES.saturating_sub(present).min(instance.customer_count() + 10);
+        let room = MAX_CUT_STATES.saturating_sub(present).min(instance.customer_count() + 10);
         let mut cuts = self.recall(relaxed, room, |row| !matches!(row, Row::Edge(_)));
         let support: Vec<(f64, &[usize])> =
             relaxed.routes.iter().map(|(value, route)| (*value, route.as_slice())).collect();

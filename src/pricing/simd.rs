@@ -1,7 +1,10 @@
 //! Eight 64-bit integers at a time, in the widest instructions that the processor has.
 //!
-//! Safety: a vector type's methods may run only where its instructions exist. They are called only
-//! from functions that [`Simd`] chose after asking the processor.
+//! Code is written once, as a [`Kernel`] over [`Lanes`], and [`Simd::run`] picks its compiled form. All
+//! forms compute the same bits.
+//!
+//! Safety: a vector type's methods may run only where its instructions exist. The types are private to
+//! this module, and only `Simd::run` hands one to a kernel, after the processor has been asked.
 
 pub(super) const LANES: usize = 8;
 
@@ -27,6 +30,30 @@ impl Simd {
         ];
         sets.into_iter().filter_map(|(detected, set)| detected.then_some(set)).collect()
     }
+
+    pub fn widest() -> Self {
+        Self::available().pop().unwrap_or(Self::Scalar)
+    }
+
+    #[inline(always)]
+    pub fn run<K: Kernel>(self, kernel: K) -> K::Output {
+        match self {
+            Self::Scalar => kernel.run::<Scalar>(),
+            // Safety: `available` found these instructions.
+            #[cfg(target_arch = "x86_64")]
+            Self::Avx2 => unsafe { x86::run_avx2(kernel) },
+            #[cfg(target_arch = "x86_64")]
+            Self::Avx512 => unsafe { x86::run_avx512(kernel) },
+        }
+    }
+}
+
+/// A computation that is compiled once for each instruction set.
+pub(super) trait Kernel {
+    type Output;
+
+    /// Mark it `#[inline(always)]`, or it is compiled without the set's instructions.
+    fn run<V: Lanes>(self) -> Self::Output;
 }
 
 pub(super) trait Lanes: Copy {
@@ -44,7 +71,7 @@ pub(super) trait Lanes: Copy {
 }
 
 #[derive(Clone, Copy)]
-pub(super) struct Scalar([u64; LANES]);
+struct Scalar([u64; LANES]);
 
 impl Scalar {
     #[inline(always)]
@@ -80,13 +107,23 @@ lanes! { Scalar,
 }
 
 #[cfg(target_arch = "x86_64")]
-pub(super) mod x86 {
+mod x86 {
     use std::arch::x86_64::*;
 
-    use super::{LANES, Lanes};
+    use super::{Kernel, LANES, Lanes};
+
+    #[target_feature(enable = "avx2,bmi1")]
+    pub fn run_avx2<K: Kernel>(kernel: K) -> K::Output {
+        kernel.run::<Avx2>()
+    }
+
+    #[target_feature(enable = "avx512f,avx512vpopcntdq,bmi1")]
+    pub fn run_avx512<K: Kernel>(kernel: K) -> K::Output {
+        kernel.run::<Avx512>()
+    }
 
     #[derive(Clone, Copy)]
-    pub struct Avx512(__m512i);
+    struct Avx512(__m512i);
 
     lanes! { Avx512,
         splat(value: u64) -> Self { unsafe { Self(_mm512_set1_epi64(value as i64)) } }
@@ -101,7 +138,7 @@ pub(super) mod x86 {
     }
 
     #[derive(Clone, Copy)]
-    pub struct Avx2(__m256i, __m256i);
+    struct Avx2(__m256i, __m256i);
 
     /// Applies an instruction to both halves.
     macro_rules! both {

@@ -1,0 +1,81 @@
+//! Dominance between the labels of one vertex.
+//!
+//! L′ dominates L if it has no more of either resource, remembers only customers that L remembers or
+//! can no longer reach, and
+//!
+//! cost(L′) + Σ { penalty(c) : L′ holds a greater fraction of cut c than L } ≤ cost(L).
+//!
+//! Every completion of L then completes L′ too. It pays for a cut at most once more after L′ than after
+//! L, and only where L′ holds more, so it is no dearer (Jepsen, Petersen, Spoorendonk and Pisinger 2008).
+//! Under a rule on short cycles several labels may dominate one together; see `short_cycles`.
+
+use std::ops::ControlFlow::{Break, Continue};
+
+use super::Price;
+use super::index::{LabelIndex, OnMatch, Query};
+use super::label::{Label, set_bit};
+use super::network::{Direction, Neighbour, Network};
+
+impl<const NG: usize, const CUTS: usize> Network<'_, NG, CUTS> {
+    /// The bits of the neighbours of `vertex` that no path with this much resource can still visit
+    /// (Feillet, Dejax, Gendreau and Gueguen 2004). Remembering them makes no difference.
+    pub fn unreachable(&self, direction: Direction, vertex: usize, resource: i64) -> [u64; NG] {
+        let mut bits = [0; NG];
+        let Some(shortest) = &self.pricer.resource.shortest else { return bits };
+        for &Neighbour { customer, bit } in &self.vertices[vertex].neighbours {
+            let window = self.pricer.resource.windows[customer];
+            let depart_by = match direction {
+                Direction::Forward => window.closes - shortest[(vertex, customer)],
+                Direction::Backward => self.horizon - window.opens - shortest[(customer, vertex)],
+            };
+            if resource > depart_by {
+                set_bit(&mut bits, bit);
+            }
+        }
+        bits
+    }
+
+    /// Whether the labels of `rivals` dominate `label`. All of them are at `vertex`.
+    #[inline(always)]
+    pub fn is_dominated(
+        &self,
+        label: &Label<NG, CUTS>,
+        vertex: usize,
+        unreachable: &[u64; NG],
+        rivals: &LabelIndex<NG, CUTS>,
+        steps: &mut u64,
+    ) -> bool {
+        let Label { cost, resource, secondary, states, memory, .. } = *label;
+        let penalties = &self.vertices[vertex].penalties;
+        let mut query = Query { cost, resource, secondary, states, barred: [0; NG] };
+        let Some(rule) = self.short_cycles else {
+            query.barred = std::array::from_fn(|word| !(memory[word] | unreachable[word]));
+            return rivals.search(self.simd, &query, penalties, steps, |_| Break(())).is_break();
+        };
+        let mut histories = Vec::new();
+        let until_covered: OnMatch = &mut |rival| {
+            if histories.contains(&rival.memory) {
+                return Continue(cost);
+            }
+            histories.push(rival.memory);
+            if rule.escapes(memory[0], &histories) { Continue(cost) } else { Break(()) }
+        };
+        rivals.search(self.simd, &query, penalties, steps, until_covered).is_break()
+    }
+
+    /// The cost from which `label` dominates every label at `vertex` with more resource, if there is one:
+    /// it must remember no other customer that can still be reached, and have no secondary resource.
+    #[inline(always)]
+    pub fn dominates_all_from(
+        &self,
+        label: &Label<NG, CUTS>,
+        vertex: usize,
+        unreachable: &[u64; NG],
+    ) -> Option<Price> {
+        let here = &self.vertices[vertex];
+        let is_unhindered = !self.has_secondary
+            && self.short_cycles.is_none()
+            && (0..NG).all(|word| label.memory[word] & !(here.bit[word] | unreachable[word]) == 0);
+        is_unhindered.then(|| label.cost + here.penalties.of_all_held(&label.states))
+    }
+}

@@ -1,0 +1,48 @@
+//! The count of pricing's effort, which steers the search where other solvers read a clock.
+//!
+//! A *step* is a label read or a block of labels scanned. *Work* is in units of about a microsecond,
+//! like that of the rest of the solver. Neither depends on the processor or on the threads.
+
+use serde::{Deserialize, Serialize};
+
+/// The steps that take about a microsecond.
+pub(super) const STEPS_PER_WORK: u64 = 100;
+/// An exact pricing of no more work than this is not worth a heuristic or a focus.
+pub(crate) const CHEAP_EXACT_WORK: u64 = 4_000;
+/// The steps at one vertex beyond which each further arc first asks whether to stop. Asking reads the
+/// clock, which would slow small pricings.
+pub(super) const STEPS_BEFORE_POLLING: u64 = 20_000;
+
+/// Why labeling gave no answer.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Abort {
+    /// The solve must stop.
+    Stopped,
+    /// It ran past its limit on work, paths or routes.
+    OverLimit,
+}
+
+/// What the pricings of a node have cost.
+#[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
+pub(crate) struct Statistics {
+    /// The work since the caller last took it to its own account.
+    pub work: u64,
+    /// The labels and the work of the last exact pricing. The next one sizes its buckets by them.
+    pub exact_labels: usize,
+    pub exact_work: u64,
+    /// The same for the last focused pricing.
+    pub focused_labels: usize,
+    pub focused_work: u64,
+}
+
+/// A result with the steps that it took, as a thread hands it back.
+pub(super) struct Counted<T> {
+    pub value: T,
+    pub steps: u64,
+}
+
+/// The values of `results`, whose steps are added to `steps`.
+pub(super) fn take_values<T>(results: Vec<Counted<T>>, steps: &mut u64) -> Vec<T> {
+    *steps += results.iter().map(|result| result.steps).sum::<u64>();
+    results.into_iter().map(|result| result.value).collect()
+}
