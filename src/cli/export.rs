@@ -24,21 +24,19 @@ pub(super) struct Arguments {
 pub(super) fn main(arguments: &Arguments, store: &Store, json: bool) -> Result<(), Failure> {
     let run = the_run(store, arguments.run.as_deref().unwrap_or_default())?;
     let record = run.record.clone();
-    let (instance, snapshot) =
-        (store.instance(&record.instance_hash)?, store.snapshot(&record)?.unwrap_or_default());
+    let (instance, certificate) = (store.instance(&record.instance_hash)?, store.certificate(&record.id)?);
     let experiment = experiment(&run)?;
     let result = row_of(run).result(&STORE_AXES.map(String::from));
     let mut files = vec![
         ("experiment.toml", experiment),
         ("instance.vrp", write_instance(&instance)),
         ("result.json", format!("{result:#}\n")),
-        ("root.json", format!("{}\n", json!(snapshot.knowledge))),
+        ("root.json", format!("{}\n", json!(store.knowledge(&record.id)?))),
         ("bounds.json", format!("{}\n", json!(store.bounds_over_time(&record.id)?))),
     ];
-    files.extend(
-        snapshot.certificate.map(|certificate| ("certificate.json", format!("{}\n", json!(certificate)))),
-    );
-    files.extend(snapshot.summary.best.map(|best| ("solution.sol", write_solution(&instance, &best))));
+    files.extend(certificate.map(|certificate| ("certificate.json", format!("{}\n", json!(certificate)))));
+    let best = record.summary.and_then(|summary| summary.best);
+    files.extend(best.map(|best| ("solution.sol", write_solution(&instance, &best))));
     let folder = arguments.output.clone().unwrap_or_else(|| format!("run-{}", record.id).into());
     let files: Vec<_> = files.iter().map(|(name, text)| (folder.join(name), text.as_str())).collect();
     save_new(&files)?;

@@ -88,7 +88,14 @@ fn merge(option: &StoreOption, others: &[PathBuf], json: bool) -> Result<Exit, F
     };
     let others: Vec<&PathBuf> = others.iter().filter(|path| !is_target(path)).collect();
     // A mistyped name is refused before anything is written.
-    others.iter().try_for_each(|path| Store::open(path).map(drop))?;
+    for path in &others {
+        if Store::open_source(path)?.is_none() {
+            return Err(Failure::bad_input(format!(
+                "the store {} does not exist, or is empty",
+                path.display()
+            )));
+        }
+    }
     let (store, mut merged) = (option.create()?, Merged::default());
     for path in others {
         merge_with_tasks(&store, path, &mut merged)?;
@@ -110,11 +117,12 @@ fn merge(option: &StoreOption, others: &[PathBuf], json: bool) -> Result<Exit, F
 }
 
 fn merge_with_tasks(store: &Store, path: &Path, merged: &mut Merged) -> Result<(), Failure> {
-    let other = Store::open(path)?;
+    let Some(other) = Store::open_source(path)? else { return Ok(()) };
     store.merge(&other, merged)?;
     for key in other.task_keys() {
-        match Store::open(&task_file(other.task_folder(), &key)) {
-            Ok(task) => store.merge(&task, merged)?,
+        match Store::open_source(&task_file(other.task_folder(), &key)) {
+            Ok(Some(task)) => store.merge(&task, merged)?,
+            Ok(None) => {}
             Err(error) => merged.faults.push(error.to_string()),
         }
     }

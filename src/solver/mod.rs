@@ -8,6 +8,7 @@ mod integer_point;
 mod knowledge;
 mod outcome;
 mod partitioning;
+mod pieces;
 #[cfg(test)]
 mod pinned_tests;
 mod plain_bounds;
@@ -24,6 +25,7 @@ mod watch;
 pub use control::{Limits, Observer, Progress};
 pub(crate) use knowledge::{Certificate, Duals, Knowledge};
 pub use outcome::{Outcome, Phase, Snapshot, SolveError, Status, Summary};
+pub(crate) use pieces::{Piece, PieceDigest, Pieces};
 pub use settings::{Formulation, NgChoice, Relaxation, Settings};
 
 use crate::model::Instance;

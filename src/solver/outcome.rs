@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
 
-use super::{Certificate, Knowledge};
+use super::{Certificate, Knowledge, Pieces};
 use crate::cuts::CutFamily;
 use crate::model::Solution;
 
@@ -89,7 +89,7 @@ pub struct Snapshot {
     pub(crate) certificate: Option<Certificate>,
     /// The open nodes and the counters, in a versioned encoding of the solver's own; empty once the
     /// search has ended. A solver that cannot read it starts again from the other three fields.
-    pub(crate) search: Vec<u8>,
+    pub(crate) search: Pieces,
     /// The identity of its run, which the library sets and checks. The solver leaves it alone.
     pub(crate) run: String,
 }

@@ -47,19 +47,14 @@ impl Observer for Pauses {
     }
 
     fn checkpoint(&mut self, snapshot: &Snapshot) {
-        let encoded = snapshot.search.strip_prefix(ENCODING).unwrap();
-        let (state, node): (State, Node) = postcard::from_bytes(encoded).unwrap();
+        let encoded = snapshot.search.bytes().skip(ENCODING.len()).copied().collect();
+        let (state, node) = State::decode(snapshot.search.clone()).unwrap();
         let kind = match node {
             Node::Partitioning(node) if node.is_enumerated() => NodeKind::Enumerated,
             Node::Partitioning(_) => NodeKind::Priced,
             Node::Flow(_) => NodeKind::Flow,
         };
-        self.0.push(Pause {
-            node: snapshot.summary.nodes,
-            kind,
-            work: state.work,
-            encoded: encoded.to_vec(),
-        });
+        self.0.push(Pause { node: snapshot.summary.nodes, kind, work: state.work, encoded });
     }
 }
 

@@ -8,6 +8,7 @@ use serde::{Deserialize, Serialize};
 
 use super::history::History;
 use super::incumbent::Improver;
+use super::pieces::{Pieces, Reader};
 use super::plain_bounds;
 use super::tree::{Node, Position, Tree, Verdict};
 use super::watch::{Halt, Watch};
@@ -23,6 +24,8 @@ pub(super) const ENCODING: &[u8] = b"vrplab search 1\n";
 /// The part of a snapshot that only this module reads, but for the node in hand.
 #[derive(Default, Serialize, Deserialize)]
 pub(super) struct State {
+    /// It encodes itself, ahead of the rest.
+    #[serde(skip)]
     tree: Tree,
     position: Position,
     pub history: History,
@@ -30,6 +33,27 @@ pub(super) struct State {
     pub pool: super::flow::Pool,
     /// Counted work of the exact search, in units of about a microsecond.
     pub work: u64,
+}
+
+impl State {
+    /// With `node`, the one in hand.
+    fn encode(&self, node: &Node) -> Pieces {
+        let mut encoded = Pieces::from(ENCODING.to_vec());
+        self.tree.encode_into(&mut encoded);
+        encoded.append(&Pieces::encode(self));
+        encoded.append(&Pieces::encode(node));
+        encoded
+    }
+
+    pub fn decode(encoded: Pieces) -> Option<(Self, Node)> {
+        let mut reader = Reader::new(encoded);
+        if reader.pieces(ENCODING.len())? != ENCODING.to_vec().into() {
+            return None;
+        }
+        let tree = Tree::decode(&mut reader)?;
+        let (state, node) = reader.rest()?.decode()?;
+        Some((Self { tree, ..state }, node))
+    }
 }
 
 pub(super) struct Search<'a> {
@@ -66,7 +90,16 @@ impl<'a> Search<'a> {
     /// Takes up the search of the snapshot, if it can be read, and gives the node that was in hand.
     pub fn restore(&mut self) -> Option<Node> {
         let encoded = std::mem::take(&mut self.record.search);
-        let (state, node) = postcard::from_bytes(encoded.strip_prefix(ENCODING)?).ok()?;
+        if encoded.is_empty() {
+            return None;
+        }
+        let Some((state, node)) = State::decode(encoded) else {
+            tracing::warn!(
+                "warning: this build cannot read the saved open nodes, so they are dropped; \
+                 the run keeps its bounds and its best solution, and goes on from its root"
+            );
+            return None;
+        };
         self.state = state;
         Some(node)
     }
@@ -249,9 +282,10 @@ impl<'a> Search<'a> {
 
     fn snapshot(&mut self, node: Option<&Node>) -> Snapshot {
         self.enter(self.phase);
-        let encode =
-            |node| postcard::to_extend(&(&self.state, node), ENCODING.to_vec()).expect("it is plain data");
-        Snapshot { search: node.map(encode).unwrap_or_default(), ..self.record.clone() }
+        Snapshot {
+            search: node.map(|node| self.state.encode(node)).unwrap_or_default(),
+            ..self.record.clone()
+        }
     }
 }
 

@@ -1,10 +1,11 @@
 //! The open nodes of the branch-and-bound tree, for every formulation.
 //!
 //! A waiting node is its parent's final state, encoded once for all its children, and one
-//! inequality on the arcs. So the tree is small in memory and costs little to put in a snapshot.
+//! inequality on the arcs. So the tree is small in memory, and a snapshot shares it with no copy.
 
 use serde::{Deserialize, Serialize};
 
+use super::pieces::{Pieces, Reader};
 use super::search::Search;
 use super::watch::Halt;
 use super::{flow, partitioning};
@@ -58,21 +59,37 @@ impl Node {
             Self::Flow(_) => false,
         }
     }
-
-    pub fn encode(&self) -> Vec<u8> {
-        postcard::to_stdvec(self).expect("a node is plain data")
-    }
 }
 
 /// A node that has been branched on, with the children that have yet to begin.
-#[derive(Serialize, Deserialize)]
 struct Parent {
-    state: Vec<u8>,
+    state: Pieces,
+    fork: Fork,
+    /// The length of `state`, its very pieces, and `fork`.
+    encoded: Pieces,
+}
+
+#[derive(Serialize, Deserialize)]
+struct Fork {
     bound: f64,
     depth: usize,
     bulky: bool,
     /// The next child is last.
     children: Vec<EdgeCut>,
+}
+
+impl Parent {
+    fn new(state: Pieces, fork: Fork) -> Self {
+        let mut encoded = Pieces::encode(&state.len());
+        encoded.append(&state);
+        encoded.append(&Pieces::encode(&fork));
+        Self { state, fork, encoded }
+    }
+
+    fn decode(reader: &mut Reader) -> Option<Self> {
+        let length = reader.value()?;
+        Some(Self::new(reader.pieces(length)?, reader.value()?))
+    }
 }
 
 /// Where the node in hand stands in the tree.
@@ -89,37 +106,53 @@ impl Position {
     }
 }
 
-#[derive(Default, Serialize, Deserialize)]
+#[derive(Default)]
 pub(super) struct Tree {
     parents: Vec<Parent>,
 }
 
 impl Tree {
     pub fn len(&self) -> usize {
-        self.parents.iter().map(|parent| parent.children.len()).sum()
+        self.parents.iter().map(|parent| parent.fork.children.len()).sum()
     }
 
     /// The least bound of a waiting node; infinite if there is none.
     pub fn bound(&self) -> f64 {
-        self.parents.iter().map(|parent| parent.bound).fold(f64::INFINITY, f64::min)
+        self.parents.iter().map(|parent| parent.fork.bound).fold(f64::INFINITY, f64::min)
     }
 
     pub fn branch(&mut self, node: &Node, Position { bound, depth }: Position, mut children: Vec<EdgeCut>) {
         children.reverse();
-        self.parents.push(Parent { state: node.encode(), bound, depth, bulky: node.is_bulky(), children });
+        let fork = Fork { bound, depth, bulky: node.is_bulky(), children };
+        self.parents.push(Parent::new(Pieces::encode(node), fork));
     }
 
     /// Takes the waiting node of least bound, except that a bulky subtree is searched depth first.
     pub fn next(&mut self, ceiling: Cost) -> Option<(Node, Position)> {
-        self.parents.retain(|parent| !parent.children.is_empty() && (parent.bound.ceil() as Cost) < ceiling);
-        let parent = match self.parents.last()?.bulky {
-            true => self.parents.last_mut()?,
-            false => self.parents.iter_mut().rev().min_by(|a, b| a.bound.total_cmp(&b.bound))?,
+        self.parents
+            .retain(|Parent { fork, .. }| !fork.children.is_empty() && (fork.bound.ceil() as Cost) < ceiling);
+        let bound_at = |place: &usize| self.parents[*place].fork.bound;
+        let place = match self.parents.last()?.fork.bulky {
+            true => self.parents.len() - 1,
+            false => (0..self.parents.len()).rev().min_by(|a, b| bound_at(a).total_cmp(&bound_at(b)))?,
         };
-        let mut node: Node = postcard::from_bytes(&parent.state).expect("the tree encoded it");
-        node.restrict(parent.children.pop()?);
-        let position = Position { bound: parent.bound, depth: parent.depth + 1 };
-        self.parents.retain(|parent| !parent.children.is_empty());
+        let Parent { state, mut fork, .. } = self.parents.remove(place);
+        let mut node: Node = state.decode().expect("the tree encoded it");
+        node.restrict(fork.children.pop()?);
+        let position = Position { bound: fork.bound, depth: fork.depth + 1 };
+        if !fork.children.is_empty() {
+            self.parents.insert(place, Parent::new(state, fork));
+        }
         Some((node, position))
+    }
+
+    pub fn encode_into(&self, encoded: &mut Pieces) {
+        encoded.append(&Pieces::encode(&self.parents.len()));
+        self.parents.iter().for_each(|parent| encoded.append(&parent.encoded));
+    }
+
+    pub fn decode(reader: &mut Reader) -> Option<Self> {
+        let count: usize = reader.value()?;
+        Some(Self { parents: (0..count).map(|_| Parent::decode(reader)).collect::<Option<_>>()? })
     }
 }

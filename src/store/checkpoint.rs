@@ -6,8 +6,9 @@
 
 use rusqlite::{Connection, OptionalExtension, params};
 
+use super::search::{self, Outline};
 use super::{Fault, Record, Store, StoreError, digest, from_json, to_json};
-use crate::solver::{Certificate, Knowledge, Snapshot};
+use crate::solver::{Certificate, Knowledge, Pieces, Snapshot};
 
 /// The latest runs that a warm start draws on: more material against a longer start.
 pub(super) const RECENT_DONORS: i64 = 4;
@@ -16,8 +17,9 @@ pub(super) const RECENT_DONORS: i64 = 4;
 pub(super) struct Encoded<'a> {
     certificate: Option<String>,
     knowledge: String,
-    search: &'a [u8],
-    digests: [String; 2],
+    knowledge_digest: String,
+    search: &'a Pieces,
+    outline: Outline,
 }
 
 impl<'a> Encoded<'a> {
@@ -25,17 +27,23 @@ impl<'a> Encoded<'a> {
         let knowledge = to_json(&snapshot.knowledge);
         Self {
             certificate: snapshot.certificate.as_ref().filter(|proof| proof.bound.is_finite()).map(to_json),
-            digests: [digest(knowledge.as_bytes()), digest(&snapshot.search)],
+            knowledge_digest: digest(knowledge.as_bytes()),
             knowledge,
             search: &snapshot.search,
+            outline: Outline::of(&snapshot.search),
         }
     }
 
-    pub fn write(&self, db: &Connection, run: &str) -> rusqlite::Result<usize> {
+    pub fn write(&self, db: &Connection, run: &str) -> Result<(), Fault> {
+        self.outline.write(db, run, self.search)?;
+        let outline = self.outline.column();
+        // Unlike a replacement, an update that keeps the row's size writes only the pages that differ.
         db.execute(
-            "INSERT OR REPLACE INTO checkpoints VALUES (?, ?, ?, ?, ?, ?)",
-            params![run, self.digests[0], self.digests[1], self.certificate, self.knowledge, self.search],
-        )
+            "INSERT INTO checkpoints VALUES (?1, ?2, ?3, ?4, ?5, ?6) ON CONFLICT (run) DO UPDATE
+             SET (knowledge_digest, search_digest, certificate, knowledge, search) = (?2, ?3, ?4, ?5, ?6)",
+            params![run, self.knowledge_digest, digest(&outline), self.certificate, self.knowledge, outline],
+        )?;
+        Ok(())
     }
 }
 
@@ -48,7 +56,7 @@ impl Store {
                 summary,
                 knowledge: knowledge(db, &record.id)?.unwrap_or_default(),
                 certificate: certificate(db, &record.id)?,
-                search: checked(db, &record.id, "search")?.unwrap_or_default(),
+                search: search::read(db, &record.id)?,
                 run: record.key.clone(),
             }))
         })
@@ -56,6 +64,11 @@ impl Store {
 
     pub fn certificate(&self, id: &str) -> Result<Option<Certificate>, StoreError> {
         self.read(|db| certificate(db, id))
+    }
+
+    /// The routes, cuts and duals of a run's root; none once they are pruned.
+    pub fn knowledge(&self, id: &str) -> Result<Knowledge, StoreError> {
+        self.read(|db| Ok(knowledge(db, id)?.unwrap_or_default()))
     }
 
     /// What other runs have left for this one's instance, with their ids, the latest first.
@@ -102,7 +115,7 @@ fn knowledge(db: &Connection, id: &str) -> Result<Option<Knowledge>, Fault> {
 }
 
 /// A column that has a digest beside it.
-fn checked(db: &Connection, id: &str, column: &'static str) -> Result<Option<Vec<u8>>, Fault> {
+pub(super) fn checked(db: &Connection, id: &str, column: &'static str) -> Result<Option<Vec<u8>>, Fault> {
     let sql = format!(
         "SELECT CAST({column} AS BLOB), {column}_digest FROM checkpoints WHERE run = ? AND {column} IS NOT NULL"
     );

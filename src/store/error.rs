@@ -18,6 +18,11 @@ impl StoreError {
     pub fn is_disk_failure(&self) -> bool {
         matches!(self.fault, Fault::Disk(_))
     }
+
+    /// Whether the store may still be read.
+    pub(super) fn forbids_writing(&self) -> bool {
+        matches!(self.fault, Fault::Disk(_) | Fault::ReadOnly)
+    }
 }
 
 #[derive(Debug, thiserror::Error)]

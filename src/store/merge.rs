@@ -8,7 +8,8 @@ use rusqlite::types::Value;
 use rusqlite::{Connection, OptionalExtension, params_from_iter};
 use serde::Serialize;
 
-use super::checkpoint::donors;
+use super::checkpoint::{checked, donors};
+use super::search::{Change, Outline};
 use super::{Fault, State, Store, StoreError};
 
 /// The runs of one transaction: fewer syncs against a longer wait for the workers.
@@ -43,6 +44,8 @@ struct Parcel {
     /// With its checkpoint; empty unless it is further than ours.
     run: Rows,
     checkpoint: Rows,
+    /// The pieces of the search are only checked, as they may not fit in memory.
+    search: Option<Change>,
     attempts: Rows,
     bounds: Rows,
 }
@@ -91,9 +94,13 @@ impl Store {
                     };
                     claims.push(claim);
                     let ours = reach(db, id)?;
-                    match other.read(|theirs| Parcel::read(theirs, id, ours.as_ref(), db)) {
-                        Ok(parcel) => {
-                            parcel.write(db, id)?;
+                    let copied = other.read(|theirs| {
+                        let parcel = Parcel::read(theirs, id, ours.as_ref(), db)?;
+                        Ok((parcel.write(db, theirs, id), parcel))
+                    });
+                    match copied {
+                        Ok((written, parcel)) => {
+                            written?;
                             *match ours {
                                 None => &mut merged.added,
                                 Some(_) if parcel.run.is_empty() => &mut merged.unchanged,
@@ -136,7 +143,13 @@ impl Parcel {
             let columns = query.column_count();
             query.query_map([name], |row| (0..columns).map(|column| row.get(column)).collect())?.collect()
         };
+        let search = || {
+            let column = checked(theirs, id, "search")?.unwrap_or_default();
+            let change = Outline::read(theirs, id, &column)?.change(target, id)?;
+            change.check(theirs, id).map(|()| change)
+        };
         Ok(Self {
+            search: further.then(search).transpose()?,
             instance: rows(lacking, "SELECT * FROM instances WHERE hash = ?", &hash)?,
             run: rows(further, "SELECT * FROM runs WHERE id = ?", id)?,
             checkpoint: rows(further, "SELECT * FROM checkpoints WHERE run = ?", id)?,
@@ -149,7 +162,7 @@ impl Parcel {
         })
     }
 
-    fn write(&self, db: &Connection, id: &str) -> rusqlite::Result<()> {
+    fn write(&self, db: &Connection, theirs: &Connection, id: &str) -> Result<(), Fault> {
         let insert = |verb: &str, rows: &Rows, on_conflict: &str| {
             rows.iter().try_for_each(|row| {
                 let sql = format!("{verb} VALUES ({}) {on_conflict}", vec!["?"; row.len()].join(", "));
@@ -161,7 +174,8 @@ impl Parcel {
         let mut counted = db.prepare_cached("SELECT id FROM attempts WHERE run = ? AND NOT set_aside")?;
         let mut standing: Vec<Value> =
             counted.query_map([id], |row| row.get(0))?.collect::<Result<_, _>>()?;
-        if !self.run.is_empty() {
+        if let Some(search) = &self.search {
+            search.copy(db, theirs, id)?;
             db.prepare_cached("DELETE FROM checkpoints WHERE run = ?")?.execute([id])?;
             insert("INSERT INTO checkpoints", &self.checkpoint, "")?;
             // An attempt's row starts with its id, its run, and whether it is set aside.
@@ -180,6 +194,6 @@ impl Parcel {
         insert("INSERT OR IGNORE INTO bounds", &self.bounds, "")?;
         db.prepare_cached("UPDATE attempts SET set_aside = 1 WHERE run = ?")?.execute([id])?;
         let mut restore = db.prepare_cached("UPDATE attempts SET set_aside = 0 WHERE id = ?")?;
-        standing.iter().try_for_each(|attempt| restore.execute([attempt]).map(drop))
+        Ok(standing.iter().try_for_each(|attempt| restore.execute([attempt]).map(drop))?)
     }
 }

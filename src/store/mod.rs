@@ -12,7 +12,10 @@ mod merge;
 mod open;
 mod record;
 mod runs;
+mod search;
 mod tasks;
+#[cfg(test)]
+mod tests;
 mod upkeep;
 
 use std::path::{Path, PathBuf};

@@ -14,7 +14,10 @@ use super::{Fault, Locks, Store, StoreError, task_folder_of};
 /// "VRPL", in the header of every store.
 const APPLICATION_ID: i64 = 0x5652_504c;
 /// A store's `user_version` is the number of these that it has had.
-const MIGRATIONS: [&str; 1] = [include_str!("../../store/migrations/0001_create.sql")];
+const MIGRATIONS: [&str; 2] = [
+    include_str!("../../store/migrations/0001_create.sql"),
+    include_str!("../../store/migrations/0002_search_pieces.sql"),
+];
 
 /// The pause between tries for the write lock: latency against idle wake-ups.
 const PAUSE: Duration = Duration::from_millis(2);
@@ -46,7 +49,8 @@ impl Store {
             }
             Ok(store)
         };
-        open().map_err(|fault| fault.at(path))?.migrated()
+        let store = open().map_err(|fault| fault.at(path))?;
+        store.migrate().map(|()| store)
     }
 
     /// Opens a store that must exist. One that cannot be written can still be read.
@@ -56,6 +60,20 @@ impl Store {
 
     /// Like `open`, but a store that nothing has been written to is `None`.
     pub fn open_if_any(path: &Path) -> Result<Option<Self>, StoreError> {
+        let Some(store) = Self::recognise(path)? else { return Ok(None) };
+        match store.migrate() {
+            Ok(()) => Ok(Some(store)),
+            Err(error) if error.forbids_writing() => store.unmigrated().map(Some),
+            Err(error) => Err(error),
+        }
+    }
+
+    /// Opens a store to copy from. It keeps its schema, since an older vrplab may still be using it.
+    pub fn open_source(path: &Path) -> Result<Option<Self>, StoreError> {
+        Self::recognise(path)?.map(Self::unmigrated).transpose()
+    }
+
+    fn recognise(path: &Path) -> Result<Option<Self>, StoreError> {
         if !path.exists() {
             return Ok(None);
         }
@@ -64,7 +82,7 @@ impl Store {
         let frozen = !is_writable(folder_of(path)) && !beside(path, "-wal").exists();
         let store = Self::connect(path, if frozen { "immutable=1" } else { "mode=rw" });
         let store = store.map_err(|fault| fault.at(path))?;
-        if store.read(schema_version)? == 0 { Ok(None) } else { store.migrated().map(Some) }
+        Ok((store.read(schema_version)? > 0).then_some(store))
     }
 
     fn connect(path: &Path, mode: &str) -> Result<Self, Fault> {
@@ -100,7 +118,7 @@ impl Store {
         }
     }
 
-    fn migrated(self) -> Result<Self, StoreError> {
+    fn migrate(&self) -> Result<(), StoreError> {
         if self.read(schema_version)? < MIGRATIONS.len() {
             self.write(|db| {
                 for migration in &MIGRATIONS[schema_version(db)?..] {
@@ -110,6 +128,16 @@ impl Store {
                 Ok(db.pragma_update(None, "user_version", MIGRATIONS.len() as i64)?)
             })?;
         }
+        Ok(())
+    }
+
+    /// Lets a store be read, and only read, as if it had had all the migrations. They only add tables,
+    /// so empty ones in memory can stand in.
+    fn unmigrated(self) -> Result<Self, StoreError> {
+        let lacking =
+            MIGRATIONS[self.read(schema_version)?..].concat().replace("CREATE TABLE", "CREATE TEMP TABLE");
+        let sql = format!("PRAGMA temp_store = MEMORY; {lacking} PRAGMA query_only = ON");
+        self.connection.execute_batch(&sql).map_err(|cause| Fault::from(cause).at(&self.path))?;
         Ok(self)
     }
 }

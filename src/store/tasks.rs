@@ -74,7 +74,7 @@ impl Store {
             return Ok(true);
         }
         let mut merged = Merged::default();
-        match Store::open_if_any(&file) {
+        match Store::open_source(&file) {
             Ok(Some(task)) => self.merge(&task, &mut merged)?,
             Ok(None) => {}
             Err(error) => merged.faults.push(error.to_string()),

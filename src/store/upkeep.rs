@@ -76,7 +76,8 @@ impl Store {
                 attempts: number("SELECT count(*) FROM attempts")?,
                 task_stores: self.task_keys().len(),
                 builds: builds.query_map([], |row| row.get(0))?.collect::<Result<_, _>>()?,
-                search_bytes: bytes_of("search")?,
+                search_bytes: bytes_of("search")?
+                    + number("SELECT coalesce(sum(octet_length(bytes)), 0) FROM search_pieces")?,
                 knowledge_bytes: bytes_of("knowledge")?,
                 certificate_bytes: bytes_of("certificate")?,
             })
@@ -108,7 +109,16 @@ impl Store {
                     format!("UPDATE checkpoints SET {column} = NULL, {column}_digest = NULL WHERE {rows}");
                 db.execute(&sql, []).map(|count| count as i64)
             };
-            Ok((clear("knowledge", &spare_knowledge)?, clear("search", &spare_search)?))
+            let counts = (clear("knowledge", &spare_knowledge)?, clear("search", &spare_search)?);
+            if !pruning.dry_run {
+                db.execute(
+                    &format!(
+                        "DELETE FROM search_pieces WHERE run IN (SELECT id FROM runs WHERE {spare_search})"
+                    ),
+                    [],
+                )?;
+            }
+            Ok(counts)
         })?;
         for key in self.task_keys() {
             if !self.is_running(&key) && self.collect_task(&key)? && self.record(&key)?.state.is_finished() {

@@ -99,6 +99,22 @@ fn a_signal_saves_and_the_same_command_resumes() {
 }
 
 #[test]
+fn open_nodes_in_another_encoding_are_dropped_with_a_warning() {
+    let (lab, solve) = (Lab::new(), "solve villages-32.vrp --set problem.customers=12 --json");
+    let stopped = lab.run(&format!("{solve} --set limits.seconds=0")).json();
+    // The digest is the start of this text's SHA-256.
+    let sql = "UPDATE checkpoints SET search = 'vrplab search 0', search_digest = '56e7650c084cecaf'";
+    lab.database().execute_batch(sql).unwrap();
+    let ended = lab.run(solve).says("open nodes, so they are dropped").says("keeps its bounds").json();
+    assert_eq!((ended["status"].as_str(), ended["resumed"].as_bool()), (Some("optimal"), Some(true)));
+    assert!(
+        lab.query::<f64>(
+            "SELECT min(lower_bound) FROM bounds JOIN attempts ON attempt = id WHERE status = 'optimal'"
+        ) >= number(&stopped["lower_bound"])
+    );
+}
+
+#[test]
 fn a_worker_dies_with_its_parent() {
     let lab = Lab::new();
     let running = start_endless(&lab, "");

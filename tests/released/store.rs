@@ -7,6 +7,8 @@ use serde_json::Value;
 use crate::lab::{Lab, OPTIMA, STORE, column, number};
 use crate::{assert_keeps, released, released_json};
 
+/// Whether `ENCODING` in `search.rs` is still that of the release. If not, the user must be told.
+const READS_THE_OPEN_NODES: bool = true;
 const FINISHED: [&str; 3] = ["finished", "warm", "rerun"];
 
 /// A copy of the released files, with the store in its usual place.
@@ -36,7 +38,14 @@ fn assert_whole(lab: &Lab) {
 
 fn assert_resumes(lab: &Lab) {
     let stopped = released_json("stopped.json");
-    let ended = lab.results("run stopped.toml");
+    let ended = lab.run("run stopped.toml --json").expect(0);
+    assert_eq!(
+        ended.stderr.contains("open nodes, so they are dropped"),
+        !READS_THE_OPEN_NODES,
+        "{}",
+        ended.stderr
+    );
+    let ended = ended.parsed().as_array().unwrap().clone();
     assert_eq!(ended.len(), 5);
     for (now, then) in ended.iter().zip(stopped.as_array().unwrap()) {
         let (_, optimum) = OPTIMA.into_iter().find(|(name, _)| now["instance"] == *name).unwrap();

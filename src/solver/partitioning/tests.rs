@@ -151,7 +151,7 @@ fn every_snapshot_resumes_to_the_optimum() {
         let stride = snapshots.0.len() / 6 + 1;
         for (position, mut snapshot) in snapshots.0.into_iter().step_by(stride).enumerate() {
             if position == 3 {
-                snapshot.search = b"an encoding of another release".to_vec();
+                snapshot.search = b"an encoding of another release".to_vec().into();
             }
             let (status, resumed) = run(&instance, &settings, Start::Resume(Box::new(snapshot)));
             assert_eq!((status, resumed.lower_bound), (Status::Optimal, whole.lower_bound));
