@@ -12,7 +12,7 @@ use super::{CycleRule, Price, PricingProblem, Statistics};
 /// What making a focus, and one pricing on it, should cost as shares of an exact pricing.
 const MAKING_SHARE: f64 = 0.6;
 const PRICING_SHARE: f64 = 0.12;
-/// Making a focus is given up once the steps, with those of its exact pricing, are this many times those.
+/// Making a focus is given up once labeling has taken this many times the steps of the exact pricing.
 const STEP_LIMIT_FACTOR: u64 = 2;
 /// The width is divided by this power of the cost's excess: the cost grows much faster than the width.
 const DAMPING: f64 = 0.4;
