@@ -8,9 +8,9 @@ use super::output::{print, say};
 use super::progress::Progress;
 use super::report::study;
 use super::{Exit, Failure, cluster, status};
-use crate::experiment::{Plan, Pool, Signals, Slurm, Task, execute};
+use crate::experiment::{Plan, Pool, Signals, Slurm, Task, Unsaved, execute};
 use crate::report::{Report, summary_table, write_terminal};
-use crate::store::{Record, State, Store};
+use crate::store::{State, Store};
 
 #[derive(clap::Args)]
 pub(super) struct Arguments {
@@ -101,19 +101,28 @@ pub(super) fn carry_out(
 /// Executes runs that are in the store, with their progress on show.
 pub(super) fn work_through(store: &Store, tasks: &[Task], pool: Pool) -> Result<Exit, Failure> {
     let signals = Signals::catch()?;
-    execute(store, tasks, pool, &signals, &mut Progress::new(pool))?;
+    let unsaved = execute(store, tasks, pool, &signals, &mut Progress::new(pool))?;
     let records = store.records(tasks.iter().map(|task| task.key.as_str()))?;
-    for (task, record) in tasks.iter().zip(&records).filter(|(_, record)| record.state == State::Failed) {
+    let runs = || tasks.iter().zip(&records);
+    for (task, record) in runs().filter(|(_, record)| record.state == State::Failed) {
         say(format_args!("error: {} failed: {}", task.label, record.error.as_deref().unwrap_or_default()));
     }
-    let any = |test: fn(&Record) -> bool| records.iter().any(test);
+    if runs().any(|(task, record)| record.state == State::Failed && !task.config.has_work(record, pool.jobs))
+    {
+        say("to try a failed run again, raise limits.retries or change limits.memory");
+    }
+    for Unsaved { task, cause } in &unsaved {
+        say(format_args!("error: {} lost the work since its last checkpoint: {cause}", task.label));
+    }
     // A signal may have gone to a worker alone.
-    let stopped = any(|record| record.state == State::Interrupted).then_some(libc::SIGTERM);
-    Ok(match signals.received().or(stopped) {
+    let is_saved = |task: &Task| unsaved.iter().all(|run| run.task.key != task.key);
+    let stopped = runs().any(|(task, record)| record.state == State::Interrupted && is_saved(task));
+    Ok(match signals.received().or(stopped.then_some(libc::SIGTERM)) {
         Some(signal) => {
-            say("stopped with the work saved; the same command resumes");
+            let saved = if unsaved.is_empty() { " with the work saved" } else { "" };
+            say(format_args!("stopped{saved}; the same command resumes, without any --rerun"));
             Exit::by_signal(signal)
         }
-        None => Exit::unless_failed(any(|record| !record.state.is_result())),
+        None => Exit::unless_failed(records.iter().any(|record| !record.state.is_result())),
     })
 }

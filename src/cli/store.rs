@@ -89,7 +89,7 @@ fn merge(option: &StoreOption, others: &[PathBuf], json: bool) -> Result<Exit, F
     let others: Vec<&PathBuf> = others.iter().filter(|path| !is_target(path)).collect();
     // A mistyped name is refused before anything is written.
     for path in &others {
-        if Store::open_source(path)?.is_none() {
+        if Store::open_source(path).map_err(|error| Failure::bad_input(error.of_source()))?.is_none() {
             return Err(Failure::bad_input(format!(
                 "the store {} does not exist, or is empty",
                 path.display()
@@ -107,24 +107,26 @@ fn merge(option: &StoreOption, others: &[PathBuf], json: bool) -> Result<Exit, F
             merged.busy
         ));
     }
+    if merged.set_aside > 0 {
+        say(format_args!(
+            "{} unfinished reruns are set aside behind finished results; finish them in their own store, and merge again",
+            merged.set_aside
+        ));
+    }
     if json {
         print_json(&merged)?;
     } else {
         let Merged { added, advanced, unchanged, .. } = merged;
         print(|out| writeln!(out, "runs: {added} added, {advanced} advanced, {unchanged} unchanged"))?;
     }
-    Ok(Exit::unless_failed(merged.busy > 0 || !merged.faults.is_empty()))
+    Ok(Exit::unless_failed(!merged.is_complete()))
 }
 
 fn merge_with_tasks(store: &Store, path: &Path, merged: &mut Merged) -> Result<(), Failure> {
     let Some(other) = Store::open_source(path)? else { return Ok(()) };
     store.merge(&other, merged)?;
     for key in other.task_keys() {
-        match Store::open_source(&task_file(other.task_folder(), &key)) {
-            Ok(Some(task)) => store.merge(&task, merged)?,
-            Ok(None) => {}
-            Err(error) => merged.faults.push(error.to_string()),
-        }
+        store.merge_file(&task_file(other.task_folder(), &key), merged)?;
     }
     Ok(())
 }

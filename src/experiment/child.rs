@@ -75,7 +75,8 @@ impl Worker {
             Some(signal) if STOPPING.contains(&signal) => return Ok(Exit::Stopped),
             Some(libc::SIGKILL) => {
                 return Ok(Exit::Crashed(
-                    "killed (SIGKILL), perhaps for want of memory; see limits.memory".into(),
+                    "killed (SIGKILL), perhaps for want of memory, which a lower limits.memory would prevent"
+                        .into(),
                 ));
             }
             _ => format!("crashed ({status})"),

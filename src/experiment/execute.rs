@@ -62,23 +62,26 @@ pub(crate) enum ExecuteError {
     Process(#[from] io::Error),
 }
 
+/// A run whose latest work is lost, and which stands at an earlier checkpoint.
+pub(crate) struct Unsaved<'a> {
+    pub task: &'a Task,
+    pub cause: String,
+}
+
 /// Works on `tasks` until each has ended or a signal has come.
-pub(crate) fn execute(
+pub(crate) fn execute<'a>(
     store: &Store,
-    tasks: &[Task],
+    tasks: &'a [Task],
     pool: Pool,
     signals: &Signals,
     watcher: &mut dyn Watcher,
-) -> Result<(), ExecuteError> {
-    let records = store.records(tasks.iter().map(|task| task.key.as_str()))?;
-    let waiting: VecDeque<usize> = (0..tasks.len())
-        .filter(|&number| tasks[number].config.has_work(&records[number], pool.jobs))
-        .collect();
-    drop(records);
+) -> Result<Vec<Unsaved<'a>>, ExecuteError> {
+    let waiting = with_work(store, tasks, pool)?;
     watcher.planned(tasks.len(), waiting.len());
     let (sender, inbox) = mpsc::channel();
-    let (live, crashes, stopping, failure) = Default::default();
-    let mut sweep = Sweep { store, tasks, pool, watcher, sender, waiting, live, crashes, stopping, failure };
+    let (live, crashes, unsaved, stopping, failure) = Default::default();
+    let mut sweep =
+        Sweep { store, tasks, pool, watcher, sender, waiting, live, crashes, unsaved, stopping, failure };
     loop {
         if signals.received().is_some() || sweep.failure.is_some() {
             sweep.stop();
@@ -86,14 +89,33 @@ pub(crate) fn execute(
             sweep.failure = Some(error);
         }
         if sweep.live.is_empty() && sweep.waiting.is_empty() {
-            return sweep.failure.map_or(Ok(()), Err);
+            let unsaved =
+                sweep.unsaved.into_iter().map(|(number, cause)| Unsaved { task: &tasks[number], cause });
+            return sweep.failure.map_or_else(|| Ok(unsaved.collect()), Err);
         }
-        if let Ok((number, message)) = inbox.recv_timeout(POLL)
-            && let Err(error) = sweep.handle(number, message)
-        {
+        let Ok((number, message)) = inbox.recv_timeout(POLL) else { continue };
+        // A worker that dies after the signal has not failed.
+        if signals.received().is_some() {
+            sweep.stop();
+        }
+        if let Err(error) = sweep.handle(number, message) {
             sweep.failure.get_or_insert(error);
         }
     }
+}
+
+/// The tasks that could go further. A run whose record is damaged is left out, for the report to name.
+fn with_work(store: &Store, tasks: &[Task], pool: Pool) -> Result<VecDeque<usize>, StoreError> {
+    let has_work = |task: &Task, record: &Record| task.config.has_work(record, pool.jobs);
+    let wanted: Vec<bool> = match store.records(tasks.iter().map(|task| task.key.as_str())) {
+        Ok(records) => tasks.iter().zip(&records).map(|(task, record)| has_work(task, record)).collect(),
+        Err(error) if error.may_be_one_runs() => tasks
+            .iter()
+            .map(|task| store.record(&task.key).is_ok_and(|record| has_work(task, &record)))
+            .collect(),
+        Err(error) => return Err(error),
+    };
+    Ok((0..tasks.len()).filter(|&number| wanted[number]).collect())
 }
 
 /// Tasks are known by their place in `tasks`.
@@ -105,7 +127,9 @@ struct Sweep<'a> {
     sender: Sender<(usize, Message)>,
     waiting: VecDeque<usize>,
     live: BTreeMap<usize, Live>,
+    /// Since each run's last progress. The store counts them too, but only once a worker has begun.
     crashes: BTreeMap<usize, u32>,
+    unsaved: BTreeMap<usize, String>,
     /// When the workers were told to stop.
     stopping: Option<Instant>,
     failure: Option<ExecuteError>,
@@ -113,6 +137,8 @@ struct Sweep<'a> {
 
 struct Live {
     worker: Worker,
+    /// The run as the worker found it.
+    before: Record,
     /// Whether another process claimed the run first.
     taken: bool,
 }
@@ -129,7 +155,7 @@ impl Sweep<'_> {
                 let (store, key) = (self.store.path().into(), task.key.clone());
                 let job = Job { store, key, config: task.config.clone(), jobs: self.pool.jobs };
                 let worker = Worker::spawn(&job, self.pool.verbosity, number, self.sender.clone())?;
-                self.live.insert(number, Live { worker, taken: false });
+                self.live.insert(number, Live { worker, before: record, taken: false });
                 self.watcher.started(task);
             } else {
                 self.watcher.ended(task, &record);
@@ -175,6 +201,9 @@ impl Sweep<'_> {
             Message::Event(Event::Taken) => {
                 self.live.entry(number).and_modify(|live| live.taken = true);
             }
+            Message::Event(Event::Unsaved(cause)) => {
+                self.unsaved.insert(number, cause);
+            }
             Message::Event(Event::StoreFailed(cause)) => return Err(ExecuteError::Saving(cause)),
             Message::Closed(last_words) => return self.reap(number, &last_words),
         }
@@ -184,21 +213,29 @@ impl Sweep<'_> {
     /// Records a crash, and decides whether the run goes back in the queue.
     fn reap(&mut self, number: usize, last_words: &[String]) -> Result<(), ExecuteError> {
         let task = &self.tasks[number];
-        let Some(Live { worker, taken }) = self.live.remove(&number) else { return Ok(()) };
+        let Some(Live { worker, before, taken }) = self.live.remove(&number) else { return Ok(()) };
         let crash = match worker.wait(last_words)? {
             Exit::Crashed(cause) if self.stopping.is_none() => Some(cause),
-            Exit::Crashed(_) | Exit::Orderly | Exit::Stopped => None,
-        };
-        let mut retry = false;
-        if let Some(cause) = &crash {
-            if let Some(attempt) = self.store.claim(&task.key)? {
-                attempt.fail(cause)?;
+            Exit::Crashed(_) => {
+                let seconds = GRACE.as_secs();
+                self.unsaved
+                    .insert(number, format!("it died, or could not write to the store within {seconds} s"));
+                None
             }
-            let crashes = self.crashes.entry(number).or_default();
-            *crashes += 1;
-            retry = *crashes <= task.config.limits.retries;
+            Exit::Orderly | Exit::Stopped => None,
+        };
+        if let Some(cause) = &crash
+            && let Some(attempt) = self.store.claim(&task.key)?
+        {
+            attempt.fail(cause)?;
         }
         let record = self.store.record(&task.key)?;
+        let retry = crash.is_some() && {
+            let has_advanced = record.summary.as_ref().is_some_and(|summary| before.is_behind(summary));
+            let crashes = self.crashes.entry(number).or_default();
+            *crashes = if has_advanced { 1 } else { *crashes + 1 };
+            *crashes <= task.config.limits.retries
+        };
         if taken || record.state == State::Running || retry && task.config.has_work(&record, self.pool.jobs) {
             self.watcher.put_back(task, crash.as_deref());
             self.waiting.push_front(number);

@@ -21,7 +21,7 @@ mod worker;
 
 pub(crate) use config::{Config, Memory};
 pub(crate) use definition::Experiment;
-pub(crate) use execute::{ExecuteError, Pool, Task, Watcher, execute};
+pub(crate) use execute::{ExecuteError, Pool, Task, Unsaved, Watcher, execute};
 pub(crate) use identity::key as run_key;
 pub(crate) use layers::preset_config;
 pub(crate) use plan::{Plan, Run};

@@ -11,7 +11,7 @@ use serde::{Deserialize, Serialize};
 
 use super::{Config, Signals, machine};
 use crate::model::Instance;
-use crate::solver::{self, Limits, Observer, Phase, Progress, Snapshot, Start};
+use crate::solver::{self, Limits, Observer, Outcome, Phase, Progress, Snapshot, Start};
 use crate::store::{Attempt, Beginning, BoundPoint, State, Store, StoreError, to_json};
 
 /// Starts each line that is an [`Event`] and not part of the log.
@@ -47,6 +47,8 @@ pub(super) enum Event {
     Pulse(Pulse),
     /// Another process has the run.
     Taken,
+    /// The run's checkpoint did not fit on the disk, but those of other runs may.
+    Unsaved(String),
     /// Nothing can be saved, so the whole sweep must stop.
     StoreFailed(String),
 }
@@ -89,16 +91,9 @@ fn attempt(job: &Job, signals: &Signals) -> Result<(), StoreError> {
     if !attempt.record.has_work(allowance, provenance) {
         return Ok(());
     }
-    let instance = store.instance(&attempt.record.instance_hash)?;
-    let (drew_on, start) = match store.snapshot(&attempt.record) {
-        Ok(Some(snapshot)) => (Vec::new(), Start::Resume(Box::new(snapshot))),
-        Ok(None) if config.store.warm_start => {
-            let (ids, knowledge): (Vec<_>, Vec<_>) = store.donations(&attempt.record)?.into_iter().unzip();
-            (ids, if knowledge.is_empty() { Start::Cold } else { Start::Warm(knowledge) })
-        }
-        Ok(None) => (Vec::new(), Start::Cold),
-        Err(error) => return attempt.fail(&format!("{error}; --rerun starts the run afresh")),
-    };
+    let is_warm = config.store.warm_start && attempt.record.summary.is_none();
+    let donations = if is_warm { store.donations(&attempt.record)? } else { Vec::new() };
+    let (drew_on, knowledge): (Vec<_>, Vec<_>) = donations.into_iter().unzip();
     let threads = config.solver.threads;
     attempt.begin(&Beginning {
         provenance,
@@ -110,12 +105,32 @@ fn attempt(job: &Job, signals: &Signals) -> Result<(), StoreError> {
 
     let time = allowance.seconds.map(Duration::from_secs_f64);
     let limits = Limits { time, memory: allowance.memory, interrupt: signals.raised.clone() };
-    let mut recorder = Recorder::new(&attempt, &instance, &limits, config, began);
-    match solver::solve(&instance, &config.solver, config.seed, start, &limits, &mut recorder) {
-        Ok(outcome) => recorder.save(&outcome.snapshot, Some(outcome.status.into()))?,
-        Err(error) => attempt.fail(&error.to_string())?,
+    let solve = || {
+        let instance = store.instance(&attempt.record.instance_hash)?;
+        let start = match store.snapshot(&attempt.record)? {
+            Some(snapshot) => Start::Resume(Box::new(snapshot)),
+            None if knowledge.is_empty() => Start::Cold,
+            None => Start::Warm(knowledge),
+        };
+        let mut recorder = Recorder::new(&attempt, &instance, &limits, config, began);
+        match solver::solve(&instance, &config.solver, config.seed, start, &limits, &mut recorder) {
+            Ok(outcome) => recorder.finish(&outcome),
+            Err(error) => attempt.fail(&error.to_string()),
+        }
+    };
+    solve().or_else(|error| confine(&attempt, error))
+}
+
+/// Keeps the trouble to this run, if the store can still take a note of it.
+fn confine(attempt: &Attempt, error: StoreError) -> Result<(), StoreError> {
+    if error.is_disk_failure() && attempt.break_off().is_ok() {
+        send(&Event::Unsaved(error.to_string()));
+        Ok(())
+    } else if error.may_be_one_runs() && attempt.fail(&error.to_string()).is_ok() {
+        Ok(())
+    } else {
+        Err(error)
     }
-    recorder.failure.map_or(Ok(()), Err)
 }
 
 /// Passes a solve's events on to the store and to the parent.
@@ -155,6 +170,13 @@ impl<'a> Recorder<'a> {
             noted,
             failure,
         }
+    }
+
+    /// Saves the end of the solve. A checkpoint that failed matters only if it cut the solve short.
+    fn finish(mut self, outcome: &Outcome) -> Result<(), StoreError> {
+        let state = State::from(outcome.status);
+        self.save(&outcome.snapshot, Some(state))?;
+        self.failure.filter(|_| !state.is_result()).map_or(Ok(()), Err)
     }
 
     fn save(&mut self, snapshot: &Snapshot, end: Option<State>) -> Result<(), StoreError> {

@@ -8,7 +8,7 @@ use super::checkpoint::Encoded;
 use super::locks::Claim;
 use super::{BoundPoint, Fault, NOW, Provenance, Record, State, Store, StoreError, digest, to_json};
 use crate::model::Instance;
-use crate::solver::Snapshot;
+use crate::solver::{Snapshot, Summary};
 
 /// How far a run may go.
 #[derive(Clone, Copy, Debug, Default)]
@@ -28,16 +28,27 @@ impl Record {
         match self.state {
             State::TimeLimit => raised(self.time_limit, allowance.seconds),
             State::MemoryLimit => raised(self.memory_limit.map(|bytes| bytes as u64), allowance.memory),
-            State::Failed => self.failures_by(provenance) <= allowance.retries,
+            State::Failed => self.failures_under(allowance, provenance) <= allowance.retries,
             state => !state.is_finished(),
         }
     }
 
-    /// Another build may have mended the fault, and starts with a clean slate.
-    fn failures_by(&self, provenance: &Provenance) -> u32 {
-        let same_build =
-            self.attempts.last().is_none_or(|last| last.provenance.build() == provenance.build());
-        if same_build { self.failures } else { 0 }
+    /// Another build or another memory limit may have mended the fault, and starts with a clean slate.
+    fn failures_under(&self, allowance: Allowance, provenance: &Provenance) -> u32 {
+        let is_alike = self.attempts.last().is_none_or(|last| {
+            last.provenance.build() == provenance.build()
+                && self.memory_limit.map(|bytes| bytes as u64) == allowance.memory
+        });
+        if is_alike { self.failures } else { 0 }
+    }
+
+    /// Whether `later` has a better bound, a better solution or more nodes. Time alone is no progress:
+    /// a run that dies at the same step again and again spends that too.
+    pub fn is_behind(&self, later: &Summary) -> bool {
+        let saving = |summary: &Summary| summary.best.as_ref().map(|best| -best.cost);
+        self.summary.as_ref().is_none_or(|own| {
+            later.lower_bound > own.lower_bound || saving(later) > saving(own) || later.nodes > own.nodes
+        })
     }
 }
 
@@ -104,7 +115,7 @@ impl Attempt<'_> {
                 params![
                     resumed,
                     to_json(&if resumed { &run.drew_on } else { drew_on }),
-                    run.failures_by(provenance),
+                    run.failures_under(allowance, provenance),
                     allowance.seconds,
                     allowance.memory.map(|bytes| bytes as i64),
                     config,
@@ -131,7 +142,7 @@ impl Attempt<'_> {
             db.execute(
                 &format!(
                     "UPDATE runs SET objective = ?, lower_bound = ?, relaxation_bound = ?, root_bound = ?, nodes = ?,
-                                     seconds = ?, summary = ?, updated_at = {NOW}
+                                     seconds = ?, summary = ?, failures = iif(?, 0, failures), updated_at = {NOW}
                      WHERE id = ?"
                 ),
                 params![
@@ -142,6 +153,7 @@ impl Attempt<'_> {
                     figures.nodes as i64,
                     figures.seconds,
                     summary,
+                    self.record.is_behind(figures),
                     self.record.id
                 ],
             )?;
@@ -165,6 +177,11 @@ impl Attempt<'_> {
             true => Ok(()),
             false => self.end(db, State::Failed, Some(cause)),
         })
+    }
+
+    /// Ends the attempt at the last checkpoint that it could write.
+    pub fn break_off(&self) -> Result<(), StoreError> {
+        self.store.write(|db| self.end(db, State::Interrupted, None))
     }
 
     fn end(&self, db: &Connection, state: State, error: Option<&str>) -> Result<(), Fault> {

@@ -63,12 +63,12 @@ impl Store {
     }
 
     pub fn certificate(&self, id: &str) -> Result<Option<Certificate>, StoreError> {
-        self.read(|db| certificate(db, id))
+        self.read_run(id, |db| certificate(db, id))
     }
 
     /// The routes, cuts and duals of a run's root; none once they are pruned.
     pub fn knowledge(&self, id: &str) -> Result<Knowledge, StoreError> {
-        self.read(|db| Ok(knowledge(db, id)?.unwrap_or_default()))
+        self.read_run(id, |db| Ok(knowledge(db, id)?.unwrap_or_default()))
     }
 
     /// What other runs have left for this one's instance, with their ids, the latest first.

@@ -1,6 +1,6 @@
 //! Instances, kept by their content so that a store needs no other file.
 
-use rusqlite::params;
+use rusqlite::{Connection, params};
 use serde::Serialize;
 
 use super::{Fault, Store, StoreError, digest, from_json, to_json};
@@ -61,16 +61,16 @@ impl Store {
 
     /// The instance with this hash, with its coordinates if the first file that held it had any.
     pub fn instance(&self, hash: &str) -> Result<Instance, StoreError> {
-        self.read(|db| {
-            let (data, distances): (String, Vec<u8>) =
-                db.query_row("SELECT data, distances FROM instances WHERE hash = ?", [hash], |row| {
-                    row.try_into()
-                })?;
-            let altered = || Fault::Damaged(format!("instance {hash} does not match its hash"));
-            let data = from_json(&data, "data", hash)?;
-            let distance: Matrix<_> = postcard::from_bytes(&distances).map_err(|_| altered())?;
-            let data = InstanceData { distance, ..data };
-            if content_hash(&data) == hash { Ok(Instance::new(data)) } else { Err(altered()) }
-        })
+        self.read(|db| checked_data(db, hash)).map(Instance::new)
     }
+}
+
+pub(super) fn checked_data(db: &Connection, hash: &str) -> Result<InstanceData, Fault> {
+    let (data, distances): (String, Vec<u8>) =
+        db.query_row("SELECT data, distances FROM instances WHERE hash = ?", [hash], |row| row.try_into())?;
+    let altered = || Fault::Damaged(format!("instance {hash} does not match its hash"));
+    let data = from_json(&data, "data", hash)?;
+    let distance: Matrix<_> = postcard::from_bytes(&distances).map_err(|_| altered())?;
+    let data = InstanceData { distance, ..data };
+    if content_hash(&data) == hash { Ok(data) } else { Err(altered()) }
 }

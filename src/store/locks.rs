@@ -58,6 +58,20 @@ impl Drop for Claim<'_> {
     }
 }
 
+/// Fails if the file system of `file` has no locks. SQLite never locks the byte that this tries.
+pub(super) fn probe(file: &File) -> io::Result<()> {
+    match control(file, libc::F_SETLK, libc::F_RDLCK as _, 0) {
+        Err(error) if is_unsupported(&error) => Err(error),
+        _ => Ok(()),
+    }
+}
+
+pub(super) fn is_unsupported(error: &io::Error) -> bool {
+    error
+        .raw_os_error()
+        .is_some_and(|code| [libc::ENOLCK, libc::ENOSYS, libc::EOPNOTSUPP, libc::ENOTSUP].contains(&code))
+}
+
 fn byte_of(key: &str) -> libc::off_t {
     (u64::from_str_radix(key, 16).unwrap_or(0) % libc::off_t::MAX as u64) as libc::off_t
 }

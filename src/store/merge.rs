@@ -3,14 +3,19 @@
 //! Of two copies of a run the further one stands, and a finished one is never replaced. The attempts
 //! of the other stay, each with its bounds and its solution, but are set aside. A second merge of the
 //! same store finds nothing further, and so changes nothing.
+//!
+//! An unfinished rerun that would hide a finished result is set aside too: its generation is stored as
+//! a negative number, which makes it older than any other, until a merge brings it finished.
 
-use rusqlite::types::Value;
-use rusqlite::{Connection, OptionalExtension, params_from_iter};
+use std::collections::BTreeSet;
+use std::path::Path;
+
+use rusqlite::{Connection, params};
 use serde::Serialize;
 
-use super::checkpoint::{checked, donors};
-use super::search::{Change, Outline};
-use super::{Fault, State, Store, StoreError};
+use super::checkpoint::donors;
+use super::parcel::{Parcel, reach};
+use super::{Fault, Record, State, Store, StoreError};
 
 /// The runs of one transaction: fewer syncs against a longer wait for the workers.
 const BATCH: usize = 200;
@@ -25,90 +30,94 @@ pub(crate) struct Merged {
     pub busy: usize,
     /// Why some could not be read.
     pub faults: Vec<String>,
+    /// Of those added, the unfinished reruns that would have hidden a finished result.
+    pub set_aside: usize,
+    #[serde(skip)]
+    pub(super) met_damage: bool,
 }
 
-/// How far a run has come; the greater is the further.
-#[derive(PartialEq, PartialOrd)]
-struct Reach {
-    finished: bool,
-    lower_bound: Option<f64>,
-    seconds: Option<f64>,
-    updated_at: Option<String>,
-}
+impl Merged {
+    pub fn is_complete(&self) -> bool {
+        self.faults.is_empty() && self.busy == 0
+    }
 
-type Rows = Vec<Vec<Value>>;
-
-/// What the other store has of a run, read before anything is written.
-struct Parcel {
-    instance: Rows,
-    /// With its checkpoint; empty unless it is further than ours.
-    run: Rows,
-    checkpoint: Rows,
-    /// The pieces of the search are only checked, as they may not fit in memory.
-    search: Option<Change>,
-    attempts: Rows,
-    bounds: Rows,
+    fn note(&mut self, what: &str, error: &StoreError) {
+        self.faults.push(format!("{what}: {}", error.of_source()));
+        self.met_damage |= error.is_damage();
+    }
 }
 
 impl Store {
+    /// Copies all that can be read of the store in `file`, and counts its runs in `merged`.
+    pub fn merge_file(&self, file: &Path, merged: &mut Merged) -> Result<(), StoreError> {
+        match Store::open_source(file) {
+            Ok(Some(other)) => return self.merge(&other, merged),
+            Ok(None) => {}
+            Err(error) => merged.note("all runs", &error),
+        }
+        Ok(())
+    }
+
     /// Copies all the runs of `other` that can be read, and counts them in `merged`.
     pub fn merge(&self, other: &Store, merged: &mut Merged) -> Result<(), StoreError> {
-        let mut runs = Vec::new();
-        let listed = other.read(|db| {
-            let mut query = db.prepare("SELECT id, key FROM runs ORDER BY rowid")?;
-            for run in query.query_map([], |row| row.try_into())? {
-                runs.push(run?);
-            }
-            Ok(())
-        });
-        merged.faults.extend(listed.err().map(|error| error.to_string()));
-        self.copy_runs(other, &runs, merged)
+        let (mut ids, mut seen) = (Vec::new(), BTreeSet::new());
+        let mut list = |order: &str| {
+            other.read(|db| {
+                for id in db
+                    .prepare(&format!("SELECT id FROM runs ORDER BY {order}"))?
+                    .query_map([], |row| row.get(0))?
+                {
+                    let id: String = id?;
+                    ids.extend(seen.insert(id.clone()).then_some(id));
+                }
+                Ok(())
+            })
+        };
+        if let Err(error) = list("rowid") {
+            merged.note("the list of runs", &error);
+            // The index, or the table from its end, may reach the runs behind a damaged page.
+            let _ = (list("id"), list("rowid DESC"));
+        }
+        self.copy_runs(other, &ids, merged)
     }
 
     /// Copies one run of `other`; with `warm`, also those that a warm start would draw on.
     pub(super) fn fetch(&self, other: &Store, key: &str, warm: bool) -> Result<Merged, StoreError> {
         let record = other.record(key)?;
         let mut ids = if warm { other.read(|db| Ok(donors(db, &record)?))? } else { Vec::new() };
-        ids.push(record.id);
-        let with_key = |id: String| (id.clone(), id.split('.').next().unwrap_or_default().to_owned());
+        ids.push(record.id.clone());
         let mut merged = Merged::default();
-        self.copy_runs(other, &ids.into_iter().map(with_key).collect::<Vec<_>>(), &mut merged)?;
+        self.copy_runs(other, &ids, &mut merged)?;
+        // A task is to work on this very generation, whatever it has finished before.
+        if is_rerun(&record.id) {
+            self.write(|db| Ok(set_aside(db, &record.id, false)?))?;
+        }
         Ok(merged)
     }
 
-    /// `runs` holds ids with their keys.
-    fn copy_runs(
-        &self,
-        other: &Store,
-        runs: &[(String, String)],
-        merged: &mut Merged,
-    ) -> Result<(), StoreError> {
-        for batch in runs.chunks(BATCH) {
+    fn copy_runs(&self, other: &Store, ids: &[String], merged: &mut Merged) -> Result<(), StoreError> {
+        // A run that is new here comes as the other store shows it, so that a merge can make a true copy.
+        let known: BTreeSet<&str> = self.read(|db| {
+            let mut query = db.prepare_cached("SELECT 1 FROM runs WHERE key = ?")?;
+            let mut known = BTreeSet::new();
+            for key in ids.iter().filter(|id| is_rerun(id)).map(|id| key_of(id)) {
+                known.extend(query.exists([key])?.then_some(key));
+            }
+            Ok(known)
+        })?;
+        for batch in ids.chunks(BATCH) {
             // Held until the commit, so that no worker begins on a copy that is being replaced.
             let mut claims = Vec::new();
             self.write(|db| {
-                for (id, key) in batch {
-                    let Some(claim) = self.locks.claim(key)? else {
-                        merged.busy += 1;
-                        continue;
-                    };
-                    claims.push(claim);
-                    let ours = reach(db, id)?;
-                    let copied = other.read(|theirs| {
-                        let parcel = Parcel::read(theirs, id, ours.as_ref(), db)?;
-                        Ok((parcel.write(db, theirs, id), parcel))
-                    });
-                    match copied {
-                        Ok((written, parcel)) => {
-                            written?;
-                            *match ours {
-                                None => &mut merged.added,
-                                Some(_) if parcel.run.is_empty() => &mut merged.unchanged,
-                                Some(_) => &mut merged.advanced,
-                            } += 1;
+                for id in batch {
+                    match self.locks.claim(key_of(id))? {
+                        Some(claim) => claims.push(claim),
+                        None => {
+                            merged.busy += 1;
+                            continue;
                         }
-                        Err(error) => merged.faults.push(format!("run {id}: {error}")),
                     }
+                    copy_run(db, other, id, known.contains(key_of(id)), merged)?;
                 }
                 Ok(())
             })?;
@@ -117,83 +126,75 @@ impl Store {
     }
 }
 
-fn reach(db: &Connection, id: &str) -> rusqlite::Result<Option<Reach>> {
-    let mut query =
-        db.prepare_cached("SELECT status, lower_bound, seconds, updated_at FROM runs WHERE id = ?")?;
-    let reach = query.query_row([id], |row| {
-        let (state, lower_bound, seconds, updated_at): (State, _, _, _) = row.try_into()?;
-        Ok(Reach { finished: state.is_finished(), lower_bound, seconds, updated_at })
+/// `is_known` tells that `db` had some generation of the run before the merge.
+fn copy_run(
+    db: &Connection,
+    other: &Store,
+    id: &str,
+    is_known: bool,
+    merged: &mut Merged,
+) -> Result<(), Fault> {
+    let ours = reach(db, id)?;
+    let would_hide = is_known && is_rerun(id) && shows_a_finished_result(db, key_of(id))?;
+    let copied = other.read(|theirs| {
+        let parcel = Parcel::read(theirs, db, id, ours.as_ref())?;
+        Ok((parcel.write(db, theirs), parcel))
     });
-    reach.optional()
+    let parcel = match copied {
+        Ok((written, parcel)) => written.map(|()| parcel)?,
+        Err(error) => {
+            merged.note(&format!("run {id}"), &error);
+            return Ok(());
+        }
+    };
+    let Some(theirs) = &parcel.further else {
+        merged.unchanged += 1;
+        return Ok(());
+    };
+    if is_rerun(id) {
+        let aside =
+            !theirs.finished && ours.as_ref().map_or(would_hide || theirs.set_aside, |ours| ours.set_aside);
+        set_aside(db, id, aside)?;
+        merged.set_aside += usize::from(aside && ours.is_none());
+    }
+    *if ours.is_some() { &mut merged.advanced } else { &mut merged.added } += 1;
+    if let Some(fault) = parcel.lost_checkpoint {
+        merged.note(
+            &format!("the checkpoint of run {id}, which keeps its bounds and its solution"),
+            &fault.at(other.path()),
+        );
+    }
+    Ok(())
 }
 
-impl Parcel {
-    fn read(theirs: &Connection, id: &str, ours: Option<&Reach>, target: &Connection) -> Result<Self, Fault> {
-        let their_reach = reach(theirs, id)?;
-        let further = ours.is_none_or(|ours| !ours.finished && their_reach.as_ref() > Some(ours));
-        let hash: String = theirs
-            .prepare_cached("SELECT instance FROM runs WHERE id = ?")?
-            .query_row([id], |row| row.get(0))?;
-        let lacking = !target.prepare_cached("SELECT 1 FROM instances WHERE hash = ?")?.exists([&hash])?;
-        let rows = |wanted: bool, sql: &str, name: &str| -> rusqlite::Result<Rows> {
-            if !wanted {
-                return Ok(Vec::new());
-            }
-            let mut query = theirs.prepare_cached(sql)?;
-            let columns = query.column_count();
-            query.query_map([name], |row| (0..columns).map(|column| row.get(column)).collect())?.collect()
-        };
-        let search = || {
-            let column = checked(theirs, id, "search")?.unwrap_or_default();
-            let change = Outline::read(theirs, id, &column)?.change(target, id)?;
-            change.check(theirs, id).map(|()| change)
-        };
-        Ok(Self {
-            search: further.then(search).transpose()?,
-            instance: rows(lacking, "SELECT * FROM instances WHERE hash = ?", &hash)?,
-            run: rows(further, "SELECT * FROM runs WHERE id = ?", id)?,
-            checkpoint: rows(further, "SELECT * FROM checkpoints WHERE run = ?", id)?,
-            attempts: rows(true, "SELECT * FROM attempts WHERE run = ?", id)?,
-            bounds: rows(
-                true,
-                "SELECT bounds.* FROM attempts JOIN bounds ON attempt = id WHERE run = ?",
-                id,
-            )?,
-        })
-    }
+fn shows_a_finished_result(db: &Connection, key: &str) -> rusqlite::Result<bool> {
+    db.prepare_cached("SELECT status FROM runs WHERE key = ? ORDER BY generation DESC")?
+        .query_row([key], |row| row.get(0).map(State::is_finished))
+}
 
-    fn write(&self, db: &Connection, theirs: &Connection, id: &str) -> Result<(), Fault> {
-        let insert = |verb: &str, rows: &Rows, on_conflict: &str| {
-            rows.iter().try_for_each(|row| {
-                let sql = format!("{verb} VALUES ({}) {on_conflict}", vec!["?"; row.len()].join(", "));
-                db.prepare_cached(&sql)?.execute(params_from_iter(row)).map(drop)
-            })
-        };
-        insert("INSERT INTO instances", &self.instance, "")?;
-        insert("REPLACE INTO runs", &self.run, "")?;
-        let mut counted = db.prepare_cached("SELECT id FROM attempts WHERE run = ? AND NOT set_aside")?;
-        let mut standing: Vec<Value> =
-            counted.query_map([id], |row| row.get(0))?.collect::<Result<_, _>>()?;
-        if let Some(search) = &self.search {
-            search.copy(db, theirs, id)?;
-            db.prepare_cached("DELETE FROM checkpoints WHERE run = ?")?.execute([id])?;
-            insert("INSERT INTO checkpoints", &self.checkpoint, "")?;
-            // An attempt's row starts with its id, its run, and whether it is set aside.
-            let counts = |row: &&Vec<Value>| row[2] == Value::Integer(0);
-            standing = self.attempts.iter().filter(counts).map(|row| row[0].clone()).collect();
+fn set_aside(db: &Connection, id: &str, aside: bool) -> rusqlite::Result<()> {
+    db.prepare_cached("UPDATE runs SET generation = iif(?, -1, 1) * abs(generation) WHERE id = ?")?
+        .execute(params![aside, id])
+        .map(drop)
+}
+
+/// The generations of the run `key` that a merge would take from `theirs`.
+pub(super) fn further_runs(theirs: &Connection, ours: &Connection, key: &str) -> Result<Vec<Record>, Fault> {
+    let mut further = Vec::new();
+    for id in theirs.prepare("SELECT id FROM runs WHERE key = ?")?.query_map([key], |row| row.get(0))? {
+        let id: String = id?;
+        let own = reach(ours, &id)?;
+        if reach(theirs, &id)?.is_some_and(|reach| reach.replaces(own.as_ref())) {
+            further.push(Record::read(theirs, &id)?);
         }
-        insert(
-            "INSERT INTO attempts",
-            &self.attempts,
-            "ON CONFLICT (id) DO UPDATE
-             SET (ended_at, status, error, wall_seconds, cpu_seconds, peak_memory, summary) =
-                 (excluded.ended_at, excluded.status, excluded.error, excluded.wall_seconds,
-                  excluded.cpu_seconds, excluded.peak_memory, excluded.summary)
-             WHERE ended_at IS NULL AND excluded.wall_seconds >= wall_seconds",
-        )?;
-        insert("INSERT OR IGNORE INTO bounds", &self.bounds, "")?;
-        db.prepare_cached("UPDATE attempts SET set_aside = 1 WHERE run = ?")?.execute([id])?;
-        let mut restore = db.prepare_cached("UPDATE attempts SET set_aside = 0 WHERE id = ?")?;
-        Ok(standing.iter().try_for_each(|attempt| restore.execute([attempt]).map(drop))?)
     }
+    Ok(further)
+}
+
+fn key_of(id: &str) -> &str {
+    id.split('.').next().unwrap_or_default()
+}
+
+fn is_rerun(id: &str) -> bool {
+    key_of(id) != id
 }

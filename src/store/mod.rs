@@ -6,18 +6,23 @@
 mod attempt;
 mod checkpoint;
 mod error;
+mod filesystem;
 mod instances;
 mod locks;
 mod merge;
 mod open;
+mod parcel;
 mod record;
 mod runs;
+mod schema;
 mod search;
 mod tasks;
 #[cfg(test)]
 mod tests;
 mod upkeep;
 
+use std::cell::RefCell;
+use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
 use rusqlite::{Connection, Transaction, TransactionBehavior};
@@ -46,6 +51,10 @@ pub(crate) struct Store {
     connection: Connection,
     locks: Locks,
     task_folder: PathBuf,
+    /// Why it cannot be written, if opening it has shown that.
+    barred: Option<Fault>,
+    /// By id, the runs that have come further in a task's store, if this one could not take them in.
+    unmerged: RefCell<BTreeMap<String, Record>>,
 }
 
 impl Store {
@@ -61,7 +70,10 @@ impl Store {
     /// Makes `change` whole or not at all. The write lock is taken first: a transaction that asks
     /// for it after reading would fail with "database is locked" instead of waiting.
     fn write<T>(&self, change: impl FnOnce(&Connection) -> Result<T, Fault>) -> Result<T, StoreError> {
-        self.transact(TransactionBehavior::Immediate, change)
+        match &self.barred {
+            Some(fault) => Err(fault.clone().at(&self.path)),
+            None => self.transact(TransactionBehavior::Immediate, change),
+        }
     }
 
     fn transact<T>(

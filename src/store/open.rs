@@ -1,50 +1,59 @@
-//! Opening a store: recognising it before anything is written, creating it, and migrating it.
+//! Opening a store: recognising it before anything is written, creating it, and choosing its journal.
 
-use std::ffi::CString;
-use std::fs;
+use std::fs::{self, File};
 use std::os::unix::ffi::OsStrExt;
-use std::path::{Path, PathBuf};
+use std::os::unix::fs::FileExt;
+use std::path::Path;
 use std::time::Duration;
 
 use rusqlite::{Connection, OpenFlags};
-use serde::{Deserialize, Serialize};
 
-use super::{Fault, Locks, Store, StoreError, task_folder_of};
-
-/// "VRPL", in the header of every store.
-const APPLICATION_ID: i64 = 0x5652_504c;
-/// A store's `user_version` is the number of these that it has had.
-const MIGRATIONS: [&str; 2] = [
-    include_str!("../../store/migrations/0001_create.sql"),
-    include_str!("../../store/migrations/0002_search_pieces.sql"),
-];
+use super::filesystem::{beside, folder_of, is_local, is_writable};
+use super::schema::schema_version;
+use super::{Fault, Locks, Store, StoreError, locks, task_folder_of};
 
 /// The pause between tries for the write lock: latency against idle wake-ups.
 const PAUSE: Duration = Duration::from_millis(2);
 /// Tries before the user hears of the wait (about 5 s), and before giving up (about an hour).
 const QUIET_TRIES: i32 = 2_500;
 const MOST_TRIES: i32 = 1_800_000;
+/// Tries to have a store to itself, which outlast another process that is changing its journal too.
+const SOLE_TRIES: i32 = 500;
+/// Where an SQLite file has a 2 if it keeps a write-ahead log.
+const JOURNAL_OFFSET: u64 = 18;
 
 /// How a new store keeps its transactions safe.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Journal {
-    /// A write-ahead log: readers never wait, but all must be on one machine.
+    /// A write-ahead log, with which readers never wait, unless the store is on a network file system.
     Local,
     /// A rollback journal, for a file that one machine writes and another reads.
     Networked,
+}
+
+/// What a connection may do to its file.
+#[derive(Clone, Copy)]
+enum Access {
+    Create,
+    Write,
+    Read,
+    /// Reading with no lock and no index file, which is right only while there is no write-ahead log.
+    Frozen,
+    /// Reading a file that may be shorter than its header says.
+    Salvage,
 }
 
 impl Store {
     /// Opens a store for writing, and creates it and its folder if need be.
     pub fn create(path: &Path, journal: Journal) -> Result<Self, StoreError> {
         let open = || {
-            let folder = folder_of(path);
-            fs::create_dir_all(folder)?;
-            if !is_writable(folder) || path.exists() && !is_writable(path) {
+            fs::create_dir_all(folder_of(path))?;
+            if !is_writable(path) {
                 return Err(Fault::ReadOnly);
             }
-            let store = Self::connect(path, "mode=rwc")?;
-            if schema_version(&store.connection)? == 0 && journal == Journal::Local {
+            leave_wal_on_network(path)?;
+            let store = Self::connect(path, Access::Create)?;
+            if schema_version(&store.connection)? == 0 && journal == Journal::Local && is_local(path) {
                 store.switch_to_wal()?;
             }
             Ok(store)
@@ -60,51 +69,67 @@ impl Store {
 
     /// Like `open`, but a store that nothing has been written to is `None`.
     pub fn open_if_any(path: &Path) -> Result<Option<Self>, StoreError> {
-        let Some(store) = Self::recognise(path)? else { return Ok(None) };
+        let open = || match leave_wal_on_network(path) {
+            Ok(()) | Err(Fault::Disk(_)) => Self::recognise(path),
+            Err(fault) => Err(fault),
+        };
+        let Some(store) = open().map_err(|fault| fault.at(path))? else { return Ok(None) };
         match store.migrate() {
             Ok(()) => Ok(Some(store)),
-            Err(error) if error.forbids_writing() => store.unmigrated().map(Some),
+            Err(error) if error.forbids_writing() => store.unmigrated(error.into_fault()).map(Some),
             Err(error) => Err(error),
         }
     }
 
-    /// Opens a store to copy from. It keeps its schema, since an older vrplab may still be using it.
+    /// Opens a store to copy from, also a truncated one. It keeps its schema and its journal, since an
+    /// older vrplab may still be using it.
     pub fn open_source(path: &Path) -> Result<Option<Self>, StoreError> {
-        Self::recognise(path)?.map(Self::unmigrated).transpose()
+        let store = match Self::recognise(path) {
+            Err(Fault::Damaged(_)) => Self::connect(path, Access::Salvage).map(Some),
+            found => found,
+        };
+        store.map_err(|fault| fault.at(path))?.map(|store| store.unmigrated(Fault::ReadOnly)).transpose()
     }
 
-    fn recognise(path: &Path) -> Result<Option<Self>, StoreError> {
+    fn recognise(path: &Path) -> Result<Option<Self>, Fault> {
         if !path.exists() {
             return Ok(None);
         }
-        // Reading beside a write-ahead log takes an index file, which a read-only folder cannot be
-        // given. With no log there is no writer, and the file may be read as it is.
-        let frozen = !is_writable(folder_of(path)) && !beside(path, "-wal").exists();
-        let store = Self::connect(path, if frozen { "immutable=1" } else { "mode=rw" });
-        let store = store.map_err(|fault| fault.at(path))?;
-        Ok((store.read(schema_version)? > 0).then_some(store))
+        let open = |access, barred| {
+            let store = Self { barred, ..Self::connect(path, access)? };
+            Ok((schema_version(&store.connection)? > 0).then_some(store))
+        };
+        // Reading beside a write-ahead log takes an index file, for which a reader may have no right
+        // or no room. With nothing in the log, the file may be read as it is.
+        let log_bytes = || fs::metadata(beside(path, "-wal")).ok().map(|log| log.len());
+        if !is_writable(path) {
+            let is_frozen = is_in_wal_mode(path) && log_bytes().is_none();
+            return open(if is_frozen { Access::Frozen } else { Access::Read }, Some(Fault::ReadOnly));
+        }
+        match open(Access::Write, None) {
+            Err(full @ Fault::Disk(_)) if is_in_wal_mode(path) && log_bytes().unwrap_or(0) == 0 => {
+                open(Access::Frozen, Some(full))
+            }
+            found => found,
+        }
     }
 
-    fn connect(path: &Path, mode: &str) -> Result<Self, Fault> {
-        if path.is_dir() {
-            return Err(Fault::Other("it is a folder; name a file".into()));
-        }
-        let flags = OpenFlags::SQLITE_OPEN_READ_WRITE
-            | OpenFlags::SQLITE_OPEN_CREATE
-            | OpenFlags::SQLITE_OPEN_URI
-            | OpenFlags::SQLITE_OPEN_NO_MUTEX;
-        let escaped: String = std::path::absolute(path)?
-            .as_os_str()
-            .as_bytes()
-            .iter()
-            .map(|byte| format!("%{byte:02x}"))
-            .collect();
-        let mut connection = Connection::open_with_flags(format!("file:{escaped}?{mode}"), flags)?;
+    fn connect(path: &Path, access: Access) -> Result<Self, Fault> {
+        let mut connection = open_file(path, access)?;
         connection.busy_handler(Some(wait_for_writer))?;
-        // A commit is on the disk when it returns, so that a checkpoint outlives a power cut.
-        connection.execute_batch("PRAGMA synchronous = FULL; PRAGMA journal_size_limit = 8000000")?;
+        if matches!(access, Access::Salvage) {
+            connection.execute_batch("PRAGMA writable_schema = ON")?;
+        }
+        connection.execute_batch(DURABLE)?;
         let (locks, task_folder) = (Locks::new(beside(path, "-locks")), task_folder_of(path));
-        Ok(Self { path: path.into(), connection, locks, task_folder })
+        Ok(Self {
+            path: path.into(),
+            connection,
+            locks,
+            task_folder,
+            barred: None,
+            unmerged: Default::default(),
+        })
     }
 
     /// SQLite does not wait by itself when two processes make this switch at once.
@@ -117,68 +142,72 @@ impl Store {
             }
         }
     }
-
-    fn migrate(&self) -> Result<(), StoreError> {
-        if self.read(schema_version)? < MIGRATIONS.len() {
-            self.write(|db| {
-                for migration in &MIGRATIONS[schema_version(db)?..] {
-                    db.execute_batch(migration)?;
-                }
-                db.pragma_update(None, "application_id", APPLICATION_ID)?;
-                Ok(db.pragma_update(None, "user_version", MIGRATIONS.len() as i64)?)
-            })?;
-        }
-        Ok(())
-    }
-
-    /// Lets a store be read, and only read, as if it had had all the migrations. They only add tables,
-    /// so empty ones in memory can stand in.
-    fn unmigrated(self) -> Result<Self, StoreError> {
-        let lacking =
-            MIGRATIONS[self.read(schema_version)?..].concat().replace("CREATE TABLE", "CREATE TEMP TABLE");
-        let sql = format!("PRAGMA temp_store = MEMORY; {lacking} PRAGMA query_only = ON");
-        self.connection.execute_batch(&sql).map_err(|cause| Fault::from(cause).at(&self.path))?;
-        Ok(self)
-    }
 }
 
-/// The number of migrations that a store has had: zero for an empty database.
-fn schema_version(db: &Connection) -> Result<usize, Fault> {
-    let (application, found, objects): (i64, i64, i64) = db.query_row(
-        "SELECT application_id, user_version, (SELECT count(*) FROM sqlite_schema)
-         FROM pragma_application_id, pragma_user_version",
-        [],
-        |row| row.try_into(),
-    )?;
-    match (application, usize::try_from(found)) {
-        (0, Ok(0)) if objects == 0 => Ok(0),
-        (APPLICATION_ID, Ok(version @ 1..)) if version <= MIGRATIONS.len() => Ok(version),
-        (APPLICATION_ID, Ok(1..)) => Err(Fault::Newer { found, known: MIGRATIONS.len() }),
-        _ => Err(Fault::Foreign),
+/// A commit is on the disk when it returns, so that a checkpoint outlives a power cut. On macOS only a
+/// full sync empties the disk's own cache.
+const DURABLE: &str =
+    "PRAGMA fullfsync = ON; PRAGMA synchronous = EXTRA; PRAGMA journal_size_limit = 8000000";
+
+/// A connection that has not read its file yet.
+fn open_file(path: &Path, access: Access) -> Result<Connection, Fault> {
+    if path.is_dir() {
+        return Err(Fault::Other("it is a folder; name a file".into()));
     }
+    let mode = match access {
+        Access::Create => "mode=rwc",
+        Access::Write => "mode=rw",
+        Access::Read | Access::Salvage => "mode=ro",
+        Access::Frozen => "immutable=1",
+    };
+    let flags = OpenFlags::SQLITE_OPEN_READ_WRITE
+        | OpenFlags::SQLITE_OPEN_CREATE
+        | OpenFlags::SQLITE_OPEN_URI
+        | OpenFlags::SQLITE_OPEN_NO_MUTEX;
+    let escaped: String =
+        std::path::absolute(path)?.as_os_str().as_bytes().iter().map(|byte| format!("%{byte:02x}")).collect();
+    let connection = Connection::open_with_flags(format!("file:{escaped}?{mode}"), flags)?;
+    // SQLite would take a lock that cannot work for one that is held, or for a failing disk.
+    if !matches!(access, Access::Frozen) {
+        locks::probe(&File::open(path)?).map_err(|cause| Fault::NoLocks(cause.to_string()))?;
+    }
+    Ok(connection)
+}
+
+/// Gives a rollback journal to a store that has come to a network file system with a write-ahead log.
+/// The log's index is shared memory, which two machines cannot share.
+fn leave_wal_on_network(path: &Path) -> Result<(), Fault> {
+    let switch = || -> Result<(), Fault> {
+        let mut db = open_file(path, Access::Write)?;
+        db.busy_handler(None::<fn(i32) -> bool>)?;
+        // A sole user of the log needs no index file.
+        db.execute_batch(&format!("PRAGMA locking_mode = EXCLUSIVE; {DURABLE}"))?;
+        schema_version(&db)?;
+        Ok(db.pragma_update(None, "journal_mode", "DELETE")?)
+    };
+    for _ in 0..SOLE_TRIES {
+        if is_local(path) || !is_in_wal_mode(path) || !is_writable(path) {
+            return Ok(());
+        }
+        match switch() {
+            Err(Fault::Held) => std::thread::sleep(PAUSE),
+            done => return done,
+        }
+    }
+    Err(Fault::LogInUse)
+}
+
+/// Closing the file ends this process's locks on it, so no connection to it may be open.
+fn is_in_wal_mode(path: &Path) -> bool {
+    let mut version = [0];
+    File::open(path).and_then(|file| file.read_exact_at(&mut version, JOURNAL_OFFSET)).is_ok()
+        && version == [2]
 }
 
 fn wait_for_writer(tries: i32) -> bool {
     if tries == QUIET_TRIES {
-        tracing::warn!("waiting for another program to finish writing to the store");
+        tracing::warn!("waiting for another program to finish with the store");
     }
     std::thread::sleep(PAUSE);
     tries < MOST_TRIES
-}
-
-/// The file whose name is the store's with `suffix` added, whichever link the store was named by.
-pub(super) fn beside(store: &Path, suffix: &str) -> PathBuf {
-    let mut name = fs::canonicalize(store).unwrap_or_else(|_| store.into()).into_os_string();
-    name.push(suffix);
-    name.into()
-}
-
-fn folder_of(path: &Path) -> &Path {
-    path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."))
-}
-
-fn is_writable(path: &Path) -> bool {
-    // SAFETY: the path is a C string that outlives the call.
-    CString::new(path.as_os_str().as_bytes())
-        .is_ok_and(|path| unsafe { libc::access(path.as_ptr(), libc::W_OK) } == 0)
 }

@@ -133,7 +133,7 @@ pub(crate) struct Record {
     pub resumed: bool,
     /// The ids of the runs that it was warm-started from.
     pub drew_on: Vec<String>,
-    /// Failed attempts in a row, by one build.
+    /// Failed attempts since it last made progress, by one build under one memory limit.
     pub failures: u32,
     /// The limits of the last attempt.
     pub time_limit: Option<f64>,
@@ -150,6 +150,12 @@ impl Record {
 
     /// What `from_row` reads.
     pub(super) const COLUMNS: &str = "id, key, instance, status, error, objective, summary, resumed, drew_on, failures, time_limit, memory_limit";
+
+    pub(super) fn read(db: &Connection, id: &str) -> Result<Self, Fault> {
+        let mut query = db.prepare_cached(&format!("SELECT {} FROM runs WHERE id = ?", Self::COLUMNS))?;
+        let record = query.query_and_then([id], |row| Self::from_row(db, row))?.next();
+        record.unwrap_or_else(|| Err(Fault::Damaged(format!("run {id} is missing"))))
+    }
 
     pub(super) fn from_row(db: &Connection, row: &Row) -> Result<Self, Fault> {
         let id: String = row.get(0)?;

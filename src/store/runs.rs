@@ -34,8 +34,11 @@ impl Store {
         again: bool,
     ) -> Result<(), StoreError> {
         self.write(|db| {
-            let mut newest =
-                db.prepare("SELECT coalesce(max(generation), 0), status FROM runs WHERE key = ?")?;
+            let mut newest = db.prepare(
+                "SELECT coalesce(max(abs(generation)), 0),
+                        (SELECT status FROM runs WHERE key = ?1 ORDER BY generation DESC)
+                 FROM runs WHERE key = ?1",
+            )?;
             let mut insert = db.prepare(
                 "INSERT INTO runs (id, key, generation, instance, name, experiment, config)
                  VALUES (?, ?, ?, ?, ?, ?, ?)",
@@ -87,7 +90,7 @@ impl Store {
         let sql =
             format!("SELECT {} FROM runs WHERE key = ? ORDER BY generation DESC LIMIT 1", Record::COLUMNS);
         match db.prepare_cached(&sql)?.query([key])?.next()? {
-            Some(row) => Ok(self.with_liveness(Record::from_row(db, row)?)),
+            Some(row) => Ok(self.up_to_date(Record::from_row(db, row)?)),
             None => Ok(Record::pending(key)),
         }
     }
@@ -117,7 +120,7 @@ impl Store {
                     customers: row.get::<_, u32>("customers")? as usize,
                     experiment: row.get("experiment")?,
                     config: row.get("config")?,
-                    record: self.with_liveness(Record::from_row(db, row)?),
+                    record: self.up_to_date(Record::from_row(db, row)?),
                 })
             })?;
             listed.collect()
@@ -125,7 +128,8 @@ impl Store {
     }
 
     /// A run is stored as interrupted from the moment it begins, which is true if its process dies.
-    fn with_liveness(&self, mut record: Record) -> Record {
+    fn up_to_date(&self, stored: Record) -> Record {
+        let mut record = self.unmerged.borrow().get(&stored.id).cloned().unwrap_or(stored);
         if record.state == State::Interrupted && self.is_running(&record.key) {
             record.state = State::Running;
         }
@@ -134,7 +138,7 @@ impl Store {
 
     /// The bounds of a run over time, through all its attempts.
     pub fn bounds_over_time(&self, id: &str) -> Result<Vec<BoundPoint>, StoreError> {
-        self.read(|db| {
+        self.read_run(id, |db| {
             let mut query = db.prepare_cached(
                 "SELECT seconds, lower_bound, objective, nodes
                  FROM attempts JOIN bounds ON attempt = id WHERE run = ? AND NOT set_aside ORDER BY seconds",

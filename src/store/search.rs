@@ -24,7 +24,8 @@ pub(super) struct Outline {
     lists: Vec<Piece>,
 }
 
-/// What turns the pieces that a store has of a run into those of an outline.
+/// What turns the pieces that a store has of a run into those of an outline. The default drops them all.
+#[derive(Default)]
 pub(super) struct Change {
     added: FxHashSet<PieceDigest>,
     /// `None` if all must go, because the store has no outline that can be read.

@@ -8,9 +8,10 @@ use std::io;
 use std::os::unix::fs::{FileExt, MetadataExt};
 use std::path::{Path, PathBuf};
 
-use rusqlite::OptionalExtension;
+use rusqlite::{Connection, OptionalExtension};
 
-use super::open::beside;
+use super::filesystem::beside;
+use super::merge::further_runs;
 use super::{Fault, Journal, Locks, Merged, Store, StoreError};
 
 /// Where an SQLite file counts its commits.
@@ -46,46 +47,76 @@ impl Store {
 
     /// Gives a run's task a store with all that it needs to begin or to resume.
     pub fn prepare_task(&self, key: &str, warm: bool) -> Result<(), StoreError> {
-        let task = Store::create(&task_file(&self.task_folder, key), Journal::Networked)?;
-        match task.fetch(self, key, warm)?.faults.pop() {
-            Some(cause) => Err(Fault::Other(cause).at(&task.path)),
-            None => Ok(()),
+        let file = task_file(&self.task_folder, key);
+        if self.merge_task(key)?.met_damage && !self.task_is_running(key) {
+            fs::rename(&file, file.with_extension("damaged"))
+                .map_err(|cause| Fault::from(cause).at(&file))?;
         }
+        let task = Store::create(&file, Journal::Networked)?;
+        task.fetch(self, key, warm)?.faults.iter().for_each(|fault| tracing::warn!("warning: {fault}"));
+        Ok(())
     }
 
-    /// Merges what the tasks have saved since it was last done.
+    /// Merges what the tasks have saved since it was last done. If this store cannot be written, it
+    /// reads those runs from the tasks' stores instead.
     pub fn collect_tasks(&self) -> Result<(), StoreError> {
-        self.task_keys().iter().try_for_each(|key| self.collect_task(key).map(drop))
+        self.task_keys().iter().try_for_each(|key| match self.collect_task(key) {
+            Err(error) if error.forbids_writing() => {
+                self.look_into_task(key).unwrap_or_else(|error| warn_of_task(&error.of_source()));
+                Ok(())
+            }
+            done => done.map(drop),
+        })
     }
 
     /// Tells whether this store now has all that the task's store has. One that cannot be read gets
     /// a warning, so that it does not hide the results of the others.
     pub fn collect_task(&self, key: &str) -> Result<bool, StoreError> {
-        let file = task_file(&self.task_folder, key);
+        let merged = self.merge_task(key)?;
+        merged.faults.iter().for_each(|fault| warn_of_task(fault));
+        Ok(merged.is_complete())
+    }
+
+    fn merge_task(&self, key: &str) -> Result<Merged, StoreError> {
+        let (file, mut merged) = (task_file(&self.task_folder, key), Merged::default());
         // Taken before the merge: a commit in between makes for one merge too many, not one too few.
-        let Ok(stamp) = stamp(&file) else { return Ok(false) };
-        let known: Option<String> = self.read(|db| {
-            Ok(db
-                .prepare_cached("SELECT stamp FROM merged WHERE file = ?")?
-                .query_row([key], |row| row.get(0))
-                .optional()?)
-        })?;
-        if known.as_ref() == Some(&stamp) {
-            return Ok(true);
+        let stamp = stamp(&file).ok();
+        let is_merged = |db: &Connection| {
+            let mut query = db.prepare_cached("SELECT stamp FROM merged WHERE file = ?")?;
+            Ok(query.query_row([key], |row| row.get::<_, String>(0)).optional()? == stamp)
+        };
+        if stamp.is_some() && self.read(is_merged)? {
+            return Ok(merged);
         }
-        let mut merged = Merged::default();
-        match Store::open_source(&file) {
-            Ok(Some(task)) => self.merge(&task, &mut merged)?,
-            Ok(None) => {}
-            Err(error) => merged.faults.push(error.to_string()),
-        }
-        merged.faults.iter().for_each(|fault| tracing::warn!("warning: {fault}"));
-        let complete = merged.faults.is_empty() && merged.busy == 0;
-        if complete {
+        self.merge_file(&file, &mut merged)?;
+        if let Some(stamp) = stamp.filter(|_| merged.is_complete()) {
             self.write(|db| Ok(db.execute("REPLACE INTO merged VALUES (?, ?)", [key, &stamp])?))?;
         }
-        Ok(complete)
+        Ok(merged)
     }
+
+    fn look_into_task(&self, key: &str) -> Result<(), StoreError> {
+        if let Some(task) = Store::open_source(&task_file(&self.task_folder, key))? {
+            let further = task.read(|theirs| further_runs(theirs, &self.connection, key))?;
+            self.unmerged.borrow_mut().extend(further.into_iter().map(|record| (record.id.clone(), record)));
+        }
+        Ok(())
+    }
+
+    /// Runs `query` on the store that has the furthest copy of the run `id`.
+    pub(super) fn read_run<T>(
+        &self,
+        id: &str,
+        query: impl FnOnce(&Connection) -> Result<T, Fault>,
+    ) -> Result<T, StoreError> {
+        let file = self.unmerged.borrow().get(id).map(|record| task_file(&self.task_folder, &record.key));
+        let task = file.map_or(Ok(None), |file| Store::open_source(&file))?;
+        task.as_ref().unwrap_or(self).read(query)
+    }
+}
+
+fn warn_of_task(fault: &str) {
+    tracing::warn!("warning: a task's work is not all merged: {fault}");
 }
 
 /// Changes with each commit, even where the file system's clock is coarse.

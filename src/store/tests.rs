@@ -1,4 +1,4 @@
-//! Checkpoints of large trees: what they write, and that they come back whole.
+//! Checkpoints: what they write, and that they come back whole.
 
 use std::sync::atomic::Ordering;
 
@@ -7,7 +7,7 @@ use rand_pcg::Pcg64;
 use rusqlite::ffi::{SQLITE_LIMIT_LENGTH, sqlite3_limit};
 use tempfile::TempDir;
 
-use super::{Journal, Merged, NewRun, Pruning, Store, Usage, instance_hash};
+use super::{Journal, Merged, NewRun, Pruning, Store, Usage, instance_hash, task_file};
 use crate::formats::{Conventions, read_instance};
 use crate::model::Instance;
 use crate::solver::{
@@ -183,4 +183,25 @@ fn a_piece_that_is_altered_or_gone_is_found() {
             assert!(error.to_string().contains("does not match its digest"), "{error}");
         }
     }
+}
+
+#[test]
+fn a_commit_is_synced_through_the_cache_of_the_disk() {
+    let bench = Bench::new();
+    let pragma =
+        |name| bench.store.connection.pragma_query_value(None, name, |row| row.get::<_, i64>(0)).unwrap();
+    assert_eq!((pragma("synchronous"), pragma("fullfsync")), (3, 1));
+}
+
+#[test]
+fn a_task_gets_a_new_store_in_place_of_a_damaged_one() {
+    let bench = Bench::new();
+    bench.save_pieces(&[numbered(1)], 1);
+    bench.store.prepare_task(KEY, false).unwrap();
+    let file = task_file(bench.store.task_folder(), KEY);
+    std::fs::write(&file, "what a crash left".repeat(100)).unwrap();
+    bench.store.prepare_task(KEY, false).unwrap();
+    let task = Store::open(&file).unwrap();
+    assert_eq!(task.snapshot(&task.record(KEY).unwrap()).unwrap(), Some(bench.load()));
+    assert!(file.with_extension("damaged").exists());
 }

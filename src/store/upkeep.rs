@@ -6,10 +6,10 @@ use std::fs;
 use serde::Serialize;
 
 use super::checkpoint::RECENT_DONORS;
-use super::open::beside;
+use super::filesystem::beside;
 use super::{Fault, State, Store, StoreError, task_file};
 
-/// Whether the row of `runs` at hand has been replaced by a rerun.
+/// Whether the row of `runs` at hand has been replaced by a rerun, or is a rerun that a merge set aside.
 pub(super) const SUPERSEDED: &str =
     "EXISTS (SELECT 1 FROM runs AS newer WHERE newer.key = runs.key AND newer.generation > runs.generation)";
 const FINISHED: &str = "status IN ('optimal', 'infeasible', 'cutoff', 'root-only')";

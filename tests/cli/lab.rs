@@ -1,6 +1,7 @@
 //! A scratch folder with the quickstart's instances, in which to run the binary.
 
-use std::fs;
+use std::fs::{self, Permissions};
+use std::os::unix::fs::PermissionsExt;
 use std::os::unix::process::CommandExt;
 use std::path::{Path, PathBuf};
 use std::process::{Child, Command, Stdio};
@@ -107,6 +108,28 @@ impl Lab {
         let mut command = self.command_of("sh", "-c");
         command.args([&format!("ulimit {limit} && exec \"$@\""), "sh", BINARY]).args(words.split(' '));
         Running::start(&mut command).finish()
+    }
+
+    /// Runs the binary as a user who may write neither the store nor its folder.
+    pub fn run_read_only(&self, words: &str) -> Done {
+        let set_mode =
+            |name: &str, mode| fs::set_permissions(self.path(name), Permissions::from_mode(mode)).unwrap();
+        [("", 0o755), (STORE, 0o444), ("store", 0o555)]
+            .into_iter()
+            .for_each(|(name, mode)| set_mode(name, mode));
+        // Root may write anywhere, so it runs a copy of the binary as another user.
+        if !self.path("vrplab").exists() {
+            // A file that this process has open for writing could be inherited, and then not be run.
+            Running::start(self.command_of("cp", "").args([BINARY, "vrplab"])).finish().expect(0);
+        }
+        let mut command = self.command_of(self.path("vrplab"), words);
+        // SAFETY: the call has no arguments and cannot fail.
+        if unsafe { libc::geteuid() } == 0 {
+            command.uid(65534).gid(65534);
+        }
+        let done = Running::start(&mut command).finish();
+        [(STORE, 0o644), ("store", 0o755)].into_iter().for_each(|(name, mode)| set_mode(name, mode));
+        done
     }
 
     pub fn start(&self, words: &str) -> Running {

@@ -5,6 +5,8 @@ mod configuration;
 mod lab;
 mod limits;
 mod manual;
+#[cfg(target_os = "linux")]
+mod network;
 mod resuming;
 mod sharing;
 mod slurm;

@@ -6,7 +6,7 @@ use rand::{RngExt, SeedableRng};
 use rand_pcg::Pcg64;
 use serde_json::Value;
 
-use crate::lab::{ENDLESS, LABOURED, Lab, OPTIMA, Running, column, eventually, number, signal};
+use crate::lab::{ENDLESS, LABOURED, Lab, OPTIMA, Running, STORE, column, eventually, number, signal};
 
 /// The kills wanted in the root, and as many in the tree.
 const KILLS: usize = 16;
@@ -124,6 +124,20 @@ fn a_worker_dies_with_its_parent() {
 }
 
 #[test]
+fn work_that_could_not_be_saved_is_not_called_saved() {
+    let lab = Lab::new();
+    let running = start_endless(&lab, "");
+    lab.await_run(is_saving);
+    let (worker, other_program) = (running.worker().unwrap(), lab.database());
+    eventually(|| other_program.execute_batch("BEGIN IMMEDIATE").ok());
+    signal(running.id(), libc::SIGTERM);
+    // The parent would do this itself after ten seconds.
+    signal(worker, libc::SIGKILL);
+    let done = running.finish().expect(143).says("lost the work since its last checkpoint");
+    assert!(!done.stderr.contains("work saved"), "{}", done.stderr);
+}
+
+#[test]
 fn raising_a_limit_continues_the_run() {
     for (status, low, high) in
         [("time-limit", "seconds=0", "seconds=900"), ("memory-limit", "memory=1MB", "memory=2GiB")]
@@ -140,30 +154,59 @@ fn raising_a_limit_continues_the_run() {
     }
 }
 
+/// Kills the worker once the store's first run has had `attempts`, and the last is as `wanted` says.
+fn kill_attempt(lab: &Lab, running: &Running, attempts: usize, wanted: impl Fn(&Value) -> bool) {
+    let begun =
+        |run: &Value| run["status"] == "running" && run["attempts"].as_array().unwrap().len() == attempts;
+    eventually(|| lab.results("status").into_iter().find(|run| begun(run) && wanted(run)));
+    signal(running.worker().unwrap(), libc::SIGKILL);
+}
+
 #[test]
 fn a_crash_is_recorded_and_retried_up_to_the_cap_while_the_sweep_goes_on() {
     let lab = Lab::new();
     lab.write(
         "e.toml",
-        "limits.retries = 1\nstore.checkpoint_seconds = 0.02\nsweep.problem.customers = ['all', 5]",
+        "limits.retries = 1\nstore.checkpoint_seconds = 9000\nsweep.problem.customers = ['all', 5]",
     );
     let run = format!("run e.toml --json --set instances={ENDLESS}");
+    lab.run(&format!("{run} --set limits.seconds=0")).expect(0);
     let running = lab.start(&run);
-    for attempts in 1..=2 {
-        let begun = |run: &Value| is_saving(run) && run["attempts"].as_array().unwrap().len() == attempts;
-        eventually(|| lab.results("status").into_iter().find(begun));
-        signal(running.worker().unwrap(), libc::SIGKILL);
+    for attempts in 2..=3 {
+        kill_attempt(&lab, &running, attempts, |_| true);
     }
     let results = running.finish().expect(1).says("trying again").says("SIGKILL").parsed();
     assert_eq!(column(results.as_array().unwrap(), "/status"), ["failed", "optimal"]);
     assert!(
         results[0]["error"].as_str().unwrap().contains("SIGKILL") && results[0]["lower_bound"].is_number()
     );
-    assert_eq!(lab.run(&run).expect(1).parsed(), results);
-
-    let later = lab.run(&format!("{run} --set limits.retries=2 --set limits.seconds=0")).json();
     assert_eq!(
-        column(later[0]["attempts"].as_array().unwrap(), "/status"),
-        ["failed", "failed", "time-limit"]
+        lab.run(&run).expect(1).says("raise limits.retries or change limits.memory").parsed(),
+        results
     );
+
+    for (copy, advice) in [("a.db", "retries=2"), ("b.db", "memory=1GB")] {
+        lab.json(&format!("store merge {STORE} --store {copy}"));
+        let later =
+            lab.run(&format!("{run} --store {copy} --set limits.{advice} --set limits.seconds=0")).json();
+        assert_eq!(
+            column(later[0]["attempts"].as_array().unwrap(), "/status"),
+            ["time-limit", "failed", "failed", "time-limit"]
+        );
+    }
+}
+
+#[test]
+fn a_run_that_advances_between_its_crashes_is_not_given_up() {
+    let lab = Lab::new();
+    // Branch-and-cut with no cuts begins new nodes all the time.
+    let running = start_endless(&lab, "--set limits.retries=1 --set solver.formulation=two-index");
+    for attempts in 1..=3 {
+        let begun =
+            lab.await_run(|run| is_saving(run) && run["attempts"].as_array().unwrap().len() == attempts);
+        let has_advanced = |run: &Value| ["nodes", "lower_bound"].iter().any(|name| run[name] != begun[name]);
+        kill_attempt(&lab, &running, attempts, has_advanced);
+    }
+    let last = lab.await_run(|run| run["attempts"].as_array().unwrap().len() == 4);
+    assert_eq!(last["status"], "running");
 }

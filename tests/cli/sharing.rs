@@ -66,3 +66,27 @@ fn a_run_goes_on_in_the_store_it_was_merged_into_and_can_come_back() {
     lab.json("store merge away.db");
     assert_eq!(lab.json(solve), ended);
 }
+
+#[test]
+fn an_unfinished_rerun_from_elsewhere_hides_no_finished_result() {
+    let (lab, solve) = (Lab::new(), "solve scattered-30.vrp --set problem.customers=12");
+    let finished = lab.json(solve);
+    lab.json(&format!("store merge {STORE} --store away.db"));
+    let rerun = lab.json(&format!("{solve} --store away.db --rerun --set limits.seconds=0"));
+    let shown = |store: &str| lab.results(&format!("status --store {store}"))[0]["id"].clone();
+
+    lab.run("store merge away.db").expect(0).says("set aside");
+    assert_eq!(lab.json("store merge away.db")["unchanged"], 2);
+    assert_eq!(lab.json(solve), finished);
+    assert_eq!(lab.query::<String>("SELECT group_concat(status) FROM results"), "optimal");
+    // A copy shows what its original shows.
+    for (original, copy, result) in [("away.db", "a.db", &rerun), (STORE, "b.db", &finished)] {
+        lab.json(&format!("store merge {original} --store {copy}"));
+        assert_eq!(shown(copy), result["id"]);
+    }
+    assert!(lab.json(&format!("{solve} --store b.db --rerun"))["id"].as_str().unwrap().ends_with(".3"));
+
+    let ended = lab.json(&format!("{solve} --store away.db"));
+    lab.json("store merge away.db");
+    assert_eq!((lab.json(solve), &ended["id"]), (ended.clone(), &rerun["id"]));
+}

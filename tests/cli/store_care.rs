@@ -1,10 +1,8 @@
 //! Stores that cannot be used get a clear error and lose nothing; pruning keeps every result.
 
-use std::fs::{self, Permissions};
-use std::os::unix::fs::PermissionsExt;
-use std::os::unix::process::CommandExt;
+use std::fs;
 
-use crate::lab::{BINARY, Lab, Running, STORE, column, number};
+use crate::lab::{Done, ENDLESS, Lab, STORE, column, number};
 
 const COMMANDS: [&str; 5] = ["run e.toml", "status e.toml", "report e.toml", "store info", "store prune"];
 
@@ -14,6 +12,12 @@ fn assert_refused_and_untouched(lab: &Lab, message: &str) {
         lab.run(command).expect(2).says(STORE).says(message);
     }
     assert!(fs::read(lab.path(STORE)).unwrap() == before);
+}
+
+/// Gives the command that an error has advised.
+fn follow_advice(lab: &Lab, done: &Done) -> Done {
+    let advised = done.stderr.split("`vrplab ").nth(1).and_then(|rest| rest.split('`').next());
+    lab.run(advised.unwrap_or_else(|| panic!("no advice in: {}", done.stderr)))
 }
 
 #[test]
@@ -44,6 +48,21 @@ fn a_truncated_store_is_called_damaged() {
 }
 
 #[test]
+fn the_runs_before_the_cut_are_saved_from_a_truncated_store() {
+    let lab = Lab::with_experiment("sweep.seed = { from = 1, to = 4 }");
+    let first = lab.results("run e.toml --set sweep.seed=[1]");
+    let length = fs::metadata(lab.path(STORE)).unwrap().len();
+    lab.json("run e.toml");
+    let whole = fs::read(lab.path(STORE)).unwrap();
+    fs::write(lab.path(STORE), &whole[..whole.len().midpoint(length as usize)]).unwrap();
+
+    let merged = follow_advice(&lab, &lab.run("status").expect(2)).expect(1).says("not merged");
+    assert!(!merged.stderr.contains("vrplab store merge"), "{}", merged.stderr);
+    assert_eq!(lab.results("status e.toml --set sweep.seed=[1] --store new.db"), first);
+    assert_eq!(column(&lab.results("run e.toml --store new.db"), "/status"), ["optimal"; 12]);
+}
+
+#[test]
 fn what_is_readable_in_a_damaged_store_can_be_merged_into_a_new_one() {
     let lab = Lab::with_experiment("sweep.seed = { from = 1, to = 4 }");
     lab.json("run e.toml");
@@ -61,46 +80,105 @@ fn what_is_readable_in_a_damaged_store_can_be_merged_into_a_new_one() {
 }
 
 #[test]
-fn an_altered_checkpoint_or_instance_is_never_solved_from() {
-    let solve = "solve villages-32.vrp --set problem.customers=12";
+fn an_altered_run_is_never_solved_from_and_stops_no_other_and_the_advice_mends_it() {
+    let first = "(SELECT id FROM runs ORDER BY rowid)";
     let alterations = [
-        ("UPDATE checkpoints SET search = search || 'x'", "does not match its digest"),
         (
-            "UPDATE checkpoints SET knowledge = json_set(knowledge, '$.routes', json('[[1]]'))",
+            format!("checkpoints SET search = search || 'x' WHERE run = {first}"),
+            1,
             "does not match its digest",
         ),
-        ("UPDATE instances SET data = json_set(data, '$.capacity', 999)", "does not match its hash"),
+        (
+            format!("search_pieces SET bytes = bytes || 'x' WHERE run = {first}"),
+            1,
+            "does not match its digest",
+        ),
+        (
+            format!(
+                "checkpoints SET knowledge = json_set(knowledge, '$.routes', json('[[1]]')) WHERE run = {first}"
+            ),
+            1,
+            "does not match its digest",
+        ),
+        (
+            "instances SET data = json_set(data, '$.capacity', 999) WHERE rowid = 1".into(),
+            1,
+            "does not match its hash",
+        ),
+        (format!("runs SET summary = 'x' WHERE id = {first}"), 2, "cannot be read"),
     ];
-    for (sql, message) in alterations {
-        let lab = Lab::new();
-        lab.json(&format!("{solve} --set limits.seconds=0"));
-        lab.database().execute_batch(sql).unwrap();
-        lab.run(solve).expect(1).says(message);
+    for (alteration, code, message) in alterations {
+        let lab = Lab::with_experiment("limits.retries = 0");
+        lab.json("run e.toml --set limits.seconds=0");
+        lab.database().execute_batch(&format!("UPDATE {alteration}")).unwrap();
+        let refused = lab.run("run e.toml").expect(code).says(message);
+        assert_eq!(lab.query::<i64>("SELECT count(*) FROM runs WHERE status = 'optimal'"), 2);
+
+        follow_advice(&lab, &refused).expect(1).says(message);
+        let mended = lab.results("run e.toml --store new.db");
+        assert_eq!(column(&mended, "/status"), ["optimal"; 3]);
+        assert_eq!(
+            mended[0]["resumed"],
+            message.contains("digest"),
+            "only a checkpoint's damage spares the bounds"
+        );
     }
 }
 
 #[test]
 fn a_read_only_store_can_be_read_but_not_written() {
     let lab = Lab::with_experiment("");
-    let results = lab.results("run e.toml");
-    // Root may write anywhere, so it runs a copy of the binary as another user.
-    fs::copy(BINARY, lab.path("vrplab")).unwrap();
-    let set_mode =
-        |name: &str, mode| fs::set_permissions(lab.path(name), Permissions::from_mode(mode)).unwrap();
-    [("", 0o755), (STORE, 0o444), ("store", 0o555)].into_iter().for_each(|(name, mode)| set_mode(name, mode));
-    let run = |words: &str| {
-        let mut command = lab.command_of(lab.path("vrplab"), words);
-        // SAFETY: the call has no arguments and cannot fail.
-        if unsafe { libc::geteuid() } == 0 {
-            command.uid(65534).gid(65534);
-        }
-        Running::start(&mut command).finish()
-    };
-    assert_eq!(run("report e.toml --json").json(), serde_json::Value::from(results));
+    let results = lab.json("run e.toml");
+    assert_eq!(lab.run_read_only("report e.toml --json").json(), results);
     for words in ["run e.toml --set seed=2", "run e.toml --store store/new.db", "store prune"] {
-        run(words).expect(2).says("read-only");
+        lab.run_read_only(words).expect(2).says("read-only").says("make them writable");
     }
-    set_mode("store", 0o755);
+    lab.json("run e.toml --set seed=2");
+}
+
+#[test]
+fn a_store_that_cannot_be_written_shows_the_work_of_its_tasks() {
+    let (lab, solve) = (Lab::new(), "solve villages-32.vrp --set problem.customers=12");
+    let stopped = lab.json(&format!("{solve} --set limits.seconds=0"));
+    let task = format!("{STORE}-tasks/{}.db", stopped["id"].as_str().unwrap());
+    lab.json(&format!("store merge {STORE} --store {task}"));
+    let away = format!("{solve} --store {task}");
+    assert_eq!(lab.json(&away)["status"], "optimal");
+    rusqlite::Connection::open(lab.path(&task))
+        .unwrap()
+        .execute_batch("PRAGMA journal_mode = DELETE")
+        .unwrap();
+
+    for (words, field) in [("status", "/status"), ("verify", "/proved_percent")] {
+        let (expected, words) = (lab.json(&format!("{words} --store {task}")), format!("{words} --json"));
+        for seen in [lab.run_read_only(&words).json(), lab.run_within("-f 0", &words).json()] {
+            assert_eq!(column(seen.as_array().unwrap(), field), column(expected.as_array().unwrap(), field));
+        }
+    }
+    assert_eq!(lab.query::<String>("SELECT status FROM runs"), "time-limit");
+}
+
+#[test]
+fn a_closed_store_on_a_full_disk_can_be_read() {
+    let lab = Lab::with_experiment("");
+    let results = lab.json("run e.toml");
+    assert_eq!(lab.run_within("-f 0", "status e.toml --json").json(), results);
+    lab.run_within("-f 0", "store prune").expect(1).says("the disk may be full");
+    lab.json("store prune");
+}
+
+#[test]
+fn a_checkpoint_that_is_refused_stops_only_its_own_run() {
+    let lab = Lab::new();
+    lab.write("e.toml", "store.checkpoint_seconds = 0.02\nsweep.problem.customers = ['all', 5]");
+    let run = format!("run e.toml --json --set instances={ENDLESS}");
+    // A trigger stands in for any refusal of one run's data.
+    lab.run(&format!("{run} --set limits.seconds=0")).expect(0);
+    let refusal = "CREATE TRIGGER refusal BEFORE INSERT ON search_pieces WHEN new.run = (SELECT id FROM runs ORDER BY rowid)
+                   BEGIN SELECT raise(ABORT, 'too large'); END";
+    lab.database().execute_batch(refusal).unwrap();
+    let results = lab.run(&run).expect(1).says("too large").parsed();
+    assert_eq!(column(results.as_array().unwrap(), "/status"), ["failed", "optimal"]);
 }
 
 #[test]

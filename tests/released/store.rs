@@ -67,6 +67,19 @@ fn the_store_opens_whole() {
 }
 
 #[test]
+fn the_store_can_be_read_where_it_cannot_be_migrated() {
+    let lab = lab();
+    for done in [lab.run_read_only("status --json"), lab.run_within("-f 0", "status --json")] {
+        assert_keeps(&done.json(), &released_json("all.json"), "all");
+    }
+    assert_keeps(&lab.run_read_only("store info --json").json(), &released_json("counts.json"), "counts");
+    lab.json("store merge store.db --store new.db");
+    for file in [STORE, "store.db"] {
+        assert!(fs::read(lab.path(file)).unwrap() == fs::read(released("store.db")).unwrap());
+    }
+}
+
+#[test]
 fn the_same_experiments_find_their_runs_and_solve_nothing_again() {
     let lab = lab();
     for name in FINISHED {

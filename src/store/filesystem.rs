@@ -1,0 +1,64 @@
+//! What the file system under a store can do.
+
+use std::ffi::CString;
+use std::fs;
+use std::os::unix::ffi::OsStrExt;
+use std::path::{Path, PathBuf};
+
+/// The file whose name is the store's with `suffix` added, whichever link the store was named by.
+pub(super) fn beside(store: &Path, suffix: &str) -> PathBuf {
+    let mut name = fs::canonicalize(store).unwrap_or_else(|_| store.into()).into_os_string();
+    name.push(suffix);
+    name.into()
+}
+
+/// The folder that holds the store's own file, and not a link to it.
+pub(super) fn folder_of(store: &Path) -> PathBuf {
+    let file = beside(store, "");
+    file.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new(".")).into()
+}
+
+/// Whether this process may write the store, or create it, and its journal too.
+pub(super) fn is_writable(store: &Path) -> bool {
+    let allows = |path: &Path| {
+        // SAFETY: the path is a C string that outlives the call.
+        c_string(path).is_some_and(|path| unsafe { libc::access(path.as_ptr(), libc::W_OK) } == 0)
+    };
+    allows(&folder_of(store)) && (!store.exists() || allows(store))
+}
+
+/// Whether the store is known to be on a disk of this machine. A kind of file system that is not known
+/// counts as a network's: that costs a little speed, and the opposite mistake could cost the store.
+pub(super) fn is_local(store: &Path) -> bool {
+    let Some(folder) = c_string(&folder_of(store)) else { return false };
+    // SAFETY: all zeros are a valid `statfs`, which the call only fills in; the path is a C string.
+    unsafe {
+        let mut system: libc::statfs = std::mem::zeroed();
+        libc::statfs(folder.as_ptr(), &raw mut system) == 0 && is_local_kind(&system)
+    }
+}
+
+#[cfg(target_os = "linux")]
+fn is_local_kind(system: &libc::statfs) -> bool {
+    const LOCAL_KINDS: [u32; 9] = [
+        0x0000_ef53, // ext2, ext3 and ext4
+        0x5846_5342, // XFS
+        0x9123_683e, // Btrfs
+        0x2fc1_2fc1, // ZFS
+        0xf2f5_2010, // F2FS
+        0xca45_1a4e, // bcachefs
+        0x0102_1994, // tmpfs
+        0x8584_58f6, // ramfs
+        0x794c_7630, // overlayfs
+    ];
+    LOCAL_KINDS.contains(&(system.f_type as u32))
+}
+
+#[cfg(not(target_os = "linux"))]
+fn is_local_kind(system: &libc::statfs) -> bool {
+    system.f_flags as u64 & libc::MNT_LOCAL as u64 != 0
+}
+
+fn c_string(path: &Path) -> Option<CString> {
+    CString::new(path.as_os_str().as_bytes()).ok()
+}

@@ -1,0 +1,157 @@
+//! One run on its way from one store to another. It is read and checked before anything is written, so
+//! that damage stays behind.
+
+use rusqlite::types::Value;
+use rusqlite::{Connection, OptionalExtension, params_from_iter};
+
+use super::checkpoint::checked;
+use super::instances::checked_data;
+use super::search::{Change, Outline};
+use super::{Fault, Record, State};
+
+/// How far one copy of a run has come.
+pub(super) struct Reach {
+    pub finished: bool,
+    /// Whether it is a rerun that a merge has set aside.
+    pub set_aside: bool,
+    lower_bound: Option<f64>,
+    seconds: Option<f64>,
+    updated_at: Option<String>,
+}
+
+impl Reach {
+    pub fn replaces(&self, ours: Option<&Self>) -> bool {
+        let order =
+            |reach: &Self| (reach.finished, reach.lower_bound, reach.seconds, reach.updated_at.clone());
+        ours.is_none_or(|ours| !ours.finished && order(self) > order(ours))
+    }
+}
+
+pub(super) fn reach(db: &Connection, id: &str) -> rusqlite::Result<Option<Reach>> {
+    let mut query = db.prepare_cached(
+        "SELECT status, generation < 0, lower_bound, seconds, updated_at FROM runs WHERE id = ?",
+    )?;
+    let reach = query.query_row([id], |row| {
+        let (state, set_aside, lower_bound, seconds, updated_at): (State, _, _, _, _) = row.try_into()?;
+        Ok(Reach { finished: state.is_finished(), set_aside, lower_bound, seconds, updated_at })
+    });
+    reach.optional()
+}
+
+type Rows = Vec<Vec<Value>>;
+
+/// What the other store has of a run.
+#[derive(Default)]
+pub(super) struct Parcel<'a> {
+    id: &'a str,
+    /// `None` unless it is further than ours; only then do the run's row and its checkpoint come.
+    pub further: Option<Reach>,
+    /// Why the run comes without its open nodes, routes, cuts and duals.
+    pub lost_checkpoint: Option<Fault>,
+    instance: Rows,
+    run: Rows,
+    checkpoint: Rows,
+    /// The pieces themselves may not fit in memory.
+    search: Change,
+    attempts: Rows,
+    bounds: Rows,
+}
+
+impl<'a> Parcel<'a> {
+    /// `ours` is the reach of the run in `target`.
+    pub fn read(
+        theirs: &Connection,
+        target: &Connection,
+        id: &'a str,
+        ours: Option<&Reach>,
+    ) -> Result<Self, Fault> {
+        let mut parcel = Self {
+            id,
+            further: reach(theirs, id)?.filter(|reach| reach.replaces(ours)),
+            attempts: rows(theirs, "SELECT * FROM attempts WHERE run = ?", id)?,
+            bounds: rows(
+                theirs,
+                "SELECT bounds.* FROM attempts JOIN bounds ON attempt = id WHERE run = ?",
+                id,
+            )?,
+            ..Self::default()
+        };
+        if parcel.further.is_none() && ours.is_some() {
+            return Ok(parcel);
+        }
+        let Record { instance_hash: hash, state, .. } = Record::read(theirs, id)?;
+        if !target.prepare_cached("SELECT 1 FROM instances WHERE hash = ?")?.exists([&hash])? {
+            checked_data(theirs, &hash)?;
+            parcel.instance = rows(theirs, "SELECT * FROM instances WHERE hash = ?", &hash)?;
+        }
+        parcel.run = rows(theirs, "SELECT * FROM runs WHERE id = ?", id)?;
+        // A checkpoint of ours is worth more than a better bound with none.
+        let is_wanted_bare = state.is_finished() || ours.is_none_or(|ours| ours.seconds.is_none());
+        match parcel.read_checkpoint(theirs, target) {
+            Err(damage @ Fault::Damaged(_)) if is_wanted_bare => {
+                let certificate =
+                    "SELECT run, NULL, NULL, certificate, NULL, NULL FROM checkpoints WHERE run = ?";
+                parcel.checkpoint = rows(theirs, certificate, id).unwrap_or_default();
+                parcel.lost_checkpoint = Some(damage);
+            }
+            read => read?,
+        }
+        Ok(parcel)
+    }
+
+    fn read_checkpoint(&mut self, theirs: &Connection, target: &Connection) -> Result<(), Fault> {
+        checked(theirs, self.id, "knowledge")?;
+        let column = checked(theirs, self.id, "search")?.unwrap_or_default();
+        let search = Outline::read(theirs, self.id, &column)?.change(target, self.id)?;
+        search.check(theirs, self.id)?;
+        self.checkpoint = rows(theirs, "SELECT * FROM checkpoints WHERE run = ?", self.id)?;
+        self.search = search;
+        Ok(())
+    }
+
+    pub fn write(&self, db: &Connection, theirs: &Connection) -> Result<(), Fault> {
+        let id = self.id;
+        let insert = |verb: &str, rows: &Rows, on_conflict: &str| {
+            rows.iter().try_for_each(|row| {
+                let sql = format!("{verb} VALUES ({}) {on_conflict}", vec!["?"; row.len()].join(", "));
+                db.prepare_cached(&sql)?.execute(params_from_iter(row)).map(drop)
+            })
+        };
+        insert("INSERT INTO instances", &self.instance, "")?;
+        insert("REPLACE INTO runs", &self.run, "")?;
+        if self.lost_checkpoint.is_some() {
+            // Attempts that failed on the damage say nothing of the next.
+            db.execute("UPDATE runs SET failures = 0 WHERE id = ?", [id])?;
+        }
+        let mut counted = db.prepare_cached("SELECT id FROM attempts WHERE run = ? AND NOT set_aside")?;
+        let mut standing: Vec<Value> =
+            counted.query_map([id], |row| row.get(0))?.collect::<Result<_, _>>()?;
+        if self.further.is_some() {
+            self.search.copy(db, theirs, id)?;
+            db.prepare_cached("DELETE FROM checkpoints WHERE run = ?")?.execute([id])?;
+            insert("INSERT INTO checkpoints", &self.checkpoint, "")?;
+            // An attempt's row starts with its id, its run, and whether it is set aside.
+            let counts = |row: &&Vec<Value>| row[2] == Value::Integer(0);
+            standing = self.attempts.iter().filter(counts).map(|row| row[0].clone()).collect();
+        }
+        insert(
+            "INSERT INTO attempts",
+            &self.attempts,
+            "ON CONFLICT (id) DO UPDATE
+             SET (ended_at, status, error, wall_seconds, cpu_seconds, peak_memory, summary) =
+                 (excluded.ended_at, excluded.status, excluded.error, excluded.wall_seconds,
+                  excluded.cpu_seconds, excluded.peak_memory, excluded.summary)
+             WHERE ended_at IS NULL AND excluded.wall_seconds >= wall_seconds",
+        )?;
+        insert("INSERT OR IGNORE INTO bounds", &self.bounds, "")?;
+        db.prepare_cached("UPDATE attempts SET set_aside = 1 WHERE run = ?")?.execute([id])?;
+        let mut restore = db.prepare_cached("UPDATE attempts SET set_aside = 0 WHERE id = ?")?;
+        Ok(standing.iter().try_for_each(|attempt| restore.execute([attempt]).map(drop))?)
+    }
+}
+
+fn rows(db: &Connection, sql: &str, name: &str) -> rusqlite::Result<Rows> {
+    let mut query = db.prepare_cached(sql)?;
+    let columns = query.column_count();
+    query.query_map([name], |row| (0..columns).map(|column| row.get(column)).collect())?.collect()
+}

@@ -1,0 +1,54 @@
+//! The version of a store's schema, and the migrations that raise it.
+
+use rusqlite::Connection;
+
+use super::{Fault, Store, StoreError};
+
+/// "VRPL", in the header of every store.
+const APPLICATION_ID: i64 = 0x5652_504c;
+/// A store's `user_version` is the number of these that it has had.
+const MIGRATIONS: [&str; 2] = [
+    include_str!("../../store/migrations/0001_create.sql"),
+    include_str!("../../store/migrations/0002_search_pieces.sql"),
+];
+
+impl Store {
+    pub(super) fn migrate(&self) -> Result<(), StoreError> {
+        if self.read(schema_version)? < MIGRATIONS.len() {
+            self.write(|db| {
+                for migration in &MIGRATIONS[schema_version(db)?..] {
+                    db.execute_batch(migration)?;
+                }
+                db.pragma_update(None, "application_id", APPLICATION_ID)?;
+                Ok(db.pragma_update(None, "user_version", MIGRATIONS.len() as i64)?)
+            })?;
+        }
+        Ok(())
+    }
+
+    /// Lets a store be read as if it had had all the migrations; writing then fails with `barred`. The
+    /// migrations only add tables, so empty ones in memory can stand in.
+    pub(super) fn unmigrated(self, barred: Fault) -> Result<Self, StoreError> {
+        let lacking = MIGRATIONS[self.read(schema_version)?..].concat();
+        let sql =
+            format!("PRAGMA temp_store = MEMORY; {}", lacking.replace("CREATE TABLE", "CREATE TEMP TABLE"));
+        self.connection.execute_batch(&sql).map_err(|cause| Fault::from(cause).at(&self.path))?;
+        Ok(Self { barred: Some(barred), ..self })
+    }
+}
+
+/// The number of migrations that a store has had: zero for an empty database.
+pub(super) fn schema_version(db: &Connection) -> Result<usize, Fault> {
+    let (application, found, objects): (i64, i64, i64) = db.query_row(
+        "SELECT application_id, user_version, (SELECT count(*) FROM sqlite_schema)
+         FROM pragma_application_id, pragma_user_version",
+        [],
+        |row| row.try_into(),
+    )?;
+    match (application, usize::try_from(found)) {
+        (0, Ok(0)) if objects == 0 => Ok(0),
+        (APPLICATION_ID, Ok(version @ 1..)) if version <= MIGRATIONS.len() => Ok(version),
+        (APPLICATION_ID, Ok(1..)) => Err(Fault::Newer { found, known: MIGRATIONS.len() }),
+        _ => Err(Fault::Foreign),
+    }
+}
