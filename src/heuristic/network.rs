@@ -40,7 +40,8 @@ impl Tables {
             }
             others.sort_unstable();
             tables.neighbours.push(others.iter().map(|&(_, other)| other as u16).collect());
-            tables.longest_arc = outbound.iter().copied().fold(tables.longest_arc, Cost::max);
+            let allowed = outbound.iter().copied().filter(|&distance| distance != Instance::FORBIDDEN);
+            tables.longest_arc = allowed.fold(tables.longest_arc, Cost::max);
         }
         Some(tables)
     }
@@ -90,7 +91,7 @@ impl<'a> Network<'a> {
         (start.min(closes) + self.service(vertex), (start - closes).max(0))
     }
 
-    /// At least 1.
+    /// Of those that are allowed, and at least 1.
     pub fn longest_arc(self) -> Cost {
         self.tables.longest_arc
     }

@@ -31,8 +31,9 @@ pub struct Window {
 
 /// The parts of an instance. Each list has one entry a vertex, the depot's first.
 ///
-/// Whoever fills it in keeps every figure within `0..=Instance::MAX_FIGURE`, the capacity
-/// positive, the depot's demand zero and the customers between one and `Instance::MAX_CUSTOMERS`.
+/// Whoever fills it in keeps every figure but `Instance::FORBIDDEN` within `0..=Instance::MAX_FIGURE`,
+/// the capacity positive, the depot's demand zero and the customers between one and
+/// `Instance::MAX_CUSTOMERS`.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct InstanceData {
     pub name: String,
@@ -65,6 +66,8 @@ impl Instance {
     pub(crate) const MAX_CUSTOMERS: usize = 3000;
     /// The largest scaled distance, time or load: the cost of any solution stays exact in a double.
     pub(crate) const MAX_FIGURE: i64 = 1_000_000_000_000;
+    /// The distance of an arc that no route may use.
+    pub(crate) const FORBIDDEN: Cost = Self::MAX_FIGURE + 1;
     /// Later than any route can end.
     pub(crate) const ENDLESS: Time = 1 << 56;
 
@@ -100,6 +103,12 @@ impl Instance {
     #[inline]
     pub(crate) fn distance(&self, tail: usize, head: usize) -> Cost {
         self.data.distance[(tail, head)]
+    }
+
+    /// Whether a route may go straight from `tail` to `head`, as far as the distances say.
+    #[inline]
+    pub(crate) fn allows_arc(&self, tail: usize, head: usize) -> bool {
+        self.distance(tail, head) != Self::FORBIDDEN
     }
 
     /// The time from the start of service at `tail` to the arrival at `head`.

@@ -5,7 +5,10 @@ use super::{DEPOT, Fleet, Instance, Load};
 impl Instance {
     /// Why there is no solution, if a glance shows it. `None` does not promise that there is one.
     pub fn obstacle(&self) -> Option<String> {
-        self.heavy_customer().or_else(|| self.wrong_fleet()).or_else(|| self.unreachable_customer())
+        self.heavy_customer()
+            .or_else(|| self.wrong_fleet())
+            .or_else(|| self.isolated_customer())
+            .or_else(|| self.unreachable_customer())
     }
 
     fn load_in_file_units(&self, load: Load) -> f64 {
@@ -40,6 +43,19 @@ impl Instance {
         } else {
             None
         }
+    }
+
+    fn isolated_customer(&self) -> Option<String> {
+        self.customers().find_map(|customer| {
+            let others = || (0..self.vertex_count()).filter(move |&other| other != customer);
+            if !others().any(|tail| self.allows_arc(tail, customer)) {
+                Some(format!("every arc into customer {customer} is forbidden"))
+            } else if !others().any(|head| self.allows_arc(customer, head)) {
+                Some(format!("every arc out of customer {customer} is forbidden"))
+            } else {
+                None
+            }
+        })
     }
 
     fn unreachable_customer(&self) -> Option<String> {
@@ -104,6 +120,10 @@ mod tests {
             obstacle(&|data| data.fleet = Fleet::AtMost(2)).contains("3 customers each fill more than half")
         );
         assert!(obstacle(&|data| data.fleet = Fleet::Exactly(4)).contains("only 3 customers"));
+        let isolate = |data: &mut InstanceData| {
+            [0, 1, 3].into_iter().for_each(|tail| data.distance[(tail, 2)] = Instance::FORBIDDEN);
+        };
+        assert_eq!(obstacle(&isolate), "every arc into customer 2 is forbidden");
         assert!(obstacle(&|data| data.route_limit = Some(19)).contains("route-length limit of 19"));
         assert!(
             obstacle(&|data| data.windows = windows(0, 9)).contains("2 cannot be reached before time 10")

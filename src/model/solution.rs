@@ -43,6 +43,9 @@ pub enum Violation {
     #[error("there are {routes} routes, but the fleet allows {}", allowance(*fleet))]
     #[non_exhaustive]
     WrongFleet { routes: usize, fleet: Fleet },
+    #[error("route {route} goes from {} to {}, and the instance forbids that arc", place(*tail), place(*head))]
+    #[non_exhaustive]
+    ForbiddenArc { route: usize, tail: usize, head: usize },
 }
 
 fn place(vertex: usize) -> String {
@@ -81,6 +84,7 @@ impl Instance {
                 }
             }
             self.check_load(route, stops)?;
+            self.check_arcs(route, stops)?;
             self.check_schedule(route, stops)?;
         }
         if let Some(customer) = self.customers().find(|&customer| !visited[customer]) {
@@ -101,10 +105,17 @@ impl Instance {
         self.check_load(0, route).is_ok()
     }
 
-    /// Whether a walk meets every window and the route-length limit.
+    /// Whether a walk keeps to the allowed arcs, and meets every window and the route-length limit.
     #[cfg(test)]
     pub(crate) fn is_on_time(&self, route: &[usize]) -> bool {
-        self.check_schedule(0, route).is_ok()
+        self.check_arcs(0, route).is_ok() && self.check_schedule(0, route).is_ok()
+    }
+
+    fn check_arcs(&self, route: usize, stops: &[usize]) -> Result<(), Violation> {
+        match arcs_of(stops).find(|&(tail, head)| !self.allows_arc(tail, head)) {
+            Some((tail, head)) => Err(Violation::ForbiddenArc { route, tail, head }),
+            None => Ok(()),
+        }
     }
 
     fn check_load(&self, route: usize, stops: &[usize]) -> Result<(), Violation> {

@@ -45,7 +45,8 @@ impl Graph {
     pub(super) fn whole(instance: &Instance, resource: &Resource, with_capacity: bool) -> Self {
         let size = instance.vertex_count();
         let pairs = (0..size).flat_map(|tail| (0..size).map(move |head| (tail, head)));
-        let arcs = pairs.filter(|(tail, head)| tail != head).filter_map(|(tail, head)| {
+        let arcs = pairs.filter(|&(tail, head)| tail != head && instance.allows_arc(tail, head));
+        let arcs = arcs.filter_map(|(tail, head)| {
             let (from, to) = (resource.windows[tail], resource.windows[head]);
             let consumption = resource.consumption[(tail, head)];
             let depart_by = from.closes.min(to.closes - consumption);

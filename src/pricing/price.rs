@@ -33,8 +33,9 @@ impl Price {
         self.0
     }
 
+    /// Only a forbidden arc, which is in no graph, is so dear that its price has to be capped.
     pub fn from_cost(cost: Cost, scale: i64) -> Self {
-        Self(cost * scale)
+        Self(cost.saturating_mul(scale).min(Self::LIMIT.0 / 16))
     }
 
     /// For steering and for messages; it is rounded, so no bound may rest on it.

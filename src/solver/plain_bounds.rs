@@ -10,19 +10,44 @@ pub(super) fn fewest_routes(instance: &Instance) -> usize {
 
 /// No solution costs more: each customer is entered once and left for the depot at most once.
 pub(super) fn upper(instance: &Instance) -> Cost {
-    let dearest_entry = |head| (0..instance.vertex_count()).map(|tail| instance.distance(tail, head)).max();
-    instance.customers().map(|head| dearest_entry(head).unwrap_or(0) + instance.distance(head, DEPOT)).sum()
+    let allowed = |distance: Cost| if distance == Instance::FORBIDDEN { 0 } else { distance };
+    let mut dearest_entries = vec![0; instance.vertex_count()];
+    for tail in 0..instance.vertex_count() {
+        for (dearest, &distance) in dearest_entries.iter_mut().zip(instance.data().distance.row(tail)) {
+            *dearest = allowed(distance).max(*dearest);
+        }
+    }
+    instance.customers().map(|head| dearest_entries[head] + allowed(instance.distance(head, DEPOT))).sum()
+}
+
+/// For each vertex, the shortest arc into it.
+pub(super) fn cheapest_entries(instance: &Instance) -> Vec<Cost> {
+    let mut cheapest = vec![Instance::FORBIDDEN; instance.vertex_count()];
+    for tail in 0..instance.vertex_count() {
+        let own = cheapest[tail];
+        for (least, &distance) in cheapest.iter_mut().zip(instance.data().distance.row(tail)) {
+            *least = distance.min(*least);
+        }
+        cheapest[tail] = own;
+    }
+    cheapest
+}
+
+/// For each vertex, the shortest walk from the depot to it and back.
+pub(super) fn round_trips(instance: &Instance) -> Vec<Cost> {
+    let outward = instance.least_labels(0, |tail, length, head| Some(length + instance.distance(tail, head)));
+    let homeward = match instance.is_symmetric_cvrp() {
+        true => outward.clone(),
+        false => instance.least_labels(0, |head, length, tail| Some(length + instance.distance(tail, head))),
+    };
+    outward.iter().zip(homeward).map(|(there, back)| there + back).collect()
 }
 
 /// No solution costs less: each customer is entered once, and the depot once by each route.
 pub(super) fn lower(instance: &Instance) -> Cost {
-    let cheapest_entry = |head| {
-        let tails = (0..instance.vertex_count()).filter(|&tail| tail != head);
-        tails.map(|tail| instance.distance(tail, head)).min().unwrap_or(0)
-    };
     let mut returns: Vec<Cost> = instance.customers().map(|tail| instance.distance(tail, DEPOT)).collect();
     returns.sort_unstable();
-    instance.customers().map(cheapest_entry).sum::<Cost>()
+    cheapest_entries(instance)[1..].iter().sum::<Cost>()
         + returns.iter().take(fewest_routes(instance)).sum::<Cost>()
 }
 
@@ -30,11 +55,7 @@ pub(super) fn lower(instance: &Instance) -> Cost {
 /// and so at least their mean weighted by demand (Haimovich and Rinnooy Kan 1985). Gives the
 /// numerator; the capacity is the denominator.
 pub(super) fn radial(instance: &Instance) -> i128 {
-    let outward = instance.least_labels(0, |tail, length, head| Some(length + instance.distance(tail, head)));
-    let homeward =
-        instance.least_labels(0, |head, length, tail| Some(length + instance.distance(tail, head)));
-    let share = |customer: usize| {
-        i128::from(instance.demand(customer)) * i128::from(outward[customer] + homeward[customer])
-    };
+    let round_trips = round_trips(instance);
+    let share = |customer: usize| i128::from(instance.demand(customer)) * i128::from(round_trips[customer]);
     instance.customers().map(share).sum()
 }

@@ -44,7 +44,11 @@ impl<'a> Prices<'a> {
     pub fn new(instance: &Instance, certificate: &'a Certificate, cuts: &[usize]) -> Option<Self> {
         let (duals, size) = (&certificate.duals, instance.vertex_count());
         let prize = |vertex| if vertex == DEPOT { 0 } else { i128::from(duals.vertices[vertex]) };
-        let length = |tail, head| i128::from(duals.scale) * i128::from(instance.distance(tail, head));
+        // No solution uses a forbidden arc, so any price is sound for it.
+        let length = |tail, head| match instance.allows_arc(tail, head) {
+            true => i128::from(duals.scale) * i128::from(instance.distance(tail, head)),
+            false => LARGEST_ARC as i128 / 2,
+        };
         let mut prices = Self {
             constant: instance.customers().map(prize).sum(),
             arcs: Matrix::from_fn(size, |tail, head| length(tail, head) - prize(head)),

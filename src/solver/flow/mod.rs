@@ -88,6 +88,7 @@ impl Node {
         let pairs = (0..vertices).flat_map(|i| (i + 1..vertices).map(move |j| (i, j)));
         // Two commodities leave no flow for an edge whose ends overload a vehicle.
         let usable = pairs
+            .filter(|&(i, j)| instance.allows_arc(i, j))
             .filter(|&(i, j)| settings.formulation != Formulation::TwoCommodity || instance.fits(&[i, j]));
         // A typical edge costs at most 2¹⁰ in the LP, and a typical dearest edge at most 2²⁴.
         let per_customer = (plain_bounds::lower(instance) >> 10).max(plain_bounds::upper(instance) >> 24)
