@@ -23,7 +23,8 @@ fn check(separate: impl Fn(&Instance, &Support) -> Vec<Row>) {
         routes.sort_by_key(|route| -instance.cost_of(route));
         let cheapest: BTreeMap<VertexSet, &Route> =
             routes.iter().map(|route| (route.iter().copied().collect(), route)).collect();
-        let (mut lp, mut rows, mut columns) = (Lp::new(LpSolver::Auto), Batch::default(), Batch::default());
+        let (mut lp, mut rows, mut columns) =
+            (Lp::new(LpSolver::Auto, 1e-3), Batch::default(), Batch::default());
         instance.customers().for_each(|_| rows.row(1.0, 1.0, []));
         for route in cheapest.values() {
             columns.column(

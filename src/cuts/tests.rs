@@ -21,7 +21,8 @@ impl<'a> Relaxed<'a> {
         let (size, counts) = (instance.vertex_count(), instance.route_counts());
         let arcs: Vec<_> =
             (0..size * size).map(|k| (k / size, k % size)).filter(|arc| arc.0 != arc.1).collect();
-        let (mut lp, mut rows, mut columns) = (Lp::new(LpSolver::Auto), Batch::default(), Batch::default());
+        let (mut lp, mut rows, mut columns) =
+            (Lp::new(LpSolver::Auto, 1e-3), Batch::default(), Batch::default());
         for row in 0..2 * size {
             let (least, most) = if row % size == DEPOT { (*counts.start(), *counts.end()) } else { (1, 1) };
             rows.row(least as f64, most.max(least) as f64, []);

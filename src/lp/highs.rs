@@ -12,8 +12,14 @@ use highs_sys::{self as sys, HighsInt};
 use super::model::{LpError, LpStatus, Simplex, Stop};
 use super::program::{Place, Program};
 
+/// HiGHS's tolerance on reduced costs. It is absolute, so costs above `LARGEST_COST` are scaled down.
+const DUAL_TOLERANCE: f64 = 1e-7;
+const LARGEST_COST: f64 = (1 << 24) as f64;
+
 pub(super) struct Highs<'a> {
     model: highs::Model,
+    /// The program's cost for each unit of HiGHS's: a power of two.
+    cost_unit: f64,
     program: &'a mut Program,
 }
 
@@ -32,11 +38,13 @@ impl<'a> Highs<'a> {
     pub fn new(program: &'a mut Program, is_integer: bool) -> Self {
         let mut problem = ColProblem::new();
         let (rows, columns) = program.variables.split_at(program.rows);
+        let dearest = columns.iter().map(|column| column.cost.abs()).fold(LARGEST_COST, f64::max);
+        let cost_unit = (dearest / LARGEST_COST).log2().ceil().exp2();
         let rows: Vec<_> = rows.iter().map(|row| problem.add_row(row.lower..=row.upper)).collect();
         for (variable, column) in (program.rows..).zip(columns) {
             let entries = program.entries(variable).map(|(row, value)| (rows[row], value));
             problem.add_column_with_integrality(
-                column.cost,
+                column.cost / cost_unit,
                 column.lower..=column.upper,
                 entries,
                 is_integer,
@@ -44,7 +52,12 @@ impl<'a> Highs<'a> {
         }
         let mut model = problem.optimise(Sense::Minimise);
         model.set_option("threads", 1);
-        Self { model, program }
+        Self { model, cost_unit, program }
+    }
+
+    /// How far below zero the reduced costs of an optimal basis may be.
+    pub fn tolerance(&self) -> f64 {
+        DUAL_TOLERANCE * self.cost_unit
     }
 
     /// Solves the linear program from its basis, and leaves the last basis in it.
@@ -86,7 +99,7 @@ impl<'a> Highs<'a> {
     pub fn solve_integer(&mut self, ceiling: f64, node_limit: u32, stop: Stop) -> Result<LpStatus, LpError> {
         self.model.set_option("mip_rel_gap", 0.0);
         self.model.set_option("mip_max_nodes", node_limit as i32);
-        self.model.set_option("objective_bound", ceiling);
+        self.model.set_option("objective_bound", ceiling / self.cost_unit);
         self.run(sys::kHighsCallbackMipInterrupt, stop)
     }
 
@@ -116,9 +129,11 @@ impl<'a> Highs<'a> {
         let (count, rows) = (self.program.variables.len(), self.program.rows);
         let (mut values, mut costs) = (vec![0.0; count], vec![0.0; count]);
         let (highs, row_values, duals) = (self.model.as_ptr(), values.as_mut_ptr(), costs.as_mut_ptr());
-        unsafe {
+        let pivots = unsafe {
             sys::Highs_getSolution(highs, row_values.add(rows), duals.add(rows), row_values, duals);
-            (values, costs, sys::Highs_getSimplexIterationCount(highs).max(0) as u64)
-        }
+            sys::Highs_getSimplexIterationCount(highs)
+        };
+        costs.iter_mut().for_each(|cost| *cost *= self.cost_unit);
+        (values, costs, pivots.max(0) as u64)
     }
 }

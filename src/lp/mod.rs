@@ -12,6 +12,7 @@ mod highs;
 mod inverse;
 mod model;
 mod program;
+mod refinement;
 mod simplex;
 #[cfg(test)]
 mod tests;

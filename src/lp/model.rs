@@ -54,7 +54,10 @@ pub(super) type Stop<'a> = &'a dyn Fn() -> bool;
 #[derive(Clone)]
 pub(crate) struct Lp {
     solver: LpSolver,
-    program: Program,
+    pub(super) program: Program,
+    /// How far below zero a reduced cost may be: as the caller wants it, and as the last solve left it.
+    pub(super) accuracy: f64,
+    pub(super) tolerance: f64,
     /// Of the program's basis, once it has been needed.
     inverse: Option<Inverse>,
     /// The last solution. Edits leave these as they were until the next solve.
@@ -70,12 +73,15 @@ pub(crate) struct Lp {
 }
 
 impl Lp {
-    pub fn new(solver: LpSolver) -> Self {
+    /// A solution is refined until no reduced cost is more than `accuracy` below zero.
+    pub fn new(solver: LpSolver, accuracy: f64) -> Self {
         let (values, reduced_costs, activities, duals) = Default::default();
         let program = Program::with_capacity(0);
         Self {
             solver,
             program,
+            accuracy,
+            tolerance: 0.0,
             inverse: None,
             objective: 0.0,
             values,
@@ -170,6 +176,18 @@ impl Lp {
         workers: &Workers,
     ) -> Result<LpStatus, LpError> {
         self.work = 0;
+        match self.solve_once(simplex, pivot_limit, workers)? {
+            LpStatus::Optimal => self.refine(workers),
+            status => Ok(status),
+        }
+    }
+
+    pub(super) fn solve_once(
+        &mut self,
+        simplex: Simplex,
+        pivot_limit: Option<u32>,
+        workers: &Workers,
+    ) -> Result<LpStatus, LpError> {
         if self.solver == LpSolver::Auto && self.program.rows <= MOST_DENSE_ROWS {
             match self.solve_dense(pivot_limit, workers) {
                 Some(status) => return Ok(status),
@@ -183,6 +201,7 @@ impl Lp {
         let mut highs = Highs::new(&mut self.program, false);
         let status = highs.solve(simplex, pivot_limit, &|| workers.must_stop())?;
         let solution = highs.solution();
+        self.tolerance = highs.tolerance();
         self.take_solution(solution);
         let (rows, entries) = (self.program.rows as u64, self.program.indices.len() as u64);
         self.work +=
@@ -194,8 +213,9 @@ impl Lp {
         let inverse = self.inverse.get_or_insert_with(|| Inverse::new(&mut self.program, workers));
         let mut solver = Solver::new(&mut self.program, inverse, workers);
         let status = solver.run(pivot_limit.map_or(u64::MAX, u64::from));
-        let Solver { values: basic_values, reduced_costs, pivots, entries_read, .. } = solver;
-        self.work =
+        let Solver { values: basic_values, reduced_costs, pivots, entries_read, dual_tolerance, .. } = solver;
+        self.tolerance = dual_tolerance;
+        self.work +=
             10 + std::mem::take(&mut inverse.work) / CHUNKS_PER_WORK + entries_read / ENTRIES_PER_WORK;
         let mut values: Vec<f64> = self.program.variables.iter().map(|variable| variable.bound()).collect();
         (0..).zip(&inverse.basic).for_each(|(position, &variable)| values[variable] = basic_values[position]);

@@ -75,7 +75,8 @@ pub(super) struct Solver<'a> {
     candidates: Vec<Candidate>,
     column: Vector,
     row: Vec<[f64; 2]>,
-    dual_tolerance: f64,
+    /// How far below zero the reduced costs of an optimal basis may be.
+    pub dual_tolerance: f64,
 }
 
 /// A fixed pseudo-random number from one to two.

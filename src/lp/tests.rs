@@ -8,7 +8,7 @@ use crate::workers::Workers;
 
 /// Three rows, each to be covered once, by three pairs at 2 and three singles at 3.
 fn triangle(solver: LpSolver) -> Lp {
-    let (mut lp, mut rows, mut columns) = (Lp::new(solver), Batch::default(), Batch::default());
+    let (mut lp, mut rows, mut columns) = (Lp::new(solver, 1e-3), Batch::default(), Batch::default());
     for row in 0..3 {
         rows.row(1.0, 1.0, []);
         columns.column(2.0, 0.0, 1.0, [(row, 1.0), ((row + 1) % 3, 1.0)]);
@@ -41,7 +41,7 @@ fn the_integer_optimum_takes_a_pair_and_a_single() {
 
 /// Equations, and one dear column that meets them all.
 fn covered(solver: LpSolver, count: u64) -> Lp {
-    let (mut lp, mut rows, mut first) = (Lp::new(solver), Batch::default(), Batch::default());
+    let (mut lp, mut rows, mut first) = (Lp::new(solver, 1e-3), Batch::default(), Batch::default());
     (0..count).for_each(|_| rows.row(1.0, 1.0, []));
     lp.add_rows(&rows);
     first.column(1000.0, 0.0, f64::INFINITY, (0..lp.row_count()).map(|row| (row, 1.0)));
@@ -96,6 +96,32 @@ fn the_dense_method_agrees_with_highs_through_random_edits() {
             }
             assert!(programs[0].was_solved_densely(), "seed {seed}, step {step}");
             assert!((programs[0].objective - programs[1].objective).abs() < 1e-5, "seed {seed}, step {step}");
+        }
+    }
+}
+
+#[test]
+fn small_differences_decide_among_huge_costs() {
+    const OFFSET: f64 = 1e12;
+    for seed in 0..20 {
+        // The same columns twice, the second time with a huge cost for each row that they cover.
+        let solve = |solver: LpSolver, offset: f64| {
+            let (mut random, mut columns) = (Pcg64Mcg::seed_from_u64(seed), Batch::default());
+            let mut lp = covered(solver, 15);
+            lp.set_cost(0, 1000.0 + 15.0 * offset);
+            for _ in 0..80 {
+                let rows: Vec<usize> = (0..15).filter(|_| random.random_bool(0.25)).collect();
+                let cost = f64::from(random.random_range(0..4)) + rows.len() as f64 * offset;
+                columns.column(cost, 0.0, f64::INFINITY, rows.into_iter().map(|row| (row, 1.0)));
+            }
+            lp.add_columns(&columns);
+            assert_eq!(lp.solve(Simplex::Primal, None, &Workers::single()), Ok(LpStatus::Optimal));
+            assert!(lp.reduced_costs.iter().all(|&cost| cost > -2e-3), "seed {seed}");
+            lp.objective - 15.0 * offset
+        };
+        let plain = solve(LpSolver::Auto, 0.0);
+        for solver in [LpSolver::Auto, LpSolver::Highs] {
+            assert!((solve(solver, OFFSET) - plain).abs() < 0.01, "seed {seed}, {solver:?}");
         }
     }
 }

@@ -37,11 +37,6 @@ impl Price {
     pub fn from_cost(cost: Cost, scale: i64) -> Self {
         Self(cost.saturating_mul(scale).min(Self::LIMIT.0 / 16))
     }
-
-    /// For steering and for messages; it is rounded, so no bound may rest on it.
-    pub fn in_cost_units(self, scale: i64) -> f64 {
-        self.0 as f64 / scale as f64
-    }
 }
 
 impl Add for Price {

@@ -8,7 +8,7 @@ use crate::model::{Route, Solution, VertexSet};
 /// A dual solution of the set-partitioning master, in fixed point.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub(crate) struct Duals {
-    /// The number of dual units in one cost unit.
+    /// The number of dual units in one cost unit; zero for a ray.
     pub scale: i64,
     /// One for each vertex. The depot's belongs to the row that counts the routes.
     pub vertices: Vec<i64>,

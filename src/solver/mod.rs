@@ -15,6 +15,8 @@ mod plain_bounds;
 #[cfg(test)]
 mod published_tests;
 mod refusals;
+#[cfg(test)]
+mod scale_tests;
 mod search;
 mod settings;
 #[cfg(test)]
@@ -34,6 +36,9 @@ use crate::workers::Workers;
 use search::Search;
 use tree::Node;
 use watch::Watch;
+
+/// How well reduced costs must be known, in cost units: a bound loses this much for each route or edge.
+const ACCURACY: f64 = 1e-3;
 
 /// What a solve begins with.
 pub(crate) enum Start {

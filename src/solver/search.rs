@@ -289,8 +289,9 @@ impl<'a> Search<'a> {
     }
 }
 
-/// The least whole cost that is not below `cutoff`, forgiving the error of a decimal in binary.
+/// The least whole cost that, in the units of the file, is not below `cutoff`.
 fn in_cost_units(instance: &Instance, cutoff: f64) -> Cost {
-    let scaled = cutoff * instance.data().cost_scale as f64;
-    (scaled * (1.0 - 4.0 * f64::EPSILON)).ceil() as Cost
+    // The product is off by less than two units wherever a solution's cost can lie.
+    let near = (cutoff * instance.data().cost_scale as f64).min(Instance::ENDLESS as f64) as Cost;
+    (near - 2..near + 2).find(|&cost| instance.to_file_units(cost) >= cutoff).unwrap_or(near + 2)
 }

@@ -8,6 +8,7 @@ use super::commodity::net_inflows;
 use super::graph::{ends, limit};
 use super::program::Program;
 use crate::model::{Cost, DEPOT};
+use crate::solver::ACCURACY;
 
 /// Fixed-point units in one cost unit.
 pub(super) const SCALE: i64 = 1 << 32;
@@ -76,7 +77,7 @@ impl Prices {
 
     /// The indices of up to `most` edges outside the core that could lower the LP's value.
     pub fn entering(&self, program: &Program, most: usize) -> Vec<usize> {
-        let threshold = -(ENTRY_THRESHOLD * program.cost_unit * SCALE as f64) as i128;
+        let threshold = -((ENTRY_THRESHOLD * program.cost_unit).min(2.0 * ACCURACY) * SCALE as f64) as i128;
         let mut indices = self.cheapest(most, |index| {
             self.reduced_costs[index] < threshold && program.graph.position[index].is_none()
         });

@@ -13,7 +13,7 @@ use crate::lp::{Batch, Lp, LpStatus, Simplex};
 use crate::model::{DEPOT, Instance};
 use crate::solver::search::Search;
 use crate::solver::watch::Halt;
-use crate::solver::{Formulation, SolveError};
+use crate::solver::{ACCURACY, Formulation, SolveError};
 
 /// The work that goes with each solve, in pricing and separation.
 const WORK_PER_SOLVE: u64 = 300;
@@ -47,7 +47,7 @@ impl<'a> Program<'a> {
             loads: (search.settings.formulation == Formulation::TwoCommodity).then(|| Loads::new(instance)),
             graph: Graph::from_mask(vertices, &node.alive, &node.core),
             lines: Vec::new(),
-            lp: Lp::new(search.settings.lp_solver),
+            lp: Lp::new(search.settings.lp_solver, ACCURACY / node.cost_unit),
             cost_unit: node.cost_unit,
             penalty: 4.0 * (search.ceiling() as f64 + node.cost_unit),
         };

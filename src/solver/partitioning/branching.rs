@@ -42,7 +42,7 @@ impl Evaluation<'_, '_> {
     pub fn branch(&mut self, objective: f64) -> Result<Option<Vec<EdgeCut>>, Halt> {
         let radius = self.master.model.radius;
         self.solve_master()?;
-        while self.master.escalate() {
+        while !self.master.is_above_ceiling() && self.master.escalate() {
             self.solve_master()?;
         }
         if self.master.objective() > objective + TOLERANCE * (1.0 + objective.abs()) {

@@ -4,21 +4,29 @@
 //! costs of its routes plus non-negative slack terms. So it costs at least the duals' value plus K
 //! times the least reduced cost. All of that is computed in integers: an error of the LP solver can
 //! weaken the bound, and cannot make it wrong.
+//!
+//! Duals too large for fixed point are scaled down, and the weight of the costs with them. In the
+//! limit the costs weigh nothing, and a positive bound is Farkas's proof that there is no solution.
 
 use super::master::{Master, Model};
-use crate::cuts::Row;
+use crate::cuts::{ArcSet, Row};
 use crate::model::{Cost, DEPOT, Instance};
 use crate::pricing::{Price, Prices, RowDual};
 use crate::solver::{Duals, plain_bounds};
 
 /// The bits that the dearest conceivable solution takes in fixed point.
 const COST_BITS: u32 = 48;
+/// Where that leaves fewer bits than this for fractions of a cost unit, it takes up to `MOST_COST_BITS`.
+const FRACTION_BITS: u32 = 8;
+const MOST_COST_BITS: u32 = 54;
 /// The most that the duals may add to or take from an elementary route, so that labels cannot overflow.
 const LARGEST_SUM: f64 = (1u64 << 58) as f64;
 
 /// The dual units in one cost unit.
 pub(super) fn scale_for(instance: &Instance) -> i64 {
-    1 << COST_BITS.saturating_sub((plain_bounds::upper(instance) + 1).ilog2()).clamp(1, 26)
+    let whole_bits = (plain_bounds::upper(instance) + 1).ilog2();
+    let fewest = FRACTION_BITS.min(MOST_COST_BITS.saturating_sub(whole_bits)).max(1);
+    1 << COST_BITS.saturating_sub(whole_bits).clamp(fewest, 26)
 }
 
 /// Duals, with a reduced cost that no route that still matters goes below.
@@ -39,7 +47,7 @@ impl Proof {
 
     /// The bound in cost units.
     pub fn value(&self) -> f64 {
-        self.bound as f64 / self.duals.scale as f64
+        self.duals.in_cost_units(self.bound as f64)
     }
 
     /// The greatest reduced cost of a route in a solution below `ceiling`.
@@ -52,6 +60,15 @@ impl Proof {
 }
 
 impl Duals {
+    /// Where the costs weigh nothing, whatever is positive exceeds them all.
+    pub(super) fn in_cost_units(&self, amount: f64) -> f64 {
+        match self.scale {
+            0 if amount > 0.0 => f64::MAX,
+            0 => f64::MIN,
+            scale => amount / scale as f64,
+        }
+    }
+
     pub(super) fn centre_of(master: &Master) -> Self {
         Self::rounded(master, master.centre().map(|dual| dual as f64).collect())
     }
@@ -65,19 +82,22 @@ impl Duals {
 
     /// The nearest safe duals to one number for each row of the master, in dual units.
     pub(super) fn rounded(master: &Master, mut mixed: Vec<f64>) -> Self {
-        let (model, scale) = (&master.model, master.scale);
+        let model = &master.model;
         mixed[master.offset()..].iter_mut().for_each(|dual| *dual = dual.max(0.0));
-        let vertices = master.offset() as f64;
+        let most_arcs =
+            |arcs: &ArcSet| if let ArcSet::Inside(set) = arcs { set.len() } else { master.offset() };
         let reach = model.constraints.iter().map(|constraint| match &constraint.row {
-            Row::Edge(cut) => vertices * cut.terms.iter().map(|(weight, _)| weight.abs() as f64).sum::<f64>(),
+            Row::Edge(cut) => {
+                cut.terms.iter().map(|(weight, arcs)| weight.abs() as f64 * most_arcs(arcs) as f64).sum()
+            }
             Row::Rank1(cut) => cut.rows.len() as f64,
             Row::Visits(cut) => 2.0 * cut.set.len() as f64,
             Row::Clique(_) => 1.0,
         });
         let weights = std::iter::repeat_n(1.0, master.offset()).chain(reach);
-        let shrink = (LARGEST_SUM
-            / mixed.iter().zip(weights).map(|(dual, weight)| dual.abs() * weight).sum::<f64>())
-        .min(1.0);
+        let sum: f64 = mixed.iter().zip(weights).map(|(dual, weight)| dual.abs() * weight).sum();
+        let shrink = (LARGEST_SUM / sum).min(1.0).log2().floor().exp2();
+        let scale = (master.scale as f64 * shrink) as i64;
         // Even, so that the two arcs at a vertex can share its dual exactly.
         let mut rounded: Vec<i64> =
             mixed.iter().map(|dual| 2 * (dual * shrink / 2.0).round() as i64).collect();

@@ -143,26 +143,35 @@ impl Evaluation<'_, '_> {
             self.pause()?;
             self.solve_master()?;
             // The LP solver may see no gain in columns that are wanted by less than its tolerance.
-            idle_solves =
-                if self.master.lp.pivots == 0 && !self.master.is_artificial() { idle_solves + 1 } else { 0 };
+            idle_solves = if self.master.lp.pivots == 0 { idle_solves + 1 } else { 0 };
             let (objective, slack) = (self.master.objective(), self.slack());
             let is_close = |proof: &Proof| self.search.is_pruned() || objective - proof.value() < slack;
-            if idle_solves > MOST_IDLE_SOLVES
-                || self.course.stage != Stage::Relaxation && generation.proof.as_ref().is_some_and(is_close)
-            {
+            if self.course.stage != Stage::Relaxation && generation.proof.as_ref().is_some_and(is_close) {
                 break;
+            } else if idle_solves > MOST_IDLE_SOLVES {
+                if !self.master.escalate() {
+                    break;
+                }
+                idle_solves = 0;
+                continue;
             }
             generation.discount = if self.is_listed() { 0.0 } else { DISCOUNT * slack / objective.max(1.0) };
             self.search.enter(Phase::Pricing);
             generation.most_work =
                 if self.course.new_states > 0 { self.most_pricing_work() } else { u64::MAX };
-            let best = generation.proof.as_ref().map(|proof| proof.bound);
+            let best = generation.proof.as_ref().map(Proof::value);
             let step = generation.step(&mut self.master, self.routes, &mut self.course.tally);
             self.keep_relaxation(&mut generation.focus);
-            if let Some(proof) = generation.proof.as_ref().filter(|proof| Some(proof.bound) != best) {
+            if let Some(proof) = generation.proof.as_ref().filter(|proof| Some(proof.value()) != best) {
                 self.accept(proof);
             }
             match step {
+                Ok(Step::Converged)
+                    if self.master.is_above_ceiling()
+                        && (effort < Effort::Exact || self.search.is_pruned()) =>
+                {
+                    break;
+                }
                 Ok(Step::Converged) if !self.master.escalate() => break,
                 Ok(_) => {}
                 Err(abort) => {
@@ -224,7 +233,12 @@ impl Evaluation<'_, '_> {
     }
 
     pub fn accept(&mut self, proof: &Proof) {
-        self.search.raise_bound(proof.bound, self.master.scale);
+        if proof.duals.scale == 0 {
+            return self
+                .search
+                .raise_bound(if proof.bound > 0 { self.search.ceiling().into() } else { 0 }, 1);
+        }
+        self.search.raise_bound(proof.bound, proof.duals.scale);
         let Routes::Priced(space) = &*self.routes else { return };
         let certificate = &mut self.search.record.certificate;
         let is_whole = self.course.fixed_at.is_none()

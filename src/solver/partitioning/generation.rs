@@ -106,6 +106,7 @@ impl<'a> Generation<'a> {
             if let Some(best) = priced.first().filter(|_| smoothing > 0.0) {
                 self.adjust_smoothing(master, &best.route);
             }
+            let least_cost = duals.in_cost_units(least.units() as f64);
             self.consider(master, duals, least);
             // The dearer pricing is beside the master, the more of its routes are worth their pivots.
             let plenty = ((tally.work - began) as f64 / (master.lp.work + 200) as f64).sqrt().clamp(1.0, 6.0);
@@ -114,24 +115,23 @@ impl<'a> Generation<'a> {
                 (plenty * most_columns(master) as f64) as usize,
             );
             tracing::trace!(
-                "master {:.4}  pivots {}  {effort:?} at smoothing {smoothing:.2}: least {:.3}, {added} routes",
+                "master {:.4}  pivots {}  {effort:?} at smoothing {smoothing:.2}: least {least_cost:.3}, {added} routes",
                 master.objective(),
                 master.lp.pivots,
-                least.in_cost_units(master.scale)
             );
             if effort == Effort::Exact {
                 self.tabu = self.tabu.map(|_| true);
                 self.effort = if self.focus.is_ready() { Effort::Focused } else { Effort::HeavyHeuristic };
             }
             // A heuristic whose best route would hardly move the master has run dry.
-            let is_dry = -least.in_cost_units(master.scale) * master.lp.activities[DEPOT]
-                < DRY_SHARE * master.objective().abs();
+            let is_dry = -least_cost * master.lp.activities[DEPOT] < DRY_SHARE * master.objective().abs();
             if added > 0 && !(is_dry && effort < Effort::Focused) {
                 return Ok(Step::Added);
             } else if added == 0 && smoothing > 0.0 && (effort >= Effort::Focused || master.is_artificial()) {
                 (smoothing, self.effort) = (0.0, effort);
                 continue;
-            } else if added == 0 && effort < Effort::Exact && master.escalate() {
+            } else if added == 0 && effort < Effort::Exact && !master.is_above_ceiling() && master.escalate()
+            {
                 return Ok(Step::Added);
             } else if effort >= self.most_effort {
                 return Ok(if added == 0 { Step::Converged } else { Step::Added });
@@ -210,6 +210,7 @@ impl<'a> Generation<'a> {
         let routes = master.lp.activities[DEPOT].max(1.0);
         let value =
             duals.value(&master.model) as f64 + routes * (duals.vertices[DEPOT] + least.units()) as f64;
+        let value = value * master.scale as f64 / duals.scale.max(1) as f64;
         if self.effort >= self.most_effort {
             if value > self.anchor.1 {
                 self.anchor = (duals.clone(), value);
@@ -222,7 +223,7 @@ impl<'a> Generation<'a> {
         }
         if self.effort == Effort::Exact {
             let proof = Proof::new(duals, least, &master.model);
-            if self.proof.as_ref().is_none_or(|best| proof.bound > best.bound) {
+            if self.proof.as_ref().is_none_or(|best| proof.value() > best.value()) {
                 self.proof = Some(proof);
             }
         }

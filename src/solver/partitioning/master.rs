@@ -14,7 +14,7 @@ use crate::lp::{Basis, Batch, Lp, LpSolver, LpStatus, Simplex};
 use crate::model::{Cost, DEPOT, Instance, Route};
 use crate::pricing::Pricer;
 use crate::solver::watch::{Halt, Watch};
-use crate::solver::{SolveError, plain_bounds};
+use crate::solver::{ACCURACY, SolveError, plain_bounds};
 
 /// Values within this of a whole number count as whole.
 pub(super) const TOLERANCE: f64 = 1e-6;
@@ -87,6 +87,7 @@ pub(super) struct Master<'a> {
     pub unit: f64,
     /// The dual units in one cost unit.
     pub scale: i64,
+    ceiling: Cost,
     /// The cost of the first artificial, and what it was at first.
     penalty: (f64, f64),
     /// The method that suits the edits since the last solve.
@@ -100,8 +101,8 @@ impl<'a> Master<'a> {
     pub fn new(pricer: &'a Pricer<'a>, mut model: Model, ceiling: Cost) -> Self {
         let (instance, columns) = (pricer.instance, std::mem::take(&mut model.columns));
         let unit = (plain_bounds::lower(instance) as f64 / LARGEST_LP_COST).max(1.0);
-        let (lp, scale, penalty) =
-            (Lp::new(model.solver), super::duals::scale_for(instance), (1.25 * ceiling as f64 + 1.0) / unit);
+        let lp = Lp::new(model.solver, ACCURACY / unit);
+        let (scale, penalty) = (super::duals::scale_for(instance), (1.25 * ceiling as f64 + 1.0) / unit);
         let mut master = Self {
             instance,
             pricer,
@@ -109,6 +110,7 @@ impl<'a> Master<'a> {
             lp,
             unit,
             scale,
+            ceiling,
             penalty: (penalty, penalty),
             simplex: Simplex::Dual,
             work: 0,
@@ -117,12 +119,10 @@ impl<'a> Master<'a> {
         master.row_bounds().for_each(|(lower, upper)| rows.row(lower, upper, []));
         master.lp.add_rows(&rows);
         let mut artificials = Batch::default();
-        artificials.column(
-            penalty,
-            0.0,
-            f64::INFINITY,
-            master.row_bounds().map(|(lower, _)| lower).enumerate(),
-        );
+        // It counts as a route at least, or it would form a ray with the box.
+        let entry =
+            |(row, (lower, _)): (usize, (f64, f64))| (row, if row == DEPOT { lower.max(1.0) } else { lower });
+        artificials.column(penalty, 0.0, f64::INFINITY, master.row_bounds().enumerate().map(entry));
         for sign in [1.0, -1.0] {
             instance
                 .customers()
@@ -179,6 +179,12 @@ impl<'a> Master<'a> {
     /// Whether the last solution takes any artificial.
     pub fn is_artificial(&self) -> bool {
         self.lp.values[..self.first_route()].iter().any(|&value| value > NOISE)
+    }
+
+    /// Whether the last solution is so dear that its duals close the node if exact pricing upholds them.
+    /// Dearer artificials would then only drive the duals out of range.
+    pub fn is_above_ceiling(&self) -> bool {
+        self.objective() > self.ceiling as f64
     }
 
     /// Makes the artificials that the solution takes dearer, and tells whether it did.
@@ -249,7 +255,7 @@ impl<'a> Master<'a> {
             let columns = self.pricer.workers.map_batched(BATCH, &next, |route| {
                 let (cost, entries) = (self.cost(route), self.entries(route));
                 let worth: f64 = entries.iter().map(|&(row, value)| self.lp.duals[row] * value).sum();
-                (cost - worth < -TOLERANCE).then_some((cost, entries))
+                (cost - worth < -self.least_gain(cost)).then_some((cost, entries))
             });
             for (route, (cost, entries)) in
                 next.into_iter().zip(columns).filter_map(|(route, column)| Some((route, column?)))
@@ -266,6 +272,11 @@ impl<'a> Master<'a> {
         let count = added.len();
         self.model.columns.append(&mut added);
         count
+    }
+
+    /// What a column of this cost must save to be wanted, beyond the LP's and the doubles' errors.
+    fn least_gain(&self, cost: f64) -> f64 {
+        TOLERANCE.min(2.0 * ACCURACY / self.unit).max(2.0 * f64::EPSILON * cost)
     }
 
     /// Once the routes exceed their room, keeps those of least reduced cost that fill two thirds of it.

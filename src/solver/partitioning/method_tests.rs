@@ -158,7 +158,8 @@ fn the_largest_figures_give_exact_optima() {
 
 /// The LP optimum of set partitioning over `routes`, with an unlimited fleet.
 fn partitioning_bound(instance: &Instance, routes: &[Route]) -> f64 {
-    let (mut lp, mut rows, mut columns) = (Lp::new(LpSolver::Highs), Batch::default(), Batch::default());
+    let (mut lp, mut rows, mut columns) =
+        (Lp::new(LpSolver::Highs, 1e-3), Batch::default(), Batch::default());
     instance.customers().for_each(|_| rows.row(1.0, 1.0, []));
     for route in routes {
         let visits = |customer| route.iter().filter(|&&stop| stop == customer).count() as f64;

@@ -4,8 +4,8 @@
 use super::Routes;
 use super::evaluation::Evaluation;
 use crate::lp::{Batch, Lp, LpStatus};
-use crate::solver::Phase;
 use crate::solver::watch::Halt;
+use crate::solver::{ACCURACY, Phase};
 
 /// Above this cost the integer solver's tolerances come too near to one unit.
 const LARGEST_TRUSTED_COST: i64 = 10_000_000;
@@ -24,7 +24,7 @@ impl Evaluation<'_, '_> {
         self.search.end_root();
         self.search.enter(Phase::Mip);
         let (mut mip, mut rows, mut columns) =
-            (Lp::new(settings.lp_solver), Batch::default(), Batch::default());
+            (Lp::new(settings.lp_solver, ACCURACY), Batch::default(), Batch::default());
         // The cuts are left out: their dense rows slow the solver more than they tighten it.
         let is_kept = |row: usize| {
             row < self.master.offset()

@@ -59,7 +59,7 @@ impl Evaluation<'_, '_> {
 
     /// In cost units.
     fn gap_of(&self, proof: &Proof) -> f64 {
-        proof.gap(self.search.ceiling()).in_cost_units(self.master.scale)
+        proof.duals.in_cost_units(proof.gap(self.search.ceiling()).units() as f64)
     }
 
     /// Narrows the routes to those within the gap of `proof`, and lists them if they fit `allowance`.

@@ -115,13 +115,11 @@ fn cycles(instance: &Instance, settings: &Settings) -> CycleRule {
 fn guess_duals(instance: &Instance, best: Option<&Solution>) -> Vec<f64> {
     let mut duals = vec![0.0; instance.vertex_count()];
     let Some(best) = best else {
+        let (entries, round_trips) =
+            (plain_bounds::cheapest_entries(instance), plain_bounds::round_trips(instance));
         for customer in instance.customers() {
-            let nearest = (0..duals.len())
-                .filter(|&other| other != customer)
-                .map(|other| instance.distance(other, customer))
-                .min();
             let share = instance.demand(customer) as f64 / instance.capacity() as f64;
-            duals[customer] = nearest.unwrap_or(0) as f64 + share * instance.cost_of(&[customer]) as f64;
+            duals[customer] = entries[customer] as f64 + share * round_trips[customer] as f64;
         }
         return duals;
     };
