@@ -28,7 +28,17 @@ pub(crate) struct EarlierDuals {
     completion_bounds: [Vec<Price>; 2],
 }
 
+fn interval_width(horizon: i64) -> i64 {
+    horizon / INTERVALS as i64 + 1
+}
+
 impl EarlierDuals {
+    /// A search that was saved by release 0.1.0 may have counted from a loose limit that is now lowered.
+    /// That changes the width, and its completion bounds then do not hold.
+    pub(super) fn has_horizon(&self, horizon: i64) -> bool {
+        self.interval_width == interval_width(horizon)
+    }
+
     /// `labels` have reached the horizon under `prices` and `threshold`.
     pub(super) fn new<const NG: usize, const CUTS: usize>(
         labels: &Bidirectional<NG, CUTS>,
@@ -36,7 +46,7 @@ impl EarlierDuals {
         threshold: Price,
     ) -> Self {
         invariant!(labels.is_complete(), "completion bounds need every label");
-        let interval_width = labels.network().horizon / INTERVALS as i64 + 1;
+        let interval_width = interval_width(labels.network().horizon);
         let bounds_from = |opposite: &Labeling<NG, CUTS>| {
             let mut bounds = Vec::with_capacity(opposite.buckets.len() * INTERVALS);
             for buckets in &opposite.buckets {

@@ -222,7 +222,9 @@ impl<'a> Pricer<'a> {
             labels.label_to_horizon(threshold, step_limit)?;
             let graph = labels.fix_arcs(&problem.graph, threshold)?;
             let routes = match enumeration {
-                Some(limits) => labels.enumerate(&graph, &problem.earlier_duals, threshold, limits),
+                Some(limits) => {
+                    labels.enumerate(&graph, problem.earlier_duals(network.horizon), threshold, limits)
+                }
                 None => Err(Abort::OverLimit),
             };
             Ok(Reduction { graph, duals: EarlierDuals::new(&labels, prices, threshold), routes })

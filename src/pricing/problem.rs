@@ -52,6 +52,14 @@ impl PricingProblem {
         self.earlier_duals.push(duals);
     }
 
+    pub(super) fn earlier_duals(&self, horizon: i64) -> &[EarlierDuals] {
+        if self.earlier_duals.iter().all(|duals| duals.has_horizon(horizon)) {
+            &self.earlier_duals
+        } else {
+            &[]
+        }
+    }
+
     /// The ng-neighbourhood of `vertex`; empty under another rule on cycles.
     pub(super) fn neighbourhood(&self, vertex: usize) -> impl Iterator<Item = usize> {
         let set = match &self.cycles {

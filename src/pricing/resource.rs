@@ -4,13 +4,17 @@
 //! exceed closes(j). Load is counted twice over, each arc consuming the demands of both its ends. A path
 //! and its reverse then consume the same, so a symmetric instance needs labels in one direction only.
 
-use crate::model::{DEPOT, Instance, Load, Matrix, Window};
+use crate::model::{DEPOT, Instance, Load, Matrix, Time, Window};
 
 /// Shortest paths between all pairs take cubic time, so larger instances go without them.
 const MAX_VERTICES_FOR_ALL_PAIRS: usize = 400;
 /// The passes over a layer where long walks are wanted, unless there are more vertices. A relaxation
 /// loses the walks with more stops than this in one layer.
 const PASSES_FOR_LONG_WALKS: usize = 64;
+/// A limit that is this far above what a route can consume is lowered to that. Otherwise all routes would
+/// lie in one layer, and cycles of negative reduced cost would go round for as long as the limit allows.
+const LOOSE_FACTOR: i64 = 2;
+const LOOSE_MARGIN: i64 = 100;
 
 pub(super) struct Resource {
     /// What each arc consumes.
@@ -39,7 +43,9 @@ impl Resource {
     }
 
     fn load(instance: &Instance, long_walks: bool) -> Self {
-        let (size, horizon) = (instance.vertex_count(), 2 * instance.capacity());
+        let size = instance.vertex_count();
+        let horizon =
+            horizon_for(2 * instance.capacity(), 2 * instance.load_of(instance.customers()), long_walks);
         let consumption = Matrix::from_fn(size, |tail, head| instance.demand(tail) + instance.demand(head));
         let window =
             |vertex| Window { opens: instance.demand(vertex), closes: horizon - instance.demand(vertex) };
@@ -58,12 +64,16 @@ impl Resource {
 
     fn time(instance: &Instance, long_walks: bool) -> Self {
         let (size, depot) = (instance.vertex_count(), instance.window(DEPOT));
-        let horizon = depot.closes - depot.opens;
+        let horizon =
+            horizon_for(depot.closes - depot.opens, latest_return(instance) - depot.opens, long_walks);
         let consumption = Matrix::from_fn(size, |tail, head| instance.duration(tail, head));
         let mut windows: Vec<Window> = instance
             .tight_windows()
             .iter()
-            .map(|window| Window { opens: window.opens - depot.opens, closes: window.closes - depot.opens })
+            .map(|window| Window {
+                opens: window.opens - depot.opens,
+                closes: horizon.min(window.closes - depot.opens),
+            })
             .collect();
         windows[DEPOT] = Window { opens: 0, closes: horizon };
         let load =
@@ -77,6 +87,22 @@ impl Resource {
             consumption,
         }
     }
+}
+
+/// The horizon under the instance's `limit`, where no elementary route consumes more than `needed`.
+fn horizon_for(limit: i64, needed: i64, long_walks: bool) -> i64 {
+    if long_walks || limit <= LOOSE_FACTOR * needed + LOOSE_MARGIN { limit } else { needed }
+}
+
+/// No elementary route is back later: it waits for the last opening at most, and leaves each vertex once.
+fn latest_return(instance: &Instance) -> Time {
+    let vertices = || 0..instance.vertex_count();
+    let slowest_exit = |tail| {
+        let heads = vertices().filter(|&head| instance.allows_arc(tail, head));
+        heads.map(|head| instance.duration(tail, head)).max().unwrap_or(0)
+    };
+    let last_opening = vertices().map(|vertex| instance.window(vertex).opens).max().unwrap_or(0);
+    last_opening + vertices().map(slowest_exit).sum::<Time>()
 }
 
 /// Elementary paths need a pass for each vertex. Cycles that consume nothing would fill any number of
