@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use super::options::SetOption;
-use super::output::{print, print_json};
+use super::output::{print, print_json, warn};
 use super::{Exit, Failure};
 use crate::experiment::Experiment;
 use crate::formats::check_solution;
@@ -24,6 +24,9 @@ pub(super) struct Arguments {
 pub(super) fn main(arguments: &Arguments) -> Result<Exit, Failure> {
     let conventions = Experiment::of_instance(&arguments.instance, &arguments.set.settings)?.conventions()?;
     let verdict = check_solution(&arguments.instance, &arguments.solution, &conventions)?;
+    let (on_instance, on_solution) = verdict.warnings.split_at(verdict.instance_warnings);
+    on_instance.iter().for_each(|warning| warn(&arguments.instance, warning));
+    on_solution.iter().for_each(|warning| warn(&arguments.solution, warning));
     if arguments.json {
         print_json(&verdict)?;
     } else {

@@ -1,8 +1,10 @@
 //! The options that several commands share, and the steps from them to a report.
 
 use std::path::{Path, PathBuf};
+use std::rc::Rc;
 
 use super::Failure;
+use super::output::warn;
 use crate::experiment::{Experiment, Plan, Run, Slurm};
 use crate::report::{self, Report, Row};
 use crate::store::{Journal, Listed, Record, Store, to_json};
@@ -78,7 +80,7 @@ impl Selection {
     pub fn read(&self) -> Result<(Report, Option<Store>), Failure> {
         let experiment =
             self.experiment.as_ref().map(|path| self.options.set.experiment(path)).transpose()?;
-        let plan = experiment.as_ref().map(Plan::new).transpose()?;
+        let plan = experiment.as_ref().map(plan_of).transpose()?;
         let store = self.options.store.open_if_any()?;
         let report = match plan {
             Some(plan) => report_of(&plan, store.as_ref())?,
@@ -101,7 +103,14 @@ pub(super) const STORE_AXES: [&str; 2] = ["experiment", "run"];
 pub(super) fn row_of(listed: Listed) -> Row {
     let Listed { instance_name, customers, experiment, config, record } = listed;
     let point = vec![experiment.into(), record.id.as_str().into()];
-    Row { instance: instance_name, customers, class: None, point, config, record }
+    Row { instance: instance_name, customers, class: None, point, config, remarks: Rc::default(), record }
+}
+
+/// Plans an experiment, and gives the warnings about its files.
+pub(super) fn plan_of(experiment: &Experiment) -> Result<Plan, Failure> {
+    let plan = Plan::new(experiment)?;
+    plan.warnings().for_each(|(path, warning)| warn(path, warning));
+    Ok(plan)
 }
 
 /// The runs of `plan` with what `store` holds of them.
@@ -116,6 +125,7 @@ pub(super) fn report_of(plan: &Plan, store: Option<&Store>) -> Result<Report, Fa
         class: run.class.clone(),
         point: run.point.to_vec(),
         config: to_json(&run.config),
+        remarks: Rc::clone(&run.problem.remarks),
         record: Record { instance_hash: run.problem.hash.clone(), ..record },
     };
     let rows = plan.runs.iter().zip(records).map(row).collect();

@@ -13,6 +13,11 @@ pub(super) fn say(line: impl Display) {
     let _ = io::stderr().write_all(format!("{line}\n").as_bytes());
 }
 
+/// Says what was guessed in a file, or looks unintended there.
+pub(super) fn warn(path: &Path, warning: &str) {
+    say(format_args!("warning: {}: {warning}", path.display()));
+}
+
 /// Writes a result to stdout. A reader that has seen enough, such as `head`, is no failure.
 pub(super) fn print(write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<(), Failure> {
     match buffered(io::stdout().lock(), write) {

@@ -3,10 +3,9 @@
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
-use super::options::{SetOption, StoreOption, report_of};
+use super::options::{SetOption, StoreOption, plan_of, report_of};
 use super::output::{print, save, say, spare_inputs};
 use super::{Exit, Failure};
-use crate::experiment::Plan;
 use crate::formats::known_cost;
 use crate::report::{self, Options, Plot, Report, Study};
 use crate::store::Store;
@@ -71,7 +70,7 @@ impl Arguments {
 
 pub(super) fn main(arguments: &Arguments) -> Result<Exit, Failure> {
     let experiment = arguments.set.experiment(&arguments.experiment)?;
-    let (options, plan): (Options, _) = (experiment.table("report")?, Plan::new(&experiment)?);
+    let (options, plan): (Options, _) = (experiment.table("report")?, plan_of(&experiment)?);
     let instances = plan.runs.iter().map(|run| &run.problem.path);
     let inputs = [&arguments.experiment, &arguments.store.path].into_iter().chain(instances);
     spare_inputs(arguments.output.as_deref(), inputs)?;

@@ -3,7 +3,7 @@
 use std::num::NonZeroUsize;
 use std::path::PathBuf;
 
-use super::options::{RunOptions, report_of};
+use super::options::{RunOptions, plan_of, report_of};
 use super::output::{print, say};
 use super::progress::Progress;
 use super::report::study;
@@ -34,7 +34,7 @@ pub(super) struct Arguments {
 
 pub(super) fn main(arguments: &Arguments, verbosity: u8) -> Result<Exit, Failure> {
     let experiment = arguments.options.set.experiment(&arguments.experiment)?;
-    let (plan, slurm) = (Plan::new(&experiment)?, experiment.table("slurm")?);
+    let (plan, slurm) = (plan_of(&experiment)?, experiment.table("slurm")?);
     let layout = experiment.table("report")?;
     // A layout that does not fit the sweep is refused now, and not after the work.
     study(&arguments.experiment, &report_of(&plan, None)?, &layout, None)?;

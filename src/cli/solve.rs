@@ -3,12 +3,12 @@
 use std::io::{self, Write};
 use std::path::PathBuf;
 
-use super::options::RunOptions;
+use super::options::{RunOptions, plan_of};
 use super::output::{print, print_json, save, say, spare_inputs};
 use super::{Exit, Failure, run};
-use crate::experiment::{Config, Experiment, Plan, Pool};
+use crate::experiment::{Config, Experiment, Pool};
 use crate::formats::write_solution;
-use crate::report::{Row, figure};
+use crate::report::{Row, cost_figure, figure};
 
 #[derive(clap::Args)]
 pub(super) struct Arguments {
@@ -25,7 +25,7 @@ pub(super) struct Arguments {
 }
 
 pub(super) fn main(arguments: &Arguments, verbosity: u8) -> Result<Exit, Failure> {
-    let plan = Plan::new(&Experiment::of_instance(&arguments.instance, &arguments.options.set.settings)?)?;
+    let plan = plan_of(&Experiment::of_instance(&arguments.instance, &arguments.options.set.settings)?)?;
     spare_inputs(arguments.output.as_deref(), [&arguments.instance, &arguments.options.store.path])?;
     let store = arguments.options.store.create()?;
     let (report, exit) = run::carry_out(&plan, &store, arguments.rerun, Pool { jobs: 1, verbosity })?;
@@ -57,23 +57,28 @@ fn describe(row: &Row, config: &Config, out: &mut dyn Write) -> io::Result<()> {
         writeln!(out, "cause        {explanation}")?;
     }
     let figures = [
-        ("objective", record.objective),
-        ("lower bound", summary.lower_bound),
-        ("gap (%)", row.gap()),
-        ("relaxation", summary.relaxation_bound),
-        ("root bound", summary.root_bound),
-        ("nodes", Some(summary.nodes as f64)),
-        ("seconds", Some(summary.seconds)),
+        ("objective", record.objective, cost_figure as fn(_) -> _),
+        ("lower bound", summary.lower_bound, cost_figure),
+        ("gap (%)", row.gap(), figure),
+        ("relaxation", summary.relaxation_bound, cost_figure),
+        ("root bound", summary.root_bound, cost_figure),
+        ("nodes", Some(summary.nodes as f64), figure),
+        ("seconds", Some(summary.seconds), figure),
     ];
-    for (name, value) in figures.into_iter().filter(|(_, value)| value.is_some()) {
-        writeln!(out, "{name:<12} {}", figure(value))?;
+    for (name, value, shown) in figures.into_iter().filter(|(_, value, _)| value.is_some()) {
+        writeln!(out, "{name:<12} {}", shown(value))?;
     }
     if row.is_warm() {
         writeln!(out, "warm start   from {}", record.drew_on.join(", "))?;
     }
-    for (number, route) in (1..).zip(summary.best.iter().flat_map(|best| &best.routes)) {
+    for (number, route) in (1..).zip(row.routes().unwrap_or_default()) {
         let stops: Vec<String> = route.iter().map(usize::to_string).collect();
         writeln!(out, "route {number:<6} {}", stops.join(" "))?;
+        let labels: Vec<_> = route.iter().map(|&customer| row.remarks.labels.describe(customer)).collect();
+        if labels.iter().any(Option::is_some) {
+            let labels: Vec<_> = labels.iter().map(|label| label.as_deref().unwrap_or("-")).collect();
+            writeln!(out, "  stops      {}", labels.join(", "))?;
+        }
     }
     Ok(())
 }

@@ -1,7 +1,6 @@
 //! The runs of an experiment: each instance at each point of the sweep.
 
-use std::cell::OnceCell;
-use std::collections::btree_map::Entry;
+use std::cell::{Cell, OnceCell};
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
 use std::rc::Rc;
@@ -12,8 +11,8 @@ use super::layers::{Layered, Merger};
 use super::setting::Setting;
 use super::sweep::{self, MAX_RUNS};
 use super::{Config, ExecuteError, Experiment, InputError, Task, identity};
-use crate::formats::{self, Conventions, Loaded};
-use crate::model::Cost;
+use crate::formats::{self, Conventions, Remarks};
+use crate::model::{Cost, Instance};
 use crate::store::{NewRun, Store, instance_hash, to_json};
 
 /// An experiment's runs, instance by instance.
@@ -22,6 +21,8 @@ pub(crate) struct Plan {
     /// The swept keys; "variant" comes first if there are variants.
     pub axes: Vec<String>,
     pub runs: Vec<Run>,
+    /// The instance that was read last, until it is stored: a plan of one then reads its file once.
+    last_reading: Cell<Option<Reading>>,
 }
 
 /// An instance file read under certain conventions. The matrix is not kept: a plan may have thousands.
@@ -30,6 +31,7 @@ pub(crate) struct Problem {
     pub name: String,
     pub customers: usize,
     pub hash: String,
+    pub remarks: Rc<Remarks>,
     asked: Conventions,
 }
 
@@ -58,6 +60,7 @@ impl Plan {
             )));
         }
         let (mut merger, mut runs) = (Merger::default(), Vec::new());
+        let mut last_reading = None;
         for group in &experiment.groups {
             let common = || experiment.written.iter().chain(&group.settings).chain(&experiment.overrides);
             let points = sweep::points(&experiment.axes).map(|point| {
@@ -65,27 +68,43 @@ impl Plan {
                 Ok((Rc::from(point.labels), merger.merge(&settings)?))
             });
             let points = points.collect::<Result<Vec<_>, InputError>>()?;
+            let mut places_by_conventions: BTreeMap<String, Vec<usize>> = BTreeMap::new();
+            for (place, (_, layered)) in points.iter().enumerate() {
+                places_by_conventions.entry(to_json(&layered.config.problem)).or_default().push(place);
+            }
             for path in &group.files {
-                let mut readings = BTreeMap::new();
-                for (point, layered) in &points {
-                    let asked = &layered.config.problem;
-                    let reading = match readings.entry(to_json(asked)) {
-                        Entry::Occupied(entry) => entry.into_mut(),
-                        Entry::Vacant(entry) => entry.insert(read(path, asked)?),
-                    };
-                    let (config, problem) = (resolve(layered, reading)?, &reading.problem);
-                    runs.push(Run {
-                        key: identity::key(&problem.hash, &config.solver, config.seed),
-                        problem: Rc::clone(problem),
-                        class: group.class.clone(),
-                        point: Rc::clone(point),
-                        config,
-                    });
+                let mut runs_by_place = BTreeMap::new();
+                for places in places_by_conventions.values() {
+                    // One matrix goes before the next is made.
+                    drop(last_reading.take());
+                    let reading = last_reading.insert(read(path, &points[places[0]].1.config.problem)?);
+                    for &place in places {
+                        let (point, layered) = &points[place];
+                        let config = resolve(layered, reading)?;
+                        let run = Run {
+                            key: identity::key(&reading.problem.hash, &config.solver, config.seed),
+                            problem: Rc::clone(&reading.problem),
+                            class: group.class.clone(),
+                            point: Rc::clone(point),
+                            config,
+                        };
+                        runs_by_place.insert(place, run);
+                    }
                 }
+                runs.extend(runs_by_place.into_values());
             }
         }
         let axes = experiment.axes.iter().map(|axis| axis.name.clone()).collect();
-        Ok(Self { name: experiment.name.clone(), axes, runs })
+        Ok(Self { name: experiment.name.clone(), axes, runs, last_reading: Cell::new(last_reading) })
+    }
+
+    /// Each warning with its file, once.
+    pub fn warnings(&self) -> impl Iterator<Item = (&Path, &String)> {
+        let mut seen = BTreeSet::new();
+        let all = self.runs.iter().map(|run| &run.problem).flat_map(|problem| {
+            problem.remarks.warnings.iter().map(|warning| (problem.path.as_path(), warning))
+        });
+        all.filter(move |&entry| seen.insert(entry))
     }
 
     /// The runs without those that repeat an earlier one under another name.
@@ -96,16 +115,23 @@ impl Plan {
 
     /// Puts the instances and the runs in the store. With `again`, each run starts afresh.
     pub fn register(&self, store: &Store, again: bool) -> Result<(), ExecuteError> {
+        let mut at_hand = self.last_reading.take();
         let mut seen = BTreeSet::new();
-        for problem in self.runs.iter().map(|run| &run.problem).filter(|problem| seen.insert(&problem.hash)) {
+        let mut problems: Vec<_> =
+            self.runs.iter().map(|run| &run.problem).filter(|problem| seen.insert(&problem.hash)).collect();
+        // The store keeps the name and the coordinates of the first file that holds an instance.
+        let is_at_hand = |problem: &Rc<Problem>, reading: &Reading| Rc::ptr_eq(problem, &reading.problem);
+        problems.sort_by_key(|problem| !at_hand.as_ref().is_some_and(|reading| is_at_hand(problem, reading)));
+        for problem in problems {
+            let kept = at_hand.take().filter(|reading| is_at_hand(problem, reading));
             if !store.has_instance(&problem.hash)? {
-                let Reading { loaded, problem: now, .. } = read(&problem.path, &problem.asked)?;
-                if now.hash != problem.hash {
+                let reading = kept.map_or_else(|| read(&problem.path, &problem.asked), Ok)?;
+                if reading.problem.hash != problem.hash {
                     return Err(
                         InputError(format!("{} changed while it was read", problem.path.display())).into()
                     );
                 }
-                store.add_instance(&problem.hash, &loaded.instance)?;
+                store.add_instance(&problem.hash, &reading.instance)?;
             }
         }
         let runs = self.distinct_runs().map(|run| NewRun {
@@ -140,7 +166,9 @@ impl Plan {
 
 /// A problem while its instance is at hand.
 struct Reading {
-    loaded: Loaded,
+    instance: Instance,
+    /// With nothing left to `auto`.
+    conventions: Conventions,
     problem: Rc<Problem>,
     /// Its best known cost, looked up when first needed.
     known: OnceCell<Option<Cost>>,
@@ -153,28 +181,34 @@ fn read(path: &Path, asked: &Conventions) -> Result<Reading, InputError> {
         name: loaded.instance.name().into(),
         customers: loaded.instance.customer_count(),
         hash: instance_hash(&loaded.instance),
+        remarks: Rc::new(Remarks { warnings: loaded.warnings, labels: loaded.labels }),
         asked: *asked,
     };
-    Ok(Reading { loaded, problem: Rc::new(problem), known: OnceCell::new() })
+    Ok(Reading {
+        instance: loaded.instance,
+        conventions: loaded.conventions,
+        problem: Rc::new(problem),
+        known: OnceCell::new(),
+    })
 }
 
 /// Settles what depends on the instance.
 fn resolve(layered: &Layered, reading: &Reading) -> Result<Config, InputError> {
-    let Reading { loaded, problem, known } = reading;
+    let Reading { instance, conventions, problem, known } = reading;
     let path = &problem.path;
-    let mut config = Config { problem: loaded.conventions, ..layered.config.clone() };
+    let mut config = Config { problem: *conventions, ..layered.config.clone() };
     if let Some(setting) = &layered.best_known {
-        let known = known.get_or_init(|| formats::known_cost(&loaded.instance)).ok_or_else(|| {
+        let known = known.get_or_init(|| formats::known_cost(instance)).ok_or_else(|| {
             let path = path.display();
             setting.refuse(format!(
                 "no cost is known for {path} with these [problem] settings; give solver.cutoff a number"
             ))
         })?;
-        config.solver.cutoff = Some(loaded.instance.to_file_units(known + 1));
+        config.solver.cutoff = Some(instance.to_file_units(known + 1));
     }
     config
         .solver
-        .validate_for(&loaded.instance)
+        .validate_for(instance)
         .map_err(|cause| InputError(format!("{}: {cause}", path.display())))?;
     Ok(config)
 }

@@ -1,6 +1,7 @@
 //! Checks anyone's solution file against an instance file, and looks for the convention under
 //! which a wrong one would be right.
 
+use std::collections::BTreeMap;
 use std::fmt;
 use std::path::Path;
 
@@ -11,6 +12,7 @@ use super::draft::Draft;
 use super::error::{Fault, FormatError};
 use super::sol::{StatedSolution, read_solution};
 use super::{Loaded, read_draft};
+use crate::model::{DEPOT, Instance, Route};
 
 /// The conventions to try on a wrong solution, the most usual first.
 const USUAL_ROUNDINGS: [Distance; 7] = [
@@ -38,7 +40,13 @@ pub(crate) struct Verdict {
     pub fault: Option<String>,
     /// The setting, as `KEY=VALUE`, under which the solution is valid.
     pub valid_with: Option<String>,
+    /// Another numbering of the customers that the solution seems to use.
+    pub hint: Option<String>,
     pub problem: Conventions,
+    /// Those about the instance, and then those about the solution.
+    pub warnings: Vec<String>,
+    #[serde(skip)]
+    pub instance_warnings: usize,
 }
 
 /// An error means that a file cannot be read; a wrong solution is a verdict.
@@ -56,7 +64,9 @@ pub(super) fn examine(
     stated: &StatedSolution,
     conventions: &Conventions,
 ) -> Result<Verdict, Fault> {
-    let mut verdict = judge(draft.resolve(conventions)?, stated);
+    let loaded = draft.resolve(conventions)?;
+    let hint = numbering_hint(draft, &loaded.instance, &stated.routes);
+    let mut verdict = Verdict { hint, ..judge(loaded, stated) };
     let used = verdict.problem;
     let roundings =
         USUAL_ROUNDINGS.map(|distance| (format!("distance={distance}"), Conventions { distance, ..used }));
@@ -73,7 +83,39 @@ pub(super) fn examine(
     Ok(verdict)
 }
 
-fn judge(Loaded { instance, conventions }: Loaded, stated: &StatedSolution) -> Verdict {
+/// Says so if infeasible routes serve each customer once when read as the file's own numbers.
+fn numbering_hint(draft: &Draft, instance: &Instance, routes: &[Route]) -> Option<String> {
+    let sites = draft.sites.iter().enumerate();
+    let vertex_of: BTreeMap<_, _> = sites.filter_map(|(vertex, site)| Some((site.number?, vertex))).collect();
+    let renumber = |route: &Route| -> Option<Route> {
+        route
+            .iter()
+            .map(|number| vertex_of.get(number).copied())
+            .filter(|&stop| stop != Some(DEPOT))
+            .collect()
+    };
+    let serves_all = |routes: &[Route]| {
+        let mut visits = routes.concat();
+        visits.sort_unstable();
+        visits.into_iter().eq(instance.customers())
+    };
+    let mut renumbered: Vec<Route> = routes.iter().map(renumber).collect::<Option<_>>()?;
+    renumbered.retain(|route| !route.is_empty());
+    if instance.check(routes.to_vec()).is_ok() || !serves_all(&renumbered) {
+        return None;
+    }
+    let finding = match instance.check(renumbered) {
+        Ok(solution) => format!("feasible and cost {}", instance.to_file_units(solution.cost)),
+        Err(_) if serves_all(routes) => return None,
+        Err(_) => "infeasible too".into(),
+    };
+    Some(format!(
+        "The numbers seem to be those of the file's nodes; read so, the routes are {finding}. A solution \
+         counts the customers from 1 in file order, without the depot"
+    ))
+}
+
+fn judge(Loaded { instance, conventions, warnings, .. }: Loaded, stated: &StatedSolution) -> Verdict {
     let checked = instance.check(stated.routes.clone()).map(|solution| instance.to_file_units(solution.cost));
     let fault = match (&checked, stated.cost) {
         (Err(violation), _) => Some(violation.to_string()),
@@ -91,7 +133,10 @@ fn judge(Loaded { instance, conventions }: Loaded, stated: &StatedSolution) -> V
         routes: stated.routes.len(),
         fault,
         valid_with: None,
+        hint: None,
         problem: conventions,
+        instance_warnings: warnings.len(),
+        warnings: [warnings, stated.warnings.clone()].concat(),
     }
 }
 
@@ -120,6 +165,9 @@ impl fmt::Display for Verdict {
             }
         }
         write!(out, ", with problem.distance={distance}")?;
+        if let Some(hint) = &self.hint {
+            write!(out, "\n{hint}")?;
+        }
         match &self.valid_with {
             Some(setting) => {
                 write!(out, "\nThe solution is right under another convention: use --set {setting}")

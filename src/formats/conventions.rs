@@ -39,7 +39,8 @@ pub enum Customers {
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Distance {
-    /// `trunc1` for coordinates with time windows, and otherwise as the file says.
+    /// `trunc1` for coordinates with time windows, and otherwise as the file says; but `exact` where
+    /// that would erase the distances.
     #[default]
     Auto,
     /// To the nearest millionth, which leaves an ordinary matrix as it is written.
@@ -79,7 +80,7 @@ pub enum FleetRule {
     Exactly,
 }
 
-/// What a vehicle carries: `"auto"` or a number.
+/// What a vehicle carries: `"auto"`, `"unlimited"` or a number.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 #[non_exhaustive]
 pub enum Capacity {
@@ -88,6 +89,8 @@ pub enum Capacity {
     Auto,
     /// This much, whatever the file says.
     Given(f64),
+    /// All the demand there is.
+    Unlimited,
 }
 
 impl Distance {
@@ -190,11 +193,15 @@ impl Setting for Vehicles {
 }
 
 impl Setting for Capacity {
-    const WORDS: &[&str] = &["auto"];
-    const EXPECTED: &str = "a positive number up to 1e12, or \"auto\"";
+    const WORDS: &[&str] = &["auto", "unlimited"];
+    const EXPECTED: &str = "a positive number up to 1e12, \"auto\" or \"unlimited\"";
 
     fn from_word(word: &str) -> Option<Self> {
-        (word == "auto").then_some(Self::Auto)
+        match word {
+            "auto" => Some(Self::Auto),
+            "unlimited" => Some(Self::Unlimited),
+            _ => None,
+        }
     }
 
     fn from_number(number: Decimal) -> Option<Self> {
@@ -204,6 +211,7 @@ impl Setting for Capacity {
     fn write<S: Serializer>(self, out: S) -> Result<S::Ok, S::Error> {
         match self {
             Self::Auto => out.serialize_str("auto"),
+            Self::Unlimited => out.serialize_str("unlimited"),
             Self::Given(load) if load.fract() == 0.0 => out.serialize_i64(load as i64),
             Self::Given(load) => out.serialize_f64(load),
         }
@@ -214,8 +222,12 @@ struct SettingVisitor<T>(std::marker::PhantomData<T>);
 
 impl<T: Setting> SettingVisitor<T> {
     fn number<E: de::Error>(self, text: String, found: de::Unexpected<'_>) -> Result<T, E> {
-        let positive = Decimal::parse(&text).ok().filter(|&number| number > Decimal::ZERO);
-        positive.and_then(T::from_number).ok_or_else(|| E::invalid_value(found, &self))
+        let setting = match Decimal::parse_unbounded(&text) {
+            Ok(number) if number > Decimal::MAX => T::from_word("unlimited"),
+            Ok(number) if number > Decimal::ZERO => T::from_number(number),
+            _ => None,
+        };
+        setting.ok_or_else(|| E::invalid_value(found, &self))
     }
 }
 

@@ -1,6 +1,7 @@
 //! Numbers as files write them, held exactly: 0.1 + 0.2 must fit a capacity of 0.3.
 
 use std::fmt;
+use std::ops::{Add, Sub};
 
 /// A number with nine decimals. Later digits are rounded away, and with them the noise that
 /// programs leave when they print doubles.
@@ -19,6 +20,11 @@ impl Decimal {
     /// The largest coordinate: squared distances then fit 128 bits.
     pub const MAX_COORDINATE: Self = Self(power_of_ten(9 + Self::PLACES));
 
+    /// What [`Self::parse_unbounded`] makes of any larger number. Clocks in nanoseconds stay below it.
+    pub const HUGE: Self = Self(power_of_ten(20 + Self::PLACES));
+    /// No limit at all. It is only ever compared.
+    pub const INFINITE: Self = Self(2 * Self::HUGE.0);
+
     /// The number `units / 10^places`.
     pub fn new(units: i64, places: u32) -> Self {
         Self(i128::from(units) * power_of_ten(Self::PLACES - places))
@@ -31,13 +37,22 @@ impl Decimal {
 
     /// Reads a number such as `-12`, `.5` or `1.25E+3`. The error completes "which ...".
     pub fn parse(text: &str) -> Result<Self, &'static str> {
+        Some(Self::parse_finite(text)?).filter(|n| n.abs() <= Self::MAX).ok_or("is past the limit of 1e12")
+    }
+
+    /// Reads a number of any size, or a word for infinity.
+    pub fn parse_unbounded(text: &str) -> Result<Self, &'static str> {
+        const INFINITIES: [&str; 6] = ["inf", "infinity", "infinite", "unlimited", ".inf", "∞"];
+        let is_infinite =
+            || INFINITIES.iter().any(|word| word.eq_ignore_ascii_case(text.trim_start_matches('+')));
+        Self::parse_finite(text).or_else(|why| if is_infinite() { Ok(Self::INFINITE) } else { Err(why) })
+    }
+
+    fn parse_finite(text: &str) -> Result<Self, &'static str> {
         const MALFORMED: &str = "is not a number";
-        const TOO_LARGE: &str = "is past the limit of 1e12";
         // Most figures of a large matrix are whole, and this reads them quickly.
-        if let Some(whole) =
-            text.parse().ok().map(|whole| Self::new(whole, 0)).filter(|n| n.abs() <= Self::MAX)
-        {
-            return Ok(whole);
+        if let Ok(whole) = text.parse() {
+            return Ok(Self::new(whole, 0));
         }
         let (sign, text) = match text.strip_prefix(['-', '\u{2212}']) {
             Some(rest) => (-1, rest),
@@ -61,12 +76,12 @@ impl Decimal {
                 break;
             }
             (units, wanted) = (10 * units + digit, wanted - 1);
-            if units > Self::MAX.0 {
-                return Err(TOO_LARGE);
+            if units > Self::HUGE.0 {
+                break;
             }
         }
         let units = units.saturating_mul(power_of_ten(wanted.clamp(0, 30) as u32));
-        if units > Self::MAX.0 { Err(TOO_LARGE) } else { Ok(Self(sign * units)) }
+        Ok(Self(sign * units.min(Self::HUGE.0)))
     }
 
     /// The nearest whole number of units of `10^-places`, halves upwards.
@@ -82,6 +97,21 @@ impl Decimal {
             .unwrap_or(Self::PLACES)
     }
 
+    /// The whole number at or below it.
+    pub fn floor(self) -> Self {
+        Self(self.0 - self.0.rem_euclid(power_of_ten(Self::PLACES)))
+    }
+
+    /// This number times `numerator / denominator`, rounded down to `places` decimals unless it is
+    /// exact. What is huge or infinite stays so.
+    pub fn times_ratio(self, numerator: i128, denominator: i128, places: u32) -> Self {
+        let Some(product) = self.0.checked_mul(numerator).filter(|_| self < Self::HUGE) else {
+            return self.max(Self::HUGE);
+        };
+        let unit = if product % denominator == 0 { 1 } else { power_of_ten(Self::PLACES - places) };
+        Self((product.div_euclid(denominator * unit) * unit).min(Self::HUGE.0))
+    }
+
     pub fn abs(self) -> Self {
         Self(self.0.abs())
     }
@@ -93,6 +123,28 @@ impl Decimal {
     /// The nearest double. Going through the text rounds once, so that it prints as it was read.
     pub fn to_f64(self) -> f64 {
         self.to_string().parse().expect("a decimal prints as a number")
+    }
+}
+
+impl Add for Decimal {
+    type Output = Self;
+
+    fn add(self, other: Self) -> Self {
+        Self(self.0 + other.0)
+    }
+}
+
+impl Sub for Decimal {
+    type Output = Self;
+
+    fn sub(self, other: Self) -> Self {
+        Self(self.0 - other.0)
+    }
+}
+
+impl std::iter::Sum for Decimal {
+    fn sum<I: Iterator<Item = Self>>(figures: I) -> Self {
+        figures.fold(Self::ZERO, Self::add)
     }
 }
 

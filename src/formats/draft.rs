@@ -1,15 +1,14 @@
 //! What a file says, whatever its format, and how the conventions make an instance of it.
-//!
-//! Each scale is the least power of ten that makes all of its figures whole. The instance therefore
-//! depends on the figures' values alone, and not on how they were written.
 
-use super::Loaded;
 use super::conventions::{Capacity, Conventions, Customers, Distance, FleetRule, Vehicles};
-use super::decimal::{Decimal, power_of_ten};
+use super::decimal::Decimal;
 use super::error::Fault;
 use super::lengths::{Lengths, Metric, Point};
+use super::scale::Scale;
 use super::text::Span;
-use crate::model::{Fleet, Instance, InstanceData, Matrix, Window};
+use super::travel::Travel;
+use super::{Labels, Loaded, rounding};
+use crate::model::{Fleet, Instance, InstanceData};
 
 /// One vertex. Either all sites of a draft have a point or none has, and likewise for windows.
 #[derive(Clone, Debug, Default)]
@@ -17,7 +16,13 @@ pub(super) struct Site {
     pub point: Option<Point>,
     pub demand: Decimal,
     pub service: Decimal,
+    /// Its end may be infinite.
     pub window: Option<[Decimal; 2]>,
+    /// The number by which the file knows it.
+    pub number: Option<usize>,
+    /// Its id in a table.
+    pub id: Option<String>,
+    pub name: Option<String>,
 }
 
 /// The content of an instance file, in the file's units.
@@ -27,23 +32,36 @@ pub(super) struct Draft {
     /// The depot and then the customers.
     pub sites: Vec<Site>,
     pub lengths: Lengths,
-    /// What `distance = "auto"` stands for.
+    /// What `distance = "auto"` stands for, unless it erases the distances.
     pub rounding: Distance,
+    /// Whether the file names that rounding, as a table cannot.
+    pub states_rounding: bool,
+    /// The optimal or best known cost that a remark gives.
+    pub stated_optimum: Option<Decimal>,
+    /// It may be infinite, and so may the route limit.
     pub capacity: Option<Decimal>,
     pub route_limit: Option<Decimal>,
     pub fleet: Fleet,
+    /// What the reader guessed, or found odd.
+    pub warnings: Vec<String>,
 }
 
 /// The rounding under which the optima of instances with coordinates and time windows are published.
 pub(super) const WINDOWED_ROUNDING: Distance = Distance::Trunc(1);
 
 pub(super) fn window(opens: Span<'_>, closes: Span<'_>) -> Result<[Decimal; 2], Fault> {
-    let [from, to] =
-        [opens.non_negative("the start of a window")?, closes.non_negative("the end of a window")?];
-    if from > to {
-        return Err(closes.fault(format!("the time window closes at {to}, before it opens at {from}")));
+    let window = [opens.unbounded("the start of a window")?, closes.unbounded("the end of a window")?];
+    check_window(window, closes.line)
+}
+
+pub(super) fn check_window([from, to]: [Decimal; 2], line: usize) -> Result<[Decimal; 2], Fault> {
+    if from >= Decimal::HUGE {
+        Err(Fault::at(line, "the time window never opens"))
+    } else if from > to {
+        Err(Fault::at(line, format!("the time window closes at {to}, before it opens at {from}")))
+    } else {
+        Ok([from, to])
     }
-    Ok([from, to])
 }
 
 /// Refuses a depot with a demand, which is most likely a customer; `line` gives that demand.
@@ -65,33 +83,37 @@ impl Draft {
             sites,
             lengths: Lengths::Measured(Metric::Euclidean),
             rounding: if windowed { WINDOWED_ROUNDING } else { Distance::Round(0) },
+            states_rounding: false,
+            stated_optimum: None,
             capacity: None,
             route_limit: None,
             fleet: Fleet::Unlimited,
+            warnings: Vec::new(),
         }
     }
 
     /// The instance under `conventions`.
     pub fn resolve(&self, conventions: &Conventions) -> Result<Loaded, Fault> {
         let sites = self.kept_sites(conventions.customers)?;
-        let (fleet, capacity) = (self.fleet(conventions)?, self.capacity(conventions.capacity)?);
-        let loads = Scale::of(sites.iter().map(|site| site.demand).chain([capacity]));
+        let fleet = self.fleet(conventions)?;
+        let capacity = finite_capacity(self.capacity(conventions.capacity)?, sites);
+        let loads = load_scale(capacity, sites);
         loads.check("demands and the capacity")?;
-        let rule = if conventions.distance == Distance::Auto { self.rounding } else { conventions.distance };
-        let (distance, times, rule) = self.distances(sites, rule)?;
-        let window =
-            |[opens, closes]: [Decimal; 2]| Window { opens: times.apply(opens), closes: times.apply(closes) };
+        let mut warnings = self.warnings.clone();
+        let rule = rounding::choose(self, conventions.distance, &mut warnings);
+        let travel = Travel::of(self, sites, rule, most_stops(capacity, sites))?;
+        warnings.extend(travel.warnings);
         let instance = Instance::new(InstanceData {
             name: self.name.as_deref().unwrap_or_default().replace(char::is_control, " "),
-            distance,
+            distance: travel.distance,
             demand: sites.iter().map(|site| loads.apply(site.demand)).collect(),
             capacity: loads.apply(capacity),
-            service: sites.iter().map(|site| times.apply(site.service)).collect(),
-            windows: sites.iter().map(|site| site.window.map(window)).collect(),
-            route_limit: self.route_limit.map(|limit| times.apply(limit)),
+            service: travel.service,
+            windows: travel.windows,
+            route_limit: travel.route_limit,
             fleet,
-            cost_scale: power_of_ten(times.places) as i64,
-            load_scale: power_of_ten(loads.places) as i64,
+            cost_scale: travel.scale.factor(),
+            load_scale: loads.factor(),
             coordinates: sites.iter().map(|site| site.point.map(|[x, y]| (x.to_f64(), y.to_f64()))).collect(),
         });
         let (vehicles, fleet) = match fleet {
@@ -102,7 +124,9 @@ impl Draft {
         let (customers, capacity) = (Customers::First(sites.len() - 1), Capacity::Given(capacity.to_f64()));
         Ok(Loaded {
             instance,
-            conventions: Conventions { customers, distance: rule, vehicles, fleet, capacity },
+            conventions: Conventions { customers, distance: travel.rule, vehicles, fleet, capacity },
+            warnings,
+            labels: Labels::of(sites),
         })
     }
 
@@ -138,73 +162,34 @@ impl Draft {
             Capacity::Auto => self.capacity.ok_or_else(|| {
                 Fault::whole("the file gives no vehicle capacity; set problem.capacity, as in --set problem.capacity=100")
             }),
+            Capacity::Unlimited => Ok(Decimal::INFINITE),
             Capacity::Given(load) => Span { line: 0, text: &load.to_string() }
-                .positive("problem.capacity")
+                .limit("problem.capacity")
                 .map_err(|fault| Fault::whole(fault.cause)),
         }
     }
-
-    /// The distances, the scale that they share with the times, and the rule that gave them. That
-    /// is `rule`, unless the figures are too large for the decimals of `exact`.
-    fn distances(&self, sites: &[Site], rule: Distance) -> Result<(Matrix<i64>, Scale, Distance), Fault> {
-        let points: Vec<Point> = sites.iter().filter_map(|site| site.point).collect();
-        let mut lengths = self.lengths.rounded(sites.len(), &points, rule);
-        let entries = || (0..sites.len()).flat_map(|tail| lengths.row(tail)).copied();
-        let unit_at = |places| power_of_ten(rule.places() - places) as i64;
-        let all_whole_in = |unit| entries().all(|length| length % unit == 0);
-        let needed =
-            (0..rule.places()).find(|&places| all_whole_in(unit_at(places))).unwrap_or(rule.places());
-        let longest = Decimal::new(entries().max().unwrap_or(0), rule.places());
-
-        let of_sites = sites.iter().flat_map(|site| site.window.into_iter().flatten().chain([site.service]));
-        let times = Scale::of(of_sites.chain(self.route_limit));
-        let scale = Scale { places: times.places.max(needed), largest: times.largest.max(longest) };
-        let coarser = (times.places..scale.places).rev().find(|&places| Scale { places, ..scale }.fits());
-        if let Some(places) = coarser.filter(|_| rule == Distance::Exact && !scale.fits()) {
-            drop(lengths);
-            return self.distances(sites, Distance::Round(places));
-        }
-        scale.check("distances and times")?;
-        if scale.places != rule.places() {
-            let (divisor, factor) = (unit_at(needed), power_of_ten(scale.places - needed) as i64);
-            for arc in (0..sites.len()).flat_map(|tail| (0..sites.len()).map(move |head| (tail, head))) {
-                lengths[arc] = lengths[arc] / divisor * factor;
-            }
-        }
-        Ok((lengths, scale, rule))
-    }
 }
 
-/// The decimals that some figures need, and the largest of them.
-#[derive(Clone, Copy)]
-struct Scale {
-    places: u32,
-    largest: Decimal,
+fn load_scale(capacity: Decimal, sites: &[Site]) -> Scale {
+    Scale::of(sites.iter().map(|site| site.demand).chain([capacity]))
 }
 
-impl Scale {
-    fn of(figures: impl Iterator<Item = Decimal>) -> Self {
-        figures.fold(Self { places: 0, largest: Decimal::ZERO }, |scale, figure| Self {
-            places: scale.places.max(figure.places()),
-            largest: scale.largest.max(figure),
-        })
+/// A capacity that is too large to hold is as good as the total demand, if it is no less.
+fn finite_capacity(capacity: Decimal, sites: &[Site]) -> Decimal {
+    if load_scale(capacity, sites).fits() {
+        return capacity;
     }
+    let total: Decimal = sites.iter().map(|site| site.demand).sum();
+    capacity.min(total.max(Decimal::new(1, 0)))
+}
 
-    fn fits(self) -> bool {
-        self.largest.units(self.places) <= Instance::MAX_FIGURE.into()
-    }
-
-    fn check(self, what: &str) -> Result<(), Fault> {
-        if self.fits() {
-            return Ok(());
-        }
-        Err(Fault::whole(format!(
-            "the {what} reach {} and need {} decimals, which is past the limit of 12 digits in all; round them",
-            self.largest, self.places
-        )))
-    }
-
-    fn apply(self, figure: Decimal) -> i64 {
-        figure.units(self.places) as i64
-    }
+/// The most customers that one vehicle has room for.
+fn most_stops(capacity: Decimal, sites: &[Site]) -> usize {
+    let mut demands: Vec<_> = sites[1..].iter().map(|site| site.demand).collect();
+    demands.sort_unstable();
+    let loads = demands.into_iter().scan(Decimal::ZERO, |load, demand| {
+        *load = *load + demand;
+        Some(*load)
+    });
+    loads.take_while(|&load| load <= capacity).count()
 }

@@ -3,18 +3,26 @@
 //! Each reader turns its format into a [`draft::Draft`], which holds what the file says; the
 //! [`Conventions`] then turn the draft into an instance. A reader never skips what it does not
 //! understand, since that may be a constraint: it refuses the file with the line and the cause.
+//! Where it has to guess, it says so in a warning.
 
 mod check;
 mod conventions;
 mod decimal;
 mod draft;
 mod error;
+mod forbidden;
+mod foreign;
 mod known;
 mod lengths;
+mod remarks;
+mod rounding;
+mod scale;
 mod sol;
 mod solomon;
 mod table;
 mod text;
+mod times;
+mod travel;
 mod vrplib;
 
 #[cfg(test)]
@@ -28,6 +36,8 @@ use draft::Draft;
 use error::Fault;
 pub use error::FormatError;
 pub(crate) use known::known_cost;
+use remarks::Labels;
+pub(crate) use remarks::Remarks;
 pub use sol::{StatedSolution, read_solution, write_solution};
 pub(crate) use text::read_text;
 pub use vrplib::write_instance;
@@ -47,6 +57,9 @@ pub struct Loaded {
     pub instance: Instance,
     /// The conventions with nothing left to `auto`. They read the same file to the same instance.
     pub conventions: Conventions,
+    /// What was guessed, or looks unintended in the file.
+    pub warnings: Vec<String>,
+    pub(crate) labels: Labels,
 }
 
 /// Reads a VRPLIB file, a Solomon file or a customer table, whichever its content shows it to be.
@@ -57,7 +70,14 @@ pub fn read_instance(path: impl AsRef<Path>, conventions: &Conventions) -> Resul
 
 /// What a file says. One that does not name its instance lends it its own name.
 fn read_draft(path: &Path) -> Result<Draft, FormatError> {
-    let mut draft = parse_draft(&read_text(path)?).map_err(|fault| fault.in_file(path))?;
+    let decoded = text::read_decoded(path)?;
+    let mut draft = parse_draft(&decoded.text).map_err(|fault| fault.in_file(path))?;
+    let labels = || draft.sites.iter().flat_map(|site| [&site.id, &site.name]).flatten();
+    let doubtful = labels().find(|label| decoded.is_legacy && !label.is_ascii());
+    if let Some(label) = doubtful {
+        let guess = "the file is not in UTF-8, and is read as Windows-1252";
+        draft.warnings.push(format!("{guess}; if {} is misspelt, save it as UTF-8", error::quoted(label)));
+    }
     draft.name.get_or_insert_with(|| path.file_stem().unwrap_or_default().to_string_lossy().into_owned());
     Ok(draft)
 }
@@ -65,6 +85,8 @@ fn read_draft(path: &Path) -> Result<Draft, FormatError> {
 fn parse_draft(text: &str) -> Result<Draft, Fault> {
     if text::lines(text, 1).next().is_none() {
         Err(Fault::whole("the file is empty"))
+    } else if let Some(refusal) = foreign::markup(text) {
+        Err(refusal)
     } else if vrplib::recognises(text) {
         vrplib::parse(text)
     } else if text.len() > MAX_TABLE_BYTES {
@@ -75,6 +97,6 @@ fn parse_draft(text: &str) -> Result<Draft, Fault> {
     } else if solomon::recognises(text) {
         solomon::parse(text)
     } else {
-        table::parse(text)
+        table::parse(text).unwrap_or_else(|| Err(foreign::refusal(text)))
     }
 }

@@ -1,10 +1,11 @@
-//! CVRPLIB's solution files: a line `Route #k: ...` for each route, and a line `Cost ...`.
+//! CVRPLIB's solution files: a line `Route #k: ...` for each route, and a line `Cost ...`. Its older
+//! files, which hold only numbers, are read as well.
 
 use std::path::Path;
 
 use super::decimal::Decimal;
 use super::error::{Fault, FormatError, quoted};
-use super::text::{Span, check_size, lines, read_text};
+use super::text::{Span, check_size, is_among, lines, read_text};
 use crate::model::{DEPOT, Instance, Route, Solution};
 
 /// What a solution file claims. [`Instance::check`] tells whether the routes are right.
@@ -17,6 +18,24 @@ pub struct StatedSolution {
     pub cost: Option<f64>,
     /// The decimals with which the cost is written.
     pub(super) cost_places: usize,
+    pub(super) warnings: Vec<String>,
+}
+
+impl StatedSolution {
+    fn new(routes: Vec<Route>, cost: Option<Span<'_>>) -> Result<Self, Fault> {
+        if routes.is_empty() {
+            return Err(Fault::whole("this is not a solution: it has no line such as `Route #1: 4 2 7`"));
+        }
+        let number = |word: Span<'_>| {
+            cost_of(word).ok_or_else(|| word.fault(format!("the cost {} is not a number", quoted(word.text))))
+        };
+        Ok(Self {
+            routes,
+            cost: cost.map(number).transpose()?,
+            cost_places: cost.map_or(0, |word| written_places(word.text)),
+            warnings: Vec::new(),
+        })
+    }
 }
 
 /// Reads a `.sol` file.
@@ -38,32 +57,113 @@ pub fn write_solution(instance: &Instance, solution: &Solution) -> String {
 /// Other lines, such as a solver's time or its authors, are skipped: they cannot hide a fault,
 /// since a route that is missed leaves its customers unvisited.
 pub(super) fn parse(text: &str) -> Result<StatedSolution, Fault> {
-    let mut stated = StatedSolution { routes: Vec::new(), cost: None, cost_places: 0 };
+    let is_numbers = lines(text, 1).all(Span::is_numeric);
+    if is_numbers && lines(text, 1).next().is_some_and(|line| line.words().count() == 1) {
+        return parse_numbers(text);
+    }
+    let (mut routes, mut cost, mut lengths) = (Vec::new(), None, Vec::new());
     for line in lines(text, 1) {
         if line.is_numeric() {
             return Err(line.fault(format!("expected `Route #k:` before {}", quoted(line.text))));
         } else if let Some(rest) = after_word(line, "route") {
-            stated.routes.extend(Some(route(rest)?).filter(|route| !route.is_empty()));
-            check_size(stated.routes.len(), line.line)?;
+            routes.extend(Some(route(rest)?).filter(|route| !route.is_empty()));
+            check_size(routes.len(), line.line)?;
         } else if let Some(rest) = after_word(after_word(line, "total").unwrap_or(line), "cost") {
             let text = rest.text.trim_start_matches([':', '=']);
             let [word] = Span { text, ..rest }.words().take(2).collect::<Vec<_>>()[..] else {
                 return Err(line.fault(format!("the cost must be one number, not {}", quoted(text.trim()))));
             };
-            // A cost may be past the limit on single figures, so it is not read as one.
-            let cost = word.text.parse().ok().filter(|cost: &f64| cost.is_finite());
-            let cost =
-                cost.ok_or_else(|| word.fault(format!("the cost {} is not a number", quoted(word.text))))?;
-            if stated.cost.replace(cost).is_some() {
+            if cost.replace(word).is_some() {
                 return Err(line.fault("there is a second cost; a file holds one solution"));
             }
-            stated.cost_places = written_places(word.text);
+        } else {
+            lengths.extend(Length::of(line));
         }
     }
-    if stated.routes.is_empty() {
-        return Err(Fault::whole("this is not a solution: it has no line such as `Route #1: 4 2 7`"));
+    let length = Length::of_solution(&lengths, routes.len());
+    let mut stated = StatedSolution::new(routes, cost.or(length))?;
+    let unchecked = match stated.cost {
+        Some(_) => length.filter(|&length| cost_of(length) != stated.cost),
+        None => lengths.first().map(|length| length.figure),
+    };
+    if let Some(figure) = unchecked {
+        let text = format_args!(
+            "{} is not taken for the cost of the solution, and is not checked",
+            quoted(figure.text)
+        );
+        stated.warnings.push(figure.warning(text));
     }
     Ok(stated)
+}
+
+/// A line that gives a cost by another name, such as `Total distance: 22 km`.
+struct Length<'a> {
+    figure: Span<'a>,
+    is_total: bool,
+}
+
+impl<'a> Length<'a> {
+    const NAMES: &'static str = "cost costs distance dist length objective obj value optimum";
+    const TOTALS: &'static str = "total overall all best optimal optimum final solution objective obj";
+    const FILLERS: &'static str = "the of function travel travelled traveled tour routes found is";
+
+    fn of(line: Span<'a>) -> Option<Self> {
+        let (name, rest) = line.text.split_at(line.text.find(|c: char| c.is_ascii_digit())?);
+        let words = || name.split(|c: char| !c.is_alphabetic()).filter(|word| !word.is_empty());
+        let is_known =
+            |word| [Self::NAMES, Self::TOTALS, Self::FILLERS].iter().any(|list| is_among(word, list));
+        let is_named = words().all(is_known) && words().any(|word| is_among(word, Self::NAMES));
+        let text = rest.trim_end_matches(|c: char| !c.is_ascii_digit());
+        let figure = Span { text, ..line };
+        let is_total = words().any(|word| is_among(word, Self::TOTALS));
+        is_named.then_some(Self { figure, is_total })
+    }
+
+    /// The figure that is clearly the whole solution's, and not that of one of its `routes`.
+    fn of_solution(lengths: &[Self], routes: usize) -> Option<Span<'a>> {
+        let has_total = lengths.iter().any(|length| length.is_total);
+        let mut figures =
+            lengths.iter().filter(|length| length.is_total == has_total).map(|length| length.figure);
+        let first = figures.next()?;
+        let cost = cost_of(first)?;
+        let may_be_of_routes = !has_total && routes > 1 && lengths.len() == routes;
+        (!may_be_of_routes && figures.all(|other| cost_of(other) == Some(cost))).then_some(first)
+    }
+}
+
+/// A cost may be past the limit on single figures, so it is not read as one.
+fn cost_of(word: Span<'_>) -> Option<f64> {
+    word.text.parse().ok().filter(|cost: &f64| cost.is_finite())
+}
+
+/// The older files: the cost, the number of routes and other single figures, and then the routes.
+/// Each has five figures of its own, its number of stops, and the stops from the depot to the depot.
+fn parse_numbers(text: &str) -> Result<StatedSolution, Fault> {
+    const OWN_FIGURES: usize = 5;
+    let mut lines = lines(text, 1).peekable();
+    let head: Vec<_> = std::iter::from_fn(|| lines.next_if(|line| line.words().count() == 1)).collect();
+    let mut routes = Vec::new();
+    for line in lines {
+        let figures = stops(line.words().skip(OWN_FIGURES))?;
+        match &figures[..] {
+            [count, DEPOT, route @ .., DEPOT] if *count == route.len() + 2 => routes.push(route.to_vec()),
+            _ => return Err(line.fault(format!("expected `Route #k:` before {}", quoted(line.text)))),
+        }
+        check_size(routes.len(), line.line)?;
+    }
+    let count = routes.len();
+    routes.retain(|route| !route.is_empty());
+    let stated = StatedSolution::new(routes, head[0].words().next())?;
+    match head.get(1).filter(|line| line.whole("") != Ok(count)) {
+        Some(line) => {
+            Err(line.fault(format!("the file announces {} routes, but has {count}", quoted(line.text))))
+        }
+        None => Ok(stated),
+    }
+}
+
+fn stops<'a>(words: impl Iterator<Item = Span<'a>>) -> Result<Route, Fault> {
+    words.take(Instance::MAX_CUSTOMERS + 3).map(|word| word.whole("a customer")).collect()
 }
 
 /// The rest of a line that starts with `word` in any letter case.
@@ -78,8 +178,7 @@ fn route(rest: Span<'_>) -> Result<Route, Fault> {
         rest.text.split_once(':').ok_or_else(|| rest.fault("a colon must follow the route's number"))?;
     let words =
         Span { text, ..rest }.words().flat_map(|word| word.text.split(',')).filter(|word| !word.is_empty());
-    let stops = words.take(Instance::MAX_CUSTOMERS + 3).map(|text| Span { text, ..rest }.whole("a customer"));
-    let stops = stops.collect::<Result<Route, _>>()?;
+    let stops = stops(words.map(|text| Span { text, ..rest }))?;
     // Some solvers write the depot at both ends.
     let inner = stops.strip_prefix(&[DEPOT]).unwrap_or(&stops);
     Ok(inner.strip_suffix(&[DEPOT]).unwrap_or(inner).to_vec())

@@ -19,6 +19,18 @@ fn letters(span: Span<'_>) -> String {
 }
 
 pub(super) fn recognises(text: &str) -> bool {
+    has_headings(text) || is_bare(text)
+}
+
+/// Whether the text is rows of seven figures, after a name at most.
+fn is_bare(text: &str) -> bool {
+    let is_row = |line: Span<'_>| line.is_numeric() && line.words().count() == 7;
+    let mut rows = lines(text, 1).peekable();
+    rows.next_if(|line| !line.is_numeric() && line.words().count() == 1);
+    rows.take(2).filter(|&line| is_row(line)).count() == 2
+}
+
+fn has_headings(text: &str) -> bool {
     let mut header = lines(text, 1).take(HEADER_LINES);
     header.any(|line| match letters(line).as_str() {
         "NUMBERCAPACITY" | "CAPACITYNUMBER" | "VEHICLENUMBER" => true,
@@ -52,11 +64,15 @@ pub(super) fn parse(text: &str) -> Result<Draft, Fault> {
     {
         return Err(Fault::at(*line, format!("there is a customer {id}, but no customer {missing}")));
     }
+    let guess = "there are no headings, so the columns are taken to be Solomon's: number, x, y, demand, ready \
+                 time, due date and service time";
     Ok(Draft {
+        warnings: if header.begun { Vec::new() } else { vec![guess.into()] },
+        states_rounding: true,
         name: header.name,
-        capacity: header.capacity.map(|word| word.positive("the capacity")).transpose()?,
+        capacity: header.capacity.map(|word| word.limit("the capacity")).transpose()?,
         fleet: match header.vehicles {
-            Some(word) => Fleet::AtMost(word.count("the number of vehicles")?),
+            Some(word) => word.fleet("the number of vehicles")?,
             None => Fleet::Unlimited,
         },
         ..Draft::planar(rows.into_values().map(|(_, site)| site).collect())
@@ -71,13 +87,16 @@ fn row(line: Span<'_>) -> Result<(usize, Site), Fault> {
             "a row needs 7 figures (number, x, y, demand, ready time, due date, service time), not {count}{hint}"
         )));
     };
+    let number = id.whole("a customer's number")?;
     let site = Site {
         point: Some([x.coordinate()?, y.coordinate()?]),
         demand: demand.non_negative("a demand")?,
         service: service.non_negative("a service time")?,
         window: Some(window(opens, closes)?),
+        number: Some(number),
+        ..Site::default()
     };
-    Ok((id.whole("a customer's number")?, site))
+    Ok((number, site))
 }
 
 #[derive(Clone, Copy)]
@@ -100,7 +119,7 @@ struct Header<'a> {
 impl<'a> Header<'a> {
     fn read(&mut self, line: Span<'a>) -> Result<(), Fault> {
         match letters(line).as_str() {
-            _ if line.is_numeric() && !self.awaited.is_empty() => {}
+            _ if line.starts_with_figure() && !self.awaited.is_empty() => {}
             "NUMBERCAPACITY" | "VEHICLENUMBERCAPACITY" => {
                 self.awaited = &[Figure::Vehicles, Figure::Capacity]
             }
@@ -127,7 +146,9 @@ impl<'a> Header<'a> {
     }
 
     fn take_figures(&mut self, line: Span<'a>) -> Result<(), Fault> {
-        let figures = line.words().filter(|word| word.text.contains(|c: char| c.is_ascii_digit()));
+        let figures = line
+            .words()
+            .filter(|word| word.text.contains(|c: char| c.is_ascii_digit()) || word.unbounded("").is_ok());
         let count = figures.clone().count();
         if count == 0 {
             return Ok(());

@@ -8,7 +8,7 @@ use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
 use super::decimal::Decimal;
 use super::error::{Fault, FormatError, quoted};
-use crate::model::Instance;
+use crate::model::{Fleet, Instance};
 
 /// The largest file: room for a full matrix on the most customers, at 14 characters an entry.
 pub(super) const MAX_FILE_BYTES: u64 = 128 << 20;
@@ -16,6 +16,16 @@ const BINARY: &str = "this is a binary file, not text";
 
 /// The text of a file, through [`decode`]. A file past the size limit is refused unread.
 pub(crate) fn read_text(path: &Path) -> Result<String, FormatError> {
+    read_decoded(path).map(|decoded| decoded.text)
+}
+
+/// A text, and whether its encoding is a guess.
+pub(super) struct Decoded {
+    pub text: String,
+    pub is_legacy: bool,
+}
+
+pub(super) fn read_decoded(path: &Path) -> Result<Decoded, FormatError> {
     let read = || {
         let unreadable = |error: std::io::Error| format!("cannot read the file: {error}");
         let too_large = || format!("the file is larger than the limit of {} MiB", MAX_FILE_BYTES >> 20);
@@ -35,8 +45,8 @@ pub(crate) fn read_text(path: &Path) -> Result<String, FormatError> {
 
 /// Decodes UTF-8, UTF-16 or UTF-32, with or without a byte-order mark, and anything else as
 /// Windows-1252. Every line then ends in `\n`. The error says why the bytes are not text.
-pub(super) fn decode(bytes: impl Into<Vec<u8>>) -> Result<String, String> {
-    let mut text = to_unicode(bytes.into())?;
+pub(super) fn decode(bytes: impl Into<Vec<u8>>) -> Result<Decoded, String> {
+    let Decoded { mut text, is_legacy } = to_unicode(bytes.into())?;
     // DOS ends a file with Ctrl-Z, and some copying tools pad it with zeros.
     text.truncate(text.trim_end_matches(['\u{1a}', '\0']).len());
     if text.contains('\0') {
@@ -48,20 +58,24 @@ pub(super) fn decode(bytes: impl Into<Vec<u8>>) -> Result<String, String> {
             text = text.replace(old, new);
         }
     }
-    Ok(text)
+    Ok(Decoded { text, is_legacy })
 }
 
-fn to_unicode(bytes: Vec<u8>) -> Result<String, String> {
+fn to_unicode(bytes: Vec<u8>) -> Result<Decoded, String> {
+    let sure = |text| Ok(Decoded { text, is_legacy: false });
     match bytes[..] {
         [b'P', b'K', 3, 4, ..] | [0xd0, 0xcf, 0x11, 0xe0, ..] => {
             Err("this is a workbook or an archive, not text; save the sheet as CSV, or unpack it".into())
         }
         [0x1f, 0x8b, ..] => Err("this file is compressed with gzip; unpack it first".into()),
-        [0xff, 0xfe, 0, 0, ..] | [1..=255, 0, 0, 0, ..] => Ok(utf32(&bytes, u32::from_le_bytes)),
-        [0, 0, 0xfe, 0xff, ..] | [0, 0, 0, 1..=255, ..] => Ok(utf32(&bytes, u32::from_be_bytes)),
+        [0xff, 0xfe, 0, 0, ..] | [1..=255, 0, 0, 0, ..] => sure(utf32(&bytes, u32::from_le_bytes)),
+        [0, 0, 0xfe, 0xff, ..] | [0, 0, 0, 1..=255, ..] => sure(utf32(&bytes, u32::from_be_bytes)),
         _ => match utf16_of(&bytes) {
-            Some(encoding) => Ok(encoding.decode(&bytes).0.into_owned()),
-            None => String::from_utf8(bytes).or_else(|other| legacy(other.as_bytes())),
+            Some(encoding) => sure(encoding.decode(&bytes).0.into_owned()),
+            None => match String::from_utf8(bytes) {
+                Ok(text) => sure(text),
+                Err(other) => legacy(other.as_bytes()).map(|text| Decoded { text, is_legacy: true }),
+            },
         },
     }
 }
@@ -128,6 +142,11 @@ impl<'a> Span<'a> {
         Fault::at(self.line, cause)
     }
 
+    /// A warning about this line.
+    pub fn warning(self, text: impl std::fmt::Display) -> String {
+        format!("line {}: {text}", self.line)
+    }
+
     fn unfit(self, what: &str, why: &str) -> Fault {
         self.fault(format!("{what} is {}, which {why}", quoted(self.text)))
     }
@@ -135,6 +154,12 @@ impl<'a> Span<'a> {
     /// Whether a number starts here, rather than a keyword.
     pub fn is_numeric(self) -> bool {
         self.text.starts_with(|c: char| c.is_ascii_digit() || "+-.\u{2212}".contains(c))
+    }
+
+    /// Whether a number or a word for infinity starts here.
+    pub fn starts_with_figure(self) -> bool {
+        self.is_numeric()
+            || self.words().next().is_some_and(|word| Decimal::parse_unbounded(word.text).is_ok())
     }
 
     /// Any number within the limits. Here and below, `what` names the figure in a fault.
@@ -154,6 +179,28 @@ impl<'a> Span<'a> {
             .ok_or_else(|| self.unfit(what, "is not positive"))
     }
 
+    /// A figure that is not negative, and may be of any size or infinite.
+    pub fn unbounded(self, what: &str) -> Result<Decimal, Fault> {
+        let number = Decimal::parse_unbounded(self.text).map_err(|why| self.unfit(what, why))?;
+        if number < Decimal::ZERO { Err(self.unfit(what, "is negative")) } else { Ok(number) }
+    }
+
+    /// A positive figure that may be of any size or infinite, as a capacity may.
+    pub fn limit(self, what: &str) -> Result<Decimal, Fault> {
+        Some(self.unbounded(what)?)
+            .filter(|&n| n > Decimal::ZERO)
+            .ok_or_else(|| self.unfit(what, "is not positive"))
+    }
+
+    /// At most this many vehicles, or any number if the figure stands for infinity.
+    pub fn fleet(self, what: &str) -> Result<Fleet, Fault> {
+        if self.limit(what)? > Decimal::MAX {
+            Ok(Fleet::Unlimited)
+        } else {
+            self.count(what).map(Fleet::AtMost)
+        }
+    }
+
     pub fn coordinate(self) -> Result<Decimal, Fault> {
         let number = Some(self.number("a coordinate")?).filter(|n| n.abs() <= Decimal::MAX_COORDINATE);
         number.ok_or_else(|| self.unfit("a coordinate", "is past the limit of 1e9"))
@@ -167,6 +214,21 @@ impl<'a> Span<'a> {
     pub fn count(self, what: &str) -> Result<usize, Fault> {
         self.positive(what).and_then(|_| self.whole(what))
     }
+}
+
+/// The letters and digits of `text`, in small letters: what counts in a heading.
+pub(super) fn key_of(text: &str) -> String {
+    text.chars().filter(|c| c.is_alphanumeric()).flat_map(char::to_lowercase).collect()
+}
+
+/// Whether `word` is one of the words of `list`, which blanks separate.
+pub(super) fn is_among(word: &str, list: &str) -> bool {
+    list.split_whitespace().any(|listed| listed.eq_ignore_ascii_case(word))
+}
+
+/// Whether any word of `text` is one of `list`. Digits and punctuation end a word.
+pub(super) fn mentions(text: &str, list: &str) -> bool {
+    text.split(|c: char| !c.is_alphabetic()).any(|word| is_among(word, list))
 }
 
 /// Refuses more vertices than the limit allows; `line` is where that shows.

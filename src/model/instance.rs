@@ -33,7 +33,7 @@ pub struct Window {
 ///
 /// Whoever fills it in keeps every figure but `Instance::FORBIDDEN` within `0..=Instance::MAX_FIGURE`,
 /// the capacity positive, the depot's demand zero and the customers between one and
-/// `Instance::MAX_CUSTOMERS`.
+/// `Instance::MAX_CUSTOMERS`. Only an open window may close later: when the longest route could end.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct InstanceData {
     pub name: String,

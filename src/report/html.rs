@@ -2,7 +2,7 @@
 //!
 //! The template escapes all that it is given, except the plots, which escape their own text.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::io::{self, Write};
 
 use minijinja::{Environment, Value, context};
@@ -23,7 +23,7 @@ pub(crate) fn write_html(
         title => printable(study.title()),
         tables => tables.iter().map(table).collect::<Value>(),
         plots => plots.iter().map(plot).collect::<Value>(),
-        provenance => [provenance(study), settings(study)].iter().map(table).collect::<Value>(),
+        provenance => warnings(study).iter().chain(&[provenance(study), settings(study)]).map(table).collect::<Value>(),
     };
     let text = Environment::new().render_named_str("page.html", include_str!("page.html"), page);
     writeln!(out, "{}", text.map_err(io::Error::other)?)
@@ -63,6 +63,14 @@ fn listing(
         body: rows.map(Entry::from).collect(),
         ..Table::default()
     }
+}
+
+fn warnings(study: &Study) -> Option<Table> {
+    let rows = study.report.rows.iter();
+    let warnings: BTreeSet<_> =
+        rows.flat_map(|row| row.remarks.warnings.iter().map(|text| [&row.instance, text])).collect();
+    let rows = warnings.iter().map(|cells| cells.map(String::clone).into());
+    (!warnings.is_empty()).then(|| listing("Warnings about the input", &["instance", "warning"], 2, rows))
 }
 
 fn provenance(study: &Study) -> Table {

@@ -13,10 +13,19 @@ use super::{Report, Row};
 const FIGURES: [&str; 7] =
     ["objective", "lower_bound", "relaxation_bound", "root_bound", "gap", "nodes", "seconds"];
 
-/// A cost or a bound to at most three decimals; a dash if there is none.
+/// A number to at most three decimals; a dash if there is none.
 pub(crate) fn figure(value: Option<f64>) -> String {
+    rounded(value, 3)
+}
+
+/// A cost or a bound. One below 10, as on a map in degrees, keeps six decimals.
+pub(crate) fn cost_figure(value: Option<f64>) -> String {
+    rounded(value, if value.is_some_and(|cost| cost < 10.0) { 6 } else { 3 })
+}
+
+fn rounded(value: Option<f64>, places: usize) -> String {
     value.map_or(NO_FIGURE.into(), |value| {
-        format!("{value:.3}").trim_end_matches('0').trim_end_matches('.').into()
+        format!("{value:.places$}").trim_end_matches('0').trim_end_matches('.').into()
     })
 }
 
@@ -51,11 +60,14 @@ fn start(row: &Row) -> &'static str {
 pub(crate) fn runs_table(report: &Report) -> Table {
     let caveats = Caveats::of(report);
     let entry = |row: &Row| {
-        let [figures @ .., seconds] = figures(row);
+        let [costs @ .., gap, nodes, seconds] = figures(row);
         let seconds = seconds.map_or(NO_FIGURE.into(), |seconds| format!("{seconds:.2}"));
         let seconds = seconds + if caveats.has_other_build(row) { "+" } else { "" };
         let named = [row.instance.clone()].into_iter().chain(row.point.iter().map(label));
-        let cells = named.chain([row.record.state.to_string()]).chain(figures.map(figure));
+        let cells = named
+            .chain([row.record.state.to_string()])
+            .chain(costs.map(cost_figure))
+            .chain([gap, nodes].map(figure));
         Entry::from(cells.chain([seconds, start(row).into()]).collect::<Vec<_>>())
     };
     Table {

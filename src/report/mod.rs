@@ -22,7 +22,7 @@ mod tests;
 
 pub(crate) use html::write_html;
 pub(crate) use latex::write_latex;
-pub(crate) use listing::{figure, runs_table, write_csv, write_json, write_table};
+pub(crate) use listing::{cost_figure, figure, runs_table, write_csv, write_json, write_table};
 pub(crate) use markdown::write_markdown;
 pub(crate) use options::Options;
 pub(crate) use plot::{Plot, plots};

@@ -3,8 +3,12 @@
 //! What is large stays in the store until it is asked for: `Store::bounds_over_time(&record.id)`, and
 //! `Store::instance(&record.instance_hash)` for the coordinates.
 
+use std::rc::Rc;
+
 use serde_json::{Value, json};
 
+use crate::formats::Remarks;
+use crate::model::Route;
 use crate::store::Record;
 
 /// The runs of an experiment, instance by instance.
@@ -26,6 +30,7 @@ pub(crate) struct Row {
     pub point: Vec<Value>,
     /// The resolved settings, as JSON text: a tree for each of 100,000 rows would be large.
     pub config: String,
+    pub remarks: Rc<Remarks>,
     pub record: Record,
 }
 
@@ -41,6 +46,19 @@ impl Row {
     /// The share of the objective that the bound leaves open, in percent.
     pub fn gap(&self) -> Option<f64> {
         Some(gap(self.lower_bound()?, self.record.objective?))
+    }
+
+    /// The routes of the best solution.
+    pub fn routes(&self) -> Option<&[Route]> {
+        Some(&self.record.summary.as_ref()?.best.as_ref()?.routes)
+    }
+
+    /// The routes with each customer's entry in `labels`, unless that list is empty.
+    fn labelled_routes<'a>(&self, labels: &'a [String]) -> Option<Vec<Vec<&'a String>>> {
+        self.routes()?
+            .iter()
+            .map(|route| route.iter().map(|&customer| labels.get(customer)).collect())
+            .collect()
     }
 
     /// The result object of `--json`.
@@ -63,11 +81,14 @@ impl Row {
             "resumed": record.resumed,
             "warm_start": self.is_warm(),
             "drew_on": record.drew_on,
-            "routes": summary.and_then(|summary| summary.best.as_ref()).map(|best| &best.routes),
+            "routes": self.routes(),
+            "route_ids": self.labelled_routes(&self.remarks.labels.ids),
+            "route_names": self.labelled_routes(&self.remarks.labels.names),
             "cut_counts": summary.map_or(json!({}), |summary| json!(summary.cut_counts)),
             "phase_seconds": summary.map_or(json!({}), |summary| json!(summary.phase_seconds)),
             "explanation": summary.and_then(|summary| summary.explanation.as_ref()),
             "error": record.error,
+            "warnings": self.remarks.warnings,
             "id": record.id,
             "instance_hash": record.instance_hash,
             "customers": self.customers,

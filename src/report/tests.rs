@@ -36,6 +36,7 @@ fn row(instance: &str, size: u32, state: State, objective: f64, root_bound: f64,
         class: None,
         point: vec![json!(size)],
         config: "{}".into(),
+        remarks: Default::default(),
         record,
     }
 }

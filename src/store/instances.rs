@@ -1,10 +1,15 @@
 //! Instances, kept by their content so that a store needs no other file.
 
-use rusqlite::{Connection, params};
-use serde::Serialize;
+use std::io::{self, BufWriter, Write};
 
-use super::{Fault, Store, StoreError, digest, from_json, to_json};
+use postcard::ser_flavors::Size;
+use rusqlite::{Connection, params};
+use sha2::{Digest, Sha256};
+
+use super::{Fault, Store, StoreError, digest_so_far, from_json, to_json};
 use crate::model::{Instance, InstanceData, Matrix};
+
+const PACKS: &str = "every list knows its length";
 
 /// A digest of all that decides which solutions an instance has and what they cost.
 pub(crate) fn instance_hash(instance: &Instance) -> String {
@@ -25,21 +30,24 @@ fn content_hash(data: &InstanceData) -> String {
         cost_scale,
         load_scale,
     } = data;
-    digest(&packed(&(
-        distance,
-        demand,
-        capacity,
-        service,
-        windows,
-        route_limit,
-        fleet,
-        cost_scale,
-        load_scale,
-    )))
+    let content = (distance, demand, capacity, service, windows, route_limit, fleet, cost_scale, load_scale);
+    let mut hashing = Hashing(Sha256::new());
+    postcard::to_io(&content, BufWriter::new(&mut hashing)).expect(PACKS);
+    digest_so_far(hashing.0)
 }
 
-fn packed(value: &impl Serialize) -> Vec<u8> {
-    postcard::to_stdvec(value).expect("every list knows its length")
+/// Hashes bytes as they are written, so that a large matrix is not held a second time.
+struct Hashing(Sha256);
+
+impl Write for Hashing {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.0.update(bytes);
+        Ok(bytes.len())
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
+    }
 }
 
 impl Store {
@@ -48,8 +56,19 @@ impl Store {
     }
 
     pub fn add_instance(&self, hash: &str, instance: &Instance) -> Result<(), StoreError> {
-        let mut data = instance.data().clone();
-        let distances = packed(&std::mem::take::<Matrix<_>>(&mut data.distance));
+        let whole = instance.data();
+        // A buffer that grew by doubling would take as much again as the matrix.
+        let length = postcard::serialize_with_flavor(&whole.distance, Size::default()).expect(PACKS);
+        let distances = postcard::to_extend(&whole.distance, Vec::with_capacity(length)).expect(PACKS);
+        let data = InstanceData {
+            name: whole.name.clone(),
+            distance: Matrix::default(),
+            demand: whole.demand.clone(),
+            service: whole.service.clone(),
+            windows: whole.windows.clone(),
+            coordinates: whole.coordinates.clone(),
+            ..*whole
+        };
         self.write(|db| {
             db.execute(
                 "INSERT OR IGNORE INTO instances VALUES (?, ?, ?, ?, ?)",

@@ -93,7 +93,11 @@ impl Store {
 
 /// 64 bits of SHA-256, in hexadecimal: among a million runs, two share a digest once in 10⁷ stores.
 pub(crate) fn digest(bytes: &[u8]) -> String {
-    let leading = Sha256::digest(bytes).iter().take(8).fold(0, |bits, &byte| bits << 8 | u64::from(byte));
+    digest_so_far(Sha256::new_with_prefix(bytes))
+}
+
+fn digest_so_far(hasher: Sha256) -> String {
+    let leading = hasher.finalize().iter().take(8).fold(0, |bits, &byte| bits << 8 | u64::from(byte));
     format!("{leading:016x}")
 }
 

@@ -2,6 +2,7 @@
 
 mod commands;
 mod configuration;
+mod files;
 mod lab;
 mod limits;
 mod manual;

@@ -1,6 +1,7 @@
 //! An ordinary file gives the same instance as a clean one.
 
 use super::*;
+use crate::model::testing::brute_force;
 use crate::model::{Fleet, Window};
 
 #[test]
@@ -39,7 +40,7 @@ fn encodings_and_line_ends_change_nothing() {
             assert_eq!(figures(bytes, "capacity = 10"), clean);
         }
     }
-    assert_eq!(decode(b"M\xfcller\r\n").unwrap(), "Müller\n");
+    assert_eq!(decode(b"M\xfcller\r\n").unwrap().text, "Müller\n");
 }
 
 #[test]
@@ -60,6 +61,12 @@ fn vrplib_dialects_change_nothing() {
         edit(VRPLIB, "-1\nEOF\n", ""),
         edit(VRPLIB, "DEPOT_SECTION\n1\n-1\n", ""),
         format!("{}{head}", edit(demands, "EOF\n", "")),
+        edit(VRPLIB, "DIMENSION : 4\n", ""),
+        edit(VRPLIB, "SECTION\n1 0\n", "SECTION\n"),
+        edit(VRPLIB, "CAPACITY", "EDGE_WEIGHT_UNIT_OF_MEASUREMENT : km\nCAPACITY"),
+        edit(VRPLIB, "2 3 4", "2 3 4 Old Mill 2"),
+        edit(from_zero, "SECTION\n0 0\n", "SECTION\n"),
+        edit(depot_third, "3 0\n", ""),
         from_zero.into(),
         depot_third.into(),
     ] {
@@ -81,6 +88,33 @@ fn solomon_dialects_change_nothing() {
         edit(SOLOMON, "50", "50.00"),
     ] {
         assert_eq!(figures(text, ""), figures(SOLOMON, ""));
+    }
+}
+
+#[test]
+fn solomon_rows_need_no_headings() {
+    let rows = &SOLOMON[SOLOMON.find("    0      0").unwrap()..];
+    for text in [rows, &format!("kite\n{rows}")] {
+        assert_eq!(figures(text, "capacity = 10\nvehicles = 2"), figures(SOLOMON, ""));
+        assert_warns(text, "capacity = 10", "taken to be Solomon's");
+    }
+    assert_warns(SOLOMON, "", "");
+}
+
+#[test]
+fn words_after_a_point_are_its_name() {
+    let loaded = load(edit(VRPLIB, "2 3 4", "2 3 4 \"Old Mill\""), "").unwrap();
+    assert_eq!(loaded.labels.names, ["", "Old Mill", "", ""]);
+}
+
+#[test]
+fn a_tour_is_one_vehicle_without_a_load() {
+    let tour = edit(&edit(VRPLIB, "CAPACITY : 10\n", ""), "DEMAND_SECTION\n1 0\n2 4\n3 5\n4 6\n", "");
+    let timed = edit(&tour, "EOF", "TIME_WINDOW_SECTION\n1 0 99\n2 0 5\n3 15 99\n4 0 12");
+    // The windows leave only the order 1, 3, 2: 5 + 6.0 + 4.4 + 6.
+    for (text, optimum) in [(edit(&tour, "CVRP", "TSP"), 17), (edit(&timed, "CVRP", "TSPTW"), 214)] {
+        let instance = load(text, "").unwrap().instance;
+        assert_eq!((instance.fleet(), brute_force(&instance)), (Fleet::AtMost(1), Some(optimum)));
     }
 }
 
@@ -151,7 +185,7 @@ fn each_metric_is_rounded_its_own_way() {
         ("MAX_2D", 1, [4, 6, 2, 4, 6, 4], "round"),
         ("ATT", 1, [2, 2, 1, 2, 2, 2], "ceil"),
     ] {
-        let Loaded { instance, conventions } = load(edit(VRPLIB, "EUC_2D", kind), "").unwrap();
+        let Loaded { instance, conventions, .. } = load(edit(VRPLIB, "EUC_2D", kind), "").unwrap();
         assert_eq!((instance.data().cost_scale, upper(instance.data())), (scale, lengths.to_vec()), "{kind}");
         assert_eq!(conventions.distance.to_string(), rule);
     }
@@ -185,6 +219,7 @@ fn exact_gives_up_decimals_for_large_figures_and_says_so() {
     let loaded = load(edit(VRPLIB, "3 6 0", "3 6e7 0"), "distance = 'exact'").unwrap();
     assert_eq!(loaded.conventions.distance.to_string(), "round4");
     assert_eq!(loaded.instance.distance(0, 3), 28_284);
+    assert!(loaded.warnings[0].contains("rounded to 4 decimals"));
 }
 
 #[test]

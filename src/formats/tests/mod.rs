@@ -2,12 +2,15 @@
 
 mod benchmarks;
 mod dialects;
+mod infinity;
 mod properties;
 mod refusals;
+mod roundings;
 mod solutions;
+mod tables;
 
 use super::text::decode;
-use super::{Conventions, Fault, Loaded, parse_draft};
+use super::{Conventions, Fault, Loaded, parse_draft, write_instance};
 use crate::model::InstanceData;
 
 const VRPLIB: &str = "\
@@ -64,7 +67,7 @@ fn settings(toml: &str) -> Conventions {
 }
 
 fn load(bytes: impl AsRef<[u8]>, toml: &str) -> Result<Loaded, Fault> {
-    parse_draft(&decode(bytes.as_ref()).map_err(Fault::whole)?)?.resolve(&settings(toml))
+    parse_draft(&decode(bytes.as_ref()).map_err(Fault::whole)?.text)?.resolve(&settings(toml))
 }
 
 /// The figures that a text gives, without its name.
@@ -73,6 +76,34 @@ fn figures(bytes: impl AsRef<[u8]>, toml: &str) -> InstanceData {
     let text = String::from_utf8_lossy(bytes.as_ref()).into_owned();
     let loaded = load(bytes, toml).unwrap_or_else(|fault| panic!("{fault:?} in\n{text}"));
     InstanceData { name: String::new(), ..loaded.instance.data().clone() }
+}
+
+/// Checks that there is one warning, which holds `words`; or none, if `words` is empty.
+#[track_caller]
+fn assert_warns(text: &str, toml: &str, words: &str) {
+    let warnings = load(text, toml).unwrap().warnings;
+    let as_expected = match &warnings[..] {
+        [] => words.is_empty(),
+        [warning] => !words.is_empty() && warning.contains(words),
+        _ => false,
+    };
+    assert!(as_expected, "{warnings:?} is not {words:?} for\n{text}");
+}
+
+#[track_caller]
+fn assert_refused(text: impl AsRef<[u8]>, toml: &str, line: Option<usize>, cause: &str) {
+    let fault = load(text, toml).expect_err(cause);
+    assert!(fault.cause.contains(cause) && fault.line == line, "{fault:?} is not {cause:?} on {line:?}");
+}
+
+/// Checks that the instance comes back from its resolved conventions, and from its written form.
+#[track_caller]
+fn assert_round_trips(bytes: impl AsRef<[u8]>, loaded: &Loaded) {
+    assert_eq!(load(write_instance(&loaded.instance), "").unwrap().instance, loaded.instance);
+    assert_eq!(
+        load(bytes, &toml::to_string(&loaded.conventions).unwrap()).unwrap().instance,
+        loaded.instance
+    );
 }
 
 /// The distances above the diagonal, row by row.

@@ -7,7 +7,7 @@ use rand_pcg::Pcg64Mcg;
 use super::*;
 use crate::formats::check::examine;
 use crate::formats::decimal::Decimal;
-use crate::formats::{sol, write_instance, write_solution};
+use crate::formats::{sol, write_solution};
 use crate::model::testing::awkward;
 use crate::model::{Instance, Solution};
 
@@ -66,6 +66,8 @@ fn mutated(text: &str, rng: &mut Pcg64Mcg) -> Vec<u8> {
         "1e12",
         ".123456789123",
         "NaN",
+        "inf",
+        " 1e30 ",
         "é",
         "\u{2212}",
         "\0",
@@ -96,18 +98,14 @@ fn a_mutated_instance_is_refused_or_sound() {
     for text in [VRPLIB, SOLOMON, TABLE, &matrix, &geo].repeat(6000) {
         let bytes = mutated(text, &mut rng);
         let rule = ["auto", "exact", "ceil6"].choose(&mut rng).unwrap();
-        let Ok(Loaded { instance, conventions }) =
-            load(&bytes, &format!("capacity = 10\ndistance = '{rule}'"))
-        else {
-            continue;
-        };
+        let Ok(loaded) = load(&bytes, &format!("capacity = 10\ndistance = '{rule}'")) else { continue };
         accepted += 1;
-        let data = instance.data();
-        let figures = upper(data).into_iter().chain(data.demand.clone()).chain(data.service.clone());
-        assert!(figures.into_iter().all(|figure| (0..=Instance::MAX_FIGURE).contains(&figure)));
+        let data = loaded.instance.data();
+        let lengths = upper(data).into_iter().filter(|&length| length != Instance::FORBIDDEN);
+        let mut figures = lengths.chain(data.demand.clone()).chain(data.service.clone());
+        assert!(figures.all(|figure| (0..=Instance::MAX_FIGURE).contains(&figure)));
         assert_eq!(data.demand[0], 0);
-        assert_eq!(load(write_instance(&instance), "").unwrap().instance, instance);
-        assert_eq!(load(&bytes, &toml::to_string(&conventions).unwrap()).unwrap().instance, instance);
+        assert_round_trips(&bytes, &loaded);
     }
     assert!(accepted > 1000, "only {accepted} mutants were read");
 }
@@ -117,7 +115,8 @@ fn a_mutated_solution_is_valid_only_if_it_visits_everyone_once() {
     let mut rng = Pcg64Mcg::seed_from_u64(2);
     let draft = parse_draft(VRPLIB).unwrap();
     for _ in 0..5000 {
-        let text = decode(mutated("Route #1: 1 2\nRoute #2: 3\nCost 22\n", &mut rng)).unwrap_or_default();
+        let text = decode(mutated("Route #1: 1 2\nRoute #2: 3\nCost 22\n", &mut rng));
+        let text = text.map(|decoded| decoded.text).unwrap_or_default();
         let Ok(stated) = sol::parse(&text) else { continue };
         let mut visits = stated.routes.concat();
         visits.sort_unstable();

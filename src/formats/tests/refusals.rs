@@ -6,12 +6,6 @@ use super::*;
 use crate::formats::read_instance;
 use crate::formats::text::MAX_FILE_BYTES;
 
-#[track_caller]
-fn assert_refused(text: impl AsRef<[u8]>, toml: &str, line: Option<usize>, cause: &str) {
-    let fault = load(text, toml).expect_err(cause);
-    assert!(fault.cause.contains(cause) && fault.line == line, "{fault:?} is not {cause:?} on {line:?}");
-}
-
 #[test]
 fn no_constraint_of_a_vrplib_file_is_skipped() {
     for (old, new, line, cause) in [
@@ -20,6 +14,8 @@ fn no_constraint_of_a_vrplib_file_is_skipped() {
         ("DEPOT_SECTION", "PRIZE_SECTION\nDEPOT_SECTION", 16, "prizes"),
         ("DEPOT_SECTION", "CAPACITY_SECTION\nDEPOT_SECTION", 16, "mixed fleets"),
         ("DEPOT_SECTION", "DRAFT_LIMIT_SECTION\nDEPOT_SECTION", 16, "`DRAFT_LIMIT_SECTION` is not a known"),
+        ("DEPOT_SECTION", "EDGE_DURATION_SECTION\nDEPOT_SECTION", 16, "travel times apart from distances"),
+        ("DEPOT_SECTION", "VEHICLES_MAX_DURATION : 9\nDEPOT_SECTION", 16, "a route's duration"),
         ("1\n-1", "1\n2\n-1", 18, "several depots"),
         ("CVRP", "OVRP", 2, "open routes"),
         ("CVRP", "TSP", 2, "`TSP`"),
@@ -43,7 +39,8 @@ fn wrong_figures_in_a_vrplib_file_are_refused() {
         (": 4", ": 3", 10, "the nodes are 1 to 3"),
         (": 4", ": 3002", 3, "limit of 3000"),
         (": 10", ": 0", 4, "not positive"),
-        (": 10", ": 1e13", 4, "limit of 1e12"),
+        ("3 5\n", "3 1e13\n", 14, "limit of 1e12"),
+        ("4 6\n", "", 11, "node 4 is missing"),
         ("3 5\n", "2 5\n", 14, "given again, after line 13"),
         ("3 5\n", "3 -5\n", 14, "negative"),
         ("3 5\n", "3 5,5\n", 14, "`5,5`, which is not a number"),
@@ -58,7 +55,12 @@ fn wrong_figures_in_a_vrplib_file_are_refused() {
     assert_refused(with_matrix("LOWER_ROW", "1 2 3 4 5 6 7"), "", Some(7), "has 7 figures");
     assert_refused(with_matrix("LOWER_ROW", "1 2 3\nnan 5 6"), "", Some(9), "not a number");
     assert_refused(with_matrix("LOWER_ROW", "1 2 3\n4 -5 6"), "", Some(9), "negative");
-    assert_refused(edit(VRPLIB, "3 5\n", "3 0.000000001\n"), "capacity = 1e4", None, "12 digits");
+    assert_refused(
+        edit(VRPLIB, "2 4\n3 5\n", "2 9999\n3 0.000000001\n"),
+        "capacity = 1e4",
+        None,
+        "12 digits",
+    );
 }
 
 #[test]
@@ -121,6 +123,26 @@ fn what_is_no_instance_is_refused() {
     assert_refused(b"PK\x03\x04....", "", None, "save the sheet as CSV");
     assert_refused(b"\x7fELF\x02\x01\x01\0\x02", "", None, "binary");
     assert_refused("x,y,demand\n0,0,0", "capacity = 1", None, "no customers");
+}
+
+#[test]
+fn other_formats_are_refused_by_name() {
+    for (text, line, name) in [
+        ("<?xml version=\"1.0\"?>\n<instance><network/></instance>", None, "VRP-REP"),
+        ("{\"demands\": [0, 4]}", None, "JSON"),
+        ("2 1 1 2\n0 10\n0 10\n1 3 4 0 4 1 1 1\n2 0 0 0 0 0 0\n3 6 0 0 0 0 0", None, "Cordeau"),
+        ("0 1 1 1\n0 10\n0 0 0 0 0 0 0\n1 3 4 0 4 1 1 1", None, "Cordeau"),
+        ("2 10 99 0\n0 0\n3 4 4\n6 0 5", None, "OR-Library"),
+        ("1\n0 0 0 0\n1 3 4 4\n1\n10 5 1 0 2", None, "mixed fleets"),
+        ("1 1 99 0 0 0\n2 10 5 1\n0 0\n3 4 4", None, "Prins"),
+        ("2 10 1\n0 0 0 0 0 99 0 0 0\n1 3 4 4 0 50 2 0 2", None, "pickups"),
+        (";a;b;c\na;0;5;6\nb;5;0;5\nc;6;5;0", None, "distance matrix"),
+        ("0,5,6\n5,0,inf\n6,5,0", None, "distance matrix"),
+        ("name,Lat,Lng,demand\ndepot,48.1,11.5,0", Some(1), "latitude and longitude"),
+        (&edit(TABLE, "10,20", "8:10,8:20"), Some(3), "clock times"),
+    ] {
+        assert_refused(text, "capacity = 10", line, name);
+    }
 }
 
 #[test]

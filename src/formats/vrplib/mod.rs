@@ -10,10 +10,14 @@ use outline::{Outline, other_problem, split_keyword};
 pub use write::write_instance;
 
 use super::HEADER_LINES;
+use super::decimal::Decimal;
 use super::draft::Draft;
 use super::error::{Fault, quoted};
-use super::text::lines;
+use super::text::{is_among, lines};
 use crate::model::Fleet;
+
+/// The types with one vehicle and no loads.
+const TOURS: &str = "TSP ATSP TSPTW ATSPTW";
 
 pub(super) fn recognises(text: &str) -> bool {
     lines(text, 1).take(HEADER_LINES).filter(|line| !line.is_numeric()).map(split_keyword).any(
@@ -28,22 +32,35 @@ pub(super) fn recognises(text: &str) -> bool {
 pub(super) fn parse(text: &str) -> Result<Draft, Fault> {
     let outline = Outline::of(text)?;
     check_type(&outline)?;
-    let route_limit = outline.field("DISTANCE");
-    if let Some(limit) = route_limit.filter(|_| outline.section("TIME_WINDOW_SECTION").is_some()) {
-        return Err(limit.fault("a DISTANCE limit together with time windows is not supported"));
-    }
-    let (sites, vertex_of) = Nodes::of(&outline)?.sites()?;
-    let (lengths, rounding) = weights::read(&outline, &vertex_of)?;
+    let route_limit = route_limit(&outline)?;
+    let is_tour = outline.field("TYPE").is_some_and(|kind| is_among(kind.text, TOURS));
+    let (sites, vertex_of) = Nodes::of(&outline, is_tour)?.sites()?;
+    let mut warnings = Vec::new();
+    let (lengths, rounding) = weights::read(&outline, &vertex_of, &mut warnings)?;
     let name = outline.field("NAME").map(|name| unquoted(name.text)).filter(|name| !name.is_empty());
+    let capacity = outline.field("CAPACITY").map(|word| word.limit("CAPACITY")).transpose()?;
     Ok(Draft {
         name: name.map(str::to_owned),
         sites,
         lengths,
         rounding,
-        capacity: outline.field("CAPACITY").map(|word| word.positive("CAPACITY")).transpose()?,
-        route_limit: route_limit.map(|word| word.positive("DISTANCE")).transpose()?,
-        fleet: fleet(&outline)?,
+        states_rounding: true,
+        stated_optimum: outline.optimum,
+        capacity: capacity.or(is_tour.then_some(Decimal::INFINITE)),
+        route_limit,
+        fleet: fleet(&outline)?.unwrap_or(if is_tour { Fleet::AtMost(1) } else { Fleet::Unlimited }),
+        warnings,
     })
+}
+
+fn route_limit(outline: &Outline<'_>) -> Result<Option<Decimal>, Fault> {
+    let Some(field) = outline.field("DISTANCE") else { return Ok(None) };
+    let limit = field.limit("DISTANCE")?;
+    match outline.section("TIME_WINDOW_SECTION") {
+        None => Ok(Some(limit)),
+        Some(_) if limit > Decimal::MAX => Ok(None),
+        Some(_) => Err(field.fault("a DISTANCE limit together with time windows is not supported")),
+    }
 }
 
 fn unquoted(text: &str) -> &str {
@@ -54,10 +71,13 @@ fn unquoted(text: &str) -> &str {
 fn check_type(outline: &Outline<'_>) -> Result<(), Fault> {
     let Some(field) = outline.field("TYPE") else { return Ok(()) };
     let kind = field.text.to_ascii_uppercase();
+    if is_among(&kind, TOURS) && outline.section("DEMAND_SECTION").is_some() {
+        return Err(field.fault(format!("TYPE is {}, but there is a DEMAND_SECTION", quoted(field.text))));
+    }
     let lacking = match kind.as_str() {
-        "CVRP" | "ACVRP" | "VRP" => None,
+        "CVRP" | "ACVRP" | "VRP" | "TSP" | "ATSP" => None,
         "DCVRP" | "ADCVRP" | "DVRP" => Some("DISTANCE").filter(|name| outline.field(name).is_none()),
-        "VRPTW" | "CVRPTW" | "ACVRPTW" => {
+        "VRPTW" | "CVRPTW" | "ACVRPTW" | "TSPTW" | "ATSPTW" => {
             Some("TIME_WINDOW_SECTION").filter(|name| outline.section(name).is_none())
         }
         _ => {
@@ -68,11 +88,9 @@ fn check_type(outline: &Outline<'_>) -> Result<(), Fault> {
     lacking.map_or(Ok(()), |name| Err(field.fault(format!("TYPE is {kind}, but there is no {name}"))))
 }
 
-fn fleet(outline: &Outline<'_>) -> Result<Fleet, Fault> {
+fn fleet(outline: &Outline<'_>) -> Result<Option<Fleet>, Fault> {
     if let Some(vehicles) = outline.field("VEHICLES") {
-        return Ok(Fleet::AtMost(vehicles.count("VEHICLES")?));
+        return vehicles.fleet("VEHICLES").map(Some);
     }
-    outline
-        .trucks
-        .map_or(Ok(Fleet::Unlimited), |trucks| Ok(Fleet::Exactly(trucks.count("the number of trucks")?)))
+    outline.trucks.map(|trucks| trucks.count("the number of trucks").map(Fleet::Exactly)).transpose()
 }

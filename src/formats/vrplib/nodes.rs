@@ -1,7 +1,7 @@
 //! The sections of a VRPLIB file that have a row for each node, and the choice of the depot.
 //!
 //! Rows are placed by their node number, so their order does not matter. Nodes count from 1, or
-//! from 0 if the demands do.
+//! from 0 if there is a row for node 0.
 
 use super::outline::{Outline, Section};
 use crate::formats::draft::{Site, check_depot, window};
@@ -10,42 +10,67 @@ use crate::formats::text::{Span, check_size};
 
 pub(super) struct Nodes<'a> {
     outline: &'a Outline<'a>,
-    demands: Section<'a>,
+    points: Option<Section<'a>>,
+    demands: Option<Section<'a>>,
     count: usize,
     first: usize,
 }
 
+/// A node's row in one section.
+#[derive(Clone, Copy)]
+struct Row<'a, const N: usize> {
+    figures: [Span<'a>; N],
+    /// The words that follow a point.
+    name: Option<&'a str>,
+}
+
 impl<'a> Nodes<'a> {
-    pub fn of(outline: &'a Outline<'a>) -> Result<Self, Fault> {
-        let dimension = outline.field("DIMENSION").ok_or_else(|| Fault::whole("DIMENSION is missing"))?;
-        let count = dimension.count("DIMENSION")?;
-        check_size(count, dimension.line)?;
-        let demands =
-            outline.section("DEMAND_SECTION").ok_or_else(|| Fault::whole("DEMAND_SECTION is missing"))?;
-        let from_zero = demands.rows().filter_map(|row| row.words().next()).any(|id| id.whole("") == Ok(0));
-        Ok(Self { outline, demands, count, first: usize::from(!from_zero) })
+    /// Only a tour may do without demands.
+    pub fn of(outline: &'a Outline<'a>, is_tour: bool) -> Result<Self, Fault> {
+        let points = outline.section("NODE_COORD_SECTION").or(outline.section("DISPLAY_DATA_SECTION"));
+        let demands = outline.section("DEMAND_SECTION");
+        if demands.is_none() && !is_tour {
+            return Err(Fault::whole("DEMAND_SECTION is missing"));
+        }
+        let sections = || [points, demands, outline.section("TIME_WINDOW_SECTION")].into_iter().flatten();
+        let (count, line) = match outline.field("DIMENSION") {
+            Some(dimension) => (dimension.count("DIMENSION")?, dimension.line),
+            None => (sections().map(|section| (node_rows(section).count(), section.line)).max())
+                .filter(|&(count, _)| count > 0)
+                .ok_or_else(|| Fault::whole("DIMENSION is missing"))?,
+        };
+        check_size(count, line)?;
+        let mut ids = sections().flat_map(node_rows).filter_map(|row| row.words().next());
+        let from_zero = ids.any(|id| id.whole("") == Ok(0));
+        Ok(Self { outline, points, demands, count, first: usize::from(!from_zero) })
     }
 
     /// The sites with the depot moved to the front, and where each node of the file went.
     pub fn sites(&self) -> Result<(Vec<Site>, Vec<usize>), Fault> {
-        let section = |name| self.outline.section(name);
-        let mut sites = vec![Site::default(); self.count];
-        if let Some(points) = section("NODE_COORD_SECTION").or(section("DISPLAY_DATA_SECTION")) {
-            for (site, [x, y]) in sites.iter_mut().zip(self.rows(points, "x and y")?) {
-                site.point = Some([x.coordinate()?, y.coordinate()?]);
-            }
-        }
-        let demands = self.rows(self.demands, "one demand")?;
-        for (site, [demand]) in sites.iter_mut().zip(&demands) {
-            site.demand = demand.non_negative("a demand")?;
-        }
-        if let Some(windows) = section("TIME_WINDOW_SECTION") {
-            for (site, [opens, closes]) in sites.iter_mut().zip(self.rows(windows, "a start and an end")?) {
-                site.window = Some(window(opens, closes)?);
+        let numbered = |index| Site { number: Some(self.first + index), ..Site::default() };
+        let mut sites: Vec<_> = (0..self.count).map(numbered).collect();
+        if let Some(points) = self.points {
+            for (node, Row { figures: [x, y], name }) in self.rows(points, "x and y", None)? {
+                sites[node].point = Some([x.coordinate()?, y.coordinate()?]);
+                sites[node].name = name.map(str::to_owned);
             }
         }
         let (depot, why_depot) = self.depot()?;
-        check_depot(&sites[depot], demands[depot][0].line, &why_depot)?;
+        if let Some(demands) = self.demands {
+            for (node, Row { figures: [demand], .. }) in self.rows(demands, "one demand", Some(depot))? {
+                sites[node].demand = demand.non_negative("a demand")?;
+                if node == depot {
+                    check_depot(&sites[depot], demand.line, &why_depot)?;
+                }
+            }
+        }
+        if let Some(windows) = self.outline.section("TIME_WINDOW_SECTION") {
+            for (node, Row { figures: [opens, closes], .. }) in
+                self.rows(windows, "a start and an end", None)?
+            {
+                sites[node].window = Some(window(opens, closes)?);
+            }
+        }
         self.read_service(&mut sites, depot)?;
         sites[..=depot].rotate_right(1);
         let vertex_of = |node| if node == depot { 0 } else { node + usize::from(node < depot) };
@@ -62,8 +87,8 @@ impl<'a> Nodes<'a> {
                 (0..self.count).filter(|&node| node != depot).for_each(|node| sites[node].service = service);
             }
             (None, Some(section)) => {
-                for (site, [service]) in sites.iter_mut().zip(self.rows(section, "one time")?) {
-                    site.service = service.non_negative("a service time")?;
+                for (node, Row { figures: [service], .. }) in self.rows(section, "one time", Some(depot))? {
+                    sites[node].service = service.non_negative("a service time")?;
                 }
             }
             (None, None) => {}
@@ -95,31 +120,50 @@ impl<'a> Nodes<'a> {
         })
     }
 
-    /// The `N` figures of each node in turn; `what` describes them.
-    fn rows<const N: usize>(&self, section: Section<'a>, what: &str) -> Result<Vec<[Span<'a>; N]>, Fault> {
+    /// Each node's index and row; `what` describes the `N` figures. Only the node `excused` may have none.
+    fn rows<const N: usize>(
+        &self,
+        section: Section<'a>,
+        what: &str,
+        excused: Option<usize>,
+    ) -> Result<Vec<(usize, Row<'a, N>)>, Fault> {
         let name = section.name;
-        let mut rows: Vec<Option<[Span<'a>; N]>> = vec![None; self.count];
-        for row in section.rows().filter(|&row| !is_terminator(row)) {
-            let words: Vec<_> = row.words().take(N + 2).collect();
+        let has_names = self.points.is_some_and(|points| points.name == name);
+        let mut rows: Vec<Option<Row<'a, N>>> = vec![None; self.count];
+        for line in node_rows(section) {
+            let (line, label) = if has_names { split_name(line, N + 1) } else { (line, None) };
+            let words: Vec<_> = line.words().take(N + 2).collect();
             let Some((id, Ok(figures))) = words.split_first().map(|(id, rest)| (*id, rest.try_into())) else {
-                let found = row.words().count();
+                let found = line.words().count();
                 let cause =
                     format!("a row of {name} holds a node's number and {what}, but this has {found} figures");
-                return Err(row.fault(cause));
+                return Err(line.fault(cause));
             };
-            if let Some(first) = rows[self.index(id)?].replace(figures) {
-                return Err(
-                    row.fault(format!("node {} is given again, after line {}", id.text, first[0].line))
-                );
+            if let Some(first) = rows[self.index(id)?].replace(Row { figures, name: label }) {
+                let first = first.figures[0].line;
+                return Err(line.fault(format!("node {} is given again, after line {first}", id.text)));
             }
         }
-        if let Some(missing) = rows.iter().position(Option::is_none) {
+        if let Some(missing) = (0..self.count).find(|&node| rows[node].is_none() && Some(node) != excused) {
             let (found, count, node) = (rows.iter().flatten().count(), self.count, missing + self.first);
             let cause = format!("{name} has {found} rows, but DIMENSION is {count}: node {node} is missing");
             return Err(Fault::at(section.line, cause));
         }
-        Ok(rows.into_iter().flatten().collect())
+        Ok(rows.into_iter().enumerate().filter_map(|(node, row)| Some((node, row?))).collect())
     }
+}
+
+fn node_rows(section: Section<'_>) -> impl Iterator<Item = Span<'_>> {
+    section.rows().filter(|&row| !is_terminator(row))
+}
+
+/// A row without the name that follows its first `figures` words, and that name.
+fn split_name(row: Span<'_>, figures: usize) -> (Span<'_>, Option<&str>) {
+    let is_figure =
+        |word: &Span<'_>| !word.text.contains(char::is_alphabetic) || word.text.parse::<f64>().is_ok();
+    let Some(word) = row.words().nth(figures).filter(|word| !is_figure(word)) else { return (row, None) };
+    let (text, name) = row.text.split_at(word.text.as_ptr().addr() - row.text.as_ptr().addr());
+    (Span { text, ..row }, Some(name.trim_matches('"')))
 }
 
 /// Whether this is the lone -1 that may end a section.

@@ -2,8 +2,9 @@
 
 use std::collections::BTreeMap;
 
+use crate::formats::decimal::Decimal;
 use crate::formats::error::{Fault, quoted};
-use crate::formats::text::{Span, lines};
+use crate::formats::text::{Span, is_among, lines, mentions};
 
 /// A longer word is cut short: it is no keyword, and may be the whole of a file.
 const LONGEST_KEYWORD: usize = 64;
@@ -11,6 +12,7 @@ const LONGEST_KEYWORD: usize = 64;
 const FIELDS: &[&str] = &[
     "NAME",
     "COMMENT",
+    "OPTIMUM",
     "TYPE",
     "DIMENSION",
     "CAPACITY",
@@ -34,21 +36,26 @@ const SECTIONS: &[&str] = &[
     "DEPOT_SECTION",
 ];
 
-/// Other spellings in use. Fields that only describe the file count as comments.
+/// Other spellings of a keyword. Fields that only describe the file count as comments.
 const SYNONYMS: &[(&str, &str)] = &[
-    ("VEHICLES_MAX_DISTANCE", "DISTANCE"),
-    ("TIME_WINDOWS_SECTION", "TIME_WINDOW_SECTION"),
-    ("SERVICE_TIMES_SECTION", "SERVICE_TIME_SECTION"),
-    ("AUTHOR", "COMMENT"),
-    ("BEST_KNOWN", "COMMENT"),
-    ("DATE", "COMMENT"),
-    ("OPTIMAL_VALUE", "COMMENT"),
-    ("OPTIMUM", "COMMENT"),
-    ("SOURCE", "COMMENT"),
+    ("DISTANCE", "VEHICLES_MAX_DISTANCE"),
+    ("VEHICLES", "NUM_VEHICLES NUMBER_OF_VEHICLES MAX_VEHICLES"),
+    ("CAPACITY", "VEHICLE_CAPACITY"),
+    ("TIME_WINDOW_SECTION", "TIME_WINDOWS_SECTION"),
+    ("SERVICE_TIME_SECTION", "SERVICE_TIMES_SECTION"),
+    ("OPTIMUM", "BEST_KNOWN OPTIMAL_VALUE BKS"),
+    ("COMMENT", "COMMENTS AUTHOR AUTHORS DATE SOURCE DESCRIPTION REFERENCE LICENSE LICENCE VERSION URL"),
+    (
+        "COMMENT",
+        "UNIT UNITS DISTANCE_UNIT DISTANCE_UNITS EDGE_WEIGHT_UNIT EDGE_WEIGHT_UNITS \
+         EDGE_WEIGHT_UNIT_OF_MEASUREMENT NODE_COORD_UNIT DEMAND_UNIT DEMAND_UNIT_OF_MEASUREMENT",
+    ),
 ];
 
 /// Parts of keywords and types that belong to other problems, with the name of what they add.
 const OTHER_PROBLEMS: &[(&[&str], &str)] = &[
+    (&["EDGE_DURATION", "TRAVEL_TIME", "DURATION_SECTION", "SPEED"], "travel times apart from distances"),
+    (&["DURATION"], "limits on a route's duration"),
     (&["BACKHAUL", "LINEHAUL", "VRPB"], "backhauls"),
     (&["PICKUP", "PDP", "PDT", "SPD", "MPD"], "pickups"),
     (&["PRIZE", "PROFIT", "PCVRP"], "prizes"),
@@ -100,6 +107,8 @@ pub(super) struct Outline<'a> {
     sections: BTreeMap<&'static str, Section<'a>>,
     /// The number of trucks that a comment gives.
     pub trucks: Option<Span<'a>>,
+    /// The optimal or best known cost that a remark gives.
+    pub optimum: Option<Decimal>,
 }
 
 impl<'a> Outline<'a> {
@@ -112,8 +121,10 @@ impl<'a> Outline<'a> {
                 return Err(line.fault(format!("{} stands outside any section", quoted(line.text))));
             }
             let (word, rest) = split_keyword(line);
-            let word =
-                SYNONYMS.iter().find(|(other, _)| *other == word).map_or(word.as_str(), |(_, usual)| usual);
+            let word = SYNONYMS
+                .iter()
+                .find(|(_, others)| is_among(&word, others))
+                .map_or(word.as_str(), |(usual, _)| usual);
             if word == "EOF" {
                 return match lines.find(|line| split_keyword(*line).0 != "EOF") {
                     Some(more) => Err(more.fault(format!("{} follows EOF", quoted(more.text)))),
@@ -136,7 +147,8 @@ impl<'a> Outline<'a> {
     }
 
     fn add_field(&mut self, name: &'static str, value: Span<'a>) -> Result<(), Fault> {
-        if name == "COMMENT" {
+        if name == "COMMENT" || name == "OPTIMUM" {
+            self.optimum = self.optimum.or_else(|| optimum_in(value));
             self.trucks = self.trucks.or_else(|| trucks_in(value));
             return Ok(());
         }
@@ -163,7 +175,7 @@ impl<'a> Outline<'a> {
 
 /// Whether a line belongs to a section. One that starts with NaN does, to be refused as a figure.
 fn is_data(line: Span<'_>) -> bool {
-    line.is_numeric() || line.words().next().is_some_and(|word| word.text.parse::<f64>().is_ok())
+    line.starts_with_figure() || line.words().next().is_some_and(|word| word.text.parse::<f64>().is_ok())
 }
 
 fn unknown(word: &str) -> String {
@@ -176,6 +188,18 @@ fn unknown(word: &str) -> String {
         }
     };
     format!("{} is not a known keyword: {advice}", quoted(word))
+}
+
+/// The cost in a remark that is one number, or that has one just after a word such as "optimal".
+fn optimum_in(remark: Span<'_>) -> Option<Decimal> {
+    let words = remark.text.split(|c: char| c.is_whitespace() || ":=,;()\"".contains(c));
+    let words: Vec<_> = words.filter(|word| !word.is_empty()).collect();
+    let number = |word: &&str| Decimal::parse(word.trim_end_matches('.')).ok();
+    match words.iter().position(|word| mentions(word, "optimal optimum opt best bks cost objective")) {
+        Some(place) => words[place + 1..].iter().take(4).find_map(number),
+        None if words.len() == 1 => number(&words[0]),
+        None => None,
+    }
 }
 
 /// The k of "No of trucks: k" in a comment.

@@ -4,14 +4,19 @@ use std::ops::Range;
 
 use super::outline::{Outline, Section};
 use crate::formats::conventions::Distance;
-use crate::formats::decimal::power_of_ten;
+use crate::formats::decimal::{Decimal, power_of_ten};
 use crate::formats::draft::WINDOWED_ROUNDING;
 use crate::formats::error::{Fault, quoted};
+use crate::formats::forbidden::Entries;
 use crate::formats::lengths::{Lengths, Metric};
 use crate::model::Matrix;
 
 /// The lengths and what `auto` makes of them. `vertex_of` gives each node's place in the instance.
-pub(super) fn read(outline: &Outline<'_>, vertex_of: &[usize]) -> Result<(Lengths, Distance), Fault> {
+pub(super) fn read(
+    outline: &Outline<'_>,
+    vertex_of: &[usize],
+    warnings: &mut Vec<String>,
+) -> Result<(Lengths, Distance), Fault> {
     let (kind, section) = (outline.field("EDGE_WEIGHT_TYPE"), outline.section("EDGE_WEIGHT_SECTION"));
     let places = scale_places(outline)?;
     let Some(kind) = kind.filter(|kind| !kind.text.eq_ignore_ascii_case("EXPLICIT")) else {
@@ -22,7 +27,7 @@ pub(super) fn read(outline: &Outline<'_>, vertex_of: &[usize]) -> Result<(Length
         if let Some(scale) = outline.field("SCALE").filter(|_| places != Some(0)) {
             return Err(scale.fault("SCALE is ambiguous beside a matrix; give all figures in one unit"));
         }
-        return Ok((Lengths::Listed(matrix(outline, section, vertex_of)?), Distance::Exact));
+        return Ok((Lengths::Listed(matrix(outline, section, vertex_of, warnings)?), Distance::Exact));
     };
     let decimals = places.unwrap_or(0);
     let (metric, rounding) = match kind.text.to_ascii_uppercase().as_str() {
@@ -50,8 +55,24 @@ pub(super) fn read(outline: &Outline<'_>, vertex_of: &[usize]) -> Result<(Length
             kind.fault(format!("EDGE_WEIGHT_TYPE is {}, but there is no NODE_COORD_SECTION", kind.text))
         );
     }
+    if metric == Metric::Geographic {
+        warnings.extend(decimal_degrees(outline));
+    }
     let windowed = outline.section("TIME_WINDOW_SECTION").is_some() && places.is_none();
     Ok((Lengths::Measured(metric), if windowed { WINDOWED_ROUNDING } else { rounding }))
+}
+
+/// A warning if a `GEO` coordinate cannot be degrees and whole minutes.
+fn decimal_degrees(outline: &Outline<'_>) -> Option<String> {
+    let is_odd = |angle: Decimal| angle.places() > 2 || angle.abs().units(2) % 100 >= 60;
+    let rows = outline.section("NODE_COORD_SECTION")?.rows();
+    let odd =
+        rows.flat_map(|row| row.words().skip(1).take(2)).find(|word| word.number("").is_ok_and(is_odd))?;
+    Some(odd.warning(format_args!(
+        "{} and its like look like decimal degrees, but GEO reads the decimals as minutes, as in 10.30 for \
+         10°30'; convert them, or give a matrix",
+        quoted(odd.text)
+    )))
 }
 
 /// The decimals that `SCALE` keeps in a distance.
@@ -74,7 +95,12 @@ const LAYOUTS: [(&[&str], Columns); 5] = [
     (&["UPPER_DIAG_ROW", "LOWER_DIAG_COL"], |row, size| row..size),
 ];
 
-fn matrix(outline: &Outline<'_>, section: Section<'_>, vertex_of: &[usize]) -> Result<Matrix<i64>, Fault> {
+fn matrix(
+    outline: &Outline<'_>,
+    section: Section<'_>,
+    vertex_of: &[usize],
+    warnings: &mut Vec<String>,
+) -> Result<Matrix<i64>, Fault> {
     let size = vertex_of.len();
     // Without a format, only a full matrix is beyond doubt, and the count below tells if it is one.
     let (names, columns) = match outline.field("EDGE_WEIGHT_FORMAT") {
@@ -87,14 +113,15 @@ fn matrix(outline: &Outline<'_>, section: Section<'_>, vertex_of: &[usize]) -> R
     let cells = (0..size).flat_map(|row| columns(row, size).map(move |column| (row, column)));
     let needed: usize = (0..size).map(|row| columns(row, size).len()).sum();
     let (mut matrix, mut words, mut found) = (Matrix::filled(size, 0), section.words(), 0);
+    let mut entries = Entries::default();
     for ((row, column), word) in cells.zip(&mut words) {
         found += 1;
         // No route uses the diagonal, where files put zero or their idea of infinity.
-        if row == column && word.text.parse::<f64>().is_ok_and(|figure| !figure.is_nan()) {
+        if row == column && Decimal::parse_unbounded(word.text.trim_start_matches('-')).is_ok() {
             continue;
         }
         let (tail, head) = (vertex_of[row], vertex_of[column]);
-        matrix[(tail, head)] = word.non_negative("a distance")?.units(Distance::MAX_PLACES) as i64;
+        matrix[(tail, head)] = entries.length(word)?;
         if needed < size * size {
             matrix[(head, tail)] = matrix[(tail, head)];
         }
@@ -107,5 +134,6 @@ fn matrix(outline: &Outline<'_>, section: Section<'_>, vertex_of: &[usize]) -> R
         );
         return Err(Fault::at(section.line, cause));
     }
+    warnings.extend(entries.settle(&mut matrix)?);
     Ok(matrix)
 }

@@ -8,6 +8,9 @@ use crate::model::{Fleet, Instance};
 pub fn write_instance(instance: &Instance) -> String {
     let (data, size) = (instance.data(), instance.vertex_count());
     let time = |units| Decimal::scaled(units, data.cost_scale);
+    // Only a forbidden arc and the end of an open window lie past the limit on figures.
+    let or_infinite =
+        |units| if units > Instance::MAX_FIGURE { "inf".into() } else { time(units).to_string() };
     let load = |units| Decimal::scaled(units, data.load_scale);
     let symmetric = data.distance.is_symmetric();
     let name = &data.name;
@@ -33,7 +36,7 @@ pub fn write_instance(instance: &Instance) -> String {
     lines.push("EDGE_WEIGHT_SECTION".into());
     lines.extend((usize::from(symmetric)..size).map(|tail| {
         let row = &data.distance.row(tail)[..if symmetric { tail } else { size }];
-        row.iter().map(|&length| time(length).to_string()).collect::<Vec<_>>().join(" ")
+        row.iter().map(|&length| or_infinite(length)).collect::<Vec<_>>().join(" ")
     }));
 
     let mut section = |name: &str, figures: &dyn Fn(usize) -> String| {
@@ -49,7 +52,7 @@ pub fn write_instance(instance: &Instance) -> String {
     }
     if let Some(windows) = &data.windows {
         section("TIME_WINDOW_SECTION", &|at| {
-            format!("{} {}", time(windows[at].opens), time(windows[at].closes))
+            format!("{} {}", time(windows[at].opens), or_infinite(windows[at].closes))
         });
     }
     lines.push("DEPOT_SECTION\n1\n-1\nEOF\n".into());

@@ -1,0 +1,125 @@
+//! Which entries of a matrix forbid their arcs: `inf`, and the figures that stand for it.
+//!
+//! A large figure that the instance can hold is a distance, since a solution may need that arc. One
+//! that it cannot hold, and that stands far above the rest, is a big-M.
+
+use super::conventions::Distance;
+use super::decimal::{Decimal, power_of_ten};
+use super::error::{Fault, quoted};
+use super::lengths::NO_ARC;
+use super::text::Span;
+use crate::model::Matrix;
+
+/// A big-M is at least this many times the longest real distance.
+const GAP: i64 = 10;
+/// The largest integers of 32 bits, with a sign and without.
+const LARGEST_INTEGERS: [i64; 2] = [i32::MAX as i64, u32::MAX as i64];
+/// One, in the units of a listed length.
+const ONE: i64 = power_of_ten(Distance::MAX_PLACES) as i64;
+
+/// Reads the entries of a matrix, and remembers those that may stand for infinity.
+#[derive(Default)]
+pub(super) struct Entries<'a> {
+    /// The least finite entry past the limit on figures.
+    too_large: Option<(Decimal, Span<'a>)>,
+    /// The first that is one of `LARGEST_INTEGERS`.
+    largest_integer: Option<Span<'a>>,
+    /// The longest of the others.
+    longest: i64,
+    has_decimals: bool,
+}
+
+impl<'a> Entries<'a> {
+    /// The length that `word` gives, in units of the last decimal of `exact`.
+    pub fn length(&mut self, word: Span<'a>) -> Result<i64, Fault> {
+        let figure = word.unbounded("a distance")?;
+        if figure > Decimal::MAX {
+            if figure < self.too_large.map_or(Decimal::INFINITE, |(least, _)| least) {
+                self.too_large = Some((figure, word));
+            }
+            return Ok(NO_ARC);
+        }
+        let length = figure.units(Distance::MAX_PLACES) as i64;
+        if is_largest_integer(length) {
+            self.largest_integer.get_or_insert(word);
+        } else {
+            self.longest = self.longest.max(length);
+            self.has_decimals |= length % ONE != 0;
+        }
+        Ok(length)
+    }
+
+    /// Decides the doubtful entries once all are in `matrix`, and gives the warnings about them.
+    pub fn settle(self, matrix: &mut Matrix<i64>) -> Result<Vec<String>, Fault> {
+        let mut warnings = Vec::new();
+        let guess = |word: Span<'_>| word.warning(taken_as_infinite(&quoted(word.text)));
+        let least_big_m = Decimal::new(self.longest, Distance::MAX_PLACES).times_ratio(GAP.into(), 1, 0);
+        if let Some((figure, word)) = self.too_large {
+            if figure < least_big_m || (self.longest == 0 && figure < Decimal::new(i64::MAX / 2, 0)) {
+                word.number("a distance")?;
+            }
+            warnings.push(guess(word));
+        }
+        match self.largest_integer {
+            Some(word) if self.has_decimals && word.number("")? >= least_big_m => {
+                forbid(matrix, is_largest_integer);
+                warnings.push(guess(word));
+            }
+            Some(word) => warnings.push(word.warning(format_args!(
+                "{} is read as a distance, which a route may travel; write inf to forbid an arc",
+                quoted(word.text)
+            ))),
+            None => {}
+        }
+        Ok(warnings)
+    }
+}
+
+fn is_largest_integer(length: i64) -> bool {
+    LARGEST_INTEGERS.iter().any(|integer| integer * ONE == length)
+}
+
+fn taken_as_infinite(figure: &str) -> String {
+    format!("distances of {figure} or more are taken to stand for infinity, so their arcs are forbidden")
+}
+
+/// Forbids the arcs whose lengths, in units of `10^-places`, are a big-M above `limit`. Gives the
+/// warning if there are any.
+pub(super) fn forbid_big_m(lengths: &mut Matrix<i64>, places: u32, limit: Decimal) -> Option<String> {
+    let (size, one) = (lengths.size(), power_of_ten(places) as i64);
+    let is_nines =
+        |length: i64| Decimal::new(length, places).to_string().chars().all(|c| c == '9' || c == '.');
+    let may_be_big_m =
+        |length: i64| Decimal::new(length, places) > limit && (length % one == 0 || is_nines(length));
+    let longest = allowed(lengths).filter(|&length| !may_be_big_m(length)).max()?;
+    let least = allowed(lengths).filter(|&length| length / GAP >= longest && may_be_big_m(length)).min()?;
+    // If a place has no other way in or out, then it is really that far away.
+    let is_linked = |vertex: usize| {
+        let others = || (0..size).filter(move |&other| other != vertex);
+        let has_way = |length: &dyn Fn(usize) -> i64| {
+            others().any(|other| length(other) < least) || others().all(|other| length(other) == NO_ARC)
+        };
+        has_way(&|head| lengths[(vertex, head)]) && has_way(&|tail| lengths[(tail, vertex)])
+    };
+    (0..size).all(is_linked).then(|| {
+        forbid(lengths, |length| length >= least);
+        taken_as_infinite(&Decimal::new(least, places).to_string())
+    })
+}
+
+/// The lengths of the arcs that are not forbidden.
+pub(super) fn allowed(lengths: &Matrix<i64>) -> impl Iterator<Item = i64> {
+    (0..lengths.size()).flat_map(|tail| lengths.row(tail)).copied().filter(|&length| length != NO_ARC)
+}
+
+fn forbid(lengths: &mut Matrix<i64>, is_forbidden: impl Fn(i64) -> bool) {
+    change_each(lengths, |length| if is_forbidden(length) { NO_ARC } else { length });
+}
+
+pub(super) fn change_each(lengths: &mut Matrix<i64>, change: impl Fn(i64) -> i64) {
+    for tail in 0..lengths.size() {
+        for head in 0..lengths.size() {
+            lengths[(tail, head)] = change(lengths[(tail, head)]);
+        }
+    }
+}

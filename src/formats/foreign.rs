@@ -1,0 +1,66 @@
+//! Formats that are not read, told apart only so that the refusal can name them.
+
+use super::HEADER_LINES;
+use super::error::Fault;
+use super::text::{Span, lines, mentions};
+
+const ADVICE: &str = "give a VRPLIB file, a Solomon file or a customer table";
+
+fn unsupported(format: &str) -> Fault {
+    Fault::whole(format!("this looks like {format}, which is not supported; {ADVICE}"))
+}
+
+/// The refusal of a text in XML or JSON.
+pub(super) fn markup(text: &str) -> Option<Fault> {
+    let first = lines(text, 1).next()?.text;
+    let format = if first.starts_with("<?xml") || first.starts_with("<instance") {
+        if text.contains("<network") { "VRP-REP's XML format" } else { "XML" }
+    } else if first == "{" || first.starts_with("{\"") {
+        "JSON"
+    } else {
+        return None;
+    };
+    Some(unsupported(format))
+}
+
+/// Why a text that no reader recognises is refused.
+pub(super) fn refusal(text: &str) -> Fault {
+    let head: Vec<_> = lines(text, 1).take(HEADER_LINES).collect();
+    if let Some(line) = head.iter().find(|line| is_on_the_globe(line.text)) {
+        return line.fault(
+            "latitude and longitude are not supported; project the points to a plane, as the columns x and y",
+        );
+    }
+    if is_matrix(&head) {
+        return Fault::whole(
+            "this looks like a distance matrix, which is not supported as a table; put it in the \
+             EDGE_WEIGHT_SECTION of a VRPLIB file, with the demands",
+        );
+    }
+    let figures = |line: &Span<'_>| if line.is_numeric() { line.words().count() } else { 0 };
+    match head.iter().take(3).map(figures).collect::<Vec<_>>()[..] {
+        [4, 2, 3] => unsupported("OR-Library's format"),
+        [4, 2, 2 | 7..] => unsupported("Cordeau's format"),
+        [3, 9, 9] => unsupported("Li and Lim's format for pickups and deliveries"),
+        [6, 4, _] => unsupported("Prins's format for mixed fleets"),
+        [1, 4, 4] => unsupported("Golden's format for mixed fleets"),
+        _ => Fault::whole(
+            "this is not an instance: it has no VRPLIB sections, no Solomon header, and no row of headings \
+             with the columns x, y and demand",
+        ),
+    }
+}
+
+fn is_on_the_globe(headings: &str) -> bool {
+    mentions(headings, "lat latitude") && mentions(headings, "lon lng long longitude")
+}
+
+/// Whether the rows are a square of figures, with or without headings above and beside it.
+fn is_matrix(rows: &[Span<'_>]) -> bool {
+    let figures = |row: &Span<'_>| {
+        let cells = row.text.split([',', ';', '\t', '|', ' ']);
+        cells.filter(|&text| Span { text, ..*row }.unbounded("").is_ok()).count()
+    };
+    let [_, body @ ..] = rows else { return false };
+    body.len() > 1 && body.iter().all(|row| (body.len()..=body.len() + 1).contains(&figures(row)))
+}

@@ -1,0 +1,215 @@
+//! What a table says about its vehicles: in the rows above its headings, or in columns of their own.
+
+use std::collections::BTreeMap;
+
+use super::columns::Column;
+use super::row::Row;
+use super::units::{Quantity, Units};
+use super::{marks, records};
+use crate::formats::decimal::Decimal;
+use crate::formats::draft::Site;
+use crate::formats::error::{Fault, quoted};
+use crate::formats::text::{Span, is_among, is_comment, key_of, mentions};
+use crate::model::Fleet;
+
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Figure {
+    Capacity,
+    Count,
+    RouteLimit,
+}
+
+/// What a title row calls each figure, in small letters without spaces or punctuation.
+const NAMES: [(Figure, &str); 3] = [
+    (Figure::Capacity, "capacity vehiclecapacity truckcapacity vancapacity maxload maximumload q"),
+    (
+        Figure::Count,
+        "vehicles trucks vans fleet fleetsize numvehicles noofvehicles numberofvehicles numberoftrucks \
+         nooftrucks numberofvans maxvehicles vehiclecount availablevehicles vehiclesavailable",
+    ),
+    (
+        Figure::RouteLimit,
+        "maxroutelength maximumroutelength maxlength maxdistance maximumdistance maxroutedistance \
+         routelengthlimit distancelimit routelimit",
+    ),
+];
+
+/// Words with which a title row may be stating a constraint.
+const CONSTRAINT_WORDS: &str =
+    "capacity vehicles trucks vans fleet max maximum limit speed duration shift depots";
+
+/// The figures that are stated, each with its line.
+#[derive(Default)]
+pub(super) struct Vehicles(BTreeMap<Figure, (usize, Decimal)>);
+
+impl Vehicles {
+    pub fn read(
+        title: &str,
+        separator: u8,
+        rows: &[Row],
+        units: &Units,
+        warnings: &mut Vec<String>,
+    ) -> Result<Self, Fault> {
+        let mut vehicles = Self::default();
+        for (line, text) in title_rows(title, separator) {
+            vehicles.read_title(Span { line, text: &text }, units, warnings)?;
+        }
+        for row in rows {
+            if let Some(cell) = row.cell(Column::Capacity) {
+                vehicles.set(
+                    Figure::Capacity,
+                    row.line,
+                    units.convert(Column::Capacity, cell.limit("the capacity")?),
+                )?;
+            }
+            if let Some(cell) = row.cell(Column::Vehicles) {
+                vehicles.set(Figure::Count, row.line, cell.limit("the number of vehicles")?)?;
+            }
+        }
+        Ok(vehicles)
+    }
+
+    fn read_title(&mut self, row: Span<'_>, units: &Units, warnings: &mut Vec<String>) -> Result<(), Fault> {
+        let statements = statements(row);
+        let mut is_understood = !(statements.is_empty() && row.text.contains('\t'));
+        let mut has_figure = false;
+        for Statement { name, figure, unit } in statements {
+            if name.is_empty() && has_figure {
+                return Err(
+                    row.fault(format!("{} follows another figure, and has no name", quoted(figure.text)))
+                );
+            }
+            let (plain, bracketed) = name.split_once(['(', '[']).unwrap_or((&name, &unit));
+            let Some(&(kind, _)) = NAMES.iter().find(|(_, names)| is_among(&key_of(plain), names)) else {
+                is_understood = false;
+                if is_limit(&name) {
+                    let cause =
+                        "may be a constraint, and is not supported; if it is a remark, put # before it";
+                    return Err(row.fault(format!("{} {cause}", quoted(&name))));
+                }
+                continue;
+            };
+            let figure = title_figure(figure, &name)?;
+            let convert = |quantity: Quantity| units.convert_from(quantity, quantity.unit(bracketed), figure);
+            let figure = match kind {
+                Figure::Capacity => convert(Quantity::Load),
+                Figure::RouteLimit => convert(Quantity::Length),
+                Figure::Count => figure,
+            };
+            self.set(kind, row.line, figure)?;
+            has_figure = true;
+        }
+        if !is_understood && mentions(row.text, CONSTRAINT_WORDS) {
+            let text = quoted(&row.text.replace('\t', " "));
+            warnings.push(row.warning(format_args!("{text} is taken for a title, and not for a constraint")));
+        }
+        Ok(())
+    }
+
+    fn set(&mut self, kind: Figure, line: usize, figure: Decimal) -> Result<(), Fault> {
+        let &mut (first, stated) = self.0.entry(kind).or_insert((line, figure));
+        if stated == figure {
+            return Ok(());
+        }
+        let cause = format!(
+            "the vehicles have {figure} here and {stated} on line {first}: mixed fleets are not supported"
+        );
+        Err(Fault::at(line, cause))
+    }
+
+    pub fn capacity(&self) -> Option<Decimal> {
+        self.0.get(&Figure::Capacity).map(|&(_, capacity)| capacity)
+    }
+
+    pub fn fleet(&self) -> Result<Fleet, Fault> {
+        self.0.get(&Figure::Count).map_or(Ok(Fleet::Unlimited), |&(line, count)| {
+            Span { line, text: &count.to_string() }.fleet("the number of vehicles")
+        })
+    }
+
+    pub fn route_limit(&self, sites: &[Site], warnings: &mut Vec<String>) -> Result<Option<Decimal>, Fault> {
+        let Some(&(line, limit)) =
+            self.0.get(&Figure::RouteLimit).filter(|(_, limit)| *limit <= Decimal::MAX)
+        else {
+            return Ok(None);
+        };
+        if sites.iter().any(|site| site.window.is_some()) {
+            return Err(Fault::at(
+                line,
+                "a limit on a route's length together with time windows is not supported",
+            ));
+        } else if sites.iter().any(|site| site.service > Decimal::ZERO) {
+            warnings
+                .push(format!("line {line}: the service times are taken to count towards a route's length"));
+        }
+        Ok(Some(limit))
+    }
+}
+
+/// The rows above the headings, with tabs between their cells. A row of names over a row of figures
+/// becomes one row, in which each figure follows its name.
+fn title_rows(title: &str, separator: u8) -> Vec<(usize, String)> {
+    let mut rows: Vec<(usize, Vec<String>)> = Vec::new();
+    for (line, text) in (1..).zip(title.lines()).filter(|(_, text)| !is_comment(text.trim())) {
+        let cells = records(text, separator, line).next().unwrap_or_default().1;
+        let cells: Vec<_> = cells.iter().filter(|cell| !cell.is_empty()).map(str::to_owned).collect();
+        let is_figure = |text: &String| Span { line, text }.starts_with_figure();
+        match rows.last_mut() {
+            Some((_, names))
+                if names.len() == cells.len()
+                    && cells.iter().all(is_figure)
+                    && !names.iter().any(is_figure) =>
+            {
+                *names = names.drain(..).zip(cells).flat_map(|(name, figure)| [name, figure]).collect();
+            }
+            _ => rows.push((line, cells)),
+        }
+    }
+    rows.into_iter().map(|(line, cells)| (line, cells.join("\t"))).collect()
+}
+
+/// A figure in a title row, with the words before it and the rest of its cell.
+struct Statement<'a> {
+    name: String,
+    figure: Span<'a>,
+    unit: String,
+}
+
+fn statements(row: Span<'_>) -> Vec<Statement<'_>> {
+    let (mut statements, mut name) = (Vec::new(), Vec::new());
+    for cell in row.text.split('\t') {
+        let words = cell.split([' ', ':', '=']).filter(|word| !word.is_empty());
+        let mut words = words.map(|text| Span { text: text.trim_end_matches([',', ';']), ..row }).peekable();
+        while let Some(word) = words.next() {
+            if word.starts_with_figure() && word.text.contains(|c: char| c.is_alphanumeric()) {
+                let is_unit = |word: &Span<'_>| {
+                    Quantity::Load.unit(word.text).or(Quantity::Length.unit(word.text)).is_some()
+                };
+                let unit = words.next_if(is_unit).map_or("", |unit| unit.text).to_owned();
+                statements.push(Statement { name: std::mem::take(&mut name).join(" "), figure: word, unit });
+            } else {
+                name.push(word.text);
+            }
+        }
+    }
+    statements
+}
+
+/// Whether the words before a figure name a limit, as "Max stops" and "Time limit" do.
+fn is_limit(name: &str) -> bool {
+    let name = name.split(['(', '[']).next().unwrap_or_default().trim();
+    let [first, last] = [name.split(' ').next(), name.rsplit(' ').next()].map(Option::unwrap_or_default);
+    let is_terse = name.split(' ').count() <= 3;
+    mentions(first, "max maximum")
+        || mentions(last, "limit speed duration")
+        || (is_terse && mentions(name, CONSTRAINT_WORDS))
+        || key_of(name) == "servicetime"
+}
+
+/// A figure that may have a decimal comma. One whose mark may group thousands is refused.
+fn title_figure(word: Span<'_>, name: &str) -> Result<Decimal, Fault> {
+    if marks::is_grouped(word.text, &['.', ',']) {
+        return Err(marks::ambiguous(word));
+    }
+    Span { text: &word.text.replace(',', "."), ..word }.limit(&quoted(name))
+}
