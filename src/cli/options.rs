@@ -101,9 +101,10 @@ impl Selection {
 pub(super) const STORE_AXES: [&str; 2] = ["experiment", "run"];
 
 pub(super) fn row_of(listed: Listed) -> Row {
-    let Listed { instance_name, customers, experiment, config, record } = listed;
+    let Listed { instance_name, customers, experiment, config, remarks, record } = listed;
+    let remarks = Rc::new(remarks.and_then(|text| serde_json::from_str(&text).ok()).unwrap_or_default());
     let point = vec![experiment.into(), record.id.as_str().into()];
-    Row { instance: instance_name, customers, class: None, point, config, remarks: Rc::default(), record }
+    Row { instance: instance_name, customers, class: None, point, config, remarks, record }
 }
 
 /// Plans an experiment, and gives the warnings about its files.

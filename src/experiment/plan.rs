@@ -140,6 +140,9 @@ impl Plan {
             instance_name: &run.problem.name,
             experiment: &self.name,
             config: to_json(&run.config),
+            remarks: Some(&*run.problem.remarks)
+                .filter(|&remarks| *remarks != Remarks::default())
+                .map(to_json),
         });
         Ok(store.register(runs, again)?)
     }

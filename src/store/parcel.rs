@@ -55,6 +55,7 @@ pub(super) struct Parcel<'a> {
     search: Change,
     attempts: Rows,
     bounds: Rows,
+    remarks: Rows,
 }
 
 impl<'a> Parcel<'a> {
@@ -74,6 +75,7 @@ impl<'a> Parcel<'a> {
                 "SELECT bounds.* FROM attempts JOIN bounds ON attempt = id WHERE run = ?",
                 id,
             )?,
+            remarks: rows(theirs, "SELECT remarks.* FROM runs JOIN remarks USING (key) WHERE id = ?", id)?,
             ..Self::default()
         };
         if parcel.further.is_none() && ours.is_some() {
@@ -143,6 +145,7 @@ impl<'a> Parcel<'a> {
                   excluded.cpu_seconds, excluded.peak_memory, excluded.summary)
              WHERE ended_at IS NULL AND excluded.wall_seconds >= wall_seconds",
         )?;
+        insert("INSERT OR IGNORE INTO remarks", &self.remarks, "")?;
         insert("INSERT OR IGNORE INTO bounds", &self.bounds, "")?;
         db.prepare_cached("UPDATE attempts SET set_aside = 1 WHERE run = ?")?.execute([id])?;
         let mut restore = db.prepare_cached("UPDATE attempts SET set_aside = 0 WHERE id = ?")?;

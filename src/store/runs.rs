@@ -13,6 +13,8 @@ pub(crate) struct NewRun<'a> {
     pub experiment: &'a str,
     /// JSON.
     pub config: String,
+    /// JSON, if its file gave any.
+    pub remarks: Option<String>,
 }
 
 /// A run with what names it, for a reader that has no experiment file.
@@ -22,6 +24,8 @@ pub(crate) struct Listed {
     pub experiment: String,
     /// JSON.
     pub config: String,
+    /// JSON, from the first of its files that gave any.
+    pub remarks: Option<String>,
     pub record: Record,
 }
 
@@ -43,7 +47,11 @@ impl Store {
                 "INSERT INTO runs (id, key, generation, instance, name, experiment, config)
                  VALUES (?, ?, ?, ?, ?, ?, ?)",
             )?;
-            for NewRun { key, instance_hash, instance_name, experiment, config } in runs {
+            let mut remark = db.prepare("INSERT OR IGNORE INTO remarks VALUES (?, ?)")?;
+            for NewRun { key, instance_hash, instance_name, experiment, config, remarks } in runs {
+                if let Some(remarks) = remarks {
+                    remark.execute([key, &remarks])?;
+                }
                 let (generation, state): (i64, Option<State>) =
                     newest.query_row([key], |row| row.try_into())?;
                 let id = match state {
@@ -109,7 +117,8 @@ impl Store {
         let columns = Record::COLUMNS;
         let sql = format!(
             "SELECT {columns}, name, experiment, config,
-                    (SELECT customers FROM instances WHERE hash = instance) AS customers
+                    (SELECT customers FROM instances WHERE hash = instance) AS customers,
+                    (SELECT remarks FROM remarks WHERE remarks.key = runs.key) AS remarks
              FROM runs WHERE {condition} ORDER BY rowid"
         );
         self.read(|db| {
@@ -120,6 +129,7 @@ impl Store {
                     customers: row.get::<_, u32>("customers")? as usize,
                     experiment: row.get("experiment")?,
                     config: row.get("config")?,
+                    remarks: row.get("remarks")?,
                     record: self.up_to_date(Record::from_row(db, row)?),
                 })
             })?;

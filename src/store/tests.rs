@@ -35,8 +35,14 @@ impl Bench {
         let instance = read_instance(path, &Conventions::default()).unwrap().instance;
         let hash = instance_hash(&instance);
         store.add_instance(&hash, &instance).unwrap();
-        let run =
-            NewRun { key: KEY, instance_hash: &hash, instance_name: "", experiment: "", config: "{}".into() };
+        let run = NewRun {
+            key: KEY,
+            instance_hash: &hash,
+            instance_name: "",
+            experiment: "",
+            config: "{}".into(),
+            remarks: None,
+        };
         store.register([run].into_iter(), false).unwrap();
         Self { store, instance, _folder: folder }
     }

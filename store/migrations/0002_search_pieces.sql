@@ -8,3 +8,9 @@ CREATE TABLE search_pieces (
     bytes   BLOB NOT NULL,
     UNIQUE (run, digest)
 );
+
+-- What the file behind a run gave besides its instance, so that a result shows it without that file.
+CREATE TABLE remarks (
+    key      TEXT PRIMARY KEY,  -- the run's; it has a row only if there is something to say
+    remarks  TEXT NOT NULL      -- JSON: `warnings`, and the `ids` and `names` of the vertices
+);

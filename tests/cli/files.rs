@@ -27,6 +27,11 @@ fn a_warning_is_in_every_result_and_once_on_stderr() {
         assert_eq!(column(results, "/objective"), [2.165686; 4]);
         assert!(results.iter().all(is_warned), "{command}");
     }
+    lab.run("store merge store/vrplab.db --store other.db").expect(0);
+    for store in ["store/vrplab.db", "other.db"] {
+        let results = lab.results(&format!("status --store {store}"));
+        assert!(results.len() == 4 && results.iter().all(is_warned), "{store}");
+    }
     lab.run("status e.toml").expect(0).prints("2.165686");
     lab.run("report e.toml --format html").expect(0).prints("decimals are kept");
     let solved = lab.run("solve small.csv --set problem.capacity=10 --output s.sol --json");
@@ -54,6 +59,7 @@ fn a_result_shows_the_ids_and_names_of_its_own_table() {
     visits.sort_by_key(Value::to_string);
     assert_eq!(json!(visits), json!([[1, "70", "bakery"], [2, "60", "mill, old"], [3, "90", "inn"]]));
     lab.run("solve named.csv --set problem.capacity=9").expect(0).prints("90 (inn)");
+    assert_eq!(lab.results("status")[0]["route_names"], named["route_names"]);
 
     let plain = lab.json("solve plain.csv --set problem.capacity=9");
     assert_eq!([&plain["id"], &plain["routes"]], [&named["id"], &named["routes"]]);
