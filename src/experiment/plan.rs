@@ -117,13 +117,9 @@ impl Plan {
     pub fn register(&self, store: &Store, again: bool) -> Result<(), ExecuteError> {
         let mut at_hand = self.last_reading.take();
         let mut seen = BTreeSet::new();
-        let mut problems: Vec<_> =
-            self.runs.iter().map(|run| &run.problem).filter(|problem| seen.insert(&problem.hash)).collect();
-        // The store keeps the name and the coordinates of the first file that holds an instance.
-        let is_at_hand = |problem: &Rc<Problem>, reading: &Reading| Rc::ptr_eq(problem, &reading.problem);
-        problems.sort_by_key(|problem| !at_hand.as_ref().is_some_and(|reading| is_at_hand(problem, reading)));
-        for problem in problems {
-            let kept = at_hand.take().filter(|reading| is_at_hand(problem, reading));
+        for problem in self.runs.iter().map(|run| &run.problem).filter(|problem| seen.insert(&problem.hash)) {
+            // Any other instance goes before this one is read.
+            let kept = at_hand.take().filter(|reading| Rc::ptr_eq(problem, &reading.problem));
             if !store.has_instance(&problem.hash)? {
                 let reading = kept.map_or_else(|| read(&problem.path, &problem.asked), Ok)?;
                 if reading.problem.hash != problem.hash {
