@@ -1,6 +1,6 @@
 //! The threads of a solve. Work is split so that its result does not depend on their number.
 
-mod crew;
+mod thread_pool;
 
 use std::convert::Infallible;
 use std::sync::atomic::AtomicBool;
@@ -8,14 +8,42 @@ use std::sync::atomic::Ordering::Relaxed;
 use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::time::Instant;
 
-use crew::Crew;
+use thread_pool::ThreadPool;
 
-/// The polls for which the owner leaves the second item of a pair to its helper.
-const PATIENCE: usize = 200;
+/// The polls for which the owner leaves the second item of a pair to its helper: more keep that item
+/// in the helper's cache, and wait longer for a helper that is asleep.
+const POLLS_FOR_HELPER: usize = 200;
+/// A handover is timed this often and the best time counts, since the first may have to wake a thread.
+const HANDOVER_TRIALS: usize = 3;
+/// A portion is what is left, divided by this many for each thread: more balance better and lock more.
+const PORTIONS_PER_THREAD: usize = 2;
 
 pub(crate) struct Workers<'a> {
-    crew: Crew,
+    thread_pool: ThreadPool,
     stop: &'a (dyn Fn() -> bool + Sync),
+}
+
+/// Consecutive items of a list.
+struct Portion<'a, T> {
+    /// The position of the first of them in the list.
+    first: usize,
+    items: &'a mut [T],
+}
+
+impl<T> Portion<'_, T> {
+    /// Splits off the first `count` items, unless that is none.
+    fn take_front(&mut self, count: usize) -> Option<Self> {
+        let front = Self { first: self.first, items: self.items.split_off_mut(..count)? };
+        self.first += count;
+        (count > 0).then_some(front)
+    }
+
+    /// Splits off the last `count` items, unless that is none.
+    fn take_back(&mut self, count: usize) -> Option<Self> {
+        let kept = self.items.len() - count;
+        let back = Self { first: self.first + kept, items: self.items.split_off_mut(kept..)? };
+        (count > 0).then_some(back)
+    }
 }
 
 fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
@@ -24,7 +52,7 @@ fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
 
 impl<'a> Workers<'a> {
     pub fn new(threads: usize, stop: &'a (dyn Fn() -> bool + Sync)) -> Self {
-        Self { crew: Crew::new(threads), stop }
+        Self { thread_pool: ThreadPool::new(threads), stop }
     }
 
     /// Whether the solve must stop now.
@@ -39,7 +67,7 @@ impl<'a> Workers<'a> {
 
     /// Whether a second thread would take on work now.
     pub fn has_idle_thread(&self) -> bool {
-        self.crew.is_free()
+        self.thread_pool.is_free()
     }
 
     /// The nanoseconds that it now takes to hand work to a second thread and get it back; infinite if
@@ -50,13 +78,14 @@ impl<'a> Workers<'a> {
             self.both(true, [(), ()], |()| {});
             began.elapsed().as_nanos() as f64
         };
-        (0..if self.has_idle_thread() { 3 } else { 0 }).map(trial).fold(f64::INFINITY, f64::min)
+        let trials = if self.has_idle_thread() { HANDOVER_TRIALS } else { 0 };
+        (0..trials).map(trial).fold(f64::INFINITY, f64::min)
     }
 
     /// Calls `work` with both items: if `share`, with the second on a helper. That is always the same
     /// one, so each item's data stays in one core's cache from call to call.
     pub fn both<T: Send>(&self, share: bool, [first, second]: [T; 2], work: impl Fn(T) + Sync) {
-        let Some(crew) = share.then(|| self.crew.engage()).flatten() else {
+        let Some(reservation) = share.then(|| self.thread_pool.reserve()).flatten() else {
             return [first, second].into_iter().for_each(work);
         };
         let (second, is_begun) = (Mutex::new(Some(second)), AtomicBool::new(false));
@@ -70,9 +99,9 @@ impl<'a> Workers<'a> {
                 finish();
             }
         };
-        crew.run(&help, || {
+        reservation.run(&help, || {
             work(first);
-            for _ in (0..PATIENCE).take_while(|_| !is_begun.load(Relaxed)) {
+            for _ in (0..POLLS_FOR_HELPER).take_while(|_| !is_begun.load(Relaxed)) {
                 std::hint::spin_loop();
             }
             if !is_begun.load(Relaxed) {
@@ -94,37 +123,32 @@ impl<'a> Workers<'a> {
         work: impl Fn(&mut S, usize, &mut T) -> Result<(), E> + Sync,
     ) -> Result<(), E> {
         let errors = Mutex::new(Vec::new());
-        let goes_on = |scratch: &mut S, (position, item): (usize, &mut T)| match work(scratch, position, item)
-        {
+        let goes_on = |scratch: &mut S, position: usize, item: &mut T| match work(scratch, position, item) {
             Ok(()) => true,
             Err(error) => {
                 lock(&errors).push((position, error));
                 !self.must_stop()
             }
         };
-        let work_off = |scratch: &mut S, (first, items): (usize, &mut [T])| {
-            (first..).zip(items).all(|item| goes_on(scratch, item))
+        let work_off = |scratch: &mut S, portion: Portion<T>| {
+            (portion.first..).zip(portion.items).all(|(position, item)| goes_on(scratch, position, item))
         };
-        if let Some(crew) = share.then(|| self.crew.engage()).flatten() {
+        if let Some(reservation) = share.then(|| self.thread_pool.reserve()).flatten() {
             // Threads work from both ends, so each tends to get the items that are still in its cache.
             // They take ever smaller portions, which needs few locks and lets them end together.
-            let (left, portions) = (Mutex::new((0, items)), 2 * self.crew.size());
+            let left = Mutex::new(Portion { first: 0, items });
+            let portions = PORTIONS_PER_THREAD * self.thread_pool.size();
             let next = |thread: usize| {
-                let (first, items) = &mut *lock(&left);
-                let count = items.len().div_ceil(portions);
-                let portion = if thread.is_multiple_of(2) {
-                    (std::mem::replace(first, *first + count), items.split_off_mut(..count)?)
-                } else {
-                    (*first + items.len() - count, items.split_off_mut(items.len() - count..)?)
-                };
-                (count > 0).then_some(portion)
+                let mut left = lock(&left);
+                let count = left.items.len().div_ceil(portions);
+                if thread.is_multiple_of(2) { left.take_front(count) } else { left.take_back(count) }
             };
             let drain = |thread, scratch: &mut S| {
                 while next(thread).is_some_and(|portion| work_off(scratch, portion)) {}
             };
-            crew.run(&|thread| drain(thread, &mut S::default()), || drain(0, scratch));
+            reservation.run(&|thread| drain(thread, &mut S::default()), || drain(0, scratch));
         } else {
-            work_off(scratch, (0, items));
+            work_off(scratch, Portion { first: 0, items });
         }
         let errors = errors.into_inner().unwrap_or_else(PoisonError::into_inner);
         errors.into_iter().min_by_key(|(position, _)| *position).map_or(Ok(()), |(_, error)| Err(error))

@@ -1,4 +1,4 @@
-//! Threads that join their owner in one task after another.
+//! A thread pool, whose helper threads join their owner in one task after another.
 //!
 //! A pivot or a pass of labeling takes tens of microseconds, which is less than waking a thread does.
 //! So the helpers poll for the next task, and sleep only once none has come for a while.
@@ -11,9 +11,9 @@ use std::thread::{self, JoinHandle};
 use std::time::{Duration, Instant};
 
 /// How long a helper polls before it sleeps: longer than most solves of the master.
-const VIGIL: Duration = Duration::from_millis(50);
+const POLLING_TIME: Duration = Duration::from_millis(50);
 /// The polls before a waiting thread offers its core to others, which delays its answer.
-const EAGER_POLLS: u32 = 1000;
+const SPINNING_POLLS: u32 = 1000;
 
 /// Called with the number of each thread that takes part; the owner's is zero.
 type Task<'a> = &'a (dyn Fn(usize) + Sync);
@@ -21,33 +21,34 @@ type Task<'a> = &'a (dyn Fn(usize) + Sync);
 /// A value on cache lines of its own, so that polling it does not slow the writers of another.
 #[derive(Default)]
 #[repr(align(128))]
-struct Apart<T>(T);
+struct CachePadded<T>(T);
 
+/// What the owner and the helpers both see.
 #[derive(Default)]
-struct Board {
+struct SharedState {
     /// A helper holds a read lock for as long as it uses the task.
     task: RwLock<Option<Task<'static>>>,
     /// The number of tasks so far.
-    posted: Apart<AtomicU64>,
-    is_taken: Apart<AtomicBool>,
+    tasks_posted: CachePadded<AtomicU64>,
+    is_reserved: CachePadded<AtomicBool>,
     has_panicked: AtomicBool,
-    is_closed: Apart<AtomicBool>,
+    is_closed: CachePadded<AtomicBool>,
 }
 
-pub(super) struct Crew {
-    board: Arc<Board>,
+pub(super) struct ThreadPool {
+    shared: Arc<SharedState>,
     helpers: Vec<JoinHandle<()>>,
 }
 
-impl Crew {
-    /// If the system refuses threads, the crew is smaller.
+impl ThreadPool {
+    /// If the system refuses threads, the pool is smaller.
     pub fn new(threads: usize) -> Self {
-        let board = Arc::new(Board::default());
+        let shared = Arc::new(SharedState::default());
         let spawn = |number| {
-            let board = Arc::clone(&board);
-            thread::Builder::new().spawn(move || board.serve(number)).ok()
+            let shared = Arc::clone(&shared);
+            thread::Builder::new().spawn(move || shared.serve(number)).ok()
         };
-        Self { helpers: (1..threads).map_while(spawn).collect(), board }
+        Self { helpers: (1..threads).map_while(spawn).collect(), shared }
     }
 
     pub fn size(&self) -> usize {
@@ -56,54 +57,57 @@ impl Crew {
 
     /// Whether there is a helper, and no task is running.
     pub fn is_free(&self) -> bool {
-        !self.helpers.is_empty() && !self.board.is_taken.0.load(SeqCst)
+        !self.helpers.is_empty() && !self.shared.is_reserved.0.load(SeqCst)
     }
 
-    /// The right to post a task, if the crew is free.
-    pub fn engage(&self) -> Option<Engagement<'_>> {
-        (self.is_free() && !self.board.is_taken.0.swap(true, SeqCst)).then(|| Engagement(self))
+    /// The right to post a task, if the pool is free.
+    pub fn reserve(&self) -> Option<Reservation<'_>> {
+        (self.is_free() && !self.shared.is_reserved.0.swap(true, SeqCst)).then(|| Reservation { pool: self })
     }
 
     fn wake(&self) {
-        self.board.posted.0.fetch_add(1, SeqCst);
+        self.shared.tasks_posted.0.fetch_add(1, SeqCst);
         self.helpers.iter().for_each(|helper| helper.thread().unpark());
     }
 }
 
-impl Drop for Crew {
+impl Drop for ThreadPool {
     fn drop(&mut self) {
-        self.board.is_closed.0.store(true, SeqCst);
+        self.shared.is_closed.0.store(true, SeqCst);
         self.wake();
         self.helpers.drain(..).for_each(|helper| _ = helper.join());
     }
 }
 
-pub(super) struct Engagement<'a>(&'a Crew);
+/// The sole use of the pool, for one task.
+pub(super) struct Reservation<'a> {
+    pool: &'a ThreadPool,
+}
 
-impl Engagement<'_> {
+impl Reservation<'_> {
     /// Calls `own`, and meanwhile `task` on each helper that comes in time.
     pub fn run(self, task: Task, own: impl FnOnce()) {
-        let board = &self.0.board;
+        let shared = &self.pool.shared;
         // SAFETY: helpers use the task only under the read lock, and dropping `self` takes it down
         // under the write lock before this function returns or unwinds.
-        board.set(Some(unsafe { std::mem::transmute::<Task<'_>, Task<'static>>(task) }));
-        self.0.wake();
+        shared.set_task(Some(unsafe { std::mem::transmute::<Task<'_>, Task<'static>>(task) }));
+        self.pool.wake();
         own();
         drop(self);
-        assert!(!board.has_panicked.load(SeqCst), "a helper thread panicked");
+        assert!(!shared.has_panicked.load(SeqCst), "a helper thread panicked");
     }
 }
 
-impl Drop for Engagement<'_> {
+impl Drop for Reservation<'_> {
     fn drop(&mut self) {
-        self.0.board.set(None);
-        self.0.board.is_taken.0.store(false, SeqCst);
+        self.pool.shared.set_task(None);
+        self.pool.shared.is_reserved.0.store(false, SeqCst);
     }
 }
 
-impl Board {
+impl SharedState {
     /// Waits, without sleeping, for the helpers that are still at the last task.
-    fn set(&self, task: Option<Task<'static>>) {
+    fn set_task(&self, task: Option<Task<'static>>) {
         let mut polls = 0;
         let mut slot = loop {
             match self.task.try_write() {
@@ -119,14 +123,14 @@ impl Board {
         let mut seen = 0;
         while !self.is_closed.0.load(SeqCst) {
             let (since, mut polls) = (Instant::now(), 0);
-            while self.posted.0.load(SeqCst) == seen {
-                if polls < EAGER_POLLS || since.elapsed() < VIGIL {
+            while self.tasks_posted.0.load(SeqCst) == seen {
+                if polls < SPINNING_POLLS || since.elapsed() < POLLING_TIME {
                     pause(&mut polls)
                 } else {
                     thread::park()
                 }
             }
-            seen = self.posted.0.load(SeqCst);
+            seen = self.tasks_posted.0.load(SeqCst);
             // The lock is refused only while a task is being taken down, or the next one put up.
             let Ok(slot) = self.task.try_read() else { continue };
             if slot.is_some_and(|task| catch_unwind(AssertUnwindSafe(|| task(number))).is_err()) {
@@ -137,7 +141,7 @@ impl Board {
 }
 
 fn pause(polls: &mut u32) {
-    if *polls < EAGER_POLLS {
+    if *polls < SPINNING_POLLS {
         *polls += 1;
         std::hint::spin_loop();
     } else {
