@@ -3,10 +3,9 @@
 //! Its rows are the *positions* of the basis, and it has a column for each row of the program. It is
 //! stored in the same two halves as a [`Vector`], which two threads work on side by side.
 
-use super::program::{Place, Program};
+use super::program::{BasisStatus, Program};
 use super::vector::{
-    Chunk, Vector, add_multiple, add_squares, chunks_for, dot, dot_and_add_multiple, locate, total,
-    vectorised,
+    Chunk, Vector, add_multiple, add_squares, chunks_for, dot, dot_and_add_multiple, locate, on_halves, total,
 };
 use crate::workers::Workers;
 
@@ -29,7 +28,7 @@ pub(super) enum ByProduct<'a> {
 struct Half {
     chunks: Vec<Chunk>,
     /// Its share of each column's last dot product.
-    shares: Vec<Chunk>,
+    partial_dots: Vec<Chunk>,
 }
 
 #[derive(Clone)]
@@ -51,9 +50,12 @@ pub(super) struct Inverse {
 
 impl Inverse {
     fn of_rows(rows: usize) -> Self {
-        let (stride, zeros) = (chunks_for(rows), |count| vec![Chunk::default(); count]);
-        let (basic, slack_at) = ((0..rows).collect(), (0..rows).map(Some).collect());
-        let halves = std::array::from_fn(|_| Half { chunks: zeros(rows * stride), shares: zeros(rows) });
+        let stride = chunks_for(rows);
+        let zeros = |count| vec![Chunk::default(); count];
+        let basic = (0..rows).collect();
+        let slack_at = (0..rows).map(Some).collect();
+        let halves =
+            std::array::from_fn(|_| Half { chunks: zeros(rows * stride), partial_dots: zeros(rows) });
         let mut inverse = Self { basic, slack_at, stride, halves, is_shared: false, age: 0, work: 0 };
         (0..rows).for_each(|row| *inverse.entry_mut(row, row) = -1.0);
         inverse
@@ -63,25 +65,25 @@ impl Inverse {
     pub fn new(program: &mut Program, workers: &Workers) -> Self {
         let (rows, mut inverse) = (program.rows, Self::of_rows(program.rows));
         let mut wanted: Vec<usize> = (rows..program.variables.len())
-            .filter(|&column| program.variables[column].place == Place::Basic)
+            .filter(|&column| program.variables[column].status == BasisStatus::Basic)
             .collect();
         wanted.sort_by_key(|&column| program.entries(column).len());
         let mut vacant: Vec<usize> =
-            (0..rows).filter(|&row| program.variables[row].place != Place::Basic).collect();
+            (0..rows).filter(|&row| program.variables[row].status != BasisStatus::Basic).collect();
         let (mut column, mut row) = (inverse.vector(), vec![[0.0; 2]; rows]);
         for variable in wanted {
             inverse.solve(program.entries(variable), &mut column, workers);
             let largest = (0..vacant.len())
                 .max_by(|&a, &b| column[vacant[a]].abs().total_cmp(&column[vacant[b]].abs()));
             let Some(choice) = largest.filter(|&choice| column[vacant[choice]].abs() > SINGULAR) else {
-                program.variables[variable].rest();
+                program.variables[variable].make_nonbasic();
                 continue;
             };
             let position = vacant.swap_remove(choice);
             inverse.row(position, &mut row, workers);
-            inverse.pivot((position, variable), &mut column, &mut row, ByProduct::Nothing, workers);
+            inverse.pivot(position, variable, &mut column, &mut row, ByProduct::Nothing, workers);
         }
-        vacant.into_iter().for_each(|row| program.variables[row].place = Place::Basic);
+        vacant.into_iter().for_each(|row| program.variables[row].status = BasisStatus::Basic);
         program.variables.iter_mut().for_each(|variable| variable.weight = 0.0);
         Self { age: 0, ..inverse }
     }
@@ -111,47 +113,51 @@ impl Inverse {
         result: &mut Vector,
         workers: &Workers,
     ) {
-        let ([first, second], stride) = (&mut result.0, self.stride);
-        workers.both(self.is_shared, [(0, first), (1, second)], |(half, result)| {
-            let (chunks, slack_at, result) =
-                (&self.halves[half].chunks[..], &self.slack_at[..], &mut result[..]);
-            vectorised(
-                #[inline(always)]
-                || {
-                    result.fill(Chunk::default());
-                    for (row, value) in entries.clone() {
-                        match slack_at[row].map(locate) {
-                            Some((owner, chunk, lane)) if owner == half => result[chunk].0[lane] -= value,
-                            Some(_) => {}
-                            None => add_multiple(result, value, &chunks[row * stride..][..stride]),
-                        }
+        let [first, second] = &mut result.0;
+        let stride = self.stride;
+        on_halves(
+            workers,
+            self.is_shared,
+            [(0, first), (1, second)],
+            #[inline(always)]
+            |(half, result)| {
+                let chunks = &self.halves[half].chunks[..];
+                let slack_at = &self.slack_at[..];
+                let result = &mut result[..];
+                result.fill(Chunk::default());
+                for (row, value) in entries.clone() {
+                    match slack_at[row].map(locate) {
+                        Some((owner, chunk, lane)) if owner == half => result[chunk].0[lane] -= value,
+                        Some(_) => {}
+                        None => add_multiple(result, value, &chunks[row * stride..][..stride]),
                     }
-                },
-            );
-        });
+                }
+            },
+        );
         self.count_columns(entries.filter(|&(row, _)| self.slack_at[row].is_none()).count());
     }
 
     /// Adds `vector` times the inverse to `result`.
     pub fn add_transposed(&mut self, vector: &Vector, result: &mut [[f64; 1]], workers: &Workers) {
-        let (share, stride) = (self.is_shared, self.stride);
+        let stride = self.stride;
         let [first, second] = &mut self.halves;
-        workers.both(share, [(first, &vector.0[0]), (second, &vector.0[1])], |(half, vector)| {
-            vectorised(
-                #[inline(always)]
-                || {
-                    for (row, share) in half.shares.iter_mut().enumerate() {
-                        *share = dot(&half.chunks[row * stride..][..stride], vector);
-                    }
-                },
-            );
-        });
+        on_halves(
+            workers,
+            self.is_shared,
+            [(first, &vector.0[0]), (second, &vector.0[1])],
+            #[inline(always)]
+            |(half, vector)| {
+                for (row, partial_dot) in half.partial_dots.iter_mut().enumerate() {
+                    *partial_dot = dot(&half.chunks[row * stride..][..stride], vector);
+                }
+            },
+        );
         result.iter_mut().enumerate().for_each(|(row, [sum])| *sum += self.last_dot(row));
         self.count_columns(self.basic.len());
     }
 
     fn last_dot(&self, row: usize) -> f64 {
-        total(&self.halves[0].shares[row], &self.halves[1].shares[row])
+        total(&self.halves[0].partial_dots[row], &self.halves[1].partial_dots[row])
     }
 
     /// The squared length of each row.
@@ -159,16 +165,17 @@ impl Inverse {
         let (mut sums, stride) = (self.vector(), self.stride);
         let [first, second] = &mut sums.0;
         let halves = [(first, &self.halves[0]), (second, &self.halves[1])];
-        workers.both(self.is_shared, halves, |(sums, half)| {
-            vectorised(
-                #[inline(always)]
-                || {
-                    for row in 0..self.basic.len() {
-                        add_squares(sums, &half.chunks[row * stride..][..stride]);
-                    }
-                },
-            );
-        });
+        on_halves(
+            workers,
+            self.is_shared,
+            halves,
+            #[inline(always)]
+            |(sums, half)| {
+                for row in 0..self.basic.len() {
+                    add_squares(sums, &half.chunks[row * stride..][..stride]);
+                }
+            },
+        );
         self.count_columns(self.basic.len());
         sums
     }
@@ -187,13 +194,15 @@ impl Inverse {
     /// Puts `variable` at `position`. `column` is what `solve` gives for it, and `row` that position's.
     pub fn pivot(
         &mut self,
-        (position, variable): (usize, usize),
+        position: usize,
+        variable: usize,
         column: &mut Vector,
         row: &mut [[f64; 2]],
         by_product: ByProduct,
         workers: &Workers,
     ) {
-        let (pivot, stride, share) = (column[position], self.stride, self.is_shared);
+        let pivot = column[position];
+        let stride = self.stride;
         column[position] = pivot - 1.0;
         let is_backward = matches!(by_product, ByProduct::Backward);
         let [first_sum, second_sum] = match by_product {
@@ -203,28 +212,30 @@ impl Inverse {
         let (slack_at, entries) = (&self.slack_at[..], &*row);
         let [first, second] = &mut self.halves;
         let halves = [(first, &column.0[0][..], first_sum), (second, &column.0[1][..], second_sum)];
-        workers.both(share, halves, |(half, column, mut sum)| {
-            vectorised(
-                #[inline(always)]
-                || {
-                    sum.iter_mut().for_each(|sum| sum.fill(Chunk::default()));
-                    let columns = half.chunks.chunks_exact_mut(stride).zip(&mut half.shares);
-                    for ((own, share), (slack_at, &[entry, _])) in columns.zip(slack_at.iter().zip(entries)) {
-                        match (entry != 0.0, is_backward && slack_at.is_none()) {
-                            (true, true) => *share = dot_and_add_multiple(own, -entry / pivot, column),
-                            (false, true) => *share = dot(own, column),
-                            (true, false) => {
-                                if let Some(sum) = &mut sum {
-                                    add_multiple(sum, entry, own);
-                                }
-                                add_multiple(own, -entry / pivot, column);
+        on_halves(
+            workers,
+            self.is_shared,
+            halves,
+            #[inline(always)]
+            |(half, column, mut sum)| {
+                sum.iter_mut().for_each(|sum| sum.fill(Chunk::default()));
+                let columns = half.chunks.chunks_exact_mut(stride).zip(&mut half.partial_dots);
+                for ((own, partial_dot), (slack_at, &[entry, _])) in columns.zip(slack_at.iter().zip(entries))
+                {
+                    match (entry != 0.0, is_backward && slack_at.is_none()) {
+                        (true, true) => *partial_dot = dot_and_add_multiple(own, -entry / pivot, column),
+                        (false, true) => *partial_dot = dot(own, column),
+                        (true, false) => {
+                            if let Some(sum) = &mut sum {
+                                add_multiple(sum, entry, own);
                             }
-                            (false, false) => {}
+                            add_multiple(own, -entry / pivot, column);
                         }
+                        (false, false) => {}
                     }
-                },
-            );
-        });
+                }
+            },
+        );
         self.count_columns(2 * row.iter().filter(|[entry, _]| *entry != 0.0).count());
         if is_backward {
             for (row, [entry, backward]) in row.iter_mut().enumerate() {

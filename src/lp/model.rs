@@ -2,18 +2,20 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::highs::Highs;
+use super::highs::{self, Highs};
 use super::inverse::Inverse;
-use super::program::{Place, Program};
-use super::simplex::Solver;
+use super::program::{BasisStatus, Program, RawSolution};
+use super::simplex::DenseSimplex;
 use super::{Basis, Batch};
 use crate::workers::Workers;
 
 /// With more rows than this, a sparse factorisation beats a dense inverse.
-const MOST_DENSE_ROWS: usize = 1200;
+const MAX_DENSE_ROWS: usize = 1200;
 /// Chunks of the inverse, and entries of the matrix, that a pivot handles in a microsecond.
 const CHUNKS_PER_WORK: u64 = 700;
 const ENTRIES_PER_WORK: u64 = 1000;
+/// The work of a dense solve that makes no pivot.
+const DENSE_SETUP_WORK: u64 = 10;
 
 /// What solves the linear programs.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
@@ -48,7 +50,7 @@ pub(crate) enum LpStatus {
 #[error("HiGHS ended with model status {0}, also from a cold start")]
 pub(crate) struct LpError(pub(super) highs_sys::HighsInt);
 
-pub(super) type Stop<'a> = &'a dyn Fn() -> bool;
+pub(super) type StopCheck<'a> = &'a dyn Fn() -> bool;
 
 /// A minimisation problem with its last solution. Every column has a finite bound.
 #[derive(Clone)]
@@ -75,19 +77,17 @@ pub(crate) struct Lp {
 impl Lp {
     /// A solution is refined until no reduced cost is more than `accuracy` below zero.
     pub fn new(solver: LpSolver, accuracy: f64) -> Self {
-        let (values, reduced_costs, activities, duals) = Default::default();
-        let program = Program::with_capacity(0);
         Self {
             solver,
-            program,
+            program: Program::with_capacity(0),
             accuracy,
             tolerance: 0.0,
             inverse: None,
             objective: 0.0,
-            values,
-            reduced_costs,
-            activities,
-            duals,
+            values: Vec::new(),
+            reduced_costs: Vec::new(),
+            activities: Vec::new(),
+            duals: Vec::new(),
             pivots: 0,
             work: 0,
         }
@@ -127,8 +127,9 @@ impl Lp {
     fn retain(&mut self, keep: impl FnMut(usize) -> bool) {
         let Program { rows, variables, .. } = &self.program;
         let stays: Vec<bool> = (0..variables.len()).map(keep).collect();
-        let breaks_basis =
-            |number: usize| !stays[number] && (variables[number].place == Place::Basic) != (number < *rows);
+        let breaks_basis = |number: usize| {
+            !stays[number] && (variables[number].status == BasisStatus::Basic) != (number < *rows)
+        };
         self.inverse.take_if(|_| (0..stays.len()).any(breaks_basis));
         if stays.contains(&false) {
             let numbers = self.program.retain(|variable| stays[variable]);
@@ -143,8 +144,8 @@ impl Lp {
     pub fn set_row_bounds(&mut self, row: usize, lower: f64, upper: f64) {
         let variable = &mut self.program.variables[row];
         (variable.lower, variable.upper) = (lower, upper);
-        if variable.place != Place::Basic {
-            variable.rest();
+        if variable.status != BasisStatus::Basic {
+            variable.make_nonbasic();
         }
     }
 
@@ -153,17 +154,18 @@ impl Lp {
     }
 
     pub fn basis(&self) -> Basis {
-        let mut rows: Vec<Place> = self.program.variables.iter().map(|variable| variable.place).collect();
+        let mut rows: Vec<BasisStatus> =
+            self.program.variables.iter().map(|variable| variable.status).collect();
         Basis { columns: rows.split_off(self.program.rows), rows }
     }
 
     /// Starts the next solve from `basis`. Columns and rows added since stay where they are.
     pub fn set_basis(&mut self, basis: &Basis) {
         let (rows, columns) = self.program.variables.split_at_mut(self.program.rows);
-        for (variable, &place) in
+        for (variable, &status) in
             rows.iter_mut().zip(&basis.rows).chain(columns.iter_mut().zip(&basis.columns))
         {
-            variable.place = place;
+            variable.status = status;
         }
         self.inverse = None;
     }
@@ -188,7 +190,7 @@ impl Lp {
         pivot_limit: Option<u32>,
         workers: &Workers,
     ) -> Result<LpStatus, LpError> {
-        if self.solver == LpSolver::Auto && self.program.rows <= MOST_DENSE_ROWS {
+        if self.solver == LpSolver::Auto && self.program.rows <= MAX_DENSE_ROWS {
             match self.solve_dense(pivot_limit, workers) {
                 Some(status) => return Ok(status),
                 None => tracing::debug!(
@@ -203,31 +205,37 @@ impl Lp {
         let solution = highs.solution();
         self.tolerance = highs.tolerance();
         self.take_solution(solution);
-        let (rows, entries) = (self.program.rows as u64, self.program.indices.len() as u64);
-        self.work +=
-            300 + entries / 20 + (self.pivots + 10) * (rows * rows.min(500) / 1500 + entries / 1000 + 5);
+        self.work += highs::counted_work(&self.program, self.pivots);
         Ok(status)
     }
 
     fn solve_dense(&mut self, pivot_limit: Option<u32>, workers: &Workers) -> Option<LpStatus> {
         let inverse = self.inverse.get_or_insert_with(|| Inverse::new(&mut self.program, workers));
-        let mut solver = Solver::new(&mut self.program, inverse, workers);
+        let mut solver = DenseSimplex::new(&mut self.program, inverse, workers);
         let status = solver.run(pivot_limit.map_or(u64::MAX, u64::from));
-        let Solver { values: basic_values, reduced_costs, pivots, entries_read, dual_tolerance, .. } = solver;
+        let DenseSimplex {
+            values: basic_values, reduced_costs, pivots, entries_read, dual_tolerance, ..
+        } = solver;
         self.tolerance = dual_tolerance;
-        self.work +=
-            10 + std::mem::take(&mut inverse.work) / CHUNKS_PER_WORK + entries_read / ENTRIES_PER_WORK;
+        self.work += DENSE_SETUP_WORK
+            + std::mem::take(&mut inverse.work) / CHUNKS_PER_WORK
+            + entries_read / ENTRIES_PER_WORK;
         let mut values: Vec<f64> = self.program.variables.iter().map(|variable| variable.bound()).collect();
         (0..).zip(&inverse.basic).for_each(|(position, &variable)| values[variable] = basic_values[position]);
         self.pivots = pivots;
-        status.inspect(|_| self.take_solution((values, reduced_costs, pivots)))
+        status.inspect(|_| self.take_solution(RawSolution { values, reduced_costs, pivots }))
     }
 
     /// Makes every column integer and looks for the best solution that costs at most `ceiling`.
     ///
     /// `Optimal` and `Infeasible` both mean that the search was complete. `values` then holds the
     /// best solution, if there is one; it may cost more than `ceiling`.
-    pub fn solve_integer(&mut self, ceiling: f64, node_limit: u32, stop: Stop) -> Result<LpStatus, LpError> {
+    pub fn solve_integer(
+        &mut self,
+        ceiling: f64,
+        node_limit: u32,
+        stop: StopCheck,
+    ) -> Result<LpStatus, LpError> {
         let mut highs = Highs::new(&mut self.program, true);
         let status = highs.solve_integer(ceiling, node_limit, stop);
         let solution = highs.solution();
@@ -235,7 +243,8 @@ impl Lp {
         status
     }
 
-    fn take_solution(&mut self, (mut values, mut reduced_costs, pivots): (Vec<f64>, Vec<f64>, u64)) {
+    fn take_solution(&mut self, solution: RawSolution) {
+        let RawSolution { mut values, mut reduced_costs, pivots } = solution;
         let rows = self.program.rows;
         self.objective = values
             .iter()
@@ -243,8 +252,11 @@ impl Lp {
             .skip(rows)
             .map(|(value, column)| value * column.cost)
             .sum();
-        (self.values, self.reduced_costs) = (values.split_off(rows), reduced_costs.split_off(rows));
-        (self.activities, self.duals, self.pivots) = (values, reduced_costs, pivots);
+        self.values = values.split_off(rows);
+        self.activities = values;
+        self.reduced_costs = reduced_costs.split_off(rows);
+        self.duals = reduced_costs;
+        self.pivots = pivots;
     }
 
     #[cfg(test)]

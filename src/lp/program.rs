@@ -8,7 +8,7 @@ use super::Batch;
 
 /// Where a basis puts a variable.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
-pub(super) enum Place {
+pub(super) enum BasisStatus {
     Lower,
     Upper,
     Basic,
@@ -17,19 +17,26 @@ pub(super) enum Place {
 /// Which columns and rows are basic, and at which bound the others are.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub(crate) struct Basis {
-    pub(super) columns: Vec<Place>,
-    pub(super) rows: Vec<Place>,
+    pub(super) columns: Vec<BasisStatus>,
+    pub(super) rows: Vec<BasisStatus>,
 }
 
 impl Basis {
     pub fn has_column(&self, column: usize) -> bool {
-        self.columns[column] == Place::Basic
+        self.columns[column] == BasisStatus::Basic
     }
 
     /// Whether the row's slack is basic, so that deleting the row keeps the basis.
     pub fn has_row(&self, row: usize) -> bool {
-        self.rows[row] == Place::Basic
+        self.rows[row] == BasisStatus::Basic
     }
+}
+
+/// What a solver found, for each variable. A row's reduced cost is its dual.
+pub(super) struct RawSolution {
+    pub values: Vec<f64>,
+    pub reduced_costs: Vec<f64>,
+    pub pivots: u64,
 }
 
 #[derive(Clone, Copy)]
@@ -37,7 +44,7 @@ pub(super) struct Variable {
     pub cost: f64,
     pub lower: f64,
     pub upper: f64,
-    pub place: Place,
+    pub status: BasisStatus,
     /// The squared length of its edge for the primal method; zero if that is not known.
     pub weight: f64,
 }
@@ -45,22 +52,22 @@ pub(super) struct Variable {
 impl Variable {
     /// The way in which a nonbasic variable can move.
     pub fn direction(&self) -> f64 {
-        if self.place == Place::Upper { -1.0 } else { 1.0 }
+        if self.status == BasisStatus::Upper { -1.0 } else { 1.0 }
     }
 
     /// The value of a nonbasic variable.
     pub fn bound(&self) -> f64 {
-        if self.place == Place::Upper { self.upper } else { self.lower }
+        if self.status == BasisStatus::Upper { self.upper } else { self.lower }
     }
 
     pub fn can_move(&self) -> bool {
-        self.place != Place::Basic && self.lower < self.upper
+        self.status != BasisStatus::Basic && self.lower < self.upper
     }
 
     /// Takes it out of the basis, to a finite bound if it has one.
-    pub fn rest(&mut self) {
-        let is_upper = !self.lower.is_finite() || self.place == Place::Upper && self.upper.is_finite();
-        self.place = if is_upper { Place::Upper } else { Place::Lower };
+    pub fn make_nonbasic(&mut self) {
+        let is_upper = !self.lower.is_finite() || self.status == BasisStatus::Upper && self.upper.is_finite();
+        self.status = if is_upper { BasisStatus::Upper } else { BasisStatus::Lower };
     }
 }
 
@@ -128,7 +135,7 @@ impl Program {
     pub fn add_columns(&mut self, batch: &Batch) {
         for column in 0..batch.len() {
             let mut variable = variable_of(batch, column);
-            variable.rest();
+            variable.make_nonbasic();
             self.push(variable, batch.entries(column).iter().copied());
         }
     }
@@ -136,6 +143,7 @@ impl Program {
     /// The new rows are basic.
     pub fn add_rows(&mut self, batch: &Batch) {
         let mut added = vec![Vec::new(); self.variables.len() - self.rows];
+        // A quarter more room is a guess that saves most reallocations.
         let mut wider = Self::with_capacity(self.indices.len() * 5 / 4);
         self.variables[..self.rows].iter().for_each(|&row| wider.push_row(row));
         for row in 0..batch.len() {
@@ -168,6 +176,11 @@ impl Program {
 }
 
 fn variable_of(batch: &Batch, line: usize) -> Variable {
-    let (cost, lower, upper) = (batch.costs[line], batch.lower[line], batch.upper[line]);
-    Variable { cost, lower, upper, place: Place::Basic, weight: 0.0 }
+    Variable {
+        cost: batch.costs[line],
+        lower: batch.lower[line],
+        upper: batch.upper[line],
+        status: BasisStatus::Basic,
+        weight: 0.0,
+    }
 }

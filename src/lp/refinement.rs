@@ -10,15 +10,15 @@ use super::program::{Program, Variable};
 use crate::workers::Workers;
 
 /// Each round gains about seven digits.
-const MOST_ROUNDS: usize = 3;
+const MAX_ROUNDS: usize = 3;
 /// A reduced cost of more than this many tolerances is cut down to it, so that it spoils no digits.
 /// Its variable still stays at its bound.
-const LARGEST_COST: f64 = 1e4;
+const MAX_REDUCED_COST: f64 = 1e4;
 
 impl Lp {
     /// Refines an optimal solution until it is as accurate as was asked.
     pub(super) fn refine(&mut self, workers: &Workers) -> Result<LpStatus, LpError> {
-        for _ in 0..MOST_ROUNDS {
+        for _ in 0..MAX_ROUNDS {
             if self.tolerance <= self.accuracy {
                 break;
             }
@@ -31,8 +31,10 @@ impl Lp {
     }
 
     fn correct_duals(&mut self, workers: &Workers) -> Result<LpStatus, LpError> {
-        let (rows, step, pivots) = (self.program.rows, self.tolerance, self.pivots);
-        let limit = LARGEST_COST * step;
+        let rows = self.program.rows;
+        let step = self.tolerance;
+        let pivots = self.pivots;
+        let limit = MAX_REDUCED_COST * step;
         // An inequality keeps a part of its dual in the costs, so that the new solve can let it go slack.
         let kept_part = |(row, dual): (&Variable, &f64)| match row.lower < row.upper {
             true => dual.clamp(-limit, limit),

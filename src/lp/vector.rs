@@ -6,6 +6,8 @@
 use std::array::from_fn;
 use std::hint::black_box;
 
+use crate::workers::Workers;
+
 const LANES: usize = 8;
 
 #[derive(Clone, Copy, Default)]
@@ -59,9 +61,26 @@ impl Vector {
     }
 }
 
+/// Calls `work` with both halves, on two threads if `is_shared`. It gets the processor's widest vectors
+/// only where it is inlined, so it must be marked `#[inline(always)]`.
+#[inline(always)]
+pub(super) fn on_halves<T: Send>(
+    workers: &Workers,
+    is_shared: bool,
+    halves: [T; 2],
+    work: impl Fn(T) + Sync,
+) {
+    workers.both(is_shared, halves, |half| {
+        vectorised(
+            #[inline(always)]
+            || work(half),
+        );
+    });
+}
+
 /// Runs `work`, compiled for the widest vectors that the processor has.
 #[inline(always)]
-pub(super) fn vectorised<R>(work: impl FnOnce() -> R) -> R {
+fn vectorised<R>(work: impl FnOnce() -> R) -> R {
     #[cfg(target_arch = "x86_64")]
     {
         #[target_feature(enable = "avx512f")]
