@@ -6,15 +6,15 @@
 //! too short for a whole episode, as on a large instance, reheats the best routes so far instead.
 
 mod anneal;
-mod network;
 mod penalties;
-mod plan;
 mod population;
 mod recreate;
 mod ruin;
 mod tails;
 mod tour;
+mod view;
 mod work;
+mod working_solution;
 
 #[cfg(test)]
 mod tests;
@@ -26,29 +26,31 @@ use rand::{RngExt, SeedableRng};
 use rand_pcg::Pcg64Mcg;
 use serde::{Deserialize, Serialize};
 
-use self::anneal::Search;
-use self::network::{Network, Tables};
+use self::anneal::Annealing;
 use self::penalties::Penalties;
-use self::plan::Plan;
 use self::population::Population;
+use self::view::{InstanceView, Tables};
 use self::work::{Meter, TICKS_PER_UNIT};
+use self::working_solution::WorkingSolution;
 use crate::model::{Instance, Route, Solution};
 
 /// The effort of an episode of the first generation, per squared vertex count. Longer episodes give
 /// better members and fewer crossovers.
 const EPISODE_EFFORT: f64 = 1.5;
+/// A smaller instance counts as this many vertices, so that its episodes have time to cool.
+const MIN_EPISODE_VERTICES: usize = 20;
 /// How much longer each generation's episodes are than those of the one before.
 const EPISODE_GROWTH: f64 = 1.5;
-/// The episodes of a generation that start from nothing.
-const FOUNDERS: u32 = 4;
-/// The episodes without a new leader after which a generation ends.
-const PATIENCE: u32 = 30;
+/// The episodes of a generation that start from nothing: more give variety, and delay the crossovers.
+const INITIAL_EPISODES: u32 = 4;
+/// The episodes without a new best member after which a generation ends: fewer restart sooner.
+const MAX_STALE_EPISODES: u32 = 30;
 /// The first temperature of an episode that starts from nothing, in mean arc lengths.
-const HOT: f64 = 0.8;
+const FRESH_TEMPERATURE: f64 = 0.8;
 /// The first temperature of an episode that starts from routes: lower keeps more of them.
-const WARM: f64 = 0.3;
+const RESTART_TEMPERATURE: f64 = 0.3;
 /// The most routes handed to the master, unless the best solution alone has more.
-const MOST_ROUTES: usize = 400;
+const MAX_ROUTES: usize = 400;
 
 /// The state of the heuristic between slices. Every call must be given the same instance.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
@@ -57,18 +59,18 @@ pub(crate) struct Heuristic {
     seed: u64,
     /// The ticks of an episode of this generation.
     episode_ticks: u64,
-    /// The episodes of this generation, and those since it last had a new leader.
+    /// The episodes of this generation, and those since it last had a new best member.
     episodes: u32,
     stale_episodes: u32,
     best: Option<Solution>,
     population: Population,
     /// The last generation, whose routes are still worth handing on.
-    ancestors: Population,
+    last_generation: Population,
     /// Where the last episode ended, as long as no solution is known.
     attempt: Vec<Route>,
     /// The start of the next episode, if one was offered.
     offered: Option<Vec<Route>>,
-    /// The prices at the end of the last episode of this generation.
+    /// The penalty weights at the end of the last episode of this generation.
     penalties: Option<Penalties>,
     #[serde(skip)]
     tables: Option<Arc<Tables>>,
@@ -76,7 +78,7 @@ pub(crate) struct Heuristic {
 
 impl Heuristic {
     pub fn new(instance: &Instance, seed: u64) -> Self {
-        let effort = EPISODE_EFFORT * instance.vertex_count().max(20).pow(2) as f64;
+        let effort = EPISODE_EFFORT * instance.vertex_count().max(MIN_EPISODE_VERTICES).pow(2) as f64;
         Self { seed, episode_ticks: effort as u64 * TICKS_PER_UNIT, ..Self::default() }
     }
 
@@ -88,18 +90,20 @@ impl Heuristic {
         }
         self.tables = self.tables.take().or_else(|| Tables::new(instance, stop).map(Arc::new));
         let Some(tables) = self.tables.clone() else { return };
-        let network = Network { instance, tables: &tables };
+        let view = InstanceView { instance, tables: &tables };
         let mut rng = Pcg64Mcg::seed_from_u64(self.seed);
         self.seed = rng.random();
-        let (mut meter, budget) = (Meter::new(stop), effort.saturating_mul(TICKS_PER_UNIT));
+        let mut meter = Meter::new(stop);
+        let budget = effort.saturating_mul(TICKS_PER_UNIT);
         let is_short = budget < self.episode_ticks;
         while !meter.is_stopped() {
             let left = budget - meter.spent();
             let deadline = meter.spent() + left / (left / self.episode_ticks).max(1);
-            let (start, heat) = self.next_start(instance, is_short, &mut rng);
-            let penalties = self.penalties.get_or_insert_with(|| Penalties::new(network));
-            let search = Search::new(Plan::new(network, &start), penalties, &mut rng, &mut meter);
-            let routes = search.anneal(heat, deadline);
+            let (start, first_temperature) = self.next_start(instance, is_short, &mut rng);
+            let penalties = self.penalties.get_or_insert_with(|| Penalties::new(view));
+            let annealing =
+                Annealing::new(WorkingSolution::new(view, &start), penalties, &mut rng, &mut meter);
+            let routes = annealing.anneal(first_temperature, deadline);
             self.record(instance, routes);
             if meter.spent() >= budget {
                 break;
@@ -114,11 +118,12 @@ impl Heuristic {
 
     /// Distinct feasible routes of good solutions, those of the best first.
     pub fn routes(&self) -> Vec<Route> {
-        let solutions = self.best.iter().chain(self.population.members()).chain(self.ancestors.members());
-        let most = MOST_ROUTES.max(self.best().map_or(0, |best| best.routes.len()));
+        let solutions =
+            self.best.iter().chain(self.population.members()).chain(self.last_generation.members());
+        let max_routes = MAX_ROUTES.max(self.best().map_or(0, |best| best.routes.len()));
         let mut seen = BTreeSet::new();
         let routes = solutions.flat_map(|solution| &solution.routes);
-        routes.filter(|&route| seen.insert(route)).take(most).cloned().collect()
+        routes.filter(|&route| seen.insert(route)).take(max_routes).cloned().collect()
     }
 
     /// Makes `routes`, most trusted first, the start of the next slice. They may overlap, repeat or
@@ -147,16 +152,20 @@ impl Heuristic {
             Some(self.best().map_or(&self.attempt, |best| &best.routes).clone())
         } else {
             self.count_episode();
-            if self.episodes > FOUNDERS { self.population.offspring(instance, rng) } else { None }
+            if self.episodes > INITIAL_EPISODES { self.population.offspring(instance, rng) } else { None }
         };
-        start.filter(|routes| !routes.is_empty()).map_or((Vec::new(), HOT), |routes| (routes, WARM))
+        start
+            .filter(|routes| !routes.is_empty())
+            .map_or((Vec::new(), FRESH_TEMPERATURE), |routes| (routes, RESTART_TEMPERATURE))
     }
 
     fn count_episode(&mut self) {
-        if self.stale_episodes >= PATIENCE {
-            self.ancestors = std::mem::take(&mut self.population);
+        if self.stale_episodes >= MAX_STALE_EPISODES {
+            self.last_generation = std::mem::take(&mut self.population);
             self.episode_ticks = (self.episode_ticks as f64 * EPISODE_GROWTH) as u64;
-            (self.episodes, self.stale_episodes, self.penalties) = (0, 0, None);
+            self.episodes = 0;
+            self.stale_episodes = 0;
+            self.penalties = None;
         }
         self.episodes += 1;
         self.stale_episodes += 1;
@@ -184,7 +193,7 @@ impl Heuristic {
 
 /// False if the fleet or the demands plainly leave nothing to search for.
 fn can_carry_demand(instance: &Instance) -> bool {
-    let (fewest, most) = instance.route_counts().into_inner();
+    let (min_routes, max_routes) = instance.route_counts().into_inner();
     let needed = instance.vehicles_for(instance.load_of(instance.customers())) as usize;
-    fewest.max(needed) <= most && instance.customers().all(|customer| instance.fits(&[customer]))
+    min_routes.max(needed) <= max_routes && instance.customers().all(|customer| instance.fits(&[customer]))
 }

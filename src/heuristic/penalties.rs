@@ -1,19 +1,22 @@
-//! The prices of overload and lateness, which adapt so that the search stays near feasibility.
+//! The penalty weights of overload and lateness, which adapt so that the search stays near feasibility.
 
 use serde::{Deserialize, Serialize};
 
-use super::network::Network;
+use super::view::InstanceView;
 use crate::model::{Cost, Load, Time};
 
-/// The fewest moves between two changes of the prices. A large plan takes longer to respond.
+/// The fewest moves between two changes of the weights. A large solution takes longer to respond.
 const SHORTEST_PERIOD: usize = 50;
 /// The share of moves that should end within each constraint: less crosses more barriers, more
 /// meets more solutions.
 const FEASIBLE_SHARE: f64 = 0.25;
 /// The factor of one change: larger reacts sooner and swings wider.
 const STEP: f64 = 1.1;
-/// The lowest price, relative to the first. A constraint that has long been slack recovers from it.
+/// The lowest weight, relative to the first. A constraint that has long been slack recovers from it.
 const FLOOR: f64 = 0.01;
+
+/// The first weight of a unit of time warp: more meets a solution sooner, and explores less.
+const FIRST_WARP_WEIGHT: f64 = 4.0;
 
 /// The totals of some routes.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -29,9 +32,9 @@ impl Score {
     }
 }
 
-/// The price of one unit of violation.
+/// The penalty for one unit of violation.
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
-struct Price {
+struct PenaltyWeight {
     value: f64,
     lowest: f64,
     highest: f64,
@@ -39,8 +42,8 @@ struct Price {
     met: u32,
 }
 
-impl Price {
-    /// A price falls only after a period that met a solution. Otherwise the search could swing for
+impl PenaltyWeight {
+    /// A weight falls only after a period that met a solution. Otherwise the search could swing for
     /// ever between breaking one constraint and breaking the other.
     fn adapt(&mut self, period: u32, met_solution: bool) {
         let too_few = f64::from(std::mem::take(&mut self.met)) < FEASIBLE_SHARE * f64::from(period);
@@ -54,24 +57,24 @@ impl Price {
 
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 pub(super) struct Penalties {
-    overload: Price,
-    warp: Price,
+    overload: PenaltyWeight,
+    warp: PenaltyWeight,
     moves: u32,
     period: u32,
     met_solution: bool,
 }
 
 impl Penalties {
-    pub fn new(network: Network) -> Self {
-        let (instance, longest) = (network.instance, network.longest_arc() as f64);
+    pub fn new(view: InstanceView) -> Self {
+        let (instance, longest) = (view.instance, view.longest_arc() as f64);
         let heaviest = instance.customers().map(|customer| instance.demand(customer)).fold(1, Load::max);
-        // At the highest price, one unit of violation outweighs the length of any solution.
+        // At the highest weight, one unit of violation outweighs the length of any solution.
         let highest = 2.0 * longest * instance.vertex_count() as f64;
-        let price = |value| Price { value, lowest: FLOOR * value, highest, met: 0 };
+        let weight = |value| PenaltyWeight { value, lowest: FLOOR * value, highest, met: 0 };
         let period = SHORTEST_PERIOD.max(instance.vertex_count() / 2) as u32;
         Self {
-            overload: price(longest / heaviest as f64),
-            warp: price(4.0),
+            overload: weight(longest / heaviest as f64),
+            warp: weight(FIRST_WARP_WEIGHT),
             moves: 0,
             period,
             met_solution: false,

@@ -7,9 +7,12 @@ use serde::{Deserialize, Serialize};
 use crate::model::{DEPOT, Instance, Route, Solution, arcs_of};
 
 /// The most members: more resist a trap longer and converge later.
-const SIZE: usize = 8;
+const MAX_MEMBERS: usize = 8;
 /// Two solutions compete for one place if they differ in no more than this share of their edges.
 const SIMILAR: f64 = 0.1;
+
+/// The overlap of two routes is ranked in this many steps: enough to tell any that matter apart.
+const OVERLAP_STEPS: usize = 1000;
 
 /// The members, cheapest first.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
@@ -25,7 +28,7 @@ impl Population {
     /// Adds `solution` in place of those that are like it, unless one of them is cheaper. Tells
     /// whether it is cheaper than all before it.
     pub fn admit(&mut self, instance: &Instance, solution: Solution) -> bool {
-        let leads = self.members.first().is_none_or(|leader| solution.cost < leader.cost);
+        let is_best = self.members.first().is_none_or(|best| solution.cost < best.cost);
         let mut next = vec![DEPOT; instance.vertex_count()];
         let mut previous = next.clone();
         for (tail, head) in solution.routes.iter().flat_map(|route| arcs_of(route)) {
@@ -40,9 +43,9 @@ impl Population {
             self.members.retain(|member| !is_similar(member));
             let rank = self.members.partition_point(|member| member.cost < solution.cost);
             self.members.insert(rank, solution);
-            self.members.truncate(SIZE);
+            self.members.truncate(MAX_MEMBERS);
         }
-        leads
+        is_best
     }
 
     /// Routes that mix two members, if there are two: some neighbouring routes of one replace the
@@ -60,7 +63,9 @@ impl Population {
         given.truncate(rng.random_range(1..=given.len().div_ceil(2)));
         let mut is_given = vec![false; instance.vertex_count()];
         given.iter().flatten().for_each(|&customer| is_given[customer] = true);
-        kept.sort_by_cached_key(|route| 1000 * route.iter().filter(|&&c| is_given[c]).count() / route.len());
+        kept.sort_by_cached_key(|route| {
+            OVERLAP_STEPS * route.iter().filter(|&&c| is_given[c]).count() / route.len()
+        });
         kept.truncate(kept.len().saturating_sub(given.len()));
         given.append(&mut kept);
         Some(given)

@@ -2,29 +2,30 @@
 
 use rand::RngExt;
 
-use super::anneal::Search;
+use super::anneal::Annealing;
 use super::work;
 
 /// The mean number of customers removed: more gives larger but slower moves.
 const MEAN_REMOVED: f64 = 8.0;
-/// The most customers removed from one route.
+/// The most customers removed from one route: with longer strings a move touches fewer routes.
 const LONGEST_STRING: f64 = 10.0;
-/// The share of strings that leave some customers in their middle in place.
+/// The share of strings that leave some customers in their middle in place: more vary the moves.
 const SPLIT_RATE: f64 = 0.5;
-/// The chance that the part left in place grows by one more customer.
+/// The chance that the part left in place grows by one more customer: higher spreads a string wider.
 const SPLIT_GROWTH: f64 = 0.9;
 
-impl Search<'_, '_> {
+impl Annealing<'_, '_> {
     /// Removes strings around `centre`.
     pub fn ruin(&mut self, centre: usize) {
-        let network = self.plan.network;
-        let longest = LONGEST_STRING.min(network.instance.customer_count() as f64 / self.plan.used() as f64);
-        let most_strings = 4.0 * MEAN_REMOVED / (1.0 + longest) - 1.0;
-        let mut strings = 1 + (self.rng.random::<f64>() * most_strings) as usize;
+        let view = self.current.view;
+        let longest = LONGEST_STRING.min(view.instance.customer_count() as f64 / self.current.used() as f64);
+        // With uniform draws of the strings and their lengths, this removes `MEAN_REMOVED` on average.
+        let max_strings = 4.0 * MEAN_REMOVED / (1.0 + longest) - 1.0;
+        let mut strings = 1 + (self.rng.random::<f64>() * max_strings) as usize;
         self.round += 1;
-        for customer in [centre].into_iter().chain(network.neighbours(centre)) {
+        for customer in [centre].into_iter().chain(view.neighbours(centre)) {
             self.meter.charge(work::NEIGHBOUR, 1);
-            let Some(tour) = self.plan.tour_of(customer) else { continue };
+            let Some(tour) = self.current.tour_of(customer) else { continue };
             if self.first_look(tour) {
                 self.remove_string(tour, customer, longest.ceil() as usize);
                 strings -= 1;
@@ -36,7 +37,8 @@ impl Search<'_, '_> {
     }
 
     fn remove_string(&mut self, tour: usize, customer: usize, longest: usize) {
-        let (size, position) = (self.plan.tours()[tour].len(), self.plan.tours()[tour].position(customer));
+        let (size, position) =
+            (self.current.tours()[tour].len(), self.current.tours()[tour].position(customer));
         let length = self.rng.random_range(1..=size.min(longest));
         let mut spared = usize::from(length > 1 && length < size && self.chance(SPLIT_RATE));
         while spared > 0 && length + spared < size && self.chance(SPLIT_GROWTH) {
@@ -46,7 +48,7 @@ impl Search<'_, '_> {
         let first = self.rng.random_range(position.saturating_sub(span) + 1..=position.min(size + 1 - span));
         let gap = first + if spared > 0 { self.rng.random_range(1..length) } else { 0 };
         let goes = |at| (first..gap).contains(&at) || (gap + spared..first + span).contains(&at);
-        self.plan.remove(tour, goes, &mut self.removed);
-        self.meter.charge(work::STOP, 3 * size);
+        self.current.remove(tour, goes, &mut self.removed);
+        self.meter.charge(work::REMOVAL_PER_CUSTOMER, size);
     }
 }

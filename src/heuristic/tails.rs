@@ -1,76 +1,88 @@
 //! The exchange of two routes' tails (2-opt*), which string removal cannot do if they are long.
 
-use super::anneal::Search;
+use super::anneal::Annealing;
 use super::penalties::Score;
 use super::work;
 use crate::model::{DEPOT, Load};
 
-/// The neighbours that are tried as the next customer.
+/// The neighbours that are tried as the next customer: more find cheaper exchanges, slowly.
 const CANDIDATES: usize = 10;
 /// The share of exchanges that split a route in two, where a vehicle is to spare.
 const SPLIT_ROUTE_RATE: f64 = 0.1;
+/// The share of exchanges that first reverse the route, where that is free: both ends are as good.
+const REVERSAL_RATE: f64 = 0.5;
 
-/// A tour, and the index of the first stop of its tail.
-type Joint = (usize, usize);
+/// The stops of a tour from the index `start` on.
+#[derive(Clone, Copy)]
+struct Tail {
+    tour: usize,
+    start: usize,
+}
 
-impl Search<'_, '_> {
+impl Annealing<'_, '_> {
     /// Gives `customer` the tail of another route that costs least, even if that is a loss: the
     /// ruin and recreate that follow may mend it.
     pub fn exchange_tails(&mut self, customer: usize) {
-        let network = self.plan.network;
-        let Some(tour) = self.plan.tour_of(customer) else { return };
-        if network.instance.is_symmetric_cvrp() && self.chance(0.5) {
-            let mut route = self.plan.tours()[tour].route();
+        let view = self.current.view;
+        let Some(tour) = self.current.tour_of(customer) else { return };
+        if view.instance.is_symmetric_cvrp() && self.chance(REVERSAL_RATE) {
+            let mut route = self.current.tours()[tour].route();
             route.reverse();
-            self.plan.replace(tour, &route);
+            self.current.replace(tour, &route);
             // Keeping the free reversal lets later exchanges join heads to heads.
-            self.plan.commit();
+            self.current.commit();
         }
-        let own = (tour, self.plan.tours()[tour].position(customer) + 1);
-        let other = if self.plan.has_spare_vehicle() && self.chance(SPLIT_ROUTE_RATE) {
-            Some((self.plan.empty_tour(), 1))
+        let own = Tail { tour, start: self.current.tours()[tour].position(customer) + 1 };
+        let other = if self.current.has_spare_vehicle() && self.chance(SPLIT_ROUTE_RATE) {
+            Some(Tail { tour: self.current.empty_tour(), start: 1 })
         } else {
             self.cheapest_partner(customer, own)
         };
         let Some(other) = other else { return };
-        let routes = [own, other].map(|(tour, _)| self.plan.tours()[tour].route());
-        let [(head, tail), (other_head, other_tail)] =
-            [routes[0].split_at(own.1 - 1), routes[1].split_at(other.1 - 1)];
+        let routes = [own, other].map(|tail| self.current.tours()[tail.tour].route());
+        let (head, tail) = routes[0].split_at(own.start - 1);
+        let (other_head, other_tail) = routes[1].split_at(other.start - 1);
         let merges = other_head.is_empty() && tail.is_empty();
-        if !merges || self.plan.used() > *network.instance.route_counts().start() {
-            self.plan.replace(own.0, &[head, other_tail].concat());
-            self.plan.replace(other.0, &[other_head, tail].concat());
-            self.meter.charge(work::STOP, 80 + 4 * (routes[0].len() + routes[1].len()));
+        if !merges || self.current.used() > *view.instance.route_counts().start() {
+            self.current.replace(own.tour, &[head, other_tail].concat());
+            self.current.replace(other.tour, &[other_head, tail].concat());
+            self.meter.charge(work::TAIL_EXCHANGE, 1);
+            self.meter.charge(work::TAIL_EXCHANGE_PER_CUSTOMER, routes[0].len() + routes[1].len());
         }
     }
 
-    fn cheapest_partner(&mut self, customer: usize, own: Joint) -> Option<Joint> {
-        let mut best = (f64::INFINITY, None);
-        for next in self.plan.network.neighbours(customer).take(CANDIDATES) {
-            let Some(index) = self.plan.tour_of(next).filter(|&index| index != own.0) else { continue };
-            let tour = &self.plan.tours()[index];
-            let other = (index, tour.position(next));
+    fn cheapest_partner(&mut self, customer: usize, own: Tail) -> Option<Tail> {
+        let mut best = None;
+        let mut least_cost = f64::INFINITY;
+        for next in self.current.view.neighbours(customer).take(CANDIDATES) {
+            let Some(index) = self.current.tour_of(next).filter(|&index| index != own.tour) else { continue };
+            let tour = &self.current.tours()[index];
+            let other = Tail { tour: index, start: tour.position(next) };
             let cost = self.change_of_joining(own, other) + self.change_of_joining(other, own);
-            self.meter.charge(work::STOP, tour.len() + 8);
-            if cost < best.0 {
-                best = (cost, Some(other));
+            self.meter.charge(work::TAIL_TRIAL, 1);
+            self.meter.charge(work::STOP, tour.len());
+            if cost < least_cost {
+                best = Some(other);
+                least_cost = cost;
             }
         }
-        best.1
+        best
     }
 
-    /// The change in the cost of the first tour if it takes the second's tail, not counting the
+    /// The change in the cost of a tour that gives up `lost` for `gained`, not counting the
     /// arcs inside the tails, which only change owner.
-    fn change_of_joining(&self, (first, end): Joint, (second, start): Joint) -> f64 {
-        let (instance, tours) = (self.plan.network.instance, self.plan.tours());
-        let (tour, tail) = (&tours[first], &tours[second].stops[start..]);
-        let (last, next) = (&tour.stops[end - 1], &tail[0]);
+    fn change_of_joining(&self, lost: Tail, gained: Tail) -> f64 {
+        let (instance, tours) = (self.current.view.instance, self.current.tours());
+        let tour = &tours[lost.tour];
+        let tail = &tours[gained.tour].stops[gained.start..];
+        let (last, next) = (&tour.stops[lost.start - 1], &tail[0]);
         let is_unused = last.vertex == DEPOT && next.vertex == DEPOT;
         let arc = if is_unused { 0 } else { instance.distance(last.vertex, next.vertex) };
-        let load: Load = instance.load_of(tour.stops[..end].iter().chain(tail).map(|stop| stop.vertex));
+        let load: Load =
+            instance.load_of(tour.stops[..lost.start].iter().chain(tail).map(|stop| stop.vertex));
         self.penalties.cost(Score {
-            distance: arc - tour.stops[end].arc,
-            overload: self.plan.overload(load) - self.plan.overload(tour.load),
+            distance: arc - tour.stops[lost.start].arc,
+            overload: self.current.overload(load) - self.current.overload(tour.load),
             warp: last.warp_before + next.warp_from(last.leaves + arc) - tour.warp,
         })
     }

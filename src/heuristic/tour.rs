@@ -5,7 +5,7 @@
 //! it, so that the warp of any head joined to any tail takes constant time. A route is on time
 //! exactly if its warp is zero, whether or not the triangle inequality holds.
 
-use super::network::Network;
+use super::view::InstanceView;
 use crate::model::{Cost, DEPOT, Load, Route, Time};
 
 #[derive(Clone, Copy, Debug, Default)]
@@ -45,17 +45,19 @@ pub(super) struct Tour {
 }
 
 impl Tour {
-    pub fn new(network: Network, route: &[usize]) -> Self {
+    pub fn new(view: InstanceView, route: &[usize]) -> Self {
         let stops = [&[DEPOT], route, &[DEPOT]].concat().into_iter().map(Stop::at).collect();
         let mut tour = Self { stops, ..Self::default() };
-        tour.refresh(network);
+        tour.refresh(view);
         tour
     }
 
     /// Becomes a copy of `other` without allocating.
     pub fn copy(&mut self, other: &Self) {
         self.stops.clone_from(&other.stops);
-        (self.load, self.distance, self.warp) = (other.load, other.distance, other.warp);
+        self.load = other.load;
+        self.distance = other.distance;
+        self.warp = other.warp;
     }
 
     /// The number of customers.
@@ -83,50 +85,52 @@ impl Tour {
     }
 
     /// Puts `customer` before the stop at `position`.
-    pub fn insert(&mut self, network: Network, position: usize, customer: usize) {
-        let arc = network.inbound(customer)[self.stops[position - 1].vertex];
+    pub fn insert(&mut self, view: InstanceView, position: usize, customer: usize) {
+        let arc = view.inbound(customer)[self.stops[position - 1].vertex];
         let next = &mut self.stops[position];
-        let onward = network.outbound(customer)[next.vertex];
+        let onward = view.outbound(customer)[next.vertex];
         self.distance += arc + onward - std::mem::replace(&mut next.arc, onward);
-        self.load += network.instance.demand(customer);
+        self.load += view.instance.demand(customer);
         self.stops.insert(position, Stop { arc, ..Stop::at(customer) });
-        self.schedule(network, position, position);
+        self.schedule(view, position, position);
     }
 
     /// Works everything out again from the vertices of the stops.
-    pub fn refresh(&mut self, network: Network) {
+    pub fn refresh(&mut self, view: InstanceView) {
         (self.load, self.distance) = (0, 0);
         let (mut tail, unused) = (DEPOT, self.is_empty());
         for stop in &mut self.stops[1..] {
-            stop.arc = if unused { 0 } else { network.instance.distance(tail, stop.vertex) };
+            stop.arc = if unused { 0 } else { view.instance.distance(tail, stop.vertex) };
             self.distance += stop.arc;
-            self.load += network.instance.demand(stop.vertex);
+            self.load += view.instance.demand(stop.vertex);
             tail = stop.vertex;
         }
-        let (window, last) = (network.window(DEPOT), self.len() + 1);
-        self.stops[0].leaves = window.opens + network.service(DEPOT);
+        let (window, last) = (view.window(DEPOT), self.len() + 1);
+        self.stops[0].leaves = window.opens + view.service(DEPOT);
         self.stops[last].latest = window.closes;
-        self.schedule(network, 1, last - 1);
+        self.schedule(view, 1, last - 1);
     }
 
     /// Updates the schedule, given that only the stops `first..=last` are new.
-    fn schedule(&mut self, network: Network, first: usize, last: usize) {
-        if !network.instance.is_timed() {
+    fn schedule(&mut self, view: InstanceView, first: usize, last: usize) {
+        if !view.instance.is_timed() {
             return;
         }
         let Stop { mut leaves, mut warp_before, .. } = self.stops[first - 1];
         for stop in &mut self.stops[first..] {
-            let (departure, warp) = network.serve(stop.vertex, leaves + stop.arc);
-            (leaves, warp_before) = (departure, warp_before + warp);
+            let (departure, warp) = view.serve(stop.vertex, leaves + stop.arc);
+            leaves = departure;
+            warp_before += warp;
             (stop.leaves, stop.warp_before) = (leaves, warp_before);
         }
         self.warp = if self.is_empty() { 0 } else { warp_before };
         let Stop { mut latest, mut warp_after, mut arc, .. } = self.stops[last + 1];
         for stop in self.stops[1..last + 1].iter_mut().rev() {
-            let window = network.window(stop.vertex);
-            let start = window.closes.min(latest - arc - network.service(stop.vertex));
+            let window = view.window(stop.vertex);
+            let start = window.closes.min(latest - arc - view.service(stop.vertex));
             warp_after += (window.opens - start).max(0);
-            (latest, arc) = (start.max(window.opens), stop.arc);
+            latest = start.max(window.opens);
+            arc = stop.arc;
             (stop.latest, stop.warp_after) = (latest, warp_after);
         }
     }

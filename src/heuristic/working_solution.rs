@@ -1,16 +1,16 @@
 //! The routes that the search is changing, with a way back to the last accepted ones.
 
-use super::network::Network;
 use super::penalties::Score;
 use super::tour::Tour;
+use super::view::InstanceView;
 use crate::model::{Load, Route};
 
 /// The tour of a customer who is in none.
 const NOWHERE: usize = usize::MAX;
 
 /// Tours that visit each customer at most once, and that are no more than the fleet allows.
-pub(super) struct Plan<'a> {
-    pub network: Network<'a>,
+pub(super) struct WorkingSolution<'a> {
+    pub view: InstanceView<'a>,
     tours: Vec<Tour>,
     tour_of: Vec<usize>,
     /// The tours that are not empty.
@@ -21,13 +21,13 @@ pub(super) struct Plan<'a> {
     saved: Vec<Tour>,
 }
 
-impl<'a> Plan<'a> {
+impl<'a> WorkingSolution<'a> {
     /// Takes as much of `routes` as it can: the first visit of each customer, and the first routes,
     /// as long as enough customers remain for the vehicles that must be used.
-    pub fn new(network: Network<'a>, routes: &[Route]) -> Self {
-        let instance = network.instance;
-        let mut plan = Self {
-            network,
+    pub fn new(view: InstanceView<'a>, routes: &[Route]) -> Self {
+        let instance = view.instance;
+        let mut solution = Self {
+            view,
             tours: Vec::new(),
             tour_of: vec![NOWHERE; instance.vertex_count()],
             used: 0,
@@ -35,24 +35,25 @@ impl<'a> Plan<'a> {
             changed: Vec::new(),
             saved: Vec::new(),
         };
-        let (fewest, most) = instance.route_counts().into_inner();
+        let (min_routes, max_routes) = instance.route_counts().into_inner();
         let mut unplaced = instance.customer_count();
         for route in routes {
-            let (index, mut kept) = (plan.tours.len(), Route::new());
+            let (index, mut kept) = (solution.tours.len(), Route::new());
             for &customer in route {
-                let is_free = instance.customers().contains(&customer) && plan.tour_of(customer).is_none();
-                if is_free && index < most && unplaced + index >= fewest {
-                    plan.tour_of[customer] = index;
+                let is_free =
+                    instance.customers().contains(&customer) && solution.tour_of(customer).is_none();
+                if is_free && index < max_routes && unplaced + index >= min_routes {
+                    solution.tour_of[customer] = index;
                     kept.push(customer);
                     unplaced -= 1;
                 }
             }
             if !kept.is_empty() {
-                plan.tours.push(Tour::new(network, &kept));
-                plan.count(index, 1);
+                solution.tours.push(Tour::new(view, &kept));
+                solution.count(index, 1);
             }
         }
-        plan
+        solution
     }
 
     #[inline]
@@ -84,46 +85,46 @@ impl<'a> Plan<'a> {
 
     #[inline]
     pub fn overload(&self, load: Load) -> Load {
-        (load - self.network.instance.capacity()).max(0)
+        (load - self.view.instance.capacity()).max(0)
     }
 
     /// How many more routes the fleet demands.
     pub fn routes_missing(&self) -> usize {
-        self.network.instance.route_counts().start().saturating_sub(self.used)
+        self.view.instance.route_counts().start().saturating_sub(self.used)
     }
 
     pub fn has_spare_vehicle(&self) -> bool {
-        self.used < *self.network.instance.route_counts().end()
+        self.used < *self.view.instance.route_counts().end()
     }
 
     /// An empty tour, for a caller who knows that there is a spare vehicle.
     pub fn empty_tour(&mut self) -> usize {
         self.tours.iter().position(Tour::is_empty).unwrap_or_else(|| {
-            self.tours.push(Tour::new(self.network, &[]));
+            self.tours.push(Tour::new(self.view, &[]));
             self.tours.len() - 1
         })
     }
 
     pub fn insert(&mut self, tour: usize, position: usize, customer: usize) {
-        self.edit(tour, |tour, network| tour.insert(network, position, customer));
+        self.edit(tour, |tour, view| tour.insert(view, position, customer));
         self.tour_of[customer] = tour;
     }
 
     /// Moves the customers at the positions that `goes` picks to the end of `removed`.
     pub fn remove(&mut self, tour: usize, goes: impl Fn(usize) -> bool, removed: &mut Vec<usize>) {
         let earlier = removed.len();
-        self.edit(tour, |tour, network| {
+        self.edit(tour, |tour, view| {
             let mut positions = 0..;
             let stops = tour.stops.extract_if(.., |_| positions.next().is_some_and(&goes));
             removed.extend(stops.map(|stop| stop.vertex));
-            tour.refresh(network);
+            tour.refresh(view);
         });
         removed[earlier..].iter().for_each(|&customer| self.tour_of[customer] = NOWHERE);
     }
 
     /// Gives a tour these customers. The caller sees to it that each ends up in one tour.
     pub fn replace(&mut self, tour: usize, route: &[usize]) {
-        self.edit(tour, |tour, network| *tour = Tour::new(network, route));
+        self.edit(tour, |tour, view| *tour = Tour::new(view, route));
         route.iter().for_each(|&customer| self.tour_of[customer] = tour);
     }
 
@@ -143,7 +144,7 @@ impl<'a> Plan<'a> {
     }
 
     #[inline]
-    fn edit(&mut self, index: usize, change: impl FnOnce(&mut Tour, Network)) {
+    fn edit(&mut self, index: usize, change: impl FnOnce(&mut Tour, InstanceView)) {
         if !self.changed.contains(&index) {
             if self.saved.len() == self.changed.len() {
                 self.saved.push(Tour::default());
@@ -152,7 +153,7 @@ impl<'a> Plan<'a> {
             self.changed.push(index);
         }
         self.count(index, -1);
-        change(&mut self.tours[index], self.network);
+        change(&mut self.tours[index], self.view);
         self.count(index, 1);
     }
 

@@ -5,6 +5,9 @@ use crate::model::{Cost, Instance, Time, Window};
 /// The length of each list of neighbours: enough to reach a few routes even if they are long.
 const NEIGHBOURS: usize = 120;
 
+/// The vertices between two calls of `stop` while the tables are built: fewer stop sooner.
+const VERTICES_PER_POLL: usize = 64;
+
 /// Tables that follow from the instance alone.
 #[derive(Debug)]
 pub(super) struct Tables {
@@ -23,7 +26,7 @@ impl Tables {
         let windows = vertices.clone().map(|vertex| instance.window(vertex)).collect();
         let mut tables = Self { neighbours: Vec::new(), inbound: Vec::new(), windows, longest_arc: 1 };
         for vertex in vertices.clone() {
-            if vertex % 64 == 0 && stop() {
+            if vertex % VERTICES_PER_POLL == 0 && stop() {
                 return None;
             }
             let outbound = instance.data().distance.row(vertex);
@@ -49,12 +52,12 @@ impl Tables {
 
 /// An instance with its tables.
 #[derive(Clone, Copy)]
-pub(super) struct Network<'a> {
+pub(super) struct InstanceView<'a> {
     pub instance: &'a Instance,
     pub tables: &'a Tables,
 }
 
-impl<'a> Network<'a> {
+impl<'a> InstanceView<'a> {
     /// The customers around `vertex`, nearest first.
     #[inline]
     pub fn neighbours(self, vertex: usize) -> impl Iterator<Item = usize> + 'a {
