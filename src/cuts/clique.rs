@@ -12,7 +12,7 @@ use super::Support;
 use crate::model::VertexSet;
 
 /// Smaller violations do not pay for their row.
-const LEAST_VIOLATION: f64 = 0.02;
+const MIN_CLIQUE_VIOLATION: f64 = 0.02;
 /// The branches of the search from each route: more find heavier cliques.
 const BRANCHES: usize = 60;
 
@@ -33,22 +33,25 @@ struct CliqueSearch {
     values: Vec<f64>,
     customers: Vec<VertexSet>,
     conflicts: Vec<Vec<bool>>,
-    branches: usize,
-    best: (f64, Vec<usize>),
+    branches_left: usize,
+    /// The heaviest clique so far, and the weight that the next must exceed.
+    best: Vec<usize>,
+    weight_to_beat: f64,
 }
 
 impl CliqueSearch {
     /// Branch and bound for the heaviest clique that has `members` and some of `candidates`.
     fn extend(&mut self, members: &mut Vec<usize>, weight: f64, candidates: &[usize]) {
-        if weight > self.best.0 {
-            self.best = (weight, members.clone());
+        if weight > self.weight_to_beat {
+            self.best = members.clone();
+            self.weight_to_beat = weight;
         }
         let mut left: f64 = candidates.iter().map(|&route| self.values[route]).sum();
         for (position, &route) in candidates.iter().enumerate() {
-            if weight + left <= self.best.0 || position > 0 && self.branches == 0 {
+            if weight + left <= self.weight_to_beat || position > 0 && self.branches_left == 0 {
                 return;
             }
-            self.branches -= usize::from(position > 0);
+            self.branches_left -= usize::from(position > 0);
             let common: Vec<usize> = candidates[position + 1..]
                 .iter()
                 .copied()
@@ -87,27 +90,35 @@ impl CliqueSearch {
     }
 }
 
-/// Up to `most` cliques that `support` violates, the most violated first.
-pub(crate) fn separate_cliques(support: &Support, most: usize) -> Vec<CliqueCut> {
+/// Up to `max_cuts` cliques that `support` violates, the most violated first.
+pub(crate) fn separate_cliques(support: &Support, max_cuts: usize) -> Vec<CliqueCut> {
     let mut routes = support.to_vec();
     routes.sort_by(|a, b| b.0.total_cmp(&a.0));
     let customers: Vec<VertexSet> = routes.iter().map(|(_, route)| route.iter().copied().collect()).collect();
     let conflicts =
         customers.iter().map(|own| customers.iter().map(|other| own.meets(other)).collect()).collect();
     let values = routes.iter().map(|(value, _)| *value).collect();
-    let mut search = CliqueSearch { values, customers, conflicts, branches: 0, best: (0.0, Vec::new()) };
+    let mut search = CliqueSearch {
+        values,
+        customers,
+        conflicts,
+        branches_left: 0,
+        best: Vec::new(),
+        weight_to_beat: 0.0,
+    };
     let (mut found, mut seen) = (Vec::new(), BTreeSet::new());
     for seed in 0..routes.len() {
         let candidates: Vec<usize> =
             (0..routes.len()).filter(|&other| other != seed && search.conflicts[seed][other]).collect();
-        (search.branches, search.best) = (BRANCHES, (1.0 + LEAST_VIOLATION, Vec::new()));
+        search.branches_left = BRANCHES;
+        search.weight_to_beat = 1.0 + MIN_CLIQUE_VIOLATION;
         search.extend(&mut vec![seed], routes[seed].0, &candidates);
-        let (weight, mut members) = std::mem::take(&mut search.best);
+        let mut members = std::mem::take(&mut search.best);
         members.sort_unstable();
         if !members.is_empty() && seen.insert(members.clone()) {
-            found.push((weight, members));
+            found.push((search.weight_to_beat, members));
         }
     }
     found.sort_by(|a, b| b.0.total_cmp(&a.0));
-    found.iter().take(most).map(|(_, members)| search.lifted(members)).collect()
+    found.iter().take(max_cuts).map(|(_, members)| search.lifted(members)).collect()
 }

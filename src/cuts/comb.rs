@@ -10,17 +10,17 @@
 use super::handles::handles;
 use super::moving_set::MovingSet;
 use super::separate::MIN_VIOLATION;
-use super::shrunk::Shrunk;
+use super::shrunk::ShrunkGraph;
 use super::{ArcFlow, EdgeCut};
 use crate::model::{DEPOT, Instance, Load, VertexSet};
 
 /// A lighter edge of the boundary starts no tooth.
-const LIGHTEST_ROOT: f64 = 0.25;
-/// A tooth stops growing at this many vertices, or at this price: beyond, it rarely recovers.
-const LARGEST_TOOTH: usize = 30;
-const HOPELESS_PRICE: f64 = 1.2;
+const MIN_ROOT_FLOW: f64 = 0.25;
+/// A tooth stops growing at this many vertices, or at this slack: beyond, it rarely recovers.
+const MAX_TOOTH_SIZE: usize = 30;
+const MAX_TOOTH_SLACK: f64 = 1.2;
 
-/// A tooth, as nodes of the graph. The comb is violated if x(δ(H)) plus the prices is below one.
+/// A tooth, as nodes of the graph. The comb is violated if x(δ(H)) plus the slacks is below one.
 #[derive(Clone)]
 struct Tooth {
     inner: VertexSet,
@@ -28,7 +28,7 @@ struct Tooth {
     /// k(A) + k(B) + k(T).
     need: i64,
     /// x(δ(T)) less the need.
-    price: f64,
+    slack: f64,
 }
 
 impl Tooth {
@@ -38,19 +38,30 @@ impl Tooth {
     }
 }
 
-struct Search<'a> {
+struct CombSearch<'a> {
     instance: &'a Instance,
     total_load: Load,
     /// The last node of the graph.
     depot: usize,
     handle: MovingSet<'a>,
-    /// A, B and T of the tooth being grown.
+    /// A, B and T of the tooth being grown, at `INNER`, `OUTER` and `TOOTH`.
     parts: [MovingSet<'a>; 3],
 }
 
-pub(super) fn separate(instance: &Instance, flow: &ArcFlow, _most: usize) -> Vec<EdgeCut> {
-    let graph = Shrunk::singletons(instance, flow).with_depot();
-    let mut search = Search {
+const INNER: usize = 0;
+const OUTER: usize = 1;
+const TOOTH: usize = 2;
+
+/// An edge of the handle's boundary, from which a tooth grows.
+struct BoundaryEdge {
+    inner: usize,
+    outer: usize,
+    flow: f64,
+}
+
+pub(super) fn separate(instance: &Instance, flow: &ArcFlow, _max_cuts: usize) -> Vec<EdgeCut> {
+    let graph = ShrunkGraph::singletons(instance, flow).with_depot();
+    let mut search = CombSearch {
         instance,
         total_load: instance.load_of(instance.customers()),
         depot: graph.len() - 1,
@@ -60,13 +71,13 @@ pub(super) fn separate(instance: &Instance, flow: &ArcFlow, _most: usize) -> Vec
     handles(instance, flow).iter().filter_map(|handle| search.comb_on(handle)).collect()
 }
 
-impl Search<'_> {
+impl CombSearch<'_> {
     fn comb_on(&mut self, handle: &[usize]) -> Option<EdgeCut> {
         self.handle.reset(handle);
         let graph = self.handle.graph;
         let teeth = self.choose_teeth()?;
         self.tighten_handle(&teeth);
-        if 2.0 * self.handle.inflow + teeth.iter().map(|tooth| tooth.price).sum::<f64>() > 1.0 - MIN_VIOLATION
+        if 2.0 * self.handle.inflow + teeth.iter().map(|tooth| tooth.slack).sum::<f64>() > 1.0 - MIN_VIOLATION
         {
             return None;
         }
@@ -85,22 +96,24 @@ impl Search<'_> {
     /// come first, and each then grows as far as the others let it.
     fn choose_teeth(&mut self) -> Option<Vec<Tooth>> {
         let groups = &self.handle.graph.groups;
-        let mut roots: Vec<(usize, usize, f64)> = (self.handle.nodes().iter())
-            .flat_map(|&inner| groups[inner].links.iter().map(move |&(outer, value)| (inner, outer, value)))
-            .filter(|root| root.2 >= LIGHTEST_ROOT && !self.handle.contains(root.1))
+        let mut roots: Vec<BoundaryEdge> = (self.handle.nodes().iter())
+            .flat_map(|&inner| {
+                groups[inner].links.iter().map(move |&(outer, flow)| BoundaryEdge { inner, outer, flow })
+            })
+            .filter(|root| root.flow >= MIN_ROOT_FLOW && !self.handle.contains(root.outer))
             .collect();
-        roots.sort_by(|a, b| b.2.total_cmp(&a.2));
+        roots.sort_by(|a, b| b.flow.total_cmp(&a.flow));
         let mut candidates: Vec<Tooth> =
-            roots.iter().flat_map(|root| self.grow_teeth(root.0, root.1, &[], 2)).collect();
+            roots.iter().flat_map(|root| self.grow_teeth(root.inner, root.outer, &[], 2)).collect();
         let mut teeth: Vec<Tooth> =
-            candidates.iter().filter(|tooth| tooth.price < -MIN_VIOLATION).cloned().collect();
-        for (inner, outer, _) in roots {
+            candidates.iter().filter(|tooth| tooth.slack < -MIN_VIOLATION).cloned().collect();
+        for BoundaryEdge { inner, outer, .. } in roots {
             let holds_root = |tooth: &Tooth| tooth.inner.contains(inner) && tooth.outer.contains(outer);
             teeth.retain(|tooth| !holds_root(tooth) || tooth.inner.len() + tooth.outer.len() > 2);
             if !teeth.iter().any(holds_root) {
-                let grown = self.grow_teeth(inner, outer, &teeth, LARGEST_TOOTH);
-                let cheapest = grown.iter().min_by(|a, b| a.price.total_cmp(&b.price));
-                teeth.extend(cheapest.filter(|tooth| tooth.price < -MIN_VIOLATION).cloned());
+                let grown = self.grow_teeth(inner, outer, &teeth, MAX_TOOTH_SIZE);
+                let cheapest = grown.iter().min_by(|a, b| a.slack.total_cmp(&b.slack));
+                teeth.extend(cheapest.filter(|tooth| tooth.slack < -MIN_VIOLATION).cloned());
                 candidates.extend(grown);
             }
         }
@@ -108,7 +121,7 @@ impl Search<'_> {
     }
 
     /// The cheapest tooth of each parity on a greedy path from an edge, clashing with no `others`.
-    fn grow_teeth(&mut self, inner: usize, outer: usize, others: &[Tooth], largest: usize) -> Vec<Tooth> {
+    fn grow_teeth(&mut self, inner: usize, outer: usize, others: &[Tooth], max_size: usize) -> Vec<Tooth> {
         for (part, nodes) in self.parts.iter_mut().zip([&[inner][..], &[outer], &[inner, outer]]) {
             part.reset(nodes);
         }
@@ -117,14 +130,15 @@ impl Search<'_> {
         let mut meets: Vec<[bool; 2]> =
             others.iter().map(|other| [other.inner.contains(inner), other.outer.contains(outer)]).collect();
         loop {
-            let (price, need) = self.appraise(None);
+            let (slack, need) = self.slack_and_need(None);
             let slot = &mut teeth[need as usize % 2];
-            if slot.as_ref().is_none_or(|best| price < best.price - MIN_VIOLATION) {
-                let [inner, outer] = [0, 1].map(|side| self.parts[side].nodes().iter().copied().collect());
-                *slot = Some(Tooth { inner, outer, need, price });
+            if slot.as_ref().is_none_or(|best| slack < best.slack - MIN_VIOLATION) {
+                let [inner, outer] =
+                    [INNER, OUTER].map(|side| self.parts[side].nodes().iter().copied().collect());
+                *slot = Some(Tooth { inner, outer, need, slack });
             }
             // A tooth of all the vertices would have no boundary.
-            if self.parts[2].nodes().len() >= largest.min(self.depot) {
+            if self.parts[TOOTH].nodes().len() >= max_size.min(self.depot) {
                 break;
             }
             let meeting = |node: usize, other: &Tooth, met: [bool; 2]| {
@@ -133,28 +147,30 @@ impl Search<'_> {
             let is_free = |&&node: &&usize| {
                 others.iter().zip(&meets).all(|(other, &met)| meeting(node, other, met) != [true; 2])
             };
-            let priced = self.parts[2]
+            let extensions = self.parts[TOOTH]
                 .frontier()
                 .iter()
                 .filter(is_free)
-                .map(|&node| (self.appraise(Some(node)).0, node));
+                .map(|&node| (self.slack_and_need(Some(node)).0, node));
             let Some((_, node)) =
-                priced.min_by(|a, b| a.0.total_cmp(&b.0)).filter(|best| best.0 < HOPELESS_PRICE)
+                extensions.min_by(|a, b| a.0.total_cmp(&b.0)).filter(|best| best.0 < MAX_TOOTH_SLACK)
             else {
                 break;
             };
-            self.parts[usize::from(!self.handle.contains(node))].flip(node);
-            self.parts[2].flip(node);
+            let side = if self.handle.contains(node) { INNER } else { OUTER };
+            self.parts[side].flip(node);
+            self.parts[TOOTH].flip(node);
             others.iter().zip(&mut meets).for_each(|(other, met)| *met = meeting(node, other, *met));
         }
         teeth.into_iter().flatten().collect()
     }
 
-    /// The price and the need of the tooth in hand, with `added` if there is one.
-    fn appraise(&self, added: Option<usize>) -> (f64, i64) {
+    /// The slack and the need of the tooth in hand, with `added` if there is one.
+    fn slack_and_need(&self, added: Option<usize>) -> (f64, i64) {
         let (mut boundary, mut need) = (0.0, 0);
         for (index, part) in self.parts.iter().enumerate() {
-            let joining = added.filter(|&node| index == 2 || self.handle.contains(node) == (index == 0));
+            let joining =
+                added.filter(|&node| index == TOOTH || self.handle.contains(node) == (index == INNER));
             let (inflow, load) = joining.map_or((part.inflow, part.load), |node| part.after_flip(node));
             let has_depot = part.contains(self.depot) || joining == Some(self.depot);
             let vehicles = self.instance.vehicles_for(if has_depot { self.total_load - load } else { load });
@@ -192,11 +208,11 @@ fn made_odd(mut teeth: Vec<Tooth>, candidates: &[Tooth]) -> Option<Vec<Tooth>> {
         let goes = teeth.iter().map(|tooth| (tooth, false));
         let changes =
             goes.chain(candidates.iter().map(|tooth| (tooth, true))).filter_map(|(tooth, comes)| {
-                let start = if comes { (tooth.price, tooth.need) } else { (0.0, 0) };
+                let start = if comes { (tooth.slack, tooth.need) } else { (0.0, 0) };
                 let displaced = teeth.iter().filter(|other| other.clashes_with(tooth));
-                let (price, need) =
-                    displaced.fold(start, |sum, other| (sum.0 - other.price, sum.1 + other.need));
-                (need % 2 == 1).then_some((price, tooth, comes))
+                let (slack, need) =
+                    displaced.fold(start, |sum, other| (sum.0 - other.slack, sum.1 + other.need));
+                (need % 2 == 1).then_some((slack, tooth, comes))
             });
         let (_, tooth, comes) = changes.min_by(|a, b| a.0.total_cmp(&b.0))?;
         let tooth = tooth.clone();

@@ -2,22 +2,22 @@
 
 use super::ArcFlow;
 use super::moving_set::MovingSet;
-use super::shrunk::Shrunk;
+use super::shrunk::ShrunkGraph;
 use crate::model::{Instance, VertexSet};
 
 /// An inflow nearer than this to a whole number makes a lopsided branch.
-const LEAST_FRACTION: f64 = 0.15;
+const MIN_FRACTION: f64 = 0.15;
 /// Sets stop growing at this inflow: one more entry into a larger set changes little.
-const MOST_INFLOW: f64 = 3.0;
+const MAX_INFLOW: f64 = 3.0;
 
 /// Sets with a fractional inflow, and that inflow, from greedy growth on the shrunk graph.
 pub(crate) fn fractional_cutsets(instance: &Instance, flow: &ArcFlow) -> Vec<(VertexSet, f64)> {
     let mut found = Vec::new();
-    MovingSet::each_grown(&Shrunk::new(instance, flow), |set| {
-        if (set.inflow - set.inflow.round()).abs() > LEAST_FRACTION {
+    MovingSet::each_grown(&ShrunkGraph::new(instance, flow), |set| {
+        if (set.inflow - set.inflow.round()).abs() > MIN_FRACTION {
             found.push((set.customers(), set.inflow));
         }
-        set.inflow < MOST_INFLOW
+        set.inflow < MAX_INFLOW
     });
     found
 }

@@ -6,7 +6,7 @@ use super::closure::Closure;
 use super::{ArcFlow, ArcSet, EdgeCut, Loads};
 use crate::model::{Instance, VertexSet};
 
-pub(super) fn separate(instance: &Instance, flow: &ArcFlow, _most: usize) -> Vec<EdgeCut> {
+pub(super) fn separate(instance: &Instance, flow: &ArcFlow, _max_cuts: usize) -> Vec<EdgeCut> {
     let loads = Loads::new(instance);
     let profits = (0..instance.vertex_count()).map(|vertex| loads.share(vertex) - 1.0);
     let closure = Closure::new(profits, flow.customer_edges());

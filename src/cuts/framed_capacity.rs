@@ -9,22 +9,22 @@
 use super::moving_set::MovingSet;
 use super::packing::{Item, overflows};
 use super::separate::MIN_VIOLATION;
-use super::shrunk::{Group, Shrunk};
+use super::shrunk::{Group, ShrunkGraph};
 use super::{ArcFlow, EdgeCut};
 use crate::model::{Instance, Load, VertexSet};
 
 /// The first merges tried in each frame, and the grown frames tried: each is one greedy descent.
-const OPENINGS: usize = 6;
+const FIRST_MERGES: usize = 6;
 const GROWN_FRAMES: usize = 12;
 /// Vehicles with more spare room than this share of one can nearly always be packed.
-const MOST_SPARE: f64 = 0.6;
+const MAX_SPARE: f64 = 0.6;
 
-pub(super) fn separate(instance: &Instance, flow: &ArcFlow, _most: usize) -> Vec<EdgeCut> {
-    let graph = Shrunk::new(instance, flow);
+pub(super) fn separate(instance: &Instance, flow: &ArcFlow, _max_cuts: usize) -> Vec<EdgeCut> {
+    let graph = ShrunkGraph::new(instance, flow);
     let spare = |set: &MovingSet| whole(set.inflow) as f64 - set.load as f64 / instance.capacity() as f64;
     let mut grown = Vec::new();
     MovingSet::each_grown(&graph, |set| {
-        if whole(set.inflow) > 1 && (0.0..MOST_SPARE).contains(&spare(set)) {
+        if whole(set.inflow) > 1 && (0.0..MAX_SPARE).contains(&spare(set)) {
             grown.push((set.inflow - whole(set.inflow) as f64 + spare(set), set.nodes().to_vec()));
         }
         true
@@ -55,22 +55,22 @@ pub(super) fn whole(inflow: f64) -> usize {
 /// Each comes with Σ k(Sᵢ).
 pub(super) fn unpackable(
     instance: &Instance,
-    frame: &Shrunk,
+    frame: &ShrunkGraph,
     bins: usize,
     inflow: f64,
 ) -> Vec<(Vec<VertexSet>, i64)> {
     let load: Load = frame.groups.iter().map(|group| group.load).sum();
-    if bins as f64 - load as f64 / instance.capacity() as f64 > MOST_SPARE * (bins as f64).sqrt() {
+    if bins as f64 - load as f64 / instance.capacity() as f64 > MAX_SPARE * (bins as f64).sqrt() {
         return Vec::new();
     }
     let allowance = bins as f64 + 1.0 - inflow - MIN_VIOLATION;
-    let mut openings = merges(instance, frame);
-    openings.sort_by(|a, b| a.0.total_cmp(&b.0));
-    let firsts = openings.iter().take(OPENINGS).map(|&(_, kept, gone)| Some((kept, gone)));
-    let descend = |first: Option<(usize, usize)>| {
-        let (mut graph, mut next) = (frame.clone(), first);
+    let mut first_merges = merges(instance, frame);
+    first_merges.sort_by(|a, b| a.added_slack.total_cmp(&b.added_slack));
+    let firsts = first_merges.into_iter().take(FIRST_MERGES).map(Some);
+    let descend = |mut next: Option<Merge>| {
+        let mut graph = frame.clone();
         loop {
-            if let Some((kept, gone)) = next {
+            if let Some(Merge { kept, gone, .. }) = next {
                 graph.merge(kept, gone);
             }
             let parts = || graph.groups.iter().filter(|group| !group.members.is_empty());
@@ -85,8 +85,10 @@ pub(super) fn unpackable(
                 let sets = parts().map(|part| part.members.iter().copied().collect()).collect();
                 return Some((sets, parts().map(|part| instance.vehicles_for(part.load)).sum()));
             }
-            let (_, kept, gone) = merges(instance, &graph).into_iter().min_by(|a, b| a.0.total_cmp(&b.0))?;
-            next = Some((kept, gone));
+            let cheapest = merges(instance, &graph)
+                .into_iter()
+                .min_by(|a, b| a.added_slack.total_cmp(&b.added_slack))?;
+            next = Some(cheapest);
         }
     };
     [None].into_iter().chain(firsts.skip(1)).filter_map(descend).collect()
@@ -96,12 +98,19 @@ fn slack(instance: &Instance, group: &Group) -> f64 {
     group.inflow - instance.vehicles_for(group.load) as f64
 }
 
-/// Each merge of adjacent groups, with the slack that it adds.
-fn merges(instance: &Instance, graph: &Shrunk) -> Vec<(f64, usize, usize)> {
+/// The merge of the group `gone` into `kept`.
+struct Merge {
+    kept: usize,
+    gone: usize,
+    added_slack: f64,
+}
+
+/// Each merge of adjacent groups.
+fn merges(instance: &Instance, graph: &ShrunkGraph) -> Vec<Merge> {
     let added = |(i, j, value): (usize, usize, f64)| {
         let [a, b] = [i, j].map(|node| graph.groups[node].load);
         let saved = instance.vehicles_for(a) + instance.vehicles_for(b) - instance.vehicles_for(a + b);
-        (saved as f64 - value, i, j)
+        Merge { kept: i, gone: j, added_slack: saved as f64 - value }
     };
     graph.edges().map(added).collect()
 }

@@ -4,12 +4,12 @@
 //! This is the framed capacity cut of the frame of all customers, whose inflow the fleet limits.
 
 use super::framed_capacity::unpackable;
-use super::shrunk::Shrunk;
+use super::shrunk::ShrunkGraph;
 use super::{ArcFlow, EdgeCut};
 use crate::model::Instance;
 
-pub(super) fn separate(instance: &Instance, flow: &ArcFlow, _most: usize) -> Vec<EdgeCut> {
+pub(super) fn separate(instance: &Instance, flow: &ArcFlow, _max_cuts: usize) -> Vec<EdgeCut> {
     let fleet = *instance.route_counts().end();
-    let partitions = unpackable(instance, &Shrunk::new(instance, flow), fleet, fleet as f64);
+    let partitions = unpackable(instance, &ShrunkGraph::new(instance, flow), fleet, fleet as f64);
     partitions.into_iter().map(|(parts, needed)| EdgeCut::inflows(parts, needed + 1)).collect()
 }

@@ -6,17 +6,17 @@
 use std::collections::BTreeSet;
 
 use super::ArcFlow;
-use super::shrunk::{Shrunk, WHOLE};
+use super::shrunk::{ShrunkGraph, UNIT_TOLERANCE};
 use crate::model::{Instance, VertexSet};
 
 /// The most candidates: each costs the growth of all its teeth.
-const MOST_HANDLES: usize = 150;
+const MAX_HANDLES: usize = 150;
 
-/// Candidates from the support graph and from its shrunk form, as nodes of `Shrunk::singletons`.
+/// Candidates from the support graph and from its shrunk form, as nodes of `ShrunkGraph::singletons`.
 pub(super) fn handles(instance: &Instance, flow: &ArcFlow) -> Vec<Vec<usize>> {
     let mut found = BTreeSet::new();
-    for graph in [Shrunk::singletons(instance, flow), Shrunk::new(instance, flow)] {
-        let mut edges: Vec<_> = graph.edges().filter(|edge| edge.2 < 1.0 - WHOLE).collect();
+    for graph in [ShrunkGraph::singletons(instance, flow), ShrunkGraph::new(instance, flow)] {
+        let mut edges: Vec<_> = graph.edges().filter(|edge| edge.2 < 1.0 - UNIT_TOLERANCE).collect();
         edges.sort_by(|a, b| (a.2 - 0.5).abs().total_cmp(&(b.2 - 0.5).abs()));
         let mut label: Vec<usize> = (0..graph.len()).collect();
         let mut components: Vec<Vec<usize>> = label.iter().map(|&node| vec![node]).collect();
@@ -30,7 +30,7 @@ pub(super) fn handles(instance: &Instance, flow: &ArcFlow) -> Vec<Vec<usize>> {
             found.insert(graph.customers_of(&components[kept]));
         }
     }
-    let stride = found.len().div_ceil(MOST_HANDLES).max(1);
+    let stride = found.len().div_ceil(MAX_HANDLES).max(1);
     let as_nodes = |set: VertexSet| set.iter().map(|customer| customer - 1).collect();
     found.into_iter().step_by(stride).map(as_nodes).collect()
 }

@@ -9,46 +9,56 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
 use super::moving_set::MovingSet;
-use super::shrunk::Shrunk;
+use super::shrunk::ShrunkGraph;
 use super::{ArcFlow, ArcSet, EdgeCut};
 use crate::model::{Instance, Load};
 
 /// These rows are dense, so a smaller violation is not worth one.
-const WORTHWHILE: f64 = 0.05;
+const MIN_DENSE_VIOLATION: f64 = 0.05;
 /// Steps of the search for a route, for one pair of edges and in all: more prove more, slowly.
 const STEPS_PER_PAIR: usize = 400;
-const STEPS: usize = 200_000;
+const MAX_STEPS: usize = 200_000;
 /// A pair is passed over if its lightest route leaves more than this share of a vehicle empty.
-const MOST_SPARE: f64 = 0.25;
+const MAX_SPARE: f64 = 0.25;
+/// Setting up the search for a pair counts as one step for each so many nodes.
+const NODES_PER_STEP: usize = 8;
 const UNREACHED: Load = Load::MAX / 4;
 
-pub(super) fn separate(instance: &Instance, flow: &ArcFlow, most: usize) -> Vec<EdgeCut> {
-    let graph = Shrunk::singletons(instance, flow);
+/// An edge that leaves W.
+struct LeavingEdge {
+    inner: usize,
+    outer: usize,
+    flow: f64,
+}
+
+pub(super) fn separate(instance: &Instance, flow: &ArcFlow, max_cuts: usize) -> Vec<EdgeCut> {
+    let graph = ShrunkGraph::singletons(instance, flow);
     let support = graph.clone().with_depot();
-    let homeward = Search::unhindered(&support).least_loads(graph.len());
+    let loads_to_depot = RouteSearch::unhindered(&support).least_loads(graph.len());
     let (mut cuts, mut spent) = (Vec::new(), 0);
     MovingSet::each_grown(&graph, |set| {
         // The other edge carries at most one, so each must carry more than inflow(W) − 1.
-        let exits: Vec<(usize, usize, f64)> = (set.nodes().iter())
+        let exits: Vec<LeavingEdge> = (set.nodes().iter())
             .flat_map(|&inner| {
-                graph.groups[inner].links.iter().map(move |&(outer, value)| (inner, outer, value))
+                graph.groups[inner].links.iter().map(move |&(outer, flow)| LeavingEdge { inner, outer, flow })
             })
-            .filter(|exit| !set.contains(exit.1) && exit.2 > set.inflow - 1.0 + WORTHWHILE)
+            .filter(|exit| !set.contains(exit.outer) && exit.flow > set.inflow - 1.0 + MIN_DENSE_VIOLATION)
             .collect();
         for (position, first) in exits.iter().enumerate() {
-            for second in exits[..position].iter().filter(|second| second.1 != first.1) {
-                let margin = first.2 + second.2 - set.inflow - WORTHWHILE;
-                let lightest = (set.load + homeward[first.1] + homeward[second.1]) as f64;
-                let is_tight = lightest >= (1.0 - MOST_SPARE) * instance.capacity() as f64;
-                if is_tight && margin > 0.0 && spent < STEPS && cuts.len() < most {
-                    let mut search = Search::new(&support, set, [first.1, second.1], instance.capacity());
+            for second in exits[..position].iter().filter(|second| second.outer != first.outer) {
+                let margin = first.flow + second.flow - set.inflow - MIN_DENSE_VIOLATION;
+                let lightest = (set.load + loads_to_depot[first.outer] + loads_to_depot[second.outer]) as f64;
+                let is_tight = lightest >= (1.0 - MAX_SPARE) * instance.capacity() as f64;
+                if is_tight && margin > 0.0 && spent < MAX_STEPS && cuts.len() < max_cuts {
+                    let mut search =
+                        RouteSearch::new(&support, set, [first.outer, second.outer], instance.capacity());
                     if search.block_all_routes(margin) {
-                        let ends = [first, second].map(|exit| (exit.0 + 1, exit.1 + 1));
+                        let ends = [first, second].map(|exit| (exit.inner + 1, exit.outer + 1));
                         let mut cut = EdgeCut::entered(set.customers(), 0);
                         cut.terms.extend([(1, search.escapes()), (-1, ArcSet::of_edges(ends))]);
                         cuts.push(cut);
                     }
-                    spent += STEPS_PER_PAIR - search.steps + support.len() / 8;
+                    spent += STEPS_PER_PAIR - search.steps_left + support.len() / NODES_PER_STEP;
                 }
             }
         }
@@ -58,28 +68,28 @@ pub(super) fn separate(instance: &Instance, flow: &ArcFlow, most: usize) -> Vec<
 }
 
 /// A search for two disjoint paths to the depot, which is the last node of the graph.
-struct Search<'a> {
-    graph: &'a Shrunk,
+struct RouteSearch<'a> {
+    graph: &'a ShrunkGraph,
     ends: [usize; 2],
     /// What a vehicle can carry besides W, u and v.
     room: Load,
     /// W, u, v and the nodes of the paths in hand.
     taken: Vec<bool>,
     removed: Vec<(usize, usize)>,
-    steps: usize,
+    steps_left: usize,
 }
 
-impl<'a> Search<'a> {
-    fn new(graph: &'a Shrunk, set: &MovingSet, ends: [usize; 2], capacity: Load) -> Self {
+impl<'a> RouteSearch<'a> {
+    fn new(graph: &'a ShrunkGraph, set: &MovingSet, ends: [usize; 2], capacity: Load) -> Self {
         let room = capacity - set.load - ends.iter().map(|&end| graph.groups[end].load).sum::<Load>();
         let mut search = Self { ends, room, ..Self::unhindered(graph) };
         set.nodes().iter().chain(&ends).for_each(|&node| search.taken[node] = true);
         search
     }
 
-    fn unhindered(graph: &'a Shrunk) -> Self {
+    fn unhindered(graph: &'a ShrunkGraph) -> Self {
         let taken = vec![false; graph.len()];
-        Self { graph, ends: [0; 2], room: UNREACHED, taken, removed: Vec::new(), steps: STEPS_PER_PAIR }
+        Self { graph, ends: [0; 2], room: UNREACHED, taken, removed: Vec::new(), steps_left: STEPS_PER_PAIR }
     }
 
     fn depot(&self) -> usize {
@@ -92,8 +102,8 @@ impl<'a> Search<'a> {
 
     /// Removes edges of less than `margin` in all, and tells whether no route is then left.
     fn block_all_routes(&mut self, mut margin: f64) -> bool {
-        let homeward = self.least_loads(self.depot());
-        while let Some((value, i, j)) = self.lightest_edge(0, self.ends[0], self.room, &homeward) {
+        let loads_to_depot = self.least_loads(self.depot());
+        while let Some((value, i, j)) = self.lightest_edge(0, self.ends[0], self.room, &loads_to_depot) {
             margin -= value;
             if margin <= 0.0 {
                 return false;
@@ -110,26 +120,26 @@ impl<'a> Search<'a> {
         side: usize,
         node: usize,
         room: Load,
-        homeward: &[Load],
+        loads_to_depot: &[Load],
     ) -> Option<(f64, usize, usize)> {
         let unaffordable = Some((f64::INFINITY, node, node));
         if node == self.depot() {
             return if side == 0 {
-                self.lightest_edge(1, self.ends[1], room, homeward)
+                self.lightest_edge(1, self.ends[1], room, loads_to_depot)
             } else {
                 unaffordable
             };
         }
-        if self.steps == 0 {
+        if self.steps_left == 0 {
             return unaffordable;
         }
-        self.steps -= 1;
+        self.steps_left -= 1;
         for &(next, value) in self.graph.groups[node].links.iter().rev() {
-            if self.taken[next] || homeward[next] > room || self.is_removed(node, next) {
+            if self.taken[next] || loads_to_depot[next] > room || self.is_removed(node, next) {
                 continue;
             }
             self.taken[next] = next != self.depot();
-            let rest = self.lightest_edge(side, next, room - self.graph.groups[next].load, homeward);
+            let rest = self.lightest_edge(side, next, room - self.graph.groups[next].load, loads_to_depot);
             self.taken[next] = false;
             if let Some(rest) = rest {
                 return Some(if value < rest.0 { (value, node, next) } else { rest });

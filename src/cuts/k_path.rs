@@ -6,28 +6,28 @@
 //! arcs that enter. The generalization follows Desaulniers, Lessard and Hadjar (2008).
 
 use super::timetable::Timetable;
-use super::two_path::{MOST_TESTS, each_set_below};
+use super::two_path::{MAX_TESTS, each_set_below};
 use super::{ArcFlow, EdgeCut};
 use crate::model::{Instance, Time, VertexSet};
 
 /// A row with a list of arcs is dense, so a smaller violation is not worth one.
-const WORTHWHILE: f64 = 0.05;
+const MIN_DENSE_VIOLATION: f64 = 0.05;
 
-pub(super) fn separate(instance: &Instance, flow: &ArcFlow, _most: usize) -> Vec<EdgeCut> {
+pub(super) fn separate(instance: &Instance, flow: &ArcFlow, _max_cuts: usize) -> Vec<EdgeCut> {
     let forward = Timetable::new(instance);
     let timetables = [forward.mirrored(), forward];
-    let (mut cuts, mut tests) = (Vec::new(), 0..MOST_TESTS);
+    let (mut cuts, mut tests) = (Vec::new(), 0..MAX_TESTS);
     each_set_below(2.0, instance, flow, |set| {
         let before = cuts.len();
         if tests.next().is_some() {
             let found = timetables.iter().filter_map(|timetable| two_or_by_exit(timetable, set));
-            cuts.extend(found.filter(|cut| flow.violation(cut) > WORTHWHILE));
+            cuts.extend(found.filter(|cut| flow.violation(cut) > MIN_DENSE_VIOLATION));
         }
         cuts.len() > before
     });
-    let mut tests = 0..MOST_TESTS;
+    let mut tests = 0..MAX_TESTS;
     each_set_below(3.0, instance, flow, |set| {
-        let is_cut = (3..=Timetable::LARGEST_FOR_THREE).contains(&set.len())
+        let is_cut = (3..=Timetable::MAX_SET_SIZE_FOR_THREE).contains(&set.len())
             && !timetables[1].is_plainly_served(set)
             && tests.next().is_some()
             && timetables[1].needs_three(set);

@@ -8,7 +8,7 @@ use super::closure::Closure;
 use super::{ArcFlow, ArcSet, EdgeCut, Loads, fractional_capacity};
 use crate::model::{DEPOT, Instance, VertexSet};
 
-pub(super) fn separate(instance: &Instance, flow: &ArcFlow, _most: usize) -> Vec<EdgeCut> {
+pub(super) fn separate(instance: &Instance, flow: &ArcFlow, _max_cuts: usize) -> Vec<EdgeCut> {
     let loads = Loads::new(instance);
     let profit = |vertex: usize| {
         let beside: f64 =

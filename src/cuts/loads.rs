@@ -3,7 +3,7 @@
 use crate::model::{Instance, Load};
 
 /// A larger capacity is scaled down to this: finer loads make rows that the LP solver handles badly.
-const FINEST: Load = 1 << 16;
+const MAX_CAPACITY: Load = 1 << 16;
 
 /// The instance's loads, scaled and rounded down if they are large. What fitted a vehicle still does.
 pub(crate) struct Loads {
@@ -13,7 +13,7 @@ pub(crate) struct Loads {
 
 impl Loads {
     pub fn new(instance: &Instance) -> Self {
-        let capacity = instance.capacity().min(FINEST);
+        let capacity = instance.capacity().min(MAX_CAPACITY);
         let scaled =
             |vertex| instance.demand(vertex).min(instance.capacity()) * capacity / instance.capacity();
         Self { demand: (0..instance.vertex_count()).map(scaled).collect(), capacity }

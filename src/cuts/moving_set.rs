@@ -3,7 +3,7 @@
 use rustc_hash::FxHashSet;
 
 use super::arc_flow::NOISE;
-use super::shrunk::Shrunk;
+use super::shrunk::ShrunkGraph;
 use crate::model::{Load, VertexSet};
 
 /// Sets visited by `each_grown`, shared among the seeds: it bounds the time on a large graph.
@@ -11,12 +11,12 @@ const GROWN_SETS: usize = 12_000;
 const ABSENT: usize = usize::MAX;
 
 /// A list of nodes with insertion and removal in constant time.
-struct Listed {
+struct NodeList {
     nodes: Vec<usize>,
     position: Vec<usize>,
 }
 
-impl Listed {
+impl NodeList {
     fn new(size: usize) -> Self {
         Self { nodes: Vec::new(), position: vec![ABSENT; size] }
     }
@@ -39,9 +39,9 @@ impl Listed {
 
 /// A set of the groups of a shrunk graph.
 pub(super) struct MovingSet<'a> {
-    pub graph: &'a Shrunk,
-    inside: Listed,
-    frontier: Listed,
+    pub graph: &'a ShrunkGraph,
+    inside: NodeList,
+    frontier: NodeList,
     /// The flow between each group and the set.
     attached: Vec<f64>,
     pub load: Load,
@@ -50,15 +50,15 @@ pub(super) struct MovingSet<'a> {
 }
 
 impl<'a> MovingSet<'a> {
-    pub fn new(graph: &'a Shrunk) -> Self {
+    pub fn new(graph: &'a ShrunkGraph) -> Self {
         let size = graph.len();
-        let (inside, frontier) = (Listed::new(size), Listed::new(size));
+        let (inside, frontier) = (NodeList::new(size), NodeList::new(size));
         Self { graph, inside, frontier, attached: vec![0.0; size], load: 0, inflow: 0.0, key: 0 }
     }
 
     /// Grows a set of least inflow from each group, never through the same set twice. `visit` sees
     /// each set, and tells whether to grow it further.
-    pub fn each_grown(graph: &'a Shrunk, mut visit: impl FnMut(&Self) -> bool) {
+    pub fn each_grown(graph: &'a ShrunkGraph, mut visit: impl FnMut(&Self) -> bool) {
         let (mut set, mut seen) = (Self::new(graph), FxHashSet::default());
         for seed in 0..graph.len() {
             set.reset(&[seed]);
@@ -78,7 +78,9 @@ impl<'a> MovingSet<'a> {
                 self.attached[node] = 0.0;
             }
         }
-        (self.load, self.inflow, self.key) = (0, 0.0, 0);
+        self.load = 0;
+        self.inflow = 0.0;
+        self.key = 0;
         nodes.iter().for_each(|&node| self.flip(node));
     }
 

@@ -7,20 +7,20 @@
 
 use super::moving_set::MovingSet;
 use super::separate::MIN_VIOLATION;
-use super::shrunk::Shrunk;
+use super::shrunk::ShrunkGraph;
 use super::{ArcFlow, ArcSet, EdgeCut};
 use crate::model::{Instance, Load, VertexSet};
 
 /// Nuclei stop growing at this inflow: larger ones are slow to try and seldom violated.
-pub(super) const MOST_INFLOW: f64 = 4.5;
+pub(super) const MAX_INFLOW: f64 = 4.5;
 
-pub(super) fn separate(instance: &Instance, flow: &ArcFlow, _most: usize) -> Vec<EdgeCut> {
+pub(super) fn separate(instance: &Instance, flow: &ArcFlow, _max_cuts: usize) -> Vec<EdgeCut> {
     let mut cuts = Vec::new();
-    MovingSet::each_grown(&Shrunk::singletons(instance, flow), |nucleus| {
+    MovingSet::each_grown(&ShrunkGraph::singletons(instance, flow), |nucleus| {
         if is_promising(instance, nucleus) {
             cuts.extend(best_star(instance, nucleus, nucleus.nodes()));
         }
-        nucleus.inflow < MOST_INFLOW
+        nucleus.inflow < MAX_INFLOW
     });
     cuts
 }
@@ -33,31 +33,39 @@ pub(super) fn is_promising(instance: &Instance, nucleus: &MovingSet) -> bool {
     needed > instance.vehicles_for(nucleus.load) && needed as f64 > nucleus.inflow + MIN_VIOLATION
 }
 
+/// A node outside the nucleus, with the flow between it and the connectors.
+#[derive(Clone, Copy)]
+struct Satellite {
+    node: usize,
+    load: Load,
+    flow: f64,
+}
+
 /// The most violated cut on these connectors. Satellites are dropped from the lightest up.
 pub(super) fn best_star(instance: &Instance, nucleus: &MovingSet, connectors: &[usize]) -> Option<EdgeCut> {
     let groups = &nucleus.graph.groups;
-    let mut links: Vec<(Load, usize, f64)> = (connectors.iter().flat_map(|&node| &groups[node].links))
+    let mut links: Vec<Satellite> = (connectors.iter().flat_map(|&node| &groups[node].links))
         .filter(|link| !nucleus.contains(link.0))
-        .map(|&(node, value)| (groups[node].load, node, value))
+        .map(|&(node, flow)| Satellite { node, load: groups[node].load, flow })
         .collect();
-    links.sort_by_key(|link| (link.0, link.1));
-    let satellites: Vec<(Load, usize, f64)> = links
-        .chunk_by(|a, b| a.1 == b.1)
-        .map(|same| (same[0].0, same[0].1, same.iter().map(|link| link.2).sum()))
+    links.sort_by_key(|link| (link.load, link.node));
+    let satellites: Vec<Satellite> = links
+        .chunk_by(|a, b| a.node == b.node)
+        .map(|same| Satellite { flow: same.iter().map(|link| link.flow).sum(), ..same[0] })
         .collect();
     let mut connector_loads: Vec<Load> = connectors.iter().map(|&node| groups[node].load).collect();
     connector_loads.sort_unstable_by(|a, b| b.cmp(a));
 
     let mut best = (MIN_VIOLATION, None);
     for kept in (0..satellites.len()).map(|dropped| &satellites[dropped..]) {
-        let edges: f64 = kept.iter().map(|satellite| satellite.2).sum();
+        let edges: f64 = kept.iter().map(|satellite| satellite.flow).sum();
         // Dropping more satellites leaves too little load to need another vehicle.
-        let load = nucleus.load + kept.iter().map(|satellite| satellite.0).sum::<Load>();
+        let load = nucleus.load + kept.iter().map(|satellite| satellite.load).sum::<Load>();
         if load <= instance.vehicles_for(nucleus.load) * instance.capacity() {
             break;
         }
         let bounds =
-            least_inflows(instance, nucleus, &connector_loads, kept.iter().map(|satellite| satellite.0));
+            least_inflows(instance, nucleus, &connector_loads, kept.iter().map(|satellite| satellite.load));
         let Some((from, to)) = hull_side(&bounds, edges) else { continue };
         let (run, rise) = ((to - from) as i64, bounds[to] - bounds[from]);
         let violation =
@@ -68,7 +76,7 @@ pub(super) fn best_star(instance: &Instance, nucleus: &MovingSet, connectors: &[
     }
     // run · inflow(N) − rise · x(C : S) ≥ constant.
     let (kept, run, rise, constant) = best.1?;
-    let satellites: VertexSet = kept.iter().map(|satellite| groups[satellite.1].members[0]).collect();
+    let satellites: VertexSet = kept.iter().map(|satellite| groups[satellite.node].members[0]).collect();
     let spokes = ArcSet::Between(nucleus.graph.customers_of(connectors), satellites);
     let terms = vec![(-run, ArcSet::Inside(nucleus.customers())), (-rise, spokes)];
     Some(EdgeCut { terms, at_least: constant - run * nucleus.nodes().len() as i64 })
@@ -83,12 +91,14 @@ fn least_inflows(
     mut satellites: impl ExactSizeIterator<Item = Load> + Clone,
 ) -> Vec<i64> {
     let together = instance.vehicles_for(connectors.iter().copied().chain(satellites.clone()).sum()) as usize;
-    let most = (2 * connectors.len().min(satellites.len()))
+    let max_edges = (2 * connectors.len().min(satellites.len()))
         .min((connectors.len() + satellites.len()).saturating_sub(together));
-    let (mut carried, mut reused, mut remaining) = (nucleus.load, 0, nucleus.load);
-    let mut bounds = Vec::with_capacity(most + 1);
+    let mut carried = nucleus.load;
+    let mut remaining = nucleus.load;
+    let mut reused = 0;
+    let mut bounds = Vec::with_capacity(max_edges + 1);
     bounds.push(instance.vehicles_for(carried));
-    for edges in 1..=most {
+    for edges in 1..=max_edges {
         // Once each satellite has an edge, every further one joins two stretches inside the nucleus.
         match satellites.next() {
             Some(load) => carried += load,

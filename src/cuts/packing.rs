@@ -14,6 +14,13 @@ pub(super) struct Item {
     pub is_tooth: bool,
 }
 
+/// What a bin can still take.
+#[derive(Clone, Copy, PartialEq, Eq)]
+struct Room {
+    load: Load,
+    teeth: u8,
+}
+
 /// Whether it is proven that `items` need more than `bins` bins, with at most two teeth in each.
 pub(super) fn overflows(mut items: Vec<Item>, capacity: Load, bins: usize) -> bool {
     if items.iter().filter(|item| item.is_tooth).count() > usize::from(TEETH_PER_BIN) * bins {
@@ -21,11 +28,13 @@ pub(super) fn overflows(mut items: Vec<Item>, capacity: Load, bins: usize) -> bo
     }
     items.sort_unstable_by(|a, b| b.cmp(a));
     let spare = capacity * bins as Load - items.iter().map(|item| item.load).sum::<Load>();
-    !may_fit(&items, &mut vec![(capacity, TEETH_PER_BIN); bins], spare, &mut { PLACEMENTS })
+    !may_fit(&items, &mut vec![Room { load: capacity, teeth: TEETH_PER_BIN }; bins], spare, &mut {
+        PLACEMENTS
+    })
 }
 
-/// `bins` holds the room for load and for teeth; `spare` is the room that may still go to waste.
-fn may_fit(items: &[Item], bins: &mut [(Load, u8)], spare: Load, budget: &mut usize) -> bool {
+/// `spare` is the room that may still go to waste.
+fn may_fit(items: &[Item], bins: &mut [Room], spare: Load, budget: &mut usize) -> bool {
     let (Some((item, rest)), Some(smallest)) = (items.split_first(), items.last()) else {
         return true;
     };
@@ -33,18 +42,18 @@ fn may_fit(items: &[Item], bins: &mut [(Load, u8)], spare: Load, budget: &mut us
         return true;
     }
     *budget -= 1;
-    let wasted: Load = bins.iter().map(|bin| bin.0).filter(|&room| room < smallest.load).sum();
+    let wasted: Load = bins.iter().map(|bin| bin.load).filter(|&room| room < smallest.load).sum();
     if wasted > spare {
         return false;
     }
     (0..bins.len()).any(|index| {
-        let (room, teeth) = bins[index];
-        if room < item.load || teeth < u8::from(item.is_tooth) || bins[..index].contains(&(room, teeth)) {
+        let room = bins[index];
+        if room.load < item.load || room.teeth < u8::from(item.is_tooth) || bins[..index].contains(&room) {
             return false;
         }
-        bins[index] = (room - item.load, teeth - u8::from(item.is_tooth));
+        bins[index] = Room { load: room.load - item.load, teeth: room.teeth - u8::from(item.is_tooth) };
         let fits = may_fit(rest, bins, spare, budget);
-        bins[index] = (room, teeth);
+        bins[index] = room;
         fits
     })
 }

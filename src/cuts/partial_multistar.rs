@@ -2,19 +2,19 @@
 //! connectors. Fewer edges can then reach the satellites, which makes the polygon steeper.
 
 use super::moving_set::MovingSet;
-use super::multistar::{MOST_INFLOW, best_star, is_promising};
-use super::shrunk::Shrunk;
+use super::multistar::{MAX_INFLOW, best_star, is_promising};
+use super::shrunk::ShrunkGraph;
 use super::{ArcFlow, EdgeCut};
 use crate::model::Instance;
 
 /// The most connectors tried: with more, the cut is seldom better than the full multistar.
-const MOST_CONNECTORS: usize = 4;
+const MAX_CONNECTORS: usize = 4;
 
-pub(super) fn separate(instance: &Instance, flow: &ArcFlow, _most: usize) -> Vec<EdgeCut> {
-    let (graph, mut cuts) = (Shrunk::singletons(instance, flow), Vec::new());
+pub(super) fn separate(instance: &Instance, flow: &ArcFlow, _max_cuts: usize) -> Vec<EdgeCut> {
+    let (graph, mut cuts) = (ShrunkGraph::singletons(instance, flow), Vec::new());
     MovingSet::each_grown(&graph, |nucleus| {
         if !is_promising(instance, nucleus) {
-            return nucleus.inflow < MOST_INFLOW;
+            return nucleus.inflow < MAX_INFLOW;
         }
         let outward = |node: usize| -> f64 {
             graph.groups[node].links.iter().filter(|link| !nucleus.contains(link.0)).map(|link| link.1).sum()
@@ -23,11 +23,11 @@ pub(super) fn separate(instance: &Instance, flow: &ArcFlow, _most: usize) -> Vec
             nucleus.nodes().iter().map(|&node| (outward(node), node)).collect();
         ranked.retain(|member| member.0 > 0.0);
         ranked.sort_by(|a, b| b.0.total_cmp(&a.0));
-        let most = MOST_CONNECTORS.min(nucleus.nodes().len() - 1);
-        let leaders: Vec<usize> = ranked.iter().take(most).map(|member| member.1).collect();
+        let max_connectors = MAX_CONNECTORS.min(nucleus.nodes().len() - 1);
+        let leaders: Vec<usize> = ranked.iter().take(max_connectors).map(|member| member.1).collect();
         let choices = leaders.chunks(1).chain((2..=leaders.len()).map(|count| &leaders[..count]));
         cuts.extend(choices.filter_map(|connectors| best_star(instance, nucleus, connectors)));
-        nucleus.inflow < MOST_INFLOW
+        nucleus.inflow < MAX_INFLOW
     });
     cuts
 }

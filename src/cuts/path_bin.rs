@@ -12,15 +12,15 @@ use super::framed_capacity::whole;
 use super::handles::handles;
 use super::moving_set::MovingSet;
 use super::packing::{Item, overflows};
-use super::shrunk::Shrunk;
+use super::shrunk::ShrunkGraph;
 use super::{ArcFlow, EdgeCut};
 use crate::model::Instance;
 
 /// Grown handles stop at this inflow: larger packings are seldom proven to overflow.
-const MOST_INFLOW: f64 = 4.0;
+const MAX_INFLOW: f64 = 4.0;
 
-pub(super) fn separate(instance: &Instance, flow: &ArcFlow, _most: usize) -> Vec<EdgeCut> {
-    let (singletons, shrunk) = (Shrunk::singletons(instance, flow), Shrunk::new(instance, flow));
+pub(super) fn separate(instance: &Instance, flow: &ArcFlow, _max_cuts: usize) -> Vec<EdgeCut> {
+    let (singletons, shrunk) = (ShrunkGraph::singletons(instance, flow), ShrunkGraph::new(instance, flow));
     let mut group_of = vec![0; singletons.len()];
     for (index, group) in shrunk.groups.iter().enumerate() {
         group.members.iter().for_each(|&customer| group_of[customer - 1] = index);
@@ -39,7 +39,7 @@ pub(super) fn separate(instance: &Instance, flow: &ArcFlow, _most: usize) -> Vec
             let sets = met.iter().map(|&group| shrunk.customers_of(&[group])).chain([handle.customers()]);
             cuts.push(EdgeCut::inflows(sets, (met.len() + bins + 1) as i64));
         }
-        handle.inflow < MOST_INFLOW
+        handle.inflow < MAX_INFLOW
     };
     let mut handle = MovingSet::new(&singletons);
     for nodes in handles(instance, flow) {

@@ -9,20 +9,28 @@ use super::{Memory, Rank1Cut};
 use crate::model::{Instance, Matrix};
 use crate::workers::Workers;
 
-/// Numerators and denominator of the cuts with more than three rows.
-const PLANS: [(&[u8], u8); 7] = [
-    (&[2, 1, 1, 1], 3),
-    (&[1, 1, 1, 1, 1], 3),
-    (&[1, 1, 1, 1, 1], 2),
-    (&[2, 2, 1, 1, 1], 4),
-    (&[3, 1, 1, 1, 1], 4),
-    (&[2, 2, 2, 1, 1], 3),
-    (&[3, 3, 2, 2, 1], 4),
+/// The multipliers of a cut's rows, as fractions.
+struct Multipliers {
+    numerators: &'static [u8],
+    denominator: u8,
+}
+
+/// Those of the cuts with more than three rows.
+const MULTIPLIERS: [Multipliers; 7] = [
+    Multipliers { numerators: &[2, 1, 1, 1], denominator: 3 },
+    Multipliers { numerators: &[1, 1, 1, 1, 1], denominator: 3 },
+    Multipliers { numerators: &[1, 1, 1, 1, 1], denominator: 2 },
+    Multipliers { numerators: &[2, 2, 1, 1, 1], denominator: 4 },
+    Multipliers { numerators: &[3, 1, 1, 1, 1], denominator: 4 },
+    Multipliers { numerators: &[2, 2, 2, 1, 1], denominator: 3 },
+    Multipliers { numerators: &[3, 3, 2, 2, 1], denominator: 4 },
 ];
 /// Smaller violations do not pay for their row.
-const LEAST_VIOLATION: f64 = 0.02;
+const MIN_RANK1_VIOLATION: f64 = 0.02;
+/// Smaller values and gains are noise from the LP solver.
 const EPSILON: f64 = 1e-6;
-/// The customers are dealt into this many parts, each with its own search.
+/// The customers are dealt into this many parts, each with its own search: more can use more threads,
+/// and each sets up its own arrays.
 const PARTS: usize = 4;
 
 /// Routes with their values in a fractional solution.
@@ -37,6 +45,20 @@ pub(super) struct Incidence<'a> {
     together: Matrix<f64>,
     /// For each customer, the nearest of those that share some of its routes.
     partners: Vec<Vec<usize>>,
+}
+
+/// A customer's row with the numerator of its multiplier.
+#[derive(Clone, Copy)]
+struct WeightedRow {
+    customer: usize,
+    numerator: u8,
+}
+
+impl WeightedRow {
+    /// A row of a subset-row cut, all of whose numerators are one.
+    fn unit(customer: usize) -> Self {
+        Self { customer, numerator: 1 }
+    }
 }
 
 struct RowSearch<'a> {
@@ -90,11 +112,11 @@ impl<'a> Incidence<'a> {
         Self { support, visits, together, partners }
     }
 
-    /// The violated cuts of at most `most_rows` rows, most violated first, and the steps taken.
-    pub fn violated_cuts(&self, most_rows: usize, workers: &Workers) -> (Vec<(f64, Rank1Cut)>, u64) {
+    /// The violated cuts of at most `max_rows` rows, most violated first, and the steps taken.
+    pub fn violated_cuts(&self, max_rows: usize, workers: &Workers) -> (Vec<(f64, Rank1Cut)>, u64) {
         let Ok(parts) = workers.map(true, PARTS, |part| {
             let mut search = RowSearch::new(self);
-            search.start_at((1 + part..self.visits.len()).step_by(PARTS), most_rows);
+            search.start_at((1 + part..self.visits.len()).step_by(PARTS), max_rows);
             Ok::<_, std::convert::Infallible>((search.found, search.work))
         });
         let work = parts.iter().map(|(_, work)| work).sum();
@@ -132,14 +154,14 @@ impl<'a> RowSearch<'a> {
         }
     }
 
-    fn start_at(&mut self, customers: impl Iterator<Item = usize>, most_rows: usize) {
+    fn start_at(&mut self, customers: impl Iterator<Item = usize>, max_rows: usize) {
         for customer in customers {
-            if most_rows > 3 {
-                self.record(&[(customer, 1)], 2, self.gain(customer, 1, 2));
+            if max_rows > 3 {
+                self.record(&[WeightedRow::unit(customer)], 2, self.gain(customer, 1, 2));
             }
             let Some(triple) = self.triples_at(customer) else { continue };
-            for &(numerators, denominator) in
-                PLANS.iter().filter(|(numerators, _)| numerators.len() <= most_rows)
+            for &Multipliers { numerators, denominator } in
+                MULTIPLIERS.iter().filter(|multipliers| multipliers.numerators.len() <= max_rows)
             {
                 self.improve(&triple, numerators, denominator);
                 self.improve(&triple[..1], numerators, denominator);
@@ -147,10 +169,10 @@ impl<'a> RowSearch<'a> {
         }
     }
 
-    fn record(&mut self, rows: &[(usize, u8)], denominator: u8, value: f64) {
-        let limit = rows.iter().map(|(_, numerator)| numerator).sum::<u8>() / denominator;
-        if value - f64::from(limit) >= LEAST_VIOLATION {
-            let mut rows = rows.to_vec();
+    fn record(&mut self, rows: &[WeightedRow], denominator: u8, value: f64) {
+        let limit = rows.iter().map(|row| row.numerator).sum::<u8>() / denominator;
+        if value - f64::from(limit) >= MIN_RANK1_VIOLATION {
+            let mut rows: Vec<_> = rows.iter().map(|row| (row.customer, row.numerator)).collect();
             rows.sort_unstable();
             self.found.insert((rows, denominator), value - f64::from(limit));
         }
@@ -169,7 +191,8 @@ impl<'a> RowSearch<'a> {
     }
 
     /// Takes a row in hand, and gives its gain.
-    fn add(&mut self, (customer, numerator): (usize, u8), denominator: u8) -> f64 {
+    fn add(&mut self, row: WeightedRow, denominator: u8) -> f64 {
+        let WeightedRow { customer, numerator } = row;
         let gain = self.gain(customer, numerator, denominator);
         self.solution.visits[customer]
             .iter()
@@ -178,7 +201,8 @@ impl<'a> RowSearch<'a> {
     }
 
     /// Puts a row down, and gives what it had gained.
-    fn remove(&mut self, (customer, numerator): (usize, u8), denominator: u8) -> f64 {
+    fn remove(&mut self, row: WeightedRow, denominator: u8) -> f64 {
+        let WeightedRow { customer, numerator } = row;
         self.solution.visits[customer]
             .iter()
             .for_each(|&(route, count)| self.gathered[route] -= u16::from(numerator) * u16::from(count));
@@ -188,28 +212,28 @@ impl<'a> RowSearch<'a> {
     /// Records the violated triples of `first` and two partners, and gives the tightest.
     fn triples_at(&mut self, first: usize) -> Option<[usize; 3]> {
         let (partners, mut best) = (&self.solution.partners[first], None);
-        let (alone, mut best_value) = (self.add((first, 1), 2), 0.0);
+        let (alone, mut best_value) = (self.add(WeightedRow::unit(first), 2), 0.0);
         for (position, &second) in partners.iter().enumerate() {
-            let pair = alone + self.add((second, 1), 2);
+            let pair = alone + self.add(WeightedRow::unit(second), 2);
             for &third in &partners[..position] {
                 let at_most =
                     pair + self.solution.together[(first, third)] + self.solution.together[(second, third)];
-                if at_most > f64::min(best_value, 1.0 + LEAST_VIOLATION) {
+                if at_most > f64::min(best_value, 1.0 + MIN_RANK1_VIOLATION) {
                     let value = pair + self.gain(third, 1, 2);
                     self.work += self.solution.visits[third].len() as u64;
-                    self.record(&[(first, 1), (second, 1), (third, 1)], 2, value);
+                    self.record(&[first, second, third].map(WeightedRow::unit), 2, value);
                     if value > best_value + EPSILON {
                         (best, best_value) = (Some([first, second, third]), value);
                     }
                 }
             }
-            self.remove((second, 1), 2);
+            self.remove(WeightedRow::unit(second), 2);
         }
-        self.remove((first, 1), 2);
+        self.remove(WeightedRow::unit(first), 2);
         best
     }
 
-    /// Fills a plan greedily from `seed`, then changes one row or swaps two multipliers while that gains.
+    /// Chooses rows greedily from `seed`, then changes one row or swaps two multipliers while that gains.
     fn improve(&mut self, seed: &[usize], numerators: &[u8], denominator: u8) {
         let mut candidates: Vec<usize> =
             seed.iter().flat_map(|&customer| &self.solution.partners[customer]).copied().collect();
@@ -223,21 +247,22 @@ impl<'a> RowSearch<'a> {
             else {
                 break;
             };
-            rows.push((customer, numerator));
-            value += self.add((customer, numerator), denominator);
+            let row = WeightedRow { customer, numerator };
+            rows.push(row);
+            value += self.add(row, denominator);
         }
         let mut before = f64::MIN;
         while rows.len() == numerators.len() && value > before + EPSILON {
             before = value;
             for position in 0..rows.len() {
                 let held = self.remove(rows[position], denominator);
-                let best = self.best_row(&candidates, &rows, rows[position].1, denominator);
+                let best = self.best_row(&candidates, &rows, rows[position].numerator, denominator);
                 if let Some((customer, _)) = best.filter(|&(_, gain)| gain > held + EPSILON) {
-                    rows[position].0 = customer;
+                    rows[position].customer = customer;
                 }
                 value += self.add(rows[position], denominator) - held;
                 value += (0..position)
-                    .map(|other| self.try_swap(&mut rows, (other, position), denominator))
+                    .map(|other| self.try_swap(&mut rows, other, position, denominator))
                     .sum::<f64>();
             }
             self.record(&rows, denominator, value);
@@ -250,7 +275,7 @@ impl<'a> RowSearch<'a> {
     fn best_row(
         &mut self,
         candidates: &[usize],
-        rows: &[(usize, u8)],
+        rows: &[WeightedRow],
         numerator: u8,
         denominator: u8,
     ) -> Option<(usize, f64)> {
@@ -259,7 +284,7 @@ impl<'a> RowSearch<'a> {
         candidates.iter().for_each(|&customer| gains[customer] = 0.0);
         let units = divider(denominator);
         self.stamp += 1;
-        for &(route, _) in rows.iter().flat_map(|row| &self.solution.visits[row.0]) {
+        for &(route, _) in rows.iter().flat_map(|row| &self.solution.visits[row.customer]) {
             let (held, (value, stops)) = (self.gathered[route], self.solution.support[route]);
             if units(held + u16::from(numerator)) > units(held)
                 && std::mem::replace(&mut self.stamps[route], self.stamp) != self.stamp
@@ -270,9 +295,9 @@ impl<'a> RowSearch<'a> {
         }
         // Among equal gains, the customer that shares most with the rows is nearest to gaining more.
         for row in rows {
-            let together = self.solution.together.row(row.0);
+            let together = self.solution.together.row(row.customer);
             candidates.iter().for_each(|&customer| gains[customer] += EPSILON * together[customer]);
-            gains[row.0] = f64::MIN;
+            gains[row.customer] = f64::MIN;
         }
         self.work += 2 * candidates.len() as u64;
         let best = candidates
@@ -285,13 +310,13 @@ impl<'a> RowSearch<'a> {
     }
 
     /// Swaps the multipliers of two rows if that gains, and gives the gain.
-    fn try_swap(&mut self, rows: &mut [(usize, u8)], (a, b): (usize, usize), denominator: u8) -> f64 {
-        if rows[a].1 == rows[b].1 {
+    fn try_swap(&mut self, rows: &mut [WeightedRow], a: usize, b: usize, denominator: u8) -> f64 {
+        if rows[a].numerator == rows[b].numerator {
             return 0.0;
         }
         let mut swap = |search: &mut Self| {
             let lost = search.remove(rows[a], denominator) + search.remove(rows[b], denominator);
-            (rows[a].1, rows[b].1) = (rows[b].1, rows[a].1);
+            (rows[a].numerator, rows[b].numerator) = (rows[b].numerator, rows[a].numerator);
             search.add(rows[a], denominator) + search.add(rows[b], denominator) - lost
         };
         let gain = swap(self);

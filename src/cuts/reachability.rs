@@ -11,11 +11,21 @@ use super::{ArcFlow, EdgeCut};
 use crate::model::{DEPOT, Instance, VertexSet};
 
 /// The most customers in T: each more costs a maximum flow, and widens A.
-const MOST_TARGETS: usize = 4;
+const MAX_TARGETS: usize = 4;
 /// These rows are dense, so a smaller violation is not worth one.
-const WORTHWHILE: f64 = 0.02;
+const MIN_DENSE_VIOLATION: f64 = 0.02;
+/// The sets that become cuts, for each cut wanted: some are repeats, and each takes a pass over the arcs.
+const PROPOSALS_PER_CUT: usize = 2;
 
-pub(super) fn separate(instance: &Instance, flow: &ArcFlow, most: usize) -> Vec<EdgeCut> {
+/// A set S around the customers T.
+struct TargetSet<'a> {
+    timetable: &'a Timetable<'a>,
+    targets: Vec<usize>,
+    set: VertexSet,
+    violation: f64,
+}
+
+pub(super) fn separate(instance: &Instance, flow: &ArcFlow, max_cuts: usize) -> Vec<EdgeCut> {
     // Without windows a formulation may take a route and its reverse as one.
     if instance.data().windows.is_none() {
         return Vec::new();
@@ -26,22 +36,20 @@ pub(super) fn separate(instance: &Instance, flow: &ArcFlow, most: usize) -> Vec<
     for first in instance.customers() {
         let targets = conflicting_with(&timetables[1], first);
         for timetable in &timetables {
-            let tried =
-                (1..=targets.len()).map(|count| (least_entered(timetable, flow, &targets[..count]), count));
-            let best = tried.max_by(|a, b| a.0.0.total_cmp(&b.0.0)).filter(|best| best.0.0 > WORTHWHILE);
-            found.extend(
-                best.map(|((violation, set), count)| (violation, timetable, set, targets[..count].to_vec())),
-            );
+            let tried = (1..=targets.len()).map(|count| least_entered(timetable, flow, &targets[..count]));
+            let best = tried.max_by(|a, b| a.violation.total_cmp(&b.violation));
+            found.extend(best.filter(|best| best.violation > MIN_DENSE_VIOLATION));
         }
     }
-    found.sort_by(|a, b| b.0.total_cmp(&a.0));
-    let cut = |(_, timetable, set, targets): &(f64, &Timetable, VertexSet, Vec<usize>)| {
+    found.sort_by(|a, b| b.violation.total_cmp(&a.violation));
+    let cut = |TargetSet { timetable, targets, set, .. }: &TargetSet| {
         let tails = (0..instance.vertex_count()).filter(|&tail| !set.contains(tail));
         let entering = tails.flat_map(|tail| set.iter().map(move |head| (tail, head)));
-        let arcs = timetable.arc_set(entering.filter(|&arc| leads_to(timetable, arc, targets)));
+        let arcs =
+            timetable.arc_set(entering.filter(|&(tail, head)| leads_to(timetable, tail, head, targets)));
         EdgeCut { terms: vec![(1, arcs)], at_least: targets.len() as i64 }
     };
-    found.iter().take(2 * most).map(cut).collect()
+    found.iter().take(PROPOSALS_PER_CUT * max_cuts).map(cut).collect()
 }
 
 fn conflicting_with(timetable: &Timetable, first: usize) -> Vec<usize> {
@@ -49,7 +57,7 @@ fn conflicting_with(timetable: &Timetable, first: usize) -> Vec<usize> {
     let precedes = |i, j| timetable.later(i, timetable.opens(i), j).is_some();
     let conflict = |i, j| i != j && !(instance.fits(&[i, j]) && (precedes(i, j) || precedes(j, i)));
     let mut targets = vec![first];
-    while targets.len() < MOST_TARGETS {
+    while targets.len() < MAX_TARGETS {
         let others =
             instance.customers().filter(|&other| targets.iter().all(|&target| conflict(target, other)));
         let Some(nearest) = others.min_by_key(|&other| instance.distance(first, other)) else { break };
@@ -59,7 +67,7 @@ fn conflicting_with(timetable: &Timetable, first: usize) -> Vec<usize> {
 }
 
 /// Whether a route can use this arc on its way from the depot to one of `targets`.
-fn leads_to(timetable: &Timetable, (tail, head): (usize, usize), targets: &[usize]) -> bool {
+fn leads_to(timetable: &Timetable, tail: usize, head: usize, targets: &[usize]) -> bool {
     let Some(start) = timetable.next(tail, timetable.opens(tail), head) else { return false };
     let room = timetable.instance.capacity() - timetable.instance.load_of([tail, head]);
     let is_ahead =
@@ -69,13 +77,14 @@ fn leads_to(timetable: &Timetable, (tail, head): (usize, usize), targets: &[usiz
         && targets.iter().any(|&target| target == head || (target != tail && is_ahead(target)))
 }
 
-/// The set around `targets` that the fewest useful arcs enter, after the violation of its cut.
-fn least_entered(timetable: &Timetable, flow: &ArcFlow, targets: &[usize]) -> (f64, VertexSet) {
+/// The set around `targets` that the fewest useful arcs enter.
+fn least_entered<'a>(timetable: &'a Timetable<'a>, flow: &ArcFlow, targets: &[usize]) -> TargetSet<'a> {
     let arcs = flow.arcs().iter().map(|&(tail, head, value)| (timetable.oriented((tail, head)), value));
-    let useful: Vec<_> = arcs.filter(|&(arc, _)| leads_to(timetable, arc, targets)).collect();
+    let useful: Vec<_> = arcs.filter(|&((tail, head), _)| leads_to(timetable, tail, head, targets)).collect();
     let backwards = useful.iter().map(|&((tail, head), value)| (head, tail, value));
     let set: VertexSet =
         Closure::towards(DEPOT, flow.vertex_count(), backwards).best_with(targets).into_iter().collect();
     let entering = useful.iter().filter(|&&((tail, head), _)| !set.contains(tail) && set.contains(head));
-    (targets.len() as f64 - entering.map(|arc| arc.1).sum::<f64>(), set)
+    let violation = targets.len() as f64 - entering.map(|arc| arc.1).sum::<f64>();
+    TargetSet { timetable, targets: targets.to_vec(), set, violation }
 }

@@ -11,7 +11,7 @@ use rustc_hash::FxHashSet;
 use super::closure::Closure;
 use super::moving_set::MovingSet;
 use super::separate::MIN_VIOLATION;
-use super::shrunk::Shrunk;
+use super::shrunk::ShrunkGraph;
 use super::{ArcFlow, EdgeCut};
 use crate::model::{Instance, Load};
 use crate::workers::Workers;
@@ -20,17 +20,28 @@ use crate::workers::Workers;
 const GROWTH_STEPS: usize = 40_000;
 /// The most minimum cuts with a forced seed: each costs several passes over the graph.
 const FLOW_SEEDS: usize = 24;
+/// The candidates for each of those seeds, spread over the graph. Many lie in a set already found.
+const CANDIDATES_PER_SEED: usize = 4;
+/// The inflow that a vehicle's load is worth in each pass of greedy growth. The first pass finds tight
+/// sets, and the second heavy ones.
+const LOAD_WEIGHTS: [f64; 2] = [0.0, 1.0];
 /// A set is a start for tabu search if it is less than this far from violated.
 const NEAR_MISS: f64 = 0.45;
 /// The most starts of tabu search, and the moves from each: more find more cuts, slowly.
 const TABU_STARTS: usize = 60;
 const TABU_MOVES: usize = 24;
-/// The moves for which a group stays on its new side.
+/// The moves for which a group stays on its new side: too few let the search cycle, and too many
+/// forbid good moves.
 const TABU_TENURE: usize = 5;
 
-pub(super) fn separate(instance: &Instance, flow: &ArcFlow, most: usize, workers: &Workers) -> Vec<EdgeCut> {
-    let graph = &Shrunk::new(instance, flow);
-    let mut search = Search {
+pub(super) fn separate(
+    instance: &Instance,
+    flow: &ArcFlow,
+    max_cuts: usize,
+    workers: &Workers,
+) -> Vec<EdgeCut> {
+    let graph = &ShrunkGraph::new(instance, flow);
+    let mut search = CapacitySearch {
         instance,
         set: MovingSet::new(graph),
         cuts: Vec::new(),
@@ -42,75 +53,102 @@ pub(super) fn separate(instance: &Instance, flow: &ArcFlow, most: usize, workers
     }
     search.minimum_cuts();
     // The second growth is not always needed, but an idle thread may as well have it ready.
-    let growths =
-        [0.0, 1.0].map(|appetite| LazyLock::new(move || grow_from_each_group(instance, graph, appetite)));
+    let growths = LOAD_WEIGHTS
+        .map(|load_weight| LazyLock::new(move || grow_from_each_group(instance, graph, load_weight)));
     if workers.has_idle_thread() {
         workers.both(true, growths.each_ref(), |growth| _ = LazyLock::force(growth));
     }
     search.keep_grown(&growths[0]);
-    if search.cuts.len() < most {
+    if search.cuts.len() < max_cuts {
         search.keep_grown(&growths[1]);
     }
-    if search.cuts.len() < most {
+    if search.cuts.len() < max_cuts {
         search.improve_near_misses();
     }
     search.cuts
 }
 
-/// The sets that grew from one group.
-struct Growth {
-    /// The groups as they joined.
-    order: Vec<usize>,
-    /// `(slack, vehicles, key, size)` of the best set with each number of vehicles.
-    best: Vec<(f64, i64, u64, usize)>,
+/// How a set stands against its capacity cut.
+#[derive(Clone, Copy)]
+struct Rating {
+    /// The inflow less the vehicles that the set needs.
+    slack: f64,
+    /// The vehicles that tabu search aims at if the set is a near miss.
+    vehicles: i64,
+    key: u64,
 }
 
-/// Grows a set from each group, never through the same set twice. `appetite` is the inflow that one
+impl Rating {
+    fn of(instance: &Instance, set: &MovingSet) -> Self {
+        let vehicles = instance.vehicles_for(set.load);
+        Self { slack: set.inflow - vehicles as f64, vehicles, key: set.key }
+    }
+}
+
+/// The first `size` groups of a growth.
+struct Prefix {
+    size: usize,
+    rating: Rating,
+}
+
+/// A set whose cut is nearly violated.
+struct NearMiss {
+    vehicles: i64,
+    nodes: Vec<usize>,
+}
+
+/// The sets that grew from one group.
+struct GrownSets {
+    /// The groups as they joined.
+    order: Vec<usize>,
+    /// The best set with each number of vehicles.
+    best: Vec<Prefix>,
+}
+
+/// Grows a set from each group, never through the same set twice. `load_weight` is the inflow that one
 /// vehicle's load is worth.
-fn grow_from_each_group(instance: &Instance, graph: &Shrunk, appetite: f64) -> Vec<Growth> {
-    let (size, per_load) = (graph.len(), appetite / instance.capacity() as f64);
+fn grow_from_each_group(instance: &Instance, graph: &ShrunkGraph, load_weight: f64) -> Vec<GrownSets> {
+    let (size, per_load) = (graph.len(), load_weight / instance.capacity() as f64);
     let (mut set, mut seen) = (MovingSet::new(graph), FxHashSet::default());
     // On a large graph, half of the steps go to a few seeds that grow all the way.
     let (steps, stride) = (GROWTH_STEPS / 2 / size, (2 * size * size).div_ceil(GROWTH_STEPS));
     let grow = |seed: usize| {
         set.reset(&[seed]);
-        let mut best: Vec<(f64, i64, u64, usize)> = Vec::new();
+        let mut best: Vec<Prefix> = Vec::new();
         for _ in 0..if seed.is_multiple_of(stride) { size } else { steps } {
             if !set.grow(&mut seen, |inflow, load| inflow - per_load * load as f64) {
                 break;
             }
-            let vehicles = instance.vehicles_for(set.load);
-            let here = (set.inflow - vehicles as f64, vehicles, set.key, set.nodes().len());
-            match best.last_mut().filter(|last| last.1 == vehicles) {
-                Some(last) if here.0 < last.0 - MIN_VIOLATION => *last = here,
+            let here = Prefix { size: set.nodes().len(), rating: Rating::of(instance, &set) };
+            match best.last_mut().filter(|last| last.rating.vehicles == here.rating.vehicles) {
+                Some(last) if here.rating.slack < last.rating.slack - MIN_VIOLATION => *last = here,
                 Some(_) => {}
                 None => best.push(here),
             }
         }
-        Growth { order: set.nodes().to_vec(), best }
+        GrownSets { order: set.nodes().to_vec(), best }
     };
     (0..size).map(grow).collect()
 }
 
-struct Search<'a> {
+struct CapacitySearch<'a> {
     instance: &'a Instance,
     set: MovingSet<'a>,
     cuts: Vec<EdgeCut>,
     /// The keys of the sets in `cuts` and `near_misses`.
     kept: FxHashSet<u64>,
-    /// `(vehicles needed, groups)`.
-    near_misses: Vec<(i64, Vec<usize>)>,
+    near_misses: Vec<NearMiss>,
 }
 
-impl Search<'_> {
+impl CapacitySearch<'_> {
     fn consider(&mut self, nodes: &[usize]) {
         self.set.reset(nodes);
-        let vehicles = self.instance.vehicles_for(self.set.load);
-        self.keep(self.set.inflow - vehicles as f64, vehicles, self.set.key, nodes);
+        self.keep(Rating::of(self.instance, &self.set), nodes);
     }
 
-    /// Files a set by its `slack` against its capacity cut. A near miss will aim at `vehicles`.
-    fn keep(&mut self, slack: f64, vehicles: i64, key: u64, nodes: &[usize]) {
+    /// Files a set as a cut or as a near miss, if it is either.
+    fn keep(&mut self, rating: Rating, nodes: &[usize]) {
+        let Rating { slack, vehicles, key } = rating;
         if nodes.is_empty() || slack >= NEAR_MISS || !self.kept.insert(key) {
             return;
         }
@@ -119,7 +157,7 @@ impl Search<'_> {
             let needed = self.instance.vehicles_for(self.instance.load_of(set.iter()));
             self.cuts.push(EdgeCut::entered(set, needed));
         } else if vehicles > 1 {
-            self.near_misses.push((vehicles, nodes.to_vec()));
+            self.near_misses.push(NearMiss { vehicles, nodes: nodes.to_vec() });
         }
     }
 
@@ -130,7 +168,7 @@ impl Search<'_> {
         let closure = Closure::new(profits, graph.edges());
         self.consider(&closure.best());
         let mut covered = vec![false; graph.len()];
-        let spread = (0..graph.len()).step_by(graph.len().div_ceil(4 * FLOW_SEEDS));
+        let spread = (0..graph.len()).step_by(graph.len().div_ceil(CANDIDATES_PER_SEED * FLOW_SEEDS));
         let mut tried = 0;
         for seed in spread {
             if !covered[seed] && tried < FLOW_SEEDS {
@@ -142,18 +180,17 @@ impl Search<'_> {
         }
     }
 
-    fn keep_grown(&mut self, growths: &[Growth]) {
-        for Growth { order, best } in growths {
-            best.iter()
-                .for_each(|&(slack, vehicles, key, size)| self.keep(slack, vehicles, key, &order[..size]));
+    fn keep_grown(&mut self, growths: &[GrownSets]) {
+        for GrownSets { order, best } in growths {
+            best.iter().for_each(|prefix| self.keep(prefix.rating, &order[..prefix.size]));
         }
     }
 
     fn improve_near_misses(&mut self) {
         let mut starts = std::mem::take(&mut self.near_misses);
         // Many sets are tight, being rows of the LP already: sample them rather than take the first.
-        starts.sort_by_key(|start| (start.0, start.1.len()));
-        for (vehicles, nodes) in starts.iter().step_by(starts.len().div_ceil(TABU_STARTS).max(1)) {
+        starts.sort_by_key(|start| (start.vehicles, start.nodes.len()));
+        for NearMiss { vehicles, nodes } in starts.iter().step_by(starts.len().div_ceil(TABU_STARTS).max(1)) {
             self.set.reset(nodes);
             self.tabu_search(*vehicles);
         }
@@ -162,17 +199,18 @@ impl Search<'_> {
     /// Adds and drops groups to lower the inflow, while the load stays near to needing `vehicles`.
     fn tabu_search(&mut self, vehicles: i64) {
         /// The inflow charged for each vehicle's worth of load that is missing.
-        const SHORTFALL_PRICE: f64 = 3.0;
+        const SHORTFALL_PENALTY: f64 = 3.0;
         let capacity = self.instance.capacity();
         let enough = (vehicles - 1) * capacity + 1;
-        let price = SHORTFALL_PRICE / capacity as f64;
+        let penalty = SHORTFALL_PENALTY / capacity as f64;
         let score = |(inflow, load): (f64, Load)| match load >= enough {
             true if inflow < vehicles as f64 - MIN_VIOLATION => inflow - 1.0,
             true => inflow,
-            false => inflow + price * (enough - load) as f64,
+            false => inflow + penalty * (enough - load) as f64,
         };
         let mut free_at = vec![0; self.set.graph.len()];
-        let mut best = (-MIN_VIOLATION, 0, Vec::new());
+        let mut best = Rating { slack: -MIN_VIOLATION, vehicles, key: 0 };
+        let mut best_nodes = Vec::new();
         for step in 0..TABU_MOVES {
             let moves =
                 self.set.nodes().iter().chain(self.set.frontier()).filter(|&&node| free_at[node] <= step);
@@ -183,10 +221,11 @@ impl Search<'_> {
             self.set.flip(node);
             free_at[node] = step + 1 + TABU_TENURE;
             let slack = self.set.inflow - self.instance.vehicles_for(self.set.load) as f64;
-            if slack < best.0 && !self.set.nodes().is_empty() && !self.kept.contains(&self.set.key) {
-                best = (slack, self.set.key, self.set.nodes().to_vec());
+            if slack < best.slack && !self.set.nodes().is_empty() && !self.kept.contains(&self.set.key) {
+                best = Rating { slack, vehicles, key: self.set.key };
+                best_nodes = self.set.nodes().to_vec();
             }
         }
-        self.keep(best.0, vehicles, best.1, &best.2);
+        self.keep(best, &best_nodes);
     }
 }

@@ -43,18 +43,18 @@ impl CutFamily {
     }
 }
 
-/// Up to `most` distinct cuts of `family` that `flow` violates, the most violated first. There are
+/// Up to `max_cuts` distinct cuts of `family` that `flow` violates, the most violated first. There are
 /// none if the family is not stated on arcs.
 pub(crate) fn separate_edge_cuts(
     family: CutFamily,
     instance: &Instance,
     flow: &ArcFlow,
-    most: usize,
+    max_cuts: usize,
     workers: &Workers,
 ) -> Vec<Cut> {
     let proposed = match separator(family) {
-        Some(Separator::Plain(separate)) => separate(instance, flow, most),
-        Some(Separator::Threaded(separate)) => separate(instance, flow, most, workers),
+        Some(Separator::Plain(separate)) => separate(instance, flow, max_cuts),
+        Some(Separator::Threaded(separate)) => separate(instance, flow, max_cuts, workers),
         None => Vec::new(),
     };
     let mut found: Vec<(f64, EdgeCut)> = proposed
@@ -66,5 +66,5 @@ pub(crate) fn separate_edge_cuts(
     found.sort_by_key(|(violation, cut)| (-(violation / MIN_VIOLATION).round() as i64, cut.at_least.abs()));
     let mut seen = FxHashSet::default();
     let distinct = found.iter().map(|(_, cut)| cut).filter(|&cut| seen.insert(cut));
-    distinct.take(most).map(|cut| Cut { family, row: Row::Edge(cut.clone()) }).collect()
+    distinct.take(max_cuts).map(|cut| Cut { family, row: Row::Edge(cut.clone()) }).collect()
 }

@@ -9,9 +9,9 @@ use super::arc_flow::NOISE;
 use crate::model::{DEPOT, Instance, Load, VertexSet};
 
 /// How near to one a flow must be to count as a whole unit.
-pub(super) const WHOLE: f64 = 1e-6;
+pub(super) const UNIT_TOLERANCE: f64 = 1e-6;
 
-/// A group of customers.
+/// A group of customers: a supernode of the shrunk graph.
 #[derive(Clone, Debug, Default)]
 pub(super) struct Group {
     pub members: Vec<usize>,
@@ -25,11 +25,11 @@ pub(super) struct Group {
 
 /// A partition of the customers into groups. The depot is left out unless it is asked for.
 #[derive(Clone, Debug)]
-pub(super) struct Shrunk {
+pub(super) struct ShrunkGraph {
     pub groups: Vec<Group>,
 }
 
-impl Shrunk {
+impl ShrunkGraph {
     /// Each customer on its own: group `i` is customer `i + 1`.
     pub fn singletons(instance: &Instance, flow: &ArcFlow) -> Self {
         let alone = |customer: usize| Group {
@@ -60,7 +60,7 @@ impl Shrunk {
     fn safe_partner(&self, node: usize, capacity: Load) -> Option<usize> {
         let group = &self.groups[node];
         let is_safe = |&&(other, value): &&(usize, f64)| {
-            (value - 1.0).abs() < WHOLE && group.load + self.groups[other].load <= capacity
+            (value - 1.0).abs() < UNIT_TOLERANCE && group.load + self.groups[other].load <= capacity
         };
         group.links.iter().find(is_safe).map(|link| link.0)
     }

@@ -9,7 +9,7 @@ use super::ArcSet;
 use crate::model::{DEPOT, Instance, Load, Matrix, Time, Window};
 
 /// States of one dynamic program: more settle wider windows, and each failure costs them all.
-const MOST_STATES: usize = 4000;
+const MAX_STATES: usize = 4000;
 
 /// The windows and travel times of an instance, with time running forwards or backwards.
 pub(super) struct Timetable<'a> {
@@ -24,9 +24,9 @@ type Layer = BTreeMap<(u32, usize), Time>;
 
 impl<'a> Timetable<'a> {
     /// The most customers in a set that is tested.
-    pub const LARGEST_SET: usize = 20;
+    pub const MAX_SET_SIZE: usize = 20;
     /// The same for the test against two vehicles, which takes all its subsets.
-    pub const LARGEST_FOR_THREE: usize = 12;
+    pub const MAX_SET_SIZE_FOR_THREE: usize = 12;
 
     pub fn new(instance: &'a Instance) -> Self {
         let quickest = instance.shortest_durations();
@@ -93,8 +93,8 @@ impl<'a> Timetable<'a> {
         !served.iter().any(|part| served.binary_search(&(all ^ part)).is_ok())
     }
 
-    /// The paths within `set` by their length; with `whole`, only those that may yet serve it all.
-    fn layers(&self, set: &[usize], whole: bool) -> Option<Vec<Layer>> {
+    /// The paths within `set` by their length; with `must_serve_all`, only those that may yet serve it all.
+    fn layers(&self, set: &[usize], must_serve_all: bool) -> Option<Vec<Layer>> {
         let outside = |mask: u32| (0..set.len()).filter(move |index| mask >> index & 1 == 0);
         let load = |mask: u32| -> Load { self.instance.load_of(outside(!mask).map(|index| set[index])) };
         let (mut layers, mut states): (Vec<Layer>, usize) = (Vec::new(), 0);
@@ -105,7 +105,7 @@ impl<'a> Timetable<'a> {
                 for next in outside(mask).filter(|&next| self.instance.demand(set[next]) <= room) {
                     let Some(start) = self.later(tail, time, set[next]) else { continue };
                     let longer = mask | 1 << next;
-                    if !whole
+                    if !must_serve_all
                         || outside(longer).all(|other| self.later(set[next], start, set[other]).is_some())
                     {
                         layer
@@ -122,7 +122,7 @@ impl<'a> Timetable<'a> {
                 }
             }
             states += layer.len();
-            if states > MOST_STATES {
+            if states > MAX_STATES {
                 return None;
             }
             layers.push(layer);

@@ -5,20 +5,20 @@
 
 use super::moving_set::MovingSet;
 use super::separate::MIN_VIOLATION;
-use super::shrunk::Shrunk;
+use super::shrunk::ShrunkGraph;
 use super::timetable::Timetable;
 use super::{ArcFlow, EdgeCut};
 use crate::model::Instance;
 
 /// Exact tests in one call: each may take a millisecond where windows are wide.
-pub(super) const MOST_TESTS: usize = 600;
+pub(super) const MAX_TESTS: usize = 600;
 /// A set goes on growing until its inflow is this far above the cut's, since it may fall again.
 const OVERSHOOT: f64 = 0.6;
 
-pub(super) fn separate(instance: &Instance, flow: &ArcFlow, _most: usize) -> Vec<EdgeCut> {
+pub(super) fn separate(instance: &Instance, flow: &ArcFlow, _max_cuts: usize) -> Vec<EdgeCut> {
     let (timetable, mut cuts, mut tests) = (Timetable::new(instance), Vec::new(), 0);
     each_set_below(2.0, instance, flow, |set| {
-        if tests == MOST_TESTS || timetable.is_plainly_served(set) {
+        if tests == MAX_TESTS || timetable.is_plainly_served(set) {
             return false;
         }
         tests += 1;
@@ -38,9 +38,9 @@ pub(super) fn each_set_below(
     flow: &ArcFlow,
     mut visit: impl FnMut(&[usize]) -> bool,
 ) {
-    MovingSet::each_grown(&Shrunk::singletons(instance, flow), |set| {
+    MovingSet::each_grown(&ShrunkGraph::singletons(instance, flow), |set| {
         let customers: Vec<usize> = set.customers().iter().collect();
         let is_done = set.inflow < limit - MIN_VIOLATION && visit(&customers);
-        !is_done && set.inflow < limit + OVERSHOOT && customers.len() < Timetable::LARGEST_SET
+        !is_done && set.inflow < limit + OVERSHOOT && customers.len() < Timetable::MAX_SET_SIZE
     });
 }
