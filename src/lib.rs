@@ -22,6 +22,16 @@
 
 #![warn(missing_docs)]
 
+/// Asserts, in test builds, something that the bounds rest on. Tests are built with `--release`, where
+/// `debug_assert` does nothing.
+macro_rules! invariant {
+    ($($assertion:tt)*) => {
+        if cfg!(test) {
+            assert!($($assertion)*);
+        }
+    };
+}
+
 mod api;
 mod cli;
 mod cuts;
@@ -48,6 +58,6 @@ pub use formats::{
 pub use lp::LpSolver;
 pub use model::{Cost, Fleet, Instance, Route, Solution, Violation};
 pub use solver::{
-    Formulation, Limits, NgChoice, Observer, Outcome, Phase, Progress, Relaxation, Settings, Snapshot,
-    SolveError, Status, Summary,
+    Formulation, Limits, NgChoice, Observer, Outcome, Phase, Progress, Rank1Memory, Relaxation, Settings,
+    Snapshot, SolveError, Status, Summary, Tuning,
 };

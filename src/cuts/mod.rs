@@ -47,7 +47,7 @@ pub use family::CutFamily;
 pub(crate) use loads::Loads;
 pub(crate) use rank1::{Memory, Rank1Cut};
 pub(crate) use rank1_rows::Support;
-pub(crate) use rank1_separation::{Rank1Request, Recall, separate_rank1};
+pub(crate) use rank1_separation::{MemoryKind, Rank1Request, separate_rank1};
 pub(crate) use separate::separate_edge_cuts;
 pub(crate) use visit_cut::VisitCut;
 pub(crate) use visit_separation::{separate_lifted_paths, separate_strengthened_capacity};

@@ -9,7 +9,7 @@ use crate::model::Instance;
 use crate::workers::Workers;
 
 /// A route with more visits than this to a cut's rows is remembered whole.
-const MOST_VISITS_TO_CHOOSE_FROM: usize = 7;
+const MAX_VISITS_TO_CHOOSE_FROM: usize = 7;
 /// The violated rows that get a memory and a rating, for each cut wanted.
 const SHORTLIST: usize = 6;
 /// Those that one thread rates at a time, and the steps of the search that each is worth.
@@ -18,8 +18,8 @@ const RATING_STEPS: u64 = 1000;
 
 /// What a new cut remembers.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Recall {
-    Everything,
+pub(crate) enum MemoryKind {
+    Full,
     /// Only the arcs between its own customers.
     OwnArcs,
     /// The vertices that the violating routes pass.
@@ -30,13 +30,13 @@ pub(crate) enum Recall {
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Rank1Request {
-    pub recall: Recall,
-    pub most_rows: usize,
+    pub memory: MemoryKind,
+    pub max_rows: usize,
     /// How many near customers each one is combined with.
-    pub breadth: usize,
-    pub most_cuts: usize,
+    pub partners: usize,
+    pub max_cuts: usize,
     /// The most new cuts that have one customer among their rows.
-    pub most_per_customer: usize,
+    pub max_per_customer: usize,
 }
 
 /// Violated cuts, the best first, and the work in units of about a microsecond. A cut with the rows
@@ -48,17 +48,17 @@ pub(crate) fn separate_rank1(
     request: Rank1Request,
     workers: &Workers,
 ) -> (Vec<Rank1Cut>, u64) {
-    let solution = Incidence::new(instance, support, request.breadth);
-    let (mut violated, steps) = solution.violated_cuts(request.most_rows, workers);
-    if request.recall != Recall::OwnArcs {
-        violated.truncate(request.most_cuts * SHORTLIST);
+    let solution = Incidence::new(instance, support, request.partners);
+    let (mut violated, steps) = solution.violated_cuts(request.max_rows, workers);
+    if request.memory != MemoryKind::OwnArcs {
+        violated.truncate(request.max_cuts * SHORTLIST);
     }
     let rate = |(_, cut): &(f64, Rank1Cut)| {
         let (mut touching, mut cut) = (solution.routes_with_a_unit(cut), cut.clone());
         touching.sort_by(|&a, &b| support[b].0.total_cmp(&support[a].0));
         let twin = present.iter().rfind(|twin| twin.rows == cut.rows && twin.denominator == cut.denominator);
         let size =
-            remember(&mut cut, touching.iter().map(|&route| support[route].1), twin.copied(), request.recall);
+            remember(&mut cut, touching.iter().map(|&route| support[route].1), twin.copied(), request.memory);
         let counts: Vec<(usize, i64)> =
             touching.iter().map(|&route| (route, cut.count(support[route].1))).collect();
         let violation = counts.iter().map(|&(route, count)| support[route].0 * count as f64).sum::<f64>()
@@ -71,8 +71,8 @@ pub(crate) fn separate_rank1(
     rated.sort_by(|a, b| b.0.total_cmp(&a.0));
     let (mut uses, mut seen, mut chosen) = (vec![0; instance.vertex_count()], BTreeSet::new(), Vec::new());
     for (_, counts, cut) in rated {
-        let has_room = cut.rows.iter().all(|row| uses[row.0] < request.most_per_customer);
-        if chosen.len() < request.most_cuts && has_room && seen.insert(counts) {
+        let has_room = cut.rows.iter().all(|row| uses[row.0] < request.max_per_customer);
+        if chosen.len() < request.max_cuts && has_room && seen.insert(counts) {
             cut.rows.iter().for_each(|row| uses[row.0] += 1);
             chosen.push(cut);
         }
@@ -85,13 +85,13 @@ fn remember<'a>(
     cut: &mut Rank1Cut,
     routes: impl Iterator<Item = &'a [usize]>,
     twin: Option<&Rank1Cut>,
-    recall: Recall,
+    kind: MemoryKind,
 ) -> usize {
     let own = cut.rows.iter().map(|row| row.0);
-    let (memory, size) = match (recall, twin.map(|twin| &twin.memory)) {
-        (Recall::Everything, _) | (_, Some(Memory::Full)) => (Memory::Full, cut.rows.len()),
-        (Recall::OwnArcs, _) => (Memory::Vertices(own.collect()), 1),
-        (Recall::Vertices, earlier) => {
+    let (memory, size) = match (kind, twin.map(|twin| &twin.memory)) {
+        (MemoryKind::Full, _) | (_, Some(Memory::Full)) => (Memory::Full, cut.rows.len()),
+        (MemoryKind::OwnArcs, _) => (Memory::Vertices(own.collect()), 1),
+        (MemoryKind::Vertices, earlier) => {
             let mut set = if let Some(Memory::Vertices(set)) = earlier { set.clone() } else { own.collect() };
             for route in routes {
                 let missing = |stretch: &[usize]| stretch.iter().filter(|&&stop| !set.contains(stop)).count();
@@ -101,7 +101,7 @@ fn remember<'a>(
             let size = set.len();
             (Memory::Vertices(set), size)
         }
-        (Recall::Arcs, earlier) => {
+        (MemoryKind::Arcs, earlier) => {
             let mut arcs: BTreeSet<(u16, u16)> = BTreeSet::new();
             if let Some(Memory::Arcs(earlier)) = earlier {
                 arcs.extend(earlier);
@@ -141,7 +141,7 @@ fn stretches_to_remember<'a>(
     let visits: Vec<(usize, u8)> =
         route.iter().map(|&stop| cut.numerator(stop)).enumerate().filter(|visit| visit.1 > 0).collect();
     let stretches: Vec<&[usize]> = visits.windows(2).map(|pair| &route[pair[0].0..=pair[1].0]).collect();
-    if visits.len() > MOST_VISITS_TO_CHOOSE_FROM {
+    if visits.len() > MAX_VISITS_TO_CHOOSE_FROM {
         return stretches;
     }
     let units = |kept: usize| {

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use super::tests::removes_a_solution;
 use super::{
-    Rank1Request, Recall, Row, Support, separate_cliques, separate_lifted_paths, separate_rank1,
+    MemoryKind, Rank1Request, Row, Support, separate_cliques, separate_lifted_paths, separate_rank1,
     separate_strengthened_capacity,
 };
 use crate::lp::{Batch, Lp, LpSolver, LpStatus, Simplex};
@@ -67,8 +67,9 @@ fn check(separate: impl Fn(&Instance, &Support) -> Vec<Row>) {
     assert!(checked >= 30 && raised >= 3, "{checked} cuts raised {raised} bounds");
 }
 
-fn check_rank1(recall: Recall, most_rows: usize) {
-    let request = Rank1Request { recall, most_rows, breadth: usize::MAX, most_cuts: 6, most_per_customer: 6 };
+fn check_rank1(kind: MemoryKind, max_rows: usize) {
+    let request =
+        Rank1Request { memory: kind, max_rows, partners: usize::MAX, max_cuts: 6, max_per_customer: 6 };
     check(|instance, support| {
         separate_rank1(instance, support, &[], request, &Workers::single())
             .0
@@ -80,18 +81,18 @@ fn check_rank1(recall: Recall, most_rows: usize) {
 
 #[test]
 fn rank1_is_valid_and_useful() {
-    check_rank1(Recall::Vertices, 5);
-    check_rank1(Recall::Arcs, 5);
+    check_rank1(MemoryKind::Vertices, 5);
+    check_rank1(MemoryKind::Arcs, 5);
 }
 
 #[test]
 fn sr3_is_valid_and_useful() {
-    check_rank1(Recall::Everything, 3);
+    check_rank1(MemoryKind::Full, 3);
 }
 
 #[test]
 fn wsr3_is_valid_and_useful() {
-    check_rank1(Recall::OwnArcs, 3);
+    check_rank1(MemoryKind::OwnArcs, 3);
 }
 
 #[test]

@@ -10,7 +10,8 @@ use crate::store::{digest, to_json};
 
 /// The keys of `[solver]` that always count. Any other counts only where it differs from its
 /// default, so that adding a key leaves the stored runs valid. It follows that the default of a key
-/// may change only if the key is listed here.
+/// may change only if the key is listed here, or is a tuning key: new tuning belongs to a new build,
+/// like any other change of the engine.
 const ALWAYS_COUNTED: [&str; 28] = [
     "formulation",
     "relaxation",
@@ -50,11 +51,16 @@ pub(crate) fn key(instance_hash: &str, settings: &Settings, seed: u64) -> String
 }
 
 fn key_of(instance_hash: &str, settings: &Value, defaults: &Value, seed: u64) -> String {
-    let counted: BTreeMap<&String, &Value> = (settings.as_object().into_iter().flatten())
-        .filter(|&(key, value)| {
-            key != THREADS && (ALWAYS_COUNTED.contains(&key.as_str()) || *value != defaults[key])
-        })
-        .collect();
+    let mut counted: BTreeMap<String, &Value> = BTreeMap::new();
+    for (key, value) in settings.as_object().into_iter().flatten().filter(|(key, _)| *key != THREADS) {
+        // The keys of a table such as `tuning` count one by one, so that a new one changes nothing either.
+        if let Some(table) = value.as_object() {
+            let changed = table.iter().filter(|&(name, value)| *value != defaults[key][name]);
+            counted.extend(changed.map(|(name, value)| (format!("{key}.{name}"), value)));
+        } else if ALWAYS_COUNTED.contains(&key.as_str()) || *value != defaults[key] {
+            counted.insert(key.clone(), value);
+        }
+    }
     digest(to_json(&(instance_hash, counted, seed)).as_bytes())
 }
 
@@ -74,6 +80,15 @@ mod tests {
         let used = json!({"novelty": true, "cuts": [], "ng_size": 8, "threads": 4});
         assert_eq!(key_of("a", &old, &old, 1), key_of("a", &new, &new, 1));
         assert_ne!(key_of("a", &new, &new, 1), key_of("a", &used, &new, 1));
+    }
+
+    #[test]
+    fn only_the_tuning_keys_that_are_set_count() {
+        let (old, new) = (json!({"tuning": {"a": 1}}), json!({"tuning": {"a": 1, "b": 2}}));
+        let (old_set, new_set) = (json!({"tuning": {"a": 5}}), json!({"tuning": {"a": 5, "b": 2}}));
+        assert_eq!(key_of("a", &json!({}), &json!({}), 1), key_of("a", &new, &new, 1));
+        assert_eq!(key_of("a", &old_set, &old, 1), key_of("a", &new_set, &new, 1));
+        assert_ne!(key_of("a", &new, &new, 1), key_of("a", &new_set, &new, 1));
     }
 
     #[test]

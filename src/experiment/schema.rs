@@ -6,6 +6,7 @@ use serde::de::DeserializeOwned;
 
 use super::setting::Setting;
 use super::{Config, InputError};
+use crate::solver::Tuning;
 
 /// The keys of an experiment that are not those of a run.
 pub(super) const EXPERIMENT_KEYS: [&str; 6] = ["name", "instances", "sweep", "variants", "slurm", "report"];
@@ -52,6 +53,7 @@ fn nearest_key(key: &str, met: &str, known: &[&str]) -> String {
             None => keys.push(name.clone()),
         }
     }
+    keys.extend(Tuning::RANGES.iter().map(|range| format!("solver.{}", range.key)));
     let wrong_part = format!("{table}{met}");
     let score = |valid: &String| {
         // The last part decides; the whole key breaks ties between tables.

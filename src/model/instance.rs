@@ -176,6 +176,11 @@ impl Instance {
 
     /// A cost in the units of the instance's file.
     pub fn to_file_units(&self, cost: Cost) -> f64 {
-        cost as f64 / self.data.cost_scale as f64
+        self.bound_in_file_units(cost as f64)
+    }
+
+    /// The same for a bound, which need not be whole.
+    pub(crate) fn bound_in_file_units(&self, bound: f64) -> f64 {
+        bound / self.data.cost_scale as f64
     }
 }

@@ -21,7 +21,7 @@ impl<const NG: usize, const CUTS: usize> Network<'_, NG, CUTS> {
     /// (Feillet, Dejax, Gendreau and Gueguen 2004). Remembering them makes no difference.
     pub fn unreachable(&self, direction: Direction, vertex: usize, resource: i64) -> [u64; NG] {
         let mut bits = [0; NG];
-        let Some(shortest) = &self.pricer.resource.shortest else { return bits };
+        let Some(shortest) = self.pricer.resource.shortest() else { return bits };
         for &Neighbour { customer, bit } in &self.vertices[vertex].neighbours {
             let window = self.pricer.resource.windows[customer];
             let depart_by = match direction {

@@ -15,16 +15,6 @@
 //! - *Steps* and *work* count effort in place of a clock; see `work`.
 //! - A label has `NG` words of memory, and `CUTS` pairs of words of cut states.
 
-/// Asserts, in test builds, something that the bounds rest on. Tests are built with `--release`, where
-/// `debug_assert` does nothing.
-macro_rules! invariant {
-    ($($assertion:tt)*) => {
-        if cfg!(test) {
-            assert!($($assertion)*);
-        }
-    };
-}
-
 mod bidirectional;
 mod buckets;
 mod concatenation;

@@ -43,20 +43,18 @@ pub(crate) struct Parameters {
     pub max_enumerated: usize,
 }
 
-impl Default for Parameters {
-    fn default() -> Self {
-        Self {
-            routes_per_vertex: 6,
-            routes_at_depot: 150,
-            routes_from_list: 600,
-            light_heuristic_arcs: 5,
-            heavy_heuristic_arcs: 16,
-            heavy_heuristic_labels: 6,
-            min_buckets: 64,
-            max_buckets: 512,
-            labels_per_bucket: 8,
-            min_enumerated: 40_000,
-            max_enumerated: 4_000_000,
-        }
-    }
+impl Parameters {
+    pub const DEFAULT: Self = Self {
+        routes_per_vertex: 6,
+        routes_at_depot: 150,
+        routes_from_list: 600,
+        light_heuristic_arcs: 5,
+        heavy_heuristic_arcs: 16,
+        heavy_heuristic_labels: 6,
+        min_buckets: 64,
+        max_buckets: 512,
+        labels_per_bucket: 8,
+        min_enumerated: 40_000,
+        max_enumerated: 4_000_000,
+    };
 }

@@ -23,11 +23,17 @@ pub(super) struct Resource {
     pub windows: Vec<Window>,
     /// What a whole route may consume.
     pub horizon: i64,
-    /// No more than any path between two customers consumes.
-    pub shortest: Option<Matrix<i64>>,
+    shortest: ShortestPaths,
     /// How often labeling may pass over one layer; never less than the number of vertices.
     pub pass_limit: usize,
     pub secondary: Option<SecondaryResource>,
+}
+
+enum ShortestPaths {
+    /// No detour consumes less than the arc itself.
+    Direct,
+    Computed(Matrix<i64>),
+    Unknown,
 }
 
 /// A resource that vertices consume and that does not order the labels. With time, it is the load.
@@ -40,6 +46,15 @@ pub(super) struct SecondaryResource {
 impl Resource {
     pub fn new(instance: &Instance, long_walks: bool) -> Self {
         if instance.is_timed() { Self::time(instance, long_walks) } else { Self::load(instance, long_walks) }
+    }
+
+    /// No more than any path between two customers consumes.
+    pub fn shortest(&self) -> Option<&Matrix<i64>> {
+        match &self.shortest {
+            ShortestPaths::Direct => Some(&self.consumption),
+            ShortestPaths::Computed(shortest) => Some(shortest),
+            ShortestPaths::Unknown => None,
+        }
     }
 
     fn load(instance: &Instance, long_walks: bool) -> Self {
@@ -55,7 +70,7 @@ impl Resource {
         Self {
             windows: (0..size).map(window).collect(),
             horizon,
-            shortest: Some(consumption.clone()),
+            shortest: ShortestPaths::Direct,
             pass_limit: pass_limit(&consumption, long_walks),
             secondary: (empties > 1).then_some(SecondaryResource { consumption: is_empty, limit: empties }),
             consumption,
@@ -81,7 +96,10 @@ impl Resource {
         Self {
             windows,
             horizon,
-            shortest: (size <= MAX_VERTICES_FOR_ALL_PAIRS).then(|| instance.shortest_durations()),
+            shortest: match size <= MAX_VERTICES_FOR_ALL_PAIRS {
+                true => ShortestPaths::Computed(instance.shortest_durations()),
+                false => ShortestPaths::Unknown,
+            },
             pass_limit: pass_limit(&consumption, long_walks),
             secondary: Some(load),
             consumption,

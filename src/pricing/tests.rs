@@ -29,7 +29,7 @@ fn extreme_parameters() -> [Parameters; 2] {
         min_buckets: 16,
         max_buckets: 16,
         labels_per_bucket: 1,
-        ..Parameters::default()
+        ..Parameters::DEFAULT
     };
     let highest = Parameters {
         routes_per_vertex: 1_000,
@@ -40,7 +40,7 @@ fn extreme_parameters() -> [Parameters; 2] {
         min_buckets: 4_096,
         max_buckets: 4_096,
         labels_per_bucket: 1_000,
-        ..Parameters::default()
+        ..Parameters::DEFAULT
     };
     [lowest, highest]
 }
@@ -138,12 +138,12 @@ fn least_of(walks: &[PricedRoute], pricer: &Pricer, problem: &PricingProblem) ->
 fn exact_pricing_finds_the_cheapest_walk_in_every_mode() {
     let mut negative = 0;
     for case in (0..120).map(Case::new) {
-        let (pricer, walks) = (case.pricer(true, Parameters::default()), case.priced_walks());
+        let (pricer, walks) = (case.pricer(true, Parameters::DEFAULT), case.priced_walks());
         for problem in case.problems(&pricer) {
             let least = least_of(&walks, &pricer, &problem);
             negative += usize::from(least < Price::ZERO);
             for bidirectional in [true, false] {
-                let mut pricer = case.pricer(bidirectional, Parameters::default());
+                let mut pricer = case.pricer(bidirectional, Parameters::DEFAULT);
                 let mut price = |simd| {
                     pricer.simd = simd;
                     case.price(&pricer, &problem, Effort::Exact)
@@ -186,7 +186,7 @@ fn pricing_is_right_at_both_ends_of_each_range() {
 #[test]
 fn fixing_earlier_duals_and_enumeration_keep_the_best_route_of_each_set_in_the_gap() {
     let (mut listed, mut fixed, mut shortlisted) = (0, 0, 0);
-    let usual = (0..120).map(|seed| (seed, Parameters::default()));
+    let usual = (0..120).map(|seed| (seed, Parameters::DEFAULT));
     let extreme = (0..20).flat_map(|seed| extreme_parameters().map(|parameters| (seed, parameters)));
     for (seed, parameters) in usual.chain(extreme) {
         let case = Case::new(seed);
@@ -246,7 +246,7 @@ fn fixing_earlier_duals_and_enumeration_keep_the_best_route_of_each_set_in_the_g
 fn tabu_search_finds_feasible_routes_with_their_reduced_costs() {
     let mut found = 0;
     for case in (0..120).step_by(4).map(Case::new) {
-        let pricer = case.pricer(true, Parameters::default());
+        let pricer = case.pricer(true, Parameters::DEFAULT);
         let starts: Vec<Route> = case.instance.customers().map(|customer| vec![customer]).collect();
         for PricedRoute { reduced_cost, route } in pricer.tabu_search(
             &case.problems(&pricer)[0],

@@ -1,75 +1,86 @@
-//! The heuristic's share of a solve: a little at first, and more for as long as the gap stays open.
+//! The primal heuristic's share of a solve: a little at first, and more for as long as the gap stays open.
 
 use serde::{Deserialize, Serialize};
 
 use super::Phase;
-use super::search::Search;
+use super::context::Context;
 use crate::heuristic::Heuristic;
 use crate::model::Route;
 
 /// The longest slice, in units of about a microsecond; snapshots are taken between slices.
 const LONGEST_SLICE: u64 = 3_000_000;
-/// The first slice, for each pair of customers: with a cutoff, and without.
-const OPENING: (u64, u64) = (4, 10);
+/// A slice waits until it would add one part in so many to the work spent, since short ones achieve little.
+const SLICE_DIVISOR: u64 = 3;
+/// The first slice, for each pair of customers. A cutoff already does most of what a solution would.
+const OPENING_PER_PAIR: u64 = 10;
+const OPENING_PER_PAIR_WITH_CUTOFF: u64 = 4;
+/// And this much more, so that the smallest instances get some moves.
+const OPENING_BASE: u64 = 500;
+/// What is left of `heuristic_share` with a cutoff, and once a solution is below it, which is then
+/// seldom far from the best.
+const WITH_CUTOFF: f64 = 0.24;
+const BELOW_CUTOFF: f64 = 0.04;
 
-#[derive(Serialize, Deserialize)]
+/// The heuristic, with the work that it has had.
+#[derive(Clone, Serialize, Deserialize)]
 pub(super) struct Improver {
     heuristic: Heuristic,
     spent: u64,
 }
 
-impl Search<'_> {
-    /// Sets the heuristic up, if the settings have one. A solution in hand stands in for its opening.
-    pub fn prepare_heuristic(&mut self, seed: u64) {
-        if self.settings.heuristic {
-            let mut heuristic = Heuristic::new(self.instance, seed);
-            let known = self.record.knowledge.best.as_ref();
-            known.into_iter().for_each(|best| heuristic.offer(self.instance, &best.routes));
-            self.state.improver =
-                Some(Improver { heuristic, spent: known.map_or(0, |_| self.opening_effort()) });
-        }
+/// Sets the heuristic up, if the settings have one. A solution in hand stands in for its first slice.
+pub(super) fn prepare_heuristic(context: &mut Context, seed: u64) {
+    if !context.settings.heuristic {
+        return;
     }
+    let mut improver = Improver { heuristic: Heuristic::new(context.instance, seed), spent: 0 };
+    if let Some(best) = context.best_solution() {
+        improver.heuristic.offer(context.instance, &best.routes);
+        improver.spent = opening_work(context);
+    }
+    context.findings.improver = Some(improver);
+}
 
-    /// A cutoff already does most of what a solution would, so the heuristic then gets less.
-    fn opening_effort(&self) -> u64 {
-        let per_pair = if self.settings.cutoff.is_some() { OPENING.0 } else { OPENING.1 };
-        per_pair * (self.instance.customer_count() as u64).pow(2) + 500
-    }
+fn opening_work(context: &Context) -> u64 {
+    let per_pair =
+        if context.settings.cutoff.is_some() { OPENING_PER_PAIR_WITH_CUTOFF } else { OPENING_PER_PAIR };
+    per_pair * (context.instance.customer_count() as u64).pow(2) + OPENING_BASE
+}
 
-    /// Runs one slice of the heuristic if one is due, and tells whether it did. `guide` holds routes
-    /// that the relaxation likes, the best first; it may be empty.
-    pub fn run_heuristic(&mut self, guide: &[Route]) -> bool {
-        // Of the exact search's work. A solution below a cutoff is seldom far from the best.
-        let share = match (self.settings.cutoff, &self.record.summary.best) {
-            (Some(_), Some(_)) => 0.01,
-            (Some(_), None) => 0.06,
-            (None, _) => 0.25,
-        };
-        let due = self.opening_effort() + (share * self.state.work as f64) as u64;
-        let (instance, watch) = (self.instance, self.watch);
-        let Some(spent) = self.state.improver.as_ref().map(|improver| improver.spent) else { return false };
-        let slice = due.saturating_sub(spent).min(LONGEST_SLICE);
-        if slice <= (spent / 3).min(LONGEST_SLICE / 3) {
-            return false;
-        }
-        let (phase, is_guided) =
-            (self.enter(Phase::Heuristic), self.settings.local_search && !guide.is_empty());
-        let found = self.state.improver.as_mut().and_then(|Improver { heuristic, spent }| {
-            if is_guided {
-                heuristic.offer(instance, guide);
-            }
-            heuristic.improve(instance, slice, &|| watch.must_stop());
-            *spent += slice;
-            heuristic.best().cloned()
-        });
-        found.map(|best| self.offer(best.routes));
-        self.enter(phase);
-        true
-    }
+/// The work of the heuristic's next slice, if one is due.
+pub(super) fn slice_due(context: &Context) -> Option<u64> {
+    let spent = context.improver()?.spent;
+    let part = match context.settings.cutoff {
+        Some(_) if context.has_incumbent() => BELOW_CUTOFF,
+        Some(_) => WITH_CUTOFF,
+        None => 1.0,
+    };
+    let share = part * context.settings.tuning.heuristic_share;
+    let due = opening_work(context) + (share * context.work() as f64) as u64;
+    let slice = due.saturating_sub(spent).min(LONGEST_SLICE);
+    (slice > spent.min(LONGEST_SLICE) / SLICE_DIVISOR).then_some(slice)
+}
 
-    /// Feasible routes of the good solutions so far.
-    pub fn good_routes(&self) -> Vec<Route> {
-        let best = self.record.knowledge.best.iter().flat_map(|best| best.routes.clone());
-        best.chain(self.state.improver.iter().flat_map(|improver| improver.heuristic.routes())).collect()
+/// Runs the heuristic for `slice` units of work. `guide` holds routes that the relaxation likes, the best
+/// first; it may be empty.
+pub(super) fn run_heuristic(context: &mut Context, slice: u64, guide: &[Route]) {
+    let Some(mut improver) = context.improver().cloned() else { return };
+    let (instance, watch) = (context.instance, context.watch);
+    let phase = context.enter(Phase::Heuristic);
+    if context.settings.local_search && !guide.is_empty() {
+        improver.heuristic.offer(instance, guide);
     }
+    improver.heuristic.improve(instance, slice, &|| watch.must_stop());
+    improver.spent += slice;
+    if let Some(best) = improver.heuristic.best() {
+        context.offer(best.routes.clone());
+    }
+    context.findings.improver = Some(improver);
+    context.enter(phase);
+}
+
+/// Feasible routes of the good solutions so far.
+pub(super) fn good_routes(context: &Context) -> Vec<Route> {
+    let best = context.best_solution().into_iter().flat_map(|best| best.routes.clone());
+    best.chain(context.improver().into_iter().flat_map(|improver| improver.heuristic.routes())).collect()
 }

@@ -1,17 +1,20 @@
 //! The exact solver: an instance and settings in, events, snapshots and an outcome out.
 
+mod context;
 mod control;
+mod findings;
 mod flow;
-mod history;
 mod incumbent;
 mod integer_point;
 mod knowledge;
+mod opening;
 mod outcome;
 mod partitioning;
 mod pieces;
 #[cfg(test)]
 mod pinned_tests;
 mod plain_bounds;
+mod pseudo_costs;
 #[cfg(test)]
 mod published_tests;
 mod refusals;
@@ -19,9 +22,11 @@ mod refusals;
 mod scale_tests;
 mod search;
 mod settings;
+mod state;
 #[cfg(test)]
 mod testing;
 mod tree;
+mod tuning;
 mod watch;
 
 pub use control::{Limits, Observer, Progress};
@@ -29,10 +34,12 @@ pub(crate) use knowledge::{Certificate, Duals, Knowledge};
 pub use outcome::{Outcome, Phase, Snapshot, SolveError, Status, Summary};
 pub(crate) use pieces::{Piece, PieceDigest, Pieces};
 pub use settings::{Formulation, NgChoice, Relaxation, Settings};
+pub use tuning::{Rank1Memory, Tuning};
 
 use crate::model::Instance;
 use crate::pricing::{self, Pricer};
 use crate::workers::Workers;
+use opening::Opening;
 use search::Search;
 use tree::Node;
 use watch::Watch;
@@ -59,7 +66,7 @@ pub(crate) fn solve(
     observer: &mut dyn Observer,
 ) -> Result<Outcome, SolveError> {
     settings.validate_for(instance).map_err(|refusal| SolveError::Unsupported(refusal.to_string()))?;
-    let (record, warm) = match start {
+    let (mut record, warm) = match start {
         Start::Cold => (Snapshot::default(), Vec::new()),
         Start::Warm(knowledge) => (Snapshot::default(), knowledge),
         Start::Resume(snapshot) => {
@@ -68,34 +75,24 @@ pub(crate) fn solve(
         }
     };
     let watch = Watch::new(limits, record.summary.seconds);
+    record.summary.explanation = instance.obstacle();
+    if record.summary.explanation.is_some() {
+        record.summary.forget_bounds();
+        return Ok(Outcome { status: Status::Infeasible, snapshot: record });
+    }
+    record.summary.explanation = watch.lack_of_memory(instance);
+    if record.summary.explanation.is_some() {
+        return Ok(Outcome { status: Status::MemoryLimit, snapshot: record });
+    }
+
     let must_stop = || watch.must_stop();
     let workers = Workers::new(settings.threads, &must_stop);
     let options = pricing::Options { bidirectional: settings.bidirectional, long_walks: settings.root_only };
-    let pricer = Pricer::new(instance, workers, options, pricing::Parameters::default());
+    let pricer = Pricer::new(instance, workers, options, settings.tuning.for_pricing());
     let mut search = Search::new(settings, &watch, &pricer, record, observer);
-    if let Some(obstacle) = instance.obstacle() {
-        search.record.summary.explanation = Some(obstacle);
-        return Ok(search.conclude());
-    }
-    let node = search.restore().unwrap_or_else(|| root(&mut search, seed, warm));
-    search.run(node)
-}
-
-fn root(search: &mut Search, seed: u64, warm: Vec<Knowledge>) -> Node {
-    search.raise_bound(plain_bounds::lower(search.instance).into(), 1);
-    search.raise_bound(plain_bounds::radial(search.instance), search.instance.capacity());
-    for best in warm.iter().filter_map(|knowledge| knowledge.best.as_ref()) {
-        search.offer(best.routes.clone());
-    }
-    search.prepare_heuristic(seed);
-    search.run_heuristic(&[]);
-    let is_flow = match search.settings.formulation {
-        Formulation::SetPartitioning => false,
-        Formulation::TwoIndex | Formulation::TwoCommodity => true,
-        Formulation::Auto => flow::auto::is_worth_trying(search.instance, search.settings),
+    let node = match search.restore() {
+        Some(node) => node,
+        None => Node::Opening(search.with_context(|context| Opening::new(context, seed, warm))),
     };
-    match is_flow {
-        true => Node::Flow(Box::new(flow::Node::root(search, warm))),
-        false => Node::Partitioning(Box::new(partitioning::Node::root(search, warm))),
-    }
+    search.run(node)
 }

@@ -77,8 +77,17 @@ pub struct Summary {
     pub phase_seconds: BTreeMap<Phase, f64>,
     /// Cuts added, by family.
     pub cut_counts: BTreeMap<CutFamily, u64>,
-    /// Why the instance is infeasible, if the cause is simple.
+    /// Why the instance is infeasible, if the cause is simple; or the memory that a solve needs to begin.
     pub explanation: Option<String>,
+}
+
+impl Summary {
+    /// An infeasible instance has no bounds to show.
+    pub(super) fn forget_bounds(&mut self) {
+        self.lower_bound = None;
+        self.root_bound = None;
+        self.ascent_bounds.clear();
+    }
 }
 
 /// All that is needed to continue a run, and all that it has to pass on to others.

@@ -8,7 +8,7 @@ use std::fmt::Write;
 
 use sha2::{Digest, Sha256};
 
-use super::search::{ENCODING, State};
+use super::state::{ENCODING, SavedSearch};
 use super::testing::preset;
 use super::tree::Node;
 use super::{Formulation, Limits, Observer, Phase, Settings, Snapshot, Start, Status, Summary, solve};
@@ -48,13 +48,14 @@ impl Observer for Pauses {
 
     fn checkpoint(&mut self, snapshot: &Snapshot) {
         let encoded = snapshot.search.bytes().skip(ENCODING.len()).copied().collect();
-        let (state, node) = State::decode(snapshot.search.clone()).unwrap();
+        let SavedSearch { memory, node, .. } = SavedSearch::decode(snapshot.search.clone()).unwrap();
         let kind = match node {
             Node::Partitioning(node) if node.is_enumerated() => NodeKind::Enumerated,
             Node::Partitioning(_) => NodeKind::Priced,
             Node::Flow(_) => NodeKind::Flow,
+            Node::Opening(_) => unreachable!("the opening of a small instance is one slice"),
         };
-        self.0.push(Pause { node: snapshot.summary.nodes, kind, work: state.work, encoded });
+        self.0.push(Pause { node: snapshot.summary.nodes, kind, work: memory.work, encoded });
     }
 }
 
@@ -360,7 +361,7 @@ fn the_pinned_searches_are_unchanged() {
     let (pinned, found) = (std::fs::read_to_string(TABLE).unwrap(), table());
     let request = std::env::var("VRPLAB_PIN").ok();
     let advice = if may_need_new_encoding(&pinned, &found) && request.as_deref() != Some("same-types") {
-        "The snapshots have changed. If a type that they hold has, change ENCODING in search.rs and run \
+        "The snapshots have changed. If a type that they hold has, change ENCODING in state.rs and run \
          this test with VRPLAB_PIN=1. If only the search has, and on purpose, use VRPLAB_PIN=same-types."
     } else if request.is_some() {
         return std::fs::write(TABLE, found).unwrap();

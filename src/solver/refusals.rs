@@ -33,20 +33,21 @@ impl Settings {
 
     /// Refuses values out of range and combinations that make no sense.
     pub(crate) fn validate(&self) -> Result<(), Refusal> {
-        for (key, value, least, most) in [
+        for (key, value, least, greatest) in [
             ("ng_size", self.ng_size, 1, MAX_NG_SIZE),
             ("cycle_length", self.cycle_length, 2, LONGEST_CYCLE),
             ("elementary_size", self.elementary_size, 1, MEMORY_BITS - 1),
             ("threads", self.threads, 1, MAX_THREADS),
         ] {
             refuse_if(
-                !(least..=most).contains(&value),
+                !(least..=greatest).contains(&value),
                 key,
-                format!("must be from {least} to {most}, not {value}"),
+                format!("must be from {least} to {greatest}, not {value}"),
             )?;
         }
         let is_bad_cutoff = self.cutoff.is_some_and(|cutoff| !cutoff.is_finite() || cutoff < 0.0);
         refuse_if(is_bad_cutoff, "cutoff", "must be a finite number, not below zero")?;
+        self.tuning.validate()?;
         self.validate_procedures()?;
         self.validate_cuts()
     }

@@ -2,6 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
+use super::Tuning;
 use crate::cuts::CutFamily;
 use crate::lp::LpSolver;
 
@@ -113,6 +114,8 @@ pub struct Settings {
     pub lp_solver: LpSolver,
     /// The number of threads. The result does not depend on it.
     pub threads: usize,
+    /// The engine's parameters.
+    pub tuning: Tuning,
 }
 
 impl Default for Settings {
@@ -147,6 +150,7 @@ impl Default for Settings {
             certify: false,
             lp_solver: LpSolver::Auto,
             threads: 1,
+            tuning: Tuning::default(),
         }
     }
 }

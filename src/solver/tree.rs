@@ -5,10 +5,11 @@
 
 use serde::{Deserialize, Serialize};
 
+use super::context::Context;
+use super::opening::Opening;
 use super::pieces::{Pieces, Reader};
-use super::search::Search;
 use super::watch::Halt;
-use super::{flow, partitioning};
+use super::{Knowledge, flow, partitioning};
 use crate::cuts::EdgeCut;
 use crate::model::Cost;
 
@@ -17,6 +18,8 @@ use crate::model::Cost;
 pub(super) enum Node {
     Partitioning(Box<partitioning::Node>),
     Flow(Box<flow::Node>),
+    /// The root before it has a formulation.
+    Opening(Opening),
 }
 
 /// What became of a node.
@@ -27,21 +30,29 @@ pub(super) enum Verdict {
     RootDone,
     /// Each of its solutions meets one of these inequalities; the most promising comes first.
     Branch(Vec<EdgeCut>),
+    /// It has taken another form, in which it is to be evaluated again.
+    Open,
+    /// Branch-and-cut gives way to set partitioning, which starts from what these earlier runs left.
+    HandOver(Vec<Knowledge>),
+}
+
+pub(super) struct Evaluated {
+    /// As far as the work has come, whatever the verdict.
+    pub node: Node,
+    pub verdict: Result<Verdict, Halt>,
 }
 
 impl Node {
-    /// Bounds the node. Whatever the result, `self` is left at the state that the work reached.
-    pub fn evaluate(&mut self, search: &mut Search) -> Result<Verdict, Halt> {
+    /// Bounds the node. All else that it finds is left in the findings of `context`.
+    pub fn evaluate(self, context: &mut Context) -> Evaluated {
         match self {
-            Self::Partitioning(node) => node.evaluate(search),
-            Self::Flow(node) => match node.evaluate(search)? {
-                Some(verdict) => Ok(verdict),
-                None => {
-                    let warm = node.hand_over(search);
-                    *self = Self::Partitioning(Box::new(partitioning::Node::root(search, warm)));
-                    self.evaluate(search)
-                }
-            },
+            Self::Opening(opening) => opening.evaluate(context),
+            // With `root_only` the relaxation is wanted for its own sake.
+            node if context.is_pruned() && !context.settings.root_only => {
+                Evaluated { node, verdict: Ok(Verdict::Closed) }
+            }
+            Self::Partitioning(node) => node.evaluate(context),
+            Self::Flow(mut node) => Evaluated { verdict: node.evaluate(context), node: Self::Flow(node) },
         }
     }
 
@@ -49,6 +60,7 @@ impl Node {
         match self {
             Self::Partitioning(node) => node.restrict(decision),
             Self::Flow(node) => node.restrict(decision),
+            Self::Opening(_) => unreachable!("only a node with a formulation is branched on"),
         }
     }
 
@@ -56,7 +68,7 @@ impl Node {
     fn is_bulky(&self) -> bool {
         match self {
             Self::Partitioning(node) => node.is_enumerated(),
-            Self::Flow(_) => false,
+            Self::Flow(_) | Self::Opening(_) => false,
         }
     }
 }
@@ -100,12 +112,6 @@ pub(super) struct Position {
     pub depth: usize,
 }
 
-impl Position {
-    pub fn rounded_bound(&self) -> Cost {
-        self.bound.ceil() as Cost
-    }
-}
-
 #[derive(Default)]
 pub(super) struct Tree {
     parents: Vec<Parent>,
@@ -121,7 +127,8 @@ impl Tree {
         self.parents.iter().map(|parent| parent.fork.bound).fold(f64::INFINITY, f64::min)
     }
 
-    pub fn branch(&mut self, node: &Node, Position { bound, depth }: Position, mut children: Vec<EdgeCut>) {
+    pub fn branch(&mut self, node: &Node, position: Position, mut children: Vec<EdgeCut>) {
+        let Position { bound, depth } = position;
         children.reverse();
         let fork = Fork { bound, depth, bulky: node.is_bulky(), children };
         self.parents.push(Parent::new(Pieces::encode(node), fork));

@@ -5,12 +5,15 @@ use std::time::{Duration, Instant};
 
 use super::{Limits, SolveError, Status};
 use crate::lp::LpError;
+use crate::model::Instance;
 
 /// How often the resident memory is read: a read costs microseconds, and labels grow by a few
 /// megabytes in this time.
 const MEMORY_PERIOD_MILLIS: u64 = 10;
 /// The share of the memory limit at which work stops, leaving room to take a snapshot.
 const MEMORY_SHARE: f64 = 0.85;
+/// What the pricing graph, its prices and links, and its copy in a snapshot take for each arc.
+const BYTES_PER_ARC: u64 = 200;
 
 /// Why the search must stop before its end.
 #[derive(Clone, Debug, PartialEq)]
@@ -65,6 +68,23 @@ impl Watch {
     /// Why `must_stop` said so. Only a lack of memory can have passed since.
     pub fn cause(&self) -> Halt {
         self.check().err().unwrap_or(Halt::Limit(Status::MemoryLimit))
+    }
+
+    /// Says what `instance` needs, if the memory limit leaves no room for its tables over the arcs. Those
+    /// are made at a stroke, so watching the memory could not keep the limit.
+    pub fn lack_of_memory(&self, instance: &Instance) -> Option<String> {
+        let limit = self.limits.memory? as f64;
+        let tables = BYTES_PER_ARC * (instance.vertex_count() as u64).pow(2);
+        let needed = (resident_bytes()? + tables) as f64 / MEMORY_SHARE;
+        let customers = instance.customer_count();
+        (needed > limit).then(|| {
+            // Rounded well up, so that a limit of this size passes although the process varies a little.
+            let megabytes = (needed / 1e7).ceil() * 10.0 + 10.0;
+            format!(
+                "{customers} customers need limits.memory to be at least {megabytes} MB, and it is {:.0} MB",
+                limit / 1e6
+            )
+        })
     }
 
     fn is_short_of_memory(&self, now: u64) -> bool {

@@ -8,18 +8,25 @@ use super::program::Program;
 use crate::cuts::{ArcFlow, ArcSet, EdgeCut, fractional_cutsets};
 use crate::lp::Simplex;
 use crate::model::{Instance, VertexSet};
-use crate::solver::search::Search;
+use crate::solver::context::Context;
+use crate::solver::pseudo_costs::BranchingScore;
 use crate::solver::watch::Halt;
 
 /// Candidates tried at the root, and at least at any depth: more give smaller trees and dearer nodes.
 const ROOT_TRIALS: usize = 24;
-const LEAST_TRIALS: usize = 6;
+const MIN_TRIALS: usize = 6;
 /// Pivots spent on each child of a candidate.
 const TRIAL_PIVOTS: u32 = 60;
 /// A gain below this share of the LP's unit counts as this, so that the other child still decides.
-const LEAST_GAIN: f64 = 1e-3;
+const MIN_GAIN: f64 = 1e-3;
 /// A candidate whose customers overlap a chosen one's by more than this share is passed over.
-const MOST_OVERLAP: f64 = 0.7;
+const MAX_OVERLAP: f64 = 0.7;
+/// How far from one half the fraction of an inflow may be: for a set that has done well before, and for
+/// the number of routes, which is worth a try at almost any fraction.
+const KNOWN_IMBALANCE: f64 = 0.3;
+const FLEET_IMBALANCE: f64 = 0.45;
+/// Keeps a perfectly even split from outweighing a set's load.
+const IMBALANCE_OFFSET: f64 = 0.1;
 
 #[derive(Clone)]
 struct Candidate {
@@ -44,7 +51,7 @@ impl Candidate {
 
     fn resembles(&self, other: &Self) -> bool {
         let shared = self.set.iter().filter(|&customer| other.set.contains(customer)).count();
-        shared as f64 > MOST_OVERLAP * self.set.len().max(other.set.len()) as f64
+        shared as f64 > MAX_OVERLAP * self.set.len().max(other.set.len()) as f64
     }
 }
 
@@ -52,15 +59,15 @@ impl Candidate {
 /// program is of no further use.
 pub(super) fn choose(
     program: &mut Program,
-    search: &mut Search,
+    context: &mut Context,
     flow: &ArcFlow,
     value: f64,
 ) -> Result<Vec<EdgeCut>, Halt> {
-    let trials = match search.settings.strong_branching {
-        true => (ROOT_TRIALS / (1 + search.depth() / 2)).max(LEAST_TRIALS),
+    let trials = match context.settings.strong_branching {
+        true => (ROOT_TRIALS / (1 + context.depth() / 2)).max(MIN_TRIALS),
         false => 1,
     };
-    let candidates = candidates(search, flow, trials);
+    let candidates = candidates(context, flow, trials);
     if let [only] = candidates.as_slice() {
         return Ok(only.children().into());
     }
@@ -72,8 +79,9 @@ pub(super) fn choose(
     rows.clone()
         .take(candidates.len())
         .for_each(|row| program.lp.set_row_bounds(row, f64::NEG_INFINITY, f64::INFINITY));
-    let (least, most) = (LEAST_GAIN * program.cost_unit, search.ceiling() as f64 - value);
-    let (parent, mut best) = (program.lp.clone(), (0.0, &candidates[0], false));
+    let (min_gain, gap) = (MIN_GAIN * program.cost_unit, context.ceiling() as f64 - value);
+    let parent = program.lp.clone();
+    let (mut best_score, mut best_children) = (0.0, candidates[0].children());
     for ((row, line), candidate) in rows.zip(first..).zip(&candidates) {
         let more = program.lines[line].statement.lower();
         let mut gains = [0.0; 2];
@@ -82,28 +90,28 @@ pub(super) fn choose(
         {
             program.lp.clone_from(&parent);
             program.lp.set_row_bounds(row, lower, upper);
-            let reached = program.run(search, Simplex::Dual, Some(TRIAL_PIVOTS))?;
-            *gain = reached.map_or(most, |reached| reached - value).min(most).max(least);
+            let reached = program.run(context, Simplex::Dual, Some(TRIAL_PIVOTS))?;
+            *gain = reached.map_or(gap, |reached| reached - value).min(gap).max(min_gain);
         }
         let score = (gains[0] * gains[1]).sqrt();
-        search.state.history.record(&candidate.set, score);
-        if score > best.0 {
-            best = (score, candidate, gains[1] < gains[0]);
+        context.findings.scores.push(BranchingScore { object: candidate.set.clone(), score });
+        if score > best_score {
+            best_score = score;
+            best_children = candidate.children();
+            if gains[1] < gains[0] {
+                best_children.reverse();
+            }
         }
-        if gains.iter().all(|&gain| gain > most - 1.0) {
+        if gains.iter().all(|&gain| gain > gap - 1.0) {
             break;
         }
     }
-    let mut children = best.1.children();
-    if best.2 {
-        children.reverse();
-    }
-    Ok(children.into())
+    Ok(best_children.into())
 }
 
 /// From one to `count` candidates: those that did well before, and then the most promising.
-fn candidates(search: &Search, flow: &ArcFlow, count: usize) -> Vec<Candidate> {
-    let instance = search.instance;
+fn candidates(context: &Context, flow: &ArcFlow, count: usize) -> Vec<Candidate> {
+    let instance = context.instance;
     let measured =
         |set: VertexSet| Candidate { inflow: set.len() as f64 - flow.on(&ArcSet::Inside(set.clone())), set };
     let mut fresh: Vec<Candidate> = fractional_cutsets(instance, flow)
@@ -117,15 +125,14 @@ fn candidates(search: &Search, flow: &ArcFlow, count: usize) -> Vec<Candidate> {
         .collect();
     edges.sort_by(|a, b| a.imbalance().total_cmp(&b.imbalance()));
 
-    let history = &search.state.history;
-    let mut known: Vec<(f64, Candidate)> = (history.objects().cloned().map(measured))
-        .filter(|candidate| candidate.imbalance() < 0.3)
-        .filter_map(|candidate| {
-            Some((history.score(&candidate.set)? * (1.0 - candidate.imbalance()), candidate))
-        })
+    let tried = context.pseudo_costs().iter().map(|(set, score)| (score, measured(set.clone())));
+    let mut known: Vec<(f64, Candidate)> = tried
+        .filter(|(_, candidate)| candidate.imbalance() < KNOWN_IMBALANCE)
+        .map(|(score, candidate)| (score * (1.0 - candidate.imbalance()), candidate))
         .collect();
     known.sort_by(|a, b| b.0.total_cmp(&a.0));
-    let fleet = Some(measured(instance.customers().collect())).filter(|fleet| fleet.imbalance() < 0.45);
+    let fleet =
+        Some(measured(instance.customers().collect())).filter(|fleet| fleet.imbalance() < FLEET_IMBALANCE);
 
     let mut chosen: Vec<Candidate> = Vec::new();
     let mut take = |candidates: Vec<Candidate>, until: usize| {
@@ -148,5 +155,5 @@ fn candidates(search: &Search, flow: &ArcFlow, count: usize) -> Vec<Candidate> {
 fn promise(instance: &Instance, candidate: &Candidate) -> f64 {
     let share = (instance.load_of(candidate.set.iter()) + 1) as f64 / instance.capacity() as f64;
 
-    share.min(1.0) / (candidate.imbalance() + 0.1) / candidate.inflow.floor().max(1.0)
+    share.min(1.0) / (candidate.imbalance() + IMBALANCE_OFFSET) / candidate.inflow.floor().max(1.0)
 }

@@ -4,7 +4,7 @@ use super::TOLERANCE;
 use super::constraint::Constraint;
 use super::program::Program;
 use crate::cuts::{ArcFlow, Cut, CutFamily, EdgeCut, Row, separate_edge_cuts};
-use crate::solver::search::Search;
+use crate::solver::context::Context;
 
 /// The most cuts of a round from the pool, from the capacity separator and from each other family:
 /// more save rounds and slow each of them.
@@ -18,23 +18,23 @@ const WORK_PER_CUSTOMER: u64 = 10;
 
 /// Violated cuts from the pool and of the configured families. Unless `thorough`, only the capacity
 /// cuts are separated, or failing them the first family.
-pub(super) fn separate(search: &mut Search, flow: &ArcFlow, thorough: bool) -> Vec<Constraint> {
-    let pooled = search.state.pool.violated(flow);
+pub(super) fn separate(context: &mut Context, flow: &ArcFlow, thorough: bool) -> Vec<Constraint> {
+    let pooled = context.cut_pool().violated(flow);
     let mut cuts: Vec<Constraint> = (pooled.iter().take(POOL_CUTS).cloned())
         .map(|(family, row)| Constraint::Cut { family, row, is_pooled: true })
         .collect();
-    let mut families = search.settings.cuts.clone();
+    let mut families = context.settings.cuts.clone();
     families.sort_by_key(|&family| family != CutFamily::RoundedCapacity);
     let mut fresh: Vec<EdgeCut> = Vec::new();
     for family in families {
         let is_capacity = family == CutFamily::RoundedCapacity;
-        let rows = rows_of(search, family, flow, if is_capacity { CAPACITY_CUTS } else { OTHER_CUTS });
+        let rows = rows_of(context, family, flow, if is_capacity { CAPACITY_CUTS } else { OTHER_CUTS });
         let is_enough = !thorough
             || is_capacity && rows.first().is_some_and(|row| flow.violation(row) > STRONG_VIOLATION);
         for row in rows {
             if !fresh.contains(&row) && pooled.iter().all(|known| known.1 != row) {
                 fresh.push(row.clone());
-                cuts.push(fresh_cut(search, family, row));
+                cuts.push(fresh_cut(context, family, row));
             }
         }
         if is_enough {
@@ -45,9 +45,9 @@ pub(super) fn separate(search: &mut Search, flow: &ArcFlow, thorough: bool) -> V
 }
 
 /// The capacity cuts that an integer point violates.
-pub(super) fn enforce_capacity(search: &mut Search, flow: &ArcFlow) -> Vec<Constraint> {
-    let rows = rows_of(search, CutFamily::RoundedCapacity, flow, CAPACITY_CUTS);
-    rows.into_iter().map(|row| fresh_cut(search, CutFamily::RoundedCapacity, row)).collect()
+pub(super) fn enforce_capacity(context: &mut Context, flow: &ArcFlow) -> Vec<Constraint> {
+    let rows = rows_of(context, CutFamily::RoundedCapacity, flow, CAPACITY_CUTS);
+    rows.into_iter().map(|row| fresh_cut(context, CutFamily::RoundedCapacity, row)).collect()
 }
 
 /// The limits of the edges between customers that `flow` exceeds.
@@ -58,9 +58,9 @@ pub(super) fn edge_limits(flow: &ArcFlow) -> Vec<Constraint> {
         .collect()
 }
 
-fn rows_of(search: &mut Search, family: CutFamily, flow: &ArcFlow, most: usize) -> Vec<EdgeCut> {
-    search.state.work += WORK_PER_CUSTOMER * search.instance.customer_count() as u64;
-    separate_edge_cuts(family, search.instance, flow, most, &search.pricer.workers)
+fn rows_of(context: &mut Context, family: CutFamily, flow: &ArcFlow, max_cuts: usize) -> Vec<EdgeCut> {
+    context.findings.work += WORK_PER_CUSTOMER * context.instance.customer_count() as u64;
+    separate_edge_cuts(family, context.instance, flow, max_cuts, &context.pricer.workers)
         .into_iter()
         .filter_map(on_edges)
         .map(|cut| cut.1)
@@ -72,13 +72,13 @@ pub(super) fn on_edges(cut: Cut) -> Option<(CutFamily, EdgeCut)> {
     if let Row::Edge(row) = cut.row { Some((cut.family, row)) } else { None }
 }
 
-fn fresh_cut(search: &mut Search, family: CutFamily, row: EdgeCut) -> Constraint {
-    search.count_cut(family);
+fn fresh_cut(context: &mut Context, family: CutFamily, row: EdgeCut) -> Constraint {
+    context.count_cut(family);
     Constraint::Cut { family, row, is_pooled: false }
 }
 
 /// Puts the binding cuts in the pool, and drops the rows that have been slack for `patience` rounds.
-pub(super) fn retire(program: &mut Program, search: &mut Search, patience: u32) {
+pub(super) fn retire(program: &mut Program, context: &mut Context, patience: u32) {
     let (basis, first) = (program.lp.basis(), program.first_line());
     let mut keep = Vec::with_capacity(program.lines.len());
     for (row, line) in (first..).zip(&mut program.lines) {
@@ -89,7 +89,7 @@ pub(super) fn retire(program: &mut Program, search: &mut Search, patience: u32) 
             && program.lp.duals[row] > 0.0
         {
             *is_pooled = true;
-            search.state.pool.insert(*family, cut.clone());
+            context.cut_pool().insert(*family, cut.clone());
         }
         keep.push(line.idle <= patience || matches!(line.constraint, Constraint::Decision(_)));
     }

@@ -75,23 +75,23 @@ impl Prices {
         Self { bound, reduced_costs }
     }
 
-    /// The indices of up to `most` edges outside the core that could lower the LP's value.
-    pub fn entering(&self, program: &Program, most: usize) -> Vec<usize> {
+    /// The indices of up to `count` edges outside the core that could lower the LP's value.
+    pub fn entering(&self, program: &Program, count: usize) -> Vec<usize> {
         let threshold = -((ENTRY_THRESHOLD * program.cost_unit).min(2.0 * ACCURACY) * SCALE as f64) as i128;
-        let mut indices = self.cheapest(most, |index| {
+        let mut indices = self.cheapest(count, |index| {
             self.reduced_costs[index] < threshold && program.graph.position[index].is_none()
         });
         indices.sort_unstable();
         indices
     }
 
-    /// The indices of the `most` edges of least reduced cost among those that are `eligible`.
-    pub fn cheapest(&self, most: usize, eligible: impl Fn(usize) -> bool) -> Vec<usize> {
+    /// The indices of the `count` edges of least reduced cost among those that are `eligible`.
+    pub fn cheapest(&self, count: usize, eligible: impl Fn(usize) -> bool) -> Vec<usize> {
         let mut indices: Vec<usize> =
             (0..self.reduced_costs.len()).filter(|&index| eligible(index)).collect();
-        if indices.len() > most {
-            indices.select_nth_unstable_by_key(most, |&index| (self.reduced_costs[index], index));
-            indices.truncate(most);
+        if indices.len() > count {
+            indices.select_nth_unstable_by_key(count, |&index| (self.reduced_costs[index], index));
+            indices.truncate(count);
         }
         indices
     }

@@ -11,12 +11,16 @@ use super::{Node, TOLERANCE};
 use crate::cuts::{ArcFlow, Loads};
 use crate::lp::{Batch, Lp, LpStatus, Simplex};
 use crate::model::{DEPOT, Instance};
-use crate::solver::search::Search;
+use crate::solver::context::Context;
 use crate::solver::watch::Halt;
 use crate::solver::{ACCURACY, Formulation, SolveError};
 
 /// The work that goes with each solve, in pricing and separation.
 const WORK_PER_SOLVE: u64 = 300;
+/// The artificial's first cost over the ceiling, and what each raise multiplies it by. A dearer one leaves
+/// sooner, and costs the duals more digits.
+const PENALTY_MARGIN: f64 = 4.0;
+const PENALTY_GROWTH: f64 = 16.0;
 
 /// A constraint in the LP.
 pub(super) struct Line {
@@ -40,16 +44,16 @@ pub(super) struct Program<'a> {
 }
 
 impl<'a> Program<'a> {
-    pub fn new(node: &Node, search: &Search<'a>) -> Self {
-        let (instance, vertices) = (search.instance, search.instance.vertex_count());
+    pub fn new(node: &Node, context: &Context<'a>) -> Self {
+        let (instance, vertices) = (context.instance, context.instance.vertex_count());
         let mut program = Self {
             instance,
-            loads: (search.settings.formulation == Formulation::TwoCommodity).then(|| Loads::new(instance)),
+            loads: (context.settings.formulation == Formulation::TwoCommodity).then(|| Loads::new(instance)),
             graph: Graph::from_mask(vertices, &node.alive, &node.core),
             lines: Vec::new(),
-            lp: Lp::new(search.settings.lp_solver, ACCURACY / node.cost_unit),
+            lp: Lp::new(context.settings.lp_solver, ACCURACY / node.cost_unit),
             cost_unit: node.cost_unit,
-            penalty: 4.0 * (search.ceiling() as f64 + node.cost_unit),
+            penalty: PENALTY_MARGIN * (context.ceiling() as f64 + node.cost_unit),
         };
         let counts = instance.route_counts();
         let mut sides = vec![(2.0, 2.0); vertices];
@@ -189,10 +193,10 @@ impl<'a> Program<'a> {
     }
 
     /// Solves the LP, and gives its value in cost units.
-    pub fn solve(&mut self, search: &mut Search) -> Result<f64, Halt> {
+    pub fn solve(&mut self, context: &mut Context) -> Result<f64, Halt> {
         // The program is feasible, so a verdict to the contrary is an error of the method.
         for simplex in [Simplex::Dual, Simplex::Primal] {
-            if let Some(value) = self.run(search, simplex, None)? {
+            if let Some(value) = self.run(context, simplex, None)? {
                 return Ok(value);
             }
         }
@@ -202,13 +206,13 @@ impl<'a> Program<'a> {
     /// The value after at most `pivot_limit` pivots; `None` if the LP seems infeasible.
     pub fn run(
         &mut self,
-        search: &mut Search,
+        context: &mut Context,
         simplex: Simplex,
         pivot_limit: Option<u32>,
     ) -> Result<Option<f64>, Halt> {
-        let watch = search.watch;
-        let status = self.lp.solve(simplex, pivot_limit, &search.pricer.workers)?;
-        search.state.work += WORK_PER_SOLVE + self.lp.work;
+        let watch = context.watch;
+        let status = self.lp.solve(simplex, pivot_limit, &context.pricer.workers)?;
+        context.findings.work += WORK_PER_SOLVE + self.lp.work;
         match status {
             LpStatus::Stopped => Err(watch.cause()),
             LpStatus::Infeasible => Ok(None),
@@ -222,9 +226,9 @@ impl<'a> Program<'a> {
 
     /// Makes the artificial column dearer: either it leaves, or the bound grows past any ceiling.
     pub fn raise_penalty(&mut self) -> Result<(), Halt> {
-        /// HiGHS takes a cost not much above this as infinite.
+        /// Beside this, the costs of the edges are below the last digit.
         const DEAREST: f64 = 1e18;
-        self.penalty *= 16.0;
+        self.penalty *= PENALTY_GROWTH;
         if self.penalty / self.cost_unit > DEAREST {
             return Err(numerical("a node is neither feasible nor provably infeasible"));
         }

@@ -9,8 +9,10 @@ use crate::model::testing::{awkward, brute_force, euclidean, with_windows};
 use crate::model::{Fleet, Instance, InstanceData, Matrix};
 use crate::pricing::{Options, Parameters, Pricer};
 use crate::solver::Formulation::{self, Auto, SetPartitioning, TwoCommodity, TwoIndex};
-use crate::solver::search::Search;
+use crate::solver::context::{Context, View};
+use crate::solver::state::State;
 use crate::solver::testing::{optimum, preset, run};
+use crate::solver::tree::Tree;
 use crate::solver::watch::Watch;
 use crate::solver::{Limits, Observer, Progress, Settings, Snapshot, Start, Status, solve};
 use crate::workers::Workers;
@@ -115,15 +117,17 @@ fn gomory_cuts_keep_every_solution_and_raise_the_bound() {
         let (settings, watch, mut observer) =
             (with(TwoIndex, &[RoundedCapacity, LargeMultistar]), Watch::new(&Limits::default(), 0.0), ());
         let options = Options { bidirectional: true, long_walks: true };
-        let pricer = Pricer::new(&instance, Workers::single(), options, Parameters::default());
-        let mut search = Search::new(&settings, &watch, &pricer, Snapshot::default(), &mut observer);
-        let mut program = Program::new(&Node::root(&mut search, Vec::new()), &search);
+        let pricer = Pricer::new(&instance, Workers::single(), options, Parameters::DEFAULT);
+        let (state, tree) = (State::new(&instance, &settings, Snapshot::default()), Tree::default());
+        let view = View { settings: &settings, watch: &watch, pricer: &pricer, state: &state, tree: &tree };
+        let mut context = Context::new(view, &mut observer);
+        let mut program = Program::new(&Node::root(&mut context, Vec::new()), &context);
         let mut before = f64::INFINITY;
         for _ in 0..8 {
-            let (relaxed, _) = relax(&mut program, &mut search).unwrap().unwrap();
+            let (relaxed, _) = relax(&mut program, &mut context).unwrap().unwrap();
             raised += u32::from(relaxed.value > before + 0.01);
             let (mut cuts, derived) =
-                (cutting::separate(&mut search, &relaxed.flow, true), gomory::separate(&program));
+                (cutting::separate(&mut context, &relaxed.flow, true), gomory::separate(&program));
             for cut in derived.iter().take(2) {
                 let distance = Matrix::from_fn(instance.vertex_count(), |i, j| {
                     cut.on_edge((i.min(j) as u16, i.max(j) as u16))

@@ -4,26 +4,40 @@
 //! Each trial has its own copy of the master, so trials run on any number of threads alike.
 
 use super::candidates::{Candidate, candidates};
-use super::evaluation::Evaluation;
-use super::generation::{Generation, Step};
-use super::master::{Constraint, TOLERANCE};
-use super::separation::flow_of;
+use super::generation::{ColumnGeneration, Step};
+use super::master::{WeightedRoute, flow_of};
+use super::model::Constraint;
+use super::route_relaxation::enforce_capacity;
+use super::subproblem::Subproblem;
 use crate::cuts::EdgeCut;
-use crate::model::Route;
-use crate::pricing::{Effort, Focus, Statistics};
+use crate::pricing::Statistics;
+use crate::solver::context::Context;
 use crate::solver::integer_point::IntegerPoint;
+use crate::solver::pseudo_costs::BranchingScore;
 use crate::solver::watch::Halt;
 use crate::solver::{Phase, SolveError};
 
-/// The candidates of the first phase: at the root, at least at any depth, and on a list of routes.
-const ROOT_TRIALS: usize = 50;
-const LEAST_TRIALS: usize = 12;
-const LISTED_TRIALS: usize = 14;
-/// What each child gets: pivots in the first phase, and steps of column generation in the second.
-const TRIAL_PIVOTS: u32 = 50;
+/// A choice is worth more where nodes are dear and many follow. So the candidates get fewer with the depth,
+/// down to this many, and are few on a list of routes.
+const DEEP_CANDIDATES: usize = 12;
+const ENUMERATED_CANDIDATES: usize = 14;
+/// From this depth on there are half as many finalists.
+const DEEP: usize = 4;
+/// The steps of column generation that each child of a finalist gets.
 const TRIAL_STEPS: usize = 6;
 /// The duals' box shrinks to this share for the trials, where it stands in for the missing routes.
 const TRIAL_RADIUS: f64 = 0.3;
+/// A smaller gain counts as this share of the gap, so that the other child still decides the product.
+const LEAST_GAIN: f64 = 1e-4;
+/// Flows that have no candidate are far nearer to whole than this.
+const WHOLE_TOLERANCE: f64 = 0.01;
+
+pub(super) enum Choice {
+    /// The inequalities of the children, the most promising first.
+    Children(Vec<EdgeCut>),
+    /// The master's solution, which puts whole flows on the arcs and so leaves nothing to branch on.
+    WholeFlow(Vec<WeightedRoute>),
+}
 
 /// A candidate with what its two children gain over their parent.
 struct Trial {
@@ -32,129 +46,157 @@ struct Trial {
 }
 
 impl Trial {
+    /// The product rule.
     fn score(&self) -> f64 {
         self.gains[0] * self.gains[1]
     }
 }
 
-impl Evaluation<'_, '_> {
-    /// The children of this node; `None` if it has changed since `objective` and needs another round.
-    pub fn branch(&mut self, objective: f64) -> Result<Option<Vec<EdgeCut>>, Halt> {
-        let radius = self.master.model.radius;
-        self.solve_master()?;
-        while !self.master.is_above_ceiling() && self.master.escalate() {
-            self.solve_master()?;
-        }
-        if self.master.objective() > objective + TOLERANCE * (1.0 + objective.abs()) {
-            return Ok(None);
-        }
-        if self.finish_by_mip()? {
-            return Ok(None);
-        }
-        self.search.end_root();
-        self.master.drop_cuts(|_, is_slack| is_slack);
-        self.solve_master()?;
-        self.search.enter(Phase::Branching);
-        let (solution, (first_phase, second_phase)) = (self.master.solution(), self.trial_counts());
-        let candidates = candidates(self.search.instance, &solution, &self.search.state.history, first_phase);
-        if candidates.is_empty() {
-            return self.settle_whole_flow(&solution).map(|()| None);
-        }
-        self.master.model.radius = radius * TRIAL_RADIUS;
-        self.master.place_box();
-        let mut trials: Vec<Trial> =
-            candidates.into_iter().map(|candidate| Trial { candidate, gains: [1.0; 2] }).collect();
-        if trials.len() > 1 {
-            self.try_out(&mut trials, 0)?;
-            for trial in &trials {
-                trial
-                    .candidate
-                    .object()
-                    .into_iter()
-                    .for_each(|set| self.search.state.history.record(set, trial.score()));
-            }
-            trials.truncate(second_phase);
-        }
-        if trials.len() > 1 {
-            self.try_out(&mut trials, TRIAL_STEPS)?;
-        }
-        let Trial { candidate, gains } = trials.swap_remove(0);
-        tracing::info!(
-            "branching on {} vertices, for gains of {gains:.2?}",
-            candidate.object().map_or(2, |set| set.len())
-        );
-        self.master.model.radius = radius;
-        let mut children = candidate.children();
-        if gains[1] < gains[0] {
-            children.reverse();
-        }
-        Ok(Some(children.into()))
+/// How a child's bound is estimated.
+#[derive(Clone, Copy)]
+enum Estimate {
+    /// By a few pivots.
+    OnMaster,
+    /// By heuristic column generation, from a stability centre of this value.
+    WithPricing { centre_value: Option<f64> },
+}
+
+struct Gain {
+    value: f64,
+    work: u64,
+}
+
+/// Chooses what to branch on. `radius` is that of the box which the children are to start with.
+pub(super) fn choose(
+    context: &mut Context,
+    subproblem: &mut Subproblem,
+    radius: f64,
+    centre_value: Option<f64>,
+) -> Result<Choice, Halt> {
+    subproblem.master.drop_slack_cuts();
+    subproblem.solve_master(context)?;
+    context.enter(Phase::Branching);
+    let solution = subproblem.master.solution();
+    let count = candidate_count(context, subproblem);
+    let candidates = candidates(context.instance, &solution, context.pseudo_costs(), count);
+    if candidates.is_empty() {
+        return Ok(Choice::WholeFlow(solution));
     }
 
-    /// The candidates of each phase. A choice is worth more where nodes are dear and many follow.
-    fn trial_counts(&self) -> (usize, usize) {
-        let depth = self.search.depth();
-        match self.is_listed() {
-            _ if !self.search.settings.strong_branching => (1, 1),
-            true => (LISTED_TRIALS, 1),
-            false => ((ROOT_TRIALS / (1 + depth / 2)).max(LEAST_TRIALS), if depth < 4 { 4 } else { 2 }),
-        }
+    subproblem.master.set_radius(radius * TRIAL_RADIUS);
+    let mut trials: Vec<Trial> =
+        candidates.into_iter().map(|candidate| Trial { candidate, gains: [1.0; 2] }).collect();
+    if trials.len() > 1 {
+        rank(context, subproblem, &mut trials, Estimate::OnMaster)?;
+        let score = |trial: &Trial| {
+            Some(BranchingScore { object: trial.candidate.object()?.clone(), score: trial.score() })
+        };
+        context.findings.scores.extend(trials.iter().filter_map(score));
+        trials.truncate(finalist_count(context, subproblem));
     }
+    if trials.len() > 1 {
+        rank(context, subproblem, &mut trials, Estimate::WithPricing { centre_value })?;
+    }
+    subproblem.master.set_radius(radius);
 
-    /// Estimates the gains of `trials` with up to `steps` of column generation, and sorts the best first.
-    fn try_out(&mut self, trials: &mut [Trial], steps: usize) -> Result<(), Halt> {
-        let (watch, routes, tally) = (self.search.watch, &*self.routes, self.course.tally);
-        let (original, parent) = (&self.master, self.master.objective());
-        let mut generation = Generation::new(
-            self.search,
-            original,
-            self.course.centre_value,
-            Effort::HeavyHeuristic,
-            Focus::default(),
-        );
-        // Each trial has one more row.
-        generation.anchor.0.cuts.push(0);
-        let gap = (self.search.ceiling() as f64 - parent).max(1.0);
-        let decisions: Vec<EdgeCut> = trials.iter().flat_map(|trial| trial.candidate.children()).collect();
-        let results = self.pricer.workers.map(true, decisions.len(), |position| {
-            let (mut master, mut tally) = (original.clone(), Statistics { work: 0, ..tally });
-            master.work = 0;
-            master.add_constraints(vec![Constraint::decision(decisions[position].clone())]);
-            master.solve((steps == 0).then_some(TRIAL_PIVOTS), watch)?;
-            let mut generation = generation.clone();
-            for _ in 0..steps {
-                match generation.step(&mut master, routes, &mut tally).map_err(|_| watch.cause())? {
-                    Step::Added => master.solve(None, watch)?,
-                    Step::Converged => break,
+    let Trial { candidate, gains } = trials.swap_remove(0);
+    let size = candidate.object().map_or(2, |set| set.len());
+    tracing::info!("branching on {size} vertices, for gains of {gains:.2?}");
+    let mut children = candidate.children();
+    if gains[1] < gains[0] {
+        children.reverse();
+    }
+    Ok(Choice::Children(children.into()))
+}
+
+fn candidate_count(context: &Context, subproblem: &Subproblem) -> usize {
+    let at_root = context.settings.tuning.branching_candidates;
+    if !context.settings.strong_branching {
+        1
+    } else if subproblem.is_enumerated() {
+        ENUMERATED_CANDIDATES.min(at_root)
+    } else {
+        (at_root / (1 + context.depth() / 2)).max(DEEP_CANDIDATES).min(at_root)
+    }
+}
+
+fn finalist_count(context: &Context, subproblem: &Subproblem) -> usize {
+    let near_root = context.settings.tuning.branching_finalists;
+    if subproblem.is_enumerated() {
+        1
+    } else if context.depth() < DEEP {
+        near_root
+    } else {
+        near_root.div_ceil(2)
+    }
+}
+
+/// Estimates the gains of `trials`, and sorts the best first.
+fn rank(
+    context: &Context,
+    subproblem: &mut Subproblem,
+    trials: &mut [Trial],
+    estimate: Estimate,
+) -> Result<(), Halt> {
+    let (watch, pivots) = (context.watch, context.settings.tuning.branching_pivots);
+    let generation = match estimate {
+        Estimate::OnMaster => None,
+        Estimate::WithPricing { centre_value } => {
+            Some(ColumnGeneration::for_trial(context, &subproblem.master, centre_value))
+        }
+    };
+    let parent = subproblem.master.objective();
+    let gap = (context.ceiling() as f64 - parent).max(1.0);
+    let decisions: Vec<EdgeCut> = trials.iter().flat_map(|trial| trial.candidate.children()).collect();
+
+    let try_child = |position: usize| {
+        let mut master = subproblem.master.clone();
+        let mut statistics = Statistics { work: 0, ..subproblem.statistics };
+        master.work = 0;
+        master.add_constraints(vec![Constraint::decision(decisions[position].clone())]);
+        master.solve(generation.is_none().then_some(pivots), watch)?;
+        if let Some(mut generation) = generation.clone() {
+            for _ in 0..TRIAL_STEPS {
+                match generation.find_columns(&mut master, &subproblem.routes, &mut statistics) {
+                    Ok(Step::Improving) => master.solve(None, watch)?,
+                    Ok(Step::Converged) => break,
+                    Err(_) => return Err(watch.cause()),
                 }
             }
-            Ok::<_, Halt>((
-                (master.objective() - parent).clamp(1e-4 * gap.min(parent.abs() + 1.0), gap),
-                master.work + tally.work,
-            ))
-        })?;
-        self.course.tally.work += results.iter().map(|(_, work)| work).sum::<u64>();
-        for (trial, pair) in trials.iter_mut().zip(results.chunks(2)) {
-            trial.gains = [pair[0].0, pair[1].0];
         }
-        trials.sort_by(|a, b| b.score().total_cmp(&a.score()));
-        Ok(())
-    }
+        let value = (master.objective() - parent).clamp(LEAST_GAIN * gap.min(parent.abs() + 1.0), gap);
+        Ok(Gain { value, work: master.work + statistics.work })
+    };
+    let gains = context.pricer.workers.map(true, decisions.len(), try_child)?;
 
-    /// Routes with cycles can add up to whole arcs, which are then a solution of the same cost. It
-    /// closes the node, unless it is overloaded or inexact duals leave the bound short of its cost.
-    fn settle_whole_flow(&mut self, solution: &[(f64, Route)]) -> Result<(), Halt> {
-        let (instance, ceiling) = (self.search.instance, self.search.ceiling());
-        let point = IntegerPoint::of(instance, &flow_of(instance.vertex_count(), solution), 0.01);
-        let Some(point) = point.filter(|_| !self.master.is_artificial()) else {
-            return Err(Halt::Failed(SolveError::Numerical(
-                "a node is neither feasible nor provably infeasible".into(),
-            )));
-        };
-        self.search.offer(point.routes());
-        if self.search.ceiling() == ceiling && !self.enforce_capacity(solution) {
-            self.master.add_constraints(vec![Constraint::decision(point.exclusion())]);
-        }
-        Ok(())
+    subproblem.statistics.work += gains.iter().map(|gain| gain.work).sum::<u64>();
+    for (trial, pair) in trials.iter_mut().zip(gains.chunks(2)) {
+        trial.gains = [pair[0].value, pair[1].value];
     }
+    trials.sort_by(|a, b| b.score().total_cmp(&a.score()));
+    Ok(())
+}
+
+/// Routes with cycles can add up to whole arcs, which are then a solution of the same cost. It
+/// closes the node, unless it is overloaded or inexact duals leave the bound short of its cost.
+pub(super) fn settle(
+    context: &mut Context,
+    subproblem: &mut Subproblem,
+    solution: &[WeightedRoute],
+) -> Result<(), Halt> {
+    let (instance, ceiling) = (context.instance, context.ceiling());
+    let point = IntegerPoint::of(instance, &flow_of(instance, solution), WHOLE_TOLERANCE);
+    let Some(point) = point.filter(|_| !subproblem.master.is_artificial()) else {
+        let cause = "a node is neither feasible nor provably infeasible";
+        return Err(Halt::Failed(SolveError::Numerical(cause.into())));
+    };
+    context.offer(point.routes());
+    if context.ceiling() < ceiling {
+        return Ok(());
+    }
+    let has_enforced = enforce_capacity(context, subproblem, solution);
+    if !has_enforced {
+        subproblem.master.add_constraints(vec![Constraint::decision(point.exclusion())]);
+    }
+    Ok(())
 }

@@ -1,18 +1,25 @@
 //! What set partitioning may branch on: the flow inside a set of vertices, which is whole in every
 //! solution. Two vertices make an edge, all customers give the number of routes, and a cluster
 //! gives the routes that enter it (Silva, Uchoa and Subramanian 2025).
+//!
+//! A *branching rule* is a function that proposes candidates, each with a weight.
 
 use std::collections::BTreeMap;
 
-use super::master::TOLERANCE;
+use super::master::{TOLERANCE, WeightedRoute};
 use crate::cuts::{ArcSet, EdgeCut};
-use crate::model::{DEPOT, Instance, Route, VertexSet, arcs_of};
-use crate::solver::history::History;
+use crate::model::{DEPOT, Instance, VertexSet, arcs_of};
+use crate::solver::pseudo_costs::PseudoCosts;
+
+/// A flow that is nearer to whole than this may be off by the LP solver's errors alone.
+const LEAST_FRACTION: f64 = 10.0 * TOLERANCE;
 
 /// Flow on some arcs that should be whole and is not.
 pub(super) struct Candidate {
-    pub arcs: ArcSet,
+    arcs: ArcSet,
     value: f64,
+    /// What its rule thinks of it, apart from its value.
+    weight: f64,
 }
 
 impl Candidate {
@@ -25,6 +32,7 @@ impl Candidate {
         [side(1, self.value.ceil()), side(-1, self.value.floor())]
     }
 
+    /// What its pseudo-cost is kept under.
     pub fn object(&self) -> Option<&VertexSet> {
         if let ArcSet::Inside(set) = &self.arcs { Some(set) } else { None }
     }
@@ -32,111 +40,136 @@ impl Candidate {
     fn fractionality(&self) -> f64 {
         (self.value - self.value.round()).abs()
     }
+
+    fn promise(&self) -> f64 {
+        self.weight * self.fractionality().powi(2)
+    }
 }
 
 /// The flow on each arc of a solution of the master.
-fn arc_values(routes: &[(f64, Route)]) -> BTreeMap<(usize, usize), f64> {
-    let mut flow = BTreeMap::new();
-    for (value, route) in routes {
-        arcs_of(route).for_each(|arc| *flow.entry(arc).or_default() += value);
+struct Flows(BTreeMap<(usize, usize), f64>);
+
+impl Flows {
+    fn of(solution: &[WeightedRoute]) -> Self {
+        let mut flows = BTreeMap::new();
+        for column in solution {
+            arcs_of(&column.route).for_each(|arc| *flows.entry(arc).or_default() += column.value);
+        }
+        Self(flows)
     }
-    flow
+
+    fn inside(&self, set: VertexSet, weight: f64) -> Candidate {
+        let within = self.0.iter().filter(|((tail, head), _)| set.contains(*tail) && set.contains(*head));
+        Candidate { value: within.map(|(_, value)| value).sum(), arcs: ArcSet::Inside(set), weight }
+    }
 }
 
-/// Up to `most` candidates: those that have done well before, sets, and edges. Single arcs come
-/// only when every edge is whole and direction matters.
+/// Up to `count` candidates: a third that have done well before, three tenths of clusters, and edges for
+/// the rest. Single arcs come only when every edge is whole and direction matters.
 pub(super) fn candidates(
     instance: &Instance,
-    routes: &[(f64, Route)],
-    history: &History,
-    most: usize,
+    solution: &[WeightedRoute],
+    pseudo_costs: &PseudoCosts,
+    count: usize,
 ) -> Vec<Candidate> {
-    let flow = arc_values(routes);
-    let inside = |set: VertexSet| {
-        let value = flow
-            .iter()
-            .filter(|((tail, head), _)| set.contains(*tail) && set.contains(*head))
-            .map(|(_, value)| value)
-            .sum();
-        Candidate { arcs: ArcSet::Inside(set), value }
-    };
-    let ranked = |candidates: &mut dyn Iterator<Item = (f64, Candidate)>| {
-        let mut fractional: Vec<_> =
-            candidates.filter(|(_, candidate)| candidate.fractionality() > 10.0 * TOLERANCE).collect();
-        fractional.sort_by(|a, b| b.0.total_cmp(&a.0));
-        fractional.into_iter().map(|(_, candidate)| candidate).collect::<Vec<_>>()
-    };
-    let rate = |weight: f64, candidate: Candidate| (weight * candidate.fractionality().powi(2), candidate);
-    let mean_length =
-        flow.iter().map(|(&(tail, head), value)| value * instance.distance(tail, head) as f64).sum::<f64>()
-            / instance.vertex_count() as f64;
-    let edges = ranked(
-        &mut flow.keys().filter(|&&(tail, head)| tail < head || !flow.contains_key(&(head, tail))).map(
-            |&(tail, head)| {
-                rate(
-                    1.0 + mean_length + instance.distance(tail, head) as f64,
-                    inside([tail, head].into_iter().collect()),
-                )
-            },
-        ),
-    );
+    let flows = Flows::of(solution);
+    let edges = best(edge_rule(instance, &flows), usize::MAX);
     if edges.is_empty() && !instance.is_symmetric_cvrp() {
-        let arc = |(&(tail, head), &value): (&(usize, usize), &f64)| {
-            rate(
-                1.0,
-                Candidate {
-                    arcs: ArcSet::Listed(
-                        (0..=tail).map(|from| (from == tail).then_some(head).into_iter().collect()).collect(),
-                    ),
-                    value,
-                },
-            )
-        };
-        return ranked(&mut flow.iter().map(arc)).into_iter().take(most).collect();
+        return best(arc_rule(&flows), count);
     }
-    let sets =
-        ranked(&mut clusters(instance).into_iter().map(|(isolation, set)| rate(isolation, inside(set))));
-    let tried =
-        ranked(&mut history.objects().filter_map(|set| Some(rate(history.score(set)?, inside(set.clone())))));
+    let proposals = [
+        best(pseudo_cost_rule(pseudo_costs, &flows), count / 3),
+        best(cluster_rule(instance, &flows), count * 3 / 10),
+        edges,
+    ];
     let mut chosen: Vec<Candidate> = Vec::new();
-    for candidate in tried.into_iter().take(most / 3).chain(sets.into_iter().take(most * 3 / 10)).chain(edges)
-    {
-        if chosen.len() < most && chosen.iter().all(|other| other.arcs != candidate.arcs) {
+    for candidate in proposals.into_iter().flatten() {
+        if chosen.len() < count && chosen.iter().all(|other| other.arcs != candidate.arcs) {
             chosen.push(candidate);
         }
     }
     chosen
 }
 
-/// The single-linkage clusters of three or more customers, each with its distance to the rest.
-fn clusters(instance: &Instance) -> Vec<(f64, VertexSet)> {
-    let length = |i, j| instance.distance(i, j) + instance.distance(j, i);
-    let mut outside: Vec<(i64, usize, usize)> =
-        instance.customers().skip(1).map(|j| (length(1, j), 1, j)).collect();
-    let mut tree = Vec::new();
-    while let Some(nearest) = (0..outside.len()).min_by_key(|&position| outside[position]) {
-        let edge = outside.swap_remove(nearest);
-        outside
-            .iter_mut()
-            .for_each(|other| *other = (*other).min((length(edge.2, other.2), edge.2, other.2)));
-        tree.push(edge);
-    }
-    tree.sort_unstable();
+/// Up to `count` of the fractional ones, the most promising first.
+fn best(mut candidates: Vec<Candidate>, count: usize) -> Vec<Candidate> {
+    candidates.retain(|candidate| candidate.fractionality() > LEAST_FRACTION);
+    candidates.sort_by(|a, b| b.promise().total_cmp(&a.promise()));
+    candidates.truncate(count);
+    candidates
+}
+
+/// Long edges move the bound most.
+fn edge_rule(instance: &Instance, flows: &Flows) -> Vec<Candidate> {
+    let length = |tail, head| instance.distance(tail, head) as f64;
+    let total: f64 = flows.0.iter().map(|(&(tail, head), value)| value * length(tail, head)).sum();
+    let mean_length = total / instance.vertex_count() as f64;
+    let edges = flows.0.keys().filter(|&&(tail, head)| tail < head || !flows.0.contains_key(&(head, tail)));
+    let candidate = |&(tail, head): &(usize, usize)| {
+        flows.inside([tail, head].into_iter().collect(), 1.0 + mean_length + length(tail, head))
+    };
+    edges.map(candidate).collect()
+}
+
+fn arc_rule(flows: &Flows) -> Vec<Candidate> {
+    flows
+        .0
+        .iter()
+        .map(|(&arc, &value)| Candidate { arcs: ArcSet::of_arcs([arc]), value, weight: 1.0 })
+        .collect()
+}
+
+fn pseudo_cost_rule(pseudo_costs: &PseudoCosts, flows: &Flows) -> Vec<Candidate> {
+    pseudo_costs.iter().map(|(set, score)| flows.inside(set.clone(), score)).collect()
+}
+
+/// The single-linkage clusters of three or more customers, each weighted by its distance to the rest.
+fn cluster_rule(instance: &Instance, flows: &Flows) -> Vec<Candidate> {
     let mut owner: Vec<usize> = (0..instance.vertex_count()).collect();
     let mut members: Vec<VertexSet> = owner.iter().map(|&vertex| [vertex].into_iter().collect()).collect();
     let mut clusters = Vec::new();
-    for (isolation, i, j) in tree {
-        let (kept, merged) = (owner[i], std::mem::take(&mut members[owner[j]]));
-        clusters.extend(
-            [&members[kept], &merged]
-                .into_iter()
-                .filter(|set| set.len() > 2)
-                .map(|set| (isolation as f64, set.clone())),
-        );
+    for edge in spanning_tree(instance) {
+        let kept = owner[edge.inner];
+        let merged = std::mem::take(&mut members[owner[edge.outer]]);
+        for set in [&members[kept], &merged].into_iter().filter(|set| set.len() > 2) {
+            clusters.push(flows.inside(set.clone(), edge.length as f64));
+        }
         merged.iter().for_each(|customer| owner[customer] = kept);
         members[kept].extend(merged.iter());
     }
-    let from_depot = instance.customers().map(|customer| length(DEPOT, customer)).max().unwrap_or(0);
-    clusters.push((from_depot as f64, instance.customers().collect()));
+    let from_depot =
+        instance.customers().map(|customer| TreeEdge::new(instance, DEPOT, customer).length).max();
+    clusters.push(flows.inside(instance.customers().collect(), from_depot.unwrap_or(0) as f64));
     clusters
+}
+
+/// Shorter ones sort first.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+struct TreeEdge {
+    /// There and back.
+    length: i64,
+    inner: usize,
+    outer: usize,
+}
+
+impl TreeEdge {
+    fn new(instance: &Instance, inner: usize, outer: usize) -> Self {
+        Self { length: instance.distance(inner, outer) + instance.distance(outer, inner), inner, outer }
+    }
+}
+
+/// A minimum spanning tree of the customers, by Prim's algorithm; the shortest edge comes first.
+fn spanning_tree(instance: &Instance) -> Vec<TreeEdge> {
+    let mut outside: Vec<TreeEdge> =
+        instance.customers().skip(1).map(|outer| TreeEdge::new(instance, 1, outer)).collect();
+    let mut tree = Vec::new();
+    while let Some(nearest) = (0..outside.len()).min_by_key(|&position| outside[position]) {
+        let edge = outside.swap_remove(nearest);
+        for other in &mut outside {
+            *other = TreeEdge::new(instance, edge.outer, other.outer).min(*other);
+        }
+        tree.push(edge);
+    }
+    tree.sort_unstable();
+    tree
 }

@@ -1,360 +1,285 @@
-//! The work on one node: price, reduce, cut, and again, until it is closed or must be branched on.
+//! The evaluation of one node: price, reduce, cut, and again, until it is closed or must be branched on.
+//!
+//! This file has the order of the steps and nothing else. Each step belongs to a part that owns its state.
 
-use super::duals::Proof;
-use super::generation::{Generation, Step};
-use super::master::{Master, TOLERANCE};
-use super::{Course, Node, Routes, Stage};
-use crate::cuts::Cut;
-use crate::model::{Cost, Route};
-use crate::pricing::{Abort, CycleRule, Effort, Elementary, Focus, Neighbourhoods, Price, Pricer};
-use crate::solver::search::Search;
-use crate::solver::tree::{self, Verdict};
+use super::Node;
+use super::ascent::{Ascent, AscentRound};
+use super::branching::{self, Choice};
+use super::cutting::Cutting;
+use super::duals::LagrangianBound;
+use super::generation::{ColumnGeneration, Step};
+use super::master::Master;
+use super::mip::MipFinish;
+use super::reduction::Reduction;
+use super::route_relaxation;
+use super::stage::Stage;
+use super::subproblem::{MasterSolution, Subproblem};
+use super::tailing_off::TailingOff;
+use crate::model::Route;
+use crate::pricing::Focus;
+use crate::solver::context::Context;
+use crate::solver::tree::{self, Evaluated, Verdict};
 use crate::solver::watch::Halt;
-use crate::solver::{Certificate, Duals, Phase, Status, plain_bounds};
+use crate::solver::{Phase, incumbent, plain_bounds};
 
-/// Solves without a pivot after which column generation is taken to have converged.
-const MOST_IDLE_SOLVES: u32 = 20;
-/// The first width of the pricing's focus, as a share of the mean dual.
-const FOCUS_WIDTH: f64 = 0.1;
-/// The share of the gap by which the bound may stay below the master, in the opening stage and after it.
-const SLACK: (f64, f64) = (0.01, 0.06);
-/// The share of that slack by which duals are lowered before pricing.
-const DISCOUNT: f64 = 0.8;
-/// The radius of the duals' box on a list of routes, as a share of the mean dual, which it is elsewhere.
-const LISTED_RADIUS: f64 = 0.5;
-/// The gap is taken to be at most this share of the bound, as it is before a good solution is known.
-const WIDEST_GAP: f64 = 0.05;
-/// New cuts are taken back if a pricing needs this much work beyond three times that of the last.
-const EXCESS_WORK: u64 = 4_000_000;
-
-/// A solution of the master that column generation has converged on.
-pub(super) struct Relaxed {
-    pub objective: f64,
-    pub routes: Vec<(f64, Route)>,
-    /// Given if pricing was exact.
-    pub proof: Option<Proof>,
-}
-
-pub(super) struct Evaluation<'s, 'a> {
-    pub search: &'s mut Search<'a>,
-    pub pricer: &'a Pricer<'a>,
-    pub master: Master<'a>,
-    pub routes: &'s mut Routes,
-    pub course: &'s mut Course,
-    pub reserve: &'s mut Vec<Cut>,
-    pub focus: Focus,
+/// A [`Node`] in work.
+struct Evaluation<'a> {
+    subproblem: Subproblem<'a>,
+    tailing_off: TailingOff,
+    centre_value: Option<f64>,
+    focus: Focus,
+    reduction: Reduction,
+    mip: MipFinish,
+    cutting: Cutting,
 }
 
 impl Node {
-    pub fn evaluate(&mut self, search: &mut Search) -> Result<Verdict, Halt> {
-        search.enter(Phase::Master);
-        let pricer = search.pricer;
-        let master =
-            Master::new(pricer, std::mem::take(&mut self.model), ceiling_in(self.course.stage, search));
-        let Self { routes, course, reserve, .. } = self;
-        let mut evaluation =
-            Evaluation { search, pricer, master, routes, course, reserve, focus: Focus::default() };
-        let verdict = evaluation.run();
-        evaluation.account();
-        self.model = evaluation.master.to_model();
-        verdict
+    pub fn evaluate(self, context: &mut Context) -> Evaluated {
+        context.enter(Phase::Master);
+        let mut evaluation = Evaluation::new(self, context);
+        let verdict = evaluation.run(context);
+        evaluation.subproblem.hand_in_work(context);
+        Evaluated { node: evaluation.into_node(), verdict }
     }
 }
 
-/// The relaxation is solved to its end, whatever solutions are known.
-fn ceiling_in(stage: Stage, search: &Search) -> Cost {
-    if stage == Stage::Relaxation { plain_bounds::upper(search.instance) + 1 } else { search.ceiling() }
-}
-
-impl Evaluation<'_, '_> {
-    fn run(&mut self) -> Result<Verdict, Halt> {
-        self.improve_incumbent(&[])?;
-        let settings = self.search.settings;
-        if self.course.stage == Stage::Relaxation {
-            self.solve_relaxation()?;
-            if settings.cuts.is_empty() && !settings.genroute && !self.search.is_pruned() {
+impl<'a> Evaluation<'a> {
+    /// The node loop.
+    fn run(&mut self, context: &mut Context<'a>) -> Result<Verdict, Halt> {
+        self.run_heuristic(context, &[])?;
+        if self.subproblem.stage == Stage::Relaxation {
+            self.solve_relaxation(context)?;
+            if context.settings.cuts.is_empty() && !context.settings.genroute && !context.is_pruned() {
                 return Ok(Verdict::RootDone);
             }
         }
-        while self.course.stage < Stage::Opening {
-            self.ascend()?;
+        while self.subproblem.stage.is_ascent() {
+            self.ascend(context)?;
         }
-        while !self.search.is_pruned() {
-            let relaxed = self.generate_columns()?;
-            self.harvest(&relaxed)?;
-            let was_listed = self.is_listed();
-            self.reduce(&relaxed)?;
-            if self.search.is_pruned() || self.is_listed() != was_listed || self.tighten(&relaxed)? {
+        while !context.is_pruned() {
+            let solution = self.generate_columns(context)?;
+            self.improve_incumbent(context, &solution)?;
+            let has_enumerated = self.reduce(context, &solution)?;
+            if has_enumerated || context.is_pruned() {
                 continue;
-            } else if settings.root_only {
+            }
+            let has_tightened = self.tighten(context, &solution);
+            if has_tightened {
+                continue;
+            } else if context.settings.root_only {
                 return Ok(Verdict::RootDone);
-            } else if let Some(children) = self.branch(relaxed.objective)? {
-                return Ok(Verdict::Branch(children));
+            }
+            let has_risen = self.subproblem.expel_artificials(context, solution.objective)?;
+            if has_risen {
+                continue;
+            }
+            context.end_root();
+            self.mip.try_to_finish(context, &mut self.subproblem)?;
+            if context.is_pruned() {
+                break;
+            }
+            match branching::choose(context, &mut self.subproblem, solution.radius, self.centre_value)? {
+                Choice::Children(children) => return Ok(Verdict::Branch(children)),
+                Choice::WholeFlow(routes) => branching::settle(context, &mut self.subproblem, &routes)?,
             }
         }
         Ok(Verdict::Closed)
     }
 
-    /// Moves on to the next stage, with the routes that it takes.
-    pub fn next_stage(&mut self) {
-        let (course, settings) = (&mut *self.course, self.search.settings);
-        course.stage = course.stage.next(settings);
-        (course.rounds, course.slow_rounds, course.last_objective, course.centre_value) = (0, 0, None, None);
-        if let Routes::Priced(space) = self.routes
-            && space.elementary != course.stage.elementary(settings)
-        {
-            space.elementary = course.stage.elementary(settings);
-            self.master.retain_routes(|route| self.pricer.allows(space, route));
+    /// The loop of column generation. It ends once the master's value is as well known as the stage needs.
+    fn generate_columns(&mut self, context: &mut Context<'a>) -> Result<MasterSolution, Halt> {
+        let focus = std::mem::take(&mut self.focus);
+        let mut generation = ColumnGeneration::new(context, &self.subproblem, self.centre_value, focus);
+        loop {
+            self.pause(context)?;
+            self.subproblem.solve_master(context)?;
+            if generation.is_close_enough(context, &self.subproblem) {
+                break;
+            }
+            let work_limit = self.cutting.pricing_work_limit(&self.subproblem);
+            let step = generation.step(context, &mut self.subproblem, work_limit);
+            if let Some(bound) = generation.new_bound() {
+                self.accept(context, bound);
+            }
+            match step {
+                Ok(Step::Improving) => {}
+                Ok(Step::Converged) if generation.needs_dearer_artificials(context, &self.subproblem) => {
+                    self.subproblem.master.escalate();
+                }
+                Ok(Step::Converged) => break,
+                Err(abort) => {
+                    self.cutting.roll_back(context, &mut self.subproblem, abort)?;
+                    generation.restart(context, &self.subproblem);
+                }
+            }
         }
+        let converged = generation.finish(context, &mut self.subproblem);
+        self.focus = converged.focus;
+        self.centre_value = Some(converged.centre_value);
+        self.log(context, converged.solution.objective, converged.steps);
+        self.subproblem.pass_on(context);
+        Ok(converged.solution)
     }
 
-    fn solve_relaxation(&mut self) -> Result<(), Halt> {
-        let mut relaxed = self.generate_columns()?;
-        while self.grow_critical_set(&relaxed) {
-            relaxed = self.generate_columns()?;
+    /// Solves the configured relaxation to its end, and records its value.
+    fn solve_relaxation(&mut self, context: &mut Context<'a>) -> Result<(), Halt> {
+        let solution = loop {
+            let solution = self.generate_columns(context)?;
+            let has_grown =
+                route_relaxation::grow_critical_set(context, &mut self.subproblem, &solution.routes);
+            if !has_grown {
+                break solution;
+            }
+        };
+        if !self.subproblem.master.is_artificial() {
+            context.findings.root.relaxation_bound = Some(context.in_file_units(solution.objective));
         }
-        if !self.master.is_artificial() {
-            self.search.record.summary.relaxation_bound = Some(self.search.in_file_units(relaxed.objective));
-        }
-        self.search.offer(whole_routes(&relaxed));
-        self.next_stage();
-        self.master
-            .set_fewest_routes(plain_bounds::fewest_routes(self.search.instance), self.search.ceiling());
+        context.offer(solution.rounded());
+        self.next_stage(context);
+        self.subproblem
+            .master
+            .set_fewest_routes(plain_bounds::fewest_routes(context.instance), context.ceiling());
         Ok(())
     }
 
-    /// Generates columns until the master's value is as well known as this stage needs.
-    fn generate_columns(&mut self) -> Result<Relaxed, Halt> {
-        let effort = if self.course.stage == Stage::Opening { Effort::HeavyHeuristic } else { Effort::Exact };
-        if let Routes::Priced(space) = &*self.routes {
-            self.focus.confine(space);
-        }
-        if self.focus.width == Price::ZERO {
-            let mean_dual = self.master.model.centre.iter().map(|dual| dual.abs() as f64).sum::<f64>()
-                / self.master.offset() as f64;
-            self.focus.width = Price::from_units((FOCUS_WIDTH * mean_dual) as i64);
-        }
-        let focus = std::mem::take(&mut self.focus);
-        let mut generation =
-            Generation::new(self.search, &self.master, self.course.centre_value, effort, focus);
-        let (mut idle_solves, mut iterations) = (0, 0);
-        loop {
-            iterations += 1;
-            self.pause()?;
-            self.solve_master()?;
-            // The LP solver may see no gain in columns that are wanted by less than its tolerance.
-            idle_solves = if self.master.lp.pivots == 0 { idle_solves + 1 } else { 0 };
-            let (objective, slack) = (self.master.objective(), self.slack());
-            let is_close = |proof: &Proof| self.search.is_pruned() || objective - proof.value() < slack;
-            if self.course.stage != Stage::Relaxation && generation.proof.as_ref().is_some_and(is_close) {
-                break;
-            } else if idle_solves > MOST_IDLE_SOLVES {
-                if !self.master.escalate() {
-                    break;
-                }
-                idle_solves = 0;
-                continue;
-            }
-            generation.discount = if self.is_listed() { 0.0 } else { DISCOUNT * slack / objective.max(1.0) };
-            self.search.enter(Phase::Pricing);
-            generation.most_work =
-                if self.course.new_states > 0 { self.most_pricing_work() } else { u64::MAX };
-            let best = generation.proof.as_ref().map(Proof::value);
-            let step = generation.step(&mut self.master, self.routes, &mut self.course.tally);
-            self.keep_relaxation(&mut generation.focus);
-            if let Some(proof) = generation.proof.as_ref().filter(|proof| Some(proof.value()) != best) {
-                self.accept(proof);
-            }
-            match step {
-                Ok(Step::Converged)
-                    if self.master.is_above_ceiling()
-                        && (effort < Effort::Exact || self.search.is_pruned()) =>
-                {
-                    break;
-                }
-                Ok(Step::Converged) if !self.master.escalate() => break,
-                Ok(_) => {}
-                Err(abort) => {
-                    self.roll_back(abort)?;
-                    generation = Generation::new(self.search, &self.master, None, effort, generation.focus);
-                }
-            }
-        }
-        self.focus = generation.focus;
-        self.course.centre_value = Some(generation.anchor.1);
-        let relaxed = Relaxed {
-            objective: self.master.objective(),
-            routes: self.master.solution(),
-            proof: generation.proof,
-        };
-        let mean_dual = relaxed.objective.abs().min(self.search.ceiling() as f64)
-            / self.search.instance.customer_count() as f64;
-        if self.search.settings.smoothing {
-            self.master.model.radius = if self.is_listed() { LISTED_RADIUS } else { 1.0 } * (mean_dual + 1.0);
-        }
-        generation.anchor.0.become_centre(&mut self.master);
-        self.log(&relaxed, iterations);
-        self.pass_on();
-        Ok(relaxed)
-    }
-
-    /// Keeps what the pricing of elementary routes has learnt.
-    pub fn keep_relaxation(&mut self, focus: &mut Focus) {
-        if let (Routes::Priced(space), Some(cycles)) = (&mut *self.routes, focus.tightened_cycles.take()) {
-            space.cycles = cycles;
-        }
-    }
-
-    pub fn solve_master(&mut self) -> Result<(), Halt> {
-        self.search.enter(Phase::Master);
-        self.master.solve(None, self.search.watch)
-    }
-
-    /// How far below the master the bound may stay, since more columns would not be worth their pricing.
-    fn slack(&self) -> f64 {
-        let (objective, last_useful) = (self.master.objective(), (self.search.ceiling() - 1) as f64);
-        let is_fractional =
-            self.master.lp.values.iter().any(|value| (value - value.round()).abs() > TOLERANCE);
-        let share = if self.course.stage == Stage::Opening { SLACK.0 } else { SLACK.1 };
-        if self.course.stage == Stage::Relaxation || self.master.is_artificial() {
-            0.0
-        } else if objective > last_useful + 0.01 {
-            (objective - last_useful).min(1.0) / 2.0
-        } else if is_fractional {
-            share * self.gap(objective).min(last_useful - objective).max(0.0)
-        } else {
-            0.0
-        }
-    }
-
-    /// The distance to the ceiling, or a guess at the gap where that is too far to mean much.
-    pub fn gap(&self, objective: f64) -> f64 {
-        (self.search.ceiling() as f64 - objective).min(WIDEST_GAP * objective.abs() + 1.0)
-    }
-
-    pub fn accept(&mut self, proof: &Proof) {
-        if proof.duals.scale == 0 {
-            return self
-                .search
-                .raise_bound(if proof.bound > 0 { self.search.ceiling().into() } else { 0 }, 1);
-        }
-        self.search.raise_bound(proof.bound, proof.duals.scale);
-        let Routes::Priced(space) = &*self.routes else { return };
-        let certificate = &mut self.search.record.certificate;
-        let is_whole = self.course.fixed_at.is_none()
-            && space.elementary != Some(Elementary::Genroute)
-            && self.master.model.constraints.iter().all(|row| row.family.is_some());
-        if is_whole && certificate.as_ref().is_none_or(|best| proof.value() > best.bound) {
-            let rows =
-                self.master.model.constraints.iter().zip(&proof.duals.cuts).filter(|(_, dual)| **dual > 0);
-            let (cuts, duals) = rows.filter_map(|(row, &dual)| Some((row.cut()?, dual))).unzip();
-            *certificate = Some(Certificate {
-                bound: proof.value(),
-                duals: Duals { cuts: duals, ..proof.duals.clone() },
-                cuts,
-                neighbourhoods: match &space.cycles {
-                    CycleRule::Ng(neighbourhoods) => neighbourhoods.sets().to_vec(),
-                    CycleRule::KCycle(length) => {
-                        Neighbourhoods::like_short_cycles(self.search.instance, *length).sets().to_vec()
+    /// Runs H¹ or H², whichever the stage names, and leaves its routes, cuts and duals in the master.
+    fn ascend(&mut self, context: &mut Context<'a>) -> Result<(), Halt> {
+        let mut ascent = Ascent::default();
+        while !context.is_pruned() {
+            self.pause(context)?;
+            let round = AscentRound::run(context, &mut self.subproblem, &mut self.tailing_off)?;
+            if let Some(bound) = &round.bound {
+                self.accept(context, bound);
+                ascent.record(bound, &mut self.tailing_off);
+                if Ascent::is_over(&self.tailing_off) {
+                    if self.subproblem.stage == Stage::SecondAscent && context.has_ceiling() {
+                        self.reduction.fix_arcs(context, &mut self.subproblem, bound, None)?;
                     }
-                },
-                ignores_capacity: !space.with_capacity,
-            });
+                    break;
+                }
+            }
+            round.renew_master(context, &mut self.subproblem, self.tailing_off.rounds);
         }
-    }
-
-    /// Leaves the root's routes, cuts and duals for later runs. A pool's cuts would not suit labeling.
-    fn pass_on(&mut self) {
-        if self.search.depth() == 0 && !self.is_listed() {
-            let (model, knowledge) = (&self.master.model, &mut self.search.record.knowledge);
-            knowledge.routes = model.columns.iter().map(|column| column.route.clone()).collect();
-            knowledge.cuts = model.constraints.iter().filter_map(|constraint| constraint.cut()).collect();
-            knowledge.duals = Some(Duals::centre_of(&self.master));
-        }
-    }
-
-    fn most_pricing_work(&self) -> u64 {
-        EXCESS_WORK + 3 * self.course.tally.exact_work
-    }
-
-    /// Takes back the last round's cuts with states, if it was they that made labeling give up.
-    fn roll_back(&mut self, abort: Abort) -> Result<(), Halt> {
-        let halt = self.search.watch.cause();
-        if abort == Abort::Stopped
-            && (halt != Halt::Limit(Status::MemoryLimit) || self.course.new_states == 0)
-        {
-            return Err(halt);
-        }
-        tracing::info!("too many labels: taking back {} cuts", self.course.new_states);
-        let first = self.master.model.constraints.len() - std::mem::take(&mut self.course.new_states);
-        self.master.drop_cuts(|position, _| position >= first);
-        self.course.saturated = true;
+        ascent.report(context, self.subproblem.stage);
+        self.next_stage(context);
         Ok(())
     }
 
     /// Looks for a better incumbent: in the master's solution, and by the heuristic if that is due.
-    fn harvest(&mut self, relaxed: &Relaxed) -> Result<(), Halt> {
-        self.search.offer(whole_routes(relaxed));
-        self.account();
-        let mut guide = relaxed.routes.clone();
-        guide.sort_by(|a, b| b.0.total_cmp(&a.0));
-        let guide: Vec<Route> = guide.into_iter().map(|(_, route)| route).collect();
-        self.improve_incumbent(&guide)
+    fn improve_incumbent(&mut self, context: &mut Context, solution: &MasterSolution) -> Result<(), Halt> {
+        context.offer(solution.rounded());
+        self.subproblem.hand_in_work(context);
+        self.run_heuristic(context, &solution.routes_by_value())
     }
 
-    fn improve_incumbent(&mut self, guide: &[Route]) -> Result<(), Halt> {
-        while !self.search.is_pruned() && self.search.run_heuristic(guide) {
-            self.pause()?;
+    fn run_heuristic(&mut self, context: &mut Context, guide: &[Route]) -> Result<(), Halt> {
+        while let Some(slice) = incumbent::slice_due(context).filter(|_| !context.is_pruned()) {
+            incumbent::run_heuristic(context, slice, guide);
+            self.pause(context)?;
         }
         Ok(())
     }
 
-    pub fn is_listed(&self) -> bool {
-        matches!(self.routes, Routes::Listed(_))
+    /// Drops the routes that cannot be in a solution below the ceiling. Tells whether the rest have
+    /// just been enumerated.
+    fn reduce(&mut self, context: &mut Context, solution: &MasterSolution) -> Result<bool, Halt> {
+        let was_enumerated = self.subproblem.is_enumerated();
+        self.reduction.reduce(context, &mut self.subproblem, solution, self.tailing_off.rounds)?;
+        let has_enumerated = self.subproblem.is_enumerated() && !was_enumerated;
+        if has_enumerated {
+            self.focus = Focus::default();
+            self.tailing_off.slow_rounds = 0;
+            self.cutting.start_afresh();
+        }
+        Ok(has_enumerated)
     }
 
-    /// Moves the work counted here to the search's account.
-    fn account(&mut self) {
-        self.search.state.work +=
-            std::mem::take(&mut self.master.work) + std::mem::take(&mut self.course.tally.work);
+    /// Cuts `solution` off if that is still worth doing. Tells whether the node needs another round.
+    fn tighten(&mut self, context: &mut Context, solution: &MasterSolution) -> bool {
+        context.enter(Phase::Separation);
+        self.cutting.confirm_last_round();
+        let has_repaired = route_relaxation::repair(context, &mut self.subproblem, &solution.routes);
+        if has_repaired {
+            return true;
+        }
+        self.tailing_off.record(context, &self.subproblem, solution.objective);
+        let mut has_tightened = false;
+        if !self.tailing_off.is_over(context, &self.subproblem) {
+            has_tightened |=
+                route_relaxation::grow_neighbourhoods(context, &mut self.subproblem, &solution.routes);
+            has_tightened |=
+                self.cutting.separate(context, &mut self.subproblem, solution, self.tailing_off.rounds);
+        }
+        self.tailing_off.rounds += 1;
+        if !has_tightened && self.subproblem.stage == Stage::Opening {
+            self.next_stage(context);
+            return true;
+        }
+        has_tightened
     }
 
-    pub fn pause(&mut self) -> Result<(), Halt> {
-        self.account();
-        let Self { search, master, routes, course, reserve, .. } = self;
-        search.pause(|| {
-            let node = Node {
-                model: master.to_model(),
-                routes: routes.clone(),
-                course: course.clone(),
-                reserve: reserve.clone(),
-            };
-            tree::Node::Partitioning(Box::new(node))
+    fn accept(&self, context: &mut Context, bound: &LagrangianBound) {
+        bound.raise(context);
+        if !self.reduction.has_fixed_arcs() {
+            self.subproblem.certify(context, bound);
+        }
+    }
+
+    fn next_stage(&mut self, context: &Context) {
+        self.subproblem.next_stage(context);
+        self.tailing_off = TailingOff::default();
+        self.centre_value = None;
+    }
+
+    fn log(&self, context: &Context, objective: f64, steps: u32) {
+        tracing::info!(
+            "{:8.2} s  node {}  depth {}  round {}  iterations {steps}  master {:.3}  bound {:.3}  {}",
+            context.watch.seconds(),
+            context.node_number(),
+            context.depth(),
+            self.tailing_off.rounds,
+            context.in_file_units(objective),
+            context.in_file_units(context.bound()),
+            self.subproblem.describe()
+        );
+    }
+
+    fn new(node: Node, context: &Context<'a>) -> Self {
+        let Node { model, routes, stage, statistics, tailing_off, centre_value, reduction, mip, cutting } =
+            node;
+        // The relaxation is solved to its end, whatever solutions are known.
+        let ceiling = match stage {
+            Stage::Relaxation => plain_bounds::upper(context.instance) + 1,
+            _ => context.ceiling(),
+        };
+        let master = Master::new(context.pricer, &context.settings.tuning, model, ceiling);
+        let subproblem = Subproblem { master, routes, stage, statistics };
+        Self { subproblem, tailing_off, centre_value, focus: Focus::default(), reduction, mip, cutting }
+    }
+
+    fn pause(&mut self, context: &mut Context) -> Result<(), Halt> {
+        self.subproblem.hand_in_work(context);
+        context.pause(|| {
+            tree::Node::Partitioning(Box::new(Node {
+                model: self.subproblem.master.to_model(),
+                routes: self.subproblem.routes.clone(),
+                stage: self.subproblem.stage,
+                statistics: self.subproblem.statistics,
+                tailing_off: self.tailing_off,
+                centre_value: self.centre_value,
+                reduction: self.reduction,
+                mip: self.mip,
+                cutting: self.cutting.clone(),
+            }))
         })
     }
 
-    fn log(&self, relaxed: &Relaxed, iterations: u32) {
-        let (search, model) = (&self.search, &self.master.model);
-        tracing::info!(
-            "{:8.2} s  node {}  depth {}  round {}  iterations {iterations}  master {:.3}  bound {:.3}  columns {}  cuts {}  {}",
-            search.watch.seconds(),
-            search.record.summary.nodes,
-            search.depth(),
-            self.course.rounds,
-            search.in_file_units(relaxed.objective),
-            search.in_file_units(search.bound()),
-            model.columns.len(),
-            model.constraints.len(),
-            match &*self.routes {
-                Routes::Priced(space) =>
-                    format!("arcs {}  labels {}", space.graph.arc_count(), self.course.tally.exact_labels),
-                Routes::Listed(pool) => format!("pool {}", pool.len()),
-            }
-        );
+    fn into_node(self) -> tree::Node {
+        let Self { subproblem, tailing_off, centre_value, reduction, mip, cutting, .. } = self;
+        let Subproblem { master, routes, stage, statistics } = subproblem;
+        let model = master.to_model();
+        let node =
+            Node { model, routes, stage, statistics, tailing_off, centre_value, reduction, mip, cutting };
+        tree::Node::Partitioning(Box::new(node))
     }
-}
-
-/// The routes that the master takes more than half of: a solution, if its solution is integer.
-fn whole_routes(relaxed: &Relaxed) -> Vec<Route> {
-    relaxed.routes.iter().filter(|(value, _)| *value > 0.5).map(|(_, route)| route.clone()).collect()
 }

@@ -1,63 +1,72 @@
 //! The MIP finish: a short list of routes goes to the integer solver. This is the one step whose
 //! answer rests on floating point.
 
-use super::Routes;
-use super::evaluation::Evaluation;
+use serde::{Deserialize, Serialize};
+
+use super::master::Master;
+use super::subproblem::{Routes, Subproblem};
 use crate::lp::{Batch, Lp, LpStatus};
+use crate::pricing::RouteList;
+use crate::solver::context::Context;
 use crate::solver::watch::Halt;
 use crate::solver::{ACCURACY, Phase};
 
 /// Above this cost the integer solver's tolerances come too near to one unit.
 const LARGEST_TRUSTED_COST: i64 = 10_000_000;
 /// Where the integer solver needs more nodes than this, branching on the list is quicker.
-const MOST_NODES: u32 = 200;
+const MAX_NODES: u32 = 200;
+/// The work that a call counts for: to set the solver up, and for each route.
+const SETUP_WORK: u64 = 20_000;
+const WORK_PER_ROUTE: u64 = 100;
 
-impl Evaluation<'_, '_> {
-    /// Tells whether the node has been solved.
-    pub fn finish_by_mip(&mut self) -> Result<bool, Halt> {
-        let (settings, ceiling) = (self.search.settings, self.search.ceiling());
-        let Routes::Listed(pool) = &*self.routes else { return Ok(false) };
-        let most_routes = self.course.mip_failed_at.map_or(settings.mip_routes, |failed| failed / 2);
-        if !settings.mip_finish || pool.len() > most_routes || ceiling > LARGEST_TRUSTED_COST {
-            return Ok(false);
+#[derive(Clone, Copy, Default, Serialize, Deserialize)]
+pub(super) struct MipFinish {
+    /// The length of the list on which the solver last gave up. The next try waits for half of that.
+    failed_at: Option<usize>,
+}
+
+impl MipFinish {
+    /// Solves the node, which is then pruned, if its list is short enough and the solver finishes.
+    pub fn try_to_finish(&mut self, context: &mut Context, subproblem: &mut Subproblem) -> Result<(), Halt> {
+        let (settings, watch, ceiling) = (context.settings, context.watch, context.ceiling());
+        let Routes::Enumerated(list) = &subproblem.routes else { return Ok(()) };
+        let max_routes = self.failed_at.map_or(settings.mip_routes, |failed| failed / 2);
+        if !settings.mip_finish || list.len() > max_routes || ceiling > LARGEST_TRUSTED_COST {
+            return Ok(());
         }
-        self.search.end_root();
-        self.search.enter(Phase::Mip);
-        let (mut mip, mut rows, mut columns) =
-            (Lp::new(settings.lp_solver, ACCURACY), Batch::default(), Batch::default());
-        // The cuts are left out: their dense rows slow the solver more than they tighten it.
-        let is_kept = |row: usize| {
-            row < self.master.offset()
-                || self.master.model.constraints[row - self.master.offset()].family.is_none()
-        };
-        for (row, (lower, upper)) in self.master.row_bounds().enumerate() {
-            rows.row(if is_kept(row) { lower } else { f64::NEG_INFINITY }, upper, []);
-        }
-        for route in (0..pool.len()).map(|position| pool.route(position)) {
-            let entries = self.master.entries(&route).into_iter().filter(|&(row, _)| is_kept(row));
-            columns.column(self.search.instance.cost_of(&route) as f64, 0.0, 1.0, entries);
-        }
-        mip.add_rows(&rows);
-        mip.add_columns(&columns);
-        let watch = self.search.watch;
-        let status = mip.solve_integer(ceiling as f64 - 0.5, MOST_NODES, &|| watch.must_stop());
-        let chosen: Vec<_> = (0..pool.len())
-            .filter(|&position| mip.values[position] > 0.5)
-            .map(|position| pool.route(position))
-            .collect();
-        let is_solution = self.search.offer(chosen);
-        tracing::info!("the MIP on {} routes ended as {status:?}", pool.len());
-        self.course.tally.work += 20_000 + 100 * pool.len() as u64;
+        context.enter(Phase::Mip);
+        let mut mip = integer_program(&subproblem.master, list);
+        // Costs are whole, so half a unit parts those below the ceiling from the rest.
+        let status = mip.solve_integer(ceiling as f64 - 0.5, MAX_NODES, &|| watch.must_stop());
+        tracing::info!("the MIP on {} routes ended as {status:?}", list.len());
+        subproblem.statistics.work += SETUP_WORK + WORK_PER_ROUTE * list.len() as u64;
+        let chosen = (0..list.len()).filter(|&position| mip.values[position] > 0.5);
+        let is_solution = context.offer(chosen.map(|position| list.route(position)).collect());
         match status {
-            Ok(end) if end == LpStatus::Infeasible || end == LpStatus::Optimal && is_solution => {
-                self.search.raise_bound(self.search.ceiling().into(), 1);
-                Ok(true)
-            }
-            Ok(LpStatus::Stopped) => Err(watch.cause()),
-            _ => {
-                self.course.mip_failed_at = Some(pool.len());
-                Ok(false)
-            }
+            Ok(LpStatus::Infeasible) => context.prune(),
+            Ok(LpStatus::Optimal) if is_solution => context.prune(),
+            Ok(LpStatus::Stopped) => return Err(watch.cause()),
+            _ => self.failed_at = Some(list.len()),
         }
+        Ok(())
     }
+}
+
+/// The cuts are left out: their dense rows slow the solver more than they tighten it.
+fn integer_program(master: &Master, list: &RouteList) -> Lp {
+    let constraint =
+        |row: usize| Some(&master.model.constraints[row.checked_sub(master.first_constraint())?]);
+    let is_kept = |row: usize| constraint(row).is_none_or(|constraint| constraint.is_decision());
+    let (mut rows, mut columns) = (Batch::default(), Batch::default());
+    for (row, (lower, upper)) in master.row_bounds().enumerate() {
+        rows.row(if is_kept(row) { lower } else { f64::NEG_INFINITY }, upper, []);
+    }
+    for route in (0..list.len()).map(|position| list.route(position)) {
+        let entries = master.entries(&route).into_iter().filter(|&(row, _)| is_kept(row));
+        columns.column(master.instance.cost_of(&route) as f64, 0.0, 1.0, entries);
+    }
+    let mut mip = Lp::new(master.model.solver, ACCURACY);
+    mip.add_rows(&rows);
+    mip.add_columns(&columns);
+    mip
 }

@@ -2,14 +2,18 @@
 
 use std::collections::BTreeSet;
 
+use super::Node;
+use super::cutting::Cutting;
 use super::duals::scale_for;
-use super::master::{Column, Constraint, Model};
-use super::{Course, Node, Routes, Stage};
+use super::model::{Column, Constraint, Model, RouteCounts};
+use super::route_relaxation::keeps_capacity;
+use super::stage::Stage;
+use super::subproblem::Routes;
 use crate::cuts::{Cut, Row};
 use crate::model::{DEPOT, Fleet, Instance, Route, Solution, arcs_of};
-use crate::pricing::{CapacityRule, CycleRule, Elementary, Neighbourhoods};
-use crate::solver::search::Search;
-use crate::solver::{Knowledge, NgChoice, Relaxation, Settings, plain_bounds};
+use crate::pricing::{CapacityRule, CycleRule, Neighbourhoods, PricingProblem};
+use crate::solver::context::Context;
+use crate::solver::{Duals, Knowledge, NgChoice, Relaxation, Settings, incumbent, plain_bounds};
 
 /// Routes taken from earlier runs, for each customer: more make the first master slow.
 const WARM_ROUTES_PER_CUSTOMER: usize = 30;
@@ -17,81 +21,87 @@ const WARM_ROUTES_PER_CUSTOMER: usize = 30;
 /// in a day, both of average size.
 const LOOSE_CAPACITY: f64 = 0.6;
 /// The first radius of the duals' box, as a share of the mean dual: around a guess, and around the
-/// duals of an earlier run.
-const FIRST_RADIUS: (f64, f64) = (0.1, 0.02);
+/// duals of an earlier run, which are nearer to right.
+const COLD_RADIUS: f64 = 0.1;
+const WARM_RADIUS: f64 = 0.02;
+/// What a customer of no demand weighs when a route's cost is shared out, so that the total is positive.
+const LEAST_WEIGHT: f64 = 1e-3;
 
 impl Node {
-    pub fn root(search: &mut Search, warm: Vec<Knowledge>) -> Self {
-        let (instance, settings, pricer) = (search.instance, search.settings, search.pricer);
-        // H¹ would find nothing to gain from the relaxation's own optimum, and end before it cuts.
-        let wants_relaxation = settings.root_only && (settings.cuts.is_empty() || !settings.dual_ascent);
-        let stage = if wants_relaxation { Stage::Relaxation } else { Stage::Relaxation.next(settings) };
-        let capacity = if !keeps_capacity(settings) {
-            CapacityRule::Ignored
-        } else if stage == Stage::Relaxation || capacity_binds(instance) {
-            CapacityRule::Enforced
-        } else {
-            CapacityRule::Deferred
-        };
-        let mut space = pricer.whole_problem(cycles(instance, settings), capacity);
-        space.elementary = stage.elementary(settings);
-        let fewest = match (stage, instance.fleet()) {
-            (Stage::Relaxation, Fleet::Exactly(count)) => count,
-            (Stage::Relaxation, _) => 0,
-            _ => plain_bounds::fewest_routes(instance),
-        };
+    pub fn root(context: &Context, warm: Vec<Knowledge>) -> Self {
+        let stage = Stage::first(context.settings);
+        let problem = whole_problem(context, stage);
         let mut model = Model {
-            fleet: (fewest, *instance.route_counts().end()),
-            solver: settings.lp_solver,
+            columns: first_columns(context, &problem, &warm),
+            route_counts: route_counts(context.instance, stage),
+            solver: context.settings.lp_solver,
             ..Model::default()
         };
-        let earlier =
-            warm.iter().flat_map(|knowledge| &knowledge.routes).filter(|route| is_walk(instance, route));
-        let earlier = earlier
-            .filter(|route| pricer.allows(&space, route))
-            .take(WARM_ROUTES_PER_CUSTOMER * instance.customer_count());
-        let own = search.good_routes().into_iter().chain(instance.customers().map(|customer| vec![customer]));
-        let routes: BTreeSet<Route> =
-            own.filter(|route| pricer.allows(&space, route)).chain(earlier.cloned()).collect();
-        model.columns = routes.into_iter().map(|route| Column { route, banned: false }).collect();
-        let reserve = inherit_cuts(&mut model, search, warm, stage);
-        let (guess, scale) =
-            (guess_duals(instance, search.record.knowledge.best.as_ref()), scale_for(instance) as f64);
-        let breadth = if model.centre.is_empty() { FIRST_RADIUS.0 } else { FIRST_RADIUS.1 };
-        model.radius = match settings.smoothing {
-            true => breadth * (guess.iter().sum::<f64>() / instance.customer_count() as f64 + 1.0),
-            false => search.ceiling() as f64 + 1.0,
-        };
-        if model.centre.is_empty() {
-            model.centre = guess.iter().map(|dual| (dual * scale) as i64).collect();
+        let inherited = inherit_cuts(&mut model, context, warm, stage);
+        place_first_box(&mut model, context);
+        Self {
+            model,
+            routes: Routes::Priced(problem),
+            stage,
+            statistics: Default::default(),
+            tailing_off: Default::default(),
+            centre_value: None,
+            reduction: Default::default(),
+            mip: Default::default(),
+            cutting: Cutting::new(inherited),
         }
-        Self { model, routes: Routes::Priced(space), course: Course { stage, ..Course::default() }, reserve }
     }
 }
 
-impl Stage {
-    pub(super) fn next(self, settings: &Settings) -> Self {
-        match self {
-            Self::Relaxation if settings.dual_ascent => Self::FirstAscent,
-            Self::FirstAscent => Self::SecondAscent,
-            Self::Relaxation | Self::SecondAscent => Self::Opening,
-            Self::Opening | Self::Cutting => Self::Cutting,
-        }
-    }
-
-    /// How this stage finds elementary routes, if it takes no others and does not label them directly.
-    pub(super) fn elementary(self, settings: &Settings) -> Option<Elementary> {
-        let genroute = (settings.genroute && self > Self::FirstAscent).then_some(Elementary::Genroute);
-        genroute.or(settings.decremental.then_some(Elementary::Decremental))
-    }
+fn whole_problem(context: &Context, stage: Stage) -> PricingProblem {
+    let (instance, settings) = (context.instance, context.settings);
+    let capacity = if !keeps_capacity(settings) {
+        CapacityRule::Ignored
+    } else if stage == Stage::Relaxation || capacity_binds(instance) {
+        CapacityRule::Enforced
+    } else {
+        CapacityRule::Deferred
+    };
+    let mut problem = context.pricer.whole_problem(cycles(instance, settings), capacity);
+    problem.elementary = stage.elementary(settings);
+    problem
 }
 
-/// Whether the relaxation has the capacity as well as any time windows.
-pub(super) fn keeps_capacity(settings: &Settings) -> bool {
-    match settings.relaxation {
-        Relaxation::TRoute => false,
-        Relaxation::NgRoute => settings.ng_capacity,
-        _ => true,
+/// The plain relaxation has only what the fleet says; a search also reasons from the total demand.
+fn route_counts(instance: &Instance, stage: Stage) -> RouteCounts {
+    let min = match (stage, instance.fleet()) {
+        (Stage::Relaxation, Fleet::Exactly(count)) => count,
+        (Stage::Relaxation, _) => 0,
+        _ => plain_bounds::fewest_routes(instance),
+    };
+    RouteCounts { min, max: *instance.route_counts().end() }
+}
+
+/// The heuristic's routes, one for each customer alone, and those of earlier runs.
+fn first_columns(context: &Context, problem: &PricingProblem, warm: &[Knowledge]) -> Vec<Column> {
+    let instance = context.instance;
+    let is_allowed = |route: &Route| is_walk(instance, route) && context.pricer.allows(problem, route);
+    let earlier = warm.iter().flat_map(|knowledge| &knowledge.routes).filter(|route| is_allowed(route));
+    let earlier = earlier.take(WARM_ROUTES_PER_CUSTOMER * instance.customer_count()).cloned();
+    let own = incumbent::good_routes(context)
+        .into_iter()
+        .chain(instance.customers().map(|customer| vec![customer]));
+    let routes: BTreeSet<Route> = own.filter(is_allowed).chain(earlier).collect();
+    routes.into_iter().map(Column::from).collect()
+}
+
+/// Puts the box around a guess, unless an earlier run has given the model a centre.
+fn place_first_box(model: &mut Model, context: &Context) {
+    let instance = context.instance;
+    let guess = guess_duals(instance, context.best_solution());
+    let share = if model.centre.is_empty() { COLD_RADIUS } else { WARM_RADIUS };
+    model.radius = match context.settings.smoothing {
+        true => share * (guess.iter().sum::<f64>() / instance.customer_count() as f64 + 1.0),
+        false => context.ceiling() as f64 + 1.0,
+    };
+    if model.centre.is_empty() {
+        let scale = scale_for(instance) as f64;
+        model.centre = guess.iter().map(|dual| (dual * scale) as i64).collect();
     }
 }
 
@@ -130,7 +140,7 @@ fn guess_duals(instance: &Instance, best: Option<&Solution>) -> Vec<f64> {
                 duals[tail] += half;
                 duals[head] += half;
             } else {
-                let weight = |customer: usize| instance.demand(customer) as f64 + 1e-3;
+                let weight = |customer: usize| instance.demand(customer) as f64 + LEAST_WEIGHT;
                 let total: f64 = route.iter().map(|&customer| weight(customer)).sum();
                 route.iter().for_each(|&customer| duals[customer] += 2.0 * half * weight(customer) / total);
             }
@@ -155,28 +165,27 @@ fn capacity_binds(instance: &Instance) -> bool {
     days < LOOSE_CAPACITY * loads
 }
 
-/// Puts the first run's cuts on arcs into `model`, with its duals as the stability centre, and gives
-/// the other cuts of the chosen families: those with states would slow the pricing of the whole graph.
-fn inherit_cuts(model: &mut Model, search: &Search, warm: Vec<Knowledge>, stage: Stage) -> Vec<Cut> {
-    let scale = scale_for(search.instance);
-    let mut reserve = Vec::new();
+/// Puts the first run's robust cuts into `model`, with its duals as the stability centre, and gives
+/// the other cuts of the chosen families: non-robust ones would slow the pricing of the whole graph.
+fn inherit_cuts(model: &mut Model, context: &Context, warm: Vec<Knowledge>, stage: Stage) -> Vec<Cut> {
+    let scale = scale_for(context.instance);
+    let mut inherited = Vec::new();
     for Knowledge { cuts, duals, .. } in warm {
-        let fits = |duals: &crate::solver::Duals| {
-            duals.scale == scale && duals.vertices.len() == search.instance.vertex_count()
-        };
+        let fits =
+            |duals: &Duals| duals.scale == scale && duals.vertices.len() == context.instance.vertex_count();
         let duals = duals.filter(|duals| model.centre.is_empty() && fits(duals));
         for (position, cut) in
-            cuts.into_iter().enumerate().filter(|(_, cut)| search.settings.cuts.contains(&cut.family))
+            cuts.into_iter().enumerate().filter(|(_, cut)| context.settings.cuts.contains(&cut.family))
         {
             match duals.as_ref().and_then(|duals| duals.cuts.get(position)) {
                 Some(&centre) if stage > Stage::Relaxation && matches!(cut.row, Row::Edge(_)) => {
                     model.constraints.push(Constraint { centre, ..cut.into() });
                 }
-                _ if !reserve.contains(&cut) => reserve.push(cut),
+                _ if !inherited.contains(&cut) => inherited.push(cut),
                 _ => {}
             }
         }
         model.centre.extend(duals.into_iter().flat_map(|duals| duals.vertices));
     }
-    reserve
+    inherited
 }

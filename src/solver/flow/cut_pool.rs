@@ -8,9 +8,9 @@ use crate::cuts::{ArcFlow, CutFamily, EdgeCut};
 /// The most cuts kept: every round of cutting checks them all.
 const CAPACITY: usize = 1500;
 /// A smaller violation does not bring a cut back.
-const LEAST_VIOLATION: f64 = 1e-3;
+const MIN_VIOLATION: f64 = 1e-3;
 
-#[derive(Serialize, Deserialize)]
+#[derive(Clone, Serialize, Deserialize)]
 struct Entry {
     family: CutFamily,
     row: EdgeCut,
@@ -18,13 +18,13 @@ struct Entry {
     used: u64,
 }
 
-#[derive(Default, Serialize, Deserialize)]
-pub(in crate::solver) struct Pool {
+#[derive(Clone, Default, Serialize, Deserialize)]
+pub(in crate::solver) struct CutPool {
     entries: Vec<Entry>,
     checks: u64,
 }
 
-impl Pool {
+impl CutPool {
     pub(super) fn insert(&mut self, family: CutFamily, row: EdgeCut) {
         if self.entries.len() >= CAPACITY {
             self.entries.sort_by_key(|entry| std::cmp::Reverse(entry.used));
@@ -37,7 +37,7 @@ impl Pool {
     pub(super) fn violated(&mut self, flow: &ArcFlow) -> Vec<(CutFamily, EdgeCut)> {
         self.checks += 1;
         let checked = self.entries.iter_mut().map(|entry| (flow.violation(&entry.row), entry));
-        let mut found: Vec<_> = checked.filter(|(violation, _)| *violation > LEAST_VIOLATION).collect();
+        let mut found: Vec<_> = checked.filter(|(violation, _)| *violation > MIN_VIOLATION).collect();
         found.sort_by(|a, b| b.0.total_cmp(&a.0));
         found.iter_mut().for_each(|(_, entry)| entry.used = self.checks);
         found.into_iter().map(|(_, entry)| (entry.family, entry.row.clone())).collect()

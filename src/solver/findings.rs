@@ -1,0 +1,45 @@
+//! What the evaluation of a node hands back. It is plain data, which the search alone applies.
+
+use std::collections::BTreeMap;
+
+use super::flow::CutPool;
+use super::incumbent::Improver;
+use super::pseudo_costs::BranchingScore;
+use super::{Certificate, Duals, Phase};
+use crate::cuts::{Cut, CutFamily};
+use crate::model::{Route, Solution};
+
+#[derive(Clone, Default)]
+pub(super) struct Findings {
+    /// No solution of the node below the ceiling costs less. In cost units; safe to round up.
+    pub bound: f64,
+    /// The best solution that turned up.
+    pub solution: Option<Solution>,
+    pub root: RootFindings,
+    /// What strong branching measured.
+    pub scores: Vec<BranchingScore>,
+    /// The search's pool of cuts and its heuristic as the node left them, if it used them.
+    pub cut_pool: Option<CutPool>,
+    pub improver: Option<Improver>,
+    /// Counted work, in units of about a microsecond.
+    pub work: u64,
+    pub cut_counts: BTreeMap<CutFamily, u64>,
+    /// The time of each phase, up to the moment `charged_until`.
+    pub phase_seconds: BTreeMap<Phase, f64>,
+    pub charged_until: f64,
+}
+
+/// What only the root finds. Bounds are in the units of the instance's file, as in the summary.
+#[derive(Clone, Default)]
+pub(super) struct RootFindings {
+    pub relaxation_bound: Option<f64>,
+    pub ascent_bounds: Option<Vec<f64>>,
+    /// The bound when cutting ended, before any MIP finish.
+    pub bound: Option<f64>,
+    /// The last master's routes, cuts and duals, for warm starts.
+    pub routes: Option<Vec<Route>>,
+    pub cuts: Option<Vec<Cut>>,
+    pub duals: Option<Duals>,
+    /// Given if it is stronger than the search's.
+    pub certificate: Option<Certificate>,
+}

@@ -1,0 +1,178 @@
+//! One round of cuts, and its rollback if it makes labeling too dear.
+//!
+//! A *robust* cut is linear in the arcs, so its dual only changes their costs. A *non-robust* one is stated
+//! on routes, and each label has to carry a state for it.
+
+use serde::{Deserialize, Serialize};
+
+use super::master::{WeightedRoute, flow_of, violation};
+use super::route_cuts::RouteCutSeparation;
+use super::stage::Stage;
+use super::subproblem::{MasterSolution, Subproblem};
+use crate::cuts::{Cut, Row, separate_edge_cuts};
+use crate::pricing::{Abort, MAX_CUT_STATES};
+use crate::solver::Status;
+use crate::solver::context::Context;
+use crate::solver::watch::Halt;
+
+/// A new robust cut that is violated by less is not worth its row.
+const LEAST_VIOLATION: f64 = 0.02;
+/// A cut of an earlier run has shown its worth, so less will do.
+const LEAST_INHERITED_VIOLATION: f64 = 0.01;
+/// The work of one separator of robust cuts, for each vertex.
+const SEPARATION_WORK: u64 = 10;
+/// The non-robust cuts of a round beyond `route_cuts_per_customer`, so that small instances get some.
+const SPARE_CUTS: usize = 10;
+/// A round is rolled back if a pricing needs this many times the work of the last, and this much more.
+const ROLLBACK_FACTOR: u64 = 3;
+const ROLLBACK_WORK: u64 = 4_000_000;
+
+#[derive(Clone, Serialize, Deserialize)]
+pub(super) struct Cutting {
+    /// The non-robust cuts that may still be rolled back; they are the master's last constraints.
+    on_trial: usize,
+    /// Whether a rollback has shown that this node can afford no more of them.
+    is_saturated: bool,
+    /// Cuts of earlier runs, tried before new ones are looked for.
+    inherited: Vec<Cut>,
+}
+
+impl Cutting {
+    pub fn new(inherited: Vec<Cut>) -> Self {
+        Self { on_trial: 0, is_saturated: false, inherited }
+    }
+
+    /// For a subproblem whose pricing has become cheaper.
+    pub fn start_afresh(&mut self) {
+        self.on_trial = 0;
+        self.is_saturated = false;
+    }
+
+    /// Column generation has converged with the last round's cuts, so they stay.
+    pub fn confirm_last_round(&mut self) {
+        self.on_trial = 0;
+    }
+
+    /// The work that one pricing may take before the last round is rolled back.
+    pub fn pricing_work_limit(&self, subproblem: &Subproblem) -> u64 {
+        match self.on_trial {
+            0 => u64::MAX,
+            _ => ROLLBACK_WORK + ROLLBACK_FACTOR * subproblem.statistics.exact_work,
+        }
+    }
+
+    /// Takes back the last round's non-robust cuts if it was they that made labeling give up, for lack
+    /// of work or of memory. Otherwise the solve must stop.
+    pub fn roll_back(
+        &mut self,
+        context: &Context,
+        subproblem: &mut Subproblem,
+        abort: Abort,
+    ) -> Result<(), Halt> {
+        let halt = context.watch.cause();
+        let may_help = halt == Halt::Limit(Status::MemoryLimit) && self.on_trial > 0;
+        if abort == Abort::Stopped && !may_help {
+            return Err(halt);
+        }
+        tracing::info!("too many labels: taking back {} cuts", self.on_trial);
+        let first = subproblem.master.model.constraints.len() - self.on_trial;
+        subproblem.master.drop_cuts(|position| position >= first);
+        self.on_trial = 0;
+        self.is_saturated = true;
+        Ok(())
+    }
+
+    /// Exchanges the master's slack cuts for some that `solution` violates. Tells whether there were any.
+    pub fn separate(
+        &mut self,
+        context: &mut Context,
+        subproblem: &mut Subproblem,
+        solution: &MasterSolution,
+        round: u32,
+    ) -> bool {
+        subproblem.master.drop_slack_cuts();
+        let mut cuts = self.robust_cuts(context, subproblem, &solution.routes);
+        if subproblem.stage == Stage::Cutting && self.can_afford_states(context, subproblem) {
+            let non_robust = self.non_robust_cuts(context, subproblem, &solution.routes, round);
+            self.on_trial = if subproblem.is_enumerated() { 0 } else { non_robust.len() };
+            cuts.extend(non_robust);
+        }
+        let has_cuts = !cuts.is_empty();
+        subproblem.add_cuts(context, cuts);
+        has_cuts
+    }
+
+    /// Labels pay for each non-robust cut, and a list of routes does not.
+    fn can_afford_states(&self, context: &Context, subproblem: &Subproblem) -> bool {
+        let is_within_budget = subproblem.statistics.exact_work <= context.settings.tuning.pricing_budget;
+        subproblem.is_enumerated() || is_within_budget && !self.is_saturated
+    }
+
+    fn robust_cuts(
+        &mut self,
+        context: &Context,
+        subproblem: &mut Subproblem,
+        solution: &[WeightedRoute],
+    ) -> Vec<Cut> {
+        let (instance, limit) = (context.instance, context.settings.tuning.edge_cuts_per_round);
+        let flow = flow_of(instance, solution);
+        let mut cuts = self.take_inherited(solution, limit, is_robust);
+        for &family in &context.settings.cuts {
+            let found = separate_edge_cuts(family, instance, &flow, limit, &context.pricer.workers);
+            subproblem.statistics.work += SEPARATION_WORK * instance.vertex_count() as u64;
+            cuts.extend(found.into_iter().filter(|cut| violation(&cut.row, solution) > LEAST_VIOLATION));
+        }
+        cuts
+    }
+
+    fn non_robust_cuts(
+        &mut self,
+        context: &Context,
+        subproblem: &mut Subproblem,
+        solution: &[WeightedRoute],
+        round: u32,
+    ) -> Vec<Cut> {
+        let constraints = &subproblem.master.model.constraints;
+        let present = constraints.iter().filter(|constraint| !is_robust(&constraint.row)).count();
+        let wanted =
+            context.settings.tuning.route_cuts_per_customer * context.instance.customer_count() as f64;
+        let room = MAX_CUT_STATES.saturating_sub(present).min(wanted as usize + SPARE_CUTS);
+        let mut cuts = self.take_inherited(solution, room, |row| !is_robust(row));
+        let mut separation = RouteCutSeparation::new(context, subproblem, solution, round);
+        for &family in &context.settings.cuts {
+            for row in separation.violated_rows(family, room - cuts.len()) {
+                if cuts.iter().all(|cut| cut.row != row) {
+                    cuts.push(Cut { family, row });
+                }
+            }
+        }
+        subproblem.statistics.work += separation.work;
+        if subproblem.is_enumerated() {
+            cuts.iter_mut().for_each(|cut| cut.row.remember_everything());
+        }
+        cuts
+    }
+
+    /// Takes up to `limit` of the most violated inherited cuts of one kind.
+    fn take_inherited(
+        &mut self,
+        solution: &[WeightedRoute],
+        limit: usize,
+        is_wanted: fn(&Row) -> bool,
+    ) -> Vec<Cut> {
+        let wanted = self.inherited.iter().enumerate().filter(|(_, cut)| is_wanted(&cut.row));
+        let mut violated: Vec<(f64, usize)> = wanted
+            .map(|(position, cut)| (violation(&cut.row, solution), position))
+            .filter(|(violation, _)| *violation > LEAST_INHERITED_VIOLATION)
+            .collect();
+        violated.sort_by(|a, b| b.0.total_cmp(&a.0));
+        violated.truncate(limit);
+        // From the back, so that each removal leaves the other positions as they are.
+        violated.sort_by_key(|&(_, position)| std::cmp::Reverse(position));
+        violated.into_iter().map(|(_, position)| self.inherited.swap_remove(position)).collect()
+    }
+}
+
+fn is_robust(row: &Row) -> bool {
+    matches!(row, Row::Edge(_))
+}

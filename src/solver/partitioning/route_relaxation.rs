@@ -1,0 +1,142 @@
+//! Tightening the route relaxation where the master's solution shows it to be too loose.
+//!
+//! Each function tells whether it changed anything. All that they forbid is overloads and cycles, which no
+//! solution has.
+
+use std::collections::BTreeSet;
+
+use super::master::{WeightedRoute, violation};
+use super::stage::Stage;
+use super::subproblem::{Routes, Subproblem};
+use crate::cuts::{Cut, CutFamily, EdgeCut, Row};
+use crate::model::VertexSet;
+use crate::pricing::{CycleRule, PricingProblem, cycles_of};
+use crate::solver::context::Context;
+use crate::solver::{Relaxation, Settings};
+
+/// The master may take this much of overloaded routes before the capacity is enforced.
+const TOLERATED_OVERLOAD: f64 = 0.5;
+/// A capacity cut on an overloaded route that is violated by less is left to the branching.
+const LEAST_VIOLATION: f64 = 0.1;
+/// How far neighbourhoods grow in the opening stage, before the cost of exact pricing is known.
+const OPENING_NG_GROWTH: usize = 2;
+/// Cycles through this many customers or fewer are always forbidden; of longer ones, a route's shortest.
+const SHORT_CYCLE: usize = 4;
+
+/// Whether the relaxation has the capacity as well as any time windows.
+pub(super) fn keeps_capacity(settings: &Settings) -> bool {
+    match settings.relaxation {
+        Relaxation::TRoute => false,
+        Relaxation::NgRoute => settings.ng_capacity,
+        _ => true,
+    }
+}
+
+/// Forbids what has to go before cuts are worth separating: overloads, or else repeated critical customers.
+pub(super) fn repair(context: &mut Context, subproblem: &mut Subproblem, solution: &[WeightedRoute]) -> bool {
+    let has_enforced = enforce_capacity(context, subproblem, solution);
+    if has_enforced { true } else { grow_critical_set(context, subproblem, solution) }
+}
+
+/// Where routes ignore the capacity and the master takes overloaded ones, puts the load into the
+/// labels, or cuts those routes off if the relaxation has no load.
+pub(super) fn enforce_capacity(
+    context: &mut Context,
+    subproblem: &mut Subproblem,
+    solution: &[WeightedRoute],
+) -> bool {
+    let instance = context.instance;
+    let Routes::Priced(problem) = &mut subproblem.routes else { return false };
+    let overloaded = solution.iter().filter(|column| !instance.fits(&column.route));
+    if problem.with_capacity
+        || overloaded.clone().map(|column| column.value).sum::<f64>() <= TOLERATED_OVERLOAD
+    {
+        return false;
+    } else if keeps_capacity(context.settings) {
+        tracing::info!("the capacity binds: labels now carry the load");
+        problem.with_capacity = true;
+        subproblem.master.retain_routes(|route| instance.fits(route));
+        return true;
+    }
+    let sets: BTreeSet<VertexSet> = overloaded.map(|column| column.route.iter().copied().collect()).collect();
+    let rows = sets.into_iter().map(|set| {
+        let vehicles = instance.vehicles_for(instance.load_of(set.iter()));
+        Row::Edge(EdgeCut::entered(set, vehicles))
+    });
+    let violated = rows.filter(|row| violation(row, solution) > LEAST_VIOLATION);
+    let cuts: Vec<Cut> = violated.map(|row| Cut { family: CutFamily::RoundedCapacity, row }).collect();
+    let has_cuts = !cuts.is_empty();
+    subproblem.add_cuts(context, cuts);
+    has_cuts
+}
+
+/// Makes the customers that the master's routes repeat critical, in partial elementarity.
+pub(super) fn grow_critical_set(
+    context: &Context,
+    subproblem: &mut Subproblem,
+    solution: &[WeightedRoute],
+) -> bool {
+    let settings = context.settings;
+    let Routes::Priced(PricingProblem { cycles: CycleRule::Ng(sets), .. }) = &mut subproblem.routes else {
+        return false;
+    };
+    if settings.relaxation != Relaxation::PartialElementary {
+        return false;
+    }
+    let mut has_grown = false;
+    for (customer, _) in solution.iter().flat_map(|column| cycles_of(&column.route)) {
+        has_grown |= sets.make_critical(customer, settings.elementary_size);
+    }
+    if has_grown {
+        subproblem.master.retain_routes(|route| sets.allows(route));
+    }
+    has_grown
+}
+
+/// A customer's second visit in a route of the master.
+struct Cycle<'a> {
+    customer: usize,
+    between: &'a [usize],
+    /// The route's value for each neighbourhood that has to grow.
+    merit: f64,
+}
+
+/// Forbids the cycles of the master's routes (Roberti and Mingozzi 2014), short ones first.
+pub(super) fn grow_neighbourhoods(
+    context: &Context,
+    subproblem: &mut Subproblem,
+    solution: &[WeightedRoute],
+) -> bool {
+    let (settings, tuning) = (context.settings, &context.settings.tuning);
+    let Routes::Priced(PricingProblem { cycles: CycleRule::Ng(neighbourhoods), .. }) = &mut subproblem.routes
+    else {
+        return false;
+    };
+    let is_affordable = subproblem.statistics.exact_work < tuning.pricing_budget;
+    if settings.relaxation != Relaxation::NgRoute || !settings.ng_growth || !is_affordable {
+        return false;
+    }
+    let mut cycles = Vec::new();
+    for WeightedRoute { value, route } in solution {
+        let shortest = cycles_of(route).map(|(_, between)| between.len()).min().unwrap_or(0);
+        let chosen = cycles_of(route).filter(|(_, between)| between.len() <= shortest.max(SHORT_CYCLE));
+        cycles.extend(chosen.map(|(customer, between)| Cycle {
+            customer,
+            between,
+            merit: value / between.len() as f64,
+        }));
+    }
+    cycles.sort_by(|a, b| b.merit.total_cmp(&a.merit));
+    let growth = match subproblem.stage {
+        Stage::Opening => OPENING_NG_GROWTH.min(tuning.ng_max_growth),
+        _ => tuning.ng_max_growth,
+    };
+    let mut has_grown = false;
+    for cycle in cycles {
+        has_grown |= neighbourhoods.forbid(cycle.customer, cycle.between, settings.ng_size + growth);
+    }
+    if has_grown {
+        subproblem.master.retain_routes(|route| neighbourhoods.allows(route));
+    }
+    has_grown
+}

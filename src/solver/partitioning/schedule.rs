@@ -1,0 +1,147 @@
+//! The pricing schedule: cheap pricing goes first, and the effort rises when it runs dry.
+//!
+//! Tabu search, if it is on, precedes the light heuristic, the heavy one and exact labeling. After an exact
+//! pricing the schedule falls back to the arcs of its focus. A list of routes has only two efforts: its
+//! shortlist, and the whole list.
+
+use super::master::Master;
+use super::subproblem::Routes;
+use crate::model::Route;
+use crate::pricing::{
+    Abort, CHEAP_EXACT_WORK, Effort, Focus, Price, PricedRoute, Pricer, Prices, PricingRequest, RouteList,
+    Statistics,
+};
+use crate::solver::{Duals, Settings};
+
+/// With fewer new columns than this, tabu search rests until after the next exact pricing.
+const FEWEST_TABU_COLUMNS: usize = 10;
+/// The first width of the focus, as a share of the mean dual. It then adapts to what it costs.
+const FOCUS_WIDTH: f64 = 0.1;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Tabu {
+    Off,
+    Ready,
+    Resting,
+}
+
+#[derive(Clone)]
+pub(super) struct Schedule<'a> {
+    pricer: &'a Pricer<'a>,
+    /// Of the next pricing.
+    pub effort: Effort,
+    pub top_effort: Effort,
+    pub focus: Focus,
+    shortlist: Option<RouteList>,
+    tabu: Tabu,
+}
+
+/// Fits what earlier pricings have left to the node as it now is.
+pub(super) fn prepare_focus(focus: &mut Focus, master: &Master, routes: &Routes) {
+    if let Routes::Priced(problem) = routes {
+        focus.confine(problem);
+    }
+    if focus.width == Price::ZERO {
+        let duals = &master.model.centre;
+        let mean = duals.iter().map(|dual| dual.abs() as f64).sum::<f64>() / duals.len() as f64;
+        focus.width = Price::from_units((FOCUS_WIDTH * mean) as i64);
+    }
+}
+
+impl<'a> Schedule<'a> {
+    pub fn new(pricer: &'a Pricer<'a>, settings: &Settings, top_effort: Effort, focus: Focus) -> Self {
+        Self {
+            pricer,
+            effort: if focus.is_ready() { Effort::Focused } else { Effort::LightHeuristic },
+            top_effort,
+            focus,
+            shortlist: None,
+            tabu: if settings.tabu_pricing { Tabu::Ready } else { Tabu::Off },
+        }
+    }
+
+    /// Sets the effort with which a step begins. `has_tame_duals` is false where an artificial may have
+    /// driven the duals up to its own cost, so that the last pricing says nothing of the next.
+    pub fn begin_step(&mut self, routes: &Routes, statistics: &Statistics, has_tame_duals: bool) {
+        match routes {
+            Routes::Enumerated(_) if self.shortlist.is_some() => self.effort = Effort::Focused,
+            Routes::Enumerated(_) => self.effort = Effort::Exact,
+            Routes::Priced(problem) => {
+                // An exact pricing of elementary routes is several labelings, and only the last is counted.
+                let was_cheap =
+                    (1..=CHEAP_EXACT_WORK).contains(&statistics.exact_work) && problem.elementary.is_none();
+                if was_cheap && has_tame_duals {
+                    self.effort = Effort::Exact;
+                }
+            }
+        }
+    }
+
+    pub fn raise_effort(&mut self) {
+        self.effort = match self.effort {
+            Effort::LightHeuristic => Effort::HeavyHeuristic,
+            _ => Effort::Exact,
+        };
+    }
+
+    /// The routes of negative reduced cost that the current effort finds, cheapest first.
+    pub fn price(
+        &mut self,
+        routes: &Routes,
+        prices: &Prices,
+        work_limit: u64,
+        statistics: &mut Statistics,
+    ) -> Result<Vec<PricedRoute>, Abort> {
+        let effort = self.effort;
+        let found = match routes {
+            Routes::Priced(problem) => {
+                let request = PricingRequest { problem, prices, effort, work_limit };
+                self.pricer.price(request, &mut self.focus, statistics)?
+            }
+            Routes::Enumerated(list) => self.inspect(list, prices, statistics),
+        };
+        if effort == Effort::Exact {
+            self.effort = if self.focus.is_ready() { Effort::Focused } else { Effort::HeavyHeuristic };
+            if self.tabu == Tabu::Resting {
+                self.tabu = Tabu::Ready;
+            }
+        }
+        Ok(found)
+    }
+
+    fn inspect(
+        &mut self,
+        list: &RouteList,
+        prices: &Prices,
+        statistics: &mut Statistics,
+    ) -> Vec<PricedRoute> {
+        let (count, workers) = (self.pricer.parameters.routes_from_list, &self.pricer.workers);
+        if let Some(shortlist) = self.shortlist.as_ref().filter(|_| self.effort < Effort::Exact) {
+            statistics.work += shortlist.work();
+            return shortlist.cheapest(prices, count, workers);
+        }
+        statistics.work += list.work();
+        let pricing = list.cheapest_with_shortlist(prices, count, workers);
+        self.shortlist = pricing.shortlist;
+        pricing.routes
+    }
+
+    /// Adds the routes that tabu search finds near the master's, if it is its turn. Gives their number.
+    pub fn add_tabu_routes(
+        &mut self,
+        master: &mut Master,
+        routes: &Routes,
+        statistics: &mut Statistics,
+    ) -> usize {
+        let (Tabu::Ready, Routes::Priced(problem)) = (self.tabu, routes) else { return 0 };
+        let duals = Duals::of(master);
+        let starts: Vec<Route> = master.solution().into_iter().map(|column| column.route).collect();
+        let prices = duals.prices(master.instance, &master.model);
+        let found = self.pricer.tabu_search(problem, &prices, &starts, statistics);
+        let added = master.add_improving(found, master.columns_per_step());
+        if added < FEWEST_TABU_COLUMNS {
+            self.tabu = Tabu::Resting;
+        }
+        added
+    }
+}

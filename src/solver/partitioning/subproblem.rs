@@ -1,0 +1,159 @@
+//! What every part of a node's evaluation works on: its master, and the routes that may still enter it.
+
+use serde::{Deserialize, Serialize};
+
+use super::duals::LagrangianBound;
+use super::master::{Master, WeightedRoute};
+use super::model::Constraint;
+use super::stage::Stage;
+use crate::cuts::Cut;
+use crate::model::Route;
+use crate::pricing::{CycleRule, Elementary, Focus, Neighbourhoods, PricingProblem, RouteList, Statistics};
+use crate::solver::context::Context;
+use crate::solver::watch::Halt;
+use crate::solver::{Certificate, Duals, Phase};
+
+/// The gap is taken to be at most this share of the bound, as it is before a good solution is known.
+const WIDEST_GAP: f64 = 0.05;
+
+/// The routes that a node still has to consider.
+#[derive(Clone, Serialize, Deserialize)]
+pub(super) enum Routes {
+    /// Found by labeling.
+    Priced(PricingProblem),
+    /// Priced by inspection.
+    Enumerated(RouteList),
+}
+
+impl Routes {
+    pub fn is_enumerated(&self) -> bool {
+        matches!(self, Self::Enumerated(_))
+    }
+}
+
+/// A solution of the master that column generation has converged on.
+pub(super) struct MasterSolution {
+    pub objective: f64,
+    pub routes: Vec<WeightedRoute>,
+    /// Given if pricing was exact.
+    pub bound: Option<LagrangianBound>,
+    /// Of the box in which its duals were left.
+    pub radius: f64,
+}
+
+impl MasterSolution {
+    /// The routes that it takes more than half of: a solution of the instance, if it is integer.
+    pub fn rounded(&self) -> Vec<Route> {
+        self.routes.iter().filter(|column| column.value > 0.5).map(|column| column.route.clone()).collect()
+    }
+
+    /// Its routes, those of greatest value first.
+    pub fn routes_by_value(&self) -> Vec<Route> {
+        let mut routes = self.routes.clone();
+        routes.sort_by(|a, b| b.value.total_cmp(&a.value));
+        routes.into_iter().map(|column| column.route).collect()
+    }
+}
+
+/// The distance from `objective` to the ceiling, or a guess at the gap where that is too far to mean much.
+pub(super) fn estimated_gap(context: &Context, objective: f64) -> f64 {
+    (context.ceiling() as f64 - objective).min(WIDEST_GAP * objective.abs() + 1.0)
+}
+
+pub(super) struct Subproblem<'a> {
+    pub master: Master<'a>,
+    pub routes: Routes,
+    pub stage: Stage,
+    pub statistics: Statistics,
+}
+
+impl Subproblem<'_> {
+    pub fn is_enumerated(&self) -> bool {
+        self.routes.is_enumerated()
+    }
+
+    pub fn solve_master(&mut self, context: &mut Context) -> Result<(), Halt> {
+        context.enter(Phase::Master);
+        self.master.solve(None, context.watch)
+    }
+
+    pub fn add_cuts(&mut self, context: &mut Context, cuts: Vec<Cut>) {
+        cuts.iter().for_each(|cut| context.count_cut(cut.family));
+        self.master.add_constraints(cuts.into_iter().map(Constraint::from).collect());
+    }
+
+    /// Moves on to the next stage, with the routes that it takes.
+    pub fn next_stage(&mut self, context: &Context) {
+        self.stage = self.stage.next(context.settings);
+        let elementary = self.stage.elementary(context.settings);
+        if let Routes::Priced(problem) = &mut self.routes
+            && problem.elementary != elementary
+        {
+            problem.elementary = elementary;
+            self.master.retain_routes(|route| context.pricer.allows(problem, route));
+        }
+    }
+
+    /// Keeps what the pricing of elementary routes has learnt about their cycles.
+    pub fn keep_tightened_cycles(&mut self, focus: &mut Focus) {
+        if let (Routes::Priced(problem), Some(cycles)) = (&mut self.routes, focus.tightened_cycles.take()) {
+            problem.cycles = cycles;
+        }
+    }
+
+    /// Moves the work counted here to the node's findings.
+    pub fn hand_in_work(&mut self, context: &mut Context) {
+        context.findings.work += std::mem::take(&mut self.master.work);
+        context.findings.work += std::mem::take(&mut self.statistics.work);
+    }
+
+    /// Keeps `bound` for `verify` if it is the best so far and holds for the whole instance. The caller
+    /// knows that no arc has been fixed.
+    pub fn certify(&self, context: &mut Context, bound: &LagrangianBound) {
+        let Routes::Priced(problem) = &self.routes else { return };
+        let constraints = &self.master.model.constraints;
+        let stands_alone = bound.duals.scale > 0
+            && problem.elementary != Some(Elementary::Genroute)
+            && !constraints.iter().any(Constraint::is_decision);
+        if !stands_alone || context.certificate().is_some_and(|best| bound.value() <= best.bound) {
+            return;
+        }
+        let binding = constraints.iter().zip(&bound.duals.cuts).filter(|(_, dual)| **dual > 0);
+        let (cuts, duals) = binding.filter_map(|(row, &dual)| Some((row.cut()?, dual))).unzip();
+        let neighbourhoods = match &problem.cycles {
+            CycleRule::Ng(neighbourhoods) => neighbourhoods.sets().to_vec(),
+            CycleRule::KCycle(length) => {
+                Neighbourhoods::like_short_cycles(context.instance, *length).sets().to_vec()
+            }
+        };
+        context.findings.root.certificate = Some(Certificate {
+            bound: bound.value(),
+            duals: Duals { cuts: duals, ..bound.duals.clone() },
+            cuts,
+            neighbourhoods,
+            ignores_capacity: !problem.with_capacity,
+        });
+    }
+
+    /// Leaves the root's routes, cuts and duals for later runs. A list's cuts would not suit labeling.
+    pub fn pass_on(&self, context: &mut Context) {
+        if context.depth() == 0 && !self.is_enumerated() {
+            let (model, root) = (&self.master.model, &mut context.findings.root);
+            root.routes = Some(model.columns.iter().map(|column| column.route.clone()).collect());
+            root.cuts = Some(model.constraints.iter().filter_map(Constraint::cut).collect());
+            root.duals = Some(Duals::centre_of(&self.master));
+        }
+    }
+
+    /// Its size, for the log.
+    pub fn describe(&self) -> String {
+        let model = &self.master.model;
+        let routes = match &self.routes {
+            Routes::Priced(problem) => {
+                format!("arcs {}  labels {}", problem.graph.arc_count(), self.statistics.exact_labels)
+            }
+            Routes::Enumerated(list) => format!("routes {}", list.len()),
+        };
+        format!("columns {}  cuts {}  {routes}", model.columns.len(), model.constraints.len())
+    }
+}

@@ -1,0 +1,57 @@
+//! Tailing off: cutting ends once enough rounds have each closed too little of the gap.
+
+use serde::{Deserialize, Serialize};
+
+use super::master::TOLERANCE;
+use super::stage::Stage;
+use super::subproblem::{Subproblem, estimated_gap};
+use crate::solver::context::Context;
+
+/// The rule of the opening stage. Its rounds are cheap, so a small gain pays for one.
+const OPENING_RULE: Rule = Rule { share: 0.015, slow_rounds: 2 };
+
+struct Rule {
+    /// A round is slow if it closes less than this share of the gap.
+    share: f64,
+    /// So many of them end the cutting.
+    slow_rounds: u32,
+}
+
+impl Rule {
+    fn of(context: &Context, subproblem: &Subproblem) -> Self {
+        let tuning = &context.settings.tuning;
+        if subproblem.stage == Stage::Opening {
+            OPENING_RULE
+        } else if subproblem.is_enumerated() {
+            Self { share: tuning.enumerated_tailing_share, slow_rounds: tuning.node_tailing_rounds }
+        } else if context.depth() == 0 {
+            Self { share: tuning.root_tailing_share, slow_rounds: tuning.root_tailing_rounds }
+        } else {
+            Self { share: tuning.node_tailing_share, slow_rounds: tuning.node_tailing_rounds }
+        }
+    }
+}
+
+/// The rounds of a node's current stage.
+#[derive(Clone, Copy, Default, Serialize, Deserialize)]
+pub(super) struct TailingOff {
+    pub rounds: u32,
+    /// Those that gained too little.
+    pub slow_rounds: u32,
+    last_objective: Option<f64>,
+}
+
+impl TailingOff {
+    /// Notes the master's value after a round.
+    pub fn record(&mut self, context: &Context, subproblem: &Subproblem, objective: f64) {
+        if let Some(last) = self.last_objective.replace(objective) {
+            let wanted = Rule::of(context, subproblem).share * estimated_gap(context, last).max(TOLERANCE);
+            // Even a share of zero asks for some gain, or rounds that gain nothing could go on for ever.
+            self.slow_rounds += u32::from(objective - last < wanted || objective <= last);
+        }
+    }
+
+    pub fn is_over(&self, context: &Context, subproblem: &Subproblem) -> bool {
+        self.slow_rounds >= Rule::of(context, subproblem).slow_rounds
+    }
+}
