@@ -105,6 +105,17 @@ impl Instance {
         self.data.distance[(tail, head)]
     }
 
+    /// The same figure, read along a row if it can be, for a caller that goes through all the tails.
+    #[inline]
+    pub(crate) fn distance_into(&self, head: usize, tail: usize) -> Cost {
+        if self.symmetric { self.distance(head, tail) } else { self.distance(tail, head) }
+    }
+
+    /// Whether each arc is as long as its reverse.
+    pub(crate) fn is_symmetric(&self) -> bool {
+        self.symmetric
+    }
+
     /// Whether a route may go straight from `tail` to `head`, as far as the distances say.
     #[inline]
     pub(crate) fn allows_arc(&self, tail: usize, head: usize) -> bool {

@@ -39,7 +39,11 @@ impl<T> Matrix<T> {
     where
         T: PartialEq,
     {
-        (0..self.size).all(|i| (0..i).all(|j| self[(i, j)] == self[(j, i)]))
+        /// Comparing this many rows at a time with their columns keeps what is read in the cache.
+        const BAND: usize = 32;
+        (0..self.size).step_by(BAND).all(|first| {
+            (first..self.size).all(|j| (first..j.min(first + BAND)).all(|i| self[(i, j)] == self[(j, i)]))
+        })
     }
 }
 

@@ -17,8 +17,8 @@ impl Instance {
         });
         // Negated, the latest start is a least label too.
         let latest = self.least_labels(-depot.closes, |head, start, tail| {
-            (-start >= earliest[head])
-                .then(|| -self.window(tail).closes.min(-start - self.duration(tail, head)))
+            let duration = self.data().service[tail] + self.distance_into(head, tail);
+            (-start >= earliest[head]).then(|| -self.window(tail).closes.min(-start - duration))
         });
         earliest.into_iter().zip(latest).map(|(opens, closes)| Window { opens, closes: -closes }).collect()
     }

@@ -36,7 +36,7 @@ pub(super) fn cheapest_entries(instance: &Instance) -> Vec<Cost> {
 /// For each vertex, the shortest walk from the depot to it and back.
 pub(super) fn round_trips(instance: &Instance) -> Vec<Cost> {
     let outward = instance.least_labels(0, |tail, length, head| Some(length + instance.distance(tail, head)));
-    let homeward = match instance.is_symmetric_cvrp() {
+    let homeward = match instance.is_symmetric() {
         true => outward.clone(),
         false => instance.least_labels(0, |head, length, tail| Some(length + instance.distance(tail, head))),
     };

@@ -1,26 +1,24 @@
 //! Instances, kept by their content so that a store needs no other file.
 
-use std::io::{self, BufWriter, Write};
-
-use postcard::ser_flavors::Size;
 use rusqlite::{Connection, params};
 use sha2::{Digest, Sha256};
 
-use super::{Fault, Store, StoreError, digest_so_far, from_json, to_json};
+use super::{Fault, Store, StoreError, digest_so_far, from_json, matrix_codec, to_json};
 use crate::model::{Instance, InstanceData, Matrix};
-
-const PACKS: &str = "every list knows its length";
 
 /// A digest of all that decides which solutions an instance has and what they cost.
 pub(crate) fn instance_hash(instance: &Instance) -> String {
-    content_hash(instance.data())
+    let mut hasher = Sha256::new();
+    matrix_codec::pack(&instance.data().distance, |bytes| hasher.update(bytes));
+    finish_hash(hasher, instance.data())
 }
 
-fn content_hash(data: &InstanceData) -> String {
+/// `hasher` has had the distances.
+fn finish_hash(mut hasher: Sha256, data: &InstanceData) -> String {
     let InstanceData {
         name: _,
         coordinates: _,
-        distance,
+        distance: _,
         demand,
         capacity,
         service,
@@ -30,24 +28,9 @@ fn content_hash(data: &InstanceData) -> String {
         cost_scale,
         load_scale,
     } = data;
-    let content = (distance, demand, capacity, service, windows, route_limit, fleet, cost_scale, load_scale);
-    let mut hashing = Hashing(Sha256::new());
-    postcard::to_io(&content, BufWriter::new(&mut hashing)).expect(PACKS);
-    digest_so_far(hashing.0)
-}
-
-/// Hashes bytes as they are written, so that a large matrix is not held a second time.
-struct Hashing(Sha256);
-
-impl Write for Hashing {
-    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        self.0.update(bytes);
-        Ok(bytes.len())
-    }
-
-    fn flush(&mut self) -> io::Result<()> {
-        Ok(())
-    }
+    let rest = (demand, capacity, service, windows, route_limit, fleet, cost_scale, load_scale);
+    hasher.update(postcard::to_stdvec(&rest).expect("every list knows its length"));
+    digest_so_far(hasher)
 }
 
 impl Store {
@@ -57,9 +40,8 @@ impl Store {
 
     pub fn add_instance(&self, hash: &str, instance: &Instance) -> Result<(), StoreError> {
         let whole = instance.data();
-        // A buffer that grew by doubling would take as much again as the matrix.
-        let length = postcard::serialize_with_flavor(&whole.distance, Size::default()).expect(PACKS);
-        let distances = postcard::to_extend(&whole.distance, Vec::with_capacity(length)).expect(PACKS);
+        let mut distances = Vec::new();
+        matrix_codec::pack(&whole.distance, |bytes| distances.extend_from_slice(bytes));
         let data = InstanceData {
             name: whole.name.clone(),
             distance: Matrix::default(),
@@ -85,11 +67,14 @@ impl Store {
 }
 
 pub(super) fn checked_data(db: &Connection, hash: &str) -> Result<InstanceData, Fault> {
-    let (data, distances): (String, Vec<u8>) =
-        db.query_row("SELECT data, distances FROM instances WHERE hash = ?", [hash], |row| row.try_into())?;
-    let altered = || Fault::Damaged(format!("instance {hash} does not match its hash"));
+    let query = "SELECT data, distances FROM instances WHERE hash = ?";
+    let (data, hasher, distance) = db.query_row(query, [hash], |row| {
+        let distances = row.get_ref(1)?.as_blob()?;
+        Ok((row.get::<_, String>(0)?, Sha256::new_with_prefix(distances), matrix_codec::unpack(distances)))
+    })?;
     let data = from_json(&data, "data", hash)?;
-    let distance: Matrix<_> = postcard::from_bytes(&distances).map_err(|_| altered())?;
-    let data = InstanceData { distance, ..data };
-    if content_hash(&data) == hash { Ok(data) } else { Err(altered()) }
+    match distance {
+        Some(distance) if finish_hash(hasher, &data) == hash => Ok(InstanceData { distance, ..data }),
+        _ => Err(Fault::Damaged(format!("instance {hash} does not match its hash"))),
+    }
 }

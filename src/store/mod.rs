@@ -9,6 +9,7 @@ mod error;
 mod filesystem;
 mod instances;
 mod locks;
+mod matrix_codec;
 mod merge;
 mod open;
 mod parcel;
