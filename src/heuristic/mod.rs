@@ -49,6 +49,9 @@ const MAX_STALE_EPISODES: u32 = 30;
 const FRESH_TEMPERATURE: f64 = 0.8;
 /// The first temperature of an episode that starts from routes: lower keeps more of them.
 const RESTART_TEMPERATURE: f64 = 0.3;
+/// With more customers than this, annealing may take a second to meet its first solution. So a greedy
+/// one comes first, which breaks no constraint if it can help it.
+const GREEDY_CUSTOMERS: usize = 500;
 /// The most routes handed to the master, unless the best solution alone has more.
 const MAX_ROUTES: usize = 400;
 
@@ -96,8 +99,14 @@ impl Heuristic {
         let mut meter = Meter::new(stop);
         let budget = effort.saturating_mul(TICKS_PER_UNIT);
         let is_short = budget < self.episode_ticks;
+        if self.best.is_none() && self.attempt.is_empty() && instance.customer_count() > GREEDY_CUSTOMERS {
+            let (empty, mut strict) = (WorkingSolution::new(view, &[]), Penalties::strict(view));
+            let routes =
+                Annealing::new(empty, &mut strict, &mut rng, &mut meter).anneal(FRESH_TEMPERATURE, 0);
+            self.record(instance, routes);
+        }
         while !meter.is_stopped() {
-            let left = budget - meter.spent();
+            let left = budget.saturating_sub(meter.spent());
             let deadline = meter.spent() + left / (left / self.episode_ticks).max(1);
             let (start, first_temperature) = self.next_start(instance, is_short, &mut rng);
             let penalties = self.penalties.get_or_insert_with(|| Penalties::new(view));

@@ -81,6 +81,14 @@ impl Penalties {
         }
     }
 
+    /// Weights under which any violation is dearer than any detour.
+    pub fn strict(view: InstanceView) -> Self {
+        let mut penalties = Self::new(view);
+        penalties.overload.value = penalties.overload.highest;
+        penalties.warp.value = penalties.warp.highest;
+        penalties
+    }
+
     #[inline]
     pub fn of_overload(&self, overload: Load) -> f64 {
         self.overload.value * overload as f64

@@ -13,7 +13,7 @@ const VERTICES_PER_POLL: usize = 64;
 pub(super) struct Tables {
     /// The other customers of each vertex, nearest first.
     neighbours: Vec<Vec<u16>>,
-    /// The transposed distances; empty if they are symmetric and untimed.
+    /// The transposed distances; empty if they are symmetric.
     inbound: Vec<Vec<Cost>>,
     windows: Vec<Window>,
     longest_arc: Cost,
@@ -30,7 +30,7 @@ impl Tables {
                 return None;
             }
             let outbound = instance.data().distance.row(vertex);
-            if !instance.is_symmetric_cvrp() {
+            if !instance.is_symmetric() {
                 tables.inbound.push(vertices.clone().map(|tail| instance.distance(tail, vertex)).collect());
             }
             let inbound = tables.inbound.get(vertex).map_or(outbound, Vec::as_slice);
