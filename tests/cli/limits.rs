@@ -57,3 +57,16 @@ fn experiments_past_a_limit_are_refused() {
         lab.run_within(MEMORY_CAP, "run e.toml").expect(2).says(cause);
     }
 }
+
+#[test]
+fn a_memory_limit_that_is_too_low_to_begin_names_one_that_is_not() {
+    let lab = Lab::empty();
+    let rows: String = (1..=1000).map(|i| format!("{},{},1\n", i * 37 % 1009, i * 91 % 997)).collect();
+    lab.write("many.csv", &format!("x,y,demand\n0,0,0\n{rows}"));
+    let solve = "solve many.csv --set problem.capacity=10 --set limits.seconds=0.5 --set limits.memory=";
+    let refused = lab.json(&format!("{solve}60MB"));
+    assert_eq!(refused["status"], "memory-limit");
+    let explanation = refused["explanation"].as_str().unwrap();
+    let needed = explanation.split("at least ").nth(1).and_then(|rest| rest.split(' ').next()).unwrap();
+    assert_eq!(lab.json(&format!("{solve}{needed}MB"))["status"], "time-limit");
+}

@@ -50,7 +50,7 @@ fn the_shipped_experiments_are_valid_and_best_known_is_one_unit_more() {
     let lab = lab_with_data();
     for (experiment, runs) in [
         ("ng-sweep", 27 * 5),
-        ("set-a", 27 * 3),
+        ("set-a", 27 * 2 * 3),
         ("certify", 27 + 12),
         ("paper/ng-size", 66 * 5),
         ("paper/table1", 81 * 5),

@@ -31,6 +31,18 @@ fn a_finished_run_is_solved_again_only_by_rerun_and_is_never_overwritten() {
 }
 
 #[test]
+fn a_tuning_key_can_be_swept() {
+    let lab = Lab::with_experiment("sweep.solver.tuning.columns_per_step = [1, 90]");
+    let results = lab.results("run e.toml");
+    assert_eq!(column(&results, "/status"), ["optimal"; 6]);
+    assert_eq!(column(&results, "/config/solver/tuning/columns_per_step"), [1, 90].repeat(3));
+    for pair in results.chunks(2) {
+        assert_ne!(pair[0]["id"], pair[1]["id"]);
+        assert_eq!(pair[0]["objective"], pair[1]["objective"]);
+    }
+}
+
+#[test]
 fn the_search_depends_neither_on_jobs_nor_on_checkpoints() {
     let lab = Lab::with_experiment("sweep.solver.ng_size = [6, 8]");
     for settings in ["", "--set store.warm_start=true", LABOURED] {
