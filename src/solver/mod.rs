@@ -82,6 +82,10 @@ pub(crate) fn solve(
     }
     record.summary.explanation = watch.lack_of_memory(instance);
     if record.summary.explanation.is_some() {
+        record
+            .summary
+            .lower_bound
+            .get_or_insert_with(|| instance.to_file_units(plain_bounds::lower(instance)));
         return Ok(Outcome { status: Status::MemoryLimit, snapshot: record });
     }
 

@@ -7,10 +7,10 @@ use crate::lab::Lab;
 const MEMORY_CAP: &str = "-v 488000";
 
 /// A VRPLIB file with three nodes, whatever `dimension` says.
-fn vrplib(dimension: &str, capacity: &str, coordinate: &str) -> String {
+fn vrplib(dimension: &str, demand: &str, coordinate: &str) -> String {
     format!(
-        "DIMENSION: {dimension}\nCAPACITY: {capacity}\nEDGE_WEIGHT_TYPE: EUC_2D\n\
-         NODE_COORD_SECTION\n1 0 0\n2 1 1\n3 {coordinate} 0\nDEMAND_SECTION\n1 0\n2 1\n3 1\n"
+        "DIMENSION: {dimension}\nCAPACITY: 10001\nEDGE_WEIGHT_TYPE: EUC_2D\n\
+         NODE_COORD_SECTION\n1 0 0\n2 1 1\n3 {coordinate} 0\nDEMAND_SECTION\n1 0\n2 1\n3 {demand}\n"
     )
 }
 
@@ -22,7 +22,7 @@ fn instances_past_a_limit_are_refused() {
         (vrplib("1000000000000", "9", "1"), "line 1: there are more customers"),
         (
             vrplib("3", "1e999999999", "1"),
-            "line 2: CAPACITY is `1e999999999`, which is past the limit of 1e12",
+            "line 11: a demand is `1e999999999`, which is past the limit of 1e12",
         ),
         (vrplib("3", "9", "-1000000001"), "line 7: a coordinate is `-1000000001`, which is past the limit"),
         (vrplib("3", "10000.000000001", "1"), "past the limit of 12 digits"),
