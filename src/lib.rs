@@ -42,6 +42,7 @@ mod lp;
 mod model;
 mod pricing;
 mod report;
+mod simd;
 mod solver;
 mod store;
 mod verify;

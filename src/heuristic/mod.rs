@@ -49,6 +49,8 @@ const MAX_STALE_EPISODES: u32 = 30;
 const FRESH_TEMPERATURE: f64 = 0.8;
 /// The first temperature of an episode that starts from routes: lower keeps more of them.
 const RESTART_TEMPERATURE: f64 = 0.3;
+/// The same for routes that were offered. They hold what a relaxation knows, which heat would lose.
+const OFFERED_TEMPERATURE: f64 = 0.04;
 /// With more customers than this, annealing may take a second to meet its first solution. So a greedy
 /// one comes first, which breaks no constraint if it can help it.
 const GREEDY_CUSTOMERS: usize = 500;
@@ -155,9 +157,10 @@ impl Heuristic {
 
     /// The routes that the next episode starts from, and its first temperature.
     fn next_start(&mut self, instance: &Instance, is_short: bool, rng: &mut Pcg64Mcg) -> (Vec<Route>, f64) {
-        let start = if self.offered.is_some() {
-            self.offered.take()
-        } else if is_short {
+        if let Some(offered) = self.offered.take().filter(|routes| !routes.is_empty()) {
+            return (offered, OFFERED_TEMPERATURE);
+        }
+        let start = if is_short {
             Some(self.best().map_or(&self.attempt, |best| &best.routes).clone())
         } else {
             self.count_episode();

@@ -6,6 +6,7 @@
 use std::array::from_fn;
 use std::hint::black_box;
 
+use crate::simd::vectorised;
 use crate::workers::Workers;
 
 const LANES: usize = 8;
@@ -76,29 +77,6 @@ pub(super) fn on_halves<T: Send>(
             || work(half),
         );
     });
-}
-
-/// Runs `work`, compiled for the widest vectors that the processor has.
-#[inline(always)]
-fn vectorised<R>(work: impl FnOnce() -> R) -> R {
-    #[cfg(target_arch = "x86_64")]
-    {
-        #[target_feature(enable = "avx512f")]
-        fn with_avx512<R>(work: impl FnOnce() -> R) -> R {
-            work()
-        }
-        #[target_feature(enable = "avx2")]
-        fn with_avx2<R>(work: impl FnOnce() -> R) -> R {
-            work()
-        }
-        // Safety: each is called only where its instructions were detected.
-        if is_x86_feature_detected!("avx512f") {
-            return unsafe { with_avx512(work) };
-        } else if is_x86_feature_detected!("avx2") {
-            return unsafe { with_avx2(work) };
-        }
-    }
-    work()
 }
 
 #[inline(always)]

@@ -6,7 +6,8 @@
 //!
 //! Pricing concatenates at the one arc of each route where its forward half leaves the layers that the
 //! forward labeling has finished, or returns to the depot. The rest of the route then lies within the
-//! backward layers. Each half is dominated by a label, so the cheapest route is found.
+//! backward layers. Where the load parts the directions, it is the arc that takes the load past its
+//! midpoint. Each half is dominated by a label, so the cheapest route is found.
 
 use std::collections::BinaryHeap;
 use std::ops::ControlFlow::{Break, Continue};
@@ -40,7 +41,7 @@ impl<const NG: usize, const CUTS: usize> Network<'_, NG, CUTS> {
         let until_found: OnMatch = &mut |other| {
             if self.has_no_short_cycle(label, &other) { Break(()) } else { Continue(query.cost) }
         };
-        opposite.search(self.simd, &query, &self.vertices[vertex].penalties, steps, until_found).is_break()
+        opposite.search(self.simd, &query, &self.vertices[vertex], steps, until_found).is_break()
     }
 
     /// The cheapest opposite label that completes `label` within `threshold`.
@@ -62,32 +63,13 @@ impl<const NG: usize, const CUTS: usize> Network<'_, NG, CUTS> {
             }
             Continue(cost_limit)
         };
-        _ = opposite.search(self.simd, &query, &self.vertices[vertex].penalties, steps, keep_cheapest);
+        _ = opposite.search(self.simd, &query, &self.vertices[vertex], steps, keep_cheapest);
         cheapest
-    }
-
-    /// Shows `found` the position of every opposite label that completes `label` within `threshold`, and
-    /// leaves the rule on short cycles to it.
-    pub fn for_each_completion(
-        &self,
-        label: &Label<NG, CUTS>,
-        vertex: usize,
-        opposite: &LabelIndex<NG, CUTS>,
-        threshold: Price,
-        steps: &mut u64,
-        found: &mut dyn FnMut(u32),
-    ) {
-        let query = self.leftover(label, vertex, threshold);
-        let show: OnMatch = &mut |other| {
-            found(other.position);
-            Continue(query.cost)
-        };
-        _ = opposite.search(self.simd, &query, &self.vertices[vertex].penalties, steps, show);
     }
 
     /// What `label` leaves for an opposite label to have.
     #[inline(always)]
-    fn leftover(&self, label: &Label<NG, CUTS>, vertex: usize, threshold: Price) -> Query<NG, CUTS> {
+    pub fn leftover(&self, label: &Label<NG, CUTS>, vertex: usize, threshold: Price) -> Query<NG, CUTS> {
         Query {
             cost: threshold - label.cost,
             resource: self.horizon - label.resource,
@@ -149,7 +131,8 @@ impl<const NG: usize, const CUTS: usize> Bidirectional<'_, NG, CUTS> {
     fn concatenate_at(&self, vertex: usize, threshold: Price) -> Result<Counted<Vec<Concatenation>>, Abort> {
         let network = self.network();
         let mut selection = Selection { kept: BinaryHeap::new(), room: self.routes_at(vertex), threshold };
-        let midpoint = if vertex == DEPOT { 0 } else { self.forward.reach() };
+        let midpoint =
+            if vertex == DEPOT || self.secondary_midpoint().is_some() { 0 } else { self.forward.reach() };
         let mut steps = 0;
         for arc in network.arcs_into(Direction::Forward, vertex) {
             if steps > STEPS_BEFORE_POLLING && network.pricer.workers.must_stop() {
@@ -171,6 +154,10 @@ impl<const NG: usize, const CUTS: usize> Bidirectional<'_, NG, CUTS> {
     ) {
         let (forward, backward, vertex) = (&self.forward, self.backward(), arc.to());
         let (sources, width) = (&forward.buckets[arc.from], forward.width);
+        let least_secondary = match self.secondary_midpoint() {
+            Some(midpoint) if vertex != DEPOT => midpoint + 1 - self.network().vertices[vertex].secondary,
+            _ => 0,
+        };
         let depart_from = if arc.arrive_from >= midpoint { 0 } else { (midpoint - arc.consumption).max(0) };
         for layer in width.layer_of(depart_from)..forward.layers_up_to(arc.depart_by) {
             let bucket = sources.in_layers(layer..layer + 1);
@@ -183,6 +170,7 @@ impl<const NG: usize, const CUTS: usize> Bidirectional<'_, NG, CUTS> {
             for (position, source) in (bucket.positions.start as u32..).zip(&sources.labels[bucket.positions])
             {
                 if source.cost + rest > selection.threshold
+                    || source.secondary < least_secondary
                     || source.resource > arc.depart_by
                     || arc.resource_after(source.resource) < midpoint
                 {

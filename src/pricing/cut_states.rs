@@ -16,12 +16,6 @@ use crate::model::{Matrix, VertexSet};
 
 /// The most non-robust cuts that pricing can charge at one vertex: the slots of the largest label.
 pub(crate) const MAX_CUT_STATES: usize = 512;
-/// The bits of the rough penalties that the vector filter adds up: more let fewer labels through to the
-/// exact test, and each takes a pass over the block.
-pub(super) const ROUGH_BITS: usize = 4;
-/// The unit of the rough penalties is at most the mean penalty over this: a finer one caps more penalties,
-/// and a coarser one rounds more of them to zero.
-const ROUGH_UNITS_PER_MEAN: i64 = 3;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) struct CutStates<const CUTS: usize> {
@@ -39,12 +33,6 @@ impl<const CUTS: usize> CutStates<CUTS> {
             high: std::array::from_fn(|word| self.high[word] & kept[word]),
         }
     }
-
-    /// The slots of `word` in which the state with the bits `low` and `high` is greater than this one.
-    #[inline(always)]
-    pub fn exceeded_by(&self, word: usize, low: u64, high: u64) -> u64 {
-        high & !self.high[word] | !(high ^ self.high[word]) & low & !self.low[word]
-    }
 }
 
 /// What the slots mean at one vertex.
@@ -57,9 +45,6 @@ pub(super) struct CutPenalties<const CUTS: usize> {
     thirds: [u64; CUTS],
     keeps_fraction: [u64; CUTS],
     penalties: [[Price; 64]; CUTS],
-    /// Bit k of each penalty, once that is rounded down to a multiple of `1 << rough_shift` and capped.
-    pub rough: [[u64; ROUGH_BITS]; CUTS],
-    pub rough_shift: u32,
 }
 
 impl<const CUTS: usize> CutPenalties<CUTS> {
@@ -69,13 +54,30 @@ impl<const CUTS: usize> CutPenalties<CUTS> {
         thirds: [0; CUTS],
         keeps_fraction: [0; CUTS],
         penalties: [[Price::ZERO; 64]; CUTS],
-        rough: [[0; ROUGH_BITS]; CUTS],
-        rough_shift: 0,
     };
+
+    /// Zero for a slot that this vertex does not use.
+    pub fn by_slot(&self) -> &[Price] {
+        self.penalties.as_flattened()
+    }
+
+    /// The penalties of the cuts in which `states` is greater than `other`.
+    #[inline(always)]
+    pub fn of_excess(&self, states: &CutStates<CUTS>, other: &CutStates<CUTS>) -> Price {
+        let mut sum = Price::ZERO;
+        for word in 0..CUTS {
+            let (low, high) = (states.low[word], states.high[word]);
+            sum += self.of_slots(
+                word,
+                high & !other.high[word] | !(high ^ other.high[word]) & low & !other.low[word],
+            );
+        }
+        sum
+    }
 
     /// The sum of the penalties of some slots of `word`.
     #[inline(always)]
-    pub fn of_slots(&self, word: usize, mut slots: u64) -> Price {
+    fn of_slots(&self, word: usize, mut slots: u64) -> Price {
         let mut sum = Price::ZERO;
         while slots != 0 {
             sum += self.penalties[word][slots.trailing_zeros() as usize % 64];
@@ -133,18 +135,6 @@ impl<const CUTS: usize> CutPenalties<CUTS> {
             set_bit(&mut self.keeps_fraction, slot);
         }
     }
-
-    /// A rough penalty is never above the true one, so the filter loses no label.
-    fn set_rough_penalties(&mut self) {
-        let penalties = self.penalties.as_flattened();
-        let count = penalties.iter().filter(|&&penalty| penalty > Price::ZERO).count().max(1);
-        let mean = penalties.iter().copied().sum::<Price>() / count as i64;
-        self.rough_shift = (mean / ROUGH_UNITS_PER_MEAN).units().max(1).ilog2();
-        for (slot, penalty) in penalties.iter().enumerate() {
-            let rough = (penalty.units() >> self.rough_shift).min((1 << ROUGH_BITS) - 1) as u64;
-            (0..ROUGH_BITS).for_each(|k| self.rough[slot / 64][k] |= (rough >> k & 1) << (slot % 64));
-        }
-    }
 }
 
 /// The slot of each cut. One that finds none is not charged, which only lowers reduced costs.
@@ -195,7 +185,6 @@ impl<'a> Slots<'a> {
                 numerators.high[slot / 64] |= u64::from(numerator >> 1) << (slot % 64);
             }
         }
-        penalties.iter_mut().for_each(CutPenalties::set_rough_penalties);
         penalties
     }
 

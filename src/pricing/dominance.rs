@@ -46,11 +46,11 @@ impl<const NG: usize, const CUTS: usize> Network<'_, NG, CUTS> {
         steps: &mut u64,
     ) -> bool {
         let Label { cost, resource, secondary, states, memory, .. } = *label;
-        let penalties = &self.vertices[vertex].penalties;
+        let here = &self.vertices[vertex];
         let mut query = Query { cost, resource, secondary, states, barred: [0; NG] };
         let Some(rule) = self.short_cycles else {
             query.barred = std::array::from_fn(|word| !(memory[word] | unreachable[word]));
-            return rivals.search(self.simd, &query, penalties, steps, |_| Break(())).is_break();
+            return rivals.search(self.simd, &query, here, steps, |_| Break(())).is_break();
         };
         let mut histories = Vec::new();
         let until_covered: OnMatch = &mut |rival| {
@@ -60,7 +60,7 @@ impl<const NG: usize, const CUTS: usize> Network<'_, NG, CUTS> {
             histories.push(rival.memory);
             if rule.escapes(memory[0], &histories) { Continue(cost) } else { Break(()) }
         };
-        rivals.search(self.simd, &query, penalties, steps, until_covered).is_break()
+        rivals.search(self.simd, &query, here, steps, until_covered).is_break()
     }
 
     /// The cost from which `label` dominates every label at `vertex` with more resource, if there is one:

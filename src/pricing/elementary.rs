@@ -99,9 +99,10 @@ impl Pricer<'_> {
         statistics: &mut Statistics,
     ) -> Result<Vec<PricedRoute>, Abort> {
         let PricingRequest { problem, prices, .. } = request;
-        let negative =
-            ReductionRequest { problem, prices, threshold: -Price::UNIT, enumeration: Some(GENROUTE_LIMITS) };
-        let routes = self.reduce(negative, statistics)?.routes?;
-        Ok(routes.cheapest(prices, GENROUTE_ROUTES, &self.workers))
+        let (threshold, mut listed) = (-Price::UNIT, Err(Abort::OverLimit));
+        self.reduce(ReductionRequest { problem, prices, threshold }, statistics, &mut |enumerator| {
+            listed = enumerator(threshold, GENROUTE_LIMITS);
+        })?;
+        Ok(listed?.routes.cheapest(prices, GENROUTE_ROUTES, &self.workers))
     }
 }

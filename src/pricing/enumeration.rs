@@ -5,33 +5,36 @@
 //! every route has one arc at which it passes the middle of the resource or returns to the depot. Of the
 //! routes through the same customers only the shortest is kept.
 
-use super::bidirectional::Bidirectional;
-use super::earlier_duals::EarlierDuals;
-use super::graph::Graph;
-use super::half_paths::{HalfPaths, PathExtension};
-use super::index::LabelIndex;
-use super::label::Label;
-use super::network::{Direction, Network};
-use super::path_table::{Length, Path, PathTable};
-use super::work::{Counted, take_values};
-use super::{Abort, Price, RouteList};
-use crate::model::{DEPOT, Route};
+use std::ops::ControlFlow::Continue;
 
-/// The forward paths that one thread concatenates at a time.
-const BATCH: usize = 16;
-/// The batches in a group, whose routes are merged at once, which bounds the memory for duplicates.
+use super::bidirectional::Bidirectional;
+use super::earlier_duals::{EarlierDuals, MAX_EARLIER_DUALS};
+use super::graph::Graph;
+use super::half_paths::{HalfPath, HalfPaths, PathExtension};
+use super::index::{LabelIndex, Match};
+use super::network::{Direction, Network};
+use super::path_table::{Length, Path, PathList, PathTable};
+use super::work::{Counted, STEPS_PER_WORK, take_values};
+use super::{Abort, Price, RouteList};
+use crate::model::{DEPOT, Load, Route};
+
+/// The crossings that one thread concatenates at a time.
+const BATCH: usize = 64;
+/// The batches whose routes are merged at once, which bounds the memory for duplicates.
 const BATCHES_AT_ONCE: usize = 64;
+/// The crossings are taken in groups: more foretell a failure sooner, and each reads all backward paths.
+const MIN_GROUP: usize = 4096;
+const MAX_GROUPS: usize = 8;
 /// The routes that one thread writes out at a time.
 const TRACED_BATCH: usize = 2048;
 /// Backward paths are indexed in this many intervals of the resource: more skip more of those that are
 /// too late, and leave more blocks half empty.
 const INTERVALS: i64 = 16;
-/// The steps of testing a pair of half paths, and of offering a route to the table.
-const PAIRING_STEPS: u64 = 4;
-const OFFERING_STEPS: u64 = 20;
+/// The steps of offering a route to the table.
+const OFFERING_STEPS: u64 = 50;
 /// The steps that the second phase may take for each path allowed, so that it costs about as much as a
 /// first phase that reaches its limit.
-const STEPS_PER_PATH: f64 = 400.0;
+const STEPS_PER_PATH: f64 = 600.0;
 /// Routes through the same customers turn up in many groups, so their number grows only with this power
 /// of the number of groups.
 const ROUTE_GROWTH: f64 = 0.7;
@@ -44,6 +47,17 @@ pub(crate) struct EnumerationLimits {
     pub routes: usize,
 }
 
+/// What an enumeration gives.
+pub(crate) struct Listed {
+    pub routes: RouteList,
+    /// The half paths of the direction that had more.
+    pub paths: usize,
+    pub work: u64,
+}
+
+/// Lists the routes within a threshold, which is no greater than that of the labels behind it.
+pub(crate) type Enumerator<'a> = &'a mut dyn FnMut(Price, EnumerationLimits) -> Result<Listed, Abort>;
+
 impl<const NG: usize, const CUTS: usize> Bidirectional<'_, NG, CUTS> {
     /// The routes over the arcs of `graph` that are within `threshold`, and within those of
     /// `earlier_duals`. The labels serve as the completion bounds.
@@ -53,22 +67,25 @@ impl<const NG: usize, const CUTS: usize> Bidirectional<'_, NG, CUTS> {
         earlier_duals: &[EarlierDuals],
         threshold: Price,
         limits: EnumerationLimits,
-    ) -> Result<RouteList, Abort> {
+    ) -> Result<Listed, Abort> {
         invariant!(self.is_complete(), "completion bounds need every label");
         let mut steps = 0;
         let extension =
             |direction, opposite| PathExtension::new(direction, opposite, graph, earlier_duals, threshold);
         let ahead = extension(Direction::Forward, self.backward());
+        let mut paths = 0;
         let routes = ahead.half_paths(limits.paths, &mut steps).and_then(|forward| {
+            paths = forward.paths.len();
             if self.network().symmetric {
                 return Halves::new(&ahead, &forward, &forward).routes(limits, &mut steps);
             }
             let backward =
                 extension(Direction::Backward, &self.forward).half_paths(limits.paths, &mut steps)?;
+            paths = paths.max(backward.paths.len());
             Halves::new(&ahead, &forward, &backward).routes(limits, &mut steps)
         });
         self.steps_beyond_labeling += steps;
-        routes
+        Ok(Listed { routes: routes?, paths, work: steps / STEPS_PER_WORK })
     }
 }
 
@@ -100,12 +117,23 @@ impl Path for Pair {
     }
 }
 
-/// The backward paths that end at one vertex.
+/// What concatenation reads of a backward path.
+#[derive(Clone, Copy)]
+struct Rest {
+    /// Among all backward paths.
+    position: u32,
+    first: u32,
+    length: Length,
+    customer_hash: u64,
+    load: Load,
+    earlier_costs: [Price; MAX_EARLIER_DUALS],
+}
+
+/// The backward paths that end at one vertex, side by side in memory, and in the order of the index.
 #[derive(Default)]
 struct Ending<const NG: usize, const CUTS: usize> {
     index: LabelIndex<NG, CUTS>,
-    /// For each label of the index, the position of its path among all backward paths.
-    positions: Vec<usize>,
+    rests: PathList<Rest>,
 }
 
 impl<const NG: usize, const CUTS: usize> Ending<NG, CUTS> {
@@ -115,19 +143,33 @@ impl<const NG: usize, const CUTS: usize> Ending<NG, CUTS> {
         for (position, path) in backward.paths.iter().enumerate() {
             keys_by_vertex[path.end()].push((path.label.resource / width, path.label.cost, position));
         }
-        network.pricer.workers.map_batched(1, &keys_by_vertex, |keys| {
-            let mut keys = keys.clone();
+        let vertices: Vec<usize> = (0..network.vertices.len()).collect();
+        network.pricer.workers.map_batched(1, &vertices, |&vertex| {
+            let mut keys = keys_by_vertex[vertex].clone();
             keys.sort_unstable();
-            let positions: Vec<usize> = keys.into_iter().map(|(_, _, position)| position).collect();
-            let labels: Vec<Label<NG, CUTS>> = positions.iter().map(|&at| backward.paths[at].label).collect();
-            let mut index = LabelIndex::default();
-            for interval in labels.chunk_by(|a, b| a.resource / width == b.resource / width) {
-                index.begin_chunk(interval[0].resource / width * width, &labels);
-                interval.iter().for_each(|label| index.push(label));
+            let mut ending = Self {
+                index: LabelIndex::with_capacity(keys.len()),
+                rests: PathList::with_capacity(backward.words, keys.len()),
+            };
+            for (interval, _, position) in keys {
+                let HalfPath { label, first, length, customer_hash, load, earlier_costs, .. } =
+                    backward.paths[position];
+                ending.index.push(&label, interval * width, &network.vertices[vertex]);
+                let rest =
+                    Rest { position: position as u32, first, length, customer_hash, load, earlier_costs };
+                ending.rests.push(rest, backward.customers(position));
             }
-            Self { index, positions }
+            ending
         })
     }
+}
+
+/// A forward path, and an arc on which its half ends.
+#[derive(Clone, Copy)]
+struct Crossing {
+    position: u32,
+    /// Among the arcs after that path.
+    arc: u32,
 }
 
 /// The half paths of both directions, ready to be concatenated.
@@ -158,16 +200,24 @@ impl<'a, const NG: usize, const CUTS: usize> Halves<'a, NG, CUTS> {
             }
         };
         let mut table = PathTable::new(self.forward.words, false);
-        let (steps_before, path_count) = (*steps, self.forward.paths.len());
-        // Each group is a fair sample of the forward paths, so the first few foretell the whole.
-        let groups = path_count.div_ceil(BATCH * BATCHES_AT_ONCE);
+        let (steps_before, crossings) = (*steps, self.crossings(steps));
+        // Each group is a fair sample of the crossings, so the first few foretell the whole.
+        let groups = crossings.iter().map(Vec::len).sum::<usize>().div_ceil(MIN_GROUP).min(MAX_GROUPS);
         for group in 0..groups {
-            let positions: Vec<usize> = (group..path_count).step_by(groups).collect();
-            let batches: Vec<&[usize]> = positions.chunks(BATCH).collect();
-            let results = workers.map(batches.len() > 1, batches.len(), |batch| {
-                self.concatenate_batch(batches[batch], limits)
-            })?;
-            table.offer(&take_values(results, steps), write_customers, workers);
+            let sample: Vec<Crossing> =
+                crossings.iter().flatten().skip(group).step_by(groups).copied().collect();
+            for part in sample.chunks(BATCH * BATCHES_AT_ONCE) {
+                let batches: Vec<&[Crossing]> = part.chunks(BATCH).collect();
+                let results = workers.map(batches.len() > 1, batches.len(), |batch| {
+                    self.concatenate_batch(batches[batch], limits)
+                })?;
+                table.offer(&take_values(results, steps), write_customers, workers);
+                if table.len() > limits.routes
+                    || (*steps - steps_before) as f64 > STEPS_PER_PATH * limits.paths as f64
+                {
+                    return Err(Abort::OverLimit);
+                }
+            }
             let whole_over_done = groups as f64 / (group + 1) as f64;
             let expected_routes = table.len() as f64 * whole_over_done.powf(ROUTE_GROWTH);
             let expected_steps = (*steps - steps_before) as f64 * whole_over_done;
@@ -179,14 +229,30 @@ impl<'a, const NG: usize, const CUTS: usize> Halves<'a, NG, CUTS> {
         Ok(self.write_out(&table))
     }
 
+    /// Those that a completion bound admits, by the vertex at which they end: its paths then stay in the
+    /// processor's cache.
+    fn crossings(&self, steps: &mut u64) -> Vec<Vec<Crossing>> {
+        let mut by_vertex: Vec<Vec<Crossing>> = self.endings.iter().map(|_| Vec::new()).collect();
+        for (position, path) in self.forward.paths.iter().enumerate() {
+            let arcs = self.extension.arcs_after(path);
+            *steps += arcs.len() as u64 / 2;
+            for (number, arc) in (0..).zip(arcs).filter(|(_, arc)| self.extension.ends_half(path, arc)) {
+                if self.extension.may_cross(path, self.forward.customers(position), arc) {
+                    by_vertex[arc.to()].push(Crossing { position: position as u32, arc: number });
+                }
+            }
+        }
+        by_vertex
+    }
+
     fn concatenate_batch(
         &self,
-        positions: &[usize],
+        crossings: &[Crossing],
         limits: EnumerationLimits,
     ) -> Result<Counted<Vec<Pair>>, Abort> {
         let (mut pairs, mut steps) = (Vec::new(), 0);
-        for &position in positions {
-            self.concatenate(position, &mut pairs, &mut steps);
+        for &crossing in crossings {
+            self.concatenate(crossing, &mut pairs, &mut steps);
             if pairs.len() > limits.routes {
                 return Err(Abort::OverLimit);
             }
@@ -198,49 +264,44 @@ impl<'a, const NG: usize, const CUTS: usize> Halves<'a, NG, CUTS> {
         Ok(Counted { value: pairs, steps })
     }
 
-    /// Adds to `pairs` the routes that begin with one forward path, and whose half ends on its next arc.
-    fn concatenate(&self, position: usize, pairs: &mut Vec<Pair>, steps: &mut u64) {
-        let (extension, network) = (self.extension, self.extension.network);
+    /// Adds to `pairs` the routes that begin with `crossing`.
+    fn concatenate(&self, crossing: Crossing, pairs: &mut Vec<Pair>, steps: &mut u64) {
+        let (extension, network, position) =
+            (self.extension, self.extension.network, crossing.position as usize);
         let (path, customers) = (&self.forward.paths[position], self.forward.customers(position));
-        for arc in extension.arcs_after(path) {
-            if !extension.ends_half(path, arc) {
-                continue;
+        let arc = extension.arcs_after(path)[crossing.arc as usize];
+        let Some(crossed) = extension.cross(path, customers, arc, steps) else { return };
+        let (vertex, ending) = (arc.to(), &self.endings[arc.to()]);
+        let fits = |found: usize| {
+            let shared = customers
+                .iter()
+                .zip(ending.rests.customers(found))
+                .fold(0, |shared, (ahead, behind)| shared | ahead & behind);
+            // A symmetric route is listed in the direction that starts at its lower end.
+            let last = || if vertex == DEPOT { path.last } else { ending.rests.paths[found].first };
+            shared == 0 && (!network.symmetric || crossed.first <= last())
+        };
+        let query = network.leftover(&crossed.label, vertex, extension.threshold);
+        let pair_with = |found: Match| {
+            let rest = &ending.rests.paths[found.position as usize];
+            if extension.may_concatenate(&crossed, rest.load, &rest.earlier_costs) {
+                pairs.push(Pair {
+                    forward: position as u32,
+                    backward: rest.position,
+                    length: crossed.length + rest.length,
+                    customer_hash: path.customer_hash ^ rest.customer_hash,
+                });
             }
-            let Some(crossed) = extension.cross(path, customers, arc, steps) else { continue };
-            let (vertex, ending) = (arc.to(), &self.endings[arc.to()]);
-            let mut tested = 0;
-            let mut pair_with = |found: u32| {
-                tested += 1;
-                let at = ending.positions[found as usize];
-                let rest = &self.backward.paths[at];
-                // A symmetric route is listed in the direction that starts at its lower end.
-                let last = if vertex == DEPOT { path.last } else { rest.first };
-                if (!network.symmetric || crossed.first <= last)
-                    && customers
-                        .iter()
-                        .zip(self.backward.customers(at))
-                        .all(|(ahead, behind)| ahead & behind == 0)
-                    && extension.may_concatenate(&crossed, rest)
-                {
-                    pairs.push(Pair {
-                        forward: position as u32,
-                        backward: at as u32,
-                        length: crossed.length + rest.length,
-                        customer_hash: path.customer_hash ^ rest.customer_hash,
-                    });
-                }
-            };
-            let threshold = extension.threshold;
-            network.for_each_completion(
-                &crossed.label,
-                vertex,
-                &ending.index,
-                threshold,
-                steps,
-                &mut pair_with,
-            );
-            *steps += PAIRING_STEPS * tested;
-        }
+            Continue(query.cost)
+        };
+        _ = ending.index.search_among(
+            network.simd,
+            &query,
+            &network.vertices[vertex],
+            steps,
+            fits,
+            pair_with,
+        );
     }
 
     fn write_out(&self, table: &PathTable<Pair>) -> RouteList {

@@ -12,6 +12,8 @@ use super::{CycleRule, Price, PricingProblem, Statistics};
 /// What making a focus, and one pricing on it, should cost as shares of an exact pricing.
 const MAKING_SHARE: f64 = 0.6;
 const PRICING_SHARE: f64 = 0.12;
+/// The share of the least reduced cost from which the width counts.
+const LEAST_SHARE: f64 = 0.2;
 /// Making a focus is given up once labeling has taken this many times the steps of the exact pricing.
 const STEP_LIMIT_FACTOR: u64 = 2;
 /// The width is divided by this power of the cost's excess: the cost grows much faster than the width.
@@ -56,10 +58,12 @@ impl Focus {
         statistics: &mut Statistics,
     ) {
         let exact_steps = labels.steps();
-        // The next duals will price the cheapest routes out, so the width counts from halfway to zero.
-        let threshold = self.width + least / 2;
+        // Where the load parts the directions, the forward labels are made again at any width.
+        let repeated = if labels.secondary_midpoint().is_some() { labels.forward.steps } else { 0 };
+        // The next duals will price the cheapest routes out, so the width counts from near zero.
+        let threshold = self.width + least.scaled(LEAST_SHARE);
         let narrowed = labels
-            .label_to_horizon(threshold, STEP_LIMIT_FACTOR * exact_steps)
+            .label_to_horizon(threshold, STEP_LIMIT_FACTOR * exact_steps + repeated)
             .and_then(|()| labels.fix_arcs(graph, threshold));
         if let Ok(narrowed) = narrowed {
             self.graph = Some(narrowed);
@@ -68,7 +72,7 @@ impl Focus {
         statistics.work += making_steps / STEPS_PER_WORK;
 
         // A wider focus finds more, and costs more both to make and to price.
-        let making_excess = making_steps as f64 / exact_steps as f64 / MAKING_SHARE;
+        let making_excess = making_steps.saturating_sub(repeated) as f64 / exact_steps as f64 / MAKING_SHARE;
         let pricing_excess = statistics.focused_work as f64 / statistics.exact_work as f64 / PRICING_SHARE;
         let change = making_excess.max(pricing_excess).powf(-DAMPING).clamp(MIN_CHANGE, MAX_CHANGE);
         self.width = Price::from_units((self.width.units() as f64 * change) as i64) + Price::UNIT;

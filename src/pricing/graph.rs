@@ -5,9 +5,8 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::Price;
 use super::resource::Resource;
-use crate::model::{DEPOT, Instance, Matrix, arcs_of};
+use crate::model::{Instance, arcs_of};
 
 /// An arc, for routes that leave its tail by `depart_by` and are at its head from `arrive_from`.
 ///
@@ -89,23 +88,5 @@ impl Graph {
             (used <= arc.depart_by).then(|| arc.arrive_from.max(used + resource.consumption[(tail, head)]))
         };
         arcs_of(route).try_fold(0, follow).is_some()
-    }
-
-    /// The depot's arcs, and the `count` cheapest into and out of each customer, for heuristic pricing.
-    pub(super) fn thinned(&self, costs: &Matrix<Price>, count: usize) -> Self {
-        let mut leaving = vec![Vec::new(); costs.size()];
-        let mut entering = vec![Vec::new(); costs.size()];
-        for arc in self.arcs.iter().filter(|arc| arc.tail != DEPOT && arc.head != DEPOT) {
-            leaving[arc.tail].push(costs[(arc.tail, arc.head)]);
-            entering[arc.head].push(costs[(arc.tail, arc.head)]);
-        }
-        let dearest_kept = |mut costs: Vec<Price>| match costs.len() > count {
-            true => *costs.select_nth_unstable(count - 1).1,
-            false => Price::MAX,
-        };
-        let leaving: Vec<Price> = leaving.into_iter().map(dearest_kept).collect();
-        let entering: Vec<Price> = entering.into_iter().map(dearest_kept).collect();
-        let is_kept = |arc: &&Arc| costs[(arc.tail, arc.head)] <= leaving[arc.tail].max(entering[arc.head]);
-        Self { arcs: self.arcs.iter().filter(is_kept).copied().collect() }
     }
 }

@@ -22,7 +22,7 @@ const BATCH: usize = 256;
 const BATCHES_AT_ONCE: usize = 32;
 /// The steps of crossing an arc once the quick tests are passed, and of offering a path to the table.
 const CROSSING_STEPS: u64 = 6;
-const OFFERING_STEPS: u64 = 30;
+const OFFERING_STEPS: u64 = 50;
 
 #[derive(Clone, Copy)]
 pub(super) struct HalfPath<const NG: usize, const CUTS: usize> {
@@ -194,7 +194,8 @@ impl<'a, const NG: usize, const CUTS: usize> PathExtension<'a, NG, CUTS> {
         arc: &OrientedArc<NG, CUTS>,
         steps: &mut u64,
     ) -> Option<HalfPath<NG, CUTS>> {
-        if self.ends_half(path, arc) {
+        *steps += 1;
+        if self.ends_half(path, arc) || !self.may_cross(path, customers, arc) {
             return None;
         }
         let (mut longer, vertex) = (self.cross(path, customers, arc, steps)?, arc.to());
@@ -214,7 +215,23 @@ impl<'a, const NG: usize, const CUTS: usize> PathExtension<'a, NG, CUTS> {
         Some(longer)
     }
 
-    /// `path` once it has crossed `arc` and has yet to visit its end, unless a quick test rules it out.
+    /// The quick tests of an extension.
+    #[inline(always)]
+    pub fn may_cross(
+        &self,
+        path: &HalfPath<NG, CUTS>,
+        customers: &[u64],
+        arc: &OrientedArc<NG, CUTS>,
+    ) -> bool {
+        let (instance, vertex) = (self.network.pricer.instance, arc.to());
+        let rest = self.opposite.completion_bound(vertex, arc.resource_after(path.label.resource));
+        path.label.cost + arc.cost + rest <= self.threshold
+            && path.label.resource <= arc.depart_by
+            && !has_bit(customers, vertex)
+            && path.load + instance.demand(vertex) <= instance.capacity()
+    }
+
+    /// `path` once it has crossed `arc` and has yet to visit its end, unless earlier duals rule it out.
     #[inline(always)]
     pub fn cross(
         &self,
@@ -223,16 +240,8 @@ impl<'a, const NG: usize, const CUTS: usize> PathExtension<'a, NG, CUTS> {
         arc: &OrientedArc<NG, CUTS>,
         steps: &mut u64,
     ) -> Option<HalfPath<NG, CUTS>> {
-        let (network, instance) = (self.network, self.network.pricer.instance);
+        let network = self.network;
         let (vertex, resource) = (arc.to(), arc.resource_after(path.label.resource));
-        *steps += 1;
-        if path.label.cost + arc.cost + self.opposite.completion_bound(vertex, resource) > self.threshold
-            || path.label.resource > arc.depart_by
-            || has_bit(customers, vertex)
-            || path.load + instance.demand(vertex) > instance.capacity()
-        {
-            return None;
-        }
         let (tail, head) = arc.ends(self.direction);
         let mut earlier_costs = path.earlier_costs;
         for (duals, cost) in self.earlier_duals.iter().zip(&mut earlier_costs) {
@@ -246,9 +255,8 @@ impl<'a, const NG: usize, const CUTS: usize> PathExtension<'a, NG, CUTS> {
         // An elementary path forgets no customer, which rules out more of the opposite labels.
         let mut label = arc.cross(&path.label);
         for neighbour in &network.vertices[vertex].neighbours {
-            if has_bit(customers, neighbour.customer) {
-                set_bit(&mut label.memory, neighbour.bit);
-            }
+            let is_visited = u64::from(has_bit(customers, neighbour.customer));
+            label.memory[neighbour.bit / 64 % NG] |= is_visited << (neighbour.bit % 64);
         }
         *steps += CROSSING_STEPS;
         let first = if arc.from == DEPOT { vertex as u32 } else { path.first };
@@ -272,11 +280,10 @@ impl<'a, const NG: usize, const CUTS: usize> PathExtension<'a, NG, CUTS> {
 
     /// Whether a path that has crossed an arc, and an opposite one that ends there, fit the vehicle and are
     /// within the thresholds of the earlier duals.
-    pub fn may_concatenate(&self, path: &HalfPath<NG, CUTS>, rest: &HalfPath<NG, CUTS>) -> bool {
+    pub fn may_concatenate(&self, path: &HalfPath<NG, CUTS>, load: Load, earlier_costs: &[Price]) -> bool {
         let mut earlier_duals = self.earlier_duals.iter().enumerate();
-        path.load + rest.load <= self.network.pricer.instance.capacity()
-            && earlier_duals
-                .all(|(k, duals)| path.earlier_costs[k] + rest.earlier_costs[k] <= duals.threshold)
+        path.load + load <= self.network.pricer.instance.capacity()
+            && earlier_duals.all(|(k, duals)| path.earlier_costs[k] + earlier_costs[k] <= duals.threshold)
     }
 }
 

@@ -23,7 +23,7 @@ use super::label::{Label, LabelId};
 use super::network::{Direction, Network};
 use super::pass::{OpenBucket, Pass, Scratch};
 use super::{Abort, Price};
-use crate::model::DEPOT;
+use crate::model::{DEPOT, Load};
 
 /// The expected steps above which a pass is worth sharing between threads.
 const SHARED_PASS_STEPS: u64 = 2_000;
@@ -45,6 +45,20 @@ pub(super) struct CompletionTest<'a, const NG: usize, const CUTS: usize> {
     /// `None` where the labels are their own opposites.
     pub opposite: Option<&'a Labeling<'a, NG, CUTS>>,
     pub threshold: Price,
+    /// It spares the labels with less of the secondary resource, whose completions the opposite ones lack.
+    pub from_secondary: Load,
+}
+
+/// The most of the secondary resource that a label may have before its last visit, and after it.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) struct SecondaryLimits {
+    pub before: Load,
+    pub after: Load,
+}
+
+impl SecondaryLimits {
+    /// None but the network's own.
+    pub const NONE: Self = Self { before: Load::MAX, after: Load::MAX };
 }
 
 pub(super) struct Labeling<'a, const NG: usize, const CUTS: usize> {
@@ -52,6 +66,7 @@ pub(super) struct Labeling<'a, const NG: usize, const CUTS: usize> {
     pub direction: Direction,
     pub keep: Keep,
     pub width: BucketWidth,
+    pub secondary_limits: SecondaryLimits,
     /// For each vertex, what all vertices read in a pass, and what it alone writes.
     pub buckets: Vec<Buckets<NG, CUTS>>,
     open: Vec<OpenBucket<NG, CUTS>>,
@@ -75,13 +90,13 @@ impl<'a, const NG: usize, const CUTS: usize> Labeling<'a, NG, CUTS> {
         let mut open: Vec<OpenBucket<NG, CUTS>> =
             network.vertices.iter().map(|_| OpenBucket::new()).collect();
         buckets[DEPOT].labels.push(Label::START);
-        open[DEPOT].index.begin_chunk(0, &[]);
-        open[DEPOT].index.push(&Label::START);
+        open[DEPOT].index.push(&Label::START, 0, &network.vertices[DEPOT]);
         Self {
             network,
             direction,
             keep,
             width,
+            secondary_limits: SecondaryLimits::NONE,
             buckets,
             open,
             finished_layers: 0,
@@ -90,6 +105,11 @@ impl<'a, const NG: usize, const CUTS: usize> Labeling<'a, NG, CUTS> {
             last_layer_steps: 0,
             scratch: Scratch::default(),
         }
+    }
+
+    /// Drops all labels and all limits, and keeps the count of steps.
+    pub fn restart(&mut self) {
+        *self = Self { steps: self.steps, ..Self::new(self.network, self.direction, self.keep, self.width) };
     }
 
     /// Makes every label with at most `resource`.
@@ -147,6 +167,7 @@ impl<'a, const NG: usize, const CUTS: usize> Labeling<'a, NG, CUTS> {
             is_first,
             has_put_off: is_first && self.buckets.iter().any(|buckets| !buckets.latest.is_empty()),
             test,
+            secondary_limits: self.secondary_limits,
         };
         self.network.pricer.workers.for_each(
             share,

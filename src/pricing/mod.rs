@@ -12,6 +12,7 @@
 //!   buckets of all vertices in that interval.
 //! - A *threshold* is the greatest reduced cost of the routes that are wanted.
 //! - A *completion bound* is a lower bound on the reduced cost of the rest of a route.
+//! - A label's *rank* is its cost, to which heuristics add a charge for its resource; see `rates`.
 //! - *Steps* and *work* count effort in place of a clock; see `work`.
 //! - A label has `NG` words of memory, and `CUTS` pairs of words of cut states.
 
@@ -40,18 +41,20 @@ mod price;
 mod pricer;
 mod prices;
 mod problem;
+mod rates;
 mod resource;
+mod rough;
 mod route_list;
 mod short_cycles;
-mod simd;
 mod tabu;
 #[cfg(test)]
 mod tests;
+mod thinning;
 mod work;
 
 pub(crate) use cut_states::MAX_CUT_STATES;
 pub(crate) use elementary::Elementary;
-pub(crate) use enumeration::EnumerationLimits;
+pub(crate) use enumeration::{EnumerationLimits, Enumerator, Listed};
 pub(crate) use focus::Focus;
 pub(crate) use neighbourhoods::{MEMORY_BITS, Neighbourhoods, cycles_of};
 pub(crate) use parameters::{Options, Parameters};

@@ -7,10 +7,12 @@
 use super::cut_states::{CutPenalties, Slots};
 use super::graph::Graph;
 use super::label::set_bit;
+use super::rates::Rate;
+use super::rough::{Extents, Rounding};
 use super::short_cycles::ShortCycles;
-use super::simd::Simd;
 use super::{CycleRule, Price, Pricer, Prices, PricingProblem};
 use crate::model::{Load, Matrix};
+use crate::simd::Simd;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Direction {
@@ -64,6 +66,9 @@ pub(super) struct Vertex<const NG: usize, const CUTS: usize> {
     /// The other members of its ng-neighbourhood.
     pub neighbours: Vec<Neighbour>,
     pub penalties: CutPenalties<CUTS>,
+    pub rounding: Rounding<CUTS>,
+    /// What a heuristic charges for the resource when it ranks the labels here.
+    pub rate: Rate,
 }
 
 #[derive(Clone, Copy)]
@@ -83,6 +88,8 @@ pub(super) struct Network<'a, const NG: usize, const CUTS: usize> {
     /// Whether labels follow the secondary resource.
     pub has_secondary: bool,
     pub secondary_limit: Load,
+    /// Whether that resource is the scarcer: it then parts the directions, and heuristics charge for it.
+    pub is_led_by_secondary: bool,
     /// Whether the forward labels serve as the backward ones.
     pub symmetric: bool,
     pub horizon: i64,
@@ -121,19 +128,27 @@ impl<'a, const NG: usize, const CUTS: usize> Network<'a, NG, CUTS> {
         layout: &LabelLayout,
     ) -> Self {
         let secondary = pricer.resource.secondary.as_ref().filter(|_| problem.with_capacity);
+        let extents = Extents {
+            magnitude: prices.magnitude,
+            horizon: pricer.resource.horizon,
+            secondary_limit: secondary.map(|resource| resource.limit),
+        };
         let mut vertices = Vec::with_capacity(pricer.instance.vertex_count());
         for (vertex, penalties) in layout.slots.penalties().into_iter().enumerate() {
             let mut bit = [0; NG];
             if let Some(own) = layout.memory_bits[vertex] {
                 set_bit(&mut bit, own);
             }
-            let neighbours = problem
+            let neighbours: Vec<Neighbour> = problem
                 .neighbourhood(vertex)
                 .filter(|&customer| customer != vertex)
                 .filter_map(|customer| Some(Neighbour { customer, bit: layout.memory_bits[customer]? }))
                 .collect();
             let secondary = secondary.map_or(0, |resource| resource.consumption[vertex]);
-            vertices.push(Vertex { secondary, bit, neighbours, penalties });
+            let last_bit =
+                neighbours.iter().map(|neighbour| neighbour.bit).max().max(layout.memory_bits[vertex]);
+            let rounding = Rounding::new(extents, last_bit.map_or(0, |bit| bit + 1), &penalties);
+            vertices.push(Vertex { secondary, bit, neighbours, penalties, rounding, rate: Rate::default() });
         }
         let mut network = Self {
             pricer,
@@ -145,6 +160,7 @@ impl<'a, const NG: usize, const CUTS: usize> Network<'a, NG, CUTS> {
             },
             has_secondary: secondary.is_some(),
             secondary_limit: secondary.map_or(0, |resource| resource.limit),
+            is_led_by_secondary: secondary.is_some_and(|resource| resource.is_scarcer),
             symmetric: pricer.instance.is_symmetric_cvrp(),
             horizon: pricer.resource.horizon,
             simd: pricer.simd,

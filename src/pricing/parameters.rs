@@ -27,8 +27,8 @@ pub(crate) struct Parameters {
     pub heavy_heuristic_arcs: usize,
     /// The labels that the heavy heuristic keeps in a bucket in each pass. From 1 to 1,000.
     pub heavy_heuristic_labels: usize,
-    /// The buckets of a vertex in heuristic pricing, and the fewest in exact pricing. Their width is
-    /// rounded up to a power of two, so there may be only half as many. From 16 to 4,096: with fewer, a
+    /// The fewest buckets of a vertex in exact pricing. Their width is rounded up to a power of two, so
+    /// there may be only half as many. From 16 to 4,096: with fewer, a
     /// relaxation would lose walks that matter to its value (see [`Options::long_walks`]).
     pub min_buckets: usize,
     /// The most buckets of a vertex, unless `min_buckets` is greater. From 16 to 4,096.

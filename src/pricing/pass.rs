@@ -2,14 +2,14 @@
 //!
 //! The bucket pulls its candidates over the arcs into its vertex. The first pass over a layer takes them
 //! from the finished layers, and each later pass from the labels of the pass before, so every extension
-//! is made once. Candidates are tested cheapest first, so none is dominated by a dearer one after it.
+//! is made once. Candidates are tested by ascending rank, so none is dominated by a later one.
 
 use std::ops::Range;
 
 use super::buckets::{BucketWidth, Buckets};
 use super::index::LabelIndex;
 use super::label::{Label, LabelId, Ranked};
-use super::labeling::{CompletionTest, Keep};
+use super::labeling::{CompletionTest, Keep, SecondaryLimits};
 use super::network::{Direction, Network, OrientedArc};
 use super::{Abort, Price};
 use crate::model::DEPOT;
@@ -35,22 +35,35 @@ pub(super) struct OpenBucket<const NG: usize, const CUTS: usize> {
     cutoff: Price,
     /// The cutoff with which the vertex's next bucket begins.
     next_cutoff: Price,
+    /// A heuristic drops the candidates of this rank or more. No label's rank is below its cost.
+    rank_cutoff: Price,
+    /// The one with which the next bucket begins.
+    next_rank_cutoff: Price,
 }
 
 impl<const NG: usize, const CUTS: usize> OpenBucket<NG, CUTS> {
     pub fn new() -> Self {
         let index = LabelIndex::default();
-        Self { index, kept: Vec::new(), steps: 0, cutoff: Price::LIMIT, next_cutoff: Price::LIMIT }
+        Self {
+            index,
+            kept: Vec::new(),
+            steps: 0,
+            cutoff: Price::LIMIT,
+            next_cutoff: Price::LIMIT,
+            rank_cutoff: Price::MAX,
+            next_rank_cutoff: Price::MAX,
+        }
     }
 
     pub fn move_to_next_layer(&mut self) {
         self.cutoff = self.next_cutoff;
+        self.cut_off_from(self.next_rank_cutoff);
     }
 
     #[inline(always)]
-    fn keep(&mut self, label: &Label<NG, CUTS>) {
-        self.index.push(label);
-        self.kept.push(*label);
+    fn cut_off_from(&mut self, rank: Price) {
+        self.rank_cutoff = rank;
+        self.cutoff = self.cutoff.min(rank);
     }
 }
 
@@ -73,6 +86,7 @@ pub(super) struct Pass<'a, const NG: usize, const CUTS: usize> {
     /// Whether the layer before ran out of passes, and put the extensions of its last one off to this pass.
     pub has_put_off: bool,
     pub test: Option<CompletionTest<'a, NG, CUTS>>,
+    pub secondary_limits: SecondaryLimits,
 }
 
 /// The labels at the start of an arc that are to be extended along it.
@@ -98,13 +112,22 @@ impl<const NG: usize, const CUTS: usize> Pass<'_, NG, CUTS> {
         if scratch.candidates.is_empty() {
             return Ok(());
         }
-        open.index.begin_chunk(self.interval().start, &self.buckets[vertex].labels);
         if self.keep == Keep::Cheapest {
-            open.keep(&scratch.candidates[0]);
-            open.next_cutoff = open.cutoff;
+            self.keep_label(&scratch.candidates[0], vertex, open);
+            if self.network.is_led_by_secondary {
+                open.next_rank_cutoff = open.rank_cutoff;
+            } else {
+                open.next_cutoff = open.next_cutoff.min(scratch.candidates[0].cost);
+            }
             return Ok(());
         }
         self.keep_undominated(vertex, open, scratch)
+    }
+
+    #[inline(always)]
+    fn keep_label(&self, label: &Label<NG, CUTS>, vertex: usize, open: &mut OpenBucket<NG, CUTS>) {
+        open.index.push(label, self.interval().start, &self.network.vertices[vertex]);
+        open.kept.push(*label);
     }
 
     #[inline(always)]
@@ -174,13 +197,19 @@ impl<const NG: usize, const CUTS: usize> Pass<'_, NG, CUTS> {
         let Sources { positions, depart_from } = sources;
         let (labels, depart_by) = (&self.buckets[arc.from].labels, self.latest_departure(arc));
         let layer_start = self.interval().start;
+        let most_secondary = self
+            .secondary_limits
+            .before
+            .min(self.secondary_limits.after - self.network.vertices[vertex].secondary);
         open.steps += positions.len() as u64;
         for first in positions.clone().step_by(MASK_LABELS) {
             // About half of the labels arrive, at random: a mask spares a branch on each.
             let batch = &labels[first..positions.end.min(first + MASK_LABELS)];
             let cutoff = open.cutoff - arc.cost;
             let mut arriving = batch.iter().rev().fold(0u64, |mask, label| {
-                let arrives = (label.resource >= depart_from) & (label.resource <= depart_by);
+                let arrives = (label.resource >= depart_from)
+                    & (label.resource <= depart_by)
+                    & (label.secondary <= most_secondary);
                 mask << 1 | u64::from(arrives & (label.cost < cutoff))
             });
             while arriving != 0 {
@@ -193,7 +222,7 @@ impl<const NG: usize, const CUTS: usize> Pass<'_, NG, CUTS> {
                 {
                     self.network.visit(&mut label, vertex);
                     label.parent = LabelId { vertex: arc.from as u32, position: (first + offset) as u32 };
-                    self.add_candidate(label, open, candidates);
+                    self.add_candidate(label, vertex, open, candidates);
                 }
             }
         }
@@ -207,7 +236,10 @@ impl<const NG: usize, const CUTS: usize> Pass<'_, NG, CUTS> {
         vertex: usize,
         open: &mut OpenBucket<NG, CUTS>,
     ) -> bool {
-        let Some(CompletionTest { opposite, threshold }) = self.test else { return true };
+        let Some(CompletionTest { opposite, threshold, from_secondary }) = self.test else { return true };
+        if label.secondary + self.network.vertices[vertex].secondary < from_secondary {
+            return true;
+        }
         let (buckets, index) = match opposite {
             Some(opposite) => (&opposite.buckets[vertex], opposite.index(vertex)),
             None => (&self.buckets[vertex], &open.index),
@@ -217,29 +249,45 @@ impl<const NG: usize, const CUTS: usize> Pass<'_, NG, CUTS> {
             && self.network.can_complete(label, vertex, index, threshold, &mut open.steps)
     }
 
+    /// The cost of a label of this layer, with a heuristic's charge for its resource. A label that
+    /// dominates another has no greater rank.
+    #[inline(always)]
+    fn rank(&self, label: &Label<NG, CUTS>, vertex: usize) -> Price {
+        let used = if self.network.is_led_by_secondary {
+            label.secondary
+        } else {
+            label.resource - self.interval().start
+        };
+        label.cost + self.network.vertices[vertex].rate.of(used)
+    }
+
     /// Heuristic pricing drops the dearer candidates here, before they are sorted.
     #[inline(always)]
     fn add_candidate(
         &self,
         label: Label<NG, CUTS>,
+        vertex: usize,
         open: &mut OpenBucket<NG, CUTS>,
         candidates: &mut Vec<Label<NG, CUTS>>,
     ) {
         if label.cost >= open.cutoff {
             return;
         }
-        match self.keep {
-            Keep::Cheapest => {
-                open.cutoff = label.cost;
+        if self.keep != Keep::All {
+            let rank = self.rank(&label, vertex);
+            if rank >= open.rank_cutoff {
+                return;
+            } else if self.keep == Keep::Cheapest {
+                open.cut_off_from(rank);
                 candidates.clear();
-            }
-            Keep::Best(count) if candidates.len() == CANDIDATES_PER_KEPT * count => {
+            } else if matches!(self.keep, Keep::Best(count) if candidates.len() == CANDIDATES_PER_KEPT * count)
+            {
                 let half = candidates.len() / 2;
-                let (_, median, _) = candidates.select_nth_unstable_by_key(half, |label| label.cost);
-                open.cutoff = median.cost;
+                let (_, median, _) =
+                    candidates.select_nth_unstable_by_key(half, |label| self.rank(label, vertex));
+                open.cut_off_from(self.rank(median, vertex));
                 candidates.truncate(half);
             }
-            Keep::Best(_) | Keep::All => {}
         }
         candidates.push(label);
     }
@@ -254,7 +302,10 @@ impl<const NG: usize, const CUTS: usize> Pass<'_, NG, CUTS> {
         let unreachable = network.unreachable(self.direction, vertex, self.interval().start);
         order.clear();
         order.extend(
-            candidates.iter().zip(0..).map(|(label, position)| Ranked { cost: label.cost, position }),
+            candidates
+                .iter()
+                .zip(0..)
+                .map(|(label, position)| Ranked { cost: self.rank(label, vertex), position }),
         );
         order.sort_unstable_by_key(|ranked| ranked.cost);
         open.steps += SORTING_STEPS * order.len() as u64;
@@ -269,9 +320,9 @@ impl<const NG: usize, const CUTS: usize> Pass<'_, NG, CUTS> {
             if let Some(cost) = network.dominates_all_from(label, vertex, &unreachable) {
                 open.next_cutoff = open.next_cutoff.min(cost);
             }
-            open.keep(label);
+            self.keep_label(label, vertex, open);
             if self.keep == Keep::Best(open.kept.len()) {
-                open.cutoff = label.cost;
+                open.cut_off_from(ranked.cost);
                 break;
             }
         }

@@ -49,11 +49,22 @@ pub(super) struct PathList<P> {
     pub words: usize,
 }
 
+impl<P> Default for PathList<P> {
+    fn default() -> Self {
+        Self::new(0)
+    }
+}
+
 impl<P> PathList<P> {
     pub fn new(words: usize) -> Self {
         Self { paths: Vec::new(), customers: Vec::new(), words }
     }
 
+    pub fn with_capacity(words: usize, paths: usize) -> Self {
+        Self { paths: Vec::with_capacity(paths), customers: Vec::with_capacity(words * paths), words }
+    }
+
+    #[inline(always)]
     pub fn customers(&self, position: usize) -> &[u64] {
         &self.customers[position * self.words..(position + 1) * self.words]
     }
@@ -151,7 +162,7 @@ impl<P: Path> Shard<P> {
         while next != NONE {
             let position = next as usize;
             let rival = &self.list.paths[position];
-            if rival.end() == path.end() && self.list.customers(position) == customers {
+            if rival.end() == path.end() && self.list.customers(position).iter().eq(customers) {
                 if dominates(rival, &path) {
                     return;
                 }

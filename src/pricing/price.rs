@@ -33,6 +33,11 @@ impl Price {
         self.0
     }
 
+    /// About `factor` times as much: for steering, and never for a bound.
+    pub fn scaled(self, factor: f64) -> Self {
+        Self((self.0 as f64 * factor) as i64)
+    }
+
     /// Only a forbidden arc, which is in no graph, is so dear that its price has to be capped.
     pub fn from_cost(cost: Cost, scale: i64) -> Self {
         Self(cost.saturating_mul(scale).min(Self::LIMIT.0 / 16))

@@ -8,22 +8,26 @@ use super::earlier_duals::EarlierDuals;
 use super::graph::Graph;
 use super::labeling::Keep;
 use super::network::{LabelLayout, Network};
+use super::rates::Regions;
 use super::resource::Resource;
-use super::simd::Simd;
+use super::thinning::Districts;
 use super::work::STEPS_PER_WORK;
 use super::{
-    Abort, CHEAP_EXACT_WORK, EnumerationLimits, Focus, Options, Parameters, Price, PricedRoute, Prices,
-    PricingProblem, RouteList, Statistics,
+    Abort, CHEAP_EXACT_WORK, Enumerator, Focus, Options, Parameters, Price, PricedRoute, Prices,
+    PricingProblem, Statistics,
 };
 use crate::model::Instance;
+use crate::simd::Simd;
 use crate::workers::Workers;
 
 /// The work of laying a network out: this much, and one more for so many arcs.
 const SETUP_WORK: u64 = 100;
 const ARCS_PER_WORK: u64 = 20;
+/// The buckets of a vertex in heuristic pricing. With more of them, each keeps fewer labels.
+const HEURISTIC_BUCKETS: usize = 32;
 /// Where exact pricing has more labels at a vertex than this, focused pricing keeps only the cheapest:
 /// as many as an exact bucket has on average, and a few more for the fuller ones.
-const MANY_LABELS: usize = 400;
+const MANY_LABELS: usize = 100;
 const SPARE_FOCUSED_LABELS: usize = 4;
 /// Fixing labels on to the horizon, so it may take this many times the work of an exact pricing, and
 /// this much more, with which it does not fail on small problems.
@@ -58,8 +62,6 @@ pub(crate) struct ReductionRequest<'a> {
     pub problem: &'a PricingProblem,
     pub prices: &'a Prices<'a>,
     pub threshold: Price,
-    /// Given if the routes are to be enumerated.
-    pub enumeration: Option<EnumerationLimits>,
 }
 
 /// What a threshold leaves of a problem. The caller takes the parts that it wants.
@@ -68,8 +70,6 @@ pub(crate) struct Reduction {
     pub graph: Graph,
     /// The request's prices, for [`PricingProblem::add_earlier_duals`].
     pub duals: EarlierDuals,
-    /// The enumerated routes; [`Abort::OverLimit`] too if none were asked for.
-    pub routes: Result<RouteList, Abort>,
 }
 
 /// Solves the pricing problems of one instance. No call changes it.
@@ -78,6 +78,10 @@ pub(crate) struct Pricer<'a> {
     pub workers: Workers<'a>,
     pub parameters: Parameters,
     pub(super) resource: Resource,
+    regions: Regions,
+    districts: Districts,
+    /// As many as a route can have stops, so that a layer needs few passes.
+    least_buckets: usize,
     pub(super) simd: Simd,
     bidirectional: bool,
 }
@@ -113,11 +117,15 @@ impl<'a> Pricer<'a> {
         options: Options,
         parameters: Parameters,
     ) -> Self {
+        let resource = Resource::new(instance, options.long_walks);
         Self {
+            least_buckets: resource.stops().min(parameters.max_buckets),
             instance,
             workers,
             parameters,
-            resource: Resource::new(instance, options.long_walks),
+            resource,
+            regions: Regions::new(instance),
+            districts: Districts::new(instance),
             simd: Simd::widest(),
             bidirectional: options.bidirectional,
         }
@@ -147,11 +155,20 @@ impl<'a> Pricer<'a> {
     ) -> Result<Vec<PricedRoute>, Abort> {
         let PricingRequest { problem, prices, effort, work_limit } = request;
         let plan = self.plan(effort, statistics);
-        let thinned = plan.arcs_per_vertex.map(|count| problem.graph.thinned(&prices.arcs, count));
+        let rates =
+            (plan.keep != Keep::All).then(|| self.regions.rates(&prices.arcs, &self.resource, problem));
+        let thinned = plan.arcs_per_vertex.zip(rates.as_ref()).map(|(count, rates)| {
+            self.districts.thin(&problem.graph, |arc| prices.arcs[arc] + rates.of_arc(arc), count)
+        });
         let focused = focus.graph().filter(|_| effort == Effort::Focused);
         let graph = thinned.as_ref().or(focused).unwrap_or(&problem.graph);
 
-        let network = Network::<NG, CUTS>::new(self, problem, graph, prices, layout);
+        let mut network = Network::<NG, CUTS>::new(self, problem, graph, prices, layout);
+        for (vertex, &rate) in
+            network.vertices.iter_mut().zip(rates.iter().flat_map(|rates| &rates.by_vertex))
+        {
+            vertex.rate = rate;
+        }
         let mut labels = Bidirectional::new(&network, plan.keep, plan.buckets);
         let routes = labels
             .label_until_met(self.bidirectional, work_limit.saturating_mul(STEPS_PER_WORK))
@@ -176,15 +193,17 @@ impl<'a> Pricer<'a> {
 
     fn plan(&self, effort: Effort, statistics: &Statistics) -> Plan {
         let (parameters, vertices) = (&self.parameters, self.instance.vertex_count());
-        let heuristic =
-            |arcs_per_vertex, keep| Plan { arcs_per_vertex, keep, buckets: parameters.min_buckets };
+        let heuristic_buckets = self.least_buckets.max(HEURISTIC_BUCKETS);
+        let heuristic = |arcs_per_vertex, keep| Plan { arcs_per_vertex, keep, buckets: heuristic_buckets };
         let full =
             |labels| Plan { arcs_per_vertex: None, keep: Keep::All, buckets: self.buckets_for(labels) };
         match effort {
             Effort::LightHeuristic => heuristic(Some(parameters.light_heuristic_arcs), Keep::Cheapest),
             Effort::HeavyHeuristic => heuristic(
                 Some(parameters.heavy_heuristic_arcs),
-                Keep::Best(parameters.heavy_heuristic_labels),
+                Keep::Best(
+                    (parameters.heavy_heuristic_labels * HEURISTIC_BUCKETS).div_ceil(heuristic_buckets),
+                ),
             ),
             Effort::Focused if statistics.exact_labels > MANY_LABELS * vertices => {
                 let per_bucket = statistics.exact_labels / (parameters.min_buckets * vertices);
@@ -198,13 +217,18 @@ impl<'a> Pricer<'a> {
     /// The buckets of a vertex, for a labeling that is expected to make `labels` in all.
     fn buckets_for(&self, labels: usize) -> usize {
         let wanted = labels / self.instance.vertex_count() / self.parameters.labels_per_bucket;
-        wanted.min(self.parameters.max_buckets).max(self.parameters.min_buckets)
+        wanted.min(self.parameters.max_buckets).max(self.parameters.min_buckets).max(self.least_buckets)
     }
 
-    /// Fixes arcs by reduced cost, and enumerates the routes if that is asked for.
-    pub fn reduce(&self, request: ReductionRequest, statistics: &mut Statistics) -> Result<Reduction, Abort> {
+    /// Fixes arcs by reduced cost, and lets `enumerate` list the routes that are left as often as it likes.
+    pub fn reduce(
+        &self,
+        request: ReductionRequest,
+        statistics: &mut Statistics,
+        enumerate: &mut dyn FnMut(Enumerator),
+    ) -> Result<Reduction, Abort> {
         let layout = LabelLayout::new(request.problem, request.prices);
-        with_label_size!(layout, self.reduce_by_labeling(request, &layout, statistics))
+        with_label_size!(layout, self.reduce_by_labeling(request, &layout, statistics, enumerate))
     }
 
     fn reduce_by_labeling<const NG: usize, const CUTS: usize>(
@@ -212,8 +236,9 @@ impl<'a> Pricer<'a> {
         request: ReductionRequest,
         layout: &LabelLayout,
         statistics: &mut Statistics,
+        enumerate: &mut dyn FnMut(Enumerator),
     ) -> Result<Reduction, Abort> {
-        let ReductionRequest { problem, prices, threshold, enumeration } = request;
+        let ReductionRequest { problem, prices, threshold } = request;
         let network = Network::<NG, CUTS>::new(self, problem, &problem.graph, prices, layout);
         let mut labels = Bidirectional::new(&network, Keep::All, self.buckets_for(statistics.exact_labels));
         let work_limit = statistics.exact_work * FIXING_WORK_FACTOR + FIXING_BASE_WORK;
@@ -221,13 +246,12 @@ impl<'a> Pricer<'a> {
         let reduction = labels.label_until_met(true, step_limit).and_then(|()| {
             labels.label_to_horizon(threshold, step_limit)?;
             let graph = labels.fix_arcs(&problem.graph, threshold)?;
-            let routes = match enumeration {
-                Some(limits) => {
-                    labels.enumerate(&graph, problem.earlier_duals(network.horizon), threshold, limits)
-                }
-                None => Err(Abort::OverLimit),
-            };
-            Ok(Reduction { graph, duals: EarlierDuals::new(&labels, prices, threshold), routes })
+            let earlier_duals = problem.earlier_duals(network.horizon);
+            enumerate(&mut |within, limits| {
+                invariant!(within <= threshold, "the labels are no completion bounds for this threshold");
+                labels.enumerate(&graph, earlier_duals, within, limits)
+            });
+            Ok(Reduction { graph, duals: EarlierDuals::new(&labels, prices, threshold) })
         });
         statistics.work += labels.steps() / STEPS_PER_WORK;
         reduction

@@ -54,6 +54,8 @@ pub(crate) struct Prices<'a> {
     pub(super) cuts: Vec<NonRobustCut<'a>>,
     /// Only enumerated routes pay for these.
     pub(super) cliques: Vec<PricedClique<'a>>,
+    /// The sum of the sizes of the vertices' duals.
+    pub(super) magnitude: Price,
 }
 
 impl<'a> Prices<'a> {
@@ -104,7 +106,8 @@ impl<'a> Prices<'a> {
         invariant!(rewards.iter().all(|reward| reward.units() % 2 == 0), "an odd dual cannot be halved");
         let arcs =
             Matrix::from_fn(size, |tail, head| arcs[(tail, head)] - rewards[tail] / 2 - rewards[head] / 2);
-        Self { arcs, cuts, cliques }
+        let magnitude = rewards.iter().map(|&reward| reward.max(-reward)).sum();
+        Self { arcs, cuts, cliques, magnitude }
     }
 
     /// For each vertex, what a visit adds to the non-robust cuts.

@@ -15,6 +15,10 @@ const PASSES_FOR_LONG_WALKS: usize = 64;
 /// lie in one layer, and cycles of negative reduced cost would go round for as long as the limit allows.
 const LOOSE_FACTOR: i64 = 2;
 const LOOSE_MARGIN: i64 = 100;
+/// The load is the scarcer resource if a full vehicle holds less than this share of the customers that the
+/// horizon has time for, and no more than so many. Longer routes are mostly ended by their windows.
+const SCARCE_LOAD: f64 = 0.45;
+const LONG_ROUTE: f64 = 25.0;
 
 pub(super) struct Resource {
     /// What each arc consumes.
@@ -41,11 +45,20 @@ enum ShortestPaths {
 pub(super) struct SecondaryResource {
     pub consumption: Vec<Load>,
     pub limit: Load,
+    /// Whether it runs out long before the primary one, so that it should part the two directions.
+    pub is_scarcer: bool,
 }
 
 impl Resource {
     pub fn new(instance: &Instance, long_walks: bool) -> Self {
         if instance.is_timed() { Self::time(instance, long_walks) } else { Self::load(instance, long_walks) }
+    }
+
+    /// About the most stops that the horizon has room for.
+    pub fn stops(&self) -> usize {
+        let customers = self.consumption.size() - 1;
+        ((customers as f64 * self.horizon as f64 / (least_total(&self.consumption) + 1.0)) as usize)
+            .min(customers)
     }
 
     /// No more than any path between two customers consumes.
@@ -72,7 +85,11 @@ impl Resource {
             horizon,
             shortest: ShortestPaths::Direct,
             pass_limit: pass_limit(&consumption, long_walks),
-            secondary: (empties > 1).then_some(SecondaryResource { consumption: is_empty, limit: empties }),
+            secondary: (empties > 1).then_some(SecondaryResource {
+                consumption: is_empty,
+                limit: empties,
+                is_scarcer: false,
+            }),
             consumption,
         }
     }
@@ -91,8 +108,13 @@ impl Resource {
             })
             .collect();
         windows[DEPOT] = Window { opens: 0, closes: horizon };
-        let load =
-            SecondaryResource { consumption: instance.data().demand.clone(), limit: instance.capacity() };
+        let loads = instance.load_of(instance.customers()) as f64 / instance.capacity() as f64;
+        let days = least_total(&consumption) / (horizon + 1) as f64;
+        let load = SecondaryResource {
+            consumption: instance.data().demand.clone(),
+            limit: instance.capacity(),
+            is_scarcer: days < SCARCE_LOAD * loads && size as f64 <= LONG_ROUTE * loads,
+        };
         Self {
             windows,
             horizon,
@@ -105,6 +127,13 @@ impl Resource {
             consumption,
         }
     }
+}
+
+/// No solution consumes less in all: each customer has to be left.
+fn least_total(consumption: &Matrix<i64>) -> f64 {
+    let size = consumption.size();
+    let least = |tail| (0..size).filter(|&head| head != tail).map(|head| consumption[(tail, head)]).min();
+    (1..size).filter_map(least).sum::<i64>() as f64
 }
 
 /// The horizon under the instance's `limit`, where no elementary route consumes more than `needed`.

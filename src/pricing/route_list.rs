@@ -67,8 +67,12 @@ impl RouteList {
         &self.stops[start as usize..self.ends[position] as usize]
     }
 
+    pub fn customers(&self, position: usize) -> impl Iterator<Item = usize> {
+        self.stops(position).iter().map(|&stop| stop.into())
+    }
+
     pub fn route(&self, position: usize) -> Route {
-        self.stops(position).iter().map(|&stop| stop.into()).collect()
+        self.customers(position).collect()
     }
 
     /// Keeps the routes that `keep` accepts, given each one's position and customers.

@@ -5,7 +5,6 @@ use std::collections::BTreeMap;
 use rand::{RngExt, SeedableRng};
 use rand_pcg::Pcg64Mcg;
 
-use super::simd::Simd;
 use super::{
     CapacityRule, CycleRule, Effort, Elementary, EnumerationLimits, Focus, Neighbourhoods, Options,
     Parameters, Price, PricedRoute, Pricer, Prices, PricingProblem, PricingRequest, ReductionRequest,
@@ -14,6 +13,7 @@ use super::{
 use crate::cuts::{EdgeCut, Memory, Rank1Cut, Row, VisitCut};
 use crate::model::testing::{awkward, walks};
 use crate::model::{Instance, Route, VertexSet};
+use crate::simd::Simd;
 use crate::workers::Workers;
 
 const SCALE: i64 = 16;
@@ -50,6 +50,8 @@ struct Case {
     instance: Instance,
     vertices: Vec<i64>,
     cuts: Vec<(Row, i64)>,
+    /// Whether the load parts the two directions, if the instance has times.
+    is_load_scarcer: bool,
 }
 
 impl Case {
@@ -76,7 +78,7 @@ impl Case {
             };
             (row, 2 * random.random_range(1..3 + 50 * SCALE / count as i64))
         };
-        Self { cuts: (0..count).map(cut).collect(), instance, vertices }
+        Self { cuts: (0..count).map(cut).collect(), instance, vertices, is_load_scarcer: seed / 4 % 2 == 1 }
     }
 
     fn prices(&self) -> Prices<'_> {
@@ -85,12 +87,10 @@ impl Case {
     }
 
     fn pricer(&self, bidirectional: bool, parameters: Parameters) -> Pricer<'_> {
-        Pricer::new(
-            &self.instance,
-            Workers::single(),
-            Options { bidirectional, long_walks: true },
-            parameters,
-        )
+        let options = Options { bidirectional, long_walks: true };
+        let mut pricer = Pricer::new(&self.instance, Workers::single(), options, parameters);
+        pricer.resource.secondary.iter_mut().for_each(|load| load.is_scarcer = self.is_load_scarcer);
+        pricer
     }
 
     fn reduced_cost(&self, route: &[usize]) -> Price {
@@ -148,8 +148,8 @@ fn exact_pricing_finds_the_cheapest_walk_in_every_mode() {
                     pricer.simd = simd;
                     case.price(&pricer, &problem, Effort::Exact)
                 };
-                let found = price(Simd::Scalar);
-                Simd::available().into_iter().for_each(|simd| assert_eq!(price(simd), found, "{simd:?}"));
+                let found = price(Simd::SCALAR);
+                assert_eq!(price(Simd::widest()), found);
                 assert_eq!(
                     PricedRoute::least(&found.0),
                     least,
@@ -198,15 +198,18 @@ fn fixing_earlier_duals_and_enumeration_keep_the_best_route_of_each_set_in_the_g
         }
         for mut problem in case.problems(&pricer) {
             let reduce = |problem: &PricingProblem| {
-                let enumeration = Some(EnumerationLimits { paths: 100_000, routes: 100_000 });
-                let request = ReductionRequest { problem, prices: &prices, threshold, enumeration };
-                pricer.reduce(request, &mut Statistics::default()).unwrap()
+                let (limits, mut list) = (EnumerationLimits { paths: 100_000, routes: 100_000 }, None);
+                let request = ReductionRequest { problem, prices: &prices, threshold };
+                let reduction = pricer.reduce(request, &mut Statistics::default(), &mut |enumerator| {
+                    list = Some(enumerator(threshold, limits).unwrap().routes);
+                });
+                (reduction.unwrap(), list.unwrap())
             };
-            let first = reduce(&problem);
+            let (first, first_list) = reduce(&problem);
             fixed += problem.graph.arc_count() - first.graph.arc_count();
             problem.graph = first.graph;
             problem.add_earlier_duals(first.duals);
-            for list in [first.routes.unwrap(), reduce(&problem).routes.unwrap()] {
+            for list in [first_list, reduce(&problem).1] {
                 let cheapest = list.cheapest(&prices, 1, &pricer.workers);
                 let whole = list.cheapest_with_shortlist(&prices, 1, &pricer.workers);
                 assert_eq!(whole.routes, cheapest);

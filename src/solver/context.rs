@@ -111,6 +111,11 @@ impl<'a> Context<'a> {
         self.findings.bound
     }
 
+    /// The least bound of this node and all that wait.
+    pub fn global_bound(&self) -> f64 {
+        self.bound().min(self.waiting_bound)
+    }
+
     /// Records that no solution of the node costs less than `numerator / denominator`.
     pub fn raise_bound(&mut self, numerator: i128, denominator: i64) {
         invariant!(denominator > 0, "a bound has no positive denominator");
@@ -212,7 +217,7 @@ impl<'a> Context<'a> {
 
     fn report(&mut self) {
         let ceiling = self.instance.to_file_units(self.ceiling());
-        let proven = self.in_file_units(self.bound().min(self.waiting_bound).ceil());
+        let proven = self.in_file_units(self.global_bound().ceil());
         let summary = &self.state.record.summary;
         let progress = Progress {
             seconds: self.watch.seconds(),

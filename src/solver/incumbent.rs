@@ -10,7 +10,7 @@ use crate::model::Route;
 /// The longest slice, in units of about a microsecond; snapshots are taken between slices.
 const LONGEST_SLICE: u64 = 3_000_000;
 /// A slice waits until it would add one part in so many to the work spent, since short ones achieve little.
-const SLICE_DIVISOR: u64 = 3;
+const SLICE_DIVISOR: u64 = 8;
 /// The first slice, for each pair of customers. A cutoff already does most of what a solution would.
 const OPENING_PER_PAIR: u64 = 10;
 const OPENING_PER_PAIR_WITH_CUTOFF: u64 = 4;
@@ -67,7 +67,7 @@ pub(super) fn run_heuristic(context: &mut Context, slice: u64, guide: &[Route]) 
     let Some(mut improver) = context.improver().cloned() else { return };
     let (instance, watch) = (context.instance, context.watch);
     let phase = context.enter(Phase::Heuristic);
-    if context.settings.local_search && !guide.is_empty() {
+    if !guide.is_empty() {
         improver.heuristic.offer(instance, guide);
     }
     improver.heuristic.improve(instance, slice, &|| watch.must_stop());

@@ -52,6 +52,8 @@ pub enum Phase {
     Mip,
     /// Taking and saving snapshots.
     Checkpoint,
+    /// Searching a list of routes for the solutions that it makes.
+    Cover,
 }
 
 /// The figures of a run, over all its resumptions. Bounds are in the units of the instance's file.

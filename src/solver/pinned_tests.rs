@@ -11,7 +11,9 @@ use sha2::{Digest, Sha256};
 use super::state::{ENCODING, SavedSearch};
 use super::testing::preset;
 use super::tree::Node;
-use super::{Formulation, Limits, Observer, Phase, Settings, Snapshot, Start, Status, Summary, solve};
+use super::{
+    Formulation, Limits, Observer, Phase, Settings, Snapshot, Start, Status, Summary, Tuning, solve,
+};
 use crate::cuts::CutFamily;
 use crate::model::testing::{euclidean, with_windows};
 use crate::model::{Instance, InstanceData, Matrix};
@@ -168,6 +170,11 @@ fn medium_timed(seed: u64) -> InstanceData {
     with_windows(euclidean(seed, 30, 12), seed, 200)
 }
 
+/// A vehicle is full long before its day is over.
+fn short_timed(seed: u64) -> InstanceData {
+    with_windows(euclidean(seed, 30, 5), seed, 200)
+}
+
 /// Each arc is longer by an amount that differs from that of its reverse.
 fn directed(seed: u64) -> InstanceData {
     let data = medium(seed);
@@ -180,12 +187,28 @@ fn directed(seed: u64) -> InstanceData {
 
 fn partitioning_cases() -> Vec<Case> {
     let default = Settings { formulation: Formulation::SetPartitioning, ..Settings::default() };
-    let capacity_cuts = Settings { cuts: vec![CutFamily::RoundedCapacity], ..default.clone() };
+    let unsearched =
+        Settings { tuning: Tuning { cover_rounds: 0.0, ..Tuning::default() }, ..default.clone() };
+    let capacity_cuts = Settings { cuts: vec![CutFamily::RoundedCapacity], ..unsearched.clone() };
     vec![
+        Case {
+            name: "cover search",
+            instance: long_routes,
+            settings: default.clone(),
+            takes_path: |trace| {
+                trace.has_phase(Phase::Cover) && trace.summary.root_bound < trace.summary.lower_bound
+            },
+        },
+        Case {
+            name: "parted by the load",
+            instance: short_timed,
+            settings: Settings { enumeration: false, ..default.clone() },
+            takes_path: |trace| trace.has_phase(Phase::Fixing) && trace.has_cuts(CutFamily::Rank1),
+        },
         Case {
             name: "rank-1 cuts",
             instance: medium,
-            settings: default.clone(),
+            settings: unsearched.clone(),
             takes_path: |trace| trace.has_cuts(CutFamily::Rank1) && trace.has_phase(Phase::Heuristic),
         },
         Case {
@@ -197,7 +220,7 @@ fn partitioning_cases() -> Vec<Case> {
         Case {
             name: "enumeration",
             instance: long_routes,
-            settings: default.clone(),
+            settings: unsearched.clone(),
             takes_path: |trace| trace.has_node(NodeKind::Enumerated),
         },
         Case {
@@ -221,7 +244,7 @@ fn partitioning_cases() -> Vec<Case> {
         Case {
             name: "time windows",
             instance: medium_timed,
-            settings: default.clone(),
+            settings: unsearched.clone(),
             takes_path: |trace| trace.instance.is_timed() && trace.has_node(NodeKind::Enumerated),
         },
         Case {
@@ -233,7 +256,7 @@ fn partitioning_cases() -> Vec<Case> {
         Case {
             name: "directed",
             instance: directed,
-            settings: default.clone(),
+            settings: unsearched.clone(),
             takes_path: |trace| !trace.instance.is_symmetric_cvrp() && trace.has_node(NodeKind::Enumerated),
         },
         Case {

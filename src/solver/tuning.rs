@@ -105,14 +105,18 @@ tuning! {
     min_enumerated: usize = PRICING.min_enumerated, from 1 to 20_000_000;
     /// Those that it may never exceed, which bounds its memory.
     max_enumerated: usize = PRICING.max_enumerated, from 1 to 20_000_000;
+    /// The work of a cover search that is expected to close a node, in rounds of cuts. Zero turns it off.
+    cover_rounds: f64 = 8.0, from 0 to 1000;
+    /// The work of enumerating and searching for better solutions, as a share of the root's other work.
+    cover_share: f64 = 0.35, from 0 to 10;
     /// The candidates that strong branching tries on the root's master. Deeper nodes try fewer.
-    branching_candidates: usize = 50, from 1 to 1000;
+    branching_candidates: usize = 24, from 1 to 1000;
     /// The best of them, which it also tries with heuristic column generation.
     branching_finalists: usize = 4, from 1 to 100;
     /// The pivots for each child in a trial on the master.
     branching_pivots: u32 = 50, from 1 to 100_000;
     /// The primal heuristic's work, as a share of the exact search's. It gets less with a cutoff.
-    heuristic_share: f64 = 0.25, from 0 to 10;
+    heuristic_share: f64 = 0.18, from 0 to 10;
 }
 
 const PRICING: pricing::Parameters = pricing::Parameters::DEFAULT;

@@ -7,7 +7,7 @@ use serde_json::Value;
 use crate::lab::{Lab, OPTIMA, STORE, column, number};
 use crate::{assert_keeps, released, released_json};
 
-/// Whether `ENCODING` in `search.rs` is still that of the release. If not, the user must be told.
+/// Whether `ENCODING` in `state.rs` is still that of the release. If not, the user must be told.
 const READS_THE_OPEN_NODES: bool = true;
 const FINISHED: [&str; 3] = ["finished", "warm", "rerun"];
 

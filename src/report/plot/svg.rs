@@ -12,11 +12,12 @@ pub(super) const GRID: &str = "#e2e2e2";
 pub(super) const CHARACTER: f64 = 6.8;
 
 /// Okabe and Ito's colours, which colour-blind readers can tell apart, and three more.
-const COLOURS: [&str; 10] = [
+const COLOURS: [&str; 11] = [
     "#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#333333", "#882255", "#999933",
-    "#aaaaaa",
+    "#aaaaaa", "#332288",
 ];
-pub(super) const MOST_SERIES: usize = COLOURS.len();
+/// The last colour is kept for the plot of phases, which has one part more.
+pub(super) const MOST_SERIES: usize = COLOURS.len() - 1;
 
 pub(super) fn colour(index: usize) -> &'static str {
     COLOURS[index % COLOURS.len()]

@@ -2,7 +2,7 @@
 //!
 //! Pricing gets dearer with the length of the routes, and branch-and-cut with its gap. So the flow
 //! root, which is cheap, is solved first. The search stays with it if the gap is small for routes of
-//! that length, and only for about as much work as set partitioning would be expected to take.
+//! that length, and only while the rest of its tree is expected to take less work than set partitioning.
 
 use crate::cuts::CutFamily;
 use crate::model::Instance;
@@ -20,11 +20,21 @@ const STALLING_ROUTES: f64 = 17.0;
 const MAX_CUSTOMERS: usize = 300;
 /// The gap that branch-and-cut takes on, as a share of the bound, for each customer to a route.
 const GAP_PER_STOP: f64 = 0.0012;
-/// The work allowed for each pair of customers, where routes have so many customers.
-const WORK_PER_PAIR: f64 = 300.0;
+/// What set partitioning is expected to take, with rank-1 cuts and without.
+const WITH_RANK1: Expectation = Expectation { work_per_pair: 140.0, power: 2.7 };
+const WITHOUT_RANK1: Expectation = Expectation { work_per_pair: 300.0, power: 5.0 };
 const REFERENCE_LENGTH: f64 = 10.0;
-/// That allowance grows with this power of the routes' length.
-const WORK_GROWTH: i32 = 5;
+/// The gap says little until the search has had this share of that work: the incumbent may be poor.
+const PATIENCE: f64 = 0.12;
+/// The tree's work grows by a factor of e to this power for each mean cost of a customer in the gap.
+const GROWTH_PER_CUSTOMER_COST: f64 = 2.6;
+
+struct Expectation {
+    /// For each pair of customers, where routes have the reference length.
+    work_per_pair: f64,
+    /// The work grows with this power of the routes' length.
+    power: f64,
+}
 
 fn route_length(instance: &Instance) -> f64 {
     instance.customer_count() as f64 / plain_bounds::fewest_routes(instance) as f64
@@ -49,11 +59,25 @@ pub(in crate::solver) fn is_worth_trying(instance: &Instance, settings: &Setting
 
 /// Whether the node in hand, which would be branched on, should make way for set partitioning.
 pub(super) fn gives_way(context: &Context) -> bool {
-    let length = route_length(context.instance);
-    let is_too_wide = context.has_ceiling()
-        && context.ceiling() as f64 - 1.0 > context.bound() * (1.0 + GAP_PER_STOP * length);
-    let pairs = context.instance.customer_count().pow(2) as f64;
-    let allowance = WORK_PER_PAIR * pairs * (length / REFERENCE_LENGTH).powi(WORK_GROWTH);
-    context.settings.formulation == Formulation::Auto
-        && (context.depth() == 0 && is_too_wide || context.work() as f64 > allowance)
+    if context.settings.formulation != Formulation::Auto {
+        return false;
+    }
+    let (length, customers) = (route_length(context.instance), context.instance.customer_count() as f64);
+    let gap = match context.has_ceiling() {
+        true => (context.ceiling() - 1) as f64 / context.global_bound().max(1.0) - 1.0,
+        false => 0.0,
+    };
+    if context.depth() == 0 && gap > GAP_PER_STOP * length {
+        return true;
+    }
+    let has_rank1 = context.settings.cuts.contains(&CutFamily::Rank1);
+    let Expectation { work_per_pair, power } = if has_rank1 { WITH_RANK1 } else { WITHOUT_RANK1 };
+    let by_routes = work_per_pair * customers.powi(2) * (length / REFERENCE_LENGTH).powf(power);
+    let work = context.work() as f64;
+    if has_rank1 && context.has_ceiling() {
+        work > PATIENCE * by_routes
+            && work * (GROWTH_PER_CUSTOMER_COST * gap * customers).exp_m1() > by_routes
+    } else {
+        work > by_routes
+    }
 }

@@ -75,6 +75,12 @@ impl Constraint {
 
     /// The coefficient of each edge of the core.
     pub fn on_core(&self, graph: &Graph) -> Vec<i64> {
+        if let Terms::Sets(row) = self.parts().0
+            && let [(weight, ArcSet::Inside(set))] = &row.terms[..]
+        {
+            let is_inside = |(i, j): (usize, usize)| set.contains(i) & set.contains(j);
+            return graph.core_edges().map(|edge| weight * i64::from(is_inside(ends(edge)))).collect();
+        }
         let mut weights = vec![0; graph.core.len()];
         self.for_each(graph, |index, weight| {
             if let Some(position) = graph.position[index] {

@@ -57,6 +57,10 @@ impl LagrangianBound {
         self.duals.in_cost_units(self.total as f64)
     }
 
+    pub fn in_cost_units(&self, price: Price) -> f64 {
+        self.duals.in_cost_units(price.units() as f64)
+    }
+
     /// Raises the node's bound to this one.
     pub fn raise(&self, context: &mut Context) {
         if self.duals.scale > 0 {
@@ -64,6 +68,21 @@ impl LagrangianBound {
         } else if self.total > 0 {
             context.prune();
         }
+    }
+
+    /// No route that still matters has a smaller reduced cost.
+    pub fn least(&self) -> Price {
+        self.least
+    }
+
+    /// What the bound counts for each route of a solution.
+    pub fn per_route(&self) -> Price {
+        Price::from_units(self.duals.vertices[DEPOT]) + self.least
+    }
+
+    /// The most by which a solution below `ceiling` exceeds the bound.
+    pub fn gap(&self, ceiling: Cost) -> Price {
+        self.threshold(ceiling) - self.least
     }
 
     /// The greatest reduced cost of a route in a solution below `ceiling`.
@@ -77,18 +96,21 @@ impl LagrangianBound {
 impl Duals {
     /// The master's last duals.
     pub(super) fn of(master: &Master) -> Self {
-        Self::smoothed(master, 1.0, 0.0)
+        Self::rounded(
+            master,
+            master.lp.duals.iter().map(|dual| dual * master.scale as f64 * master.unit).collect(),
+        )
     }
 
     pub(super) fn centre_of(master: &Master) -> Self {
         Self::rounded(master, master.centre().map(|dual| dual as f64).collect())
     }
 
-    /// The master's last duals times `share`, moved by the share `smoothing` towards its stability centre.
-    pub(super) fn smoothed(master: &Master, share: f64, smoothing: f64) -> Self {
-        let factor = share * master.scale as f64 * master.unit;
-        let mix = |(dual, centre): (&f64, i64)| (1.0 - smoothing) * dual * factor + smoothing * centre as f64;
-        Self::rounded(master, master.lp.duals.iter().zip(master.centre()).map(mix).collect())
+    pub(super) fn times(&self, master: &Master, share: f64) -> Self {
+        Self::rounded(
+            master,
+            self.vertices.iter().chain(&self.cuts).map(|&dual| share * dual as f64).collect(),
+        )
     }
 
     /// The nearest safe duals to one number for each row of the master, in dual units.

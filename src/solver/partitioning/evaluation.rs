@@ -3,10 +3,14 @@
 //! This file has the order of the steps and nothing else. Each step belongs to a part that owns its state.
 
 use super::Node;
+use super::allowance::Ledger;
 use super::ascent::{Ascent, AscentRound};
 use super::branching::{self, Choice};
+use super::convergence::Goal;
 use super::cutting::Cutting;
+use super::diving::dive;
 use super::duals::LagrangianBound;
+use super::farley::Farley;
 use super::generation::{ColumnGeneration, Step};
 use super::master::Master;
 use super::mip::MipFinish;
@@ -28,9 +32,13 @@ struct Evaluation<'a> {
     tailing_off: TailingOff,
     centre_value: Option<f64>,
     focus: Focus,
+    farley: Farley,
     reduction: Reduction,
     mip: MipFinish,
     cutting: Cutting,
+    ledger: Ledger,
+    /// Whether cutting has ended on a round that went without a bound.
+    is_bound_due: bool,
 }
 
 impl Node {
@@ -64,7 +72,8 @@ impl<'a> Evaluation<'a> {
                 continue;
             }
             let has_tightened = self.tighten(context, &solution);
-            if has_tightened {
+            self.is_bound_due = !has_tightened && solution.bound.is_none() && !self.is_bound_due;
+            if has_tightened || self.is_bound_due {
                 continue;
             } else if context.settings.root_only {
                 return Ok(Verdict::RootDone);
@@ -93,11 +102,17 @@ impl<'a> Evaluation<'a> {
         loop {
             self.pause(context)?;
             self.subproblem.solve_master(context)?;
-            if generation.is_close_enough(context, &self.subproblem) {
+            let goal = Goal::new(context, &self.subproblem, self.needs_bound(context));
+            if generation.has_reached(goal)
+                || context.is_pruned() && self.subproblem.stage != Stage::Relaxation
+            {
                 break;
             }
+            if let Some(bound) = self.farley.attempt(context, &mut self.subproblem) {
+                self.accept(context, &bound);
+            }
             let work_limit = self.cutting.pricing_work_limit(&self.subproblem);
-            let step = generation.step(context, &mut self.subproblem, work_limit);
+            let step = generation.step(context, &mut self.subproblem, goal, work_limit);
             if let Some(bound) = generation.new_bound() {
                 self.accept(context, bound);
             }
@@ -119,6 +134,18 @@ impl<'a> Evaluation<'a> {
         self.log(context, converged.solution.objective, converged.steps);
         self.subproblem.pass_on(context);
         Ok(converged.solution)
+    }
+
+    /// Whether the round in hand has a use for a bound near the master's value. Cuts need only its solution.
+    fn needs_bound(&self, context: &Context) -> bool {
+        let (settings, objective) = (context.settings, self.subproblem.master.objective());
+        let studies_bounds = settings.root_only || settings.certify || !settings.smoothing;
+        self.is_bound_due
+            || studies_bounds
+            || self.subproblem.is_enumerated()
+            || self.tailing_off.ends_at(context, &self.subproblem, objective)
+            || self.ledger.allowance(context, false).to_improve > 0.0
+            || self.reduction.is_due(context, &self.subproblem, objective)
     }
 
     /// Solves the configured relaxation to its end, and records its value.
@@ -165,11 +192,17 @@ impl<'a> Evaluation<'a> {
         Ok(())
     }
 
-    /// Looks for a better incumbent: in the master's solution, and by the heuristic if that is due.
+    /// Looks for a better incumbent: in the master's solution, and by a dive and the heuristic if that is due.
     fn improve_incumbent(&mut self, context: &mut Context, solution: &MasterSolution) -> Result<(), Halt> {
         context.offer(solution.rounded());
         self.subproblem.hand_in_work(context);
-        self.run_heuristic(context, &solution.routes_by_value())
+        let is_due = !context.is_pruned() && incumbent::slice_due(context).is_some();
+        let guide = if is_due && context.settings.local_search {
+            dive(context, &self.subproblem.master)
+        } else {
+            Vec::new()
+        };
+        self.run_heuristic(context, &guide)
     }
 
     fn run_heuristic(&mut self, context: &mut Context, guide: &[Route]) -> Result<(), Halt> {
@@ -184,7 +217,11 @@ impl<'a> Evaluation<'a> {
     /// just been enumerated.
     fn reduce(&mut self, context: &mut Context, solution: &MasterSolution) -> Result<bool, Halt> {
         let was_enumerated = self.subproblem.is_enumerated();
-        self.reduction.reduce(context, &mut self.subproblem, solution, self.tailing_off.rounds)?;
+        let is_last = self.tailing_off.ends_at(context, &self.subproblem, solution.objective);
+        let allowance = self.ledger.allowance(context, is_last);
+        self.reduction.reduce(context, &mut self.subproblem, solution, self.tailing_off.rounds, allowance)?;
+        self.subproblem.hand_in_work(context);
+        self.ledger.begin_round(context, solution.bound.is_some() && allowance.to_improve > 0.0);
         let has_enumerated = self.subproblem.is_enumerated() && !was_enumerated;
         if has_enumerated {
             self.focus = Focus::default();
@@ -254,7 +291,18 @@ impl<'a> Evaluation<'a> {
         };
         let master = Master::new(context.pricer, &context.settings.tuning, model, ceiling);
         let subproblem = Subproblem { master, routes, stage, statistics };
-        Self { subproblem, tailing_off, centre_value, focus: Focus::default(), reduction, mip, cutting }
+        Self {
+            subproblem,
+            tailing_off,
+            centre_value,
+            focus: Focus::default(),
+            farley: Farley::default(),
+            reduction,
+            mip,
+            cutting,
+            is_bound_due: false,
+            ledger: Ledger::new(context),
+        }
     }
 
     fn pause(&mut self, context: &mut Context) -> Result<(), Halt> {

@@ -1,14 +1,13 @@
-//! One step of column generation, and the test of whether more are worth their pricing.
+//! One step of column generation.
 //!
-//! Routes are priced at smoothed duals, and added if the master's own duals want them. Only exact pricing
-//! gives a bound.
+//! Routes are priced at smoothed duals, and added if the master's own duals want them.
 
+use super::convergence::{Convergence, Goal};
 use super::duals::LagrangianBound;
-use super::master::{Master, TOLERANCE};
+use super::master::Master;
 use super::schedule::{Schedule, prepare_focus};
 use super::stabilisation::Stabilisation;
-use super::stage::Stage;
-use super::subproblem::{MasterSolution, Routes, Subproblem, estimated_gap};
+use super::subproblem::{MasterSolution, Routes, Subproblem};
 use crate::pricing::{Abort, Effort, Focus, PricedRoute, Statistics};
 use crate::solver::context::Context;
 use crate::solver::{Duals, Phase};
@@ -16,14 +15,12 @@ use crate::solver::{Duals, Phase};
 /// Solves without a pivot after which column generation is taken to have converged: the LP solver may see
 /// no gain in columns that are wanted by less than its tolerance.
 const MAX_IDLE_SOLVES: u32 = 20;
-/// What `bound_slack` is in the opening stage, whose pricing is cheap.
-const OPENING_SLACK: f64 = 0.01;
-/// The share of the slack by which duals are lowered before pricing. The rest is room for rounding.
-const DISCOUNT: f64 = 0.8;
-/// A master that is this far above the last useful cost is not there by a rounding error.
-const CLEARLY_ABOVE: f64 = 0.01;
+/// After a mis-pricing the weight of the stability centre falls by this.
+const MISPRICING_STEP: f64 = 0.35;
 /// A heuristic has run dry when its best route would move the master by less than this share.
 const DRY_SHARE: f64 = 0.001;
+/// The light one has also run dry when it fills less than this share of a step, which then costs mostly pivots.
+const DRY_LIGHT_SHARE: f64 = 0.12;
 /// A pricing that is dear beside the master's solve adds up to this many times the usual columns.
 const MAX_COLUMN_FACTOR: f64 = 6.0;
 /// The work that any solve of the master is taken to cost in that comparison, for the edits around it.
@@ -36,7 +33,7 @@ const ENUMERATED_RADIUS: f64 = 0.5;
 pub(super) enum Step {
     /// The master has changed, and is to be solved again.
     Improving,
-    /// Pricing at the top effort finds nothing for the master's duals.
+    /// The goal is reached, or pricing at the top effort finds nothing for the master's duals.
     Converged,
 }
 
@@ -51,7 +48,7 @@ pub(super) struct Converged {
 /// What one pricing did for the master.
 struct Pricing {
     added: usize,
-    /// Whether its best route would hardly move the master.
+    /// Whether its best route would hardly move the master, or few routes would.
     is_dry: bool,
 }
 
@@ -59,14 +56,10 @@ struct Pricing {
 pub(super) struct ColumnGeneration<'a> {
     stabilisation: Stabilisation,
     schedule: Schedule<'a>,
-    /// The share by which the master's duals are lowered before pricing. Where that leaves no route,
-    /// the bound is within this share of the master, however many vehicles there are (Farley 1990).
-    discount: f64,
+    convergence: Convergence,
+    goal: Goal,
     /// Of one pricing.
     work_limit: u64,
-    /// The best so far, and whether the caller has yet to see it.
-    bound: Option<LagrangianBound>,
-    is_bound_new: bool,
     steps: u32,
     idle_solves: u32,
 }
@@ -97,10 +90,9 @@ impl<'a> ColumnGeneration<'a> {
         Self {
             stabilisation,
             schedule,
-            discount: 0.0,
+            convergence: Convergence::default(),
+            goal: Goal::OPTIMUM,
             work_limit: u64::MAX,
-            bound: None,
-            is_bound_new: false,
             steps: 0,
             idle_solves: 0,
         }
@@ -111,15 +103,12 @@ impl<'a> ColumnGeneration<'a> {
         let focus = std::mem::take(&mut self.schedule.focus);
         self.schedule = Schedule::new(context.pricer, context.settings, self.schedule.top_effort, focus);
         self.stabilisation = Stabilisation::new(context.settings, &subproblem.master, None);
-        self.bound = None;
+        self.convergence = Convergence::default();
     }
 
     /// Whether the bound is so near the master's value that more columns are not worth their pricing.
-    pub fn is_close_enough(&self, context: &Context, subproblem: &Subproblem) -> bool {
-        let Some(bound) = self.bound.as_ref().filter(|_| subproblem.stage != Stage::Relaxation) else {
-            return false;
-        };
-        context.is_pruned() || subproblem.master.objective() - bound.value() < slack(context, subproblem)
+    pub fn has_reached(&self, goal: Goal) -> bool {
+        self.convergence.has_reached(goal)
     }
 
     /// Prices the master's last solution, and adds the routes that improve it.
@@ -127,6 +116,7 @@ impl<'a> ColumnGeneration<'a> {
         &mut self,
         context: &mut Context,
         subproblem: &mut Subproblem,
+        goal: Goal,
         work_limit: u64,
     ) -> Result<Step, Abort> {
         self.steps += 1;
@@ -137,10 +127,7 @@ impl<'a> ColumnGeneration<'a> {
         }
         context.enter(Phase::Pricing);
         self.work_limit = work_limit;
-        self.discount = match subproblem.is_enumerated() {
-            true => 0.0,
-            false => DISCOUNT * slack(context, subproblem) / subproblem.master.objective().max(1.0),
-        };
+        self.goal = goal;
         let step = self.find_columns(&mut subproblem.master, &subproblem.routes, &mut subproblem.statistics);
         subproblem.keep_tightened_cycles(&mut self.schedule.focus);
         step
@@ -160,17 +147,30 @@ impl<'a> ColumnGeneration<'a> {
         self.schedule.begin_step(routes, statistics, self.stabilisation.is_on() || !master.is_artificial());
         let mut smoothing = if routes.is_enumerated() { 0.0 } else { self.stabilisation.weight() };
         loop {
+            let estimate =
+                self.convergence.convincing_estimate(self.goal).map(|estimate| estimate.duals.clone());
+            if let Some(duals) = estimate {
+                match self.confirm(&duals, master, routes, statistics)? {
+                    Some(step) => return Ok(step),
+                    None => smoothing = 0.0,
+                }
+            }
             let effort = self.schedule.effort;
             let is_top_effort = effort >= self.schedule.top_effort;
-            let pricing = self.price(master, routes, smoothing, statistics)?;
+            let duals = self.stabilisation.smoothed(master, 1.0 - self.goal.discount, smoothing);
+            let pricing = self.price(master, routes, duals, smoothing > 0.0, statistics)?;
             if pricing.added > 0 {
                 if pricing.is_dry && effort < Effort::Focused && !is_top_effort {
                     self.raise_effort();
                 }
                 return Ok(Step::Improving);
-            } else if smoothing > 0.0 && (effort >= Effort::Focused || master.is_artificial()) {
-                // A mis-pricing: the same effort gets another try, at the master's own duals.
-                smoothing = 0.0;
+            } else if self.convergence.has_reached(self.goal) {
+                return Ok(Step::Converged);
+            } else if self.convergence.convincing_estimate(self.goal).is_some() {
+                continue;
+            } else if smoothing > 0.0 && (effort > Effort::LightHeuristic || master.is_artificial()) {
+                // A mis-pricing: the same effort gets another try, nearer to the master's own duals.
+                smoothing = (smoothing - MISPRICING_STEP).max(0.0);
                 self.schedule.effort = effort;
             } else if effort < Effort::Exact && master.can_escalate() && !master.is_above_ceiling() {
                 master.escalate();
@@ -183,8 +183,33 @@ impl<'a> ColumnGeneration<'a> {
         }
     }
 
+    /// Tries the `duals` of a convincing estimate by exact pricing, unless the estimate itself will do. Gives
+    /// `None` if that neither improves the master nor reaches the goal; exact pricing is then still due.
+    fn confirm(
+        &mut self,
+        duals: &Duals,
+        master: &mut Master,
+        routes: &Routes,
+        statistics: &mut Statistics,
+    ) -> Result<Option<Step>, Abort> {
+        if self.schedule.top_effort < Effort::Exact || self.convergence.has_settled(self.goal, master) {
+            self.convergence = Convergence::default();
+            self.stabilisation.trust_centre();
+            return Ok(Some(Step::Converged));
+        }
+        self.schedule.effort = Effort::Exact;
+        let pricing =
+            self.price(master, routes, duals.times(master, 1.0 - self.goal.discount), false, statistics)?;
+        if pricing.added > 0 {
+            return Ok(Some(Step::Improving));
+        }
+        self.schedule.effort = Effort::Exact;
+        Ok(self.convergence.has_reached(self.goal).then_some(Step::Converged))
+    }
+
     fn raise_effort(&mut self) {
         self.schedule.raise_effort();
+        self.convergence.estimate = None;
         self.stabilisation.forget_tentative_value();
     }
 
@@ -193,11 +218,11 @@ impl<'a> ColumnGeneration<'a> {
         &mut self,
         master: &mut Master,
         routes: &Routes,
-        smoothing: f64,
+        duals: Duals,
+        is_smoothed: bool,
         statistics: &mut Statistics,
     ) -> Result<Pricing, Abort> {
         let (effort, work_before) = (self.schedule.effort, statistics.work);
-        let duals = Duals::smoothed(master, 1.0 - self.discount, smoothing);
         let found = self.schedule.price(
             routes,
             &duals.prices(master.instance, &master.model),
@@ -207,44 +232,37 @@ impl<'a> ColumnGeneration<'a> {
         let least = PricedRoute::least(&found);
         let least_cost = duals.in_cost_units(least.units() as f64);
 
-        if let Some(cheapest) = found.first().filter(|_| smoothing > 0.0) {
+        if let Some(cheapest) = found.first().filter(|_| is_smoothed) {
             self.stabilisation.adjust_weight(master, &cheapest.route);
         }
         if effort >= self.schedule.top_effort {
             self.stabilisation.update_centre(master, &duals, least);
-        } else if effort < Effort::Focused {
-            self.stabilisation.update_centre_tentatively(master, &duals, least);
+        } else if !routes.is_enumerated() {
+            // A focus has too few arcs to hold the duals, so the box stays where they were last tested.
+            let moves_box = !self.schedule.focus.is_ready();
+            self.stabilisation.update_centre_tentatively(master, &duals, least, moves_box);
         }
-        if effort == Effort::Exact {
-            self.keep_if_better(LagrangianBound::new(duals, least, &master.model));
-        }
+        self.convergence.record(LagrangianBound::new(duals, least, &master.model), effort, master);
 
         // The dearer pricing is beside the master, the more of its routes are worth their pivots.
         let cost_ratio = (statistics.work - work_before) as f64 / (master.lp.work + MASTER_OVERHEAD) as f64;
         let wanted = cost_ratio.sqrt().clamp(1.0, MAX_COLUMN_FACTOR) * master.columns_per_step() as f64;
         let added = master.add_improving(found, wanted as usize);
         tracing::trace!(
-            "master {:.4}  pivots {}  {effort:?} at smoothing {smoothing:.2}: least {least_cost:.3}, {added} routes",
+            "master {:.4}  pivots {}  {effort:?}: least {least_cost:.3}, {added} routes, work {} + {}",
             master.objective(),
             master.lp.pivots,
+            master.lp.work,
+            statistics.work - work_before,
         );
-        Ok(Pricing {
-            added,
-            is_dry: -least_cost * master.route_count() < DRY_SHARE * master.objective().abs(),
-        })
-    }
-
-    fn keep_if_better(&mut self, bound: LagrangianBound) {
-        if self.bound.as_ref().is_none_or(|best| bound.value() > best.value()) {
-            self.bound = Some(bound);
-            self.is_bound_new = true;
-        }
+        let has_few = (added as f64) < DRY_LIGHT_SHARE * master.columns_per_step() as f64;
+        let gains_little = -least_cost * master.route_count() < DRY_SHARE * master.objective().abs();
+        Ok(Pricing { added, is_dry: gains_little || has_few && effort == Effort::LightHeuristic })
     }
 
     /// The best bound, if it has improved since the last call.
     pub fn new_bound(&mut self) -> Option<&LagrangianBound> {
-        let is_new = std::mem::take(&mut self.is_bound_new);
-        self.bound.as_ref().filter(|_| is_new)
+        self.convergence.new_bound()
     }
 
     /// Whether a converged master still leans on artificials that are too cheap. Above the ceiling they are
@@ -267,28 +285,14 @@ impl<'a> ColumnGeneration<'a> {
         }
         Converged {
             centre_value: self.stabilisation.finish(master),
-            solution: MasterSolution { objective, routes, bound: self.bound, radius: master.model.radius },
+            solution: MasterSolution {
+                objective,
+                routes,
+                bound: self.convergence.bound,
+                radius: master.model.radius,
+            },
             focus: self.schedule.focus,
             steps: self.steps,
         }
-    }
-}
-
-/// How far below the master's value the bound may stay, in cost units.
-fn slack(context: &Context, subproblem: &Subproblem) -> f64 {
-    let master = &subproblem.master;
-    let (objective, last_useful) = (master.objective(), (context.ceiling() - 1) as f64);
-    let is_fractional = master.lp.values.iter().any(|value| (value - value.round()).abs() > TOLERANCE);
-    let share =
-        if subproblem.stage == Stage::Opening { OPENING_SLACK } else { context.settings.tuning.bound_slack };
-    if subproblem.stage == Stage::Relaxation || master.is_artificial() {
-        0.0
-    } else if objective > last_useful + CLEARLY_ABOVE {
-        // A bound halfway there already closes the node.
-        (objective - last_useful).min(1.0) / 2.0
-    } else if is_fractional {
-        share * estimated_gap(context, objective).min(last_useful - objective).max(0.0)
-    } else {
-        0.0
     }
 }

@@ -3,14 +3,21 @@
 //!
 //! Start at `evaluation`, which has the loop of a node and the loop of column generation.
 
+mod allowance;
 mod artificials;
 mod ascent;
 mod branching;
 mod candidates;
+mod convergence;
+mod cover;
 mod cutting;
+mod diving;
 mod duals;
+mod enumeration;
 mod evaluation;
+mod farley;
 mod generation;
+mod growth;
 mod master;
 #[cfg(test)]
 mod method_tests;

@@ -1,4 +1,5 @@
-//! Using the gap: fixing arcs by reduced cost, enumerating the routes that are left, and shrinking that list.
+//! Using the gap: fixing arcs by reduced cost, enumerating the routes that are left, and shrinking and
+//! searching that list.
 //!
 //! A solution below the ceiling has only routes whose reduced cost is within the gap of a Lagrangian bound.
 
@@ -6,9 +7,12 @@ use std::collections::HashSet;
 
 use serde::{Deserialize, Serialize};
 
+use super::allowance::Allowance;
+use super::cover::{self, PricedList, WorkLimits};
 use super::duals::LagrangianBound;
+use super::enumeration::{Attempt, Enumeration, Failure};
 use super::subproblem::{MasterSolution, Routes, Subproblem};
-use crate::pricing::{Abort, EnumerationLimits, ReductionRequest, RouteList, cycles_of};
+use crate::pricing::{Abort, ReductionRequest, RouteList, cycles_of};
 use crate::solver::context::Context;
 use crate::solver::watch::Halt;
 use crate::solver::{Phase, Status};
@@ -16,11 +20,14 @@ use crate::solver::{Phase, Status};
 /// With `certify`, the rounds of exact pricing that the root has on the whole graph. More prove a
 /// stronger bound, and take both the solver and `verify` longer.
 const CERTIFIED_ROUNDS: u32 = 4;
-/// Arcs are fixed again, and a failed enumeration is tried again, at these shares of the gap it had.
+/// Arcs are fixed again at this share of the gap of the last time, if a bound is at hand; and at that share
+/// it is worth converging for one.
 const FIXING_RETRY: f64 = 0.85;
+const FIXING_DUE: f64 = 0.55;
+/// An enumeration that has run into its limit is tried again at this share of the gap.
 const ENUMERATION_RETRY: f64 = 0.8;
-/// At any smaller gap, it is also tried again once it may list this many times as much.
-const RETRY_GROWTH: usize = 3;
+/// The routes in a gap are taken to grow with this power of it.
+const LIST_POWER: f64 = 4.0;
 /// The paths beyond `min_enumerated` that an enumeration gets for each unit of work: of the search so far,
 /// and of one exact pricing. So a failure costs a bounded share of the time.
 const PATHS_PER_SEARCH_WORK: f64 = 0.12;
@@ -30,6 +37,7 @@ const SHRINKING_PASSES: u64 = 3;
 
 #[derive(Clone, Copy, Serialize, Deserialize)]
 struct FailedEnumeration {
+    /// The gap whose routes are expected to fit `paths`.
     gap: f64,
     /// That it was allowed.
     paths: usize,
@@ -48,6 +56,22 @@ impl Reduction {
         self.fixed_at.is_some()
     }
 
+    /// Whether a bound near `objective` would close the node, fix many arcs or let the routes be listed.
+    pub fn is_due(&self, context: &Context, subproblem: &Subproblem, objective: f64) -> bool {
+        let gap = (context.ceiling() - 1) as f64 - objective;
+        let with_slack = gap * (1.0 + context.settings.tuning.bound_slack);
+        gap <= 0.0
+            || self.fixed_at.is_none_or(|last| gap < FIXING_DUE * last)
+            || context.settings.enumeration && self.may_fit(with_slack, path_limit(context, subproblem))
+    }
+
+    /// Whether the routes within `gap` are expected to need no more than `paths`.
+    fn may_fit(&self, gap: f64, paths: usize) -> bool {
+        self.failure.is_none_or(|failed| {
+            gap < failed.gap * (paths as f64 / failed.paths as f64).powf(1.0 / LIST_POWER)
+        })
+    }
+
     /// Drops the routes that cannot be in a solution below the ceiling, if enough may have changed.
     pub fn reduce(
         &mut self,
@@ -55,16 +79,18 @@ impl Reduction {
         subproblem: &mut Subproblem,
         solution: &MasterSolution,
         round: u32,
+        allowance: Allowance,
     ) -> Result<(), Halt> {
         let is_certifying = context.settings.certify && context.depth() == 0 && round < CERTIFIED_ROUNDS;
         match &solution.bound {
             _ if context.is_pruned() => {}
-            Some(bound) if subproblem.is_enumerated() => shrink_list(context, subproblem, bound),
+            Some(bound) if subproblem.is_enumerated() => shrink_list(context, subproblem, bound, allowance)?,
             Some(bound) if context.has_ceiling() && !is_certifying => {
-                let gap = gap_of(context, bound);
-                let limits = self.enumeration_limits(context, subproblem, gap);
-                if limits.is_some() || self.fixed_at.is_none_or(|last| gap < FIXING_RETRY * last) {
-                    self.fix_arcs(context, subproblem, bound, limits)?;
+                let (gap, paths) = (gap_of(context, bound), path_limit(context, subproblem));
+                let may_improve = allowance.to_improve > 0.0 && cover::applies(context, bound);
+                let lists = context.settings.enumeration && (may_improve || self.may_fit(gap, paths));
+                if lists || self.fixed_at.is_none_or(|last| gap < FIXING_RETRY * last) {
+                    self.fix_arcs(context, subproblem, bound, lists.then_some(Attempt { paths, allowance }))?;
                 }
             }
             _ => {}
@@ -81,7 +107,7 @@ impl Reduction {
         context: &mut Context,
         subproblem: &mut Subproblem,
         bound: &LagrangianBound,
-        enumeration: Option<EnumerationLimits>,
+        enumeration: Option<Attempt>,
     ) -> Result<(), Halt> {
         let (settings, pricer) = (context.settings, context.pricer);
         let keeps_duals = settings.multiple_duals && (settings.enumeration || settings.genroute);
@@ -92,67 +118,89 @@ impl Reduction {
         context.enter(if enumeration.is_some() { Phase::Enumeration } else { Phase::Fixing });
         let (gap, threshold) = (gap_of(context, bound), bound.threshold(context.ceiling()));
         let prices = bound.duals.prices(context.instance, &subproblem.master.model);
-        let request = ReductionRequest { problem, prices: &prices, threshold, enumeration };
-        let list = pricer.reduce(request, &mut subproblem.statistics).and_then(|reduced| {
+        let mut list = Err(Failure::Aborted(Abort::OverLimit));
+        let request = ReductionRequest { problem, prices: &prices, threshold };
+        let reduced = pricer.reduce(request, &mut subproblem.statistics, &mut |enumerator| {
+            if let Some(attempt) = enumeration {
+                let model = &subproblem.master.model;
+                list = Enumeration { bound, model, prices: &prices, attempt }.run(context, enumerator);
+            }
+        });
+        let list = reduced.map_err(Failure::Aborted).and_then(|reduced| {
             let (seconds, arcs) = (context.watch.seconds(), reduced.graph.arc_count());
-            tracing::debug!("{seconds:8.2} s  gap {gap:.2}: {arcs} arcs left, {enumeration:?}");
+            tracing::debug!("{seconds:8.2} s  gap {gap:.2}: {arcs} arcs left");
             if settings.arc_fixing {
                 problem.graph = reduced.graph;
             }
             if keeps_duals {
                 problem.add_earlier_duals(reduced.duals);
             }
-            reduced.routes
+            list
         });
         self.fixed_at = Some(gap);
-        match list {
-            Ok(list) => switch_to_list(context, subproblem, list),
-            // Short of memory, the search goes on without this attempt.
-            Err(Abort::Stopped) if context.watch.cause() != Halt::Limit(Status::MemoryLimit) => {
-                return Err(context.watch.cause());
+        let fitting_gap = match list {
+            Ok(_) if context.is_pruned() => return Ok(()),
+            Ok(list) => {
+                switch_to_list(context, subproblem, list);
+                return Ok(());
             }
-            Err(_) => {
-                self.failure =
-                    enumeration.map(|tried| FailedEnumeration { gap, paths: tried.paths }).or(self.failure);
-                subproblem.master.retain_routes(|route| pricer.allows(problem, route));
-            }
-        }
+            Err(failure) => fitting_gap(context, bound, gap, failure)?,
+        };
+        self.failure = enumeration
+            .map(|tried| FailedEnumeration { gap: fitting_gap, paths: tried.paths })
+            .or(self.failure);
+        subproblem.master.retain_routes(|route| pricer.allows(problem, route));
         Ok(())
     }
+}
 
-    /// What an enumeration may take, if one is worth trying. The routes in a gap grow about
-    /// exponentially with it, so after a failure the gap must shrink or the limit grow.
-    fn enumeration_limits(
-        &self,
-        context: &Context,
-        subproblem: &Subproblem,
-        gap: f64,
-    ) -> Option<EnumerationLimits> {
-        let tuning = &context.settings.tuning;
-        let affordable = context.work() as f64 * PATHS_PER_SEARCH_WORK
-            + subproblem.statistics.exact_work as f64 * PATHS_PER_PRICING_WORK;
-        let paths = (affordable as usize + tuning.min_enumerated).min(tuning.max_enumerated);
-        let is_hopeful = |failed: FailedEnumeration| {
-            gap < ENUMERATION_RETRY * failed.gap || gap < failed.gap && paths > RETRY_GROWTH * failed.paths
-        };
-        let is_due = context.settings.enumeration && self.failure.is_none_or(is_hopeful);
-        is_due.then_some(EnumerationLimits { paths, routes: paths })
-    }
+/// The half paths that an enumeration may take.
+fn path_limit(context: &Context, subproblem: &Subproblem) -> usize {
+    let tuning = &context.settings.tuning;
+    let affordable = context.work() as f64 * PATHS_PER_SEARCH_WORK
+        + subproblem.statistics.exact_work as f64 * PATHS_PER_PRICING_WORK;
+    (affordable as usize + tuning.min_enumerated).min(tuning.max_enumerated)
+}
+
+/// The gap at which an enumeration that has failed at `gap` is worth another try, unless the solve must stop.
+fn fitting_gap(context: &Context, bound: &LagrangianBound, gap: f64, failure: Failure) -> Result<f64, Halt> {
+    let halt = match failure {
+        Failure::Foretold(threshold) => return Ok(bound.in_cost_units(threshold)),
+        Failure::Aborted(Abort::OverLimit) => return Ok(ENUMERATION_RETRY * gap),
+        Failure::Aborted(Abort::Stopped) => context.watch.cause(),
+        Failure::Halted(halt) => halt,
+    };
+    // Short of memory, the search goes on without this attempt.
+    if halt == Halt::Limit(Status::MemoryLimit) { Ok(ENUMERATION_RETRY * gap) } else { Err(halt) }
 }
 
 /// The greatest reduced cost of a route that still matters, in cost units.
 fn gap_of(context: &Context, bound: &LagrangianBound) -> f64 {
-    bound.duals.in_cost_units(bound.threshold(context.ceiling()).units() as f64)
+    bound.in_cost_units(bound.threshold(context.ceiling()))
 }
 
-fn shrink_list(context: &mut Context, subproblem: &mut Subproblem, bound: &LagrangianBound) {
-    let Routes::Enumerated(list) = &mut subproblem.routes else { return };
+/// Searches the list for solutions, and drops the routes that are outside the gap.
+fn shrink_list(
+    context: &mut Context,
+    subproblem: &mut Subproblem,
+    bound: &LagrangianBound,
+    allowance: Allowance,
+) -> Result<(), Halt> {
+    let Routes::Enumerated(list) = &mut subproblem.routes else { return Ok(()) };
     context.enter(Phase::Fixing);
     let threshold = bound.threshold(context.ceiling());
     let prices = bound.duals.prices(context.instance, &subproblem.master.model);
     let costs = list.reduced_costs(&prices, threshold, &context.pricer.workers);
     subproblem.statistics.work += SHRINKING_PASSES * list.work();
+    if cover::applies(context, bound) {
+        let priced = PricedList { list, reduced_costs: &costs, reach: bound.gap(context.ceiling()) };
+        let within_reach = allowance.to_improve.max(allowance.to_probe);
+        let limits = WorkLimits { to_close: allowance.to_close, within_reach, beyond_reach: 0.0 };
+        cover::search(context, priced, bound, &subproblem.master.model, limits)?;
+    }
+    let threshold = bound.threshold(context.ceiling());
     list.retain(|position, _| costs[position] <= threshold);
+    Ok(())
 }
 
 /// Goes on with `list`, which has no use for cycles or for limits on the cuts' memories.

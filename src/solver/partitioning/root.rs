@@ -20,6 +20,9 @@ const WARM_ROUTES_PER_CUSTOMER: usize = 30;
 /// Time alone is followed at first if a full vehicle holds this many times the customers that fit
 /// in a day, both of average size.
 const LOOSE_CAPACITY: f64 = 0.6;
+/// So it is if a full vehicle holds more customers than this: the load then makes labeling far dearer, and
+/// windows often end a route first.
+const LONG_ROUTE: f64 = 25.0;
 /// The first radius of the duals' box, as a share of the mean dual: around a guess, and around the
 /// duals of an earlier run, which are nearer to right.
 const COLD_RADIUS: f64 = 0.1;
@@ -31,6 +34,9 @@ impl Node {
     pub fn root(context: &Context, warm: Vec<Knowledge>) -> Self {
         let stage = Stage::first(context.settings);
         let problem = whole_problem(context, stage);
+        // Where the load is deferred, capacity cuts are rare, and the first bound should precede the load.
+        let is_deferred = !problem.with_capacity && keeps_capacity(context.settings);
+        let stage = if stage == Stage::Opening && is_deferred { Stage::Cutting } else { stage };
         let mut model = Model {
             columns: first_columns(context, &problem, &warm),
             route_counts: route_counts(context.instance, stage),
@@ -162,7 +168,7 @@ fn capacity_binds(instance: &Instance) -> bool {
     let days = instance.customers().filter_map(quickest).sum::<i64>() as f64
         / (depot.closes - depot.opens + 1) as f64;
     let loads = instance.load_of(instance.customers()) as f64 / instance.capacity() as f64;
-    days < LOOSE_CAPACITY * loads
+    days < LOOSE_CAPACITY * loads && instance.customer_count() as f64 <= LONG_ROUTE * loads
 }
 
 /// Puts the first run's robust cuts into `model`, with its duals as the stability centre, and gives

@@ -16,8 +16,7 @@ const ENUMERATED_CUTS: usize = 80;
 /// The same where routes are labeled, and each cut can double the labels. SR3 cuts touch few of them.
 const SR3_CUTS: usize = 20;
 const FULL_MEMORY_CUTS: usize = 4;
-/// Until this round of the root, rank-1 cuts have three rows: those gain most for their cost.
-const LATE_ROUND: u32 = 3;
+/// In the root's first round, rank-1 cuts have three rows: those gain most for their cost.
 const TRIPLE: usize = 3;
 /// The near customers that each one is combined with: more find more cuts, with larger memories.
 const PARTNERS: usize = 16;
@@ -80,7 +79,7 @@ impl<'a, 'search> RouteCutSeparation<'a, 'search> {
 
     fn rank1_rows(&mut self, family: CutFamily, max_cuts: usize) -> Vec<Row> {
         let context = self.context;
-        let is_late = self.is_enumerated || context.depth() > 0 || self.round >= LATE_ROUND;
+        let is_late = self.is_enumerated || context.depth() > 0 || self.round > 0;
         let request = Rank1Request {
             memory: self.memory_of(family),
             max_rows: if family == CutFamily::Rank1 && is_late {

@@ -1,8 +1,9 @@
 //! The pricing schedule: cheap pricing goes first, and the effort rises when it runs dry.
 //!
 //! Tabu search, if it is on, precedes the light heuristic, the heavy one and exact labeling. After an exact
-//! pricing the schedule falls back to the arcs of its focus. A list of routes has only two efforts: its
-//! shortlist, and the whole list.
+//! pricing the schedule falls back to the arcs of its focus. New cuts move the duals far, so the next round
+//! begins with the heavy heuristic again. A list of routes has only two efforts: its shortlist, and the whole
+//! list.
 
 use super::master::Master;
 use super::subproblem::Routes;
@@ -52,7 +53,7 @@ impl<'a> Schedule<'a> {
     pub fn new(pricer: &'a Pricer<'a>, settings: &Settings, top_effort: Effort, focus: Focus) -> Self {
         Self {
             pricer,
-            effort: if focus.is_ready() { Effort::Focused } else { Effort::LightHeuristic },
+            effort: if focus.is_ready() { Effort::HeavyHeuristic } else { Effort::LightHeuristic },
             top_effort,
             focus,
             shortlist: None,
@@ -80,6 +81,7 @@ impl<'a> Schedule<'a> {
     pub fn raise_effort(&mut self) {
         self.effort = match self.effort {
             Effort::LightHeuristic => Effort::HeavyHeuristic,
+            Effort::HeavyHeuristic if self.focus.is_ready() => Effort::Focused,
             _ => Effort::Exact,
         };
     }

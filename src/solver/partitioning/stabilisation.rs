@@ -1,7 +1,7 @@
 //! Dual smoothing, with the self-adjusting weight of Pessoa, Sadykov, Uchoa and Vanderbeck (2018).
 //!
 //! Routes are priced at a point between the master's duals and the *stability centre*, which is the duals
-//! of the best Lagrangian value so far. The centre itself lies in the master, whose box is around it.
+//! of the best Lagrangian value so far. The master keeps the centre between rounds, and has its box around it.
 
 use super::master::Master;
 use crate::model::DEPOT;
@@ -19,7 +19,8 @@ pub(super) struct Stabilisation {
     /// The weight of the centre; `None` without smoothing.
     weight: Option<f64>,
     max_weight: f64,
-    /// The centre's Lagrangian value in dual units, as the effort in use sees it.
+    centre: Duals,
+    /// Its Lagrangian value in dual units, as the effort in use sees it.
     centre_value: f64,
     /// The best duals that the top effort has priced, and their value. A lesser effort flatters the duals
     /// that it prices, so the centre goes back to these after each pricing at the top effort.
@@ -34,6 +35,7 @@ impl Stabilisation {
         Self {
             weight: settings.smoothing.then_some(FIRST_WEIGHT.min(max_weight)),
             max_weight,
+            centre: Duals::centre_of(master),
             centre_value,
             trusted: Duals::centre_of(master),
             trusted_value: centre_value,
@@ -44,12 +46,26 @@ impl Stabilisation {
         self.weight.is_some()
     }
 
+    /// The master's last duals times `share`, moved by the share `smoothing` towards the centre.
+    pub fn smoothed(&self, master: &Master, share: f64, smoothing: f64) -> Duals {
+        let factor = (1.0 - smoothing) * share * master.scale as f64 * master.unit;
+        let centre = self.centre.vertices.iter().chain(&self.centre.cuts);
+        let mixed = master
+            .lp
+            .duals
+            .iter()
+            .zip(centre)
+            .map(|(dual, &centre)| dual * factor + smoothing * centre as f64);
+        Duals::rounded(master, mixed.collect())
+    }
+
     pub fn weight(&self) -> f64 {
         self.weight.unwrap_or(0.0)
     }
 
     /// Follows a master that has gained one constraint.
     pub fn add_row(&mut self) {
+        self.centre.cuts.push(0);
         self.trusted.cuts.push(0);
     }
 
@@ -60,22 +76,38 @@ impl Stabilisation {
             self.trusted = duals.clone();
             self.trusted_value = value;
         }
+        self.centre.clone_from(&self.trusted);
         self.centre_value = self.trusted_value;
         master.move_centre(&self.trusted);
     }
 
     /// The same for a lesser effort: the centre moves, but only until the top effort has priced again.
-    pub fn update_centre_tentatively(&mut self, master: &mut Master, duals: &Duals, least: Price) {
+    pub fn update_centre_tentatively(
+        &mut self,
+        master: &mut Master,
+        duals: &Duals,
+        least: Price,
+        moves_box: bool,
+    ) {
         let value = lagrangian_value(master, duals, least);
         if value > self.centre_value {
             self.centre_value = value;
-            master.move_centre(duals);
+            self.centre.clone_from(duals);
+            if moves_box {
+                master.move_centre(duals);
+            }
         }
     }
 
     /// A greater effort finds cheaper routes, so the centre may be worth less than it seemed.
     pub fn forget_tentative_value(&mut self) {
         self.centre_value = self.trusted_value;
+    }
+
+    /// Takes the centre as it is, where no pricing at a greater effort is to follow.
+    pub fn trust_centre(&mut self) {
+        self.trusted.clone_from(&self.centre);
+        self.trusted_value = self.centre_value;
     }
 
     /// Leaves the trusted centre in the master, and gives its value.
@@ -88,7 +120,7 @@ impl Stabilisation {
     /// `cheapest` is the route that gives the subgradient.
     pub fn adjust_weight(&mut self, master: &Master, cheapest: &[usize]) {
         let Some(weight) = self.weight else { return };
-        let (outer, centre) = (Duals::of(master), Duals::centre_of(master));
+        let (outer, centre) = (Duals::of(master), &self.centre);
         let direction = |row: usize| match row.checked_sub(master.first_constraint()) {
             Some(cut) => (outer.cuts[cut] - centre.cuts[cut]) as f64,
             None if row == DEPOT => 0.0,

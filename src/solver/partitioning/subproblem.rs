@@ -35,7 +35,7 @@ impl Routes {
 pub(super) struct MasterSolution {
     pub objective: f64,
     pub routes: Vec<WeightedRoute>,
-    /// Given if pricing was exact.
+    /// Given if exact pricing has had the last word.
     pub bound: Option<LagrangianBound>,
     /// Of the box in which its duals were left.
     pub radius: f64,
@@ -45,13 +45,6 @@ impl MasterSolution {
     /// The routes that it takes more than half of: a solution of the instance, if it is integer.
     pub fn rounded(&self) -> Vec<Route> {
         self.routes.iter().filter(|column| column.value > 0.5).map(|column| column.route.clone()).collect()
-    }
-
-    /// Its routes, those of greatest value first.
-    pub fn routes_by_value(&self) -> Vec<Route> {
-        let mut routes = self.routes.clone();
-        routes.sort_by(|a, b| b.value.total_cmp(&a.value));
-        routes.into_iter().map(|column| column.route).collect()
     }
 }
 

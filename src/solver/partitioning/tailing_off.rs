@@ -8,7 +8,7 @@ use super::subproblem::{Subproblem, estimated_gap};
 use crate::solver::context::Context;
 
 /// The rule of the opening stage. Its rounds are cheap, so a small gain pays for one.
-const OPENING_RULE: Rule = Rule { share: 0.015, slow_rounds: 2 };
+const OPENING_RULE: Rule = Rule { share: 0.02, slow_rounds: 1 };
 
 struct Rule {
     /// A round is slow if it closes less than this share of the gap.
@@ -49,6 +49,12 @@ impl TailingOff {
             // Even a share of zero asks for some gain, or rounds that gain nothing could go on for ever.
             self.slow_rounds += u32::from(objective - last < wanted || objective <= last);
         }
+    }
+
+    /// Whether a round that ends at `objective` is the last.
+    pub fn ends_at(mut self, context: &Context, subproblem: &Subproblem, objective: f64) -> bool {
+        self.record(context, subproblem, objective);
+        self.is_over(context, subproblem)
     }
 
     pub fn is_over(&self, context: &Context, subproblem: &Subproblem) -> bool {

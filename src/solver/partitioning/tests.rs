@@ -4,7 +4,7 @@ use crate::cuts::CutFamily;
 use crate::model::testing::{awkward, brute_force, euclidean, with_windows};
 use crate::model::{Cost, Instance};
 use crate::solver::{
-    Formulation, Limits, Observer, Phase, Settings, Snapshot, Start, Status, Summary, solve, testing,
+    Formulation, Limits, Observer, Phase, Settings, Snapshot, Start, Status, Summary, Tuning, solve, testing,
 };
 
 fn by_routes() -> Settings {
@@ -37,6 +37,8 @@ pub(super) fn assert_solves(instance: &Instance, settings: &Settings, optimum: O
 /// Settings that each leave the proof to another part of the solver.
 fn variants() -> Vec<Settings> {
     let unlisted = Settings { enumeration: false, ..exact_only() };
+    let tuning = Tuning { cover_rounds: 0.0, ..Tuning::default() };
+    let unsearched = Settings { cuts: vec![], ng_size: 2, tuning, ..by_routes() };
     vec![
         exact_only(),
         Settings {
@@ -49,7 +51,8 @@ fn variants() -> Vec<Settings> {
         },
         Settings { cuts: vec![CutFamily::Rank1], ng_size: 3, ng_growth: false, ..unlisted.clone() },
         Settings { cuts: vec![], ng_size: 2, strong_branching: false, heuristic: true, ..unlisted },
-        Settings { cuts: vec![], ng_size: 2, mip_finish: false, ..by_routes() },
+        Settings { mip_finish: false, ..unsearched.clone() },
+        unsearched,
         Settings { cuts: vec![], ng_size: 2, ..by_routes() },
     ]
 }
