@@ -12,8 +12,9 @@ use crate::solver::ACCURACY;
 
 /// Fixed-point units in one cost unit.
 pub(super) const SCALE: i64 = 1 << 32;
-/// Duals are clamped to this many units, far above any cost, so that no sum below overflows.
-const LARGEST_DUAL: f64 = (1u128 << 88) as f64;
+/// Duals are scaled down to this many units, far above any cost, so that no sum below overflows. Those that
+/// prove a node infeasible keep their proportions, and so still prove it.
+const LARGEST_DUAL: f64 = (1u128 << 96) as f64;
 /// An edge enters the core if its reduced cost is below minus this, in units of the LP's objective.
 const ENTRY_THRESHOLD: f64 = 1e-6;
 
@@ -27,10 +28,9 @@ pub(super) struct Prices {
 impl Prices {
     pub fn new(program: &Program) -> Self {
         let (instance, graph) = (program.instance, &program.graph);
-        let dual = |row: usize, divisor: f64| {
-            let units = program.lp.duals[row] * program.cost_unit * SCALE as f64;
-            (units.clamp(-LARGEST_DUAL, LARGEST_DUAL) / divisor).round() as i128
-        };
+        let largest = program.lp.duals.iter().fold(0.0, |largest, dual| dual.abs().max(largest));
+        let factor = (program.cost_unit * SCALE as f64).min((LARGEST_DUAL / largest).log2().floor().exp2());
+        let dual = |row: usize, divisor: f64| (program.lp.duals[row] * factor / divisor).round() as i128;
         let mut potentials: Vec<i128> =
             (0..instance.vertex_count()).map(|vertex| dual(vertex, 1.0)).collect();
         let counts = instance.route_counts();

@@ -2,6 +2,7 @@
 
 use std::sync::atomic::Ordering;
 
+use super::prices::{Prices, SCALE};
 use super::program::Program;
 use super::{Node, auto, cutting, gomory, relax};
 use crate::cuts::CutFamily::{self, FractionalCapacity, Gomory, LargeMultistar, Rank1, RoundedCapacity};
@@ -109,6 +110,38 @@ fn two_commodities_and_elementary_routes_dominate_fractional_capacity() {
     assert!(compared >= 5 && stronger >= 1, "{compared} {stronger}");
 }
 
+fn pricer_for(instance: &Instance) -> Pricer<'_> {
+    Pricer::new(
+        instance,
+        Workers::single(),
+        Options { bidirectional: true, long_walks: true },
+        Parameters::DEFAULT,
+    )
+}
+
+#[test]
+fn duals_beyond_fixed_point_still_prove_that_one_vehicle_is_too_few() {
+    let (settings, watch, tree) =
+        (with(TwoCommodity, &[]), Watch::new(&Limits::default(), 0.0), Tree::default());
+    for seed in 0..20 {
+        let instance = Instance::new(InstanceData { fleet: Fleet::AtMost(1), ..euclidean(seed, 7, 3) });
+        let (pricer, state) = (pricer_for(&instance), State::new(&instance, &settings, Snapshot::default()));
+        let mut observer = ();
+        let mut context = Context::new(
+            View { settings: &settings, watch: &watch, pricer: &pricer, state: &state, tree: &tree },
+            &mut observer,
+        );
+        let mut program = Program::new(&Node::root(&mut context, Vec::new()), &context);
+        (0..4).for_each(|_| program.raise_penalty().unwrap());
+        program.solve(&mut context).unwrap();
+        program.lp.duals.iter_mut().for_each(|dual| *dual *= 1e30);
+        assert!(
+            Prices::new(&program).bound > i128::from(SCALE) * i128::from(context.ceiling()),
+            "seed {seed}"
+        );
+    }
+}
+
 #[test]
 fn gomory_cuts_keep_every_solution_and_raise_the_bound() {
     let (mut checked, mut raised) = (0, 0);
@@ -116,9 +149,8 @@ fn gomory_cuts_keep_every_solution_and_raise_the_bound() {
     {
         let (settings, watch, mut observer) =
             (with(TwoIndex, &[RoundedCapacity, LargeMultistar]), Watch::new(&Limits::default(), 0.0), ());
-        let options = Options { bidirectional: true, long_walks: true };
-        let pricer = Pricer::new(&instance, Workers::single(), options, Parameters::DEFAULT);
-        let (state, tree) = (State::new(&instance, &settings, Snapshot::default()), Tree::default());
+        let (pricer, tree) = (pricer_for(&instance), Tree::default());
+        let state = State::new(&instance, &settings, Snapshot::default());
         let view = View { settings: &settings, watch: &watch, pricer: &pricer, state: &state, tree: &tree };
         let mut context = Context::new(view, &mut observer);
         let mut program = Program::new(&Node::root(&mut context, Vec::new()), &context);

@@ -23,6 +23,8 @@ const LAST_STEP_GROWTH: f64 = 15.0;
 /// A list, and the work on it, grow with about these powers of its reach, or faster.
 const LEAST_SIZE_POWER: f64 = 2.0;
 const LEAST_WORK_POWER: f64 = 2.5;
+/// A shorter list foretells nothing.
+const TELLING_SIZE: u64 = 100;
 /// A step may exceed the limit on paths by this factor, since giving it up would waste all its work.
 const OVERRUN: usize = 3;
 /// A list that was made in the hope of a better solution is searched for at least this share of its work.
@@ -88,7 +90,7 @@ impl Enumeration<'_> {
             let affordable = self.attempt.allowance.to_improve / work.max(1) as f64;
             let next = if whole <= (limit as f64).min(LAST_STEP_GROWTH * size as f64) {
                 gap
-            } else if whole <= limit as f64 {
+            } else if whole <= limit as f64 || size < TELLING_SIZE.min(limit as u64) {
                 sizes.threshold_for(STEP_GROWTH)
             } else if searched.has_reached && affordable.min(room) >= LEAST_STEP_GROWTH {
                 let is_last = affordable <= LEAST_STEP_GROWTH * STEP_GROWTH;
