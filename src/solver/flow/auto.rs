@@ -21,7 +21,7 @@ const MAX_CUSTOMERS: usize = 300;
 /// The gap that branch-and-cut takes on, as a share of the bound, for each customer to a route.
 const GAP_PER_STOP: f64 = 0.0012;
 /// What set partitioning is expected to take, with rank-1 cuts and without.
-const WITH_RANK1: Expectation = Expectation { work_per_pair: 140.0, power: 2.7 };
+const WITH_RANK1: Expectation = Expectation { work_per_pair: 115.0, power: 3.6 };
 const WITHOUT_RANK1: Expectation = Expectation { work_per_pair: 300.0, power: 5.0 };
 const REFERENCE_LENGTH: f64 = 10.0;
 /// The gap says little until the search has had this share of that work: the incumbent may be poor.
