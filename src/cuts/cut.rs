@@ -2,7 +2,8 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::{CliqueCut, CutFamily, EdgeCut, Memory, Rank1Cut, VisitCut};
+use super::{ArcSet, CliqueCut, CutFamily, EdgeCut, Memory, Rank1Cut, VisitCut};
+use crate::model::DEPOT;
 
 /// An inequality that every solution of the instance satisfies.
 #[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
@@ -27,6 +28,18 @@ pub(crate) enum Row {
 }
 
 impl Row {
+    /// Turns x(E(S)) ≤ |S| − k into x(δ(S)) ≥ 2k, which the degree equations make the same. The first form has
+    /// fewer entries. The dual of the second can move while those of the customers in S stay.
+    pub fn restate_on_boundary(&mut self) {
+        if let Self::Edge(cut) = self
+            && let [(-1, ArcSet::Inside(set))] = &cut.terms[..]
+            && !set.contains(DEPOT)
+        {
+            let at_least = 2 * (cut.at_least + set.len() as i64);
+            *cut = EdgeCut { terms: vec![(1, ArcSet::Boundary(set.clone()))], at_least };
+        }
+    }
+
     pub fn coefficient(&self, route: &[usize]) -> i64 {
         match self {
             Self::Edge(cut) => cut.coefficient(route),

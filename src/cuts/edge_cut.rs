@@ -50,12 +50,11 @@ impl ArcSet {
 
     /// How many of a route's arcs are in the set.
     fn count_in(&self, route: &[usize]) -> i64 {
-        let Self::Inside(set) = self else {
-            return arcs_of(route).filter(|&(tail, head)| self.contains(tail, head)).count() as i64;
-        };
-        let follow = |(count, was_in), is_in| (count + i64::from(was_in & is_in), is_in);
-        let inner = route.iter().map(|&stop| set.contains(stop)).fold((0, set.contains(DEPOT)), follow);
-        follow(inner, set.contains(DEPOT)).0
+        match self {
+            Self::Inside(set) => count_by_ends(set, route, |was_in, is_in| was_in & is_in),
+            Self::Boundary(set) => count_by_ends(set, route, |was_in, is_in| was_in != is_in),
+            _ => arcs_of(route).filter(|&(tail, head)| self.contains(tail, head)).count() as i64,
+        }
     }
 
     /// Calls `visit` once for each arc of the set, in a graph of `vertices` vertices.
@@ -84,6 +83,14 @@ impl ArcSet {
             }
         }
     }
+}
+
+/// The arcs of `route` that `counts` accepts, given whether their tail and their head are in `set`.
+#[inline(always)]
+fn count_by_ends(set: &VertexSet, route: &[usize], counts: impl Fn(bool, bool) -> bool) -> i64 {
+    let follow = |(count, was_in), is_in| (count + i64::from(counts(was_in, is_in)), is_in);
+    let inner = route.iter().map(|&stop| set.contains(stop)).fold((0, set.contains(DEPOT)), follow);
+    follow(inner, set.contains(DEPOT)).0
 }
 
 /// Σ weight · x(arcs) ≥ `at_least`, over the terms.

@@ -181,6 +181,21 @@ families! {
 }
 
 #[test]
+fn a_capacity_cut_on_the_boundary_asks_the_same_of_every_route() {
+    let instance = Instance::new(euclidean(1, 6, 6));
+    for members in [&[2][..], &[1, 4], &[1, 2, 3, 6]] {
+        let inside = Row::Edge(EdgeCut::entered(members.iter().copied().collect(), 2));
+        let mut boundary = inside.clone();
+        boundary.restate_on_boundary();
+        assert_eq!(boundary.at_least(), 4);
+        for route in all_routes(&instance) {
+            let visits = route.iter().filter(|stop| members.contains(stop)).count() as i64;
+            assert_eq!(boundary.coefficient(&route), 2 * (visits + inside.coefficient(&route)), "{route:?}");
+        }
+    }
+}
+
+#[test]
 fn rounded_capacity_is_exact_on_integer_points() {
     let mut verdicts = [0, 0];
     for seed in 0..400 {

@@ -63,11 +63,21 @@ impl Inverse {
 
     /// Inverts the program's basis, after mending it if it is singular or of the wrong size.
     pub fn new(program: &mut Program, workers: &Workers) -> Self {
-        let (rows, mut inverse) = (program.rows, Self::of_rows(program.rows));
-        let mut wanted: Vec<usize> = (rows..program.variables.len())
+        let mut wanted: Vec<usize> = (program.rows..program.variables.len())
             .filter(|&column| program.variables[column].status == BasisStatus::Basic)
             .collect();
         wanted.sort_by_key(|&column| program.entries(column).len());
+        Self::of_columns(program, wanted, SINGULAR, workers)
+    }
+
+    /// The same with the basic columns taken in this order, each only if it has a pivot above `least_pivot`.
+    pub fn of_columns(
+        program: &mut Program,
+        wanted: Vec<usize>,
+        least_pivot: f64,
+        workers: &Workers,
+    ) -> Self {
+        let (rows, mut inverse) = (program.rows, Self::of_rows(program.rows));
         let mut vacant: Vec<usize> =
             (0..rows).filter(|&row| program.variables[row].status != BasisStatus::Basic).collect();
         let (mut column, mut row) = (inverse.vector(), vec![[0.0; 2]; rows]);
@@ -75,7 +85,7 @@ impl Inverse {
             inverse.solve(program.entries(variable), &mut column, workers);
             let largest = (0..vacant.len())
                 .max_by(|&a, &b| column[vacant[a]].abs().total_cmp(&column[vacant[b]].abs()));
-            let Some(choice) = largest.filter(|&choice| column[vacant[choice]].abs() > SINGULAR) else {
+            let Some(choice) = largest.filter(|&choice| column[vacant[choice]].abs() > least_pivot) else {
                 program.variables[variable].make_nonbasic();
                 continue;
             };

@@ -2,7 +2,8 @@
 //!
 //! The programs of a search are small, dense, and solved again after every small edit. A simplex
 //! method that keeps its basis inverse through those edits solves them; HiGHS solves the large ones,
-//! those on which that method falters, and all integer programs.
+//! those on which that method falters, and all integer programs. Where a rough solution will do, the
+//! proximal method gives one far sooner.
 //!
 //! Nothing that comes out of here is trusted for a bound: callers round the duals and prove their
 //! bounds in integers. `solve_integer` is the one exception, and its caller says so.
@@ -12,6 +13,7 @@ mod highs;
 mod inverse;
 mod model;
 mod program;
+mod proximal;
 mod refinement;
 mod simplex;
 #[cfg(test)]
@@ -22,3 +24,4 @@ pub(crate) use batch::Batch;
 pub use model::LpSolver;
 pub(crate) use model::{Lp, LpError, LpStatus, Simplex};
 pub(crate) use program::Basis;
+pub(crate) use proximal::Proximal;

@@ -13,7 +13,9 @@ use crate::workers::Workers;
 const MAX_DENSE_ROWS: usize = 1200;
 /// Chunks of the inverse, and entries of the matrix, that a pivot handles in a microsecond.
 const CHUNKS_PER_WORK: u64 = 700;
-const ENTRIES_PER_WORK: u64 = 1000;
+pub(super) const ENTRIES_PER_WORK: u64 = 1000;
+/// A column with no larger pivot than this stays out of a crash basis, which it would make unsteady.
+const CRASH_PIVOT: f64 = 0.05;
 /// The work of a dense solve that makes no pivot.
 const DENSE_SETUP_WORK: u64 = 10;
 
@@ -243,8 +245,29 @@ impl Lp {
         status
     }
 
+    /// Makes a basis of the greatest values of an approximate solution, for the simplex method to start from.
+    pub fn crash(&mut self, workers: &Workers) {
+        let Program { rows, variables, .. } = &mut self.program;
+        let is_basic = |number: &usize| variables[*number].status == BasisStatus::Basic;
+        let mut columns: Vec<usize> = (*rows..variables.len()).filter(is_basic).collect();
+        columns.sort_by(|&a, &b| variables[b].value.total_cmp(&variables[a].value));
+        if *rows <= MAX_DENSE_ROWS {
+            self.inverse = Some(Inverse::of_columns(&mut self.program, columns, CRASH_PIVOT, workers));
+        } else {
+            variables[..*rows].iter_mut().for_each(|row| row.status = BasisStatus::Basic);
+            columns.into_iter().for_each(|column| variables[column].make_nonbasic());
+        }
+    }
+
+    pub(super) fn take_approximation(&mut self, solution: RawSolution, objective: f64) {
+        self.inverse = None;
+        self.take_solution(solution);
+        self.objective = objective;
+    }
+
     fn take_solution(&mut self, solution: RawSolution) {
         let RawSolution { mut values, mut reduced_costs, pivots } = solution;
+        self.program.variables.iter_mut().zip(&values).for_each(|(variable, &value)| variable.value = value);
         let rows = self.program.rows;
         self.objective = values
             .iter()

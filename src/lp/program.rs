@@ -47,6 +47,8 @@ pub(super) struct Variable {
     pub status: BasisStatus,
     /// The squared length of its edge for the primal method; zero if that is not known.
     pub weight: f64,
+    /// In the last solution.
+    pub value: f64,
 }
 
 impl Variable {
@@ -182,5 +184,6 @@ fn variable_of(batch: &Batch, line: usize) -> Variable {
         upper: batch.upper[line],
         status: BasisStatus::Basic,
         weight: 0.0,
+        value: 0.0,
     }
 }

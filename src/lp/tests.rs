@@ -3,7 +3,7 @@
 use rand::{RngExt, SeedableRng};
 use rand_pcg::Pcg64Mcg;
 
-use super::{Batch, Lp, LpSolver, LpStatus, Simplex};
+use super::{Batch, Lp, LpSolver, LpStatus, Proximal, Simplex};
 use crate::workers::Workers;
 
 /// Three rows, each to be covered once, by three pairs at 2 and three singles at 3.
@@ -97,6 +97,30 @@ fn the_dense_method_agrees_with_highs_through_random_edits() {
             assert!(programs[0].was_solved_densely(), "seed {seed}, step {step}");
             assert!((programs[0].objective - programs[1].objective).abs() < 1e-5, "seed {seed}, step {step}");
         }
+    }
+}
+
+#[test]
+fn the_proximal_method_nears_the_optimum_and_its_crash_basis_leads_there() {
+    for seed in 0..20 {
+        let [mut exact, mut rough] = [(); 2].map(|()| {
+            let (mut random, mut columns) = (Pcg64Mcg::seed_from_u64(seed), Batch::default());
+            for _ in 0..200 {
+                let rows: Vec<usize> = (0..20).filter(|_| random.random_bool(0.2)).collect();
+                let cost = random.random_range(5.0..15.0) + 3.0 * rows.len() as f64;
+                columns.column(cost, 0.0, f64::INFINITY, rows.into_iter().map(|row| (row, 1.0)));
+            }
+            let mut lp = covered(LpSolver::Auto, 20);
+            lp.add_columns(&columns);
+            lp
+        });
+        assert_eq!(exact.solve(Simplex::Dual, None, &Workers::single()), Ok(LpStatus::Optimal));
+        let mut proximal = Proximal::new(vec![0.0; rough.row_count()], 2.0);
+        (0..20).for_each(|_| rough.approximate(&mut proximal, 1000));
+        assert!((rough.objective / exact.objective - 1.0).abs() < 0.01, "seed {seed}: {}", rough.objective);
+        rough.crash(&Workers::single());
+        assert_eq!(rough.solve(Simplex::Dual, None, &Workers::single()), Ok(LpStatus::Optimal));
+        assert!((rough.objective - exact.objective).abs() < 1e-5, "seed {seed}");
     }
 }
 

@@ -59,7 +59,7 @@ pub(crate) use focus::Focus;
 pub(crate) use neighbourhoods::{MEMORY_BITS, Neighbourhoods, cycles_of};
 pub(crate) use parameters::{Options, Parameters};
 pub(crate) use price::{Price, PricedRoute};
-pub(crate) use pricer::{Effort, Pricer, PricingRequest, ReductionRequest};
+pub(crate) use pricer::{Effort, Pricer, PricingRequest, Reduction, ReductionRequest};
 pub(crate) use prices::{Prices, RowDual};
 pub(crate) use problem::{CapacityRule, CycleRule, PricingProblem};
 pub(crate) use route_list::RouteList;

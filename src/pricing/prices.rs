@@ -5,7 +5,7 @@
 //! the arcs. No penalty is negative, so leaving one out only lowers a reduced cost and weakens a bound.
 
 use super::{Price, PricedRoute};
-use crate::cuts::{CliqueCut, Memory, Row};
+use crate::cuts::{ArcSet, CliqueCut, Memory, Row};
 use crate::model::{Instance, Matrix, arcs_of};
 
 /// A row of the master with its dual, which is not negative.
@@ -77,7 +77,15 @@ impl<'a> Prices<'a> {
                 _ if dual <= Price::ZERO => {}
                 Row::Edge(cut) => {
                     for (weight, set) in &cut.terms {
-                        set.for_each(size, |tail, head| arcs[(tail, head)] -= dual * *weight);
+                        let price = dual * *weight;
+                        if let ArcSet::Boundary(set) = set {
+                            // Each visit has two arcs, and those inside the set do not count at either end.
+                            set.iter().for_each(|vertex| rewards[vertex] += price * 2);
+                            let inside = ArcSet::Inside(set.clone());
+                            inside.for_each(size, |tail, head| arcs[(tail, head)] += price * 2);
+                        } else {
+                            set.for_each(size, |tail, head| arcs[(tail, head)] -= price);
+                        }
                     }
                 }
                 Row::Rank1(cut) => cuts.push(NonRobustCut {

@@ -189,6 +189,7 @@ fn partitioning_cases() -> Vec<Case> {
     let default = Settings { formulation: Formulation::SetPartitioning, ..Settings::default() };
     let unsearched =
         Settings { tuning: Tuning { cover_rounds: 0.0, ..Tuning::default() }, ..default.clone() };
+    let proximal = Tuning { proximal_stops: 0.0, ..Tuning::default() };
     let capacity_cuts = Settings { cuts: vec![CutFamily::RoundedCapacity], ..unsearched.clone() };
     vec![
         Case {
@@ -216,6 +217,12 @@ fn partitioning_cases() -> Vec<Case> {
             instance: long_routes,
             settings: Settings { enumeration: false, ..default.clone() },
             takes_path: |trace| trace.has_phase(Phase::Fixing) && trace.has_cuts(CutFamily::Rank1),
+        },
+        Case {
+            name: "proximal method",
+            instance: medium,
+            settings: Settings { enumeration: false, tuning: proximal, ..default.clone() },
+            takes_path: |trace| trace.differs_after(|other| other.tuning.proximal_stops = 10_000.0),
         },
         Case {
             name: "enumeration",

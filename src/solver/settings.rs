@@ -118,6 +118,13 @@ pub struct Settings {
     pub tuning: Tuning,
 }
 
+impl Settings {
+    /// Whether every round of column generation has to converge on the master's own value.
+    pub(super) fn studies_bounds(&self) -> bool {
+        self.root_only || self.certify || !self.smoothing
+    }
+}
+
 impl Default for Settings {
     fn default() -> Self {
         Self {

@@ -91,6 +91,8 @@ tuning! {
     max_smoothing: f64 = 0.7, from 0 to 0.95;
     /// The radius of the duals' box, as a share of the mean dual.
     box_radius: f64 = 1.0, from 0.01 to 100;
+    /// With this many customers to a route or more, the master is mostly solved by the proximal method.
+    proximal_stops: f64 = 10.0, from 0 to 10_000;
     /// Column generation ends once the bound is within this share of the gap from the master's value.
     bound_slack: f64 = 0.06, from 0 to 0.5;
     /// The cheapest arcs into and out of each customer that heuristic pricing uses.

@@ -11,6 +11,8 @@ mod dual;
 mod primal;
 mod products;
 
+pub(super) use products::ENTRIES_PER_COLUMN;
+
 use super::inverse::Inverse;
 use super::model::LpStatus;
 use super::program::{BasisStatus, Program};

@@ -3,7 +3,7 @@
 use super::DenseSimplex;
 
 /// Beginning a column's product takes as long as this many of its entries.
-const ENTRIES_PER_COLUMN: usize = 12;
+pub(in crate::lp) const ENTRIES_PER_COLUMN: usize = 12;
 /// A second thread pays from this many entries of the matrix for each nanosecond of a handover.
 const SHARED_MATRIX_ENTRIES: f64 = 12.0;
 

@@ -16,6 +16,8 @@ const OPENING_SLACK: f64 = 0.02;
 /// The share of the slack by which duals are lowered before pricing, and again before exact pricing confirms
 /// an estimate. The rest is room for the estimate to fall short.
 const DISCOUNT: f64 = 0.3;
+/// Approximate duals need more, since they leave even known routes a little gain.
+const APPROXIMATE_DISCOUNT: f64 = 0.55;
 /// A master that is this far above the last useful cost is not there by a rounding error.
 const CLEARLY_ABOVE: f64 = 0.01;
 /// A master has settled if it has fallen by less than this share of the gap since the last exact pricing.
@@ -48,7 +50,8 @@ impl Goal {
         let (objective, slack) = (master.objective(), slack(context, subproblem));
         let closing = (context.ceiling() - 1) as f64 + CLEARLY_ABOVE / 2.0;
         let target = if stage == Stage::Opening { objective - slack } else { closing.min(objective - slack) };
-        let lowered_by = if subproblem.is_enumerated() { 0.0 } else { DISCOUNT * slack };
+        let share = if master.approximation.is_some() { APPROXIMATE_DISCOUNT } else { DISCOUNT };
+        let lowered_by = if subproblem.is_enumerated() { 0.0 } else { share * slack };
         Self {
             target,
             discount: lowered_by / objective.max(1.0),
@@ -61,7 +64,7 @@ impl Goal {
 /// How far below the master's value the bound may stay, in cost units.
 fn slack(context: &Context, subproblem: &Subproblem) -> f64 {
     let master = &subproblem.master;
-    let (objective, last_useful) = (master.objective(), (context.ceiling() - 1) as f64);
+    let (objective, last_useful) = (master.objective() - master.doubt(), (context.ceiling() - 1) as f64);
     let is_fractional = master.lp.values.iter().any(|value| (value - value.round()).abs() > TOLERANCE);
     let share =
         if subproblem.stage == Stage::Opening { OPENING_SLACK } else { context.settings.tuning.bound_slack };

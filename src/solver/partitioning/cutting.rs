@@ -5,6 +5,7 @@
 
 use serde::{Deserialize, Serialize};
 
+use super::approximation;
 use super::master::{WeightedRoute, flow_of, violation};
 use super::route_cuts::RouteCutSeparation;
 use super::stage::Stage;
@@ -90,8 +91,13 @@ impl Cutting {
         solution: &MasterSolution,
         round: u32,
     ) -> bool {
-        subproblem.master.drop_slack_cuts();
         let mut cuts = self.robust_cuts(context, subproblem, &solution.routes);
+        if approximation::suits_search(context) && !subproblem.is_enumerated() {
+            subproblem.master.drop_idle_cuts();
+            cuts.iter_mut().for_each(|cut| cut.row.restate_on_boundary());
+        } else {
+            subproblem.master.drop_slack_cuts();
+        }
         if subproblem.stage == Stage::Cutting && self.can_afford_states(context, subproblem) {
             let non_robust = self.non_robust_cuts(context, subproblem, &solution.routes, round);
             self.on_trial = if subproblem.is_enumerated() { 0 } else { non_robust.len() };

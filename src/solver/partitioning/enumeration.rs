@@ -21,18 +21,22 @@ const LEAST_STEP_GROWTH: f64 = 2.0;
 /// The whole gap is taken at once if it is expected to hold no more than this many times as much.
 const LAST_STEP_GROWTH: f64 = 15.0;
 /// A list, and the work on it, grow with about these powers of its reach, or faster.
-const LEAST_SIZE_POWER: f64 = 2.0;
+const LEAST_SIZE_POWER: f64 = 2.8;
 const LEAST_WORK_POWER: f64 = 2.5;
 /// A shorter list foretells nothing.
 const TELLING_SIZE: u64 = 100;
 /// A step may exceed the limit on paths by this factor, since giving it up would waste all its work.
 const OVERRUN: usize = 3;
+/// If it exceeds even that, this share of its reach is expected to fit the limit.
+const FITTING_SHARE: f64 = 0.65;
 /// A list that was made in the hope of a better solution is searched for at least this share of its work.
 const LEAST_SEARCH_SHARE: f64 = 0.6;
 
 /// What one attempt to list the routes within the gap may take.
 #[derive(Clone, Copy)]
 pub(super) struct Attempt {
+    /// The greatest reduced cost that it looks at, which may be less than the gap allows.
+    pub threshold: Price,
     /// The half paths of each direction, and the routes.
     pub paths: usize,
     pub allowance: Allowance,
@@ -67,10 +71,16 @@ impl Enumeration<'_> {
         }
         let of_bound =
             Price::from_units((FIRST_SHARE_OF_BOUND * bound.value() * bound.duals.scale as f64) as i64);
-        let mut reach = gap.scaled(FIRST_SHARE_OF_GAP).min(of_bound.max(Price::UNIT));
+        let widest = self.attempt.threshold - bound.least();
+        let mut reach = gap.scaled(FIRST_SHARE_OF_GAP).min(of_bound.max(Price::UNIT)).min(widest);
         let (mut sizes, mut works) = (Growth::new(LEAST_SIZE_POWER), Growth::new(LEAST_WORK_POWER));
         loop {
-            let listed = list(reach, context.settings.tuning.max_enumerated.min(OVERRUN * limit))?;
+            let listed = match list(reach, context.settings.tuning.max_enumerated.min(OVERRUN * limit)) {
+                Err(Failure::Aborted(Abort::OverLimit)) => {
+                    return Err(Failure::Foretold(bound.least() + reach.scaled(FITTING_SHARE)));
+                }
+                listed => listed?,
+            };
             let searched = self.search(context, &listed, reach)?;
             let (size, work) = (listed.paths.max(listed.routes.len()) as u64, listed.work + searched.work);
             tracing::debug!(
@@ -88,7 +98,9 @@ impl Enumeration<'_> {
 
             let (whole, room) = (sizes.expected_at(gap), limit as f64 / size as f64);
             let affordable = self.attempt.allowance.to_improve / work.max(1) as f64;
-            let next = if whole <= (limit as f64).min(LAST_STEP_GROWTH * size as f64) {
+            let next = if reach >= widest {
+                return Err(Failure::Foretold(bound.least() + sizes.threshold_for(room)));
+            } else if whole <= (limit as f64).min(LAST_STEP_GROWTH * size as f64) {
                 gap
             } else if whole <= limit as f64 || size < TELLING_SIZE.min(limit as u64) {
                 sizes.threshold_for(STEP_GROWTH)
@@ -98,7 +110,7 @@ impl Enumeration<'_> {
             } else {
                 return Err(Failure::Foretold(bound.least() + sizes.threshold_for(room)));
             };
-            reach = next.min(gap);
+            reach = next.min(gap).min(widest);
         }
     }
 

@@ -15,8 +15,10 @@ use crate::solver::{Duals, Phase};
 /// The search's work at the first attempt, and the factor from each to the next.
 const FIRST_WORK: u64 = 3_000_000;
 const WORK_GROWTH: f64 = 1.6;
-/// The share of the search's work that the exact pricings of an attempt may take.
+/// The share of the search's work that the exact pricings of an attempt may take. It is doubled after an
+/// attempt in which none has finished, up to the second share.
 const WORK_SHARE: f64 = 0.12;
+const MAX_WORK_SHARE: f64 = 1.0;
 /// A bound that is this near to the master's value is good enough.
 const GOOD_SHARE: f64 = 0.98;
 /// The most heuristic pricings of an attempt.
@@ -26,15 +28,18 @@ const HEURISTIC_STEPS: usize = 4;
 const FIRST_MARGIN: f64 = 0.08;
 const LEAST_MARGIN: f64 = 0.002;
 const MAX_MARGIN: f64 = 0.32;
+/// It takes no more than this share of what the bound lacks.
+const USEFUL_SHARE: f64 = 0.35;
 
 pub(super) struct Farley {
     due_at: u64,
     margin: f64,
+    work_share: f64,
 }
 
 impl Default for Farley {
     fn default() -> Self {
-        Self { due_at: FIRST_WORK, margin: FIRST_MARGIN }
+        Self { due_at: FIRST_WORK, margin: FIRST_MARGIN, work_share: WORK_SHARE }
     }
 }
 
@@ -52,9 +57,11 @@ impl Farley {
         }
         self.due_at = (WORK_GROWTH * context.work() as f64) as u64;
         context.enter(Phase::Pricing);
+        let useful_margin = USEFUL_SHARE * (1.0 - context.bound() / value.min(context.ceiling() as f64));
         let statistics = Statistics { work: 0, ..subproblem.statistics };
         let mut scaling = Scaling { context, subproblem, ratio: 1.0, statistics, bound: None };
-        let finished = scaling.descend(self.margin);
+        let finished = scaling.descend(self.margin.min(useful_margin), self.work_share);
+        self.work_share = finished.map_or(2.0 * self.work_share, |_| WORK_SHARE).min(MAX_WORK_SHARE);
         self.margin = finished.unwrap_or(2.0 * self.margin).min(MAX_MARGIN);
         let Scaling { ratio, statistics, bound, .. } = scaling;
         tracing::debug!("{:8.2} s  Farley's ratio is at most {ratio:.4}", context.watch.seconds());
@@ -76,13 +83,13 @@ struct Scaling<'a, 'search, 'node> {
 
 impl Scaling<'_, '_, '_> {
     /// Prices at ever smaller margins until the work runs out. Gives the last one that exact pricing finished.
-    fn descend(&mut self, mut margin: f64) -> Option<f64> {
+    fn descend(&mut self, mut margin: f64, work_share: f64) -> Option<f64> {
         for _ in 0..HEURISTIC_STEPS {
             if self.price(Effort::HeavyHeuristic, LEAST_MARGIN, u64::MAX) != Ok(true) {
                 break;
             }
         }
-        let work_limit = self.statistics.work + (WORK_SHARE * self.context.work() as f64) as u64;
+        let work_limit = self.statistics.work + (work_share * self.context.work() as f64) as u64;
         let mut finished = None;
         while margin >= LEAST_MARGIN
             && let Some(left) = work_limit.checked_sub(self.statistics.work)

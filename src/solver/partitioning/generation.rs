@@ -25,6 +25,8 @@ const DRY_LIGHT_SHARE: f64 = 0.12;
 const MAX_COLUMN_FACTOR: f64 = 6.0;
 /// The work that any solve of the master is taken to cost in that comparison, for the edits around it.
 const MASTER_OVERHEAD: u64 = 200;
+/// Approximate duals are in doubt while they may yet gain this share of the slack.
+const DOUBTFUL_SHARE: f64 = 0.3;
 /// What is left of `box_radius` on a list of routes, whose duals have already settled.
 const ENUMERATED_RADIUS: f64 = 0.5;
 
@@ -145,7 +147,8 @@ impl<'a> ColumnGeneration<'a> {
             return Ok(Step::Improving);
         }
         self.schedule.begin_step(routes, statistics, self.stabilisation.is_on() || !master.is_artificial());
-        let mut smoothing = if routes.is_enumerated() { 0.0 } else { self.stabilisation.weight() };
+        let is_steady = routes.is_enumerated() || master.approximation.is_some();
+        let mut smoothing = if is_steady { 0.0 } else { self.stabilisation.weight() };
         loop {
             let estimate =
                 self.convergence.convincing_estimate(self.goal).map(|estimate| estimate.duals.clone());
@@ -168,6 +171,12 @@ impl<'a> ColumnGeneration<'a> {
                 return Ok(Step::Converged);
             } else if self.convergence.convincing_estimate(self.goal).is_some() {
                 continue;
+            } else if effort < Effort::Exact && self.is_in_doubt(master) {
+                if effort == Effort::LightHeuristic {
+                    self.raise_effort();
+                }
+                master.approximation.iter_mut().for_each(|own| own.try_harder(master.lp.work));
+                return Ok(Step::Improving);
             } else if smoothing > 0.0 && (effort > Effort::LightHeuristic || master.is_artificial()) {
                 // A mis-pricing: the same effort gets another try, nearer to the master's own duals.
                 smoothing = (smoothing - MISPRICING_STEP).max(0.0);
@@ -205,6 +214,12 @@ impl<'a> ColumnGeneration<'a> {
         }
         self.schedule.effort = Effort::Exact;
         Ok(self.convergence.has_reached(self.goal).then_some(Step::Converged))
+    }
+
+    /// Whether approximate duals have so far to go that the master needs more work, and not dearer pricing.
+    fn is_in_doubt(&self, master: &Master) -> bool {
+        master.approximation.is_some()
+            && master.doubt() > DOUBTFUL_SHARE * (master.objective() - self.goal.target)
     }
 
     fn raise_effort(&mut self) {
@@ -248,6 +263,10 @@ impl<'a> ColumnGeneration<'a> {
         let cost_ratio = (statistics.work - work_before) as f64 / (master.lp.work + MASTER_OVERHEAD) as f64;
         let wanted = cost_ratio.sqrt().clamp(1.0, MAX_COLUMN_FACTOR) * master.columns_per_step() as f64;
         let added = master.add_improving(found, wanted as usize);
+        master
+            .approximation
+            .iter_mut()
+            .for_each(|own| own.keep_pace_with(statistics.work - work_before, added));
         tracing::trace!(
             "master {:.4}  pivots {}  {effort:?}: least {least_cost:.3}, {added} routes, work {} + {}",
             master.objective(),
@@ -273,6 +292,11 @@ impl<'a> ColumnGeneration<'a> {
         master.can_escalate() && (!master.is_above_ceiling() || has_failed)
     }
 
+    /// Puts the master's box around the best duals that the top effort has priced.
+    pub fn return_to_trusted(&self, master: &mut Master) {
+        self.stabilisation.return_to_trusted(master);
+    }
+
     /// Takes the master's solution, and puts its box around the best duals for the next round.
     pub fn finish(self, context: &Context, subproblem: &mut Subproblem) -> Converged {
         let shrink = if subproblem.is_enumerated() { ENUMERATED_RADIUS } else { 1.0 };
@@ -284,10 +308,11 @@ impl<'a> ColumnGeneration<'a> {
             master.set_radius(shrink * context.settings.tuning.box_radius * (mean_dual + 1.0));
         }
         Converged {
-            centre_value: self.stabilisation.finish(master),
+            centre_value: self.stabilisation.return_to_trusted(master),
             solution: MasterSolution {
                 objective,
                 routes,
+                is_approximate: false,
                 bound: self.convergence.bound,
                 radius: master.model.radius,
             },

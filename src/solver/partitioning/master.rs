@@ -4,6 +4,9 @@
 //! Row 0 counts the routes, row i covers customer i, and the constraints follow. The artificial columns
 //! come first, and then the routes.
 
+use rustc_hash::FxHashSet;
+
+use super::approximation::Approximation;
 use super::artificials::Penalty;
 use super::duals::scale_for;
 use super::model::{Column, Constraint, Model};
@@ -74,6 +77,8 @@ pub(super) struct Master<'a> {
     pub penalty: Penalty,
     /// The method that suits the edits since the last solve.
     simplex: Simplex,
+    /// Given while the proximal method stands in for it.
+    pub approximation: Option<Approximation>,
     /// Counted work, in units of about a microsecond.
     pub work: u64,
 }
@@ -94,6 +99,7 @@ impl<'a> Master<'a> {
             ceiling,
             penalty: Penalty::new(ceiling, unit),
             simplex: Simplex::Dual,
+            approximation: None,
             work: 0,
         };
         let mut rows = Batch::default();
@@ -108,7 +114,7 @@ impl<'a> Master<'a> {
     }
 
     pub fn to_model(&self) -> Model {
-        Model { basis: Some(self.lp.basis()), ..self.model.clone() }
+        Model { basis: self.approximation.is_none().then(|| self.lp.basis()), ..self.model.clone() }
     }
 
     /// A master for another model of the same node. It starts with no work counted.
@@ -176,7 +182,12 @@ impl<'a> Master<'a> {
     }
 
     /// Adds up to `limit` of the `priced` routes that improve on the last solution; gives their number.
-    pub fn add_improving(&mut self, priced: Vec<PricedRoute>, limit: usize) -> usize {
+    pub fn add_improving(&mut self, mut priced: Vec<PricedRoute>, limit: usize) -> usize {
+        if self.approximation.is_some() {
+            // Approximate duals leave some of the master's own routes a negative reduced cost.
+            let known: FxHashSet<&Route> = self.model.columns.iter().map(|column| &column.route).collect();
+            priced.retain(|priced| !known.contains(&priced.route));
+        }
         let mut routes = spread(priced, self.instance.vertex_count()).into_iter().peekable();
         let (mut batch, mut added) = (Batch::default(), Vec::new());
         while added.len() < limit && routes.peek().is_some() {
@@ -277,6 +288,15 @@ impl<'a> Master<'a> {
         self.drop_cuts(|position| basis.has_row(first + position));
     }
 
+    /// The same, but for the robust cuts on which the stability centre rests.
+    pub fn drop_idle_cuts(&mut self) {
+        let (first, basis) = (self.first_constraint(), self.lp.basis());
+        let is_held =
+            |constraint: &Constraint| matches!(constraint.row, Row::Edge(_)) && constraint.centre > 0;
+        let held: Vec<bool> = self.model.constraints.iter().map(is_held).collect();
+        self.drop_cuts(|position| basis.has_row(first + position) && !held[position]);
+    }
+
     /// Takes out the cuts that `is_dropped` picks by their position among the constraints.
     pub fn drop_cuts(&mut self, is_dropped: impl Fn(usize) -> bool) {
         let first = self.first_constraint();
@@ -290,6 +310,12 @@ impl<'a> Master<'a> {
 
     /// Solves the program, or with a `pivot_limit` works towards that.
     pub fn solve(&mut self, pivot_limit: Option<u32>, watch: &Watch) -> Result<(), Halt> {
+        if let Some(approximation) = &mut self.approximation {
+            approximation.solves += 1;
+            self.lp.approximate(&mut approximation.proximal, approximation.work);
+            self.work += self.lp.work;
+            return Ok(());
+        }
         let status = self.lp.solve(self.simplex, pivot_limit, &self.pricer.workers)?;
         self.work += self.lp.work;
         match status {

@@ -4,6 +4,7 @@
 //! Start at `evaluation`, which has the loop of a node and the loop of column generation.
 
 mod allowance;
+mod approximation;
 mod artificials;
 mod ascent;
 mod branching;

@@ -12,10 +12,10 @@ use super::cover::{self, PricedList, WorkLimits};
 use super::duals::LagrangianBound;
 use super::enumeration::{Attempt, Enumeration, Failure};
 use super::subproblem::{MasterSolution, Routes, Subproblem};
-use crate::pricing::{Abort, ReductionRequest, RouteList, cycles_of};
+use crate::pricing::{self, Abort, Price, PricingProblem, ReductionRequest, RouteList, cycles_of};
 use crate::solver::context::Context;
 use crate::solver::watch::Halt;
-use crate::solver::{Phase, Status};
+use crate::solver::{Phase, Settings, Status};
 
 /// With `certify`, the rounds of exact pricing that the root has on the whole graph. More prove a
 /// stronger bound, and take both the solver and `verify` longer.
@@ -24,14 +24,20 @@ const CERTIFIED_ROUNDS: u32 = 4;
 /// it is worth converging for one.
 const FIXING_RETRY: f64 = 0.85;
 const FIXING_DUE: f64 = 0.55;
+/// A fixing is futile if it fails, or leaves more than this share of the arcs. The next then waits as if it had
+/// been at that share of its gap.
+const FUTILE_ARCS: f64 = 0.87;
+const FUTILE_SHARE: f64 = 0.8;
 /// An enumeration that has run into its limit is tried again at this share of the gap.
 const ENUMERATION_RETRY: f64 = 0.8;
 /// The routes in a gap are taken to grow with this power of it.
 const LIST_POWER: f64 = 4.0;
 /// The paths beyond `min_enumerated` that an enumeration gets for each unit of work: of the search so far,
 /// and of one exact pricing. So a failure costs a bounded share of the time.
-const PATHS_PER_SEARCH_WORK: f64 = 0.12;
+const PATHS_PER_SEARCH_WORK: f64 = 0.06;
 const PATHS_PER_PRICING_WORK: f64 = 3.0;
+/// Deep nodes are many and each may fail, so each level adds this to the divisor of the first of those.
+const DEPTH_WEIGHT: f64 = 0.3;
 /// Pricing a list and writing it anew takes as long as this many pricings.
 const SHRINKING_PASSES: u64 = 3;
 
@@ -46,7 +52,7 @@ struct FailedEnumeration {
 /// What has been tried at a node and its ancestors. Gaps are in cost units.
 #[derive(Clone, Copy, Default, Serialize, Deserialize)]
 pub(super) struct Reduction {
-    /// The gap at the last fixing, which is `None` while the graph is whole.
+    /// The gap at the last fixing, or less if that was futile. It is `None` while the graph is whole.
     fixed_at: Option<f64>,
     failure: Option<FailedEnumeration>,
 }
@@ -62,14 +68,13 @@ impl Reduction {
         let with_slack = gap * (1.0 + context.settings.tuning.bound_slack);
         gap <= 0.0
             || self.fixed_at.is_none_or(|last| gap < FIXING_DUE * last)
-            || context.settings.enumeration && self.may_fit(with_slack, path_limit(context, subproblem))
+            || context.settings.enumeration && with_slack < self.fitting_gap(path_limit(context, subproblem))
     }
 
-    /// Whether the routes within `gap` are expected to need no more than `paths`.
-    fn may_fit(&self, gap: f64, paths: usize) -> bool {
-        self.failure.is_none_or(|failed| {
-            gap < failed.gap * (paths as f64 / failed.paths as f64).powf(1.0 / LIST_POWER)
-        })
+    /// The gap whose routes are expected to need no more than `paths`.
+    fn fitting_gap(&self, paths: usize) -> f64 {
+        let grown = |failed: FailedEnumeration| (paths as f64 / failed.paths as f64).powf(1.0 / LIST_POWER);
+        self.failure.map_or(f64::INFINITY, |failed| failed.gap * grown(failed))
     }
 
     /// Drops the routes that cannot be in a solution below the ceiling, if enough may have changed.
@@ -87,10 +92,18 @@ impl Reduction {
             Some(bound) if subproblem.is_enumerated() => shrink_list(context, subproblem, bound, allowance)?,
             Some(bound) if context.has_ceiling() && !is_certifying => {
                 let (gap, paths) = (gap_of(context, bound), path_limit(context, subproblem));
+                let (fitting, whole) = (self.fitting_gap(paths), bound.threshold(context.ceiling()));
                 let may_improve = allowance.to_improve > 0.0 && cover::applies(context, bound);
-                let lists = context.settings.enumeration && (may_improve || self.may_fit(gap, paths));
-                if lists || self.fixed_at.is_none_or(|last| gap < FIXING_RETRY * last) {
-                    self.fix_arcs(context, subproblem, bound, lists.then_some(Attempt { paths, allowance }))?;
+                let lists = context.settings.enumeration && (may_improve || gap < fitting);
+                let attempt = |threshold| lists.then_some(Attempt { threshold, paths, allowance });
+                if lists && gap < fitting || self.fixed_at.is_none_or(|last| gap < FIXING_RETRY * last) {
+                    self.fix_arcs(context, subproblem, bound, attempt(whole))?;
+                } else if lists {
+                    // Labels for a part of the gap are far fewer, and a list that fits needs no more.
+                    let part = Price::from_units((fitting * bound.duals.scale as f64) as i64)
+                        .max(bound.least())
+                        .min(whole);
+                    self.fix_arcs(context, subproblem, bound, attempt(part))?;
                 }
             }
             _ => {}
@@ -101,7 +114,8 @@ impl Reduction {
         Ok(())
     }
 
-    /// Narrows the routes to those within the gap of `bound`, and lists them if they fit `enumeration`.
+    /// Narrows the routes to those within the gap of `bound`, and lists them if they fit `enumeration`. If
+    /// that looks at only a part of the gap, nothing is narrowed unless a better solution makes it the whole.
     pub fn fix_arcs(
         &mut self,
         context: &mut Context,
@@ -110,13 +124,12 @@ impl Reduction {
         enumeration: Option<Attempt>,
     ) -> Result<(), Halt> {
         let (settings, pricer) = (context.settings, context.pricer);
-        let keeps_duals = settings.multiple_duals && (settings.enumeration || settings.genroute);
         let Routes::Priced(problem) = &mut subproblem.routes else { return Ok(()) };
-        if !settings.arc_fixing && !keeps_duals && enumeration.is_none() {
+        if !settings.arc_fixing && !keeps_duals(settings) && enumeration.is_none() {
             return Ok(());
         }
         context.enter(if enumeration.is_some() { Phase::Enumeration } else { Phase::Fixing });
-        let (gap, threshold) = (gap_of(context, bound), bound.threshold(context.ceiling()));
+        let threshold = enumeration.map_or(bound.threshold(context.ceiling()), |attempt| attempt.threshold);
         let prices = bound.duals.prices(context.instance, &subproblem.master.model);
         let mut list = Err(Failure::Aborted(Abort::OverLimit));
         let request = ReductionRequest { problem, prices: &prices, threshold };
@@ -126,44 +139,65 @@ impl Reduction {
                 list = Enumeration { bound, model, prices: &prices, attempt }.run(context, enumerator);
             }
         });
-        let list = reduced.map_err(Failure::Aborted).and_then(|reduced| {
-            let (seconds, arcs) = (context.watch.seconds(), reduced.graph.arc_count());
-            tracing::debug!("{seconds:8.2} s  gap {gap:.2}: {arcs} arcs left");
-            if settings.arc_fixing {
-                problem.graph = reduced.graph;
+        let (gap, is_whole) =
+            (bound.in_cost_units(threshold), threshold >= bound.threshold(context.ceiling()));
+        match reduced {
+            Ok(reduced) if is_whole => self.narrow(context, problem, reduced, gap),
+            Ok(_) => {}
+            Err(abort) => {
+                self.fixed_at = is_whole.then_some(FUTILE_SHARE * gap).or(self.fixed_at);
+                list = Err(Failure::Aborted(abort));
             }
-            if keeps_duals {
-                problem.add_earlier_duals(reduced.duals);
+        }
+        match list {
+            Ok(_) if context.is_pruned() => {}
+            Ok(list) => switch_to_list(context, subproblem, list),
+            Err(failure) => {
+                let gap = retry_gap(context, bound, gap, failure)?;
+                self.failure =
+                    enumeration.map(|tried| FailedEnumeration { gap, paths: tried.paths }).or(self.failure);
+                subproblem.master.retain_routes(|route| pricer.allows(problem, route));
             }
-            list
-        });
-        self.fixed_at = Some(gap);
-        let fitting_gap = match list {
-            Ok(_) if context.is_pruned() => return Ok(()),
-            Ok(list) => {
-                switch_to_list(context, subproblem, list);
-                return Ok(());
-            }
-            Err(failure) => fitting_gap(context, bound, gap, failure)?,
-        };
-        self.failure = enumeration
-            .map(|tried| FailedEnumeration { gap: fitting_gap, paths: tried.paths })
-            .or(self.failure);
-        subproblem.master.retain_routes(|route| pricer.allows(problem, route));
+        }
         Ok(())
     }
+
+    /// Takes what fixing at `gap` has left of `problem`.
+    fn narrow(
+        &mut self,
+        context: &Context,
+        problem: &mut PricingProblem,
+        reduced: pricing::Reduction,
+        gap: f64,
+    ) {
+        let (seconds, arcs) = (context.watch.seconds(), reduced.graph.arc_count());
+        tracing::debug!("{seconds:8.2} s  gap {gap:.2}: {arcs} arcs left");
+        let is_futile = arcs as f64 > FUTILE_ARCS * problem.graph.arc_count() as f64;
+        self.fixed_at = Some(if is_futile { FUTILE_SHARE * gap } else { gap });
+        if context.settings.arc_fixing {
+            problem.graph = reduced.graph;
+        }
+        if keeps_duals(context.settings) {
+            problem.add_earlier_duals(reduced.duals);
+        }
+    }
+}
+
+fn keeps_duals(settings: &Settings) -> bool {
+    settings.multiple_duals && (settings.enumeration || settings.genroute)
 }
 
 /// The half paths that an enumeration may take.
 fn path_limit(context: &Context, subproblem: &Subproblem) -> usize {
     let tuning = &context.settings.tuning;
-    let affordable = context.work() as f64 * PATHS_PER_SEARCH_WORK
-        + subproblem.statistics.exact_work as f64 * PATHS_PER_PRICING_WORK;
+    let by_search = PATHS_PER_SEARCH_WORK / (1.0 + DEPTH_WEIGHT * context.depth() as f64);
+    let affordable =
+        context.work() as f64 * by_search + subproblem.statistics.exact_work as f64 * PATHS_PER_PRICING_WORK;
     (affordable as usize + tuning.min_enumerated).min(tuning.max_enumerated)
 }
 
 /// The gap at which an enumeration that has failed at `gap` is worth another try, unless the solve must stop.
-fn fitting_gap(context: &Context, bound: &LagrangianBound, gap: f64, failure: Failure) -> Result<f64, Halt> {
+fn retry_gap(context: &Context, bound: &LagrangianBound, gap: f64, failure: Failure) -> Result<f64, Halt> {
     let halt = match failure {
         Failure::Foretold(threshold) => return Ok(bound.in_cost_units(threshold)),
         Failure::Aborted(Abort::OverLimit) => return Ok(ENUMERATION_RETRY * gap),

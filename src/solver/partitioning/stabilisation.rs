@@ -111,7 +111,7 @@ impl Stabilisation {
     }
 
     /// Leaves the trusted centre in the master, and gives its value.
-    pub fn finish(self, master: &mut Master) -> f64 {
+    pub fn return_to_trusted(&self, master: &mut Master) -> f64 {
         master.move_centre(&self.trusted);
         self.trusted_value
     }

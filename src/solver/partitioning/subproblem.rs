@@ -35,6 +35,8 @@ impl Routes {
 pub(super) struct MasterSolution {
     pub objective: f64,
     pub routes: Vec<WeightedRoute>,
+    /// Whether its routes come from a crossover, with no pricing after it.
+    pub is_approximate: bool,
     /// Given if exact pricing has had the last word.
     pub bound: Option<LagrangianBound>,
     /// Of the box in which its duals were left.

@@ -54,6 +54,11 @@ fn variants() -> Vec<Settings> {
         Settings { mip_finish: false, ..unsearched.clone() },
         unsearched,
         Settings { cuts: vec![], ng_size: 2, ..by_routes() },
+        Settings {
+            enumeration: false,
+            tuning: Tuning { proximal_stops: 0.0, ..Tuning::default() },
+            ..by_routes()
+        },
     ]
 }
 

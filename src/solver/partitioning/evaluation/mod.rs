@@ -1,17 +1,17 @@
 //! The evaluation of one node: price, reduce, cut, and again, until it is closed or must be branched on.
 //!
-//! This file has the order of the steps and nothing else. Each step belongs to a part that owns its state.
+//! This module has the order of the steps and nothing else. Each step belongs to a part that owns its state.
+
+mod columns;
 
 use super::Node;
 use super::allowance::Ledger;
 use super::ascent::{Ascent, AscentRound};
 use super::branching::{self, Choice};
-use super::convergence::Goal;
 use super::cutting::Cutting;
 use super::diving::dive;
 use super::duals::LagrangianBound;
 use super::farley::Farley;
-use super::generation::{ColumnGeneration, Step};
 use super::master::Master;
 use super::mip::MipFinish;
 use super::reduction::Reduction;
@@ -25,6 +25,7 @@ use crate::solver::context::Context;
 use crate::solver::tree::{self, Evaluated, Verdict};
 use crate::solver::watch::Halt;
 use crate::solver::{Phase, incumbent, plain_bounds};
+use columns::Accuracy;
 
 /// A [`Node`] in work.
 struct Evaluation<'a> {
@@ -37,8 +38,7 @@ struct Evaluation<'a> {
     mip: MipFinish,
     cutting: Cutting,
     ledger: Ledger,
-    /// Whether cutting has ended on a round that went without a bound.
-    is_bound_due: bool,
+    accuracy: Accuracy,
 }
 
 impl Node {
@@ -72,8 +72,8 @@ impl<'a> Evaluation<'a> {
                 continue;
             }
             let has_tightened = self.tighten(context, &solution);
-            self.is_bound_due = !has_tightened && solution.bound.is_none() && !self.is_bound_due;
-            if has_tightened || self.is_bound_due {
+            let is_repeated = self.plan_accuracy(has_tightened, &solution);
+            if has_tightened || is_repeated {
                 continue;
             } else if context.settings.root_only {
                 return Ok(Verdict::RootDone);
@@ -93,59 +93,6 @@ impl<'a> Evaluation<'a> {
             }
         }
         Ok(Verdict::Closed)
-    }
-
-    /// The loop of column generation. It ends once the master's value is as well known as the stage needs.
-    fn generate_columns(&mut self, context: &mut Context<'a>) -> Result<MasterSolution, Halt> {
-        let focus = std::mem::take(&mut self.focus);
-        let mut generation = ColumnGeneration::new(context, &self.subproblem, self.centre_value, focus);
-        loop {
-            self.pause(context)?;
-            self.subproblem.solve_master(context)?;
-            let goal = Goal::new(context, &self.subproblem, self.needs_bound(context));
-            if generation.has_reached(goal)
-                || context.is_pruned() && self.subproblem.stage != Stage::Relaxation
-            {
-                break;
-            }
-            if let Some(bound) = self.farley.attempt(context, &mut self.subproblem) {
-                self.accept(context, &bound);
-            }
-            let work_limit = self.cutting.pricing_work_limit(&self.subproblem);
-            let step = generation.step(context, &mut self.subproblem, goal, work_limit);
-            if let Some(bound) = generation.new_bound() {
-                self.accept(context, bound);
-            }
-            match step {
-                Ok(Step::Improving) => {}
-                Ok(Step::Converged) if generation.needs_dearer_artificials(context, &self.subproblem) => {
-                    self.subproblem.master.escalate();
-                }
-                Ok(Step::Converged) => break,
-                Err(abort) => {
-                    self.cutting.roll_back(context, &mut self.subproblem, abort)?;
-                    generation.restart(context, &self.subproblem);
-                }
-            }
-        }
-        let converged = generation.finish(context, &mut self.subproblem);
-        self.focus = converged.focus;
-        self.centre_value = Some(converged.centre_value);
-        self.log(context, converged.solution.objective, converged.steps);
-        self.subproblem.pass_on(context);
-        Ok(converged.solution)
-    }
-
-    /// Whether the round in hand has a use for a bound near the master's value. Cuts need only its solution.
-    fn needs_bound(&self, context: &Context) -> bool {
-        let (settings, objective) = (context.settings, self.subproblem.master.objective());
-        let studies_bounds = settings.root_only || settings.certify || !settings.smoothing;
-        self.is_bound_due
-            || studies_bounds
-            || self.subproblem.is_enumerated()
-            || self.tailing_off.ends_at(context, &self.subproblem, objective)
-            || self.ledger.allowance(context, false).to_improve > 0.0
-            || self.reduction.is_due(context, &self.subproblem, objective)
     }
 
     /// Solves the configured relaxation to its end, and records its value.
@@ -268,19 +215,6 @@ impl<'a> Evaluation<'a> {
         self.centre_value = None;
     }
 
-    fn log(&self, context: &Context, objective: f64, steps: u32) {
-        tracing::info!(
-            "{:8.2} s  node {}  depth {}  round {}  iterations {steps}  master {:.3}  bound {:.3}  {}",
-            context.watch.seconds(),
-            context.node_number(),
-            context.depth(),
-            self.tailing_off.rounds,
-            context.in_file_units(objective),
-            context.in_file_units(context.bound()),
-            self.subproblem.describe()
-        );
-    }
-
     fn new(node: Node, context: &Context<'a>) -> Self {
         let Node { model, routes, stage, statistics, tailing_off, centre_value, reduction, mip, cutting } =
             node;
@@ -300,7 +234,7 @@ impl<'a> Evaluation<'a> {
             reduction,
             mip,
             cutting,
-            is_bound_due: false,
+            accuracy: Accuracy::Rough,
             ledger: Ledger::new(context),
         }
     }

@@ -1,0 +1,140 @@
+//! Column generation on a master that is solved only roughly, by the proximal method.
+//!
+//! With long routes the master is so degenerate that each step takes the simplex method hundreds of pivots,
+//! and its duals jump between the corners of their box. Proximal duals move no further than the new routes
+//! make them, so fewer steps are needed and each is cheap. They are priced like any others, and no bound
+//! rests on their accuracy. At the end a *crossover* solves the master by the simplex method: a basic solution
+//! has fewer routes, which gives cuts of smaller memory, and its value shows whether the duals had arrived.
+
+use super::master::Master;
+use super::stage::Stage;
+use super::subproblem::{Subproblem, estimated_gap};
+use crate::lp::{LpSolver, Proximal};
+use crate::solver::context::Context;
+use crate::solver::watch::Halt;
+
+/// With this many customers, the root's first duals are worth approximating however short the routes are.
+const MANY_CUSTOMERS: usize = 150;
+/// The proximal step, and the radius of the box in a crossover, as shares of the mean dual.
+const STEP: f64 = 0.3;
+const CROSSOVER_RADIUS: f64 = 0.1;
+/// A solve gets this share of the work of the last pricing, and at most so much.
+const PRICING_SHARE: f64 = 0.5;
+const MAX_WORK: u64 = 20_000;
+/// The method is taken to have stalled after so many solves, or so many that brought no new route, as it does
+/// where the master has no solution without artificials.
+const MAX_SOLVES: u32 = 400;
+const MAX_REPEATS: u32 = 8;
+/// It cannot tell apart values that differ by less than this share, even once its doubt is below that one.
+const RESOLUTION: f64 = 5e-4;
+const SETTLED_DOUBT: f64 = 1e-4;
+/// The duals had not arrived if the crossover adds more than this share of the gap to the master's value.
+const MISSED_SHARE: f64 = 0.1;
+
+#[derive(Clone)]
+pub(super) struct Approximation {
+    pub proximal: Proximal,
+    /// Of the next solve.
+    pub work: u64,
+    pub solves: u32,
+    /// The solves since the last new route.
+    repeats: u32,
+}
+
+impl Approximation {
+    /// The dearer a pricing is, the more its duals are worth polishing.
+    pub fn keep_pace_with(&mut self, pricing_work: u64, new_routes: usize) {
+        self.work = ((PRICING_SHARE * pricing_work as f64) as u64).min(MAX_WORK);
+        if new_routes > 0 {
+            self.repeats = 0;
+        }
+    }
+
+    /// Asks for the same master again, with twice the work of the last solve.
+    pub fn try_harder(&mut self, last_work: u64) {
+        self.work = self.work.max(2 * last_work).min(2 * MAX_WORK);
+        self.repeats += 1;
+    }
+}
+
+/// Whether the rounds of this search may be approximated. Studies of bounds want the master's very value.
+pub(super) fn suits_search(context: &Context) -> bool {
+    let routes = context.best_solution().map(|best| best.routes.len());
+    let stops = |routes| context.instance.customer_count() as f64 / routes as f64;
+    is_allowed(context)
+        && routes.is_some_and(|routes| stops(routes) >= context.settings.tuning.proximal_stops)
+}
+
+/// Whether the next column generation should begin on an approximate master.
+pub(super) fn suits(context: &Context, subproblem: &Subproblem, is_first: bool) -> bool {
+    let is_large_start =
+        is_first && context.depth() == 0 && context.instance.customer_count() >= MANY_CUSTOMERS;
+    subproblem.stage >= Stage::Opening
+        && !subproblem.is_enumerated()
+        && (suits_search(context) || is_large_start && is_allowed(context))
+}
+
+fn is_allowed(context: &Context) -> bool {
+    !context.settings.studies_bounds()
+        && context.settings.lp_solver == LpSolver::Auto
+        && context.has_ceiling()
+}
+
+fn mean_dual(context: &Context) -> f64 {
+    let known = context.best_solution().map_or(context.ceiling(), |best| best.cost.min(context.ceiling()));
+    known as f64 / context.instance.customer_count() as f64
+}
+
+impl Master<'_> {
+    /// The step takes the place of the box, so the artificials stay out.
+    pub fn begin_approximating(&mut self, context: &Context) {
+        let centre = self.centre().map(|dual| dual as f64 / self.scale as f64 / self.unit).collect();
+        let proximal = Proximal::new(centre, STEP * mean_dual(context) / self.unit);
+        self.approximation = Some(Approximation { proximal, work: 0, solves: 0, repeats: 0 });
+        self.limit_artificials(0.0);
+    }
+
+    /// Goes back to the simplex method, in a small box around the best duals.
+    pub fn end_approximating(&mut self, context: &Context) {
+        if self.approximation.take().is_some() {
+            self.limit_artificials(f64::INFINITY);
+            self.set_radius(CROSSOVER_RADIUS * mean_dual(context));
+            self.lp.crash(&context.pricer.workers);
+        }
+    }
+
+    fn limit_artificials(&mut self, upper: f64) {
+        (0..self.first_route()).for_each(|column| self.lp.set_column_bounds(column, 0.0, upper));
+    }
+
+    /// The part of the objective that is guessed, in cost units.
+    pub fn doubt(&self) -> f64 {
+        self.approximation.as_ref().map_or(0.0, |own| own.proximal.doubt * self.unit)
+    }
+
+    /// Whether an approximation has stalled, or has come too near to the ceiling to tell which is higher.
+    pub fn is_beyond_approximation(&self, context: &Context) -> bool {
+        let Some(approximation) = &self.approximation else { return false };
+        let (objective, gap) = (self.objective(), context.ceiling() as f64 - self.objective());
+        approximation.solves > MAX_SOLVES
+            || approximation.repeats > MAX_REPEATS
+            || !objective.is_finite()
+            || self.doubt() < SETTLED_DOUBT * objective && gap.abs() < RESOLUTION * objective
+    }
+}
+
+impl Subproblem<'_> {
+    /// Ends an approximation with a basic solution. Tells whether that bears its value out.
+    pub fn cross_over(&mut self, context: &mut Context) -> Result<bool, Halt> {
+        let approximate = self.master.objective();
+        self.master.end_approximating(context);
+        self.solve_master(context)?;
+        let missed = self.master.objective() - approximate;
+        tracing::debug!(
+            "the crossover adds {:.3} in {} pivots",
+            context.in_file_units(missed),
+            self.master.lp.pivots
+        );
+        Ok(missed <= MISSED_SHARE * estimated_gap(context, approximate))
+    }
+}

@@ -1,0 +1,148 @@
+//! The column generation of one round, and how accurate it has to be.
+
+use super::Evaluation;
+use crate::solver::context::Context;
+use crate::solver::partitioning::approximation;
+use crate::solver::partitioning::convergence::Goal;
+use crate::solver::partitioning::generation::{ColumnGeneration, Step};
+use crate::solver::partitioning::stage::Stage;
+use crate::solver::partitioning::subproblem::MasterSolution;
+use crate::solver::watch::Halt;
+
+/// What the next column generation may leave undone.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Accuracy {
+    /// It may approximate the master, and go without a bound.
+    Rough,
+    /// An approximation has fallen short at this node, so it may only go without a bound.
+    Basic,
+    /// Nothing, since cutting has ended on a round that did.
+    Full,
+}
+
+impl<'a> Evaluation<'a> {
+    /// Column generation, on an approximate master first if that suits the node.
+    pub(super) fn generate_columns(&mut self, context: &mut Context<'a>) -> Result<MasterSolution, Halt> {
+        let focus = std::mem::take(&mut self.focus);
+        let mut generation = ColumnGeneration::new(context, &self.subproblem, self.centre_value, focus);
+        let is_first = self.centre_value.is_none();
+        let mut approximate_value = None;
+        if self.accuracy == Accuracy::Rough && approximation::suits(context, &self.subproblem, is_first) {
+            approximate_value = self.approximate(context, &mut generation)?;
+        }
+        if approximate_value.is_none() {
+            self.converge(context, &mut generation)?;
+        }
+        let mut converged = generation.finish(context, &mut self.subproblem);
+        converged.solution.is_approximate = approximate_value.is_some();
+        converged.solution.objective = approximate_value.unwrap_or(converged.solution.objective);
+        self.focus = converged.focus;
+        self.centre_value = Some(converged.centre_value);
+        self.log(context, converged.solution.objective, converged.steps);
+        self.subproblem.pass_on(context);
+        Ok(converged.solution)
+    }
+
+    /// Converges on an approximate master, and gives its value unless the simplex method has to go on.
+    fn approximate(
+        &mut self,
+        context: &mut Context<'a>,
+        generation: &mut ColumnGeneration<'a>,
+    ) -> Result<Option<f64>, Halt> {
+        self.subproblem.master.begin_approximating(context);
+        let converged = self.converge(context, generation);
+        let master = &mut self.subproblem.master;
+        let value = master.objective();
+        let has_arrived = master.approximation.is_some() && !master.is_beyond_approximation(context);
+        converged?;
+        if context.is_pruned() {
+            master.end_approximating(context);
+            return Ok(Some(value));
+        } else if has_arrived {
+            generation.return_to_trusted(master);
+            let is_borne_out = self.subproblem.cross_over(context)?;
+            if is_borne_out {
+                return Ok(Some(value));
+            }
+        }
+        self.subproblem.master.end_approximating(context);
+        if self.subproblem.stage == Stage::Cutting {
+            self.accuracy = Accuracy::Basic;
+        }
+        Ok(None)
+    }
+
+    /// The loop of column generation. It ends once the master's value is as well known as the stage needs.
+    fn converge(
+        &mut self,
+        context: &mut Context<'a>,
+        generation: &mut ColumnGeneration<'a>,
+    ) -> Result<(), Halt> {
+        loop {
+            self.pause(context)?;
+            self.subproblem.solve_master(context)?;
+            let goal = Goal::new(context, &self.subproblem, self.needs_bound(context));
+            if generation.has_reached(goal)
+                || self.subproblem.master.is_beyond_approximation(context)
+                || context.is_pruned() && self.subproblem.stage != Stage::Relaxation
+            {
+                return Ok(());
+            }
+            if let Some(bound) = self.farley.attempt(context, &mut self.subproblem) {
+                self.accept(context, &bound);
+            }
+            let work_limit = self.cutting.pricing_work_limit(&self.subproblem);
+            let step = generation.step(context, &mut self.subproblem, goal, work_limit);
+            if let Some(bound) = generation.new_bound() {
+                self.accept(context, bound);
+            }
+            match step {
+                Ok(Step::Improving) => {}
+                Ok(Step::Converged) if generation.needs_dearer_artificials(context, &self.subproblem) => {
+                    self.subproblem.master.escalate();
+                }
+                Ok(Step::Converged) => return Ok(()),
+                Err(abort) => {
+                    self.subproblem.master.end_approximating(context);
+                    self.cutting.roll_back(context, &mut self.subproblem, abort)?;
+                    generation.restart(context, &self.subproblem);
+                }
+            }
+        }
+    }
+
+    /// Sets the accuracy of the next round. Tells whether the last has to be repeated before branching.
+    pub(super) fn plan_accuracy(&mut self, has_tightened: bool, solution: &MasterSolution) -> bool {
+        let was_rough = solution.bound.is_none() || solution.is_approximate;
+        self.accuracy = match self.accuracy {
+            Accuracy::Full => Accuracy::Basic,
+            _ if was_rough && !has_tightened => Accuracy::Full,
+            accuracy => accuracy,
+        };
+        self.accuracy == Accuracy::Full
+    }
+
+    /// Whether the round in hand has a use for a bound near the master's value. Cuts need only its solution.
+    fn needs_bound(&self, context: &Context) -> bool {
+        let objective = self.subproblem.master.objective();
+        self.accuracy == Accuracy::Full
+            || context.settings.studies_bounds()
+            || self.subproblem.is_enumerated()
+            || self.tailing_off.ends_at(context, &self.subproblem, objective)
+            || self.ledger.allowance(context, false).to_improve > 0.0
+            || self.reduction.is_due(context, &self.subproblem, objective)
+    }
+
+    fn log(&self, context: &Context, objective: f64, steps: u32) {
+        tracing::info!(
+            "{:8.2} s  node {}  depth {}  round {}  iterations {steps}  master {:.3}  bound {:.3}  {}",
+            context.watch.seconds(),
+            context.node_number(),
+            context.depth(),
+            self.tailing_off.rounds,
+            context.in_file_units(objective),
+            context.in_file_units(context.bound()),
+            self.subproblem.describe()
+        );
+    }
+}
