@@ -21,6 +21,10 @@ const MOST_SWEEPS: u64 = 2_000;
 const SETTLING_SWEEPS: u64 = 5;
 /// The share of the way to the duals that the centre goes after a sweep: more is faster, until it swings.
 const CENTRE_PACE: f64 = 0.08;
+/// It swings if the value falls by this share and then rises by as much, which new columns cannot explain. Each
+/// swing leaves that share of the pace.
+const SWING: f64 = 0.015;
+const DAMPING: f64 = 0.3;
 /// Every so many sweeps take all variables. The others skip those at their lower bound whose reduced cost is
 /// above this share of the step.
 const FULL_SWEEP_PERIOD: u64 = 10;
@@ -36,11 +40,24 @@ pub(crate) struct Proximal {
     step: f64,
     /// The part of the last objective that is a guess at what the duals have yet to gain.
     pub doubt: f64,
+    pace: f64,
+    /// The value of the last duals, and whether it had fallen far.
+    last: Option<(f64, bool)>,
 }
 
 impl Proximal {
     pub fn new(centre: Vec<f64>, step: f64) -> Self {
-        Self { centre, step, doubt: f64::INFINITY }
+        Self { centre, step, doubt: f64::INFINITY, pace: CENTRE_PACE, last: None }
+    }
+
+    fn damp_swings(&mut self, value: f64) {
+        let (last, had_fallen) = self.last.unwrap_or((value, false));
+        let change = (value - last) / last.abs();
+        if had_fallen && change > SWING {
+            self.pace *= DAMPING;
+            tracing::debug!("the proximal method swings, and slows to a pace of {:.4}", self.pace);
+        }
+        self.last = Some((value, change < -SWING));
     }
 }
 
@@ -62,6 +79,7 @@ impl Lp {
         }
         self.work = descent.entries_read / ENTRIES_PER_WORK;
         let (value, solution) = descent.finish(sweeps);
+        proximal.damp_swings(value);
         self.take_approximation(solution, value + proximal.doubt);
     }
 }
@@ -134,7 +152,7 @@ impl<'a> Descent<'a> {
 
     fn move_centre(&mut self) {
         for ([dual], centre) in self.duals.iter_mut().zip(&mut self.proximal.centre) {
-            let change = CENTRE_PACE * (*dual - *centre);
+            let change = self.proximal.pace * (*dual - *centre);
             *centre += change;
             *dual += change;
         }

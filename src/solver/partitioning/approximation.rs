@@ -7,9 +7,11 @@
 //! has fewer routes, which gives cuts of smaller memory, and its value shows whether the duals had arrived.
 
 use super::master::Master;
+use super::model::Column;
 use super::stage::Stage;
-use super::subproblem::{Subproblem, estimated_gap};
+use super::subproblem::{Routes, Subproblem, estimated_gap};
 use crate::lp::{LpSolver, Proximal};
+use crate::model::Route;
 use crate::solver::context::Context;
 use crate::solver::watch::Halt;
 
@@ -25,6 +27,8 @@ const MAX_WORK: u64 = 20_000;
 /// where the master has no solution without artificials.
 const MAX_SOLVES: u32 = 400;
 const MAX_REPEATS: u32 = 8;
+/// It has diverged at this share of the node's bound.
+const DIVERGED_SHARE: f64 = 0.5;
 /// It cannot tell apart values that differ by less than this share, even once its doubt is below that one.
 const RESOLUTION: f64 = 5e-4;
 const SETTLED_DOUBT: f64 = 1e-4;
@@ -112,18 +116,34 @@ impl Master<'_> {
         self.approximation.as_ref().map_or(0.0, |own| own.proximal.doubt * self.unit)
     }
 
+    /// Whether the value of an approximation is far below what is proven, so that its duals are of no use.
+    pub fn has_diverged(&self, context: &Context) -> bool {
+        let is_sane = (DIVERGED_SHARE * context.bound()..f64::INFINITY).contains(&self.objective());
+        self.approximation.is_some() && !is_sane
+    }
+
     /// Whether an approximation has stalled, or has come too near to the ceiling to tell which is higher.
     pub fn is_beyond_approximation(&self, context: &Context) -> bool {
         let Some(approximation) = &self.approximation else { return false };
         let (objective, gap) = (self.objective(), context.ceiling() as f64 - self.objective());
         approximation.solves > MAX_SOLVES
             || approximation.repeats > MAX_REPEATS
-            || !objective.is_finite()
+            || self.has_diverged(context)
             || self.doubt() < SETTLED_DOUBT * objective && gap.abs() < RESOLUTION * objective
     }
 }
 
 impl Subproblem<'_> {
+    /// Without artificials the master needs a solution of its own, and larger neighbourhoods may have taken the last.
+    pub fn restore_best_routes(&mut self, context: &Context) {
+        let (Routes::Priced(problem), Some(best)) = (&self.routes, context.best_solution()) else { return };
+        let is_missing =
+            |route: &&Route| self.master.model.columns.iter().all(|column| column.route != **route);
+        let missing =
+            best.routes.iter().filter(is_missing).filter(|route| context.pricer.allows(problem, route));
+        self.master.add_columns(missing.cloned().map(Column::from).collect());
+    }
+
     /// Ends an approximation with a basic solution. Tells whether that bears its value out.
     pub fn cross_over(&mut self, context: &mut Context) -> Result<bool, Halt> {
         let approximate = self.master.objective();

@@ -44,6 +44,11 @@ impl Default for Farley {
 }
 
 impl Farley {
+    /// Column generation has converged on a bound, which scaled duals would not beat.
+    pub fn retire(&mut self) {
+        self.due_at = u64::MAX;
+    }
+
     /// A bound from the scaled stability centre, if an attempt is due and succeeds.
     pub fn attempt(&mut self, context: &mut Context, subproblem: &mut Subproblem) -> Option<LagrangianBound> {
         let is_labeled =

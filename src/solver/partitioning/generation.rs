@@ -100,7 +100,7 @@ impl<'a> ColumnGeneration<'a> {
         }
     }
 
-    /// Starts again on a master that has lost rows.
+    /// Starts again on a master that has lost rows, or has another centre.
     pub fn restart(&mut self, context: &Context<'a>, subproblem: &Subproblem) {
         let focus = std::mem::take(&mut self.schedule.focus);
         self.schedule = Schedule::new(context.pricer, context.settings, self.schedule.top_effort, focus);
@@ -183,6 +183,8 @@ impl<'a> ColumnGeneration<'a> {
                 self.schedule.effort = effort;
             } else if effort < Effort::Exact && master.can_escalate() && !master.is_above_ceiling() {
                 master.escalate();
+                // The duals now leave the region in which the focus was made.
+                self.schedule.effort = effort.min(Effort::HeavyHeuristic);
                 return Ok(Step::Improving);
             } else if is_top_effort {
                 return Ok(Step::Converged);

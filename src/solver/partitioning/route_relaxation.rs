@@ -16,6 +16,10 @@ use crate::solver::{Relaxation, Settings};
 
 /// The master may take this much of overloaded routes before the capacity is enforced.
 const TOLERATED_OVERLOAD: f64 = 0.5;
+/// Where routes have more customers than this, the load multiplies the labels and seldom raises the bound. It then
+/// waits until cutting ends, unless that share of the routes is overloaded.
+const LONG_ROUTE: f64 = 20.0;
+const PRESSING_SHARE: f64 = 0.5;
 /// A capacity cut on an overloaded route that is violated by less is left to the branching.
 const LEAST_VIOLATION: f64 = 0.1;
 /// How far neighbourhoods grow in the opening stage, before the cost of exact pricing is known.
@@ -34,8 +38,22 @@ pub(super) fn keeps_capacity(settings: &Settings) -> bool {
 
 /// Forbids what has to go before cuts are worth separating: overloads, or else repeated critical customers.
 pub(super) fn repair(context: &mut Context, subproblem: &mut Subproblem, solution: &[WeightedRoute]) -> bool {
-    let has_enforced = enforce_capacity(context, subproblem, solution);
+    let has_enforced =
+        !may_put_off_load(context, solution) && enforce_capacity(context, subproblem, solution);
     if has_enforced { true } else { grow_critical_set(context, subproblem, solution) }
+}
+
+/// Whether other rounds of cuts should go before the one that puts the load into the labels.
+pub(super) fn may_put_off_load(context: &Context, solution: &[WeightedRoute]) -> bool {
+    let routes: f64 = solution.iter().map(|column| column.value).sum();
+    keeps_capacity(context.settings)
+        && context.instance.customer_count() as f64 > LONG_ROUTE * routes
+        && overload(context, solution) < PRESSING_SHARE * routes
+}
+
+/// How much the master takes of overloaded routes.
+fn overload(context: &Context, solution: &[WeightedRoute]) -> f64 {
+    solution.iter().filter(|column| !context.instance.fits(&column.route)).map(|column| column.value).sum()
 }
 
 /// Where routes ignore the capacity and the master takes overloaded ones, puts the load into the
@@ -47,10 +65,7 @@ pub(super) fn enforce_capacity(
 ) -> bool {
     let instance = context.instance;
     let Routes::Priced(problem) = &mut subproblem.routes else { return false };
-    let overloaded = solution.iter().filter(|column| !instance.fits(&column.route));
-    if problem.with_capacity
-        || overloaded.clone().map(|column| column.value).sum::<f64>() <= TOLERATED_OVERLOAD
-    {
+    if problem.with_capacity || overload(context, solution) <= TOLERATED_OVERLOAD {
         return false;
     } else if keeps_capacity(context.settings) {
         tracing::info!("the capacity binds: labels now carry the load");
@@ -58,6 +73,7 @@ pub(super) fn enforce_capacity(
         subproblem.master.retain_routes(|route| instance.fits(route));
         return true;
     }
+    let overloaded = solution.iter().filter(|column| !instance.fits(&column.route));
     let sets: BTreeSet<VertexSet> = overloaded.map(|column| column.route.iter().copied().collect()).collect();
     let rows = sets.into_iter().map(|set| {
         let vehicles = instance.vehicles_for(instance.load_of(set.iter()));

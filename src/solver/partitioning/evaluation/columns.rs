@@ -1,6 +1,7 @@
 //! The column generation of one round, and how accurate it has to be.
 
 use super::Evaluation;
+use crate::solver::Duals;
 use crate::solver::context::Context;
 use crate::solver::partitioning::approximation;
 use crate::solver::partitioning::convergence::Goal;
@@ -36,6 +37,9 @@ impl<'a> Evaluation<'a> {
         let mut converged = generation.finish(context, &mut self.subproblem);
         converged.solution.is_approximate = approximate_value.is_some();
         converged.solution.objective = approximate_value.unwrap_or(converged.solution.objective);
+        if converged.solution.bound.is_some() && self.subproblem.stage == Stage::Cutting {
+            self.farley.retire();
+        }
         self.focus = converged.focus;
         self.centre_value = Some(converged.centre_value);
         self.log(context, converged.solution.objective, converged.steps);
@@ -49,6 +53,8 @@ impl<'a> Evaluation<'a> {
         context: &mut Context<'a>,
         generation: &mut ColumnGeneration<'a>,
     ) -> Result<Option<f64>, Halt> {
+        let first_centre = Duals::centre_of(&self.subproblem.master);
+        self.subproblem.restore_best_routes(context);
         self.subproblem.master.begin_approximating(context);
         let converged = self.converge(context, generation);
         let master = &mut self.subproblem.master;
@@ -58,6 +64,9 @@ impl<'a> Evaluation<'a> {
         if context.is_pruned() {
             master.end_approximating(context);
             return Ok(Some(value));
+        } else if master.has_diverged(context) {
+            master.move_centre(&first_centre);
+            generation.restart(context, &self.subproblem);
         } else if has_arrived {
             generation.return_to_trusted(master);
             let is_borne_out = self.subproblem.cross_over(context)?;

@@ -194,6 +194,10 @@ impl<'a> Evaluation<'a> {
             has_tightened |=
                 self.cutting.separate(context, &mut self.subproblem, solution, self.tailing_off.rounds);
         }
+        if !has_tightened && route_relaxation::may_put_off_load(context, &solution.routes) {
+            has_tightened =
+                route_relaxation::enforce_capacity(context, &mut self.subproblem, &solution.routes);
+        }
         self.tailing_off.rounds += 1;
         if !has_tightened && self.subproblem.stage == Stage::Opening {
             self.next_stage(context);
