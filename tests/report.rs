@@ -97,8 +97,14 @@ fn plots_are_saved_under_plain_names() {
     folder.report(&["--plots", "plots"]);
     let files = fs::read_dir(folder.0.path().join("plots")).unwrap();
     let names: Vec<_> = files.map(|file| file.unwrap().file_name().into_string().unwrap()).collect();
-    assert_eq!(names.len(), 8, "{names:?}");
-    for name in names {
+    assert_eq!(names.len(), 16, "{names:?}");
+    for name in names.iter().filter(|name| name.ends_with(".svg")) {
+        let pdf = fs::read(folder.0.path().join("plots").join(name).with_extension("pdf")).unwrap();
+        assert!(
+            pdf.starts_with(b"%PDF")
+                && String::from_utf8_lossy(&pdf).contains("/FontFile") != name.starts_with("routes"),
+            "{name}"
+        );
         assert!(name.chars().all(|c| c.is_ascii_alphanumeric() || "-_.".contains(c)), "{name}");
         let svg = folder.read(&format!("plots/{name}"));
         assert!(svg.starts_with("<svg xmlns") && !svg.contains("<img") && !svg.contains("NaN"), "{name}");
@@ -111,11 +117,48 @@ fn a_wrong_layout_or_an_input_as_output_is_refused() {
     for (arguments, cause) in [
         (["--set", "report.compare=preset"], "the choices are: variant"),
         (["--set", "report.columns=['tme']"], "did you mean `time`"),
-        (["--output", "e.toml"], "would overwrite"),
-        (["--output", "a.vrp"], "would overwrite"),
-        (["--output", "store/vrplab.db"], "would overwrite"),
+        (["--set", "report.labels.time=3"], "must be text in quotes"),
+        (["--only", "comparison"], "nothing to compare"),
+        (["--format=csv", "--output=e.toml"], "would overwrite"),
+        (["--format=csv", "--output=a.vrp"], "would overwrite"),
+        (["--output", "store/vrplab.db"], "cannot write .db"),
+        (["--output", "r.pdf"], "cannot write .pdf"),
+        (["--output", "r.cvs"], "cannot write .cvs"),
+        (["--format=csv", "--output=r.XLSX"], "cannot write .xlsx"),
     ] {
         let output = folder.vrplab("report", &arguments);
+        let message = String::from_utf8_lossy(&output.stderr);
+        assert!(output.status.code() == Some(2) && message.contains(cause), "{message}");
+    }
+}
+
+#[test]
+fn other_solvers_stand_in_the_tables_and_the_profile() {
+    let folder = Folder::new();
+    let heading = "Method;Instance;Status;Objective;Lower_bound;Seconds";
+    let write =
+        |lines: &str| fs::write(folder.0.path().join("rival.csv"), format!("{heading}\n{lines}")).unwrap();
+    let options = ["--set", "report.outside=rival.csv", "--set", "report.compare=variant"];
+    write("rival;big;TIME_LIMIT;120;99;2,5\nrival;absent;optimal;1;;1\n");
+    let summary: Value =
+        serde_json::from_str(&folder.report(&[&options[..], &["--json", "--only", "summary"]].concat()))
+            .unwrap();
+    let rival = summary.as_array().unwrap().last().unwrap();
+    let figures =
+        ["variant", "solved", "lower_bound", "time", "nodes", "root_bound"].map(|name| rival[name].clone());
+    assert_eq!(json!(figures), json!(["rival", 0, 90, 2.5, null, null]));
+    folder.report(&[&options[..], &["--plots", "plots"]].concat());
+    assert!(folder.read("plots/profile.svg").contains(">rival<"));
+
+    for (lines, cause) in [
+        ("rival;big;done;1;1;1", "rival.csv:2: the status `done`"),
+        ("\nrival;big;optimal;1;1;soon", "the time `soon` is not a number"),
+        ("rival;big;optimal;1;1;", "needs its seconds"),
+        ("rival;big;optimal", "it has 3 cells"),
+        ("small;big;optimal;1;1;1", "one of the experiment's own"),
+    ] {
+        write(lines);
+        let output = folder.vrplab("report", &options);
         let message = String::from_utf8_lossy(&output.stderr);
         assert!(output.status.code() == Some(2) && message.contains(cause), "{message}");
     }

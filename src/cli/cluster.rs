@@ -25,7 +25,7 @@ pub(super) fn unfinished(plan: &Plan, slurm: &Slurm, store: Option<&Store>) -> R
     let mut tasks = plan.tasks();
     tasks.sort_by_key(|task| task.config.solver.threads);
     let Some(store) = store else { return Ok(tasks) };
-    let records = store.records(tasks.iter().map(|task| task.key.as_str()))?;
+    let records = Task::records(store, &tasks)?;
     let (mut left, mut held_back) = (Vec::new(), BTreeMap::new());
     for (task, record) in tasks.into_iter().zip(records).filter(|(_, record)| !record.state.is_finished()) {
         if task.config.has_work_within(&record, Grant::expected(slurm, store.task_folder(), &task)) {

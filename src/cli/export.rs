@@ -4,9 +4,9 @@ use std::path::PathBuf;
 
 use serde_json::json;
 
-use super::Failure;
-use super::options::{STORE_AXES, row_of};
+use super::options::{STORE_AXES, SetOption, row_of};
 use super::output::{print, print_json, save_new};
+use super::{Failure, export_study};
 use crate::experiment::Config;
 use crate::formats::{write_instance, write_solution};
 use crate::store::{Listed, Store};
@@ -16,12 +16,22 @@ pub(super) struct Arguments {
     /// The start of the run's id, as `vrplab status` shows it, or its instance's name; a store with
     /// one run needs neither
     run: Option<String>,
-    /// The folder to write [default: run-ID]
+    /// Write out this whole experiment, with its instances and its runs
+    #[arg(long, value_name = "EXPERIMENT.toml", conflicts_with = "run")]
+    experiment: Option<PathBuf>,
+    /// The folder to write [default: run-ID, or study-EXPERIMENT]
     #[arg(short, long, value_name = "FOLDER")]
     output: Option<PathBuf>,
+    #[command(flatten)]
+    set: SetOption,
 }
 
 pub(super) fn main(arguments: &Arguments, store: &Store, json: bool) -> Result<(), Failure> {
+    if let Some(path) = &arguments.experiment {
+        return export_study::main(path, &arguments.set, arguments.output.as_deref(), store, json);
+    } else if !arguments.set.settings.is_empty() {
+        return Err(Failure::bad_input("--set changes an experiment, and needs --experiment"));
+    }
     let run = the_run(store, arguments.run.as_deref().unwrap_or_default())?;
     let record = run.record.clone();
     let (instance, certificate) = (store.instance(&record.instance_hash)?, store.certificate(&record.id)?);

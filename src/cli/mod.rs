@@ -3,6 +3,7 @@
 mod check;
 mod cluster;
 mod export;
+mod export_study;
 mod failure;
 mod init;
 mod options;

@@ -5,7 +5,7 @@ use std::rc::Rc;
 
 use super::Failure;
 use super::output::warn;
-use crate::experiment::{Experiment, Plan, Run, Slurm};
+use crate::experiment::{Experiment, Plan, Run, Slurm, standings};
 use crate::report::{self, Report, Row};
 use crate::store::{Journal, Listed, Record, Store, to_json};
 
@@ -104,7 +104,7 @@ pub(super) fn row_of(listed: Listed) -> Row {
     let Listed { instance_name, customers, experiment, config, remarks, record } = listed;
     let remarks = Rc::new(remarks.and_then(|text| serde_json::from_str(&text).ok()).unwrap_or_default());
     let point = vec![experiment.into(), record.id.as_str().into()];
-    Row { instance: instance_name, customers, class: None, point, config, remarks, record }
+    Row { instance: instance_name, customers, class: None, point, config, remarks, record, outside: None }
 }
 
 /// Plans an experiment, and gives the warnings about its files.
@@ -116,8 +116,10 @@ pub(super) fn plan_of(experiment: &Experiment) -> Result<Plan, Failure> {
 
 /// The runs of `plan` with what `store` holds of them.
 pub(super) fn report_of(plan: &Plan, store: Option<&Store>) -> Result<Report, Failure> {
-    let records = match store {
-        Some(store) => store.records(plan.runs.iter().map(|run| run.key.as_str()))?,
+    let records: Vec<Record> = match store {
+        Some(store) => {
+            standings(store, plan.runs.iter().map(Run::named))?.into_iter().map(|own| own.record).collect()
+        }
         None => plan.runs.iter().map(|run| Record::pending(&run.key)).collect(),
     };
     let row = |(run, record): (&Run, Record)| Row {
@@ -128,6 +130,7 @@ pub(super) fn report_of(plan: &Plan, store: Option<&Store>) -> Result<Report, Fa
         config: to_json(&run.config),
         remarks: Rc::clone(&run.problem.remarks),
         record: Record { instance_hash: run.problem.hash.clone(), ..record },
+        outside: None,
     };
     let rows = plan.runs.iter().zip(records).map(row).collect();
     Ok(Report { name: plan.name.clone(), axes: plan.axes.clone(), rows })

@@ -56,6 +56,18 @@ pub(super) fn spare_inputs<'a>(
     }
 }
 
+/// The extension of a file in lower case; empty if it has none.
+pub(super) fn extension_of(path: &Path) -> String {
+    path.extension().unwrap_or_default().to_string_lossy().to_lowercase()
+}
+
+/// Whether programs take a file with this extension for something that is not plain text.
+pub(super) fn is_binary_format(extension: &str) -> bool {
+    "pdf eps ps svg png jpg jpeg gif xlsx xls ods docx doc odt rtf pptx parquet zip gz db sqlite"
+        .split(' ')
+        .any(|known| known == extension)
+}
+
 /// Writes files, or none of them if one exists already.
 pub(super) fn save_new(files: &[(PathBuf, &str)]) -> Result<(), Failure> {
     if let Some((path, _)) = files.iter().find(|(path, _)| path.exists()) {

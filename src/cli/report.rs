@@ -4,8 +4,9 @@ use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
 use super::options::{SetOption, StoreOption, plan_of, report_of};
-use super::output::{print, save, say, spare_inputs};
+use super::output::{extension_of, is_binary_format, print, save, say, spare_inputs};
 use super::{Exit, Failure};
+use crate::experiment::{Experiment, Plan, provenance};
 use crate::formats::known_cost;
 use crate::report::{self, Options, Plot, Report, Study};
 use crate::store::Store;
@@ -20,13 +21,13 @@ pub(super) struct Arguments {
     /// The same as --format json
     #[arg(long, conflicts_with = "format")]
     json: bool,
-    /// Give only this table [default: runs for CSV and JSON, summary for LaTeX, or else both]
+    /// Give only this table [default: runs for CSV and JSON, summary for LaTeX, or else all]
     #[arg(long, value_enum, value_name = "TABLE")]
     only: Option<Part>,
     /// Write to this file instead of stdout
     #[arg(short, long, value_name = "FILE")]
     output: Option<PathBuf>,
-    /// Also save each plot as an SVG file in this folder
+    /// Also save each plot as an SVG and a PDF file in this folder
     #[arg(long, value_name = "FOLDER")]
     plots: Option<PathBuf>,
     #[command(flatten)]
@@ -49,49 +50,93 @@ enum Format {
 enum Part {
     /// Statistics by class and swept key
     Summary,
+    /// Each compared value against the baseline, run by run
+    Comparison,
     /// One line a run
     Runs,
 }
 
 impl Arguments {
-    fn format(&self) -> Format {
-        let extension = self.output.as_ref().and_then(|path| path.extension()?.to_str());
-        self.format.unwrap_or(match extension {
-            _ if self.json => Format::Json,
-            Some("csv") => Format::Csv,
-            Some("json") => Format::Json,
-            Some("md") => Format::Markdown,
-            Some("tex") => Format::Latex,
-            Some("html") => Format::Html,
-            _ => Format::Table,
+    fn format(&self) -> Result<Format, Failure> {
+        let extension = self.output.as_deref().map(extension_of).unwrap_or_default();
+        let stated = self.format.or(self.json.then_some(Format::Json));
+        let implied = match extension.as_str() {
+            "csv" => Some(Format::Csv),
+            "json" => Some(Format::Json),
+            "md" | "markdown" => Some(Format::Markdown),
+            "tex" => Some(Format::Latex),
+            "html" | "htm" => Some(Format::Html),
+            "" | "txt" | "log" | "out" => Some(Format::Table),
+            _ => None,
+        };
+        stated.filter(|_| !is_binary_format(&extension)).or(implied).ok_or_else(|| {
+            let advice = match is_binary_format(&extension) {
+                true => "--plots FOLDER saves the plots as PDF and SVG",
+                false => "with --format, a text file can have any name",
+            };
+            Failure::bad_input(format!(
+                "--output cannot write .{extension}; a report is .txt, .csv, .json, .md, .tex or .html, and {advice}"
+            ))
         })
     }
 }
 
 pub(super) fn main(arguments: &Arguments) -> Result<Exit, Failure> {
-    let experiment = arguments.set.experiment(&arguments.experiment)?;
+    let (format, experiment) = (arguments.format()?, arguments.set.experiment(&arguments.experiment)?);
     let (options, plan): (Options, _) = (experiment.table("report")?, plan_of(&experiment)?);
-    let instances = plan.runs.iter().map(|run| &run.problem.path);
-    let inputs = [&arguments.experiment, &arguments.store.path].into_iter().chain(instances);
+    let (instances, outside) = (plan.runs.iter().map(|run| &run.problem.path), experiment.outside_files()?);
+    let inputs = [&arguments.experiment, &arguments.store.path].into_iter().chain(instances).chain(&outside);
     spare_inputs(arguments.output.as_deref(), inputs)?;
     let store = arguments.store.open_if_any()?;
-    let report = report_of(&plan, store.as_ref())?;
+    let (report, warnings) = widened_report(&experiment, &plan, &options, store.as_ref())?;
+    warnings.iter().for_each(|warning| say(format_args!("warning: {warning}")));
     let study = study(&arguments.experiment, &report, &options, store.as_ref())?;
+    if arguments.only == Some(Part::Comparison) && report::comparison_table(&study).is_none() {
+        return Err(Failure::bad_input(format!(
+            "{}: there is nothing to compare; report.compare must name a swept key, `build` or `method`, of which the \
+             baseline and another value have results",
+            arguments.experiment.display()
+        )));
+    }
 
-    let is_plotted = arguments.format() == Format::Html || arguments.plots.is_some();
+    let is_plotted = format == Format::Html || arguments.plots.is_some();
     let plots = if is_plotted { report::plots(&study, store.as_ref())? } else { Vec::new() };
     if let Some(folder) = &arguments.plots {
-        for Plot { name, svg, .. } in &plots {
-            save(&folder.join(format!("{name}.svg")), |out| writeln!(out, "{svg}"))?;
-        }
-        say(format_args!("{} plots saved in {}", plots.len(), folder.display()));
+        save_plots(&plots, folder)?;
     }
-    let write = |out: &mut dyn Write| write_report(arguments, &report, &study, &plots, out);
+    let write = |out: &mut dyn Write| write_report(format, arguments.only, &study, &plots, out);
     match &arguments.output {
         Some(path) => save(path, write)?,
         None => print(write)?,
     }
     Ok(Exit::SUCCESS)
+}
+
+fn save_plots(plots: &[Plot], folder: &Path) -> Result<(), Failure> {
+    for plot in plots {
+        let file = |extension: &str| folder.join(format!("{}.{extension}", plot.name));
+        save(&file("svg"), |out| writeln!(out, "{}", plot.svg))?;
+        save(&file("pdf"), |out| out.write_all(&plot.pdf().map_err(io::Error::other)?))?;
+    }
+    say(format_args!("{} plots saved in {}, as SVG and as PDF", plots.len(), folder.display()));
+    Ok(())
+}
+
+/// The runs of `plan`, with those of other builds and other solvers if `options` ask for them; and any warnings.
+pub(super) fn widened_report(
+    experiment: &Experiment,
+    plan: &Plan,
+    options: &Options,
+    store: Option<&Store>,
+) -> Result<(Report, Vec<String>), Failure> {
+    let mut report = report_of(plan, store)?;
+    if options.names("build") {
+        report.split_by_build(store, provenance())?;
+    }
+    let warnings = report
+        .add_outside(&experiment.outside_files()?, options.compare.as_deref())
+        .map_err(Failure::bad_input)?;
+    Ok((report, warnings))
 }
 
 /// Lays the runs out as the `[report]` table of `experiment` asks.
@@ -110,31 +155,36 @@ pub(super) fn study<'a>(
 }
 
 fn write_report(
-    arguments: &Arguments,
-    report: &Report,
+    format: Format,
+    only: Option<Part>,
     study: &Study,
     plots: &[Plot],
     out: &mut dyn Write,
 ) -> io::Result<()> {
+    use Part::{Comparison, Runs, Summary};
     let tables = |default: &[Part]| -> Vec<_> {
         let table = |part: &Part| match part {
-            Part::Summary => report::summary_table(study),
-            Part::Runs => report::runs_table(report),
+            Summary => Some(report::summary_table(study)),
+            Comparison => report::comparison_table(study),
+            Runs => Some(report::runs_table(study.report)),
         };
-        arguments.only.as_ref().map_or(default, std::slice::from_ref).iter().map(table).collect()
+        only.as_ref().map_or(default, std::slice::from_ref).iter().filter_map(table).collect()
     };
-    let (write, parts): (fn(&_, &mut dyn Write) -> _, &[_]) = match (arguments.format(), arguments.only) {
-        (Format::Csv, Some(Part::Summary)) => return report::write_summary_csv(study, out),
-        (Format::Csv, _) => return report::write_csv(report, out),
-        (Format::Json, Some(Part::Summary)) => return report::write_summary_json(study, out),
-        (Format::Json, _) => return report::write_json(report, out),
+    let records = || {
+        if only == Some(Summary) { report::summary_records(study) } else { report::comparison_records(study) }
+    };
+    let (write, parts): (fn(&_, &mut dyn Write) -> _, &[_]) = match (format, only.unwrap_or(Runs)) {
+        (Format::Csv, Runs) => return report::write_csv(study.report, out),
+        (Format::Csv, _) => return report::write_records_csv(records(), out),
+        (Format::Json, Runs) => return report::write_json(study.report, out),
+        (Format::Json, _) => return report::write_records_json(records(), out),
         (Format::Html, _) => {
-            return report::write_html(study, &tables(&[Part::Summary, Part::Runs]), plots, out);
+            return report::write_html(study, &tables(&[Summary, Comparison, Runs]), plots, out);
         }
         // On a terminal, what comes last is what stays in view.
-        (Format::Table, _) => (report::write_terminal, &[Part::Runs, Part::Summary]),
-        (Format::Markdown, _) => (report::write_markdown, &[Part::Summary, Part::Runs]),
-        (Format::Latex, _) => (report::write_latex, &[Part::Summary]),
+        (Format::Table, _) => (report::write_terminal, &[Runs, Summary, Comparison]),
+        (Format::Markdown, _) => (report::write_markdown, &[Summary, Comparison, Runs]),
+        (Format::Latex, _) => (report::write_latex, &[Summary]),
     };
     for (index, table) in tables(parts).iter().enumerate() {
         write!(out, "{}", if index == 0 { "" } else { "\n" })?;

@@ -1,15 +1,16 @@
 //! `vrplab run`: executes what is left of an experiment.
 
+use std::collections::BTreeSet;
 use std::num::NonZeroUsize;
 use std::path::PathBuf;
 
 use super::options::{RunOptions, plan_of, report_of};
 use super::output::{print, say};
 use super::progress::Progress;
-use super::report::study;
+use super::report::{study, widened_report};
 use super::{Exit, Failure, cluster, status};
-use crate::experiment::{Plan, Pool, Signals, Slurm, Task, Unsaved, execute};
-use crate::report::{Report, summary_table, write_terminal};
+use crate::experiment::{Plan, Pool, Signals, Slurm, Task, Unsaved, execute, provenance};
+use crate::report::{Report, build_name, summary_table, write_terminal};
 use crate::store::{State, Store};
 
 #[derive(clap::Args)]
@@ -37,7 +38,7 @@ pub(super) fn main(arguments: &Arguments, verbosity: u8) -> Result<Exit, Failure
     let (plan, slurm) = (plan_of(&experiment)?, experiment.table("slurm")?);
     let layout = experiment.table("report")?;
     // A layout that does not fit the sweep is refused now, and not after the work.
-    study(&arguments.experiment, &report_of(&plan, None)?, &layout, None)?;
+    study(&arguments.experiment, &widened_report(&experiment, &plan, &layout, None)?.0, &layout, None)?;
     let pool = Pool { jobs: arguments.jobs.get(), verbosity };
     let repeats = plan.runs.len() - plan.distinct_runs().count();
     if repeats > 0 {
@@ -56,12 +57,15 @@ pub(super) fn main(arguments: &Arguments, verbosity: u8) -> Result<Exit, Failure
     let store = arguments.options.store.create()?;
     let (report, exit) = if arguments.slurm {
         cluster::submit(&plan, &slurm, &store, arguments.rerun, verbosity)?;
-        (report_of(&plan, Some(&store))?, Exit::SUCCESS)
+        let report = report_of(&plan, Some(&store))?;
+        tell_of_other_builds(&report);
+        (report, Exit::SUCCESS)
     } else {
         carry_out(&plan, &store, arguments.rerun, pool)?
     };
     status::show(&report, arguments.options.json)?;
     if !(arguments.options.json || arguments.slurm || plan.axes.is_empty()) {
+        let (report, _) = widened_report(&experiment, &plan, &layout, Some(&store))?;
         let summary = summary_table(&study(&arguments.experiment, &report, &layout, Some(&store))?);
         print(|out| writeln!(out).and_then(|()| write_terminal(&summary, out)))?;
     }
@@ -77,7 +81,27 @@ fn rehearse(plan: &Plan, slurm: &Slurm, store: Option<&Store>, arguments: &Argum
         false => runs.filter(|(run, row)| run.config.has_work(&row.record, arguments.jobs.get())).count(),
     };
     say(format_args!("{left} of {} runs would be executed", plan.runs.len()));
+    tell_of_other_builds(&report);
     Ok(())
+}
+
+/// Someone who has just changed the solver must not take the old build's results for those of the new.
+fn tell_of_other_builds(report: &Report) {
+    let this = provenance();
+    let reused: Vec<_> =
+        report.rows.iter().map(|row| &row.record).filter(|record| !record.is_only_by(this)).collect();
+    let builds = reused.iter().flat_map(|record| &record.attempts).map(|attempt| attempt.provenance.build());
+    let names: BTreeSet<String> = builds.filter(|&build| build != this.build()).map(build_name).collect();
+    if !reused.is_empty() {
+        say(format_args!(
+            "note: {} of {} runs reuse the work of another build: {}. This is {}. To solve them again and keep both \
+             results, add --set store.reuse=same-build",
+            reused.len(),
+            report.rows.len(),
+            Vec::from_iter(names).join(", "),
+            build_name(this.build())
+        ));
+    }
 }
 
 /// Executes a plan, and gives its results with the exit code that they call for.
@@ -90,6 +114,7 @@ pub(super) fn carry_out(
     plan.register(store, rerun)?;
     let exit = work_through(store, &plan.tasks(), pool)?;
     let report = report_of(plan, Some(store))?;
+    tell_of_other_builds(&report);
     let wants_cold =
         plan.runs.iter().zip(&report.rows).filter(|(run, row)| row.is_warm() && !run.config.store.warm_start);
     if let count @ 1.. = wants_cold.count() {
@@ -102,7 +127,7 @@ pub(super) fn carry_out(
 pub(super) fn work_through(store: &Store, tasks: &[Task], pool: Pool) -> Result<Exit, Failure> {
     let signals = Signals::catch()?;
     let unsaved = execute(store, tasks, pool, &signals, &mut Progress::new(pool))?;
-    let records = store.records(tasks.iter().map(|task| task.key.as_str()))?;
+    let records = Task::records(store, tasks)?;
     let runs = || tasks.iter().zip(&records);
     for (task, record) in runs().filter(|(_, record)| record.state == State::Failed) {
         say(format_args!("error: {} failed: {}", task.label, record.error.as_deref().unwrap_or_default()));

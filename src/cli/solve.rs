@@ -4,11 +4,14 @@ use std::io::{self, Write};
 use std::path::PathBuf;
 
 use super::options::{RunOptions, plan_of};
-use super::output::{print, print_json, save, say, spare_inputs};
+use super::output::{extension_of, is_binary_format, print, print_json, save, say, spare_inputs};
 use super::{Exit, Failure, run};
 use crate::experiment::{Config, Experiment, Pool};
 use crate::formats::write_solution;
 use crate::report::{Row, cost_figure, figure};
+
+/// More ids than this do not fit a line.
+const NAMED_DONORS: usize = 4;
 
 #[derive(clap::Args)]
 pub(super) struct Arguments {
@@ -27,6 +30,13 @@ pub(super) struct Arguments {
 pub(super) fn main(arguments: &Arguments, verbosity: u8) -> Result<Exit, Failure> {
     let plan = plan_of(&Experiment::of_instance(&arguments.instance, &arguments.options.set.settings)?)?;
     spare_inputs(arguments.output.as_deref(), [&arguments.instance, &arguments.options.store.path])?;
+    let is_other_format =
+        |extension: &String| is_binary_format(extension) || ["csv", "json", "html"].contains(&&**extension);
+    if let Some(extension) = arguments.output.as_deref().map(extension_of).filter(is_other_format) {
+        return Err(Failure::bad_input(format!(
+            "--output writes a solution file, and cannot write .{extension}; name a FILE.sol, or print the result with --json"
+        )));
+    }
     let store = arguments.options.store.create()?;
     let (report, exit) = run::carry_out(&plan, &store, arguments.rerun, Pool { jobs: 1, verbosity })?;
     let row = &report.rows[0];
@@ -69,7 +79,9 @@ fn describe(row: &Row, config: &Config, out: &mut dyn Write) -> io::Result<()> {
         writeln!(out, "{name:<12} {}", shown(value))?;
     }
     if row.is_warm() {
-        writeln!(out, "warm start   from {}", record.drew_on.join(", "))?;
+        let (named, others) = record.drew_on.split_at(record.drew_on.len().min(NAMED_DONORS));
+        let others = if others.is_empty() { String::new() } else { format!(" and {} more", others.len()) };
+        writeln!(out, "warm start   from {}{others}", named.join(", "))?;
     }
     for (number, route) in (1..).zip(row.routes().unwrap_or_default()) {
         let stops: Vec<String> = route.iter().map(usize::to_string).collect();

@@ -30,16 +30,19 @@ enum Action {
         #[arg(required = true, value_name = "OTHER.db")]
         others: Vec<PathBuf>,
     },
-    /// Write a run out as an experiment of its own, with its routes, duals and cuts
+    /// Write out one run, or with --experiment a whole study, as a folder that needs nothing else
     Export(export::Arguments),
     /// Drop what no warm start or resumption would use, and compact the file; results stay
     Prune {
-        /// Also drop all the routes, duals and cuts that finished runs left for warm starts
+        /// Also drop all the routes, duals and cuts of finished runs
         #[arg(long)]
         warm_starts: bool,
         /// Also drop the open nodes of unfinished runs, which then resume from their root
         #[arg(long)]
         searches: bool,
+        /// Keep at most so many routes of each instance: those that masters took, and then the nearest to it
+        #[arg(long, value_name = "N")]
+        max_routes: Option<u32>,
         /// Only count what would go
         #[arg(long)]
         dry_run: bool,
@@ -52,8 +55,8 @@ pub(super) fn main(arguments: &Arguments) -> Result<Exit, Failure> {
         Action::Info => info(&store.open()?, *json)?,
         Action::Merge { ref others } => return merge(store, others, *json),
         Action::Export(ref arguments) => export::main(arguments, &store.open()?, *json)?,
-        Action::Prune { warm_starts, searches, dry_run } => {
-            prune(&store.open()?, Pruning { knowledge: warm_starts, searches, dry_run }, *json)?;
+        Action::Prune { warm_starts, searches, max_routes, dry_run } => {
+            prune(&store.open()?, Pruning { knowledge: warm_starts, searches, max_routes, dry_run }, *json)?;
         }
     }
     Ok(Exit::SUCCESS)
@@ -73,6 +76,9 @@ fn info(store: &Store, json: bool) -> Result<(), Failure> {
         ("runs", format!("{} in all{states}", inventory.runs.values().sum::<i64>())),
         ("superseded runs", inventory.superseded_runs.to_string()),
         ("attempts", inventory.attempts.to_string()),
+        ("routes", inventory.routes.to_string()),
+        ("cuts", inventory.cuts.to_string()),
+        ("nodes", inventory.nodes.to_string()),
         ("task stores", inventory.task_stores.to_string()),
         ("builds", inventory.builds.join(", ")),
         ("open nodes", size(inventory.search_bytes)),
@@ -139,10 +145,11 @@ fn prune(store: &Store, pruning: Pruning, json: bool) -> Result<(), Failure> {
     print(|out| {
         writeln!(
             out,
-            "{} the warm-start material of {} runs, the open nodes of {} runs, and {} task stores",
+            "{} the warm-start material of {} runs, the open nodes of {} runs, {} routes, and {} task stores",
             if pruning.dry_run { "would drop" } else { "dropped" },
             pruned.knowledge,
             pruned.searches,
+            pruned.routes,
             pruned.task_stores
         )?;
         writeln!(

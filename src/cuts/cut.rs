@@ -40,6 +40,11 @@ impl Row {
         }
     }
 
+    /// Whether it is linear in the arcs.
+    pub fn is_robust(&self) -> bool {
+        matches!(self, Self::Edge(_))
+    }
+
     pub fn coefficient(&self, route: &[usize]) -> i64 {
         match self {
             Self::Edge(cut) => cut.coefficient(route),

@@ -18,6 +18,7 @@ mod large_multistar;
 mod loads;
 mod moving_set;
 mod multistar;
+mod notation;
 mod packing;
 mod partial_multistar;
 mod path_bin;

@@ -91,11 +91,20 @@ impl RunLimits {
 pub(crate) struct Keeping {
     pub warm_start: bool,
     pub checkpoint_seconds: Seconds,
+    pub reuse: Reuse,
+}
+
+/// Whose stored work an experiment takes for its own.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub(crate) enum Reuse {
+    AnyBuild,
+    SameBuild,
 }
 
 impl Default for Keeping {
     fn default() -> Self {
-        Self { warm_start: false, checkpoint_seconds: Seconds(10.0) }
+        Self { warm_start: false, checkpoint_seconds: Seconds(10.0), reuse: Reuse::AnyBuild }
     }
 }
 

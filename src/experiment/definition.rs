@@ -14,6 +14,7 @@ use crate::formats::{Conventions, read_text};
 
 /// The largest experiment file. Parsing one can take hundreds of times its size in memory.
 const MAX_BYTES: usize = 512 << 10;
+pub(super) const OUTSIDE: &str = "report.outside";
 
 /// An experiment, before its instances are read.
 pub(crate) struct Experiment {
@@ -24,7 +25,9 @@ pub(crate) struct Experiment {
     pub(super) overrides: Vec<Setting>,
     pub(super) axes: Vec<Axis>,
     /// The settings of `[slurm]` and `[report]`, weakest first.
-    tables: Vec<Setting>,
+    pub(super) tables: Vec<Setting>,
+    /// That of its file, to which the paths in it are relative.
+    pub(super) folder: PathBuf,
 }
 
 /// One entry of `instances`.
@@ -46,24 +49,22 @@ impl Experiment {
             )));
         }
         let mut experiment = Self::named(&path.file_stem().unwrap_or_default().to_string_lossy());
-        let (mut instances, folder) = (None, path.parent().unwrap_or(Path::new("")));
+        experiment.folder = path.parent().unwrap_or(Path::new("")).into();
+        let mut instances = None;
         let written = Setting::of_document(&text, &path.display().to_string())?;
-        let layers = written.into_iter().map(|setting| (setting, true));
-        for (setting, in_file) in
-            layers.chain(overrides(arguments)?.into_iter().map(|setting| (setting, false)))
-        {
+        for setting in written.into_iter().chain(overrides(arguments)?) {
             match setting.section() {
-                "instances" => instances = Some((setting, if in_file { folder } else { Path::new("") })),
-                _ => experiment.add(setting, in_file)?,
+                "instances" => instances = Some(setting),
+                _ => experiment.add(setting)?,
             }
         }
-        let (instances, folder) = instances.ok_or_else(|| {
+        let instances = instances.ok_or_else(|| {
             InputError(format!(
                 "{}: no instances; add a line such as instances = [\"data/*.vrp\"] above the first [table]",
                 path.display()
             ))
         })?;
-        experiment.groups = groups(&instances, folder)?;
+        experiment.groups = groups(&instances, instances.folder(&experiment.folder))?;
         Ok(experiment)
     }
 
@@ -74,18 +75,19 @@ impl Experiment {
             if matches!(setting.section(), "instances" | "sweep" | "variants") {
                 return Err(setting.refuse("this command takes one instance and no sweep; see `vrplab run`"));
             }
-            experiment.add(setting, false)?;
+            experiment.add(setting)?;
         }
         experiment.groups.push(Group { files: vec![path.into()], class: None, settings: Vec::new() });
         Ok(experiment)
     }
 
     fn named(name: &str) -> Self {
-        let (groups, written, overrides, axes, tables) = Default::default();
-        Self { name: name.into(), groups, written, overrides, axes, tables }
+        let (groups, written, overrides, axes, tables, folder) = Default::default();
+        Self { name: name.into(), groups, written, overrides, axes, tables, folder }
     }
 
-    fn add(&mut self, setting: Setting, in_file: bool) -> Result<(), InputError> {
+    fn add(&mut self, setting: Setting) -> Result<(), InputError> {
+        let in_file = setting.is_in_file();
         match setting.section() {
             "name" => self.name = text_of(&setting, "name")?,
             "slurm" | "report" => self.tables.push(setting),
@@ -121,6 +123,18 @@ impl Experiment {
     pub fn conventions(&self) -> Result<Conventions, InputError> {
         let settings: Vec<&Setting> = self.written.iter().chain(&self.overrides).collect();
         Ok(layers::Merger::default().merge(&settings)?.config.problem)
+    }
+
+    /// The files of other solvers' results that `report.outside` names.
+    pub fn outside_files(&self) -> Result<Vec<PathBuf>, InputError> {
+        let Some(setting) = self.tables.iter().rfind(|setting| setting.key == OUTSIDE) else {
+            return Ok(Vec::new());
+        };
+        let (mut found, mut seen) = (Vec::new(), BTreeSet::new());
+        for pattern in elements(setting) {
+            found.extend(files(pattern, setting.folder(&self.folder), &mut seen)?);
+        }
+        Ok(found)
     }
 
     /// The table `[slurm]` or `[report]`, as the struct of whoever uses it.
@@ -194,7 +208,7 @@ fn group_of_table(entry: &Setting, folder: &Path) -> Result<Group, InputError> {
 /// The files that a pattern names, in alphabetical order and without those `seen` before.
 fn files(setting: &Setting, folder: &Path, seen: &mut BTreeSet<PathBuf>) -> Result<Vec<PathBuf>, InputError> {
     let pattern =
-        setting.value.as_str().ok_or_else(|| setting.refuse("an instance must be a path in quotes"))?;
+        setting.value.as_str().ok_or_else(|| setting.refuse("a file must be given as a path in quotes"))?;
     let literal = folder.join(pattern);
     let mut found = vec![literal.clone()];
     if !literal.is_file() {

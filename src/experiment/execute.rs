@@ -12,7 +12,7 @@ use serde::{Deserialize, Serialize};
 
 use super::child::{Exit, Message, Worker};
 use super::worker::{Event, Job};
-use super::{Config, InputError, Pulse, Signals};
+use super::{Config, InputError, Pulse, Signals, standings};
 use crate::store::{Record, State, Store, StoreError};
 
 /// The longest wait before signals and other processes' runs are looked at again.
@@ -27,6 +27,14 @@ pub(crate) struct Task {
     pub instance_hash: String,
     pub label: String,
     pub config: Config,
+}
+
+impl Task {
+    /// What `store` holds for each of `tasks`.
+    pub fn records(store: &Store, tasks: &[Self]) -> Result<Vec<Record>, StoreError> {
+        let standings = standings(store, tasks.iter().map(|task| (task.key.as_str(), &task.config)))?;
+        Ok(standings.into_iter().map(|standing| standing.record).collect())
+    }
 }
 
 /// How to run the workers.
@@ -107,7 +115,7 @@ pub(crate) fn execute<'a>(
 /// The tasks that could go further. A run whose record is damaged is left out, for the report to name.
 fn with_work(store: &Store, tasks: &[Task], pool: Pool) -> Result<VecDeque<usize>, StoreError> {
     let has_work = |task: &Task, record: &Record| task.config.has_work(record, pool.jobs);
-    let wanted: Vec<bool> = match store.records(tasks.iter().map(|task| task.key.as_str())) {
+    let wanted: Vec<bool> = match Task::records(store, tasks) {
         Ok(records) => tasks.iter().zip(&records).map(|(task, record)| has_work(task, record)).collect(),
         Err(error) if error.may_be_one_runs() => tasks
             .iter()

@@ -7,6 +7,7 @@ use figment::providers::Serialized;
 
 use super::presets::preset_text;
 use super::setting::Setting;
+use super::start::{self, START};
 use super::{Config, InputError, schema};
 
 const CUTOFF: &str = "solver.cutoff";
@@ -19,12 +20,18 @@ pub(super) struct Layered {
     pub config: Config,
     /// The setting that asks for the instance's best known cost as the cutoff.
     pub best_known: Option<Setting>,
+    /// The setting that names a file to start from.
+    pub start: Option<Setting>,
 }
 
 /// Refuses a setting that no run could take.
 pub(super) fn check(setting: &Setting) -> Result<(), InputError> {
     match (setting.key.as_str(), setting.value.as_str()) {
         _ if is_word_for_number(setting) => Ok(()),
+        (START, Some(_)) => Ok(()),
+        (START, None) if !setting.value.is_array() => {
+            Err(setting.refuse(format!("{START} must be the name of a solution file, in quotes")))
+        }
         ("preset", Some(name)) => preset_text(name).map(drop).map_err(|cause| setting.refuse(cause)),
         (CUTOFF, Some(word)) => Err(setting
             .refuse(format!("{CUTOFF} must be a number, \"{BEST_KNOWN}\" or \"none\", not \"{word}\""))),
@@ -56,6 +63,10 @@ impl Merger {
                 layers.retain(|setting| setting.key != key);
             }
         }
+        let start = strongest(&layers, START).filter(|setting| start::name_in(setting).is_some()).cloned();
+        if strongest(&layers, START).is_some_and(|setting| setting.value.is_str()) {
+            layers.retain(|setting| setting.key != START);
+        }
         let merged = layers.iter().fold(Figment::new(), |figment, setting| {
             figment.merge(Serialized::default(&setting.key, &setting.value))
         });
@@ -69,7 +80,7 @@ impl Merger {
                 None => InputError(refusal.to_string()),
             }
         })?;
-        Ok(Layered { config, best_known })
+        Ok(Layered { config, best_known, start })
     }
 
     fn preset(&mut self, name: &str) -> Result<&[Setting], InputError> {

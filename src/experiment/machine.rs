@@ -7,7 +7,7 @@ use std::time::Instant;
 
 use crate::store::{Provenance, Usage};
 
-pub(super) fn provenance() -> &'static Provenance {
+pub(crate) fn provenance() -> &'static Provenance {
     static PROVENANCE: LazyLock<Provenance> = LazyLock::new(|| {
         use highs_sys::{HIGHS_VERSION_MAJOR, HIGHS_VERSION_MINOR, HIGHS_VERSION_PATCH};
         Provenance {

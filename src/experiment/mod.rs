@@ -3,6 +3,7 @@
 //! An [`Experiment`] is what the user wrote, checked. Its [`Plan`] lists the runs, each with its
 //! resolved settings and its identity. [`execute`] gives each run to a child process.
 
+mod bundle;
 mod child;
 mod config;
 mod definition;
@@ -12,20 +13,25 @@ mod layers;
 mod machine;
 mod plan;
 pub(crate) mod presets;
+mod reuse;
 mod schema;
 mod setting;
 mod signals;
 pub(crate) mod slurm;
+mod start;
 mod sweep;
 mod worker;
 
+pub(crate) use bundle::Bundle;
 pub(crate) use config::{Config, Memory};
 pub(crate) use definition::Experiment;
 pub(crate) use execute::{ExecuteError, Pool, Task, Unsaved, Watcher, execute};
 pub(crate) use identity::key as run_key;
 pub(crate) use layers::preset_config;
+pub(crate) use machine::provenance;
 pub(crate) use plan::{Plan, Run};
 pub(crate) use presets::{PRESETS, preset_text};
+pub(crate) use reuse::standings;
 pub(crate) use signals::Signals;
 pub(crate) use slurm::{Slurm, SlurmError};
 pub(crate) use worker::{Pulse, work};

@@ -7,13 +7,15 @@ use std::rc::Rc;
 
 use serde_json::Value;
 
+use super::config::Reuse;
 use super::layers::{Layered, Merger};
+use super::reuse::{Standing, standings};
 use super::setting::Setting;
 use super::sweep::{self, MAX_RUNS};
-use super::{Config, ExecuteError, Experiment, InputError, Task, identity};
+use super::{Config, ExecuteError, Experiment, InputError, Task, identity, start};
 use crate::formats::{self, Conventions, Remarks};
 use crate::model::{Cost, Instance};
-use crate::store::{NewRun, Store, instance_hash, to_json};
+use crate::store::{NewRun, Store, StoreError, instance_hash, to_json};
 
 /// An experiment's runs, instance by instance.
 pub(crate) struct Plan {
@@ -44,6 +46,12 @@ pub(crate) struct Run {
     pub point: Rc<[Value]>,
     /// With the conventions and the cutoff resolved.
     pub config: Config,
+}
+
+impl Run {
+    pub fn named(&self) -> (&str, &Config) {
+        (&self.key, &self.config)
+    }
 }
 
 impl Plan {
@@ -80,7 +88,7 @@ impl Plan {
                     let reading = last_reading.insert(read(path, &points[places[0]].1.config.problem)?);
                     for &place in places {
                         let (point, layered) = &points[place];
-                        let config = resolve(layered, reading)?;
+                        let config = resolve(layered, reading, &experiment.folder)?;
                         let run = Run {
                             key: identity::key(&reading.problem.hash, &config.solver, config.seed),
                             problem: Rc::clone(&reading.problem),
@@ -130,6 +138,7 @@ impl Plan {
                 store.add_instance(&problem.hash, &reading.instance)?;
             }
         }
+        let stale = self.held_by_other_builds(store)?;
         let runs = self.distinct_runs().map(|run| NewRun {
             key: &run.key,
             instance_hash: &run.problem.hash,
@@ -139,8 +148,19 @@ impl Plan {
             remarks: Some(&*run.problem.remarks)
                 .filter(|&remarks| *remarks != Remarks::default())
                 .map(to_json),
+            again: again || stale.contains(run.key.as_str()),
         });
-        Ok(store.register(runs, again)?)
+        Ok(store.register(runs)?)
+    }
+
+    /// The keys of the runs that this build has yet to solve, and may not take over from another.
+    fn held_by_other_builds(&self, store: &Store) -> Result<BTreeSet<&str>, StoreError> {
+        let choosy = self.runs.iter().filter(|run| run.config.store.reuse == Reuse::SameBuild);
+        let is_stale = |(run, standing): &(&Run, Standing)| {
+            standing.is_hidden && run.config.has_work(&standing.record, 1)
+        };
+        let runs = choosy.clone().zip(standings(store, choosy.map(Run::named))?);
+        Ok(runs.filter(is_stale).map(|(run, _)| run.key.as_str()).collect())
     }
 
     /// The instance's name and the point, such as "A-n32-k5 ng_size=8".
@@ -192,7 +212,7 @@ fn read(path: &Path, asked: &Conventions) -> Result<Reading, InputError> {
 }
 
 /// Settles what depends on the instance.
-fn resolve(layered: &Layered, reading: &Reading) -> Result<Config, InputError> {
+fn resolve(layered: &Layered, reading: &Reading, folder: &Path) -> Result<Config, InputError> {
     let Reading { instance, conventions, problem, known } = reading;
     let path = &problem.path;
     let mut config = Config { problem: *conventions, ..layered.config.clone() };
@@ -204,6 +224,9 @@ fn resolve(layered: &Layered, reading: &Reading) -> Result<Config, InputError> {
             ))
         })?;
         config.solver.cutoff = Some(instance.to_file_units(known + 1));
+    }
+    if let Some(setting) = &layered.start {
+        config.solver.start = Some(start::routes(setting, &start::file_of(setting, folder, path), instance)?);
     }
     config
         .solver

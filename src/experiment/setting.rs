@@ -5,6 +5,7 @@
 
 use std::fmt::Display;
 use std::ops::Range;
+use std::path::Path;
 
 use toml::Value;
 use toml::de::{DeTable, DeValue};
@@ -14,6 +15,9 @@ use super::InputError;
 /// The start of the variables that hold settings, and what stands for a dot in their names.
 const VARIABLE_PREFIX: &str = "VRPLAB_";
 const VARIABLE_DOT: &str = "__";
+/// How the origins begin that are no place in a file.
+const OF_ARGUMENT: &str = "--set ";
+const OF_VARIABLE: &str = "the variable ";
 
 #[derive(Clone, Debug)]
 pub(super) struct Setting {
@@ -45,7 +49,7 @@ impl Setting {
 
     /// The settings of one `--set KEY=VALUE`.
     pub fn of_argument(argument: &str) -> Result<Vec<Self>, InputError> {
-        let origin = format!("--set {argument}");
+        let origin = format!("{OF_ARGUMENT}{argument}");
         match argument.split_once('=') {
             Some((key, value)) => Ok(Self::of_word(key.trim(), value.trim(), &origin)),
             None => Err(InputError(format!("{origin}: expected KEY=VALUE, such as solver.ng_size=12"))),
@@ -60,7 +64,7 @@ impl Setting {
         let of_variable = |name: &str, value: &str| {
             let key = name.strip_prefix(VARIABLE_PREFIX)?.to_lowercase().replace(VARIABLE_DOT, ".");
             (key.contains('.') || key == "seed" || key == "preset")
-                .then(|| Self::of_word(&key, value.trim(), &format!("the variable {name}")))
+                .then(|| Self::of_word(&key, value.trim(), &format!("{OF_VARIABLE}{name}")))
         };
         let settings = variables
             .iter()
@@ -109,6 +113,15 @@ impl Setting {
     /// The first part of the key.
     pub fn section(&self) -> &str {
         self.key.split('.').next().unwrap_or_default()
+    }
+
+    pub fn is_in_file(&self) -> bool {
+        !self.origin.starts_with(OF_ARGUMENT) && !self.origin.starts_with(OF_VARIABLE)
+    }
+
+    /// What its paths are relative to, if the experiment's file is in `folder`.
+    pub fn folder<'a>(&self, folder: &'a Path) -> &'a Path {
+        if self.is_in_file() { folder } else { Path::new("") }
     }
 
     /// A document that holds only this setting.

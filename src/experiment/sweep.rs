@@ -1,6 +1,6 @@
 //! The axes of a sweep and their product.
 
-use serde::Deserialize;
+use serde::{Deserialize, Serialize};
 use toml::Value;
 
 use super::setting::Setting;
@@ -9,7 +9,7 @@ use super::{InputError, identity, layers, schema};
 /// The most runs of an experiment. A plan of this size takes about 1 GB and half a minute.
 pub(super) const MAX_RUNS: usize = 1_000_000;
 /// The name of the axis that the variants make.
-const VARIANT: &str = "variant";
+pub(super) const VARIANT: &str = "variant";
 
 /// One dimension of a sweep.
 pub(super) struct Axis {
@@ -25,7 +25,7 @@ enum Values {
 }
 
 /// `from`, `from + step`, and so on up to and including `to`.
-#[derive(Deserialize)]
+#[derive(Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 struct Range {
     from: f64,
@@ -139,7 +139,13 @@ impl Axis {
         }
     }
 
-    fn get(&self, index: usize) -> (Value, Vec<Setting>) {
+    /// The range as the user would write it, if it is one.
+    pub fn as_range(&self) -> Option<Value> {
+        let Values::Range { range, .. } = &self.values else { return None };
+        Value::try_from(range).ok()
+    }
+
+    pub fn get(&self, index: usize) -> (Value, Vec<Setting>) {
         match &self.values {
             Values::Listed(values) => values[index].clone(),
             Values::Range { range, origin } => {

@@ -11,8 +11,8 @@ use serde::{Deserialize, Serialize};
 
 use super::{Config, Signals, machine};
 use crate::model::Instance;
-use crate::solver::{self, Limits, Observer, Outcome, Phase, Progress, Snapshot, Start};
-use crate::store::{Attempt, Beginning, BoundPoint, State, Store, StoreError, to_json};
+use crate::solver::{self, Limits, Logbook, Observer, Outcome, Phase, Progress, Snapshot, Start};
+use crate::store::{Attempt, Beginning, BoundPoint, Donation, Saving, State, Store, StoreError, to_json};
 
 /// Starts each line that is an [`Event`] and not part of the log.
 pub(super) const EVENT_MARK: char = '\u{1e}';
@@ -92,8 +92,8 @@ fn attempt(job: &Job, signals: &Signals) -> Result<(), StoreError> {
         return Ok(());
     }
     let is_warm = config.store.warm_start && attempt.record.summary.is_none();
-    let donations = if is_warm { store.donations(&attempt.record)? } else { Vec::new() };
-    let (drew_on, knowledge): (Vec<_>, Vec<_>) = donations.into_iter().unzip();
+    let donation = if is_warm { store.donation(&attempt.record)? } else { Donation::default() };
+    let Donation { runs: drew_on, knowledge } = donation;
     let threads = config.solver.threads;
     attempt.begin(&Beginning {
         provenance,
@@ -145,6 +145,8 @@ struct Recorder<'a> {
     /// The bounds since the last checkpoint, and the last of all.
     history: Vec<BoundPoint>,
     noted: Option<BoundPoint>,
+    /// Since the last checkpoint.
+    logbook: Logbook,
     failure: Option<StoreError>,
 }
 
@@ -157,7 +159,7 @@ impl<'a> Recorder<'a> {
         began: Instant,
     ) -> Self {
         let interval = Duration::from_secs_f64(config.store.checkpoint_seconds.0);
-        let (pulsed, history, noted, failure) = Default::default();
+        let (pulsed, history, noted, logbook, failure) = Default::default();
         Self {
             attempt,
             instance,
@@ -168,6 +170,7 @@ impl<'a> Recorder<'a> {
             pulsed,
             history,
             noted,
+            logbook,
             failure,
         }
     }
@@ -200,8 +203,13 @@ impl<'a> Recorder<'a> {
         {
             self.note(point);
         }
-        self.attempt.save(self.instance, snapshot, &self.history, machine::usage(self.began), end)?;
+        let usage = machine::usage(self.began);
+        self.attempt.save(
+            self.instance,
+            &Saving { snapshot, bounds: &self.history, logbook: &self.logbook, usage, end },
+        )?;
         self.history.clear();
+        self.logbook = Logbook::default();
         self.saved = Instant::now();
         Ok(())
     }
@@ -227,6 +235,10 @@ impl Observer for Recorder<'_> {
             self.pulsed = Some(Instant::now());
             send(&Event::Pulse(Pulse { seconds, lower_bound, objective, nodes, open_nodes, phase }));
         }
+    }
+
+    fn logbook(&mut self) -> Option<&mut Logbook> {
+        Some(&mut self.logbook)
     }
 
     fn wants_checkpoint(&mut self) -> bool {

@@ -131,7 +131,11 @@ impl<'a> Prices<'a> {
 
     /// Whether a route's reduced cost is no less than the sum over its arcs.
     pub(super) fn is_at_least_its_arcs(&self, priced: &PricedRoute) -> bool {
-        let arcs: i128 = arcs_of(&priced.route).map(|arc| i128::from(self.arcs[arc].units())).sum();
-        i128::from(priced.reduced_cost.units()) >= arcs
+        i128::from(priced.reduced_cost.units()) >= self.on_arcs(&priced.route)
+    }
+
+    /// A route's reduced cost without the penalties, in dual units.
+    pub fn on_arcs(&self, route: &[usize]) -> i128 {
+        arcs_of(route).map(|arc| i128::from(self.arcs[arc].units())).sum()
     }
 }

@@ -7,6 +7,15 @@ use super::table::{Entry, NO_FIGURE, Table, printable};
 /// More rows than this do not fit a page, and go in a `longtable`.
 const PAGE_ROWS: usize = 40;
 
+/// The command for a Greek letter or a sign that LaTeX has only in mathematics.
+fn symbol(character: char) -> Option<&'static str> {
+    const SYMBOLS: &str = "αalpha βbeta γgamma δdelta εvarepsilon ζzeta ηeta θtheta ιiota κkappa λlambda μmu νnu ξxi \
+        πpi ρrho σsigma τtau υupsilon φvarphi χchi ψpsi ωomega ΓGamma ΔDelta ΘTheta ΛLambda ΞXi ΠPi ΣSigma ΦPhi ΨPsi \
+        ΩOmega ≤leq ≥geq ≠neq ≈approx ∞infty";
+    let mut names = SYMBOLS.split(' ').filter(|_| !character.is_ascii());
+    names.find_map(|symbol| symbol.strip_prefix(character))
+}
+
 /// Text that prints as itself, also in LaTeX's default font encoding.
 fn escaped(text: &str) -> String {
     let mut escaped = String::new();
@@ -24,8 +33,10 @@ fn escaped(text: &str) -> String {
             '|' => escaped.push_str(r"\textbar{}"),
             '"' => escaped.push_str(r"\texttt{\char34}"),
             '`' => escaped.push_str(r"\`{}"),
-            'Δ' => escaped.push_str(r"$\Delta$"),
-            _ => escaped.push(character),
+            _ => match symbol(character) {
+                Some(name) => escaped.push_str(&format!(r"$\{name}$")),
+                None => escaped.push(character),
+            },
         }
     }
     escaped

@@ -2,7 +2,7 @@
 
 use std::io::{self, Write};
 
-use serde_json::{Value, json};
+use serde_json::{Map, Value, json};
 
 use super::class::class_of;
 use super::notes::{Caveats, build_name, builds, listed};
@@ -12,6 +12,9 @@ use super::{Report, Row};
 
 const FIGURES: [&str; 7] =
     ["objective", "lower_bound", "relaxation_bound", "root_bound", "gap", "nodes", "seconds"];
+
+/// A record for programs, by the names of its fields.
+pub(super) type Fields = Map<String, Value>;
 
 /// A number to at most three decimals; a dash if there is none.
 pub(crate) fn figure(value: Option<f64>) -> String {
@@ -42,13 +45,14 @@ fn figures(row: &Row) -> [Option<f64>; 7] {
         summary.and_then(|summary| summary.relaxation_bound),
         summary.and_then(|summary| summary.root_bound),
         row.gap(),
-        summary.map(|summary| summary.nodes as f64),
+        row.nodes().map(|nodes| nodes as f64),
         summary.map(|summary| summary.seconds),
     ]
 }
 
 fn start(row: &Row) -> &'static str {
     match (row.is_warm(), row.record.resumed) {
+        _ if row.outside.is_some() => "outside",
         (true, true) => "warm, resumed",
         (true, false) => "warm",
         (false, true) => "resumed",
@@ -61,21 +65,24 @@ pub(crate) fn runs_table(report: &Report) -> Table {
     let caveats = Caveats::of(report);
     let entry = |row: &Row| {
         let [costs @ .., gap, nodes, seconds] = figures(row);
-        let seconds = seconds.map_or(NO_FIGURE.into(), |seconds| format!("{seconds:.2}"));
-        let seconds = seconds + if caveats.has_other_build(row) { "+" } else { "" };
+        let [seconds, cpu] = [seconds, row.record.cpu_seconds()]
+            .map(|seconds| seconds.map_or(NO_FIGURE.into(), |seconds| format!("{seconds:.2}")));
+        let marks = [(caveats.has_other_build(row), "+"), (row.has_waited(), "!")];
+        let seconds =
+            marks.into_iter().filter(|(is_due, _)| *is_due).fold(seconds, |text, (_, mark)| text + mark);
         let named = [row.instance.clone()].into_iter().chain(row.point.iter().map(label));
         let cells = named
             .chain([row.record.state.to_string()])
             .chain(costs.map(cost_figure))
             .chain([gap, nodes].map(figure));
-        Entry::from(cells.chain([seconds, start(row).into()]).collect::<Vec<_>>())
+        Entry::from(cells.chain([seconds, start(row).into(), cpu]).collect::<Vec<_>>())
     };
     Table {
         caption: format!("The runs of {}", report.name),
-        headings: header(report),
+        headings: header(report).into_iter().chain(["cpu".into()]).collect(),
         labels: report.axes.len() + 2,
         body: report.rows.iter().map(entry).collect(),
-        notes: caveats.on_builds(),
+        notes: caveats.on_times(true),
         ..Table::default()
     }
 }
@@ -90,14 +97,32 @@ pub(crate) fn write_csv(report: &Report, out: &mut dyn Write) -> io::Result<()> 
         let build = listed(builds(row).into_iter().map(build_name));
         let named = [json!(row.instance)].into_iter().chain(row.point.iter().cloned());
         let cells = named.chain([json!(row.record.state)]).chain(figures(row).map(|figure| json!(figure)));
-        cells.chain([json!(start(row)), json!(class), json!(row.customers), json!(build)]).collect()
+        cells
+            .chain([
+                json!(start(row)),
+                json!(class),
+                json!(row.customers),
+                json!(build),
+                json!(row.record.cpu_seconds()),
+            ])
+            .collect()
     };
-    let header = header(report).into_iter().chain(["class", "customers", "build"].map(String::from));
+    let header =
+        header(report).into_iter().chain(["class", "customers", "build", "cpu_seconds"].map(String::from));
     write_records(header.collect(), report.rows.iter().map(record), out)
 }
 
+pub(crate) fn write_records_csv(records: Vec<Fields>, out: &mut dyn Write) -> io::Result<()> {
+    let header = records.first().into_iter().flat_map(Map::keys).cloned().collect();
+    write_records(header, records.into_iter().map(|record| record.into_values().collect()), out)
+}
+
+pub(crate) fn write_records_json(records: Vec<Fields>, out: &mut dyn Write) -> io::Result<()> {
+    write_array(records.into_iter().map(Value::Object), out)
+}
+
 /// CSV. Text that a spreadsheet would run as a formula gets an apostrophe in front.
-pub(super) fn write_records(
+fn write_records(
     header: Vec<String>,
     records: impl Iterator<Item = Vec<Value>>,
     out: &mut dyn Write,
@@ -127,7 +152,7 @@ pub(crate) fn write_json(report: &Report, out: &mut dyn Write) -> io::Result<()>
     write_array(report.rows.iter().map(|row| row.result(&report.axes)), out)
 }
 
-pub(super) fn write_array(items: impl Iterator<Item = Value>, out: &mut dyn Write) -> io::Result<()> {
+fn write_array(items: impl Iterator<Item = Value>, out: &mut dyn Write) -> io::Result<()> {
     write!(out, "[")?;
     for (index, item) in items.enumerate() {
         writeln!(out, "{}", if index == 0 { "" } else { "," })?;

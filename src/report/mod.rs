@@ -3,13 +3,17 @@
 //! A [`Report`] lists the runs. A [`Study`] groups them as the `[report]` table asks, and gives the
 //! summary and the plots. Every table is a `Table`, which each format knows how to write.
 
+mod builds;
 mod class;
+mod comparison;
 mod html;
 mod latex;
 mod listing;
 mod markdown;
 mod notes;
 mod options;
+mod outside;
+mod pairing;
 mod plot;
 mod row;
 mod statistic;
@@ -20,13 +24,18 @@ mod table;
 #[cfg(test)]
 mod tests;
 
+pub(crate) use comparison::{comparison_records, comparison_table};
 pub(crate) use html::write_html;
 pub(crate) use latex::write_latex;
-pub(crate) use listing::{cost_figure, figure, runs_table, write_csv, write_json, write_table};
+pub(crate) use listing::{
+    cost_figure, figure, runs_table, write_csv, write_json, write_records_csv, write_records_json,
+    write_table,
+};
 pub(crate) use markdown::write_markdown;
+pub(crate) use notes::build_name;
 pub(crate) use options::Options;
 pub(crate) use plot::{Plot, plots};
 pub(crate) use row::{Report, Row, gap};
 pub(crate) use study::{Study, label};
-pub(crate) use summary::{summary_table, write_summary_csv, write_summary_json};
+pub(crate) use summary::{summary_records, summary_table};
 pub(crate) use table::{aligned, write_terminal};

@@ -3,6 +3,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
+use super::builds::BUILD;
 use super::options::Times;
 use super::statistic::{SHIFT_SECONDS, Statistic};
 use super::study::{Run, Study};
@@ -20,21 +21,22 @@ pub(super) fn builds(row: &Row) -> BTreeSet<Build<'_>> {
     provenances(row).map(Provenance::build).collect()
 }
 
-pub(super) fn build_name((version, commit, highs): Build) -> String {
+pub(crate) fn build_name((version, commit, highs): Build) -> String {
     format!("vrplab {version} ({commit}) with HiGHS {highs}")
 }
 
 /// The marks that a report's figures may need.
 pub(super) struct Caveats<'a> {
     report: &'a Report,
-    /// Each build with its number of runs, the most used first.
+    /// Each build with its number of runs, the most used first; none where a report sets them side by side.
     builds: Vec<(Build<'a>, usize)>,
 }
 
 impl<'a> Caveats<'a> {
     pub fn of(report: &'a Report) -> Self {
         let mut counts = BTreeMap::new();
-        report.rows.iter().flat_map(builds).for_each(|build| *counts.entry(build).or_insert(0) += 1);
+        let mixed = if report.axes.iter().any(|axis| axis == BUILD) { &[] } else { &report.rows[..] };
+        mixed.iter().flat_map(builds).for_each(|build| *counts.entry(build).or_insert(0) += 1);
         let mut builds: Vec<_> = counts.into_iter().collect();
         builds.sort_by_key(|&(_, runs)| std::cmp::Reverse(runs));
         Self { report, builds }
@@ -44,20 +46,21 @@ impl<'a> Caveats<'a> {
         self.builds.len() > 1 && provenances(row).any(|provenance| provenance.build() != self.builds[0].0)
     }
 
-    /// The marks on the time of a group of runs.
-    pub fn marks(&self, runs: &[&Run]) -> String {
+    /// The marks on a figure of a group of runs, in a table that `has_times` or not.
+    pub fn marks(&self, runs: &[&Run], has_times: bool) -> String {
+        let waited = has_times && runs.iter().any(|run| run.row.has_waited());
         let warm = runs.iter().any(|run| run.row.is_warm());
         let mixed = runs.iter().any(|run| self.has_other_build(run.row));
         let partial = runs.iter().any(|run| run.has_result()) && !runs.iter().all(|run| run.has_result());
-        [(warm, '*'), (mixed, '+'), (partial, '?')]
+        [(warm, '*'), (mixed, '+'), (waited, '!'), (partial, '?')]
             .iter()
             .filter(|(due, _)| *due)
             .map(|(_, mark)| mark)
             .collect()
     }
 
-    /// The notes that any table with times needs.
-    pub fn on_builds(&self) -> Vec<String> {
+    /// The notes on what makes figures unfit to compare, in a table that `has_times` or not.
+    pub fn on_times(&self, has_times: bool) -> Vec<String> {
         let mut notes = Vec::new();
         if self.builds.len() > 1 {
             let builds =
@@ -66,38 +69,62 @@ impl<'a> Caveats<'a> {
         }
         let processors: BTreeSet<_> =
             self.report.rows.iter().flat_map(provenances).map(|machine| &machine.cpu).collect();
-        if processors.len() > 1 {
+        if has_times && processors.len() > 1 {
             notes.push(format!("Mixed processors: {}.", listed(processors)));
+        }
+        let waited = self.report.rows.iter().filter(|row| row.has_waited()).count();
+        if has_times && waited > 0 {
+            notes.push(format!(
+                "! Wall time far above CPU time ({}): the machine was busy, or a run waited.",
+                count(waited)
+            ));
+        }
+        let files: BTreeSet<_> = self.report.rows.iter().filter_map(|row| row.outside.as_ref()).collect();
+        if !files.is_empty() {
+            notes.push(format!(
+                "Other solvers' results are as given in {}, and were not checked.",
+                listed(files)
+            ));
         }
         notes
     }
 
     pub fn on_summary(&self, study: &Study) -> Vec<String> {
-        let rows = &self.report.rows;
-        let meanings: Vec<_> = study.columns.iter().filter_map(|&column| meaning(column)).collect();
-        let mut notes = vec![meanings.join(" "), unsolved(study)];
-        if let warm @ 1.. = rows.iter().filter(|row| row.is_warm()).count() {
-            notes.push(format!(
-                "* Includes warm-started runs ({warm} in all), whose times are not those of a cold start."
-            ));
-        }
-        notes.extend(self.on_builds());
+        let mut meanings: Vec<_> =
+            study.columns.iter().filter_map(|&column| meaning(study, column)).collect();
+        meanings.dedup();
+        let mut notes: Vec<_> = [meanings.join(" ")].into_iter().chain(unsolved(study)).collect();
+        notes.retain(|note| !note.is_empty());
+        notes.extend(self.on_marks(study.has_times()));
         let mut lacking = BTreeMap::new();
-        for state in rows.iter().map(|row| row.record.state).filter(|state| !state.is_result()) {
+        for state in self.report.rows.iter().map(|row| row.record.state).filter(|state| !state.is_result()) {
             *lacking.entry(state).or_insert(0) += 1;
         }
         if !lacking.is_empty() {
             let states = lacking.iter().map(|(state, runs)| format!("{runs} {state}"));
             notes.push(format!("? Incomplete: runs without a result ({}) are in no mean.", listed(states)));
         }
-        notes.retain(|note| !note.is_empty());
+        notes
+    }
+
+    /// For a table whose figures are of groups of runs.
+    pub fn on_marks(&self, has_times: bool) -> Vec<String> {
+        let mut notes = Vec::new();
+        if let warm @ 1.. = self.report.rows.iter().filter(|row| row.is_warm()).count() {
+            notes.push(format!(
+                "* Includes warm-started runs ({warm} in all), whose times are not those of a cold start."
+            ));
+        }
+        notes.extend(self.on_times(has_times));
         notes
     }
 }
 
-fn meaning(column: Statistic) -> Option<String> {
+fn meaning(study: &Study, column: Statistic) -> Option<String> {
+    if column.spread().is_some() {
+        return Some("SD, min and max are over the seeds, of the figure that each seed gives alone.".into());
+    }
     let meaning = match column {
-        Statistic::Instances | Statistic::Runs | Statistic::Nodes => return None,
         Statistic::Solved => "runs that proved an optimum, infeasibility or the cutoff",
         Statistic::RelaxationBound => {
             "mean bound of the relaxation alone where it was reached, in percent of the best known cost"
@@ -107,11 +134,13 @@ fn meaning(column: Statistic) -> Option<String> {
         Statistic::Gap => "mean final gap in percent, over the runs with a solution",
         Statistic::Time => "mean wall seconds",
         Statistic::SgmTime => &format!("geometric mean of the seconds, shifted by {SHIFT_SECONDS} s"),
+        Statistic::CpuTime => "mean CPU seconds",
+        _ => return None,
     };
-    Some(format!("{}: {meaning}.", column.heading()))
+    Some(format!("{}: {meaning}.", study.title_of(column)))
 }
 
-fn unsolved(study: &Study) -> String {
+fn unsolved(study: &Study) -> Option<String> {
     let runs = study.runs();
     let unsolved = runs.iter().filter(|run| run.has_result() && !run.is_solved()).count();
     let limits: BTreeSet<_> =
@@ -121,7 +150,7 @@ fn unsolved(study: &Study) -> String {
         Times::All => "count with the bounds, time and nodes at which they stopped",
         Times::Solved => "count with the bounds at which they stopped, and not in times or nodes",
     };
-    format!("Unsolved runs ({unsolved}) {counted}.{limit}")
+    (unsolved > 0).then(|| format!("Unsolved runs ({unsolved}) {counted}.{limit}"))
 }
 
 fn count(runs: usize) -> String {

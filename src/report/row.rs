@@ -11,6 +11,10 @@ use crate::formats::Remarks;
 use crate::model::Route;
 use crate::store::Record;
 
+/// A run has waited if its wall time exceeds this many times its CPU time, and these seconds more.
+const WAITING_FACTOR: f64 = 1.25;
+const WAITING_SECONDS: f64 = 0.25;
+
 /// The runs of an experiment, instance by instance.
 pub(crate) struct Report {
     pub name: String,
@@ -20,6 +24,7 @@ pub(crate) struct Report {
 }
 
 /// One run.
+#[derive(Clone)]
 pub(crate) struct Row {
     /// The instance's name.
     pub instance: String,
@@ -32,11 +37,24 @@ pub(crate) struct Row {
     pub config: String,
     pub remarks: Rc<Remarks>,
     pub record: Record,
+    /// Given if it is another solver's result: the name of its file.
+    pub outside: Option<Rc<str>>,
 }
 
 impl Row {
     pub fn is_warm(&self) -> bool {
         !self.record.drew_on.is_empty()
+    }
+
+    /// Whether its wall time says more of the machine's load than of the solver.
+    pub fn has_waited(&self) -> bool {
+        let times = self.record.summary.as_ref().zip(self.record.cpu_seconds());
+        times.is_some_and(|(summary, cpu)| summary.seconds > WAITING_FACTOR * cpu + WAITING_SECONDS)
+    }
+
+    /// Another solver's are not known.
+    pub fn nodes(&self) -> Option<u64> {
+        self.record.summary.as_ref().filter(|_| self.outside.is_none()).map(|summary| summary.nodes)
     }
 
     pub fn lower_bound(&self) -> Option<f64> {
@@ -76,8 +94,9 @@ impl Row {
             "lb2": summary.and_then(|summary| summary.ascent_bounds.get(1)),
             "lb3": summary.and_then(|summary| summary.ascent_bounds.get(2)),
             "gap": self.gap(),
-            "nodes": summary.map(|summary| summary.nodes),
+            "nodes": self.nodes(),
             "seconds": summary.map(|summary| summary.seconds),
+            "cpu_seconds": record.cpu_seconds(),
             "resumed": record.resumed,
             "warm_start": self.is_warm(),
             "drew_on": record.drew_on,

@@ -7,7 +7,7 @@ use std::collections::BTreeSet;
 use serde::{Deserialize, Serialize};
 
 use super::options::Times;
-use super::study::Run;
+use super::study::{Run, Study, grouped};
 
 /// Added to each time before the geometric mean. More hides differences among quick runs; less lets
 /// their noise rule the mean.
@@ -28,24 +28,91 @@ pub(crate) enum Statistic {
     Time,
     SgmTime,
     Nodes,
+    CpuTime,
+    /// This and all that follow are over the seeds.
+    TimeSd,
+    TimeMin,
+    TimeMax,
+    RootBoundSd,
+    RootBoundMin,
+    RootBoundMax,
+    GapSd,
+    GapMin,
+    GapMax,
+    NodesSd,
+    NodesMin,
+    NodesMax,
+}
+
+/// How a statistic varies over the seeds.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Spread {
+    /// That of a sample.
+    StandardDeviation,
+    Least,
+    Greatest,
+}
+
+/// Each statistic that has a spread, with the statistics of `SPREADS`.
+const VARYING: [(Statistic, [Statistic; 3]); 4] = {
+    use Statistic::*;
+    [
+        (Time, [TimeSd, TimeMin, TimeMax]),
+        (RootBound, [RootBoundSd, RootBoundMin, RootBoundMax]),
+        (Gap, [GapSd, GapMin, GapMax]),
+        (Nodes, [NodesSd, NodesMin, NodesMax]),
+    ]
+};
+const SPREADS: [Spread; 3] = [Spread::StandardDeviation, Spread::Least, Spread::Greatest];
+
+impl Spread {
+    pub fn of(self, values: &[f64]) -> Option<f64> {
+        let values = || values.iter().copied();
+        match self {
+            Self::Least => values().reduce(f64::min),
+            Self::Greatest => values().reduce(f64::max),
+            Self::StandardDeviation => {
+                let (mean, count) = (mean(values())?, values().count() as f64);
+                (count > 1.0).then(|| {
+                    (values().map(|value| (value - mean).powi(2)).sum::<f64>() / (count - 1.0)).sqrt()
+                })
+            }
+        }
+    }
 }
 
 impl Statistic {
-    pub const ALL: [Self; 10] = [
-        Self::Instances,
-        Self::Runs,
-        Self::Solved,
-        Self::RelaxationBound,
-        Self::RootBound,
-        Self::LowerBound,
-        Self::Gap,
-        Self::Time,
-        Self::SgmTime,
-        Self::Nodes,
-    ];
+    /// In the order of a record's fields.
+    pub fn all() -> impl Iterator<Item = Self> {
+        use Statistic::*;
+        let plain = [
+            Instances,
+            Runs,
+            Solved,
+            RelaxationBound,
+            RootBound,
+            LowerBound,
+            Gap,
+            Time,
+            SgmTime,
+            Nodes,
+            CpuTime,
+        ];
+        plain.into_iter().chain(VARYING.into_iter().flat_map(|(_, spreads)| spreads))
+    }
 
-    pub fn heading(self) -> &'static str {
-        match self {
+    /// The statistic whose spread it is, if it is one.
+    pub(super) fn spread(self) -> Option<(Self, Spread)> {
+        let place = |spreads: [Self; 3]| spreads.iter().position(|&spread| spread == self);
+        VARYING.into_iter().find_map(|(plain, spreads)| Some((plain, SPREADS[place(spreads)?])))
+    }
+
+    fn plain(self) -> Self {
+        self.spread().map_or(self, |(plain, _)| plain)
+    }
+
+    pub fn heading(self) -> String {
+        let name = match self.plain() {
             Self::Instances => "Instances",
             Self::Runs => "Runs",
             Self::Solved => "Solved",
@@ -55,29 +122,42 @@ impl Statistic {
             Self::Gap => "Gap",
             Self::Time => "Time",
             Self::SgmTime => "SGM time",
-            Self::Nodes => "Nodes",
+            Self::CpuTime => "CPU time",
+            _ => "Nodes",
+        };
+        match self.spread() {
+            None => name.into(),
+            Some((_, Spread::StandardDeviation)) => format!("{name} SD"),
+            Some((_, Spread::Least)) => format!("{name} min"),
+            Some((_, Spread::Greatest)) => format!("{name} max"),
         }
     }
 
     pub fn is_time(self) -> bool {
-        matches!(self, Self::Time | Self::SgmTime)
+        matches!(self.plain(), Self::Time | Self::SgmTime | Self::CpuTime)
     }
 
     pub fn format(self, value: f64) -> String {
-        let decimals = match self {
+        let decimals = match self.plain() {
             Self::Instances | Self::Runs | Self::Solved => 0,
-            Self::Time | Self::SgmTime if value >= 10.0 => 1,
+            _ if self.is_time() && value >= 10.0 => 1,
             Self::Nodes => 1,
             _ => 2,
         };
         format!("{value:.decimals$}")
     }
 
+    /// Its value for each seed that has the figure; none if the seed is not swept.
+    pub(super) fn by_seed(self, runs: &[&Run], study: &Study) -> Vec<f64> {
+        let seeds = study.seed().map_or(Vec::new(), |seed| grouped(runs, &[seed]));
+        seeds.iter().filter_map(|seed| self.of(&seed.runs, study)).collect()
+    }
+
     /// Its value over `runs`; `None` if none of them has the figure.
-    pub fn of(self, runs: &[&Run], times: Times) -> Option<f64> {
+    pub fn of(self, runs: &[&Run], study: &Study) -> Option<f64> {
         let ended = || runs.iter().filter(|run| run.has_result());
-        let timed =
-            || ended().filter(|run| times == Times::All || run.is_solved()).filter_map(|run| run.summary());
+        let counted = || ended().filter(|run| study.options.times == Times::All || run.is_solved());
+        let timed = || counted().filter_map(|run| run.summary());
         match self {
             Self::Instances => {
                 let instances = runs.iter().map(|run| (&run.row.instance, &run.row.record.instance_hash));
@@ -90,7 +170,9 @@ impl Statistic {
             }
             // Leaving out the runs that were stopped in the root would flatter a slow method.
             Self::RootBound => mean(
-                ended().filter_map(|run| run.percent(run.summary()?.root_bound.or(run.row.lower_bound())?)),
+                ended()
+                    .filter(|run| run.row.outside.is_none())
+                    .filter_map(|run| run.percent(run.summary()?.root_bound.or(run.row.lower_bound())?)),
             ),
             Self::LowerBound => mean(ended().filter_map(|run| run.percent(run.row.lower_bound()?))),
             Self::Gap => mean(ended().filter_map(|run| run.row.gap())),
@@ -99,7 +181,9 @@ impl Statistic {
                 let logarithms = timed().map(|summary| (summary.seconds / SHIFT_SECONDS).ln_1p());
                 mean(logarithms).map(|mean| SHIFT_SECONDS * mean.exp_m1())
             }
-            Self::Nodes => mean(timed().map(|summary| summary.nodes as f64)),
+            Self::Nodes => mean(counted().filter_map(|run| Some(run.row.nodes()? as f64))),
+            Self::CpuTime => mean(counted().filter_map(|run| run.row.record.cpu_seconds())),
+            _ => self.spread().and_then(|(plain, spread)| spread.of(&plain.by_seed(runs, study))),
         }
     }
 }

@@ -4,11 +4,13 @@
 use std::borrow::Cow;
 use std::collections::BTreeMap;
 
-use serde_json::Value;
+use serde_json::{Value, json};
 
+use super::builds::BUILD;
 use super::class::class_of;
 use super::options::Options;
 use super::statistic::Statistic;
+use super::table::NO_FIGURE;
 use super::{Report, Row};
 use crate::solver::Summary;
 use crate::store::State;
@@ -61,6 +63,7 @@ impl<'a> Run<'a> {
 /// A value of a key as a table shows it: a list such as `["a", "b"]` is `a + b`.
 pub(crate) fn label(value: &Value) -> String {
     match value {
+        Value::Null => NO_FIGURE.into(),
         Value::String(text) => text.clone(),
         Value::Array(items) if items.is_empty() => "none".into(),
         Value::Array(items) => items.iter().map(label).collect::<Vec<_>>().join(" + "),
@@ -98,7 +101,7 @@ pub(super) fn grouped<'a>(runs: &[&'a Run<'a>], keys: &[Key]) -> Vec<Group<'a>> 
 
 /// The runs of a report with a checked layout.
 pub(crate) struct Study<'a> {
-    pub(super) report: &'a Report,
+    pub report: &'a Report,
     pub(super) options: &'a Options,
     runs: Vec<Run<'a>>,
     pub(super) rows: Vec<Key>,
@@ -135,21 +138,25 @@ impl<'a> Study<'a> {
             None => [Key::Class].into_iter().chain(study.axes_but_seed()).collect(),
         };
         study.rows.retain(|&key| Some(key) != study.compare);
-        let is_numeric = |&key: &Key| study.runs.iter().all(|run| run.value(key).is_number());
+        let is_numeric =
+            |&key: &Key| study.runs.iter().all(|run| run.row.outside.is_some() || run.value(key).is_number());
         study.plotted = match &options.plot {
             Some(name) => Some(study.key("plot", name)?),
             None => study.axes_but_seed().find(is_numeric).or(study.axes().next()),
         };
         study.columns = options.columns.clone().unwrap_or_else(|| study.default_columns());
         study.check_options()?;
+        study.check_baseline()?;
         Ok(study)
     }
 
     fn default_columns(&self) -> Vec<Statistic> {
-        use Statistic::{Gap, Instances, Nodes, RootBound, Runs, SgmTime, Solved, Time};
+        use Statistic::{Gap, Instances, Nodes, RootBound, Runs, SgmTime, Solved, Time, TimeSd};
         let is_averaged_over = |key| !self.rows.contains(&key) && Some(key) != self.compare;
         let runs = self.axes().any(is_averaged_over).then_some(Runs);
-        [Instances].into_iter().chain(runs).chain([Solved, RootBound, Gap, Time, SgmTime, Nodes]).collect()
+        let deviation = self.seed().filter(|&seed| is_averaged_over(seed)).map(|_| TimeSd);
+        let first = [Instances].into_iter().chain(runs).chain([Solved, RootBound, Gap, Time]);
+        first.chain(deviation).chain([SgmTime, Nodes]).collect()
     }
 
     fn check_options(&self) -> Result<(), String> {
@@ -163,6 +170,8 @@ impl<'a> Study<'a> {
             Err("report.columns is empty".into())
         } else if let Some(name) = detail.iter().flatten().find(is_absent) {
             Err(format!("report.detail: the experiment has no instance `{name}`"))
+        } else if self.options.baseline.is_some() && !matches!(self.compare, Some(Key::Axis(_))) {
+            Err("report.baseline needs a swept key, `build` or `method` as report.compare".into())
         } else if !published.show || published.figures.is_empty() {
             Ok(())
         } else if published.source.trim().is_empty() {
@@ -179,12 +188,28 @@ impl<'a> Study<'a> {
         }
     }
 
+    /// The builds are not known until they have run, so a name that none has only leaves the comparison out.
+    fn check_baseline(&self) -> Result<(), String> {
+        let compared = self.compare.filter(|&key| self.name(key) != BUILD);
+        let Some((key, wanted)) = compared.zip(self.options.baseline.as_ref().map(label)) else {
+            return Ok(());
+        };
+        let values: Vec<_> =
+            grouped(&self.runs(), &[key]).into_iter().flat_map(|group| group.labels).collect();
+        match values.contains(&wanted) {
+            true => Ok(()),
+            false => {
+                Err(format!("report.baseline cannot be `{wanted}`; the choices are: {}", values.join(", ")))
+            }
+        }
+    }
+
     /// The key that `report.{option}` names, in full or by its last part.
     fn key(&self, option: &str, name: &str) -> Result<Key, String> {
         let keys = || self.axes().chain([Key::Class, Key::Instance, Key::Customers]);
-        keys().find(|&key| self.name(key) == name || self.heading(key) == name).ok_or_else(|| {
-            let names: Vec<_> = keys().map(|key| self.name(key)).collect();
-            format!("report.{option} cannot be `{name}`; the choices are: {}", names.join(", "))
+        keys().find(|&key| self.name(key) == name || self.short_name(key) == name).ok_or_else(|| {
+            let names: Vec<_> = keys().map(|key| self.name(key)).filter(|&name| name != BUILD).collect();
+            format!("report.{option} cannot be `{name}`; the choices are: {}, {BUILD}", names.join(", "))
         })
     }
 
@@ -198,8 +223,32 @@ impl<'a> Study<'a> {
     }
 
     /// The name without its table: `ng_size`.
-    pub(super) fn heading(&self, key: Key) -> &'a str {
+    fn short_name(&self, key: Key) -> &'a str {
         self.name(key).rsplit('.').next().unwrap_or_default()
+    }
+
+    pub(super) fn heading(&self, key: Key) -> &'a str {
+        self.options.labels.get(self.name(key)).unwrap_or_else(|| self.shown(self.short_name(key)))
+    }
+
+    pub(super) fn title_of(&self, statistic: Statistic) -> String {
+        self.options.labels.get(&label(&json!(statistic))).map_or_else(|| statistic.heading(), String::from)
+    }
+
+    /// The user's label for `text`, or else itself.
+    pub(super) fn shown<'t>(&self, text: &'t str) -> &'t str
+    where
+        'a: 't,
+    {
+        self.options.labels.get(text).unwrap_or(text)
+    }
+
+    pub(super) fn has_times(&self) -> bool {
+        self.columns.iter().any(|column| column.is_time())
+    }
+
+    pub(super) fn seed(&self) -> Option<Key> {
+        self.axes().find(|&key| self.name(key) == "seed")
     }
 
     pub(super) fn title(&self) -> &'a str {
@@ -212,7 +261,7 @@ impl<'a> Study<'a> {
 
     /// Seeds repeat a measurement, so they are averaged over unless the layout asks for them.
     pub(super) fn axes_but_seed(&self) -> impl Iterator<Item = Key> {
-        self.axes().filter(|&key| self.name(key) != "seed")
+        self.axes().filter(|&key| Some(key) != self.seed())
     }
 
     pub(super) fn runs(&self) -> Vec<&Run<'a>> {
@@ -223,7 +272,8 @@ impl<'a> Study<'a> {
 /// The least cost that a run has found or that is published, for each instance that has one.
 fn references(report: &Report, mut known: impl FnMut(&str) -> Option<f64>) -> BTreeMap<&str, f64> {
     let mut found: BTreeMap<&str, (Option<f64>, bool)> = BTreeMap::new();
-    for record in report.rows.iter().map(|row| &row.record).filter(|record| record.summary.is_some()) {
+    let ours = report.rows.iter().filter(|row| row.outside.is_none());
+    for record in ours.map(|row| &row.record).filter(|record| record.summary.is_some()) {
         let (best, proven) = found.entry(&record.instance_hash).or_default();
         *best = best.iter().copied().chain(record.objective).reduce(f64::min);
         *proven |= matches!(record.state, State::Optimal | State::Infeasible);

@@ -1,18 +1,20 @@
 //! The summary: statistics of groups of runs, laid out as in a paper or listed for a program.
 
 use std::collections::BTreeMap;
-use std::io::{self, Write};
 
-use serde_json::{Map, Value, json};
+use serde_json::{Value, json};
 
-use super::listing::{write_array, write_records};
+use super::listing::Fields;
 use super::notes::{Caveats, builds};
 use super::statistic::Statistic;
 use super::study::{Group, Key, Run, Study, grouped, label};
 use super::table::{Entry, NO_FIGURE, Table};
 
 /// The label of the rows over all instances.
-const ALL: &str = "All";
+pub(super) const ALL: &str = "All";
+
+/// The statistics that precede the caveats in a record. Programs may count on the places of both.
+const FIRST_STATISTICS: usize = 10;
 
 /// A column of figures: a statistic of the runs with one compared value, or of all in the row.
 struct Column {
@@ -96,19 +98,18 @@ impl<'a> Layout<'a> {
             study.rows.iter().map(|&key| (String::new(), study.heading(key).to_owned())).collect();
         pairs.resize(pairs.len().max(1), Default::default());
         for Column { statistic, compared } in &self.columns {
-            let statistic = statistic.heading().to_owned();
+            let statistic = study.title_of(*statistic);
             // A bare number would not say what is compared.
+            let compared = compared.as_ref().map(|value| study.shown(value).to_owned());
             let key =
                 study.compare.filter(|_| compared.as_ref().is_some_and(|value| value.parse::<f64>().is_ok()));
-            pairs.push(
-                match (compared.clone(), key.map(|key| study.heading(key)), study.options.by_statistic) {
-                    (None, ..) => (String::new(), statistic),
-                    (Some(value), None, false) => (value, statistic),
-                    (Some(value), None, true) => (statistic, value),
-                    (Some(value), Some(key), false) => (format!("{key} = {value}"), statistic),
-                    (Some(value), Some(key), true) => (format!("{statistic} by {key}"), value),
-                },
-            );
+            pairs.push(match (compared, key.map(|key| study.heading(key)), study.options.by_statistic) {
+                (None, ..) => (String::new(), statistic),
+                (Some(value), None, false) => (value, statistic),
+                (Some(value), None, true) => (statistic, value),
+                (Some(value), Some(key), false) => (format!("{key} = {value}"), statistic),
+                (Some(value), Some(key), true) => (format!("{statistic} by {key}"), value),
+            });
         }
         let spans = pairs.chunk_by(|a, b| a.0 == b.0).map(|span| (span[0].0.clone(), span.len()));
         (spans.filter(|_| study.compare.is_some()).collect(), pairs.into_iter().map(|pair| pair.1).collect())
@@ -123,10 +124,12 @@ impl<'a> Layout<'a> {
                 .iter()
                 .find(|part| column.compared.is_none() || part.labels.last() == column.compared.as_ref());
             let runs = part.map_or(&[][..], |part| &part.runs);
-            let value =
-                column.statistic.of(runs, study.options.times).map(|value| column.statistic.format(value));
-            let marks =
-                if marked == Some(&column.statistic) { self.caveats.marks(runs) } else { String::new() };
+            let value = column.statistic.of(runs, study).map(|value| column.statistic.format(value));
+            let marks = if marked == Some(&column.statistic) {
+                self.caveats.marks(runs, study.has_times())
+            } else {
+                String::new()
+            };
             value.unwrap_or(NO_FIGURE.into()) + &marks
         };
         let theirs = |column: &Column| {
@@ -135,7 +138,8 @@ impl<'a> Layout<'a> {
             Some(self.published.get(&labels)?[at].to_string())
         };
         let line = |labels: &[String], figures: &mut dyn Iterator<Item = String>| {
-            let labels = (0..study.rows.len().max(1)).map(|at| labels.get(at).cloned().unwrap_or_default());
+            let labels = (0..study.rows.len().max(1))
+                .map(|at| labels.get(at).map_or("", |label| study.shown(label)).to_owned());
             labels.chain(figures).collect()
         };
         let published = self.columns.iter().any(|column| theirs(column).is_some()).then(|| {
@@ -149,14 +153,14 @@ impl<'a> Layout<'a> {
 }
 
 /// One record for each row and compared value, with every statistic unrounded.
-fn records(study: &Study) -> Vec<Map<String, Value>> {
+pub(crate) fn summary_records(study: &Study) -> Vec<Fields> {
     let keys: Vec<_> = study.rows.iter().copied().chain(study.compare).collect();
     let record = |Group { runs, .. }: Group| {
         let count = |test: fn(&Run) -> bool| json!(runs.iter().filter(|run| test(run)).count());
         let builds: std::collections::BTreeSet<_> = runs.iter().flat_map(|run| builds(run.row)).collect();
         let named = keys.iter().map(|&key| (study.name(key).to_owned(), runs[0].value(key).into_owned()));
-        let statistics = Statistic::ALL.map(|statistic| {
-            let figure = match statistic.of(&runs, study.options.times) {
+        let mut statistics = Statistic::all().map(|statistic| {
+            let figure = match statistic.of(&runs, study) {
                 Some(value) if value.fract() == 0.0 => json!(value as i64),
                 value => json!(value),
             };
@@ -167,17 +171,10 @@ fn records(study: &Study) -> Vec<Map<String, Value>> {
             ("warm_started".into(), count(|run| run.row.is_warm())),
             ("builds".into(), json!(builds.len())),
         ];
-        named.chain(statistics).chain(caveats).collect()
+        let mut record: Fields =
+            named.chain(statistics.by_ref().take(FIRST_STATISTICS)).chain(caveats).collect();
+        record.extend(statistics.chain([("waited".into(), count(|run| run.row.has_waited()))]));
+        record
     };
     grouped(&study.runs(), &keys).into_iter().map(record).collect()
-}
-
-pub(crate) fn write_summary_csv(study: &Study, out: &mut dyn Write) -> io::Result<()> {
-    let records = records(study);
-    let header = records.first().into_iter().flat_map(Map::keys).cloned().collect();
-    write_records(header, records.into_iter().map(|record| record.into_values().collect()), out)
-}
-
-pub(crate) fn write_summary_json(study: &Study, out: &mut dyn Write) -> io::Result<()> {
-    write_array(records(study).into_iter().map(Value::Object), out)
 }

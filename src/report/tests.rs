@@ -8,7 +8,7 @@ use super::class::class_of;
 use super::table::Table;
 use super::*;
 use crate::solver::{Phase, Summary};
-use crate::store::{Provenance, Record, State};
+use crate::store::{AttemptRecord, Provenance, Record, State};
 
 const HOSTILE: &str = r#"=<b>&a_b %"q" 'r' $(x) \y{z}|~^#[`*"#;
 
@@ -27,7 +27,7 @@ fn row(instance: &str, size: u32, state: State, objective: f64, root_bound: f64,
         objective: Some(objective),
         summary: Some(summary),
         time_limit: Some(15.0),
-        attempts: vec![Default::default()],
+        attempts: vec![AttemptRecord { cpu_seconds: seconds, ..Default::default() }],
         ..Record::default()
     };
     Row {
@@ -38,6 +38,7 @@ fn row(instance: &str, size: u32, state: State, objective: f64, root_bound: f64,
         config: "{}".into(),
         remarks: Default::default(),
         record,
+        outside: None,
     }
 }
 
@@ -171,13 +172,86 @@ class      Instances  Solved   Time  Solved   Time";
     );
 }
 
+/// Two sizes on one instance, with three seeds.
+fn seeded() -> Report {
+    let seconds = [(4, 1, 1.0), (4, 2, 3.0), (4, 3, 8.0), (8, 1, 1.0), (8, 2, 1.0), (8, 3, 17.0)];
+    let rows = seconds.map(|(size, seed, seconds)| Row {
+        point: vec![json!(size), json!(seed)],
+        ..row("A-n6-k1", size, State::Optimal, 100.0, 90.0, seconds)
+    });
+    Report {
+        name: "seeded".into(),
+        axes: ["solver.ng_size", "seed"].map(String::from).into(),
+        rows: rows.into(),
+    }
+}
+
+#[test]
+fn seeds_give_a_spread_and_error_bars() {
+    let options =
+        "columns = ['time', 'time_sd', 'time_min', 'nodes_max']\nlabels = { ng_size = 'Δ', time = 'Wall' }";
+    let (table, plots) =
+        with_study(&seeded(), options, |study| (summary_table(study), plots(study, None).unwrap()));
+    assert_eq!(table.headings.join(","), "class,Δ,Wall,Time SD,Time min,Nodes max");
+    // The squares of 1, 3 and 8 about their mean add up to 26, and √13 = 3.61.
+    assert_eq!(lines(&table)[0], "A 4 4.00 3.61 1.00 16.0");
+    assert!(!table.notes.concat().contains("Unsolved"));
+    assert_eq!([0, 1].map(|plot| plots[plot].caption.contains("A bar runs")), [false, true]);
+    assert!(plots[1].svg.contains(">Δ<"));
+}
+
+#[test]
+fn a_comparison_pairs_the_runs_of_each_problem() {
+    let table = with_study(&sample(), "compare = 'ng_size'", |study| comparison_table(study).unwrap());
+    // In class A both shifted times are halved: 3 over 7, with an interval that only the shift widens.
+    assert_eq!(lines(&table)[1], "R1 8 1 - - 0 0");
+    assert!(lines(&table)[0].starts_with("A 8 2 0.43 ") && lines(&table)[2].starts_with("All 8 3 0.51 "));
+
+    // Both products of the shifted times are 72. The logarithms differ by 0, ln 2 and −ln 2, the slope of the
+    // mean's logarithm is 4.160 / 3.160, and Student's quantile is 4.303.
+    let records = with_study(&seeded(), "compare = 'ng_size'\nbaseline = 8", comparison_records);
+    let figures = ["solver.ng_size", "ratio", "ratio_high", "wins", "losses"]
+        .map(|name| records[0][name].as_f64().unwrap());
+    let high = (4.303 * 4.160 / 3.160 * 2.0_f64.ln() / 3.0_f64.sqrt()).exp();
+    assert!(
+        figures
+            .iter()
+            .zip([4.0, 1.0, high, 1.0, 1.0])
+            .all(|(found, wanted)| (found / wanted - 1.0).abs() < 1e-3),
+        "{figures:?}"
+    );
+}
+
+#[test]
+fn a_run_that_waited_is_marked_where_times_are_shown() {
+    let mut report = sample();
+    report.rows[3].record.attempts[0].cpu_seconds = 3.0;
+    let timed = with_study(&report, "columns = ['time', 'cpu_time']", summary_table);
+    assert!(lines(&timed)[1] == "A 8 4.00! 2.00" && timed.notes.concat().contains("! Wall time"));
+    let untimed = with_study(&report, "columns = ['solved']", summary_table);
+    assert!(lines(&untimed)[1] == "A 8 2" && !untimed.notes.concat().contains('!'));
+}
+
+#[test]
+fn a_phase_has_one_colour_whatever_the_others() {
+    let mut report = sample();
+    let colour_of_pricing = |report: &Report| {
+        let svg = with_study(report, "", |study| plots(study, None).unwrap().remove(3).svg);
+        svg.split(">pricing<").next().unwrap().rsplit("fill=").next().unwrap()[..9].to_owned()
+    };
+    let alone = colour_of_pricing(&report);
+    report.rows[0].record.summary.as_mut().unwrap().phase_seconds.insert(Phase::Heuristic, 1.0);
+    assert_eq!(colour_of_pricing(&report), alone);
+}
+
 #[test]
 fn programs_get_the_summary_unrounded() {
-    let json =
-        with_study(&sample(), "rows = ['ng_size']", |study| text(|out| write_summary_json(study, out)));
+    let json = with_study(&sample(), "rows = ['ng_size']", |study| {
+        text(|out| write_records_json(summary_records(study), out))
+    });
     let records: Value = serde_json::from_str(&json).unwrap();
     assert_eq!([&records[1]["solver.ng_size"], &records[1]["time"]], [&json!(8), &json!(8.0 / 3.0)]);
-    let csv = with_study(&sample(), "", |study| text(|out| write_summary_csv(study, out)));
+    let csv = with_study(&sample(), "", |study| text(|out| write_records_csv(summary_records(study), out)));
     assert!(csv.lines().nth(1).unwrap().starts_with("A,4,2,2,1,,85,90,18,9,"), "{csv}");
 }
 
@@ -229,7 +303,9 @@ fn names_stay_text_in_every_format() {
                 && page.contains("=&lt;b&gt;&amp;a_b %&quot;q&quot;")
         );
 
-        for csv in [text(|out| write_csv(&report, out)), text(|out| write_summary_csv(study, out))] {
+        for csv in
+            [text(|out| write_csv(&report, out)), text(|out| write_records_csv(summary_records(study), out))]
+        {
             let first = csv::Reader::from_reader(csv.as_bytes()).into_records().next().unwrap().unwrap();
             assert_eq!([&first[0], &first[1]], [&format!("'{HOSTILE}"); 2]);
         }

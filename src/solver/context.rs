@@ -10,7 +10,7 @@ use super::pseudo_costs::PseudoCosts;
 use super::state::State;
 use super::tree::{Node, Tree};
 use super::watch::{Halt, Watch};
-use super::{Certificate, Observer, Phase, Progress, Settings};
+use super::{Certificate, Logbook, Observer, Phase, Progress, Settings};
 use crate::cuts::CutFamily;
 use crate::model::{Cost, Instance, Route, Solution};
 use crate::pricing::Pricer;
@@ -180,6 +180,11 @@ impl<'a> Context<'a> {
     pub fn end_root(&mut self) {
         let bound = self.in_file_units(self.bound());
         self.findings.root.bound.get_or_insert(bound);
+    }
+
+    /// Given if this is the root, and anyone keeps one.
+    pub fn root_logbook(&mut self) -> Option<&mut Logbook> {
+        if self.depth() == 0 { self.observer.logbook() } else { None }
     }
 
     pub fn count_cut(&mut self, family: CutFamily) {

@@ -4,7 +4,7 @@ use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 use std::time::Duration;
 
-use super::{Phase, Snapshot};
+use super::{Logbook, Phase, Snapshot};
 
 /// What may end a solve early. None of it changes the search up to that point.
 #[derive(Clone, Debug, Default)]
@@ -48,6 +48,12 @@ pub trait Observer {
 
     /// Receives the snapshot that was asked for. The last one comes with the outcome instead.
     fn checkpoint(&mut self, _snapshot: &Snapshot) {}
+
+    /// Where the solver writes down its root and its nodes. Only the store has one.
+    #[doc(hidden)]
+    fn logbook(&mut self) -> Option<&mut Logbook> {
+        None
+    }
 }
 
 /// Observes nothing.

@@ -16,6 +16,8 @@ const OPENING_PER_PAIR: u64 = 10;
 const OPENING_PER_PAIR_WITH_CUTOFF: u64 = 4;
 /// And this much more, so that the smallest instances get some moves.
 const OPENING_BASE: u64 = 500;
+/// An earlier run's solution stands in for so many first slices.
+const INHERITED_OPENINGS: u64 = 8;
 /// What is left of `heuristic_share` with a cutoff, and once a solution is below it, which is then
 /// seldom far from the best.
 const WITH_CUTOFF: f64 = 0.24;
@@ -28,15 +30,17 @@ pub(super) struct Improver {
     spent: u64,
 }
 
-/// Sets the heuristic up, if the settings have one. A solution in hand stands in for its first slice.
-pub(super) fn prepare_heuristic(context: &mut Context, seed: u64) {
+/// Sets the heuristic up, if the settings have one. A good solution in hand stands in for its first slices.
+pub(super) fn prepare_heuristic(context: &mut Context, seed: u64, has_good_solution: bool) {
     if !context.settings.heuristic {
         return;
     }
     let mut improver = Improver { heuristic: Heuristic::new(context.instance, seed), spent: 0 };
     if let Some(best) = context.best_solution() {
         improver.heuristic.offer(context.instance, &best.routes);
-        improver.spent = opening_work(context);
+    }
+    if has_good_solution {
+        improver.spent = INHERITED_OPENINGS * opening_work(context);
     }
     context.findings.improver = Some(improver);
 }
@@ -47,18 +51,27 @@ fn opening_work(context: &Context) -> u64 {
     per_pair * (context.instance.customer_count() as u64).pow(2) + OPENING_BASE
 }
 
+/// Whether an earlier run has worked so hard for its solution that a better one is not yet worth looking for.
+pub(super) fn is_trusted(context: &Context) -> bool {
+    context.improver().is_some_and(|improver| improver.spent > work_due(context))
+}
+
 /// The work of the heuristic's next slice, if one is due.
 pub(super) fn slice_due(context: &Context) -> Option<u64> {
     let spent = context.improver()?.spent;
+    let slice = work_due(context).saturating_sub(spent).min(LONGEST_SLICE);
+    (slice > spent.min(LONGEST_SLICE) / SLICE_DIVISOR).then_some(slice)
+}
+
+/// All that the heuristic should have had by now.
+fn work_due(context: &Context) -> u64 {
     let part = match context.settings.cutoff {
         Some(_) if context.has_incumbent() => BELOW_CUTOFF,
         Some(_) => WITH_CUTOFF,
         None => 1.0,
     };
     let share = part * context.settings.tuning.heuristic_share;
-    let due = opening_work(context) + (share * context.work() as f64) as u64;
-    let slice = due.saturating_sub(spent).min(LONGEST_SLICE);
-    (slice > spent.min(LONGEST_SLICE) / SLICE_DIVISOR).then_some(slice)
+    opening_work(context) + (share * context.work() as f64) as u64
 }
 
 /// Runs the heuristic for `slice` units of work. `guide` holds routes that the relaxation likes, the best

@@ -26,6 +26,9 @@ pub(crate) struct Knowledge {
     pub cuts: Vec<Cut>,
     /// The last duals of the root, for `cuts`.
     pub duals: Option<Duals>,
+    /// The ng set of each vertex that went with them. Only a store knows these, and no snapshot holds them.
+    #[serde(skip)]
+    pub neighbourhoods: Vec<VertexSet>,
 }
 
 /// A dual solution that was priced on the whole graph, and so proves a bound by itself.

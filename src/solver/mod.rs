@@ -7,6 +7,7 @@ mod flow;
 mod incumbent;
 mod integer_point;
 mod knowledge;
+mod logbook;
 mod opening;
 mod outcome;
 mod partitioning;
@@ -31,6 +32,7 @@ mod watch;
 
 pub use control::{Limits, Observer, Progress};
 pub(crate) use knowledge::{Certificate, Duals, Knowledge};
+pub(crate) use logbook::{Logbook, NodeEnd, NodeOutcome, NodeStart, RootMaster};
 pub use outcome::{Outcome, Phase, Snapshot, SolveError, Status, Summary};
 pub(crate) use pieces::{Piece, PieceDigest, Pieces};
 pub use settings::{Formulation, NgChoice, Relaxation, Settings};
@@ -96,7 +98,11 @@ pub(crate) fn solve(
     let mut search = Search::new(settings, &watch, &pricer, record, observer);
     let node = match search.restore() {
         Some(node) => node,
-        None => Node::Opening(search.with_context(|context| Opening::new(context, seed, warm))),
+        None => {
+            let opening = search.with_context(|context| Opening::new(context, seed, warm));
+            search.begin_root();
+            Node::Opening(opening)
+        }
     };
     search.run(node)
 }

@@ -23,7 +23,12 @@ impl Opening {
         for best in warm.iter().filter_map(|knowledge| knowledge.best.as_ref()) {
             context.offer(best.routes.clone());
         }
-        incumbent::prepare_heuristic(context, seed);
+        // Unlike an earlier run's, a user's solution may be poor.
+        let has_good_solution = context.best_solution().is_some();
+        if let Some(routes) = &context.settings.start {
+            context.offer(routes.clone());
+        }
+        incumbent::prepare_heuristic(context, seed, has_good_solution);
         Self { warm }
     }
 

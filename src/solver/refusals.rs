@@ -112,6 +112,9 @@ impl Settings {
     pub(crate) fn validate_for(&self, instance: &Instance) -> Result<(), Refusal> {
         self.validate()?;
         let (name, formulation) = (instance.name(), quoted(self.formulation));
+        if let Some(Err(violation)) = self.start.clone().map(|routes| instance.check(routes)) {
+            return Err(Refusal { key: "start", reason: format!("is no solution of {name}: {violation}") });
+        }
         let obstacle = match instance.data() {
             data if data.windows.is_some() => "time windows",
             data if data.route_limit.is_some() => "a limit on the length of a route",

@@ -8,14 +8,16 @@
 //! applies them.
 
 use super::context::{Context, View};
+use super::logbook::Origin;
 use super::state::{SavedSearch, State};
-use super::tree::{Evaluated, Node, Position, Tree, Verdict};
+use super::tree::{Child, Evaluated, Node, Position, Tree, Verdict};
 use super::watch::{Halt, Watch};
 use super::{
-    Knowledge, Observer, Outcome, Phase, Progress, Settings, Snapshot, SolveError, Status, partitioning,
-    plain_bounds,
+    Knowledge, NodeEnd, NodeOutcome, NodeStart, Observer, Outcome, Phase, Progress, Settings, Snapshot,
+    SolveError, Status, partitioning, plain_bounds,
 };
-use crate::model::Instance;
+use crate::cuts::EdgeCut;
+use crate::model::{Cost, Instance};
 use crate::pricing::Pricer;
 
 pub(super) struct Search<'a> {
@@ -25,6 +27,8 @@ pub(super) struct Search<'a> {
     pricer: &'a Pricer<'a>,
     state: State,
     tree: Tree,
+    /// When the node in hand was begun or taken up.
+    first_ceiling: Cost,
     observer: &'a mut dyn Observer,
 }
 
@@ -38,7 +42,16 @@ impl<'a> Search<'a> {
     ) -> Self {
         let instance = pricer.instance;
         let state = State::new(instance, settings, record);
-        Self { instance, settings, watch, pricer, state, tree: Tree::default(), observer }
+        Self {
+            instance,
+            settings,
+            watch,
+            pricer,
+            first_ceiling: state.ceiling(),
+            state,
+            tree: Tree::default(),
+            observer,
+        }
     }
 
     /// Takes up the search of the snapshot, if it can be read, and gives the node that was in hand.
@@ -59,16 +72,19 @@ impl<'a> Search<'a> {
         Some(saved.node)
     }
 
+    /// Makes the node in hand a root, which keeps its number if a search has gone before.
+    pub fn begin_root(&mut self) {
+        self.state.record.summary.nodes = self.state.record.summary.nodes.max(1);
+        self.log_start(None);
+    }
+
     /// Searches the tree from `node`, which is the root or the node that was in hand.
     pub fn run(mut self, mut node: Node) -> Result<Outcome, SolveError> {
-        self.state.record.summary.nodes = self.state.record.summary.nodes.max(1);
         loop {
             let Evaluated { node: reached, verdict } = self.with_context(|context| node.evaluate(context));
             match verdict {
-                Ok(Verdict::Closed) => self.state.memory.position.bound = self.state.ceiling() as f64,
-                Ok(Verdict::Branch(children)) => {
-                    self.tree.branch(&reached, self.state.memory.position, children)
-                }
+                Ok(Verdict::Closed) => self.close(),
+                Ok(Verdict::Branch(children)) => self.branch(&reached, children),
                 Ok(Verdict::Open) => {
                     node = reached;
                     continue;
@@ -101,12 +117,50 @@ impl<'a> Search<'a> {
         result
     }
 
+    fn close(&mut self) {
+        let ceiling = self.state.ceiling();
+        self.state.memory.position.bound = ceiling as f64;
+        self.log_end(match ceiling {
+            _ if ceiling > plain_bounds::upper(self.instance) => NodeOutcome::Infeasible,
+            _ if ceiling < self.first_ceiling => NodeOutcome::Improved,
+            _ => NodeOutcome::Pruned,
+        });
+    }
+
+    fn branch(&mut self, node: &Node, children: Vec<EdgeCut>) {
+        self.tree.branch(node, self.state.record.summary.nodes, self.state.memory.position, children);
+        self.log_end(NodeOutcome::Branched);
+    }
+
     fn next_node(&mut self) -> Option<Node> {
-        let (node, position) = self.tree.next(self.state.ceiling())?;
+        let Child { node, position, origin } = self.tree.next(self.state.ceiling())?;
         self.state.memory.position = position;
         self.state.record.summary.nodes += 1;
+        self.first_ceiling = self.state.ceiling();
+        self.log_start(Some(origin));
         self.report();
         Some(node)
+    }
+
+    fn log_start(&mut self, origin: Option<Origin>) {
+        let (node, Position { bound, depth }) = (self.state.record.summary.nodes, self.state.memory.position);
+        if let Some(logbook) = self.observer.logbook() {
+            logbook.begun.push(NodeStart {
+                node,
+                depth,
+                origin,
+                bound: self.instance.bound_in_file_units(bound),
+            });
+        }
+    }
+
+    fn log_end(&mut self, outcome: NodeOutcome) {
+        let bound = self.instance.bound_in_file_units(self.state.memory.position.bound);
+        let (node, bound) =
+            (self.state.record.summary.nodes, (outcome != NodeOutcome::Infeasible).then_some(bound));
+        if let Some(logbook) = self.observer.logbook() {
+            logbook.ended.push(NodeEnd { node, outcome, bound, seconds: self.watch.seconds() });
+        }
     }
 
     /// Drops the tree of branch-and-cut, and gives a new root with the bound proven so far.
@@ -117,6 +171,7 @@ impl<'a> Search<'a> {
         memory.pseudo_costs = Default::default();
         memory.cut_pool = Default::default();
         self.state.record.summary.relaxation_bound = None;
+        self.begin_root();
         warm.push(self.state.record.knowledge.clone());
         self.with_context(|context| Node::Partitioning(Box::new(partitioning::Node::root(context, warm))))
     }
@@ -127,11 +182,13 @@ impl<'a> Search<'a> {
 
     fn stop_at_root(mut self) -> Outcome {
         self.end_root();
+        self.log_end(NodeOutcome::RootOnly);
         self.report();
         Outcome { status: Status::RootOnly, snapshot: self.state.record }
     }
 
     fn suspend(mut self, status: Status, node: &Node) -> Outcome {
+        self.log_end(NodeOutcome::Open);
         self.report();
         Outcome { status, snapshot: self.state.into_snapshot(&self.tree, node) }
     }

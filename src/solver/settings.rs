@@ -5,6 +5,7 @@ use serde::{Deserialize, Serialize};
 use super::Tuning;
 use crate::cuts::CutFamily;
 use crate::lp::LpSolver;
+use crate::model::Route;
 
 /// The integer program whose relaxation gives the bounds.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -116,6 +117,8 @@ pub struct Settings {
     pub threads: usize,
     /// The engine's parameters.
     pub tuning: Tuning,
+    /// The routes of a solution to start from.
+    pub start: Option<Vec<Route>>,
 }
 
 impl Settings {
@@ -158,6 +161,7 @@ impl Default for Settings {
             lp_solver: LpSolver::Auto,
             threads: 1,
             tuning: Tuning::default(),
+            start: None,
         }
     }
 }

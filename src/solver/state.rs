@@ -12,7 +12,9 @@ use super::{Settings, Snapshot, plain_bounds};
 use crate::model::{Cost, Instance, Solution};
 
 /// The first bytes of an encoded search. Change them with any type that the encoding holds.
-pub(super) const ENCODING: &[u8] = b"vrplab search 1\n";
+pub(super) const ENCODING: &[u8] = b"vrplab search 2\n";
+/// Differs only in that its waiting nodes have no numbers.
+const FIRST_ENCODING: &[u8] = b"vrplab search 1\n";
 
 #[derive(Clone)]
 pub(super) struct State {
@@ -49,10 +51,11 @@ impl SavedSearch {
     /// `None` if another encoding wrote it.
     pub fn decode(encoded: Pieces) -> Option<Self> {
         let mut reader = Reader::new(encoded);
-        if reader.pieces(ENCODING.len())? != ENCODING.to_vec().into() {
+        let mark: Vec<u8> = reader.pieces(ENCODING.len())?.bytes().copied().collect();
+        if mark != ENCODING && mark != FIRST_ENCODING {
             return None;
         }
-        let tree = Tree::decode(&mut reader)?;
+        let tree = Tree::decode(&mut reader, mark == ENCODING)?;
         let (memory, node) = reader.rest()?.decode()?;
         Some(Self { tree, memory, node })
     }

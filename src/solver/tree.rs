@@ -6,6 +6,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::context::Context;
+use super::logbook::Origin;
 use super::opening::Opening;
 use super::pieces::{Pieces, Reader};
 use super::watch::Halt;
@@ -75,9 +76,10 @@ impl Node {
 
 /// A node that has been branched on, with the children that have yet to begin.
 struct Parent {
+    number: Option<u64>,
     state: Pieces,
     fork: Fork,
-    /// The length of `state`, its very pieces, and `fork`.
+    /// The length of `state`, its very pieces, `fork` and `number`.
     encoded: Pieces,
 }
 
@@ -91,17 +93,25 @@ struct Fork {
 }
 
 impl Parent {
-    fn new(state: Pieces, fork: Fork) -> Self {
+    fn new(number: Option<u64>, state: Pieces, fork: Fork) -> Self {
         let mut encoded = Pieces::encode(&state.len());
         encoded.append(&state);
-        encoded.append(&Pieces::encode(&fork));
-        Self { state, fork, encoded }
+        encoded.append(&Pieces::encode(&(&fork, number)));
+        Self { number, state, fork, encoded }
     }
 
-    fn decode(reader: &mut Reader) -> Option<Self> {
+    fn decode(reader: &mut Reader, has_number: bool) -> Option<Self> {
         let length = reader.value()?;
-        Some(Self::new(reader.pieces(length)?, reader.value()?))
+        let (state, fork) = (reader.pieces(length)?, reader.value()?);
+        Some(Self::new(if has_number { reader.value()? } else { None }, state, fork))
     }
+}
+
+/// A node that has waited.
+pub(super) struct Child {
+    pub node: Node,
+    pub position: Position,
+    pub origin: Origin,
 }
 
 /// Where the node in hand stands in the tree.
@@ -127,15 +137,15 @@ impl Tree {
         self.parents.iter().map(|parent| parent.fork.bound).fold(f64::INFINITY, f64::min)
     }
 
-    pub fn branch(&mut self, node: &Node, position: Position, mut children: Vec<EdgeCut>) {
+    pub fn branch(&mut self, node: &Node, number: u64, position: Position, mut children: Vec<EdgeCut>) {
         let Position { bound, depth } = position;
         children.reverse();
         let fork = Fork { bound, depth, bulky: node.is_bulky(), children };
-        self.parents.push(Parent::new(Pieces::encode(node), fork));
+        self.parents.push(Parent::new(Some(number), Pieces::encode(node), fork));
     }
 
     /// Takes the waiting node of least bound, except that a bulky subtree is searched depth first.
-    pub fn next(&mut self, ceiling: Cost) -> Option<(Node, Position)> {
+    pub fn next(&mut self, ceiling: Cost) -> Option<Child> {
         self.parents
             .retain(|Parent { fork, .. }| !fork.children.is_empty() && (fork.bound.ceil() as Cost) < ceiling);
         let bound_at = |place: &usize| self.parents[*place].fork.bound;
@@ -143,14 +153,15 @@ impl Tree {
             true => self.parents.len() - 1,
             false => (0..self.parents.len()).rev().min_by(|a, b| bound_at(a).total_cmp(&bound_at(b)))?,
         };
-        let Parent { state, mut fork, .. } = self.parents.remove(place);
+        let Parent { number, state, mut fork, .. } = self.parents.remove(place);
         let mut node: Node = state.decode().expect("the tree encoded it");
-        node.restrict(fork.children.pop()?);
+        let decision = fork.children.pop()?;
+        node.restrict(decision.clone());
         let position = Position { bound: fork.bound, depth: fork.depth + 1 };
         if !fork.children.is_empty() {
-            self.parents.insert(place, Parent::new(state, fork));
+            self.parents.insert(place, Parent::new(number, state, fork));
         }
-        Some((node, position))
+        Some(Child { node, position, origin: Origin { parent: number, decision } })
     }
 
     pub fn encode_into(&self, encoded: &mut Pieces) {
@@ -158,8 +169,10 @@ impl Tree {
         self.parents.iter().for_each(|parent| encoded.append(&parent.encoded));
     }
 
-    pub fn decode(reader: &mut Reader) -> Option<Self> {
+    pub fn decode(reader: &mut Reader, has_numbers: bool) -> Option<Self> {
         let count: usize = reader.value()?;
-        Some(Self { parents: (0..count).map(|_| Parent::decode(reader)).collect::<Option<_>>()? })
+        Some(Self {
+            parents: (0..count).map(|_| Parent::decode(reader, has_numbers)).collect::<Option<_>>()?,
+        })
     }
 }

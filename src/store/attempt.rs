@@ -6,9 +6,11 @@ use rusqlite::{Connection, params};
 
 use super::checkpoint::Encoded;
 use super::locks::Claim;
+use super::nodes;
+use super::roots::RootRows;
 use super::{BoundPoint, Fault, NOW, Provenance, Record, State, Store, StoreError, digest, to_json};
 use crate::model::Instance;
-use crate::solver::{Snapshot, Summary};
+use crate::solver::{Logbook, Snapshot, Summary};
 
 /// How far a run may go.
 #[derive(Clone, Copy, Debug, Default)]
@@ -71,6 +73,16 @@ pub(crate) struct Usage {
     pub peak_memory: u64,
 }
 
+/// A checkpoint, with what has happened since the last one.
+pub(crate) struct Saving<'a> {
+    pub snapshot: &'a Snapshot,
+    pub bounds: &'a [BoundPoint],
+    pub logbook: &'a Logbook,
+    pub usage: Usage,
+    /// Given if the attempt is over.
+    pub end: Option<State>,
+}
+
 /// The sole right to change a run.
 pub(crate) struct Attempt<'a> {
     store: &'a Store,
@@ -126,19 +138,19 @@ impl Attempt<'_> {
         })
     }
 
-    /// Stores a checkpoint and the bounds met since the last one. With `end`, the attempt is over.
-    pub fn save(
-        &self,
-        instance: &Instance,
-        snapshot: &Snapshot,
-        bounds: &[BoundPoint],
-        usage: Usage,
-        end: Option<State>,
-    ) -> Result<(), StoreError> {
+    pub fn save(&self, instance: &Instance, saving: &Saving) -> Result<(), StoreError> {
+        let Saving { snapshot, bounds, logbook, usage, end } = *saving;
+        let Record { id: run, instance_hash, .. } = &self.record;
+        let root = logbook.root.as_ref().map(|master| RootRows::new(instance, instance_hash, master));
         let (figures, encoded) = (&snapshot.summary, Encoded::new(snapshot));
         let summary = to_json(figures);
         self.store.write(|db| {
-            encoded.write(db, &self.record.id)?;
+            encoded.write(db, run)?;
+            root.iter().try_for_each(|root| root.write(db, run, instance_hash))?;
+            if !logbook.neighbourhoods.is_empty() {
+                db.execute("REPLACE INTO root_neighbourhoods VALUES (?, ?)", [run, &to_json(&logbook.neighbourhoods)])?;
+            }
+            nodes::write(db, run, logbook)?;
             db.execute(
                 &format!(
                     "UPDATE runs SET objective = ?, lower_bound = ?, relaxation_bound = ?, root_bound = ?, nodes = ?,

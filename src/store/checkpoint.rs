@@ -10,9 +10,6 @@ use super::search::{self, Outline};
 use super::{Fault, Record, Store, StoreError, digest, from_json, to_json};
 use crate::solver::{Certificate, Knowledge, Pieces, Snapshot};
 
-/// The latest runs that a warm start draws on: more material against a longer start.
-pub(super) const RECENT_DONORS: i64 = 4;
-
 /// A snapshot's large parts, encoded before the write lock is taken.
 pub(super) struct Encoded<'a> {
     certificate: Option<String>,
@@ -70,36 +67,6 @@ impl Store {
     pub fn knowledge(&self, id: &str) -> Result<Knowledge, StoreError> {
         self.read_run(id, |db| Ok(knowledge(db, id)?.unwrap_or_default()))
     }
-
-    /// What other runs have left for this one's instance, with their ids, the latest first.
-    pub fn donations(&self, record: &Record) -> Result<Vec<(String, Knowledge)>, StoreError> {
-        self.read(|db| {
-            let mut donations = Vec::new();
-            for id in donors(db, record)? {
-                match knowledge(db, &id) {
-                    Ok(knowledge) => donations.extend(knowledge.map(|knowledge| (id, knowledge))),
-                    Err(Fault::Damaged(cause)) => tracing::warn!("not drawing on run {id}: {cause}"),
-                    Err(fault) => return Err(fault),
-                }
-            }
-            donations.retain(|(_, knowledge)| *knowledge != Knowledge::default());
-            Ok(donations)
-        })
-    }
-}
-
-/// The latest other runs on the same instance, and the one with the best solution.
-pub(super) fn donors(db: &Connection, record: &Record) -> rusqlite::Result<Vec<String>> {
-    let mut query = db.prepare_cached(
-        "WITH others AS (
-             SELECT id, objective, updated_at FROM runs JOIN checkpoints ON run = id
-             WHERE instance = ? AND key <> ? AND knowledge_digest IS NOT NULL)
-         SELECT id FROM others
-         WHERE id IN (SELECT id FROM others ORDER BY updated_at DESC LIMIT ?)
-            OR id = (SELECT id FROM others WHERE objective IS NOT NULL ORDER BY objective, updated_at DESC)
-         ORDER BY updated_at DESC",
-    )?;
-    query.query_map(params![record.instance_hash, record.key, RECENT_DONORS], |row| row.get(0))?.collect()
 }
 
 fn certificate(db: &Connection, id: &str) -> Result<Option<Certificate>, Fault> {
@@ -109,7 +76,7 @@ fn certificate(db: &Connection, id: &str) -> Result<Option<Certificate>, Fault> 
     text.flatten().map(|text| from_json(&text, "certificate", id)).transpose()
 }
 
-fn knowledge(db: &Connection, id: &str) -> Result<Option<Knowledge>, Fault> {
+pub(super) fn knowledge(db: &Connection, id: &str) -> Result<Option<Knowledge>, Fault> {
     let bytes = checked(db, id, "knowledge")?;
     bytes.map(|bytes| from_json(&String::from_utf8_lossy(&bytes), "knowledge", id)).transpose()
 }

@@ -13,8 +13,8 @@ use std::path::Path;
 use rusqlite::{Connection, params};
 use serde::Serialize;
 
-use super::checkpoint::donors;
 use super::parcel::{Parcel, reach};
+use super::warm::chief_donors;
 use super::{Fault, Record, State, Store, StoreError};
 
 /// The runs of one transaction: fewer syncs against a longer wait for the workers.
@@ -81,13 +81,35 @@ impl Store {
         self.copy_runs(other, &ids, merged)
     }
 
-    /// Copies one run of `other`; with `warm`, also those that a warm start would draw on.
+    /// Copies every generation of the runs with these keys.
+    pub fn merge_runs<'a>(
+        &self,
+        other: &Store,
+        keys: impl Iterator<Item = &'a str>,
+    ) -> Result<Merged, StoreError> {
+        let ids = other.read(|db| {
+            let (mut query, mut ids) =
+                (db.prepare("SELECT id FROM runs WHERE key = ? ORDER BY rowid")?, Vec::new());
+            for key in keys {
+                ids.extend(query.query_map([key], |row| row.get(0))?.collect::<Result<Vec<String>, _>>()?);
+            }
+            Ok(ids)
+        })?;
+        let mut merged = Merged::default();
+        self.copy_runs(other, &ids, &mut merged)?;
+        Ok(merged)
+    }
+
+    /// Copies one run of `other`; with `warm`, also what a warm start would draw on.
     pub(super) fn fetch(&self, other: &Store, key: &str, warm: bool) -> Result<Merged, StoreError> {
         let record = other.record(key)?;
-        let mut ids = if warm { other.read(|db| Ok(donors(db, &record)?))? } else { Vec::new() };
+        let mut ids = if warm { other.read(|db| chief_donors(db, &record))? } else { Vec::new() };
         ids.push(record.id.clone());
         let mut merged = Merged::default();
         self.copy_runs(other, &ids, &mut merged)?;
+        if warm && record.summary.is_none() && merged.faults.is_empty() {
+            self.fetch_pool(other, &record.instance_hash)?;
+        }
         // A task is to work on this very generation, whatever it has finished before.
         if is_rerun(&record.id) {
             self.write(|db| Ok(set_aside(db, &record.id, false)?))?;

@@ -8,19 +8,23 @@ mod checkpoint;
 mod error;
 mod filesystem;
 mod instances;
+mod inventory;
 mod locks;
 mod matrix_codec;
 mod merge;
+mod nodes;
 mod open;
 mod parcel;
+mod prune;
 mod record;
+mod roots;
 mod runs;
 mod schema;
 mod search;
 mod tasks;
 #[cfg(test)]
 mod tests;
-mod upkeep;
+mod warm;
 
 use std::cell::RefCell;
 use std::collections::BTreeMap;
@@ -31,17 +35,21 @@ use serde::Serialize;
 use serde::de::DeserializeOwned;
 use sha2::{Digest, Sha256};
 
-pub(crate) use attempt::{Allowance, Attempt, Beginning, Usage};
+pub(crate) use attempt::{Allowance, Attempt, Beginning, Saving, Usage};
 use error::Fault;
 pub(crate) use error::StoreError;
 pub(crate) use instances::instance_hash;
 use locks::Locks;
 pub(crate) use merge::Merged;
+pub(crate) use nodes::TreeNode;
 pub(crate) use open::Journal;
+pub(crate) use prune::Pruning;
+#[cfg(test)]
+pub(crate) use record::AttemptRecord;
 pub(crate) use record::{BoundPoint, Provenance, Record, State};
 pub(crate) use runs::{Listed, NewRun};
 pub(crate) use tasks::{task_file, task_folder_of};
-pub(crate) use upkeep::Pruning;
+pub(crate) use warm::Donation;
 
 /// The current time in SQL, as ISO 8601 in UTC.
 const NOW: &str = "strftime('%Y-%m-%dT%H:%M:%fZ', 'now')";
@@ -105,6 +113,11 @@ fn digest_so_far(hasher: Sha256) -> String {
 /// Plain data as compact JSON.
 pub(crate) fn to_json(value: &impl Serialize) -> String {
     serde_json::to_string(value).expect("plain data has only names as keys")
+}
+
+/// The name of an enum's variant, as the user writes it.
+fn word(value: &impl Serialize) -> String {
+    to_json(value).trim_matches('"').into()
 }
 
 /// Reads the JSON of the column `what`, which belongs to the row `owner`.

@@ -19,6 +19,8 @@ const QUIET_TRIES: i32 = 2_500;
 const MOST_TRIES: i32 = 1_800_000;
 /// Tries to have a store to itself, which outlast another process that is changing its journal too.
 const SOLE_TRIES: i32 = 500;
+/// More than a merge uses for each run.
+const CACHED_STATEMENTS: usize = 64;
 /// Where an SQLite file has a 2 if it keeps a write-ahead log.
 const JOURNAL_OFFSET: u64 = 18;
 
@@ -121,6 +123,7 @@ impl Store {
             connection.execute_batch("PRAGMA writable_schema = ON")?;
         }
         connection.execute_batch(DURABLE)?;
+        connection.set_prepared_statement_cache_capacity(CACHED_STATEMENTS);
         let (locks, task_folder) = (Locks::new(beside(path, "-locks")), task_folder_of(path));
         Ok(Self {
             path: path.into(),

@@ -6,6 +6,8 @@ use rusqlite::{Connection, OptionalExtension, params_from_iter};
 
 use super::checkpoint::checked;
 use super::instances::checked_data;
+use super::nodes::{self, NodeRows};
+use super::roots::RootRows;
 use super::search::{Change, Outline};
 use super::{Fault, Record, State};
 
@@ -38,7 +40,7 @@ pub(super) fn reach(db: &Connection, id: &str) -> rusqlite::Result<Option<Reach>
     reach.optional()
 }
 
-type Rows = Vec<Vec<Value>>;
+pub(super) type Rows = Vec<Vec<Value>>;
 
 /// What the other store has of a run.
 #[derive(Default)]
@@ -53,6 +55,11 @@ pub(super) struct Parcel<'a> {
     checkpoint: Rows,
     /// The pieces themselves may not fit in memory.
     search: Change,
+    instance_hash: String,
+    root: RootRows,
+    neighbourhoods: Rows,
+    nodes: Option<NodeRows>,
+    experiments: Rows,
     attempts: Rows,
     bounds: Rows,
     remarks: Rows,
@@ -76,6 +83,12 @@ impl<'a> Parcel<'a> {
                 id,
             )?,
             remarks: rows(theirs, "SELECT remarks.* FROM runs JOIN remarks USING (key) WHERE id = ?", id)?,
+            experiments: rows(
+                theirs,
+                "SELECT key, experiment FROM runs WHERE id = ?1
+                 UNION SELECT experiment_runs.* FROM runs JOIN experiment_runs USING (key) WHERE id = ?1",
+                id,
+            )?,
             ..Self::default()
         };
         if parcel.further.is_none() && ours.is_some() {
@@ -87,6 +100,7 @@ impl<'a> Parcel<'a> {
             parcel.instance = rows(theirs, "SELECT * FROM instances WHERE hash = ?", &hash)?;
         }
         parcel.run = rows(theirs, "SELECT * FROM runs WHERE id = ?", id)?;
+        parcel.instance_hash = hash;
         // A checkpoint of ours is worth more than a better bound with none.
         let is_wanted_bare = state.is_finished() || ours.is_none_or(|ours| ours.seconds.is_none());
         match parcel.read_checkpoint(theirs, target) {
@@ -106,19 +120,29 @@ impl<'a> Parcel<'a> {
         let column = checked(theirs, self.id, "search")?.unwrap_or_default();
         let search = Outline::read(theirs, self.id, &column)?.change(target, self.id)?;
         search.check(theirs, self.id)?;
+        self.root = RootRows::read(theirs, self.id, &self.instance_hash)?;
+        self.neighbourhoods = rows(theirs, "SELECT * FROM root_neighbourhoods WHERE run = ?", self.id)?;
+        let first = if self.goes_on_from(target)? { nodes::last(target, self.id)? } else { 0 };
+        self.nodes = Some(NodeRows::read(theirs, self.id, first)?);
         self.checkpoint = rows(theirs, "SELECT * FROM checkpoints WHERE run = ?", self.id)?;
         self.search = search;
         Ok(())
     }
 
+    /// The ids of the attempts that count. An attempt's row starts with its id, its run, and whether it is set aside.
+    fn standing_attempts(&self) -> Vec<Value> {
+        self.attempts.iter().filter(|row| row[2] == Value::Integer(0)).map(|row| row[0].clone()).collect()
+    }
+
+    /// Whether `target` has seen the beginning of these very attempts, so that they share their nodes.
+    fn goes_on_from(&self, target: &Connection) -> rusqlite::Result<bool> {
+        let ours = rows(target, "SELECT id FROM attempts WHERE run = ? AND NOT set_aside", self.id)?;
+        Ok(ours.concat() == self.standing_attempts())
+    }
+
     pub fn write(&self, db: &Connection, theirs: &Connection) -> Result<(), Fault> {
         let id = self.id;
-        let insert = |verb: &str, rows: &Rows, on_conflict: &str| {
-            rows.iter().try_for_each(|row| {
-                let sql = format!("{verb} VALUES ({}) {on_conflict}", vec!["?"; row.len()].join(", "));
-                db.prepare_cached(&sql)?.execute(params_from_iter(row)).map(drop)
-            })
-        };
+        let insert = |verb: &str, rows: &Rows, on_conflict: &str| insert(db, verb, rows, on_conflict);
         insert("INSERT INTO instances", &self.instance, "")?;
         insert("REPLACE INTO runs", &self.run, "")?;
         if self.lost_checkpoint.is_some() {
@@ -132,9 +156,10 @@ impl<'a> Parcel<'a> {
             self.search.copy(db, theirs, id)?;
             db.prepare_cached("DELETE FROM checkpoints WHERE run = ?")?.execute([id])?;
             insert("INSERT INTO checkpoints", &self.checkpoint, "")?;
-            // An attempt's row starts with its id, its run, and whether it is set aside.
-            let counts = |row: &&Vec<Value>| row[2] == Value::Integer(0);
-            standing = self.attempts.iter().filter(counts).map(|row| row[0].clone()).collect();
+            self.root.write(db, id, &self.instance_hash)?;
+            insert("REPLACE INTO root_neighbourhoods", &self.neighbourhoods, "")?;
+            self.nodes.iter().try_for_each(|nodes| nodes.write(db, id))?;
+            standing = self.standing_attempts();
         }
         insert(
             "INSERT INTO attempts",
@@ -145,6 +170,7 @@ impl<'a> Parcel<'a> {
                   excluded.cpu_seconds, excluded.peak_memory, excluded.summary)
              WHERE ended_at IS NULL AND excluded.wall_seconds >= wall_seconds",
         )?;
+        insert("INSERT OR IGNORE INTO experiment_runs", &self.experiments, "")?;
         insert("INSERT OR IGNORE INTO remarks", &self.remarks, "")?;
         insert("INSERT OR IGNORE INTO bounds", &self.bounds, "")?;
         db.prepare_cached("UPDATE attempts SET set_aside = 1 WHERE run = ?")?.execute([id])?;
@@ -153,7 +179,14 @@ impl<'a> Parcel<'a> {
     }
 }
 
-fn rows(db: &Connection, sql: &str, name: &str) -> rusqlite::Result<Rows> {
+pub(super) fn insert(db: &Connection, verb: &str, rows: &Rows, on_conflict: &str) -> rusqlite::Result<()> {
+    let Some(first) = rows.first() else { return Ok(()) };
+    let mut insert =
+        db.prepare_cached(&format!("{verb} VALUES ({}) {on_conflict}", vec!["?"; first.len()].join(", ")))?;
+    rows.iter().try_for_each(|row| insert.execute(params_from_iter(row)).map(drop))
+}
+
+pub(super) fn rows(db: &Connection, sql: &str, name: &str) -> rusqlite::Result<Rows> {
     let mut query = db.prepare_cached(sql)?;
     let columns = query.column_count();
     query.query_map([name], |row| (0..columns).map(|column| row.get(column)).collect())?.collect()

@@ -148,6 +148,16 @@ impl Record {
         Self { id: key.into(), key: key.into(), ..Self::default() }
     }
 
+    /// Whether no other build has worked on it.
+    pub fn is_only_by(&self, provenance: &Provenance) -> bool {
+        self.attempts.iter().all(|attempt| attempt.provenance.build() == provenance.build())
+    }
+
+    /// Of all its attempts and threads.
+    pub fn cpu_seconds(&self) -> Option<f64> {
+        self.attempts.iter().map(|attempt| attempt.cpu_seconds).reduce(|sum, seconds| sum + seconds)
+    }
+
     /// What `from_row` reads.
     pub(super) const COLUMNS: &str = "id, key, instance, status, error, objective, summary, resumed, drew_on, failures, time_limit, memory_limit";
 

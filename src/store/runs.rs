@@ -2,8 +2,11 @@
 
 use rusqlite::{Connection, params};
 
-use super::upkeep::SUPERSEDED;
 use super::{BoundPoint, Fault, Record, State, Store, StoreError};
+
+/// Whether the row of `runs` at hand has been replaced by a rerun, or is a rerun that a merge set aside.
+pub(super) const SUPERSEDED: &str =
+    "EXISTS (SELECT 1 FROM runs AS newer WHERE newer.key = runs.key AND newer.generation > runs.generation)";
 
 /// A run that an experiment asks for. Its instance must be in the store.
 pub(crate) struct NewRun<'a> {
@@ -15,6 +18,8 @@ pub(crate) struct NewRun<'a> {
     pub config: String,
     /// JSON, if its file gave any.
     pub remarks: Option<String>,
+    /// Whether it gets a new, empty generation if it has begun and is not being worked on. The old one stays.
+    pub again: bool,
 }
 
 /// A run with what names it, for a reader that has no experiment file.
@@ -30,13 +35,8 @@ pub(crate) struct Listed {
 }
 
 impl Store {
-    /// Adds the runs that are new. With `again`, each run that has begun and is not being worked on
-    /// gets a new, empty generation; the old one stays.
-    pub fn register<'a>(
-        &self,
-        runs: impl Iterator<Item = NewRun<'a>>,
-        again: bool,
-    ) -> Result<(), StoreError> {
+    /// Adds the runs that are new, and notes which experiment asked for each.
+    pub fn register<'a>(&self, runs: impl Iterator<Item = NewRun<'a>>) -> Result<(), StoreError> {
         self.write(|db| {
             let mut newest = db.prepare(
                 "SELECT coalesce(max(abs(generation)), 0),
@@ -48,7 +48,9 @@ impl Store {
                  VALUES (?, ?, ?, ?, ?, ?, ?)",
             )?;
             let mut remark = db.prepare("INSERT OR IGNORE INTO remarks VALUES (?, ?)")?;
-            for NewRun { key, instance_hash, instance_name, experiment, config, remarks } in runs {
+            let mut ask = db.prepare("INSERT OR IGNORE INTO experiment_runs VALUES (?, ?)")?;
+            for NewRun { key, instance_hash, instance_name, experiment, config, remarks, again } in runs {
+                ask.execute([key, experiment])?;
                 if let Some(remarks) = remarks {
                     remark.execute([key, &remarks])?;
                 }
@@ -92,6 +94,23 @@ impl Store {
     /// The newest generation of each of these runs.
     pub fn records<'a>(&self, keys: impl Iterator<Item = &'a str>) -> Result<Vec<Record>, StoreError> {
         self.read(|db| keys.map(|key| self.newest(db, key)).collect())
+    }
+
+    /// Every generation of each of these runs, the newest first.
+    pub fn generations<'a>(
+        &self,
+        keys: impl Iterator<Item = &'a str>,
+    ) -> Result<Vec<Vec<Record>>, StoreError> {
+        self.read(|db| {
+            let mut query = db.prepare(&format!(
+                "SELECT {} FROM runs WHERE key = ? ORDER BY generation DESC",
+                Record::COLUMNS
+            ))?;
+            keys.map(|key| {
+                query.query_and_then([key], |row| Ok(self.up_to_date(Record::from_row(db, row)?)))?.collect()
+            })
+            .collect()
+        })
     }
 
     pub(super) fn newest(&self, db: &Connection, key: &str) -> Result<Record, Fault> {

@@ -2,6 +2,7 @@
 
 use rusqlite::Connection;
 
+use super::roots::RootRows;
 use super::{Fault, Store, StoreError};
 
 /// "VRPL", in the header of every store.
@@ -9,15 +10,22 @@ const APPLICATION_ID: i64 = 0x5652_504c;
 /// A store's `user_version` is the number of these that it has had.
 const MIGRATIONS: [&str; 2] = [
     include_str!("../../store/migrations/0001_create.sql"),
-    include_str!("../../store/migrations/0002_search_pieces.sql"),
+    include_str!("../../store/migrations/0002_rows.sql"),
 ];
+
+/// With so many runs, migrating takes long enough to be worth a word.
+const MANY_RUNS: usize = 500;
 
 impl Store {
     pub(super) fn migrate(&self) -> Result<(), StoreError> {
         if self.read(schema_version)? < MIGRATIONS.len() {
             self.write(|db| {
-                for migration in &MIGRATIONS[schema_version(db)?..] {
+                let version = schema_version(db)?;
+                for migration in &MIGRATIONS[version..] {
                     db.execute_batch(migration)?;
+                }
+                if version == 1 {
+                    fill_rows(db)?;
                 }
                 db.pragma_update(None, "application_id", APPLICATION_ID)?;
                 Ok(db.pragma_update(None, "user_version", MIGRATIONS.len() as i64)?)
@@ -27,14 +35,38 @@ impl Store {
     }
 
     /// Lets a store be read as if it had had all the migrations; writing then fails with `barred`. The
-    /// migrations only add tables, so empty ones in memory can stand in.
+    /// migrations only add tables and views, so empty ones in memory can stand in.
     pub(super) fn unmigrated(self, barred: Fault) -> Result<Self, StoreError> {
         let lacking = MIGRATIONS[self.read(schema_version)?..].concat();
-        let sql =
-            format!("PRAGMA temp_store = MEMORY; {}", lacking.replace("CREATE TABLE", "CREATE TEMP TABLE"));
+        let lacking =
+            lacking.replace("CREATE TABLE", "CREATE TEMP TABLE").replace("CREATE VIEW", "CREATE TEMP VIEW");
+        let sql = format!("PRAGMA temp_store = MEMORY; {lacking}");
         self.connection.execute_batch(&sql).map_err(|cause| Fault::from(cause).at(&self.path))?;
         Ok(Self { barred: Some(barred), ..self })
     }
+}
+
+/// Puts what schema 1 held in other forms into the tables of schema 2. A damaged checkpoint gives no rows, and
+/// is reported when a run needs it.
+fn fill_rows(db: &Connection) -> Result<(), Fault> {
+    db.execute("INSERT OR IGNORE INTO experiment_runs SELECT key, experiment FROM runs", [])?;
+    let mut query = db.prepare("SELECT id, instance FROM runs ORDER BY instance, rowid")?;
+    let runs: Vec<(String, String)> = query.query_map([], |row| row.try_into())?.collect::<Result<_, _>>()?;
+    if runs.len() >= MANY_RUNS {
+        tracing::warn!("upgrading the store, once: the routes and cuts of {} runs become rows", runs.len());
+    }
+    let mut instance = None;
+    for (position, (id, hash)) in runs.iter().enumerate() {
+        if position > 0 && runs[position - 1].1 != *hash {
+            instance = None;
+        }
+        match RootRows::of_checkpoint(db, id, hash, &mut instance) {
+            Ok(rows) => rows.write(db, id, hash)?,
+            Err(Fault::Damaged(_)) => {}
+            Err(fault) => return Err(fault),
+        }
+    }
+    Ok(())
 }
 
 /// The number of migrations that a store has had: zero for an empty database.

@@ -7,11 +7,11 @@ use rand_pcg::Pcg64;
 use rusqlite::ffi::{SQLITE_LIMIT_LENGTH, sqlite3_limit};
 use tempfile::TempDir;
 
-use super::{Journal, Merged, NewRun, Pruning, Store, Usage, instance_hash, task_file};
+use super::{Journal, Merged, NewRun, Pruning, Saving, Store, Usage, instance_hash, task_file};
 use crate::formats::{Conventions, read_instance};
 use crate::model::Instance;
 use crate::solver::{
-    Formulation, Limits, Observer, Piece, Pieces, Progress, Settings, Snapshot, Start, solve,
+    Formulation, Limits, Logbook, Observer, Piece, Pieces, Progress, Settings, Snapshot, Start, solve,
 };
 
 const KEY: &str = "0123456789abcdef";
@@ -42,14 +42,22 @@ impl Bench {
             experiment: "",
             config: "{}".into(),
             remarks: None,
+            again: false,
         };
-        store.register([run].into_iter(), false).unwrap();
+        store.register([run].into_iter()).unwrap();
         Self { store, instance, _folder: folder }
     }
 
     fn save(&self, snapshot: &Snapshot) {
         let attempt = self.store.claim(KEY).unwrap().unwrap();
-        attempt.save(&self.instance, snapshot, &[], Usage::default(), None).unwrap();
+        let saving = Saving {
+            snapshot,
+            bounds: &[],
+            logbook: &Logbook::default(),
+            usage: Usage::default(),
+            end: None,
+        };
+        attempt.save(&self.instance, &saving).unwrap();
     }
 
     /// Saves a search of these pieces, `seconds` into the run.
@@ -166,7 +174,7 @@ fn any_series_of_checkpoints_leaves_just_the_last() {
             assert_eq!(copy.load(), bench.load());
         }
         if round == 10 {
-            bench.store.prune(Pruning { knowledge: false, searches: true, dry_run: false }).unwrap();
+            bench.store.prune(Pruning { searches: true, ..Pruning::default() }).unwrap();
             assert_eq!((bench.piece_rows(), bench.load().search), (0, Pieces::default()));
         }
     }

@@ -8,6 +8,7 @@ use std::process::{Child, Command, Stdio};
 use std::time::{Duration, Instant};
 
 use rusqlite::Connection;
+use rusqlite::types::ValueRef;
 use serde_json::Value;
 use tempfile::TempDir;
 
@@ -151,6 +152,25 @@ impl Lab {
 
     pub fn query<T: rusqlite::types::FromSql>(&self, sql: &str) -> T {
         self.database().query_row(sql, [], |row| row.get(0)).unwrap()
+    }
+
+    /// The rows of a query on a store, as JSON arrays.
+    pub fn rows_in(&self, store: &str, sql: &str) -> Vec<Value> {
+        let database = Connection::open(self.path(store)).unwrap();
+        let mut query = database.prepare(sql).unwrap();
+        let cell = |cell: ValueRef| match cell {
+            ValueRef::Integer(number) => number.into(),
+            ValueRef::Real(number) => number.into(),
+            other => Value::from(other.as_str().ok()),
+        };
+        let columns = query.column_count();
+        let rows =
+            query.query_map([], |row| Ok((0..columns).map(|at| cell(row.get_ref_unwrap(at))).collect()));
+        rows.unwrap().map(Result::unwrap).collect()
+    }
+
+    pub fn rows(&self, sql: &str) -> Vec<Value> {
+        self.rows_in(STORE, sql)
     }
 
     /// The store's only run, once it is as `wanted` says.

@@ -1,16 +1,20 @@
 //! The `vrplab` command, driven as a user drives it.
 
+mod builds;
 mod commands;
 mod configuration;
 mod files;
+mod hand_over;
 mod lab;
 mod limits;
 mod manual;
 #[cfg(target_os = "linux")]
 mod network;
 mod resuming;
+mod rows;
 mod sharing;
 mod slurm;
+mod starts;
 mod store_care;
 mod sweeps;
 mod verification;

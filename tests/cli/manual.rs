@@ -30,16 +30,24 @@ fn lab_with_data() -> Lab {
 }
 
 #[test]
-#[ignore = "needs data/: run scripts/get-instances"]
+#[ignore = "needs sqlite3, and data/: run scripts/get-instances"]
 fn the_tutorial_runs_as_written() {
     let (lab, script) = (lab_with_data(), blocks("docs/tutorial.md", "sh").concat());
     let mut shell = lab.command_of("sh", "-ec");
-    let done =
-        Running::start(shell.arg(script.replace("\nscripts/get-instances\n", "\n"))).finish().expect(0);
+    lab.write("src/solver/incumbent.rs", &fs::read_to_string(checkout("src/solver/incumbent.rs")).unwrap());
+    // Building would take minutes, so the runs so far are given to another build instead.
+    let build = "! cmp -s src/solver/incumbent.rs src/solver/incumbent.rs.old || exit 1
+                 sqlite3 store/vrplab.db \"UPDATE attempts SET git_commit = 'before'\"";
+    let script = script.replace("\nscripts/get-instances\n", "\n").replace("cargo build --release", build);
+    let done = Running::start(shell.arg(script))
+        .finish()
+        .expect(0)
+        .prints("95% interval")
+        .prints("routes_with_a_cycle");
     done.says("42 of 42 runs")
         .says("has 42 of the 56 runs")
         .prints(blocks("docs/tutorial.md", "text")[0].trim());
-    for file in ["table.tex", "runs.csv", "report.html", "root-bound.svg"] {
+    for file in ["table.tex", "runs.csv", "report.html", "root-bound.svg", "root-bound.pdf"] {
         assert!(lab.path("results").join(file).exists(), "{file}");
     }
 }
@@ -70,11 +78,21 @@ fn the_shipped_experiments_are_valid_and_best_known_is_one_unit_more() {
 }
 
 #[test]
+fn each_query_in_the_manual_has_an_answer() {
+    let lab = Lab::new();
+    lab.write("e.toml", &blocks("docs/sql.md", "toml")[0].replace("configs/instances/", ""));
+    lab.json("run e.toml");
+    for sql in &blocks("docs/sql.md", "sql")[1..] {
+        assert!(!lab.rows(sql.trim()).is_empty(), "{sql}");
+    }
+}
+
+#[test]
 fn the_query_in_the_manual_fits_the_schema() {
     let lab = Lab::with_experiment("name = 'quickstart'\nsweep.solver.ng_size = [4, 8]");
     lab.json("run e.toml");
     let database = lab.database();
-    let mut query = database.prepare(blocks("docs/store.md", "sql")[0].trim()).unwrap();
+    let mut query = database.prepare(blocks("docs/sql.md", "sql")[0].trim()).unwrap();
     let rows = query.query_map([], |row| Ok([row.get(0)?, row.get(1)?])).unwrap();
     assert_eq!(rows.collect::<Result<Vec<[i64; 2]>, _>>().unwrap(), [[4, 3], [8, 3]]);
 }

@@ -7,7 +7,7 @@ use serde_json::Value;
 use crate::lab::{Lab, OPTIMA, STORE, column, number};
 use crate::{assert_keeps, released, released_json};
 
-/// Whether `ENCODING` in `state.rs` is still that of the release. If not, the user must be told.
+/// Whether `state.rs` still reads the encoding of the release. If not, the user must be told.
 const READS_THE_OPEN_NODES: bool = true;
 const FINISHED: [&str; 3] = ["finished", "warm", "rerun"];
 
@@ -66,6 +66,41 @@ fn the_store_opens_whole() {
     assert_whole(&lab());
 }
 
+/// Each route, cut and dual of the release's checkpoints is a row.
+fn assert_has_rows(lab: &Lab) {
+    let listed =
+        |part: &str| format!("SELECT run, item.* FROM checkpoints, json_each(knowledge, '$.{part}') AS item");
+    for (part, has_row) in [
+        (
+            "routes",
+            "FROM root_columns AS own JOIN routes USING (route) WHERE own.run = item.run AND item.value IN (customers,
+                 (SELECT json_group_array(value) FROM (SELECT value FROM json_each(customers) ORDER BY key DESC)))",
+        ),
+        ("cuts", "FROM cut_duals AS own JOIN cuts USING (cut) WHERE own.run = item.run AND definition = item.value"),
+        ("duals.vertices", "FROM root_duals AS own WHERE own.run = item.run AND customer = item.key"),
+    ] {
+        let found = format!("SELECT min(EXISTS (SELECT 1 {has_row})) FROM ({}) AS item", listed(part));
+        assert!(lab.query::<bool>(&found), "{part}");
+    }
+    let of_relaxation =
+        "SELECT sum(value), min(reduced_cost) FROM (SELECT value, NULL AS reduced_cost FROM root_duals
+                         WHERE run = 'd2b0f8a524b2420e' UNION ALL SELECT 0, reduced_cost FROM root_columns
+                         WHERE run = 'd2b0f8a524b2420e')";
+    let figures = lab.rows(of_relaxation).remove(0);
+    assert!(
+        (number(&figures[0]) - 383.857_143).abs() < 1e-5 && number(&figures[1]).abs() < 1e-5,
+        "{figures}"
+    );
+    assert_eq!(lab.rows("SELECT id FROM results EXCEPT SELECT id FROM experiment_results"), [Value::Null; 0]);
+}
+
+#[test]
+fn its_routes_cuts_and_duals_become_rows() {
+    let lab = lab();
+    lab.json("store info");
+    assert_has_rows(&lab);
+}
+
 #[test]
 fn the_store_can_be_read_where_it_cannot_be_migrated() {
     let lab = lab();
@@ -98,6 +133,7 @@ fn the_store_merges_whole_into_a_new_one() {
     fs::remove_file(lab.path(STORE)).unwrap();
     lab.json("store merge store.db");
     assert_whole(&lab);
+    assert_has_rows(&lab);
     assert_resumes(&lab);
 }
 

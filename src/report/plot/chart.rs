@@ -7,6 +7,8 @@ const TOP: f64 = 12.0;
 const RIGHT: f64 = WIDTH - 24.0;
 /// Under the frame, for the ticks and the label of the horizontal axis.
 const FOOT: f64 = 44.0;
+/// Half the width of the strokes that end an error bar.
+const BAR_CAP: f64 = 5.0;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Stroke {
@@ -21,11 +23,19 @@ pub(super) enum Stroke {
 pub(super) struct Series {
     pub name: String,
     pub curves: Vec<(Stroke, Vec<Point>)>,
+    /// The two ends of each.
+    pub error_bars: Vec<[Point; 2]>,
+}
+
+/// What one colour stands for in stacked bars.
+pub(super) struct Part {
+    pub name: String,
+    pub colour: usize,
 }
 
 impl Series {
     pub fn points(&self) -> impl Iterator<Item = Point> {
-        self.curves.iter().flat_map(|(_, points)| points).copied()
+        self.curves.iter().flat_map(|(_, points)| points).chain(self.error_bars.iter().flatten()).copied()
     }
 }
 
@@ -61,6 +71,13 @@ pub(super) fn curves(title: &str, x: &Axis, y: &Axis, series: &[Series]) -> Stri
     let across = horizontal(&mut drawing, x, left, BOTTOM);
 
     for (index, series) in series.iter().enumerate() {
+        for ends in &series.error_bars {
+            let ends = ends.map(|(x, y)| (across(x), height(y)));
+            drawing.line(&ends, colour(index), 1.0, false);
+            for (x, y) in ends {
+                drawing.line(&[(x - BAR_CAP, y), (x + BAR_CAP, y)], colour(index), 1.0, false);
+            }
+        }
         for (stroke, points) in &series.curves {
             let mut path: Vec<Point> = Vec::new();
             for &(x, y) in points {
@@ -73,13 +90,16 @@ pub(super) fn curves(title: &str, x: &Axis, y: &Axis, series: &[Series]) -> Stri
             path[unmarked..].iter().for_each(|&point| drawing.marker(point, index));
         }
     }
-    let end =
-        drawing.legend(BOTTOM + FOOT, series.iter().map(|series| series.name.as_str()), Drawing::marker);
+    let end = drawing.legend(
+        BOTTOM + FOOT,
+        series.iter().map(|series| series.name.as_str()).enumerate(),
+        Drawing::marker,
+    );
     drawing.finish(end, title)
 }
 
 /// A bar for each name, with a length for each of the `parts`.
-pub(super) fn bars(title: &str, label: &str, parts: &[String], bars: &[(String, Vec<f64>)]) -> String {
+pub(super) fn bars(title: &str, label: &str, parts: &[Part], bars: &[(String, Vec<f64>)]) -> String {
     let mut drawing = Drawing::default();
     let axis = Axis::linear(label, bars.iter().map(|(_, lengths)| lengths.iter().sum()).chain([0.0]));
     let widest = bars.iter().map(|(name, _)| name.chars().count()).max().unwrap_or(0);
@@ -91,15 +111,16 @@ pub(super) fn bars(title: &str, label: &str, parts: &[String], bars: &[(String, 
         let middle = TOP + pitch * (index as f64 + 0.5);
         drawing.text((left - 6.0, middle), "end", &shortened(name, room));
         let mut start = 0.0;
-        for (part, length) in lengths.iter().enumerate() {
+        for (part, length) in parts.iter().zip(lengths) {
             let size = (across(start + length) - across(start), 0.7 * pitch);
-            drawing.rectangle((across(start), middle - size.1 / 2.0), size, colour(part));
+            drawing.rectangle((across(start), middle - size.1 / 2.0), size, colour(part.colour));
             start += length;
         }
     }
     let swatch = |drawing: &mut Drawing, (x, y): Point, part| {
         drawing.rectangle((x - 5.0, y - 5.0), (10.0, 10.0), colour(part))
     };
-    let end = drawing.legend(bottom + FOOT, parts.iter().map(String::as_str), swatch);
+    let end =
+        drawing.legend(bottom + FOOT, parts.iter().map(|part| (part.colour, part.name.as_str())), swatch);
     drawing.finish(end, title)
 }

@@ -1,11 +1,11 @@
-//! The plots of single instances: how the bounds closed, and the best routes.
+//! The plots of single instances: how the bounds closed, the search tree, and the best routes.
 
 use std::collections::BTreeMap;
 
 use super::axis::{Axis, extent};
 use super::chart::{Series, Stroke, curves};
 use super::svg::{Drawing, INK, MOST_SERIES, Point, WIDTH, colour};
-use super::{Plot, keep_few, named};
+use super::{Plot, keep_few, named, tree};
 use crate::model::{DEPOT, Route};
 use crate::report::figure;
 use crate::report::study::{Run, Study};
@@ -20,7 +20,7 @@ const SHOWN_SHARE: f64 = 0.05;
 
 pub(super) fn plots(study: &Study, store: &Store) -> Result<Vec<Plot>, StoreError> {
     let mut instances: BTreeMap<(&str, &str), Vec<&Run>> = BTreeMap::new();
-    for run in study.runs().into_iter().filter(|run| run.summary().is_some()) {
+    for run in study.runs().into_iter().filter(|run| run.summary().is_some() && run.row.outside.is_none()) {
         instances.entry((&run.row.instance, &run.row.record.instance_hash)).or_default().push(run);
     }
     let mut instances: Vec<_> = instances.into_iter().collect();
@@ -37,6 +37,7 @@ pub(super) fn plots(study: &Study, store: &Store) -> Result<Vec<Plot>, StoreErro
     // The number keeps the files of namesakes apart.
     for (number, ((name, hash), runs)) in (1..).zip(instances) {
         plots.extend(bounds(study, store, &runs, &format!("bounds-{number}-{name}"))?);
+        plots.extend(largest_tree(study, store, &runs, &format!("tree-{number}-{name}"))?);
         let solutions =
             runs.iter().filter_map(|run| Some((run.summary()?.best.as_ref()?, run.row.record.objective)));
         let Some((best, cost)) = solutions.min_by_key(|(solution, _)| solution.cost) else { continue };
@@ -71,15 +72,18 @@ fn bounds(study: &Study, store: &Store, runs: &[&Run], name: &str) -> Result<Opt
             (Stroke::Steps, curve(|at| at.lower_bound)),
             (Stroke::DashedSteps, curve(|at| at.objective)),
         ];
-        series.push(Series { name, curves });
+        series.push(Series { name, curves, error_bars: Vec::new() });
     }
     let ends =
         series.iter().flat_map(|series| &series.curves).filter_map(|(_, points)| Some(points.last()?.1));
     let (low, high) = extent(ends.chain(runs.iter().filter_map(|run| run.summary()?.root_bound)));
     let reach = (SHOWN_ROOT_GAPS * (high - low)).max(SHOWN_SHARE * high);
     let points: Vec<_> = series.iter().flat_map(Series::points).collect();
-    let y = Axis::linear("cost", points.iter().map(|point| point.1.clamp(high - reach, high + reach)));
-    let x = Axis::linear("seconds", points.iter().map(|point| point.0).chain([0.0]));
+    let y = Axis::linear(
+        study.shown("cost"),
+        points.iter().map(|point| point.1.clamp(high - reach, high + reach)),
+    );
+    let x = Axis::linear(study.shown("seconds"), points.iter().map(|point| point.0).chain([0.0]));
     // A curve rises or falls into view when its first value fits. Drawn along the edge until then,
     // it would show a bound that the run did not have.
     for (_, curve) in series.iter_mut().flat_map(|series| &mut series.curves) {
@@ -94,6 +98,17 @@ fn bounds(study: &Study, store: &Store, runs: &[&Run], name: &str) -> Result<Opt
     let caption =
         format!("{instance}: the lower bound (solid) and the best solution (dashed) over time.{shown}");
     Ok(points.first().map(|_| Plot::new(name, caption, |title| curves(title, &x, &y, &series))))
+}
+
+/// That of the run with the most nodes, if any run has branched.
+fn largest_tree(study: &Study, store: &Store, runs: &[&Run], name: &str) -> Result<Option<Plot>, StoreError> {
+    let Some(&run) = runs.iter().rev().max_by_key(|run| run.row.nodes()) else { return Ok(None) };
+    let nodes = store.tree(&run.row.record.id, tree::MOST_NODES)?;
+    let settings = named(study, &[run], &study.axes().collect::<Vec<_>>()).pop().unwrap_or_default().0;
+    let of_run = if settings.is_empty() { settings } else { format!(" with {settings}") };
+    let shown = if nodes.len() == tree::MOST_NODES { "the first " } else { "" };
+    let caption = format!("{}: {shown}{} nodes of the search tree{of_run}.", run.row.instance, nodes.len());
+    Ok((nodes.len() > 1).then(|| Plot::new(name, caption, |title| tree::draw(title, study, &nodes))))
 }
 
 /// The routes at one scale on both axes. The legs to and from the depot are faint, as they would

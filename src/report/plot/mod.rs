@@ -4,7 +4,11 @@ mod axis;
 mod chart;
 mod detail;
 mod overview;
+mod pdf;
 mod svg;
+mod tree;
+
+use serde_json::Value;
 
 use super::statistic::Statistic;
 use super::study::{Group, Key, Run, Study, grouped};
@@ -48,9 +52,10 @@ pub(crate) fn plots(study: &Study, store: Option<&Store>) -> Result<Vec<Plot>, S
 /// The groups of `runs` by `keys`, each with a name for a legend.
 fn named<'a>(study: &Study, runs: &[&'a Run<'a>], keys: &[Key]) -> Vec<(String, Vec<&'a Run<'a>>)> {
     let name = |Group { labels, runs }: Group<'a>| {
-        let parts = keys.iter().zip(labels).map(|(&key, label)| match runs[0].value(key).is_string() {
-            true => label,
-            false => format!("{} = {label}", study.heading(key)),
+        let parts = keys.iter().zip(labels).filter_map(|(&key, label)| match *runs[0].value(key) {
+            Value::Null => None,
+            Value::String(_) => Some(study.shown(&label).into()),
+            _ => Some(format!("{} = {}", study.heading(key), study.shown(&label))),
         });
         (super::notes::listed(parts), runs)
     };

@@ -5,11 +5,12 @@ use std::collections::{BTreeMap, BTreeSet};
 use serde_json::json;
 
 use super::axis::Axis;
-use super::chart::{Series, Stroke, bars, curves};
+use super::chart::{Part, Series, Stroke, bars, curves};
 use super::svg::{MOST_SERIES, Point};
 use super::{LEAST_SECONDS, Plot, keep_few, named};
 use crate::report::options::Times;
-use crate::report::statistic::{Statistic, mean};
+use crate::report::pairing::matched;
+use crate::report::statistic::{Spread, Statistic, mean};
 use crate::report::study::{Key, Run, Study, grouped, label};
 
 /// More bars than this do not fit a page.
@@ -17,7 +18,9 @@ const MOST_BARS: usize = 30;
 
 /// A bound or the time against a swept key, with a curve for each class and each value of the others.
 pub(super) fn against_key(study: &Study, statistic: Statistic) -> Option<Plot> {
-    let (key, runs) = (study.plotted?, study.runs());
+    let (key, mut runs) = (study.plotted?, study.runs());
+    // Another solver has a place only on the axis of the methods.
+    runs.retain(|run| !run.value(key).is_null());
     let values = grouped(&runs, &[key]);
     let numbers: Option<Vec<f64>> = values.iter().map(|group| group.runs[0].value(key).as_f64()).collect();
     let places = numbers.unwrap_or_else(|| (0..values.len()).map(|index| index as f64).collect());
@@ -26,22 +29,26 @@ pub(super) fn against_key(study: &Study, statistic: Statistic) -> Option<Plot> {
 
     let others: Vec<_> =
         [Key::Class].into_iter().chain(study.axes_but_seed()).filter(|&other| other != key).collect();
-    let curve = |runs: &[&Run]| {
-        let mut points: Vec<Point> = (grouped(runs, &[key]).iter())
-            .filter_map(|at| {
-                Some((place_of[at.labels[0].as_str()], statistic.of(&at.runs, study.options.times)?))
-            })
-            .collect();
+    let curve = |(name, runs): (String, Vec<&Run>)| {
+        let (mut points, mut error_bars) = (Vec::<Point>::new(), Vec::new());
+        for at in grouped(&runs, &[key]) {
+            let place = place_of[at.labels[0].as_str()];
+            points.extend(statistic.of(&at.runs, study).map(|value| (place, value)));
+            let by_seed = statistic.by_seed(&at.runs, study);
+            let ends = Spread::Least.of(&by_seed).zip(Spread::Greatest.of(&by_seed));
+            error_bars.extend(
+                ends.filter(|(low, high)| low < high).map(|(low, high)| [(place, low), (place, high)]),
+            );
+        }
         points.sort_by(|a, b| a.0.total_cmp(&b.0));
-        vec![(Stroke::Marked, points)]
+        Series { name, curves: vec![(Stroke::Marked, points)], error_bars }
     };
-    let series =
-        named(study, &runs, &others).into_iter().map(|(name, runs)| Series { name, curves: curve(&runs) });
+    let series = named(study, &runs, &others).into_iter().map(curve);
     let mut series: Vec<_> = series.filter(|series| series.points().next().is_some()).collect();
     let shown = keep_few(&mut series, MOST_SERIES);
 
     let heights = series.iter().flat_map(Series::points).map(|point| point.1);
-    let percent = "% of the best known cost";
+    let percent = study.shown("% of the best known cost");
     let (name, what, y) = match statistic {
         Statistic::Time => {
             let what = if study.options.times == Times::All {
@@ -49,7 +56,11 @@ pub(super) fn against_key(study: &Study, statistic: Statistic) -> Option<Plot> {
             } else {
                 "time of the solved runs"
             };
-            ("time", what, Axis::logarithmic("seconds", heights.map(|time| time.max(LEAST_SECONDS))))
+            (
+                "time",
+                what,
+                Axis::logarithmic(study.shown("seconds"), heights.map(|time| time.max(LEAST_SECONDS))),
+            )
         }
         Statistic::RelaxationBound => {
             ("relaxation-bound", "bound of the relaxation", Axis::linear(percent, heights))
@@ -58,9 +69,11 @@ pub(super) fn against_key(study: &Study, statistic: Statistic) -> Option<Plot> {
     };
     let x = Axis::through(
         study.heading(key),
-        place_of.iter().map(|(&text, &place)| (place, text.into())).collect(),
+        place_of.iter().map(|(&text, &place)| (place, study.shown(text).into())).collect(),
     );
-    let caption = format!("Mean {what} against {}.{shown}", study.heading(key));
+    let has_bars = series.iter().any(|series| !series.error_bars.is_empty());
+    let bars = if has_bars { " A bar runs from the least to the greatest mean of one seed." } else { "" };
+    let caption = format!("Mean {what} against {}.{bars}{shown}", study.heading(key));
     (!series.is_empty()).then(|| Plot::new(name, caption, |title| curves(title, &x, &y, &series)))
 }
 
@@ -74,25 +87,21 @@ pub(super) fn profile(study: &Study) -> Option<Plot> {
     let keys = method_keys(study);
     let mut methods = named(study, &study.runs(), &keys);
     let shown = keep_few(&mut methods, MOST_SERIES);
-    // A sweep is a product, so each method meets the same problems in the same order.
-    let problems = methods.first().map_or(0, |(_, runs)| runs.len());
     let time = |run: &Run| match run.summary().filter(|_| run.row.record.state.is_finished()) {
         Some(summary) => summary.seconds.max(LEAST_SECONDS),
         None => f64::INFINITY,
     };
-    let of_problem = |problem: usize| {
-        methods
-            .iter()
-            .map(|(_, runs)| runs.get(problem).filter(|run| run.has_result()).map(|run| time(run)))
-            .collect()
-    };
-    let times: Vec<Vec<f64>> = (0..problems).filter_map(of_problem).collect();
+    let problems = matched(study, &methods.iter().map(|(_, runs)| &runs[..]).collect::<Vec<_>>(), &keys);
+    let times: Vec<Vec<f64>> =
+        problems.iter().map(|runs| runs.iter().map(|run| time(run)).collect()).collect();
     if methods.len() < 2 || times.is_empty() {
         return None;
     }
     let ratios: Vec<_> = (0..methods.len()).map(|method| ratios(&times, method)).collect();
-    let x =
-        Axis::logarithmic("time as a multiple of the fastest", ratios.iter().flatten().copied().chain([1.0]));
+    let x = Axis::logarithmic(
+        study.shown("time as a multiple of the fastest"),
+        ratios.iter().flatten().copied().chain([1.0]),
+    );
     let share = |finished: usize| 100.0 * finished as f64 / times.len() as f64;
     let series = methods.into_iter().zip(&ratios).map(|((name, _), ratios)| {
         let steps = ratios.iter().enumerate().map(|(index, &ratio)| (ratio, share(index + 1)));
@@ -103,13 +112,14 @@ pub(super) fn profile(study: &Study) -> Option<Plot> {
         Series {
             name,
             curves: vec![(Stroke::Steps, steps.chain([(x.end(), share(ratios.len()))]).collect())],
+            error_bars: Vec::new(),
         }
     });
-    let (y, series) = (Axis::linear("% of problems finished", [0.0, 100.0]), series.collect::<Vec<_>>());
-    let caption = format!(
-        "Performance profile on {} problems. A run that met a limit never finishes.{shown}",
-        times.len()
-    );
+    let (y, series) =
+        (Axis::linear(study.shown("% of problems finished"), [0.0, 100.0]), series.collect::<Vec<_>>());
+    let has_limits = times.iter().flatten().any(|time| time.is_infinite());
+    let limits = if has_limits { " A run that met a limit never finishes." } else { "" };
+    let caption = format!("Performance profile on {} problems.{limits}{shown}", times.len());
     Some(Plot::new("profile", caption, |title| curves(title, &x, &y, &series)))
 }
 
@@ -123,7 +133,8 @@ fn ratios(times: &[Vec<f64>], method: usize) -> Vec<f64> {
 
 /// Where the time of a run goes, for each method, or for each class if there is one method.
 pub(super) fn phases(study: &Study) -> Option<Plot> {
-    let runs: Vec<_> = study.runs().into_iter().filter(|run| run.has_result()).collect();
+    let runs: Vec<_> =
+        study.runs().into_iter().filter(|run| run.has_result() && run.row.outside.is_none()).collect();
     let phases: BTreeSet<_> =
         runs.iter().filter_map(|run| run.summary()).flat_map(|run| run.phase_seconds.keys()).collect();
     let keys = Some(method_keys(study)).filter(|keys| !keys.is_empty()).unwrap_or(vec![Key::Class]);
@@ -138,10 +149,17 @@ pub(super) fn phases(study: &Study) -> Option<Plot> {
         lengths
     };
     let groups: Vec<_> = groups.into_iter().map(|(name, runs)| (name, lengths(&runs))).collect();
-    let parts: Vec<_> = phases.iter().map(|phase| label(&json!(phase))).chain(["other".into()]).collect();
-    let caption = format!("Mean time per phase, over solved and unsolved runs.{shown}");
+    // A phase has its colour in every report, whichever others there are.
+    let parts = phases
+        .iter()
+        .map(|&&phase| (label(&json!(phase)), phase as usize))
+        .chain([("other".into(), MOST_SERIES)]);
+    let parts: Vec<_> =
+        parts.map(|(name, colour)| Part { name: study.shown(&name).into(), colour }).collect();
+    let over = if runs.iter().all(|run| run.is_solved()) { "" } else { ", over solved and unsolved runs" };
+    let caption = format!("Mean time per phase{over}.{shown}");
     (!phases.is_empty())
-        .then(|| Plot::new("phases", caption, |title| bars(title, "seconds", &parts, &groups)))
+        .then(|| Plot::new("phases", caption, |title| bars(title, study.shown("seconds"), &parts, &groups)))
 }
 
 #[cfg(test)]

@@ -71,31 +71,38 @@ impl Drawing {
     }
 
     pub fn dot(&mut self, (x, y): Point, radius: f64, colour: &str) {
-        self.elements += &format!(r#"<circle cx="{x:.1}" cy="{y:.1}" r="{radius}" fill="{colour}"/>"#);
+        self.elements += &format!(r#"<circle cx="{x:.1}" cy="{y:.1}" r="{radius:.1}" fill="{colour}"/>"#);
     }
 
     /// The marker of a series, whose shape tells it from its neighbours in a grey print.
-    pub fn marker(&mut self, (x, y): Point, series: usize) {
+    pub fn marker(&mut self, point: Point, series: usize) {
+        self.scaled_marker(point, series, 1.0);
+    }
+
+    pub fn scaled_marker(&mut self, (x, y): Point, series: usize, scale: f64) {
         let shape = match series % 4 {
-            0 => return self.dot((x, y), 3.5, colour(series)),
+            0 => return self.dot((x, y), 3.5 * scale, colour(series)),
             1 => "m-3-3h6v6h-6z",
             2 => "m0-4.5l4 7.5h-8z",
             _ => "m0-4.5l4.5 4.5l-4.5 4.5l-4.5-4.5z",
         };
-        self.elements += &format!(r#"<path d="M{x:.1} {y:.1}{shape}" fill="{}"/>"#, colour(series));
+        self.elements += &format!(
+            r#"<path transform="translate({x:.1} {y:.1}) scale({scale:.2})" d="{shape}" fill="{}"/>"#,
+            colour(series)
+        );
     }
 
-    /// Names the series in lines from `top`, and gives the height at which they end.
+    /// Names the numbered series in lines from `top`, and gives the height at which they end.
     pub fn legend<'a>(
         &mut self,
         top: f64,
-        names: impl Iterator<Item = &'a str>,
+        names: impl Iterator<Item = (usize, &'a str)>,
         swatch: fn(&mut Self, Point, usize),
     ) -> f64 {
         const LEFT: f64 = 24.0;
         const LINE: f64 = 18.0;
         let (mut x, mut y) = (LEFT, top + LINE / 2.0);
-        for (series, name) in names.enumerate().filter(|(_, name)| !name.is_empty()) {
+        for (series, name) in names.filter(|(_, name)| !name.is_empty()) {
             let name = shortened(name, WIDTH - 3.0 * LEFT);
             let width = 28.0 + CHARACTER * name.chars().count() as f64;
             if x + width > WIDTH && x > LEFT {

@@ -5,6 +5,7 @@ use super::constraint::Constraint;
 use super::program::Program;
 use crate::cuts::{ArcFlow, Cut, CutFamily, EdgeCut, Row, separate_edge_cuts};
 use crate::solver::context::Context;
+use crate::solver::logbook::{RootCut, RootMaster};
 
 /// The most cuts of a round from the pool, from the capacity separator and from each other family:
 /// more save rounds and slow each of them.
@@ -96,11 +97,25 @@ pub(super) fn retire(program: &mut Program, context: &mut Context, patience: u32
     program.retain_lines(&keep);
 }
 
+fn as_cut(constraint: &Constraint) -> Option<Cut> {
+    let Constraint::Cut { family, row, .. } = constraint else { return None };
+    Some(Cut { family: *family, row: Row::Edge(row.clone()) })
+}
+
 /// The cuts in the program, for other runs to start from.
 pub(super) fn valid_cuts(program: &Program) -> Vec<Cut> {
-    let as_cut = |constraint: &Constraint| match constraint {
-        Constraint::Cut { family, row, .. } => Some(Cut { family: *family, row: Row::Edge(row.clone()) }),
-        _ => None,
-    };
     program.lines.iter().filter_map(|line| as_cut(&line.constraint)).collect()
+}
+
+/// Those cuts with their duals in the last solution. Call it before any edit.
+pub(super) fn written_down(program: &Program) -> RootMaster {
+    let lines = program.lines.iter().zip(&program.lp.duals[program.first_line()..]);
+    let cuts = lines.filter_map(|(line, dual)| {
+        let of_cut = dual.max(0.0) * program.cost_unit * 2.0 / line.statement.divisor;
+        Some(RootCut {
+            cut: as_cut(&line.constraint)?,
+            dual: Some(program.instance.bound_in_file_units(of_cut)),
+        })
+    });
+    RootMaster { cuts: cuts.collect(), ..RootMaster::default() }
 }

@@ -163,7 +163,11 @@ impl Node {
                 incumbent::run_heuristic(context, slice, &[]);
                 continue;
             }
-            let Some((relaxed, prices)) = relax(program, context)? else {
+            let relaxed = relax(program, context)?;
+            if let Some(logbook) = context.root_logbook() {
+                logbook.root = Some(cutting::written_down(program));
+            }
+            let Some((relaxed, prices)) = relaxed else {
                 return Ok(None);
             };
             self.values.push(relaxed.value);

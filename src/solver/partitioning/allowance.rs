@@ -2,6 +2,7 @@
 //! would save.
 
 use crate::solver::context::Context;
+use crate::solver::incumbent;
 
 /// Branching is taken to cost as much as this many rounds.
 const BRANCHING_ROUNDS: f64 = 4.0;
@@ -43,7 +44,8 @@ impl Ledger {
         let branching = if is_last { BRANCHING_ROUNDS * round } else { 0.0 };
         // A cutoff is seldom far above the optimum, and nor is the incumbent once the tree is deep.
         let is_due = is_last || since(self.last_attempt) >= WAITING_SHARE * since(self.node_start);
-        let share = match is_due && context.settings.cutoff.is_none() && tuning.cover_rounds > 0.0 {
+        let may_improve = context.settings.cutoff.is_none() && !incumbent::is_trusted(context);
+        let share = match is_due && may_improve && tuning.cover_rounds > 0.0 {
             true => tuning.cover_share / (1 + context.depth()) as f64,
             false => 0.0,
         };

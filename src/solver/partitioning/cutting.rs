@@ -6,11 +6,12 @@
 use serde::{Deserialize, Serialize};
 
 use super::approximation;
+use super::inheritance::suits_labeling;
 use super::master::{WeightedRoute, flow_of, violation};
 use super::route_cuts::RouteCutSeparation;
 use super::stage::Stage;
 use super::subproblem::{MasterSolution, Subproblem};
-use crate::cuts::{Cut, Row, separate_edge_cuts};
+use crate::cuts::{Cut, separate_edge_cuts};
 use crate::pricing::{Abort, MAX_CUT_STATES};
 use crate::solver::Status;
 use crate::solver::context::Context;
@@ -39,8 +40,14 @@ pub(super) struct Cutting {
 }
 
 impl Cutting {
-    pub fn new(inherited: Vec<Cut>) -> Self {
-        Self { on_trial: 0, is_saturated: false, inherited }
+    /// `on_trial` counts the non-robust cuts with which the master begins.
+    pub fn new(inherited: Vec<Cut>, on_trial: usize) -> Self {
+        Self { on_trial, is_saturated: false, inherited }
+    }
+
+    /// Every waiting node would hold a copy of them.
+    pub fn forget_inherited(&mut self) {
+        self.inherited = Vec::new();
     }
 
     /// For a subproblem whose pricing has become cheaper.
@@ -79,7 +86,8 @@ impl Cutting {
         let first = subproblem.master.model.constraints.len() - self.on_trial;
         subproblem.master.drop_cuts(|position| position >= first);
         self.on_trial = 0;
-        self.is_saturated = true;
+        // Cuts that came before any exact pricing had no fixing of arcs to help them.
+        self.is_saturated = subproblem.statistics.exact_work > 0;
         Ok(())
     }
 
@@ -122,7 +130,7 @@ impl Cutting {
     ) -> Vec<Cut> {
         let (instance, limit) = (context.instance, context.settings.tuning.edge_cuts_per_round);
         let flow = flow_of(instance, solution);
-        let mut cuts = self.take_inherited(solution, limit, is_robust);
+        let mut cuts = self.take_inherited(solution, limit, |cut| cut.row.is_robust());
         for &family in &context.settings.cuts {
             let found = separate_edge_cuts(family, instance, &flow, limit, &context.pricer.workers);
             subproblem.statistics.work += SEPARATION_WORK * instance.vertex_count() as u64;
@@ -139,11 +147,12 @@ impl Cutting {
         round: u32,
     ) -> Vec<Cut> {
         let constraints = &subproblem.master.model.constraints;
-        let present = constraints.iter().filter(|constraint| !is_robust(&constraint.row)).count();
+        let present = constraints.iter().filter(|constraint| !constraint.row.is_robust()).count();
         let wanted =
             context.settings.tuning.route_cuts_per_customer * context.instance.customer_count() as f64;
         let room = MAX_CUT_STATES.saturating_sub(present).min(wanted as usize + SPARE_CUTS);
-        let mut cuts = self.take_inherited(solution, room, |row| !is_robust(row));
+        let suits = |cut: &Cut| subproblem.is_enumerated() || suits_labeling(context.settings, cut);
+        let mut cuts = self.take_inherited(solution, room, |cut| !cut.row.is_robust() && suits(cut));
         let mut separation = RouteCutSeparation::new(context, subproblem, solution, round);
         for &family in &context.settings.cuts {
             for row in separation.violated_rows(family, room - cuts.len()) {
@@ -164,9 +173,9 @@ impl Cutting {
         &mut self,
         solution: &[WeightedRoute],
         limit: usize,
-        is_wanted: fn(&Row) -> bool,
+        is_wanted: impl Fn(&Cut) -> bool,
     ) -> Vec<Cut> {
-        let wanted = self.inherited.iter().enumerate().filter(|(_, cut)| is_wanted(&cut.row));
+        let wanted = self.inherited.iter().enumerate().filter(|(_, cut)| is_wanted(cut));
         let mut violated: Vec<(f64, usize)> = wanted
             .map(|(position, cut)| (violation(&cut.row, solution), position))
             .filter(|(violation, _)| *violation > LEAST_INHERITED_VIOLATION)
@@ -177,8 +186,4 @@ impl Cutting {
         violated.sort_by_key(|&(_, position)| std::cmp::Reverse(position));
         violated.into_iter().map(|(_, position)| self.inherited.swap_remove(position)).collect()
     }
-}
-
-fn is_robust(row: &Row) -> bool {
-    matches!(row, Row::Edge(_))
 }

@@ -7,6 +7,7 @@ use super::duals::LagrangianBound;
 use super::master::Master;
 use super::schedule::{Schedule, prepare_focus};
 use super::stabilisation::Stabilisation;
+use super::stage::Stage;
 use super::subproblem::{MasterSolution, Routes, Subproblem};
 use crate::pricing::{Abort, Effort, Focus, PricedRoute, Statistics};
 use crate::solver::context::Context;
@@ -27,6 +28,10 @@ const MAX_COLUMN_FACTOR: f64 = 6.0;
 const MASTER_OVERHEAD: u64 = 200;
 /// Approximate duals are in doubt while they may yet gain this share of the slack.
 const DOUBTFUL_SHARE: f64 = 0.3;
+/// A relaxation that begins with this many routes for each vertex, as after a warm start, is near its end. Smoothing
+/// would only repeat pricings, so it waits for that many steps.
+const RICH_COLUMNS: usize = 4;
+const RICH_STEPS: u32 = 30;
 /// What is left of `box_radius` on a list of routes, whose duals have already settled.
 const ENUMERATED_RADIUS: f64 = 0.5;
 
@@ -64,6 +69,8 @@ pub(super) struct ColumnGeneration<'a> {
     work_limit: u64,
     steps: u32,
     idle_solves: u32,
+    /// The first steps, in which the master's own duals are priced.
+    unsmoothed_steps: u32,
 }
 
 impl<'a> ColumnGeneration<'a> {
@@ -76,7 +83,15 @@ impl<'a> ColumnGeneration<'a> {
     ) -> Self {
         prepare_focus(&mut focus, &subproblem.master, &subproblem.routes);
         let schedule = Schedule::new(context.pricer, context.settings, subproblem.stage.top_effort(), focus);
-        Self::from_parts(Stabilisation::new(context.settings, &subproblem.master, centre_value), schedule)
+        let is_rich = subproblem.stage == Stage::Relaxation
+            && subproblem.master.model.columns.len() >= RICH_COLUMNS * context.instance.vertex_count();
+        Self {
+            unsmoothed_steps: if is_rich { RICH_STEPS } else { 0 },
+            ..Self::from_parts(
+                Stabilisation::new(context.settings, &subproblem.master, centre_value),
+                schedule,
+            )
+        }
     }
 
     /// Heuristic column generation for a copy of `master` with one more constraint.
@@ -97,6 +112,7 @@ impl<'a> ColumnGeneration<'a> {
             work_limit: u64::MAX,
             steps: 0,
             idle_solves: 0,
+            unsmoothed_steps: 0,
         }
     }
 
@@ -147,7 +163,8 @@ impl<'a> ColumnGeneration<'a> {
             return Ok(Step::Improving);
         }
         self.schedule.begin_step(routes, statistics, self.stabilisation.is_on() || !master.is_artificial());
-        let is_steady = routes.is_enumerated() || master.approximation.is_some();
+        let is_steady =
+            routes.is_enumerated() || master.approximation.is_some() || self.steps < self.unsmoothed_steps;
         let mut smoothing = if is_steady { 0.0 } else { self.stabilisation.weight() };
         loop {
             let estimate =

@@ -14,6 +14,7 @@ use crate::cuts::{ArcFlow, Row};
 use crate::lp::{Batch, Lp, LpStatus, Simplex};
 use crate::model::{Cost, DEPOT, Instance, Route, arcs_of};
 use crate::pricing::{PricedRoute, Pricer};
+use crate::solver::logbook::{RootColumn, RootCut, RootMaster};
 use crate::solver::watch::{Halt, Watch};
 use crate::solver::{ACCURACY, SolveError, Tuning, plain_bounds};
 
@@ -342,6 +343,28 @@ impl<'a> Master<'a> {
         let columns = self.lp.values[self.first_route()..].iter().zip(&self.model.columns);
         let used = columns.filter(|(value, _)| **value > TOLERANCE);
         used.map(|(&value, column)| WeightedRoute { value, route: column.route.clone() }).collect()
+    }
+
+    /// The last solution in full. Call it before any edit.
+    pub fn written_down(&self) -> RootMaster {
+        let (lp, in_file_units) =
+            (&self.lp, |amount: &f64| self.instance.bound_in_file_units(amount * self.unit));
+        let figures = lp.values.iter().zip(&lp.reduced_costs).skip(self.first_route());
+        let columns = self.model.columns.iter().zip(figures).filter(|(column, _)| !column.banned);
+        let columns = columns.map(|(column, (value, reduced_cost))| RootColumn {
+            route: column.route.clone(),
+            value: Some(value.max(0.0)),
+            reduced_cost: Some(in_file_units(reduced_cost)),
+        });
+        let (of_vertices, of_cuts) = lp.duals.split_at(self.first_constraint());
+        let cuts = self.model.constraints.iter().zip(of_cuts).filter_map(|(constraint, dual)| {
+            Some(RootCut { cut: constraint.cut()?, dual: Some(in_file_units(dual).max(0.0)) })
+        });
+        RootMaster {
+            columns: columns.collect(),
+            duals: of_vertices.iter().map(in_file_units).collect(),
+            cuts: cuts.collect(),
+        }
     }
 }
 

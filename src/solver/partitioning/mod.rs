@@ -19,6 +19,7 @@ mod evaluation;
 mod farley;
 mod generation;
 mod growth;
+mod inheritance;
 mod master;
 #[cfg(test)]
 mod method_tests;

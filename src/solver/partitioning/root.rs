@@ -5,18 +5,16 @@ use std::collections::BTreeSet;
 use super::Node;
 use super::cutting::Cutting;
 use super::duals::scale_for;
-use super::model::{Column, Constraint, Model, RouteCounts};
+use super::inheritance::Inheritance;
+use super::model::{Column, Model, RouteCounts};
 use super::route_relaxation::keeps_capacity;
 use super::stage::Stage;
 use super::subproblem::Routes;
-use crate::cuts::{Cut, Row};
 use crate::model::{DEPOT, Fleet, Instance, Route, Solution, arcs_of};
 use crate::pricing::{CapacityRule, CycleRule, Neighbourhoods, PricingProblem};
 use crate::solver::context::Context;
-use crate::solver::{Duals, Knowledge, NgChoice, Relaxation, Settings, incumbent, plain_bounds};
+use crate::solver::{Knowledge, NgChoice, Relaxation, Settings, incumbent, plain_bounds};
 
-/// Routes taken from earlier runs, for each customer: more make the first master slow.
-const WARM_ROUTES_PER_CUSTOMER: usize = 30;
 /// Time alone is followed at first if a full vehicle holds this many times the customers that fit
 /// in a day, both of average size.
 const LOOSE_CAPACITY: f64 = 0.6;
@@ -27,24 +25,30 @@ const LONG_ROUTE: f64 = 25.0;
 /// duals of an earlier run, which are nearer to right.
 const COLD_RADIUS: f64 = 0.1;
 const WARM_RADIUS: f64 = 0.02;
+/// A relaxation is solved to its very end, which a small box delays. The inherited routes hold its duals.
+const WARM_RELAXATION_RADIUS: f64 = 0.5;
 /// What a customer of no demand weighs when a route's cost is shared out, so that the total is positive.
 const LEAST_WEIGHT: f64 = 1e-3;
 
 impl Node {
     pub fn root(context: &Context, warm: Vec<Knowledge>) -> Self {
         let stage = Stage::first(context.settings);
-        let problem = whole_problem(context, stage);
+        let mut problem = whole_problem(context, stage);
         // Where the load is deferred, capacity cuts are rare, and the first bound should precede the load.
         let is_deferred = !problem.with_capacity && keeps_capacity(context.settings);
         let stage = if stage == Stage::Opening && is_deferred { Stage::Cutting } else { stage };
         let mut model = Model {
-            columns: first_columns(context, &problem, &warm),
             route_counts: route_counts(context.instance, stage),
             solver: context.settings.lp_solver,
             ..Model::default()
         };
-        let inherited = inherit_cuts(&mut model, context, warm, stage);
-        place_first_box(&mut model, context);
+        let Inheritance { routes, waiting_cuts } =
+            Inheritance::take(context, warm, &mut problem, stage, &mut model);
+        model.columns = first_columns(context, &problem, routes);
+        // The lead has done the opening.
+        let stage = if stage == Stage::Opening && !model.centre.is_empty() { Stage::Cutting } else { stage };
+        let on_trial = model.constraints.iter().filter(|constraint| !constraint.row.is_robust()).count();
+        place_first_box(&mut model, context, stage);
         Self {
             model,
             routes: Routes::Priced(problem),
@@ -54,7 +58,7 @@ impl Node {
             centre_value: None,
             reduction: Default::default(),
             mip: Default::default(),
-            cutting: Cutting::new(inherited),
+            cutting: Cutting::new(waiting_cuts, on_trial),
         }
     }
 }
@@ -84,23 +88,23 @@ fn route_counts(instance: &Instance, stage: Stage) -> RouteCounts {
 }
 
 /// The heuristic's routes, one for each customer alone, and those of earlier runs.
-fn first_columns(context: &Context, problem: &PricingProblem, warm: &[Knowledge]) -> Vec<Column> {
-    let instance = context.instance;
-    let is_allowed = |route: &Route| is_walk(instance, route) && context.pricer.allows(problem, route);
-    let earlier = warm.iter().flat_map(|knowledge| &knowledge.routes).filter(|route| is_allowed(route));
-    let earlier = earlier.take(WARM_ROUTES_PER_CUSTOMER * instance.customer_count()).cloned();
-    let own = incumbent::good_routes(context)
-        .into_iter()
-        .chain(instance.customers().map(|customer| vec![customer]));
-    let routes: BTreeSet<Route> = own.filter(is_allowed).chain(earlier).collect();
+fn first_columns(context: &Context, problem: &PricingProblem, inherited: Vec<Route>) -> Vec<Column> {
+    let alone = context.instance.customers().map(|customer| vec![customer]);
+    let own = incumbent::good_routes(context).into_iter().chain(alone);
+    let routes: BTreeSet<Route> =
+        own.filter(|route| context.pricer.allows(problem, route)).chain(inherited).collect();
     routes.into_iter().map(Column::from).collect()
 }
 
 /// Puts the box around a guess, unless an earlier run has given the model a centre.
-fn place_first_box(model: &mut Model, context: &Context) {
+fn place_first_box(model: &mut Model, context: &Context, stage: Stage) {
     let instance = context.instance;
     let guess = guess_duals(instance, context.best_solution());
-    let share = if model.centre.is_empty() { COLD_RADIUS } else { WARM_RADIUS };
+    let share = match stage {
+        _ if model.centre.is_empty() => COLD_RADIUS,
+        Stage::Relaxation => WARM_RELAXATION_RADIUS,
+        _ => WARM_RADIUS,
+    };
     model.radius = match context.settings.smoothing {
         true => share * (guess.iter().sum::<f64>() / instance.customer_count() as f64 + 1.0),
         false => context.ceiling() as f64 + 1.0,
@@ -155,10 +159,6 @@ fn guess_duals(instance: &Instance, best: Option<&Solution>) -> Vec<f64> {
     duals
 }
 
-fn is_walk(instance: &Instance, route: &[usize]) -> bool {
-    route.iter().all(|stop| instance.customers().contains(stop))
-}
-
 /// A guess at whether routes that only time limits would often be overloaded.
 fn capacity_binds(instance: &Instance) -> bool {
     let depot = instance.window(DEPOT);
@@ -169,29 +169,4 @@ fn capacity_binds(instance: &Instance) -> bool {
         / (depot.closes - depot.opens + 1) as f64;
     let loads = instance.load_of(instance.customers()) as f64 / instance.capacity() as f64;
     days < LOOSE_CAPACITY * loads && instance.customer_count() as f64 <= LONG_ROUTE * loads
-}
-
-/// Puts the first run's robust cuts into `model`, with its duals as the stability centre, and gives
-/// the other cuts of the chosen families: non-robust ones would slow the pricing of the whole graph.
-fn inherit_cuts(model: &mut Model, context: &Context, warm: Vec<Knowledge>, stage: Stage) -> Vec<Cut> {
-    let scale = scale_for(context.instance);
-    let mut inherited = Vec::new();
-    for Knowledge { cuts, duals, .. } in warm {
-        let fits =
-            |duals: &Duals| duals.scale == scale && duals.vertices.len() == context.instance.vertex_count();
-        let duals = duals.filter(|duals| model.centre.is_empty() && fits(duals));
-        for (position, cut) in
-            cuts.into_iter().enumerate().filter(|(_, cut)| context.settings.cuts.contains(&cut.family))
-        {
-            match duals.as_ref().and_then(|duals| duals.cuts.get(position)) {
-                Some(&centre) if stage > Stage::Relaxation && matches!(cut.row, Row::Edge(_)) => {
-                    model.constraints.push(Constraint { centre, ..cut.into() });
-                }
-                _ if !inherited.contains(&cut) => inherited.push(cut),
-                _ => {}
-            }
-        }
-        model.centre.extend(duals.into_iter().flat_map(|duals| duals.vertices));
-    }
-    inherited
 }

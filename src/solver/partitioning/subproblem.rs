@@ -132,6 +132,13 @@ impl Subproblem<'_> {
 
     /// Leaves the root's routes, cuts and duals for later runs. A list's cuts would not suit labeling.
     pub fn pass_on(&self, context: &mut Context) {
+        if let Some(logbook) = context.root_logbook() {
+            logbook.root = Some(self.master.written_down());
+            if let Routes::Priced(PricingProblem { cycles: CycleRule::Ng(neighbourhoods), .. }) = &self.routes
+            {
+                logbook.neighbourhoods = neighbourhoods.sets().to_vec();
+            }
+        }
         if context.depth() == 0 && !self.is_enumerated() {
             let (model, root) = (&self.master.model, &mut context.findings.root);
             root.routes = Some(model.columns.iter().map(|column| column.route.clone()).collect());

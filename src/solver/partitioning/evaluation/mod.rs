@@ -83,6 +83,7 @@ impl<'a> Evaluation<'a> {
                 continue;
             }
             context.end_root();
+            self.cutting.forget_inherited();
             self.mip.try_to_finish(context, &mut self.subproblem)?;
             if context.is_pruned() {
                 break;

@@ -1,0 +1,149 @@
+//! An experiment written out so that it needs nothing outside its own folder.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::path::{Path, PathBuf};
+
+use toml::{Table, Value};
+
+use super::definition::{Group, OUTSIDE};
+use super::setting::Setting;
+use super::start::{self, PLACEHOLDER};
+use super::sweep::{Axis, VARIANT};
+use super::{Experiment, InputError};
+
+pub(crate) struct Bundle {
+    /// The experiment's file, with all overrides applied and each instance listed by itself.
+    pub text: String,
+    /// The files that it names: where each goes, and where it is now.
+    pub files: BTreeMap<PathBuf, PathBuf>,
+}
+
+struct Packer<'a> {
+    experiment: &'a Experiment,
+    files: BTreeMap<PathBuf, PathBuf>,
+    /// The settings so far that name files to start from.
+    starts: usize,
+}
+
+impl Bundle {
+    pub fn of(experiment: &Experiment) -> Result<Self, InputError> {
+        let mut packer = Packer { experiment, files: BTreeMap::new(), starts: 0 };
+        let text = packer.document()?.to_string() + &packer.sweep();
+        Ok(Self { text, files: packer.files })
+    }
+}
+
+impl Packer<'_> {
+    fn document(&mut self) -> Result<Table, InputError> {
+        let experiment = self.experiment;
+        let mut document = Table::from_iter([("name".into(), experiment.name.as_str().into())]);
+        document.insert("instances".into(), self.instances());
+        let own = experiment.written.iter().chain(&experiment.overrides).chain(&experiment.tables);
+        self.insert_all(&mut document, own.filter(|setting| setting.key != OUTSIDE));
+        let outside: Vec<Value> =
+            experiment.outside_files()?.iter().map(|file| self.pack("outside", file)).collect();
+        if !outside.is_empty() {
+            insert(&mut document, OUTSIDE, outside.into());
+        }
+        if let Some(axis) = experiment.axes.iter().find(|axis| axis.name == VARIANT) {
+            document.insert("variants".into(), self.variants(axis));
+        }
+        Ok(document)
+    }
+
+    /// Line by line, since a table would put its ranges last and so change the order of the axes.
+    fn sweep(&mut self) -> String {
+        let axes = self.experiment.axes.iter().filter(|axis| axis.name != VARIANT);
+        let lines: String =
+            axes.map(|axis| format!("{} = {}\n", Value::from(&*axis.name), self.values(axis))).collect();
+        if lines.is_empty() { lines } else { format!("\n[sweep]\n{lines}") }
+    }
+
+    fn instances(&mut self) -> Value {
+        let (groups, overrides) = (&self.experiment.groups, &self.experiment.overrides);
+        let is_plain = groups.iter().all(|group| group.class.is_none() && group.settings.is_empty());
+        let mut entries = Vec::new();
+        for Group { files, class, settings } in groups.iter().filter(|group| !group.files.is_empty()) {
+            let files: Vec<Value> = files.iter().map(|file| self.pack("instances", file)).collect();
+            if is_plain {
+                entries.extend(files);
+                continue;
+            }
+            let mut table = Table::from_iter([("files".into(), files.into())]);
+            table.extend(class.iter().map(|class| ("class".into(), class.as_str().into())));
+            // An override is stronger than a group's setting, which it would not be from the top of the file.
+            let is_overridden = |setting: &Setting| overrides.iter().any(|other| other.key == setting.key);
+            self.insert_all(&mut table, settings.iter().filter(|setting| !is_overridden(setting)));
+            entries.push(table.into());
+        }
+        entries.into()
+    }
+
+    fn variants(&mut self, axis: &Axis) -> Value {
+        let variant = |(name, settings): (Value, Vec<Setting>)| {
+            let mut table = Table::from_iter([("name".into(), name)]);
+            self.insert_all(&mut table, settings.iter());
+            table
+        };
+        (0..axis.len()).map(|index| axis.get(index)).map(variant).collect::<Vec<_>>().into()
+    }
+
+    fn values(&mut self, axis: &Axis) -> Value {
+        axis.as_range().unwrap_or_else(|| {
+            let settings = (0..axis.len()).flat_map(|index| axis.get(index).1);
+            settings.map(|setting| self.value_of(&setting)).collect::<Vec<_>>().into()
+        })
+    }
+
+    fn insert_all<'s>(&mut self, table: &mut Table, settings: impl Iterator<Item = &'s Setting>) {
+        settings.for_each(|setting| insert(table, &setting.key, self.value_of(setting)));
+    }
+
+    /// Files to start from are packed, and the value then names their new place.
+    fn value_of(&mut self, setting: &Setting) -> Value {
+        let Some(name) = start::name_in(setting) else { return setting.value.clone() };
+        self.starts += 1;
+        let name = match name.contains(PLACEHOLDER) {
+            true => format!("{PLACEHOLDER}.sol"),
+            false => file_name(Path::new(name)),
+        };
+        let packed = Setting::new(&setting.key, format!("starts/{}/{name}", self.starts).into(), "");
+        let instances: BTreeSet<_> = self.experiment.groups.iter().flat_map(|group| &group.files).collect();
+        for instance in instances {
+            let file = start::file_of(setting, &self.experiment.folder, instance);
+            if file.is_file() {
+                self.files.insert(start::file_of(&packed, Path::new(""), instance), file);
+            }
+        }
+        packed.value
+    }
+
+    /// Gives the new path of `file`. It keeps its name, which may be that of its instance, so namesakes get
+    /// folders of their own.
+    fn pack(&mut self, folder: &str, file: &Path) -> Value {
+        let name = file_name(file);
+        let (mut place, mut number) = (format!("{folder}/{name}"), 1);
+        while self.files.entry(place.as_str().into()).or_insert_with(|| file.into()) != file {
+            number += 1;
+            place = format!("{folder}-{number}/{name}");
+        }
+        place.into()
+    }
+}
+
+fn file_name(path: &Path) -> String {
+    path.file_name().unwrap_or_default().to_string_lossy().into()
+}
+
+/// Sets a dotted key. An empty table sets nothing.
+fn insert(table: &mut Table, key: &str, value: Value) {
+    match key.split_once('.') {
+        None if value.as_table().is_some_and(Table::is_empty) => {}
+        None => _ = table.insert(key.into(), value),
+        Some((first, rest)) => {
+            if let Value::Table(inner) = table.entry(first).or_insert_with(|| Table::new().into()) {
+                insert(inner, rest, value);
+            }
+        }
+    }
+}

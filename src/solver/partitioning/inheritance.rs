@@ -1,0 +1,140 @@
+//! What the root takes from earlier runs on its instance.
+//!
+//! The first run that has duals is the *lead*. Its duals become the stability centre, and its binding cuts enter the
+//! master. Of all the other material, routes are picked by their reduced cost under those duals, and cuts wait
+//! until a solution of the master violates them.
+
+use rustc_hash::FxHashSet;
+
+use super::duals::scale_for;
+use super::model::{Constraint, Model};
+use super::stage::Stage;
+use crate::cuts::{Cut, CutFamily, Memory, Row};
+use crate::model::{Route, VertexSet};
+use crate::pricing::{CycleRule, PricingProblem};
+use crate::solver::context::Context;
+use crate::solver::{Duals, Knowledge, Rank1Memory, Relaxation, Settings};
+
+/// The routes that are taken, for each row of the master: more save pricings, and make each pivot dearer.
+const ROUTES_PER_ROW: usize = 5;
+
+pub(super) struct Inheritance {
+    pub routes: Vec<Route>,
+    /// Those that are not in the master.
+    pub waiting_cuts: Vec<Cut>,
+}
+
+impl Inheritance {
+    /// Also puts the lead's duals and cuts into `model`, which has none yet, and its neighbours into `problem`.
+    pub fn take(
+        context: &Context,
+        warm: Vec<Knowledge>,
+        problem: &mut PricingProblem,
+        stage: Stage,
+        model: &mut Model,
+    ) -> Self {
+        let fits = |duals: &Duals| {
+            duals.scale == scale_for(context.instance)
+                && duals.vertices.len() == context.instance.vertex_count()
+        };
+        let (mut routes, mut waiting_cuts, mut seen) = (Vec::new(), Vec::new(), FxHashSet::default());
+        for knowledge in warm {
+            let duals = knowledge.duals.filter(|duals| model.centre.is_empty() && fits(duals));
+            if duals.is_some() && stage >= Stage::Opening {
+                grow_towards(context, problem, &knowledge.neighbourhoods);
+            }
+            for (position, cut) in knowledge.cuts.into_iter().enumerate() {
+                if !is_wanted(context.settings, &cut) || !seen.insert(cut.row.clone()) {
+                    continue;
+                }
+                match duals.as_ref().and_then(|duals| duals.cuts.get(position)) {
+                    Some(&centre) if enters_at_once(context.settings, stage, &cut, centre) => {
+                        model.constraints.push(Constraint { centre, ..cut.into() });
+                    }
+                    _ => waiting_cuts.push(cut),
+                }
+            }
+            model.centre.extend(duals.into_iter().flat_map(|duals| duals.vertices));
+            routes.extend(knowledge.routes);
+        }
+        model.constraints.sort_by_key(|constraint| !constraint.row.is_robust());
+        Self { routes: cheapest(context, routes, problem, model), waiting_cuts }
+    }
+}
+
+/// Where neighbourhoods may grow, they take the lead's members as far as they may: its duals rest on them.
+fn grow_towards(context: &Context, problem: &mut PricingProblem, sets: &[VertexSet]) {
+    let (settings, customers) = (context.settings, context.instance.customers());
+    let CycleRule::Ng(neighbourhoods) = &mut problem.cycles else { return };
+    if settings.relaxation != Relaxation::NgRoute || !settings.ng_growth {
+        return;
+    }
+    for (holder, set) in sets.iter().enumerate().filter(|(holder, _)| customers.contains(holder)) {
+        for member in set.iter().filter(|member| customers.contains(member)) {
+            neighbourhoods.forbid(member, &[holder], settings.ng_size + settings.tuning.ng_max_growth);
+        }
+    }
+}
+
+/// Whether the run might have found the cut itself, so that its bounds keep their meaning.
+fn is_wanted(settings: &Settings, cut: &Cut) -> bool {
+    settings.cuts.contains(&cut.family)
+        && match &cut.row {
+            Row::Rank1(row) => row.rows.len() <= settings.tuning.rank1_max_rows,
+            Row::Visits(_) => cut.family != CutFamily::KPath || settings.lifted_paths,
+            Row::Edge(_) | Row::Clique(_) => true,
+        }
+}
+
+/// Whether labels may carry the cut. The others were made for a list of routes.
+pub(super) fn suits_labeling(settings: &Settings, cut: &Cut) -> bool {
+    match (&cut.row, cut.family) {
+        (Row::Clique(_), _) => false,
+        (Row::Rank1(row), CutFamily::Rank1 | CutFamily::Wsr3) if row.memory == Memory::Full => {
+            cut.family == CutFamily::Rank1 && settings.tuning.rank1_memory == Rank1Memory::Full
+        }
+        _ => true,
+    }
+}
+
+fn enters_at_once(settings: &Settings, stage: Stage, cut: &Cut, dual: i64) -> bool {
+    let may_carry = stage >= Stage::Opening && !settings.genroute && suits_labeling(settings, cut);
+    dual > 0 && if cut.row.is_robust() { stage > Stage::Relaxation } else { may_carry }
+}
+
+/// The routes of `problem` that have the least reduced costs at the model's centre; without one, the first.
+fn cheapest(
+    context: &Context,
+    mut routes: Vec<Route>,
+    problem: &PricingProblem,
+    model: &Model,
+) -> Vec<Route> {
+    let instance = context.instance;
+    let wanted = ROUTES_PER_ROW * (instance.vertex_count() + model.constraints.len());
+    routes.retain(|route| route.iter().all(|stop| instance.customers().contains(stop)));
+    if instance.is_symmetric_cvrp() {
+        routes
+            .iter_mut()
+            .filter(|route| route.iter().rev().lt(route.iter()))
+            .for_each(|route| route.reverse());
+    }
+    let mut seen = FxHashSet::default();
+    routes.retain(|route| context.pricer.allows(problem, route) && seen.insert(route.clone()));
+    if routes.len() > wanted && !model.centre.is_empty() {
+        let duals = Duals {
+            scale: scale_for(instance),
+            vertices: model.centre.clone(),
+            cuts: model.constraints.iter().map(|constraint| constraint.centre).collect(),
+        };
+        let prices = duals.prices(instance, model);
+        let non_robust = || model.constraints.iter().filter(|constraint| !constraint.row.is_robust());
+        routes.sort_by_cached_key(|route| {
+            let worth = non_robust()
+                .filter(|own| matches!(own.row, Row::Rank1(_)))
+                .map(|own| i128::from(own.centre) * i128::from(own.row.coefficient(route)));
+            prices.on_arcs(route) - worth.sum::<i128>()
+        });
+    }
+    routes.truncate(wanted);
+    routes
+}

@@ -1,0 +1,78 @@
+//! The nodes that a run has begun, as rows. They only describe a search, which resumes from its checkpoint.
+
+use rusqlite::types::Value;
+use rusqlite::{Connection, params, params_from_iter};
+
+use super::{Store, StoreError, from_json, to_json, word};
+use crate::solver::{Logbook, NodeEnd, NodeOutcome, NodeStart};
+
+/// What a drawing of the tree needs of a node.
+pub(crate) struct TreeNode {
+    pub node: i64,
+    pub parent: Option<i64>,
+    pub bound: Option<f64>,
+    pub outcome: NodeOutcome,
+}
+
+pub(super) fn write(db: &Connection, run: &str, logbook: &Logbook) -> rusqlite::Result<()> {
+    let mut insert = db.prepare_cached("REPLACE INTO nodes VALUES (?, ?, ?, ?, ?, 'open', ?, NULL)")?;
+    for NodeStart { node, depth, origin, bound } in &logbook.begun {
+        let parent = origin.as_ref().and_then(|origin| origin.parent).map(|parent| parent as i64);
+        let decision = origin.as_ref().map(|origin| origin.decision.to_string());
+        insert.execute(params![run, *node as i64, parent, *depth as i64, bound, decision])?;
+    }
+    let mut update = db.prepare_cached(
+        "UPDATE nodes SET (outcome, bound, seconds) = (?, ?, ?) WHERE run = ? AND node = ?",
+    )?;
+    for NodeEnd { node, outcome, bound, seconds } in &logbook.ended {
+        update.execute(params![word(outcome), bound, seconds, run, *node as i64])?;
+    }
+    Ok(())
+}
+
+/// The last node of a run, or zero.
+pub(super) fn last(db: &Connection, run: &str) -> rusqlite::Result<i64> {
+    db.prepare_cached("SELECT coalesce(max(node), 0) FROM nodes WHERE run = ?")?
+        .query_row([run], |row| row.get(0))
+}
+
+/// The rows of a run's nodes from the number `first` on.
+pub(super) struct NodeRows {
+    first: i64,
+    rows: Vec<Vec<Value>>,
+}
+
+impl NodeRows {
+    pub fn read(db: &Connection, run: &str, first: i64) -> rusqlite::Result<Self> {
+        let mut query = db.prepare_cached("SELECT * FROM nodes WHERE run = ? AND node >= ?")?;
+        let columns = query.column_count();
+        let rows =
+            query.query_map(params![run, first], |row| (0..columns).map(|at| row.get(at)).collect())?;
+        Ok(Self { first, rows: rows.collect::<Result<_, _>>()? })
+    }
+
+    pub fn write(&self, db: &Connection, run: &str) -> rusqlite::Result<()> {
+        db.prepare_cached("DELETE FROM nodes WHERE run = ? AND node >= ?")?
+            .execute(params![run, self.first])?;
+        let mut insert = db.prepare_cached("INSERT INTO nodes VALUES (?, ?, ?, ?, ?, ?, ?, ?)")?;
+        self.rows.iter().try_for_each(|row| insert.execute(params_from_iter(row)).map(drop))
+    }
+}
+
+impl Store {
+    /// The first nodes of a run's latest tree, each after its parent.
+    pub fn tree(&self, id: &str, most: usize) -> Result<Vec<TreeNode>, StoreError> {
+        self.read_run(id, |db| {
+            let mut query = db.prepare_cached(
+                "SELECT node, parent, bound, outcome FROM nodes
+                 WHERE run = ?1 AND node >= (SELECT coalesce(max(node), 0) FROM nodes WHERE run = ?1 AND depth = 0)
+                 ORDER BY node LIMIT ?2",
+            )?;
+            let nodes = query.query_and_then(params![id, most as i64], |row| {
+                let (node, parent, bound, outcome): (_, _, _, String) = row.try_into()?;
+                Ok(TreeNode { node, parent, bound, outcome: from_json(&to_json(&outcome), "nodes", id)? })
+            })?;
+            nodes.collect()
+        })
+    }
+}

@@ -1,0 +1,139 @@
+//! What a warm start draws on: every route and cut of its instance, the best solution, and the root of one
+//! *lead* run, whose duals the solver picks among the routes with.
+
+use rusqlite::{Connection, OptionalExtension, params};
+
+use super::checkpoint::knowledge;
+use super::roots::cut_digest;
+use super::{Fault, Record, Store, StoreError};
+use crate::cuts::Cut;
+use crate::model::{Route, VertexSet};
+use crate::solver::Knowledge;
+
+/// The material of a warm start. The default is that of a cold one.
+#[derive(Default)]
+pub(crate) struct Donation {
+    /// The ids of the runs that it comes from, the latest first.
+    pub runs: Vec<String>,
+    /// The lead's first.
+    pub knowledge: Vec<Knowledge>,
+}
+
+impl Store {
+    pub fn donation(&self, record: &Record) -> Result<Donation, StoreError> {
+        self.read(|db| {
+            let hash = &record.instance_hash;
+            let lead = lead(db, record)?.map(|(_, knowledge)| knowledge);
+            let best = holder_of_best(db, record)?.and_then(|id| Record::read(db, &id).ok()?.summary?.best);
+            let pool =
+                Knowledge { best, routes: routes(db, hash)?, cuts: cuts(db, hash)?, ..Knowledge::default() };
+            let knowledge: Vec<_> =
+                lead.into_iter().chain([pool]).filter(|own| *own != Knowledge::default()).collect();
+            let runs = donors(db, record)?;
+            Ok(if runs.is_empty() || knowledge.is_empty() {
+                Donation::default()
+            } else {
+                Donation { runs, knowledge }
+            })
+        })
+    }
+
+    /// Gives this store, which is a task's, the routes and cuts that `main` has of an instance.
+    pub(super) fn fetch_pool(&self, main: &Store, instance_hash: &str) -> Result<(), StoreError> {
+        for (table, columns) in [
+            ("routes", "instance, customers, cost"),
+            ("cuts", "instance, digest, family, customers, inequality, definition"),
+        ] {
+            let select = format!("SELECT {columns} FROM {table} WHERE instance = ?");
+            let rows = main.read(|db| Ok(super::parcel::rows(db, &select, instance_hash)?))?;
+            self.write(|db| {
+                Ok(super::parcel::insert(
+                    db,
+                    &format!("INSERT OR IGNORE INTO {table} ({columns})"),
+                    &rows,
+                    "",
+                )?)
+            })?;
+        }
+        Ok(())
+    }
+}
+
+/// The runs that a task needs a copy of, beside the routes and the cuts.
+pub(super) fn chief_donors(db: &Connection, record: &Record) -> Result<Vec<String>, Fault> {
+    let mut ids: Vec<_> =
+        lead(db, record)?.map(|(id, _)| id).into_iter().chain(holder_of_best(db, record)?).collect();
+    ids.dedup();
+    Ok(ids)
+}
+
+fn donors(db: &Connection, record: &Record) -> rusqlite::Result<Vec<String>> {
+    let mut query = db.prepare_cached(
+        "SELECT id FROM runs WHERE instance = ? AND id <> ? AND summary IS NOT NULL ORDER BY updated_at DESC",
+    )?;
+    query.query_map([&record.instance_hash, &record.id], |row| row.get(0))?.collect()
+}
+
+fn holder_of_best(db: &Connection, record: &Record) -> rusqlite::Result<Option<String>> {
+    let mut query = db.prepare_cached(
+        "SELECT id FROM runs WHERE instance = ? AND objective IS NOT NULL ORDER BY objective, updated_at DESC",
+    )?;
+    query.query_row([&record.instance_hash], |row| row.get(0)).optional()
+}
+
+/// Of the runs that left a root, the one whose cuts and relaxation are most like this run's, and then the latest.
+fn lead(db: &Connection, record: &Record) -> Result<Option<(String, Knowledge)>, Fault> {
+    let mut query = db.prepare_cached(
+        "SELECT other.id FROM runs AS own JOIN runs AS other USING (instance) JOIN checkpoints ON run = other.id
+         WHERE own.id = ? AND other.id <> own.id AND knowledge_digest IS NOT NULL AND json_valid(other.config)
+         ORDER BY other.config -> '$.solver.cuts' IS own.config -> '$.solver.cuts' DESC,
+                  other.config -> '$.solver.relaxation' IS own.config -> '$.solver.relaxation' DESC,
+                  other.updated_at DESC",
+    )?;
+    let mut first = None;
+    for id in query.query_map(params![record.id], |row| row.get::<_, String>(0))? {
+        let id = id?;
+        match knowledge(db, &id) {
+            Ok(Some(root)) if root.duals.is_some() || !root.cuts.is_empty() => {
+                let neighbourhoods = neighbourhoods(db, &id)?;
+                return Ok(Some((id, Knowledge { neighbourhoods, ..root })));
+            }
+            // It may still have a solution that was above its cutoff.
+            Ok(root) => first = first.or(root.map(|root| (id, root))),
+            Err(Fault::Damaged(cause)) => tracing::warn!("not drawing on run {id}: {cause}"),
+            Err(fault) => return Err(fault),
+        }
+    }
+    Ok(first)
+}
+
+/// Any sets give valid bounds, so they need no digest.
+fn neighbourhoods(db: &Connection, run: &str) -> rusqlite::Result<Vec<VertexSet>> {
+    let mut query = db.prepare_cached("SELECT customers FROM root_neighbourhoods WHERE run = ?")?;
+    let text: Option<String> = query.query_row([run], |row| row.get(0)).optional()?;
+    Ok(text.and_then(|text| serde_json::from_str(&text).ok()).unwrap_or_default())
+}
+
+/// The solver tests each route against its instance, so they need no digest.
+fn routes(db: &Connection, instance_hash: &str) -> rusqlite::Result<Vec<Route>> {
+    let mut query =
+        db.prepare_cached("SELECT customers FROM routes WHERE instance = ? ORDER BY customers")?;
+    let routes = query.query_map([instance_hash], |row| {
+        Ok(row.get_ref(0)?.as_str().ok().and_then(|text| serde_json::from_str(text).ok()))
+    })?;
+    routes.filter_map(Result::transpose).collect()
+}
+
+fn cuts(db: &Connection, instance_hash: &str) -> rusqlite::Result<Vec<Cut>> {
+    let mut query =
+        db.prepare_cached("SELECT cut, digest, definition FROM cuts WHERE instance = ? ORDER BY digest")?;
+    let cuts = query.query_map([instance_hash], |row| {
+        let (number, digest, definition): (i64, String, String) = row.try_into()?;
+        let is_intact = cut_digest(instance_hash, &definition) == digest;
+        if !is_intact {
+            tracing::warn!("not drawing on cut {number}: it does not match its digest");
+        }
+        Ok(serde_json::from_str(&definition).ok().filter(|_| is_intact))
+    })?;
+    cuts.filter_map(Result::transpose).collect()
+}
