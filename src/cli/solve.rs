@@ -30,12 +30,13 @@ pub(super) struct Arguments {
 pub(super) fn main(arguments: &Arguments, verbosity: u8) -> Result<Exit, Failure> {
     let plan = plan_of(&Experiment::of_instance(&arguments.instance, &arguments.options.set.settings)?)?;
     spare_inputs(arguments.output.as_deref(), [&arguments.instance, &arguments.options.store.path])?;
-    let is_other_format =
-        |extension: &String| is_binary_format(extension) || ["csv", "json", "html"].contains(&&**extension);
-    if let Some(extension) = arguments.output.as_deref().map(extension_of).filter(is_other_format) {
+    let extension = arguments.output.as_deref().map(extension_of).unwrap_or_default();
+    if is_binary_format(&extension) {
         return Err(Failure::bad_input(format!(
-            "--output writes a solution file, and cannot write .{extension}; name a FILE.sol, or print the result with --json"
+            "--output writes a solution file, and cannot write .{extension}; name a FILE.sol"
         )));
+    } else if ["csv", "json", "html"].contains(&&*extension) {
+        say(format_args!("warning: --output writes a solution file, although its name ends in .{extension}"));
     }
     let store = arguments.options.store.create()?;
     let (report, exit) = run::carry_out(&plan, &store, arguments.rerun, Pool { jobs: 1, verbosity })?;

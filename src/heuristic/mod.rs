@@ -122,6 +122,29 @@ impl Heuristic {
         }
     }
 
+    /// The work of one episode, in the units of `improve`.
+    pub fn episode_effort(&self) -> u64 {
+        self.episode_ticks / TICKS_PER_UNIT
+    }
+
+    /// Makes this copy take another path than those with other values of `branch`.
+    pub fn diverge(&mut self, branch: u64) {
+        self.seed = self.seed.wrapping_add(branch);
+    }
+
+    /// Takes in what `copy` has found since it was made of `origin`, an earlier state of this search.
+    pub fn merge(&mut self, instance: &Instance, mut copy: Self, origin: &Self) {
+        if copy.episode_ticks > self.episode_ticks {
+            std::mem::swap(self, &mut copy);
+        } else if copy.episode_ticks == self.episode_ticks {
+            let before = if origin.episode_ticks == copy.episode_ticks { origin.episodes } else { 0 };
+            self.episodes += copy.episodes - before;
+            self.stale_episodes += copy.episodes - before;
+            copy.population.members().iter().for_each(|member| self.admit(instance, member.clone()));
+        }
+        self.best = self.best.take().into_iter().chain(copy.best).min_by_key(|best| best.cost);
+    }
+
     /// The best solution so far. It has passed [`Instance::check`].
     pub fn best(&self) -> Option<&Solution> {
         self.best.as_ref()

@@ -3,6 +3,8 @@
 //! Heuristic pricing is the exact algorithm on fewer arcs, or with fewer labels kept in a bucket. Its
 //! routes are routes of the problem at their true reduced costs, but it may miss the cheapest.
 
+use std::sync::Arc;
+
 use super::bidirectional::Bidirectional;
 use super::earlier_duals::EarlierDuals;
 use super::graph::Graph;
@@ -77,9 +79,9 @@ pub(crate) struct Pricer<'a> {
     pub instance: &'a Instance,
     pub workers: Workers<'a>,
     pub parameters: Parameters,
-    pub(super) resource: Resource,
-    regions: Regions,
-    districts: Districts,
+    pub(super) resource: Arc<Resource>,
+    regions: Arc<Regions>,
+    districts: Arc<Districts>,
     /// As many as a route can have stops, so that a layer needs few passes.
     least_buckets: usize,
     pub(super) simd: Simd,
@@ -123,11 +125,22 @@ impl<'a> Pricer<'a> {
             instance,
             workers,
             parameters,
-            resource,
-            regions: Regions::new(instance),
-            districts: Districts::new(instance),
+            resource: Arc::new(resource),
+            regions: Arc::new(Regions::new(instance)),
+            districts: Arc::new(Districts::new(instance)),
             simd: Simd::widest(),
             bidirectional: options.bidirectional,
+        }
+    }
+
+    /// The same pricer on other threads. The two share their tables.
+    pub fn on(&self, workers: Workers<'a>) -> Self {
+        Self {
+            workers,
+            resource: Arc::clone(&self.resource),
+            regions: Arc::clone(&self.regions),
+            districts: Arc::clone(&self.districts),
+            ..*self
         }
     }
 

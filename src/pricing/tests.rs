@@ -89,7 +89,11 @@ impl Case {
     fn pricer(&self, bidirectional: bool, parameters: Parameters) -> Pricer<'_> {
         let options = Options { bidirectional, long_walks: true };
         let mut pricer = Pricer::new(&self.instance, Workers::single(), options, parameters);
-        pricer.resource.secondary.iter_mut().for_each(|load| load.is_scarcer = self.is_load_scarcer);
+        std::sync::Arc::get_mut(&mut pricer.resource)
+            .unwrap()
+            .secondary
+            .iter_mut()
+            .for_each(|load| load.is_scarcer = self.is_load_scarcer);
         pricer
     }
 

@@ -6,66 +6,62 @@
 use super::findings::Findings;
 use super::flow::CutPool;
 use super::incumbent::Improver;
+use super::job::{Job, Link, Pulse, Reached, Request};
+use super::pieces::Pieces;
 use super::pseudo_costs::PseudoCosts;
 use super::state::State;
-use super::tree::{Node, Tree};
+use super::tree::{Heading, Node, OpenNode, Position, Step};
 use super::watch::{Halt, Watch};
-use super::{Certificate, Logbook, Observer, Phase, Progress, Settings};
+use super::{Certificate, Logbook, Phase, Settings, Status};
 use crate::cuts::CutFamily;
 use crate::model::{Cost, Instance, Route, Solution};
 use crate::pricing::Pricer;
-
-/// All that a node may read.
-#[derive(Clone, Copy)]
-pub(super) struct View<'a> {
-    pub settings: &'a Settings,
-    pub watch: &'a Watch,
-    pub pricer: &'a Pricer<'a>,
-    pub state: &'a State,
-    pub tree: &'a Tree,
-}
 
 pub(super) struct Context<'a> {
     pub instance: &'a Instance,
     pub settings: &'a Settings,
     pub watch: &'a Watch,
     pub pricer: &'a Pricer<'a>,
+    pub job: &'a Job,
     pub findings: Findings,
     state: &'a State,
-    tree: &'a Tree,
-    observer: &'a mut dyn Observer,
+    link: &'a mut dyn Link,
+    /// What has been written since the search last got it.
+    logbook: Logbook,
     phase: Phase,
-    /// The least bound of the waiting nodes, and their number.
-    waiting_bound: f64,
-    waiting_nodes: usize,
+    /// The moment up to which the time has been charged to phases.
+    charged_until: f64,
 }
 
 impl<'a> Context<'a> {
-    pub fn new(view: View<'a>, observer: &'a mut dyn Observer) -> Self {
-        let View { settings, watch, pricer, state, tree } = view;
-        let findings = Findings {
-            bound: state.memory.position.bound,
-            charged_until: state.charged_until,
-            ..Findings::default()
-        };
+    pub fn new(job: &'a Job, settings: &'a Settings, pricer: &'a Pricer<'a>, link: &'a mut dyn Link) -> Self {
         Self {
             instance: pricer.instance,
             settings,
-            watch,
+            watch: &job.watch,
             pricer,
-            findings,
-            state,
-            tree,
-            observer,
+            job,
+            findings: Findings { bound: job.node.bound(), ..Findings::default() },
+            state: &job.view.state,
+            link,
+            logbook: Logbook::default(),
             phase: Phase::Master,
-            waiting_bound: tree.bound(),
-            waiting_nodes: tree.len(),
+            charged_until: job.watch.seconds(),
         }
     }
 
-    pub fn into_findings(mut self) -> Findings {
+    /// What the search needs to go on from here, if the node is now `node` and has come to `step`.
+    pub fn reached(&mut self, node: Option<&Node>, step: Step) -> Reached {
+        let state = node.map(Pieces::encode).unwrap_or_default();
+        let position = Position { bound: self.proven_bound(), depth: self.depth() };
+        let is_bulky = node.is_some_and(Node::is_bulky);
+        let heading = Heading { position, is_bulky, step, ..self.job.node.heading.clone() };
         self.enter(self.phase);
-        self.findings
+        Reached {
+            node: OpenNode { heading, state },
+            findings: self.findings.clone(),
+            logbook: std::mem::take(&mut self.logbook),
+        }
     }
 
     /// Only solutions that cost less than this matter.
@@ -101,7 +97,7 @@ impl<'a> Context<'a> {
             self.findings.solution = Some(solution);
         }
         if is_incumbent {
-            self.report();
+            self.report(self.findings.solution.clone());
         }
         true
     }
@@ -111,9 +107,9 @@ impl<'a> Context<'a> {
         self.findings.bound
     }
 
-    /// The least bound of this node and all that wait.
-    pub fn global_bound(&self) -> f64 {
-        self.bound().min(self.waiting_bound)
+    /// No solution of the node costs less, unless the cutoff or another part of the tree has it beaten.
+    fn proven_bound(&self) -> f64 {
+        self.bound().min(self.ceiling() as f64)
     }
 
     /// Records that no solution of the node costs less than `numerator / denominator`.
@@ -138,12 +134,7 @@ impl<'a> Context<'a> {
 
     /// Zero at the root.
     pub fn depth(&self) -> usize {
-        self.state.memory.position.depth
-    }
-
-    /// The root is node 1.
-    pub fn node_number(&self) -> u64 {
-        self.state.record.summary.nodes
+        self.job.node.heading.position.depth
     }
 
     /// The counted work of the exact search so far.
@@ -155,9 +146,9 @@ impl<'a> Context<'a> {
         &self.state.memory.pseudo_costs
     }
 
-    /// The node's own copy of the search's pool.
-    pub fn cut_pool(&mut self) -> &mut CutPool {
-        self.findings.cut_pool.get_or_insert_with(|| self.state.memory.cut_pool.clone())
+    /// The search's. What the node adds to it goes to its findings.
+    pub fn cut_pool(&self) -> &'a CutPool {
+        &self.state.memory.cut_pool
     }
 
     pub fn improver(&self) -> Option<&Improver> {
@@ -184,7 +175,7 @@ impl<'a> Context<'a> {
 
     /// Given if this is the root, and anyone keeps one.
     pub fn root_logbook(&mut self) -> Option<&mut Logbook> {
-        if self.depth() == 0 { self.observer.logbook() } else { None }
+        (self.depth() == 0 && self.job.view.has_logbook).then_some(&mut self.logbook)
     }
 
     pub fn count_cut(&mut self, family: CutFamily) {
@@ -198,40 +189,37 @@ impl<'a> Context<'a> {
     /// Charges the time from now on to `phase`, and gives the phase that it ends.
     pub fn enter(&mut self, phase: Phase) -> Phase {
         let now = self.watch.seconds();
-        *self.findings.phase_seconds.entry(self.phase).or_default() += now - self.findings.charged_until;
-        self.findings.charged_until = now;
+        *self.findings.phase_seconds.entry(self.phase).or_default() += now - self.charged_until;
+        self.charged_until = now;
         std::mem::replace(&mut self.phase, phase)
     }
 
-    /// Reports progress, saves a snapshot if one is due, and stops at a limit. Call it often, at points
-    /// where `node` can give the node as it stands.
+    /// Charges `seconds` to `phase`, in place of the time since the last `enter`.
+    pub fn charge_instead(&mut self, phase: Phase, seconds: f64) {
+        *self.findings.phase_seconds.entry(phase).or_default() += seconds;
+        self.charged_until = self.watch.seconds();
+    }
+
+    /// Reports progress, hands the node over for a snapshot if one is due, and stops at a limit. Call it
+    /// often, at points where `node` can give the node as it stands.
     pub fn pause(&mut self, node: impl FnOnce() -> Node) -> Result<(), Halt> {
-        self.report();
+        self.report(None);
         self.watch.check()?;
-        if self.observer.wants_checkpoint() {
-            let phase = self.enter(Phase::Checkpoint);
-            let mut state = self.state.clone();
-            state.apply(self.findings.clone());
-            state.summarise(self.instance, self.tree, self.watch.seconds());
-            let snapshot = state.into_snapshot(self.tree, &node());
-            self.observer.checkpoint(&snapshot);
-            self.enter(phase);
+        match self.link.request() {
+            Some(Request::Stop) => return Err(Halt::Limit(Status::Interrupted)),
+            Some(Request::Checkpoint) => {
+                let phase = self.enter(Phase::Checkpoint);
+                let reached = self.reached(Some(&node()), Step::Begun);
+                self.link.checkpoint(reached);
+                self.enter(phase);
+            }
+            None => {}
         }
         Ok(())
     }
 
-    fn report(&mut self) {
-        let ceiling = self.instance.to_file_units(self.ceiling());
-        let proven = self.in_file_units(self.global_bound().ceil());
-        let summary = &self.state.record.summary;
-        let progress = Progress {
-            seconds: self.watch.seconds(),
-            lower_bound: summary.lower_bound.unwrap_or(0.0).max(proven).min(ceiling),
-            objective: self.has_incumbent().then_some(ceiling),
-            nodes: summary.nodes,
-            open_nodes: self.waiting_nodes,
-            phase: self.phase,
-        };
-        self.observer.progress(&progress);
+    fn report(&mut self, solution: Option<Solution>) {
+        let pulse = Pulse { bound: self.proven_bound(), solution, phase: self.phase };
+        self.link.report(pulse);
     }
 }

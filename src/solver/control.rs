@@ -5,6 +5,7 @@ use std::sync::atomic::AtomicBool;
 use std::time::Duration;
 
 use super::{Logbook, Phase, Snapshot};
+use crate::model::Route;
 
 /// What may end a solve early. None of it changes the search up to that point.
 #[derive(Clone, Debug, Default)]
@@ -30,7 +31,7 @@ pub struct Progress {
     pub objective: Option<f64>,
     /// Nodes begun.
     pub nodes: u64,
-    /// Nodes waiting.
+    /// Open nodes besides the earliest one in work.
     pub open_nodes: usize,
     /// What the solver is doing.
     pub phase: Phase,
@@ -53,6 +54,18 @@ pub trait Observer {
     #[doc(hidden)]
     fn logbook(&mut self) -> Option<&mut Logbook> {
         None
+    }
+
+    /// A solution from another part of the run. The solver checks it, and takes it if it is better.
+    #[doc(hidden)]
+    fn outside_solution(&mut self) -> Option<Vec<Route>> {
+        None
+    }
+
+    /// If so, the solve ends as interrupted once its open nodes can be dealt to other parts of the run.
+    #[doc(hidden)]
+    fn wants_to_deal(&mut self) -> bool {
+        false
     }
 }
 

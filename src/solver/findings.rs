@@ -18,15 +18,15 @@ pub(super) struct Findings {
     pub root: RootFindings,
     /// What strong branching measured.
     pub scores: Vec<BranchingScore>,
-    /// The search's pool of cuts and its heuristic as the node left them, if it used them.
-    pub cut_pool: Option<CutPool>,
+    /// The cuts that it found or used.
+    pub cut_pool: CutPool,
+    /// Its copy of the heuristic, if it ran that.
     pub improver: Option<Improver>,
     /// Counted work, in units of about a microsecond.
     pub work: u64,
     pub cut_counts: BTreeMap<CutFamily, u64>,
-    /// The time of each phase, up to the moment `charged_until`.
+    /// The time of each phase.
     pub phase_seconds: BTreeMap<Phase, f64>,
-    pub charged_until: f64,
 }
 
 /// What only the root finds. Bounds are in the units of the instance's file, as in the summary.

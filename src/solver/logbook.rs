@@ -18,6 +18,16 @@ pub struct Logbook {
     pub(crate) ended: Vec<NodeEnd>,
 }
 
+impl Logbook {
+    /// Takes over what a node has written of the root.
+    pub(super) fn take_root(&mut self, own: Self) {
+        self.root = own.root.or(self.root.take());
+        if !own.neighbourhoods.is_empty() {
+            self.neighbourhoods = own.neighbourhoods;
+        }
+    }
+}
+
 /// A solved master of the root. Branch-and-cut has only cuts.
 #[derive(Default)]
 pub(crate) struct RootMaster {
@@ -47,6 +57,7 @@ pub(crate) struct NodeStart {
 }
 
 /// The node that was branched on, and what its child adds to it.
+#[derive(Clone, Serialize, Deserialize)]
 pub(crate) struct Origin {
     /// `None` if that node was saved in the first encoding, which had no numbers.
     pub parent: Option<u64>,

@@ -2,15 +2,18 @@
 
 mod context;
 mod control;
+mod crew;
 mod findings;
 mod flow;
 mod incumbent;
 mod integer_point;
+mod job;
 mod knowledge;
 mod logbook;
 mod opening;
 mod outcome;
 mod partitioning;
+pub(crate) mod parts;
 mod pieces;
 #[cfg(test)]
 mod pinned_tests;
@@ -19,6 +22,7 @@ mod pseudo_costs;
 #[cfg(test)]
 mod published_tests;
 mod refusals;
+mod saved;
 #[cfg(test)]
 mod scale_tests;
 mod search;
@@ -26,9 +30,12 @@ mod settings;
 mod state;
 #[cfg(test)]
 mod testing;
+#[cfg(test)]
+mod thread_tests;
 mod tree;
 mod tuning;
 mod watch;
+mod window;
 
 pub use control::{Limits, Observer, Progress};
 pub(crate) use knowledge::{Certificate, Duals, Knowledge};
@@ -41,9 +48,7 @@ pub use tuning::{Rank1Memory, Tuning};
 use crate::model::Instance;
 use crate::pricing::{self, Pricer};
 use crate::workers::Workers;
-use opening::Opening;
 use search::Search;
-use tree::Node;
 use watch::Watch;
 
 /// How well reduced costs must be known, in cost units: a bound loses this much for each route or edge.
@@ -92,17 +97,11 @@ pub(crate) fn solve(
     }
 
     let must_stop = || watch.must_stop();
-    let workers = Workers::new(settings.threads, &must_stop);
     let options = pricing::Options { bidirectional: settings.bidirectional, long_walks: settings.root_only };
-    let pricer = Pricer::new(instance, workers, options, settings.tuning.for_pricing());
+    let pricer = Pricer::new(instance, Workers::new(1, &must_stop), options, settings.tuning.for_pricing());
     let mut search = Search::new(settings, &watch, &pricer, record, observer);
-    let node = match search.restore() {
-        Some(node) => node,
-        None => {
-            let opening = search.with_context(|context| Opening::new(context, seed, warm));
-            search.begin_root();
-            Node::Opening(opening)
-        }
-    };
-    search.run(node)
+    if !search.restore() {
+        search.open(seed, warm);
+    }
+    crew::with_threads(settings, &pricer, |crew| search.run(crew))
 }

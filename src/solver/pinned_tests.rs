@@ -8,7 +8,7 @@ use std::fmt::Write;
 
 use sha2::{Digest, Sha256};
 
-use super::state::{ENCODING, SavedSearch};
+use super::saved::{ENCODING, SavedSearch};
 use super::testing::preset;
 use super::tree::Node;
 use super::{
@@ -50,8 +50,8 @@ impl Observer for Pauses {
 
     fn checkpoint(&mut self, snapshot: &Snapshot) {
         let encoded = snapshot.search.bytes().skip(ENCODING.len()).copied().collect();
-        let SavedSearch { memory, node, .. } = SavedSearch::decode(snapshot.search.clone()).unwrap();
-        let kind = match node {
+        let SavedSearch { memory, in_work, .. } = SavedSearch::decode(snapshot.search.clone(), 0).unwrap();
+        let kind = match in_work[0].state.decode().unwrap() {
             Node::Partitioning(node) if node.is_enumerated() => NodeKind::Enumerated,
             Node::Partitioning(_) => NodeKind::Priced,
             Node::Flow(_) => NodeKind::Flow,
@@ -391,7 +391,7 @@ fn the_pinned_searches_are_unchanged() {
     let (pinned, found) = (std::fs::read_to_string(TABLE).unwrap(), table());
     let request = std::env::var("VRPLAB_PIN").ok();
     let advice = if may_need_new_encoding(&pinned, &found) && request.as_deref() != Some("same-types") {
-        "The snapshots have changed. If a type that they hold has, change ENCODING in state.rs and run \
+        "The snapshots have changed. If a type that they hold has, change ENCODING in saved.rs and run \
          this test with VRPLAB_PIN=1. If only the search has, and on purpose, use VRPLAB_PIN=same-types."
     } else if request.is_some() {
         return std::fs::write(TABLE, found).unwrap();

@@ -1,20 +1,15 @@
 //! What the search knows apart from its tree, and how the findings of a node are taken into it.
 
+use std::collections::BTreeMap;
+
 use serde::{Deserialize, Serialize};
 
 use super::findings::{Findings, RootFindings};
-use super::flow::CutPool;
+use super::flow::{CutPool, auto};
 use super::incumbent::Improver;
-use super::pieces::{Pieces, Reader};
 use super::pseudo_costs::PseudoCosts;
-use super::tree::{Node, Position, Tree};
-use super::{Settings, Snapshot, plain_bounds};
+use super::{Outcome, Phase, Settings, Snapshot, Status, plain_bounds};
 use crate::model::{Cost, Instance, Solution};
-
-/// The first bytes of an encoded search. Change them with any type that the encoding holds.
-pub(super) const ENCODING: &[u8] = b"vrplab search 2\n";
-/// Differs only in that its waiting nodes have no numbers.
-const FIRST_ENCODING: &[u8] = b"vrplab search 1\n";
 
 #[derive(Clone)]
 pub(super) struct State {
@@ -23,42 +18,25 @@ pub(super) struct State {
     pub memory: SearchMemory,
     /// The ceiling before any solution is known.
     pub cutoff: Cost,
-    /// The moment up to which the time has been charged to phases.
-    pub charged_until: f64,
+    /// The time of all threads in each phase, in this resumption.
+    busy_seconds: BTreeMap<Phase, f64>,
+    /// The summary's time and its phases before this resumption.
+    earlier_seconds: f64,
+    earlier_phases: BTreeMap<Phase, f64>,
 }
 
 /// The part of the state that only a resumed search needs.
 #[derive(Clone, Default, Serialize, Deserialize)]
 pub(super) struct SearchMemory {
-    /// Of the node in hand.
-    pub position: Position,
     pub pseudo_costs: PseudoCosts,
     pub improver: Option<Improver>,
     pub cut_pool: CutPool,
     /// Counted work of the exact search, in units of about a microsecond.
     pub work: u64,
-}
-
-/// A search as a snapshot holds it.
-pub(super) struct SavedSearch {
-    pub tree: Tree,
-    pub memory: SearchMemory,
-    /// The one in hand.
-    pub node: Node,
-}
-
-impl SavedSearch {
-    /// `None` if another encoding wrote it.
-    pub fn decode(encoded: Pieces) -> Option<Self> {
-        let mut reader = Reader::new(encoded);
-        let mark: Vec<u8> = reader.pieces(ENCODING.len())?.bytes().copied().collect();
-        if mark != ENCODING && mark != FIRST_ENCODING {
-            return None;
-        }
-        let tree = Tree::decode(&mut reader, mark == ENCODING)?;
-        let (memory, node) = reader.rest()?.decode()?;
-        Some(Self { tree, memory, node })
-    }
+    /// The greatest number of a node. Where a run has had several parts, it exceeds their count.
+    pub last_number: u64,
+    /// Whether the tree is one of branch-and-cut and whole, so that it may yet be given up for a new root.
+    pub may_hand_over: bool,
 }
 
 impl State {
@@ -66,7 +44,9 @@ impl State {
         let unreachable = plain_bounds::upper(instance) + 1;
         let cutoff = settings.cutoff.map_or(unreachable, |cutoff| in_cost_units(instance, cutoff));
         Self {
-            charged_until: record.summary.seconds,
+            busy_seconds: BTreeMap::new(),
+            earlier_seconds: record.summary.seconds,
+            earlier_phases: record.summary.phase_seconds.clone(),
             record,
             memory: SearchMemory::default(),
             cutoff: cutoff.min(unreachable),
@@ -78,35 +58,51 @@ impl State {
         self.record.summary.best.as_ref().map_or(self.cutoff, |best| best.cost.min(self.cutoff))
     }
 
-    pub fn apply(&mut self, findings: Findings) {
+    /// Whether a solution below the cutoff is known.
+    pub fn has_incumbent(&self) -> bool {
+        self.ceiling() < self.cutoff
+    }
+
+    /// How a tree with this `bound` stands, if it may yet give way to set partitioning.
+    pub fn trial<'a>(
+        &self,
+        instance: &'a Instance,
+        settings: &'a Settings,
+        bound: f64,
+    ) -> Option<auto::Trial<'a>> {
+        let ceiling = (self.has_incumbent() || settings.cutoff.is_some()).then(|| self.ceiling());
+        let trial =
+            auto::Trial { instance, settings, is_root: false, ceiling, bound, work: self.memory.work };
+        self.memory.may_hand_over.then_some(trial)
+    }
+
+    /// Takes in the findings of a node that saw the search as `seen`.
+    pub fn apply(&mut self, instance: &Instance, findings: Findings, seen: &Self) {
         if let Some(solution) = findings.solution {
             self.take_solution(solution);
         }
         self.take_root(findings.root);
 
         let memory = &mut self.memory;
-        memory.position.bound = findings.bound;
         memory.work += findings.work;
         findings.scores.into_iter().for_each(|score| memory.pseudo_costs.record(score));
-        if let Some(cut_pool) = findings.cut_pool {
-            memory.cut_pool = cut_pool;
-        }
-        if let Some(improver) = findings.improver {
-            memory.improver = Some(improver);
+        memory.cut_pool.merge(&findings.cut_pool);
+        match (findings.improver, &mut memory.improver, &seen.memory.improver) {
+            (Some(copy), Some(improver), Some(origin)) => improver.merge(instance, copy, origin),
+            (Some(first), improver, _) => *improver = Some(first),
+            (None, ..) => {}
         }
 
-        let summary = &mut self.record.summary;
         for (family, count) in findings.cut_counts {
-            *summary.cut_counts.entry(family).or_default() += count;
+            *self.record.summary.cut_counts.entry(family).or_default() += count;
         }
         for (phase, seconds) in findings.phase_seconds {
-            *summary.phase_seconds.entry(phase).or_default() += seconds;
+            *self.busy_seconds.entry(phase).or_default() += seconds;
         }
-        self.charged_until = findings.charged_until;
     }
 
     /// A solution above the cutoff is no result, but is still worth passing on to other runs.
-    fn take_solution(&mut self, solution: Solution) {
+    pub fn take_solution(&mut self, solution: Solution) {
         if self.record.knowledge.best.as_ref().is_none_or(|best| solution.cost < best.cost) {
             self.record.knowledge.best = Some(solution.clone());
         }
@@ -148,24 +144,44 @@ impl State {
         }
     }
 
-    /// Brings the summary's bounds up to date, given the waiting nodes.
-    pub fn summarise(&mut self, instance: &Instance, tree: &Tree, seconds: f64) {
+    /// Records that no open node has a solution below both the ceiling and `bound`. Gives the proven bound, in
+    /// the units of the file.
+    pub fn raise_bound(&mut self, instance: &Instance, bound: f64) -> f64 {
         let ceiling = instance.to_file_units(self.ceiling());
-        let proven = instance.bound_in_file_units(self.memory.position.bound.min(tree.bound()).ceil());
         let summary = &mut self.record.summary;
-        summary.lower_bound = Some(summary.lower_bound.unwrap_or(0.0).max(proven).min(ceiling));
+        let proven = summary.lower_bound.unwrap_or(0.0).max(instance.bound_in_file_units(bound.ceil()));
+        *summary.lower_bound.insert(proven.min(ceiling))
+    }
+
+    /// The record as it stands at `seconds`, when the least bound of an open node is `bound`.
+    pub fn into_record(mut self, instance: &Instance, bound: f64, seconds: f64) -> (Snapshot, SearchMemory) {
+        self.raise_bound(instance, bound);
+        let ceiling = instance.to_file_units(self.ceiling());
+        let summary = &mut self.record.summary;
         summary.root_bound = summary.root_bound.map(|bound| bound.min(ceiling));
         summary.ascent_bounds.iter_mut().for_each(|bound| *bound = bound.min(ceiling));
         summary.seconds = seconds;
+        // The wall time is shared out as the time of the threads is.
+        let busy = self.busy_seconds.values().sum::<f64>().max(f64::MIN_POSITIVE);
+        summary.phase_seconds = self.earlier_phases;
+        for (phase, own) in self.busy_seconds {
+            *summary.phase_seconds.entry(phase).or_default() += own / busy * (seconds - self.earlier_seconds);
+        }
+        (self.record, self.memory)
     }
 
-    /// The snapshot from which a search goes on with `tree`, and with `node` in hand.
-    pub fn into_snapshot(self, tree: &Tree, node: &Node) -> Snapshot {
-        let mut search = Pieces::from(ENCODING.to_vec());
-        tree.encode_into(&mut search);
-        search.append(&Pieces::encode(&self.memory));
-        search.append(&Pieces::encode(node));
-        Snapshot { search, ..self.record }
+    /// The end of a search that has no open node left.
+    pub fn conclude(self, instance: &Instance, seconds: f64) -> Outcome {
+        let status = match self.has_incumbent() {
+            true => Status::Optimal,
+            false if self.cutoff > plain_bounds::upper(instance) => Status::Infeasible,
+            false => Status::Cutoff,
+        };
+        let (mut snapshot, _) = self.into_record(instance, f64::INFINITY, seconds);
+        if status == Status::Infeasible {
+            snapshot.summary.forget_bounds();
+        }
+        Outcome { status, snapshot }
     }
 }
 

@@ -1,6 +1,12 @@
 //! What the tests of the formulations share.
 
-use super::{Limits, Outcome, Settings, Start, Status, solve};
+use std::sync::Arc;
+
+use super::job::{Job, View};
+use super::state::State;
+use super::tree::{Heading, OpenNode, Position};
+use super::watch::Watch;
+use super::{Limits, Outcome, Settings, Snapshot, Start, Status, solve};
 use crate::experiment::presets::preset_text;
 use crate::model::{Cost, Instance};
 
@@ -20,4 +26,17 @@ pub fn optimum(outcome: &Outcome) -> Option<Cost> {
     let cost = outcome.snapshot.summary.best.as_ref().map(|best| best.cost);
     assert_eq!(outcome.status, if cost.is_some() { Status::Optimal } else { Status::Infeasible });
     cost
+}
+
+/// What a context needs in which a root is made and worked on step by step.
+pub(super) fn root_job(instance: &Instance, settings: &Settings) -> Job {
+    let state = Arc::new(State::new(instance, settings, Snapshot::default()));
+    Job {
+        ticket: 1,
+        node: OpenNode { heading: Heading::begun(Position::default(), 1), state: Default::default() },
+        view: View { state, has_logbook: false },
+        quota: 0,
+        expected_number: 1,
+        watch: Watch::new(&Limits::default(), 0.0),
+    }
 }

@@ -57,7 +57,7 @@ impl Node {
         }
     }
 
-    fn restrict(&mut self, decision: EdgeCut) {
+    pub fn restrict(&mut self, decision: EdgeCut) {
         match self {
             Self::Partitioning(node) => node.restrict(decision),
             Self::Flow(node) => node.restrict(decision),
@@ -66,7 +66,7 @@ impl Node {
     }
 
     /// Whether the node is so large that its subtree should be finished before any other is begun.
-    fn is_bulky(&self) -> bool {
+    pub fn is_bulky(&self) -> bool {
         match self {
             Self::Partitioning(node) => node.is_enumerated(),
             Self::Flow(_) | Self::Opening(_) => false,
@@ -75,6 +75,7 @@ impl Node {
 }
 
 /// A node that has been branched on, with the children that have yet to begin.
+#[derive(Clone)]
 struct Parent {
     number: Option<u64>,
     state: Pieces,
@@ -83,10 +84,9 @@ struct Parent {
     encoded: Pieces,
 }
 
-#[derive(Serialize, Deserialize)]
+#[derive(Clone, Serialize, Deserialize)]
 struct Fork {
-    bound: f64,
-    depth: usize,
+    position: Position,
     bulky: bool,
     /// The next child is last.
     children: Vec<EdgeCut>,
@@ -100,6 +100,19 @@ impl Parent {
         Self { number, state, fork, encoded }
     }
 
+    /// It leaves `encoded` out of date.
+    fn next_child(&mut self) -> Option<OpenNode> {
+        let Fork { position, bulky, children } = &mut self.fork;
+        let heading = Heading {
+            position: Position { depth: position.depth + 1, ..*position },
+            origin: Some(Origin { parent: self.number, decision: children.pop()? }),
+            number: None,
+            is_bulky: *bulky,
+            step: Step::Waiting,
+        };
+        Some(OpenNode { heading, state: self.state.clone() })
+    }
+
     fn decode(reader: &mut Reader, has_number: bool) -> Option<Self> {
         let length = reader.value()?;
         let (state, fork) = (reader.pieces(length)?, reader.value()?);
@@ -107,14 +120,49 @@ impl Parent {
     }
 }
 
-/// A node that has waited.
-pub(super) struct Child {
-    pub node: Node,
-    pub position: Position,
-    pub origin: Origin,
+/// A node that has left the tree, as far as the work on it has come.
+#[derive(Clone)]
+pub(super) struct OpenNode {
+    pub heading: Heading,
+    /// An encoded [`Node`].
+    pub state: Pieces,
 }
 
-/// Where the node in hand stands in the tree.
+#[derive(Clone, Serialize, Deserialize)]
+pub(super) struct Heading {
+    pub position: Position,
+    /// `None` for a root.
+    pub origin: Option<Origin>,
+    /// It gets one when all the nodes dealt before it have ended.
+    pub number: Option<u64>,
+    pub is_bulky: bool,
+    pub step: Step,
+}
+
+#[derive(Clone, PartialEq, Serialize, Deserialize)]
+pub(super) enum Step {
+    /// Its state is still its parent's.
+    Waiting,
+    Begun,
+    /// These two have a [`Verdict`] that the search has yet to apply.
+    Closed,
+    Branched(Vec<EdgeCut>),
+}
+
+impl Heading {
+    /// Of a node with no known parent.
+    pub fn begun(position: Position, number: u64) -> Self {
+        Self { position, origin: None, number: Some(number), is_bulky: false, step: Step::Begun }
+    }
+}
+
+impl OpenNode {
+    pub fn bound(&self) -> f64 {
+        self.heading.position.bound
+    }
+}
+
+/// Where a node stands in the tree.
 #[derive(Clone, Copy, Default, Serialize, Deserialize)]
 pub(super) struct Position {
     /// In cost units, and never above the exact bound, so that rounding it up is safe.
@@ -122,7 +170,13 @@ pub(super) struct Position {
     pub depth: usize,
 }
 
-#[derive(Default)]
+impl Position {
+    pub fn is_pruned_by(&self, ceiling: Cost) -> bool {
+        self.bound.ceil() as Cost >= ceiling
+    }
+}
+
+#[derive(Clone, Default)]
 pub(super) struct Tree {
     parents: Vec<Parent>,
 }
@@ -134,34 +188,59 @@ impl Tree {
 
     /// The least bound of a waiting node; infinite if there is none.
     pub fn bound(&self) -> f64 {
-        self.parents.iter().map(|parent| parent.fork.bound).fold(f64::INFINITY, f64::min)
+        self.parents.iter().map(|parent| parent.fork.position.bound).fold(f64::INFINITY, f64::min)
     }
 
-    pub fn branch(&mut self, node: &Node, number: u64, position: Position, mut children: Vec<EdgeCut>) {
-        let Position { bound, depth } = position;
+    /// The bytes of the bulky nodes.
+    pub fn bulk(&self) -> usize {
+        self.parents.iter().filter(|parent| parent.fork.bulky).map(|parent| parent.state.len()).sum()
+    }
+
+    pub fn branch(&mut self, node: OpenNode, mut children: Vec<EdgeCut>) {
+        let Heading { position, number, is_bulky, .. } = node.heading;
         children.reverse();
-        let fork = Fork { bound, depth, bulky: node.is_bulky(), children };
-        self.parents.push(Parent::new(Some(number), Pieces::encode(node), fork));
+        self.parents.push(Parent::new(number, node.state, Fork { position, bulky: is_bulky, children }));
     }
 
-    /// Takes the waiting node of least bound, except that a bulky subtree is searched depth first.
-    pub fn next(&mut self, ceiling: Cost) -> Option<Child> {
-        self.parents
-            .retain(|Parent { fork, .. }| !fork.children.is_empty() && (fork.bound.ceil() as Cost) < ceiling);
-        let bound_at = |place: &usize| self.parents[*place].fork.bound;
-        let place = match self.parents.last()?.fork.bulky {
-            true => self.parents.len() - 1,
-            false => (0..self.parents.len()).rev().min_by(|a, b| bound_at(a).total_cmp(&bound_at(b)))?,
+    /// Takes `node` back if nothing has been done with it since `next` gave it, and otherwise returns it.
+    pub fn take_back(&mut self, node: OpenNode) -> Option<OpenNode> {
+        let Heading { position, origin: Some(origin), number: None, is_bulky, step: Step::Waiting } =
+            node.heading
+        else {
+            return Some(node);
         };
-        let Parent { number, state, mut fork, .. } = self.parents.remove(place);
-        let mut node: Node = state.decode().expect("the tree encoded it");
-        let decision = fork.children.pop()?;
-        node.restrict(decision.clone());
-        let position = Position { bound: fork.bound, depth: fork.depth + 1 };
-        if !fork.children.is_empty() {
-            self.parents.insert(place, Parent::new(number, state, fork));
+        let position = Position { depth: position.depth - 1, ..position };
+        let fork = Fork { position, bulky: is_bulky, children: vec![origin.decision] };
+        self.parents.push(Parent::new(origin.parent, node.state, fork));
+        None
+    }
+
+    /// Drops the nodes that have no solution below `ceiling`.
+    pub fn prune(&mut self, ceiling: Cost) {
+        self.parents
+            .retain(|Parent { fork, .. }| !fork.children.is_empty() && !fork.position.is_pruned_by(ceiling));
+    }
+
+    /// Takes the waiting node of least bound, except that bulky subtrees come first and go depth first.
+    pub fn next(&mut self) -> Option<OpenNode> {
+        let bound_at = |place: &usize| self.parents[*place].fork.position.bound;
+        let best = || (0..self.parents.len()).rev().min_by(|a, b| bound_at(a).total_cmp(&bound_at(b)));
+        let place = self.parents.iter().rposition(|parent| parent.fork.bulky).or_else(best)?;
+        let mut parent = self.parents.remove(place);
+        let node = parent.next_child();
+        if !parent.fork.children.is_empty() {
+            self.parents.insert(place, Parent::new(parent.number, parent.state, parent.fork));
         }
-        Some(Child { node, position, origin: Origin { parent: number, decision } })
+        node
+    }
+
+    /// All the waiting nodes.
+    pub fn into_nodes(self) -> impl Iterator<Item = OpenNode> {
+        self.parents.into_iter().flat_map(|mut parent| std::iter::from_fn(move || parent.next_child()))
+    }
+
+    pub fn append(&mut self, mut other: Self) {
+        self.parents.append(&mut other.parents);
     }
 
     pub fn encode_into(&self, encoded: &mut Pieces) {

@@ -1,6 +1,6 @@
 //! The clock, the memory and the interrupt: what stops a solve, and never what steers it.
 
-use std::sync::atomic::{AtomicU64, Ordering};
+use std::sync::atomic::{AtomicBool, AtomicU8, AtomicU64, Ordering};
 use std::time::{Duration, Instant};
 
 use super::{Limits, SolveError, Status};
@@ -12,6 +12,10 @@ use crate::model::Instance;
 const MEMORY_PERIOD_MILLIS: u64 = 10;
 /// The share of the memory limit at which work stops, leaving room to take a snapshot.
 const MEMORY_SHARE: f64 = 0.85;
+/// The share at which a node gives its work up if an earlier one is in work too, and that beyond which no
+/// second node begins.
+const JUNIOR_MEMORY_SHARE: f64 = 0.7;
+const SPARE_MEMORY_SHARE: f64 = 0.55;
 /// What the pricing graph, its prices and links, and its copy in a snapshot take for each arc.
 const BYTES_PER_ARC: u64 = 200;
 
@@ -29,6 +33,15 @@ impl From<LpError> for Halt {
     }
 }
 
+/// Where a node stands among those that run at the same time.
+#[derive(Clone, Copy)]
+pub(super) enum Seniority {
+    Alone,
+    Eldest,
+    Junior,
+}
+
+/// Each node in work has its own.
 pub(super) struct Watch {
     limits: Limits,
     started: Instant,
@@ -36,12 +49,50 @@ pub(super) struct Watch {
     earlier: Duration,
     /// When the memory was last within its limit, in milliseconds since `started`.
     memory_read: AtomicU64,
+    is_cancelled: AtomicBool,
+    seniority: AtomicU8,
 }
 
 impl Watch {
     pub fn new(limits: &Limits, earlier_seconds: f64) -> Self {
         let earlier = Duration::try_from_secs_f64(earlier_seconds).unwrap_or_default();
-        Self { limits: limits.clone(), started: Instant::now(), earlier, memory_read: AtomicU64::new(0) }
+        Self::since(Instant::now(), limits, earlier)
+    }
+
+    /// A watch on the same limits that can be cancelled by itself.
+    pub fn for_node(&self) -> Self {
+        Self::since(self.started, &self.limits, self.earlier)
+    }
+
+    fn since(started: Instant, limits: &Limits, earlier: Duration) -> Self {
+        Self {
+            limits: limits.clone(),
+            started,
+            earlier,
+            memory_read: AtomicU64::new(0),
+            is_cancelled: AtomicBool::new(false),
+            seniority: AtomicU8::new(Seniority::Alone as u8),
+        }
+    }
+
+    /// From now on it acts as if the solve had been interrupted.
+    pub fn cancel(&self) {
+        self.is_cancelled.store(true, Ordering::Relaxed);
+    }
+
+    pub fn is_cancelled(&self) -> bool {
+        self.is_cancelled.load(Ordering::Relaxed)
+    }
+
+    /// Only a node that is alone is ever told that memory is short, since what it then does alters the
+    /// search. Any other cancels itself, and is to be evaluated anew.
+    pub fn set_seniority(&self, seniority: Seniority) {
+        self.seniority.store(seniority as u8, Ordering::Relaxed);
+    }
+
+    /// Whether there is room to begin a node beside those in work.
+    pub fn has_spare_memory(&self) -> bool {
+        !self.uses_more_than(SPARE_MEMORY_SHARE)
     }
 
     pub fn seconds(&self) -> f64 {
@@ -50,12 +101,20 @@ impl Watch {
 
     pub fn check(&self) -> Result<(), Halt> {
         let elapsed = self.started.elapsed();
-        if self.limits.interrupt.load(Ordering::Relaxed) {
+        self.check_time(elapsed)?;
+        self.check_memory(elapsed.as_millis() as u64)
+    }
+
+    /// Whether the work must stop for a cause that will not pass, as a lack of memory may.
+    pub fn is_over(&self) -> bool {
+        self.check_time(self.started.elapsed()).is_err()
+    }
+
+    fn check_time(&self, elapsed: Duration) -> Result<(), Halt> {
+        if self.limits.interrupt.load(Ordering::Relaxed) || self.is_cancelled() {
             Err(Halt::Limit(Status::Interrupted))
         } else if self.limits.time.is_some_and(|limit| self.earlier + elapsed >= limit) {
             Err(Halt::Limit(Status::TimeLimit))
-        } else if self.is_short_of_memory(elapsed.as_millis() as u64) {
-            Err(Halt::Limit(Status::MemoryLimit))
         } else {
             Ok(())
         }
@@ -87,16 +146,26 @@ impl Watch {
         })
     }
 
-    fn is_short_of_memory(&self, now: u64) -> bool {
-        let Some(limit) = self.limits.memory else { return false };
+    fn check_memory(&self, now: u64) -> Result<(), Halt> {
         if now < self.memory_read.load(Ordering::Relaxed) + MEMORY_PERIOD_MILLIS {
-            return false;
+            return Ok(());
         }
-        let short = resident_bytes().is_some_and(|bytes| bytes as f64 > MEMORY_SHARE * limit as f64);
-        if !short {
+        let seniority = self.seniority.load(Ordering::Relaxed);
+        let share = if seniority == Seniority::Junior as u8 { JUNIOR_MEMORY_SHARE } else { MEMORY_SHARE };
+        if !self.uses_more_than(share) {
             self.memory_read.store(now, Ordering::Relaxed);
+            Ok(())
+        } else if seniority == Seniority::Alone as u8 {
+            Err(Halt::Limit(Status::MemoryLimit))
+        } else {
+            self.cancel();
+            Err(Halt::Limit(Status::Interrupted))
         }
-        short
+    }
+
+    fn uses_more_than(&self, share: f64) -> bool {
+        let exceeds = |limit| resident_bytes().is_some_and(|bytes| bytes as f64 > share * limit as f64);
+        self.limits.memory.is_some_and(exceeds)
     }
 }
 

@@ -1,11 +1,11 @@
-//! The threads of a solve. Work is split so that its result does not depend on their number.
+//! The threads that share the work inside one node. Work is split so that its result does not depend on their number.
 
 mod thread_pool;
 
 use std::convert::Infallible;
-use std::sync::atomic::AtomicBool;
 use std::sync::atomic::Ordering::Relaxed;
-use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::sync::atomic::{AtomicBool, AtomicUsize};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::Instant;
 
 use thread_pool::ThreadPool;
@@ -46,13 +46,19 @@ impl<T> Portion<'_, T> {
     }
 }
 
-fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+/// A panic under the lock ends the solve anyway, so poison means nothing.
+pub(crate) fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
 impl<'a> Workers<'a> {
+    /// `ration` is the number of threads besides the caller's that may be kept busy. It may change at any time.
+    pub fn rationed(ration: Arc<AtomicUsize>, stop: &'a (dyn Fn() -> bool + Sync)) -> Self {
+        Self { thread_pool: ThreadPool::new(ration), stop }
+    }
+
     pub fn new(threads: usize, stop: &'a (dyn Fn() -> bool + Sync)) -> Self {
-        Self { thread_pool: ThreadPool::new(threads), stop }
+        Self::rationed(Arc::new(AtomicUsize::new(threads - 1)), stop)
     }
 
     /// Whether the solve must stop now.
@@ -80,6 +86,27 @@ impl<'a> Workers<'a> {
         };
         let trials = if self.has_idle_thread() { HANDOVER_TRIALS } else { 0 };
         (0..trials).map(trial).fold(f64::INFINITY, f64::min)
+    }
+
+    /// Calls `own`, which may share its work as ever, and `side`: at the same time if a thread is idle, and
+    /// otherwise afterwards.
+    pub fn beside<A, B: Send>(&self, own: impl FnOnce() -> A, side: impl FnOnce() -> B + Send) -> (A, B) {
+        let Some(loan) = self.thread_pool.lend() else { return (own(), side()) };
+        let (side, result) = (Mutex::new(Some((side, loan))), Mutex::new(None));
+        let finish = || {
+            let taken = lock(&side).take();
+            if let Some((side, _loan)) = taken {
+                *lock(&result) = Some(side());
+            }
+        };
+        let own = std::thread::scope(|scope| {
+            // If the system refuses the thread, the work is left for below.
+            let _ = std::thread::Builder::new().spawn_scoped(scope, finish);
+            own()
+        });
+        finish();
+        let side = lock(&result).take().expect("one thread or the other has done it");
+        (own, side)
     }
 
     /// Calls `work` with both items: if `share`, with the second on a helper. That is always the same

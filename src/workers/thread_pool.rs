@@ -1,17 +1,20 @@
 //! A thread pool, whose helper threads join their owner in one task after another.
 //!
 //! A pivot or a pass of labeling takes tens of microseconds, which is less than waking a thread does.
-//! So the helpers poll for the next task, and sleep only once none has come for a while.
+//! So the helpers poll for the next task for a moment before they sleep. A helper is started when it is
+//! first needed, and how many may take part can change between any two tasks.
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
-use std::sync::atomic::Ordering::SeqCst;
-use std::sync::atomic::{AtomicBool, AtomicU64};
-use std::sync::{Arc, RwLock, TryLockError};
+use std::sync::atomic::Ordering::{Relaxed, SeqCst};
+use std::sync::atomic::{AtomicBool, AtomicU64, AtomicUsize};
+use std::sync::{Arc, Mutex, RwLock, TryLockError};
 use std::thread::{self, JoinHandle};
 use std::time::{Duration, Instant};
 
-/// How long a helper polls before it sleeps: longer than most solves of the master.
-const POLLING_TIME: Duration = Duration::from_millis(50);
+use super::lock;
+
+/// How long a helper polls before it sleeps: some tens of times what it takes to wake it.
+const POLLING_TIME: Duration = Duration::from_millis(1);
 /// The polls before a waiting thread offers its core to others, which delays its answer.
 const SPINNING_POLLS: u32 = 1000;
 
@@ -30,6 +33,8 @@ struct SharedState {
     task: RwLock<Option<Task<'static>>>,
     /// The number of tasks so far.
     tasks_posted: CachePadded<AtomicU64>,
+    /// The helpers that may take part in the task.
+    invited: AtomicUsize,
     is_reserved: CachePadded<AtomicBool>,
     has_panicked: AtomicBool,
     is_closed: CachePadded<AtomicBool>,
@@ -37,27 +42,25 @@ struct SharedState {
 
 pub(super) struct ThreadPool {
     shared: Arc<SharedState>,
-    helpers: Vec<JoinHandle<()>>,
+    helpers: Mutex<Vec<JoinHandle<()>>>,
+    /// The threads besides its own that the owner may keep busy, and those of them that do other work.
+    ration: Arc<AtomicUsize>,
+    lent: AtomicUsize,
 }
 
 impl ThreadPool {
-    /// If the system refuses threads, the pool is smaller.
-    pub fn new(threads: usize) -> Self {
-        let shared = Arc::new(SharedState::default());
-        let spawn = |number| {
-            let shared = Arc::clone(&shared);
-            thread::Builder::new().spawn(move || shared.serve(number)).ok()
-        };
-        Self { helpers: (1..threads).map_while(spawn).collect(), shared }
+    pub fn new(ration: Arc<AtomicUsize>) -> Self {
+        Self { shared: Arc::default(), helpers: Mutex::default(), ration, lent: AtomicUsize::new(0) }
     }
 
+    /// The threads that a task would now get, the owner's included.
     pub fn size(&self) -> usize {
-        self.helpers.len() + 1
+        self.ration.load(Relaxed).saturating_sub(self.lent.load(Relaxed)) + 1
     }
 
     /// Whether there is a helper, and no task is running.
     pub fn is_free(&self) -> bool {
-        !self.helpers.is_empty() && !self.shared.is_reserved.0.load(SeqCst)
+        self.size() > 1 && !self.shared.is_reserved.0.load(SeqCst)
     }
 
     /// The right to post a task, if the pool is free.
@@ -65,17 +68,45 @@ impl ThreadPool {
         (self.is_free() && !self.shared.is_reserved.0.swap(true, SeqCst)).then(|| Reservation { pool: self })
     }
 
-    fn wake(&self) {
+    /// Does without one helper for as long as the loan lives, if one is free.
+    pub fn lend(&self) -> Option<Loan<'_>> {
+        self.is_free().then(|| {
+            self.lent.fetch_add(1, Relaxed);
+            Loan { pool: self }
+        })
+    }
+
+    /// Wakes the first `count` helpers. If the system refuses threads, there are fewer.
+    fn wake(&self, count: usize) {
+        let mut helpers = lock(&self.helpers);
+        for number in helpers.len() + 1..=count {
+            let shared = Arc::clone(&self.shared);
+            let Ok(helper) = thread::Builder::new().spawn(move || shared.serve(number)) else { break };
+            helpers.push(helper);
+        }
+        self.shared.invited.store(count, SeqCst);
         self.shared.tasks_posted.0.fetch_add(1, SeqCst);
-        self.helpers.iter().for_each(|helper| helper.thread().unpark());
+        helpers.iter().take(count).for_each(|helper| helper.thread().unpark());
     }
 }
 
 impl Drop for ThreadPool {
     fn drop(&mut self) {
         self.shared.is_closed.0.store(true, SeqCst);
-        self.wake();
-        self.helpers.drain(..).for_each(|helper| _ = helper.join());
+        let count = lock(&self.helpers).len();
+        self.wake(count);
+        lock(&self.helpers).drain(..).for_each(|helper| _ = helper.join());
+    }
+}
+
+/// One thread of the ration, for work outside the pool.
+pub(super) struct Loan<'a> {
+    pool: &'a ThreadPool,
+}
+
+impl Drop for Loan<'_> {
+    fn drop(&mut self) {
+        self.pool.lent.fetch_sub(1, Relaxed);
     }
 }
 
@@ -91,7 +122,7 @@ impl Reservation<'_> {
         // SAFETY: helpers use the task only under the read lock, and dropping `self` takes it down
         // under the write lock before this function returns or unwinds.
         shared.set_task(Some(unsafe { std::mem::transmute::<Task<'_>, Task<'static>>(task) }));
-        self.pool.wake();
+        self.pool.wake(self.pool.size() - 1);
         own();
         drop(self);
         assert!(!shared.has_panicked.load(SeqCst), "a helper thread panicked");
@@ -131,6 +162,10 @@ impl SharedState {
                 }
             }
             seen = self.tasks_posted.0.load(SeqCst);
+            if number > self.invited.load(SeqCst) {
+                thread::park();
+                continue;
+            }
             // The lock is refused only while a task is being taken down, or the next one put up.
             let Ok(slot) = self.task.try_read() else { continue };
             if slot.is_some_and(|task| catch_unwind(AssertUnwindSafe(|| task(number))).is_err()) {

@@ -5,7 +5,7 @@
 //! that length, and only while the rest of its tree is expected to take less work than set partitioning.
 
 use crate::cuts::CutFamily;
-use crate::model::Instance;
+use crate::model::{Cost, Instance};
 use crate::solver::context::Context;
 use crate::solver::{Formulation, Settings, plain_bounds};
 
@@ -26,6 +26,8 @@ const WITHOUT_RANK1: Expectation = Expectation { work_per_pair: 300.0, power: 5.
 const REFERENCE_LENGTH: f64 = 10.0;
 /// The gap says little until the search has had this share of that work: the incumbent may be poor.
 const PATIENCE: f64 = 0.12;
+/// A tree that has stood that test up to this share may be dealt to several machines, which ends the trial.
+const SETTLED: f64 = 0.25;
 /// The tree's work grows by a factor of e to this power for each mean cost of a customer in the gap.
 const GROWTH_PER_CUSTOMER_COST: f64 = 2.6;
 
@@ -57,27 +59,66 @@ pub(in crate::solver) fn is_worth_trying(instance: &Instance, settings: &Setting
         && suits_flows
 }
 
-/// Whether the node in hand, which would be branched on, should make way for set partitioning.
-pub(super) fn gives_way(context: &Context) -> bool {
-    if context.settings.formulation != Formulation::Auto {
-        return false;
+/// How branch-and-cut stands when it is about to branch.
+pub(in crate::solver) struct Trial<'a> {
+    pub instance: &'a Instance,
+    pub settings: &'a Settings,
+    pub is_root: bool,
+    /// Given if it comes from a solution or a cutoff.
+    pub ceiling: Option<Cost>,
+    /// Of the whole tree.
+    pub bound: f64,
+    pub work: u64,
+}
+
+impl<'a> Trial<'a> {
+    pub(super) fn of_root(context: &Context<'a>) -> Self {
+        Self {
+            instance: context.instance,
+            settings: context.settings,
+            is_root: true,
+            ceiling: context.has_ceiling().then(|| context.ceiling()),
+            bound: context.bound(),
+            work: context.work(),
+        }
     }
-    let (length, customers) = (route_length(context.instance), context.instance.customer_count() as f64);
-    let gap = match context.has_ceiling() {
-        true => (context.ceiling() - 1) as f64 / context.global_bound().max(1.0) - 1.0,
-        false => 0.0,
-    };
-    if context.depth() == 0 && gap > GAP_PER_STOP * length {
-        return true;
+
+    /// Whether it should make way for set partitioning.
+    pub fn gives_way(&self) -> bool {
+        if self.settings.formulation != Formulation::Auto {
+            return false;
+        }
+        let gap = self.ceiling.map_or(0.0, |ceiling| (ceiling - 1) as f64 / self.bound.max(1.0) - 1.0);
+        if self.is_root && gap > GAP_PER_STOP * route_length(self.instance) {
+            return true;
+        }
+        let (work, by_routes) = (self.work as f64, self.work_by_routes());
+        if self.goes_by_gap() {
+            let growth = GROWTH_PER_CUSTOMER_COST * gap * self.instance.customer_count() as f64;
+            work > PATIENCE * by_routes && work * growth.exp_m1() > by_routes
+        } else {
+            work > by_routes
+        }
     }
-    let has_rank1 = context.settings.cuts.contains(&CutFamily::Rank1);
-    let Expectation { work_per_pair, power } = if has_rank1 { WITH_RANK1 } else { WITHOUT_RANK1 };
-    let by_routes = work_per_pair * customers.powi(2) * (length / REFERENCE_LENGTH).powf(power);
-    let work = context.work() as f64;
-    if has_rank1 && context.has_ceiling() {
-        work > PATIENCE * by_routes
-            && work * (GROWTH_PER_CUSTOMER_COST * gap * customers).exp_m1() > by_routes
-    } else {
-        work > by_routes
+
+    /// Whether it has done so well that it will hardly give way later.
+    pub fn is_settled(&self) -> bool {
+        self.settings.formulation != Formulation::Auto
+            || self.goes_by_gap() && self.work as f64 > SETTLED * self.work_by_routes()
+    }
+
+    fn has_rank1(&self) -> bool {
+        self.settings.cuts.contains(&CutFamily::Rank1)
+    }
+
+    fn goes_by_gap(&self) -> bool {
+        self.has_rank1() && self.ceiling.is_some()
+    }
+
+    /// What set partitioning is expected to take.
+    fn work_by_routes(&self) -> f64 {
+        let Expectation { work_per_pair, power } = if self.has_rank1() { WITH_RANK1 } else { WITHOUT_RANK1 };
+        let pairs = (self.instance.customer_count() as f64).powi(2);
+        work_per_pair * pairs * (route_length(self.instance) / REFERENCE_LENGTH).powf(power)
     }
 }

@@ -1,6 +1,10 @@
 //! The cuts that have been binding somewhere in the tree. Checking them is cheaper than finding
 //! them again, and brings back some that the separators would miss.
+//!
+//! A node only reads the search's pool. It gathers the cuts that it finds or uses in a pool of its own,
+//! which the search takes in afterwards.
 
+use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};
 
 use crate::cuts::{ArcFlow, CutFamily, EdgeCut};
@@ -26,20 +30,53 @@ pub(in crate::solver) struct CutPool {
 
 impl CutPool {
     pub(super) fn insert(&mut self, family: CutFamily, row: EdgeCut) {
+        self.push(Entry { family, row, used: self.checks });
+    }
+
+    fn push(&mut self, entry: Entry) {
         if self.entries.len() >= CAPACITY {
             self.entries.sort_by_key(|entry| std::cmp::Reverse(entry.used));
             self.entries.truncate(CAPACITY * 3 / 4);
         }
-        self.entries.push(Entry { family, row, used: self.checks });
+        self.entries.push(entry);
     }
 
-    /// The cuts that `flow` violates, the most violated first.
-    pub(super) fn violated(&mut self, flow: &ArcFlow) -> Vec<(CutFamily, EdgeCut)> {
+    /// The cuts of this pool and of `shared` that `flow` violates, the most violated first. This pool
+    /// has them all afterwards.
+    pub(super) fn violated(&mut self, shared: &Self, flow: &ArcFlow) -> Vec<(CutFamily, EdgeCut)> {
         self.checks += 1;
-        let checked = self.entries.iter_mut().map(|entry| (flow.violation(&entry.row), entry));
-        let mut found: Vec<_> = checked.filter(|(violation, _)| *violation > MIN_VIOLATION).collect();
+        let mut found = Vec::new();
+        for entry in &mut self.entries {
+            let violation = flow.violation(&entry.row);
+            if violation > MIN_VIOLATION {
+                entry.used = self.checks;
+                found.push((violation, entry.family, entry.row.clone()));
+            }
+        }
+        let own = found.len();
+        for Entry { family, row, .. } in &shared.entries {
+            let violation = flow.violation(row);
+            if violation > MIN_VIOLATION && found[..own].iter().all(|known| known.2 != *row) {
+                self.insert(*family, row.clone());
+                found.push((violation, *family, row.clone()));
+            }
+        }
         found.sort_by(|a, b| b.0.total_cmp(&a.0));
-        found.iter_mut().for_each(|(_, entry)| entry.used = self.checks);
-        found.into_iter().map(|(_, entry)| (entry.family, entry.row.clone())).collect()
+        found.into_iter().map(|(_, family, row)| (family, row)).collect()
+    }
+
+    /// Takes in the pool of a node.
+    pub fn merge(&mut self, own: &Self) {
+        let mut news: FxHashMap<&EdgeCut, u64> =
+            own.entries.iter().map(|entry| (&entry.row, self.checks + entry.used)).collect();
+        for entry in &mut self.entries {
+            entry.used = news.remove(&entry.row).unwrap_or(entry.used);
+        }
+        for entry in &own.entries {
+            if let Some(used) = news.remove(&entry.row) {
+                self.push(Entry { used, ..entry.clone() });
+            }
+        }
+        self.checks += own.checks;
     }
 }

@@ -20,7 +20,8 @@ const WORK_PER_CUSTOMER: u64 = 10;
 /// Violated cuts from the pool and of the configured families. Unless `thorough`, only the capacity
 /// cuts are separated, or failing them the first family.
 pub(super) fn separate(context: &mut Context, flow: &ArcFlow, thorough: bool) -> Vec<Constraint> {
-    let pooled = context.cut_pool().violated(flow);
+    let shared = context.cut_pool();
+    let pooled = context.findings.cut_pool.violated(shared, flow);
     let mut cuts: Vec<Constraint> = (pooled.iter().take(POOL_CUTS).cloned())
         .map(|(family, row)| Constraint::Cut { family, row, is_pooled: true })
         .collect();
@@ -90,7 +91,7 @@ pub(super) fn retire(program: &mut Program, context: &mut Context, patience: u32
             && program.lp.duals[row] > 0.0
         {
             *is_pooled = true;
-            context.cut_pool().insert(*family, cut.clone());
+            context.findings.cut_pool.insert(*family, cut.clone());
         }
         keep.push(line.idle <= patience || matches!(line.constraint, Constraint::Decision(_)));
     }

@@ -92,7 +92,7 @@ impl Node {
             .flat_map(|knowledge| &knowledge.cuts)
             .filter(|cut| settings.cuts.contains(&cut.family));
         for (family, row) in known.filter(|&cut| seen.insert(cut)).cloned().filter_map(cutting::on_edges) {
-            context.cut_pool().insert(family, row);
+            context.findings.cut_pool.insert(family, row);
         }
         let vertices = instance.vertex_count();
         let pairs = (0..vertices).flat_map(|i| (i + 1..vertices).map(move |j| (i, j)));
@@ -131,7 +131,7 @@ impl Node {
         let Some(relaxed) = relaxed? else {
             return Ok(Verdict::Closed);
         };
-        if auto::gives_way(context) {
+        if context.depth() == 0 && auto::Trial::of_root(context).gives_way() {
             return Ok(Verdict::HandOver(std::mem::take(&mut self.warm)));
         } else if context.settings.root_only {
             return Ok(Verdict::RootDone);

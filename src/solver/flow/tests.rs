@@ -10,11 +10,8 @@ use crate::model::testing::{awkward, brute_force, euclidean, with_windows};
 use crate::model::{Fleet, Instance, InstanceData, Matrix};
 use crate::pricing::{Options, Parameters, Pricer};
 use crate::solver::Formulation::{self, Auto, SetPartitioning, TwoCommodity, TwoIndex};
-use crate::solver::context::{Context, View};
-use crate::solver::state::State;
-use crate::solver::testing::{optimum, preset, run};
-use crate::solver::tree::Tree;
-use crate::solver::watch::Watch;
+use crate::solver::context::Context;
+use crate::solver::testing::{optimum, preset, root_job, run};
 use crate::solver::{Limits, Observer, Progress, Settings, Snapshot, Start, Status, solve};
 use crate::workers::Workers;
 
@@ -121,16 +118,11 @@ fn pricer_for(instance: &Instance) -> Pricer<'_> {
 
 #[test]
 fn duals_beyond_fixed_point_still_prove_that_one_vehicle_is_too_few() {
-    let (settings, watch, tree) =
-        (with(TwoCommodity, &[]), Watch::new(&Limits::default(), 0.0), Tree::default());
+    let settings = with(TwoCommodity, &[]);
     for seed in 0..20 {
         let instance = Instance::new(InstanceData { fleet: Fleet::AtMost(1), ..euclidean(seed, 7, 3) });
-        let (pricer, state) = (pricer_for(&instance), State::new(&instance, &settings, Snapshot::default()));
-        let mut observer = ();
-        let mut context = Context::new(
-            View { settings: &settings, watch: &watch, pricer: &pricer, state: &state, tree: &tree },
-            &mut observer,
-        );
+        let (pricer, job, mut link) = (pricer_for(&instance), root_job(&instance, &settings), ());
+        let mut context = Context::new(&job, &settings, &pricer, &mut link);
         let mut program = Program::new(&Node::root(&mut context, Vec::new()), &context);
         (0..4).for_each(|_| program.raise_penalty().unwrap());
         program.solve(&mut context).unwrap();
@@ -147,12 +139,9 @@ fn gomory_cuts_keep_every_solution_and_raise_the_bound() {
     let (mut checked, mut raised) = (0, 0);
     for instance in (0..300).map(|seed| symmetric(seed, 7)).filter(|instance| brute_force(instance).is_some())
     {
-        let (settings, watch, mut observer) =
-            (with(TwoIndex, &[RoundedCapacity, LargeMultistar]), Watch::new(&Limits::default(), 0.0), ());
-        let (pricer, tree) = (pricer_for(&instance), Tree::default());
-        let state = State::new(&instance, &settings, Snapshot::default());
-        let view = View { settings: &settings, watch: &watch, pricer: &pricer, state: &state, tree: &tree };
-        let mut context = Context::new(view, &mut observer);
+        let settings = with(TwoIndex, &[RoundedCapacity, LargeMultistar]);
+        let (pricer, job, mut link) = (pricer_for(&instance), root_job(&instance, &settings), ());
+        let mut context = Context::new(&job, &settings, &pricer, &mut link);
         let mut program = Program::new(&Node::root(&mut context, Vec::new()), &context);
         let mut before = f64::INFINITY;
         for _ in 0..8 {

@@ -37,10 +37,15 @@ impl Ledger {
         Self { node_start: context.work(), round_start: context.work(), last_attempt: context.work() }
     }
 
+    /// The work of the round so far.
+    pub fn round(&self, context: &Context) -> u64 {
+        context.work() - self.round_start
+    }
+
     /// For the round that has just ended. `is_last` tells that branching comes next.
     pub fn allowance(&self, context: &Context, is_last: bool) -> Allowance {
         let since = |moment: u64| (context.work() - moment) as f64;
-        let (round, tuning) = (since(self.round_start), &context.settings.tuning);
+        let (round, tuning) = (self.round(context) as f64, &context.settings.tuning);
         let branching = if is_last { BRANCHING_ROUNDS * round } else { 0.0 };
         // A cutoff is seldom far above the optimum, and nor is the incumbent once the tree is deep.
         let is_due = is_last || since(self.last_attempt) >= WAITING_SHARE * since(self.node_start);

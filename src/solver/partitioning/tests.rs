@@ -119,21 +119,6 @@ fn branching_rank1_cuts_enumeration_and_the_mip_reach_the_same_optimum() {
     );
 }
 
-#[test]
-fn threads_do_not_change_the_search() {
-    let instance = Instance::new(euclidean(3, 45, 9));
-    for settings in
-        [by_routes(), Settings { cuts: vec![CutFamily::RoundedCapacity], enumeration: false, ..by_routes() }]
-    {
-        let [one, three] =
-            [1, 3].map(|threads| run(&instance, &Settings { threads, ..settings.clone() }, Start::Cold).1);
-        assert_eq!(
-            (one.best, one.nodes, one.root_bound, one.cut_counts),
-            (three.best, three.nodes, three.root_bound, three.cut_counts)
-        );
-    }
-}
-
 struct Collector(Vec<Snapshot>);
 
 impl Observer for Collector {

@@ -146,7 +146,7 @@ impl<'a> Evaluation<'a> {
         tracing::info!(
             "{:8.2} s  node {}  depth {}  round {}  iterations {steps}  master {:.3}  bound {:.3}  {}",
             context.watch.seconds(),
-            context.node_number(),
+            context.job.expected_number,
             context.depth(),
             self.tailing_off.rounds,
             context.in_file_units(objective),

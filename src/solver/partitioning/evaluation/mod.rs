@@ -22,6 +22,7 @@ use super::tailing_off::TailingOff;
 use crate::model::Route;
 use crate::pricing::Focus;
 use crate::solver::context::Context;
+use crate::solver::incumbent::SideSlice;
 use crate::solver::tree::{self, Evaluated, Verdict};
 use crate::solver::watch::Halt;
 use crate::solver::{Phase, incumbent, plain_bounds};
@@ -39,6 +40,7 @@ struct Evaluation<'a> {
     cutting: Cutting,
     ledger: Ledger,
     accuracy: Accuracy,
+    side_slice: Option<SideSlice>,
 }
 
 impl Node {
@@ -54,7 +56,9 @@ impl Node {
 impl<'a> Evaluation<'a> {
     /// The node loop.
     fn run(&mut self, context: &mut Context<'a>) -> Result<Verdict, Halt> {
-        self.run_heuristic(context, &[])?;
+        if context.depth() == 0 {
+            self.run_heuristic(context, &[])?;
+        }
         if self.subproblem.stage == Stage::Relaxation {
             self.solve_relaxation(context)?;
             if context.settings.cuts.is_empty() && !context.settings.genroute && !context.is_pruned() {
@@ -65,7 +69,8 @@ impl<'a> Evaluation<'a> {
             self.ascend(context)?;
         }
         while !context.is_pruned() {
-            let solution = self.generate_columns(context)?;
+            let solution =
+                incumbent::beside(context, self.side_slice.take(), |context| self.generate_columns(context))?;
             self.improve_incumbent(context, &solution)?;
             let has_enumerated = self.reduce(context, &solution)?;
             if has_enumerated || context.is_pruned() {
@@ -141,16 +146,24 @@ impl<'a> Evaluation<'a> {
     }
 
     /// Looks for a better incumbent: in the master's solution, and by a dive and the heuristic if that is due.
+    /// At the root the heuristic runs beside the next round, unless it is far behind.
     fn improve_incumbent(&mut self, context: &mut Context, solution: &MasterSolution) -> Result<(), Halt> {
         context.offer(solution.rounded());
         self.subproblem.hand_in_work(context);
-        let is_due = !context.is_pruned() && incumbent::slice_due(context).is_some();
-        let guide = if is_due && context.settings.local_search {
-            dive(context, &self.subproblem.master)
-        } else {
-            Vec::new()
-        };
-        self.run_heuristic(context, &guide)
+        if context.is_pruned() {
+            return Ok(());
+        }
+        if incumbent::is_urgent(context) {
+            let guide = self.guide(context);
+            self.run_heuristic(context, &guide)?;
+        }
+        self.side_slice = incumbent::side_slice_due(context, self.ledger.round(context))
+            .map(|work| SideSlice { work, guide: self.guide(context) });
+        Ok(())
+    }
+
+    fn guide(&self, context: &mut Context) -> Vec<Route> {
+        if context.settings.local_search { dive(context, &self.subproblem.master) } else { Vec::new() }
     }
 
     fn run_heuristic(&mut self, context: &mut Context, guide: &[Route]) -> Result<(), Halt> {
@@ -240,6 +253,7 @@ impl<'a> Evaluation<'a> {
             mip,
             cutting,
             accuracy: Accuracy::Rough,
+            side_slice: None,
             ledger: Ledger::new(context),
         }
     }

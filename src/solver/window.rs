@@ -1,0 +1,113 @@
+//! The *window*: the nodes that have been dealt, and whose results the search has yet to apply.
+//!
+//! Each sees the search as it stood when it was dealt, and results are applied in the order of dealing. The
+//! window's size depends on the tree alone. So the search is the same however many of these nodes run at once.
+
+use std::collections::VecDeque;
+use std::sync::Arc;
+
+use super::job::{End, Job, Reached};
+use super::tree::{OpenNode, Tree};
+use crate::model::Cost;
+
+/// The window has this many places, and one more for so many nodes begun, up to the most. A larger one keeps
+/// more threads busy while a slow node holds the others' results up. In a smaller one the nodes know more.
+const FIRST_SIZE: u64 = 8;
+const NODES_PER_PLACE: u64 = 2;
+const MAX_SIZE: u64 = 512;
+/// It shrinks to this size while bulky nodes take more bytes than this, as each place leads to more of them.
+const BULKY_SIZE: usize = 4;
+const MAX_BULK: usize = 256 << 20;
+/// It is filled once one place in so many is free. The nodes of one filling share a copy of the search's state.
+const FILLING_DIVISOR: usize = 8;
+/// A node is dealt anew if a better solution leaves less than this share of its gap. A lone thread, which has
+/// not begun it, loses nothing by that.
+const STALE_GAP: f64 = 0.9;
+
+pub(super) struct Place {
+    pub job: Arc<Job>,
+    /// The number that it has got, if it has been the first.
+    pub number: Option<u64>,
+    /// For the log: the results that had been applied when it was dealt.
+    pub dealt_after: u64,
+    /// What its thread has last told. None of this may steer the search before the node is first and has ended.
+    pub bound: f64,
+    pub reached: Option<Reached>,
+    pub end: Option<End>,
+}
+
+impl Place {
+    pub fn new(job: Arc<Job>, dealt_after: u64) -> Self {
+        let (number, bound) = (job.node.heading.number, job.node.bound());
+        Self { job, number, dealt_after, bound, reached: None, end: None }
+    }
+
+    /// The node as it was dealt.
+    pub fn dealt(&self) -> OpenNode {
+        self.numbered(&self.job.node)
+    }
+
+    /// The node as far as it is known to have come.
+    pub fn latest(&self) -> OpenNode {
+        self.numbered(self.reached.as_ref().map_or(&self.job.node, |reached| &reached.node))
+    }
+
+    fn numbered(&self, node: &OpenNode) -> OpenNode {
+        let mut node = node.clone();
+        node.heading.number = self.number;
+        node
+    }
+
+    /// Whether the search's ceiling has fallen so far that the node had better see it.
+    pub fn is_stale(&self, ceiling: Cost) -> bool {
+        let gap = |ceiling: Cost| ceiling as f64 - self.job.node.bound();
+        let seen = self.job.view.state.ceiling();
+        ceiling < seen
+            && (gap(ceiling) < knob("STALE", STALE_GAP) * gap(seen)
+                || self.job.node.heading.position.is_pruned_by(ceiling))
+    }
+}
+
+pub(super) fn knob(name: &str, default: f64) -> f64 {
+    std::env::var(name).map_or(default, |value| value.parse().unwrap())
+}
+
+#[derive(Default)]
+pub(super) struct Window {
+    pub places: VecDeque<Place>,
+}
+
+impl Window {
+    /// How many nodes to deal now, when `nodes` have been begun and `tree` has those that wait.
+    pub fn room(&self, nodes: u64, tree: &Tree) -> usize {
+        let dealt = self.places.iter().map(|place| &place.job.node);
+        let bulk: usize = dealt.filter(|node| node.heading.is_bulky).map(|node| node.state.len()).sum();
+        let size = match bulk + tree.bulk() > MAX_BULK {
+            true => BULKY_SIZE,
+            false => (knob("W0", FIRST_SIZE as f64) as u64
+                + nodes / knob("WD", NODES_PER_PLACE as f64) as u64)
+                .min(knob("WM", MAX_SIZE as f64) as u64) as usize,
+        };
+        let room = size.saturating_sub(self.places.len()).min(tree.len());
+        if room * FILLING_DIVISOR >= self.places.len() { room } else { 0 }
+    }
+
+    pub fn find(&mut self, ticket: u64) -> Option<&mut Place> {
+        self.places.iter_mut().find(|place| place.job.ticket == ticket)
+    }
+
+    /// The least bound that a node had when it was dealt.
+    pub fn dealt_bound(&self) -> f64 {
+        self.places.iter().map(|place| place.job.node.bound()).fold(f64::INFINITY, f64::min)
+    }
+
+    /// The least bound that a node is known to have now.
+    pub fn latest_bound(&self) -> f64 {
+        self.places.iter().map(|place| place.bound).fold(f64::INFINITY, f64::min)
+    }
+
+    /// The work that the nodes are to give the primal heuristic.
+    pub fn promised(&self) -> u64 {
+        self.places.iter().map(|place| place.job.quota).sum()
+    }
+}
