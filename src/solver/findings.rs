@@ -42,4 +42,6 @@ pub(super) struct RootFindings {
     pub duals: Option<Duals>,
     /// Given if it is stronger than the search's.
     pub certificate: Option<Certificate>,
+    /// Whether it is the root of a tree of branch-and-cut.
+    pub branches_on_flows: bool,
 }

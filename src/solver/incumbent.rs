@@ -27,6 +27,8 @@ const URGENT_DIVISOR: u64 = 2;
 /// The first slice, for each pair of customers. A cutoff already does most of what a solution would.
 const OPENING_PER_PAIR: u64 = 10;
 const OPENING_PER_PAIR_WITH_CUTOFF: u64 = 4;
+/// On a large instance it is no longer than this, so that a short solve still has time for a bound.
+const LONGEST_OPENING: u64 = 5_000_000;
 /// And this much more, so that the smallest instances get some moves.
 const OPENING_BASE: u64 = 500;
 /// An earlier run's solution stands in for so many first slices.
@@ -85,7 +87,7 @@ pub(super) fn prepare_heuristic(context: &mut Context, seed: u64, has_good_solut
 
 fn opening_work(instance: &Instance, settings: &Settings) -> u64 {
     let per_pair = if settings.cutoff.is_some() { OPENING_PER_PAIR_WITH_CUTOFF } else { OPENING_PER_PAIR };
-    per_pair * (instance.customer_count() as u64).pow(2) + OPENING_BASE
+    (per_pair * (instance.customer_count() as u64).pow(2)).min(LONGEST_OPENING) + OPENING_BASE
 }
 
 /// All that the heuristic should have had once the exact search has done `work`.

@@ -45,9 +45,7 @@ pub(super) struct Reached {
 /// Why a job is over.
 pub(super) enum End {
     /// The node is closed or branched on, as its step says.
-    Settled {
-        is_flow: bool,
-    },
+    Settled,
     RootDone,
     HandOver(Vec<Knowledge>),
     Halted(Halt),
@@ -101,7 +99,7 @@ impl Job {
         let OpenNode { heading, state } = &self.node;
         if matches!(heading.step, Step::Closed | Step::Branched(_)) {
             let (findings, logbook) = Default::default();
-            return (Reached { node: self.node.clone(), findings, logbook }, End::Settled { is_flow: false });
+            return (Reached { node: self.node.clone(), findings, logbook }, End::Settled);
         }
         let must_stop = || self.watch.must_stop();
         let pricer = pricer.on(Workers::rationed(helpers, &must_stop));
@@ -112,7 +110,6 @@ impl Job {
         }
         loop {
             let Evaluated { node: reached, verdict } = node.evaluate(&mut context);
-            let settled = End::Settled { is_flow: matches!(reached, Node::Flow(_)) };
             return match verdict {
                 Ok(Verdict::Open) => {
                     node = reached;
@@ -120,10 +117,10 @@ impl Job {
                 }
                 Ok(Verdict::Closed) => {
                     context.prune();
-                    (context.reached(None, Step::Closed), settled)
+                    (context.reached(None, Step::Closed), End::Settled)
                 }
                 Ok(Verdict::Branch(children)) => {
-                    (context.reached(Some(&reached), Step::Branched(children)), settled)
+                    (context.reached(Some(&reached), Step::Branched(children)), End::Settled)
                 }
                 Ok(Verdict::RootDone) => (context.reached(None, Step::Begun), End::RootDone),
                 Ok(Verdict::HandOver(warm)) => (context.reached(None, Step::Begun), End::HandOver(warm)),

@@ -112,6 +112,7 @@ impl State {
     }
 
     fn take_root(&mut self, root: RootFindings) {
+        self.memory.may_hand_over |= root.branches_on_flows;
         let Snapshot { summary, knowledge, certificate, .. } = &mut self.record;
         summary.relaxation_bound = root.relaxation_bound.or(summary.relaxation_bound);
         if let Some(bounds) = root.ascent_bounds {

@@ -50,6 +50,8 @@ static TREES: LazyLock<Vec<(Instance, Settings)>> = LazyLock::new(|| {
         outcome.status == Status::Optimal && NODES.contains(&outcome.snapshot.summary.nodes)
     };
     let first = |(data, settings): (fn(u64) -> InstanceData, Settings)| {
+        let settings =
+            Settings { tuning: Tuning { window_work: 2_000, ..settings.tuning.clone() }, ..settings };
         let found =
             (0..60).map(|seed| Instance::new(data(seed))).find(|instance| has_tree(instance, &settings));
         (found.unwrap_or_else(|| panic!("no instance has a tree with {settings:?}")), settings)

@@ -6,14 +6,13 @@
 use std::collections::VecDeque;
 use std::sync::Arc;
 
+use super::Tuning;
 use super::job::{End, Job, Reached};
 use super::tree::{OpenNode, Tree};
 use crate::model::Cost;
 
-/// The window has this many places, and one more for so many nodes begun, up to the most. A larger one keeps
-/// more threads busy while a slow node holds the others' results up. In a smaller one the nodes know more.
-const FIRST_SIZE: u64 = 8;
-const NODES_PER_PLACE: u64 = 2;
+/// A larger window keeps more threads busy while a slow node holds the others' results up. In a smaller one
+/// the nodes know more. It grows with the work done, up to this size.
 const MAX_SIZE: u64 = 512;
 /// It shrinks to this size while bulky nodes take more bytes than this, as each place leads to more of them.
 const BULKY_SIZE: usize = 4;
@@ -63,13 +62,8 @@ impl Place {
         let gap = |ceiling: Cost| ceiling as f64 - self.job.node.bound();
         let seen = self.job.view.state.ceiling();
         ceiling < seen
-            && (gap(ceiling) < knob("STALE", STALE_GAP) * gap(seen)
-                || self.job.node.heading.position.is_pruned_by(ceiling))
+            && (gap(ceiling) < STALE_GAP * gap(seen) || self.job.node.heading.position.is_pruned_by(ceiling))
     }
-}
-
-pub(super) fn knob(name: &str, default: f64) -> f64 {
-    std::env::var(name).map_or(default, |value| value.parse().unwrap())
 }
 
 #[derive(Default)]
@@ -78,16 +72,12 @@ pub(super) struct Window {
 }
 
 impl Window {
-    /// How many nodes to deal now, when `nodes` have been begun and `tree` has those that wait.
-    pub fn room(&self, nodes: u64, tree: &Tree) -> usize {
+    /// How many of the nodes that wait in `tree` to deal now, when the search has done `work`.
+    pub fn room(&self, tree: &Tree, work: u64, tuning: &Tuning) -> usize {
+        let size = (1 + work / tuning.window_work).min(MAX_SIZE) as usize;
         let dealt = self.places.iter().map(|place| &place.job.node);
         let bulk: usize = dealt.filter(|node| node.heading.is_bulky).map(|node| node.state.len()).sum();
-        let size = match bulk + tree.bulk() > MAX_BULK {
-            true => BULKY_SIZE,
-            false => (knob("W0", FIRST_SIZE as f64) as u64
-                + nodes / knob("WD", NODES_PER_PLACE as f64) as u64)
-                .min(knob("WM", MAX_SIZE as f64) as u64) as usize,
-        };
+        let size = if bulk + tree.bulk() > MAX_BULK { size.min(BULKY_SIZE) } else { size };
         let room = size.saturating_sub(self.places.len()).min(tree.len());
         if room * FILLING_DIVISOR >= self.places.len() { room } else { 0 }
     }

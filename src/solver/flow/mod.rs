@@ -138,7 +138,9 @@ impl Node {
         }
         self.warm.clear();
         context.enter(Phase::Branching);
-        branching::choose(&mut program, context, &relaxed.flow, relaxed.value).map(Verdict::Branch)
+        let children = branching::choose(&mut program, context, &relaxed.flow, relaxed.value)?;
+        context.findings.root.branches_on_flows = context.depth() == 0;
+        Ok(Verdict::Branch(children))
     }
 
     fn save(&mut self, program: &Program, context: &mut Context) {

@@ -32,6 +32,9 @@ const DIVERGED_SHARE: f64 = 0.5;
 /// It cannot tell apart values that differ by less than this share, even once its doubt is below that one.
 const RESOLUTION: f64 = 5e-4;
 const SETTLED_DOUBT: f64 = 1e-4;
+/// That matters only once pricing promises less than this share of the value. At first the master has no better
+/// solution than the incumbent, however far its optimum is.
+const NEAR_PROMISE: f64 = 0.05;
 /// The duals had not arrived if the crossover adds more than this share of the gap to the master's value.
 const MISSED_SHARE: f64 = 0.1;
 
@@ -43,6 +46,8 @@ pub(super) struct Approximation {
     pub solves: u32,
     /// The solves since the last new route.
     repeats: u32,
+    /// What the last pricing's best route would gain if all routes were as good, in cost units.
+    pub promise: f64,
 }
 
 impl Approximation {
@@ -94,7 +99,8 @@ impl Master<'_> {
     pub fn begin_approximating(&mut self, context: &Context) {
         let centre = self.centre().map(|dual| dual as f64 / self.scale as f64 / self.unit).collect();
         let proximal = Proximal::new(centre, STEP * mean_dual(context) / self.unit);
-        self.approximation = Some(Approximation { proximal, work: 0, solves: 0, repeats: 0 });
+        self.approximation =
+            Some(Approximation { proximal, work: 0, solves: 0, repeats: 0, promise: f64::INFINITY });
         self.limit_artificials(0.0);
     }
 
@@ -129,7 +135,9 @@ impl Master<'_> {
         approximation.solves > MAX_SOLVES
             || approximation.repeats > MAX_REPEATS
             || self.has_diverged(context)
-            || self.doubt() < SETTLED_DOUBT * objective && gap.abs() < RESOLUTION * objective
+            || approximation.promise < NEAR_PROMISE * objective
+                && self.doubt() < SETTLED_DOUBT * objective
+                && gap.abs() < RESOLUTION * objective
     }
 }
 

@@ -15,7 +15,7 @@ use super::subproblem::{Routes, Subproblem};
 use super::tailing_off::TailingOff;
 use crate::cuts::{Cut, CutFamily, separate_edge_cuts};
 use crate::model::{DEPOT, Route};
-use crate::pricing::{Effort, Focus, PricedRoute, PricingRequest};
+use crate::pricing::{Abort, Effort, Focus, PricedRoute, PricingRequest};
 use crate::solver::context::Context;
 use crate::solver::watch::Halt;
 use crate::solver::{Duals, Phase};
@@ -25,6 +25,9 @@ const MAX_ROUNDS: u32 = 40;
 /// A procedure ends once exact pricing has gained less than this share of the bound so many times.
 const SLOW_SHARE: f64 = 2e-4;
 const MAX_SLOW_ROUNDS: u32 = 4;
+/// H² ends where one labeling takes more work than this. Subgradient duals are rough, and leave far more
+/// elementary routes to tell apart than those of the simplex method do.
+const MAX_ELEMENTARY_WORK: u64 = 500_000;
 /// Heuristic pricing will do while its best route is worth one part in so many of the duals' sum.
 const PLENTY_DIVISOR: i64 = 2000;
 /// The routes and the capacity cuts that a round adds at most.
@@ -74,6 +77,8 @@ pub(super) struct AscentRound {
     priced: Vec<PricedRoute>,
     /// Given if pricing was exact.
     pub bound: Option<LagrangianBound>,
+    /// Whether exact pricing has given up, which ends the procedure.
+    pub is_stalled: bool,
 }
 
 impl AscentRound {
@@ -93,15 +98,17 @@ impl AscentRound {
         tailing_off.rounds += 1;
 
         context.enter(Phase::Pricing);
-        let priced = price(context, subproblem, &duals, Effort::HeavyHeuristic)?;
+        let priced = price(context, subproblem, &duals, Effort::HeavyHeuristic)?.unwrap_or_default();
         let plenty = duals.vertices[DEPOT + 1..].iter().sum::<i64>() / PLENTY_DIVISOR;
         let is_plenty = priced.first().is_some_and(|best| -best.reduced_cost.units() > plenty);
         if is_plenty && tailing_off.rounds < MAX_ROUNDS {
-            return Ok(Self { lagrangian, solution, priced, bound: None });
+            return Ok(Self { lagrangian, solution, priced, bound: None, is_stalled: false });
         }
-        let priced = price(context, subproblem, &duals, Effort::Exact)?;
+        let Some(priced) = price(context, subproblem, &duals, Effort::Exact)? else {
+            return Ok(Self { lagrangian, solution, priced, bound: None, is_stalled: true });
+        };
         let bound = LagrangianBound::new(duals, PricedRoute::least(&priced), &subproblem.master.model);
-        Ok(Self { lagrangian, solution, priced, bound: Some(bound) })
+        Ok(Self { lagrangian, solution, priced, bound: Some(bound), is_stalled: false })
     }
 
     /// Exchanges the master's dear routes and idle cuts for the priced routes and new capacity cuts.
@@ -150,22 +157,27 @@ impl AscentRound {
     }
 }
 
+/// `None` if it takes too much work.
 fn price(
     context: &Context,
     subproblem: &mut Subproblem,
     duals: &Duals,
     effort: Effort,
-) -> Result<Vec<PricedRoute>, Halt> {
+) -> Result<Option<Vec<PricedRoute>>, Halt> {
     let Routes::Priced(problem) = &subproblem.routes else {
         unreachable!("the ascent precedes any enumeration")
     };
     let prices = duals.prices(context.instance, &subproblem.master.model);
-    let request = PricingRequest { problem, prices: &prices, effort, work_limit: u64::MAX };
-    let mut focus = Focus::default();
-    let priced = context
-        .pricer
-        .price(request, &mut focus, &mut subproblem.statistics)
-        .map_err(|_| context.watch.cause())?;
-    subproblem.keep_tightened_cycles(&mut focus);
-    Ok(priced)
+    let is_limited = subproblem.stage == Stage::SecondAscent && effort == Effort::Exact;
+    let work_limit = if is_limited { MAX_ELEMENTARY_WORK } else { u64::MAX };
+    let (request, mut focus) =
+        (PricingRequest { problem, prices: &prices, effort, work_limit }, Focus::default());
+    match context.pricer.price(request, &mut focus, &mut subproblem.statistics) {
+        Ok(priced) => {
+            subproblem.keep_tightened_cycles(&mut focus);
+            Ok(Some(priced))
+        }
+        Err(Abort::OverLimit) if is_limited => Ok(None),
+        Err(_) => Err(context.watch.cause()),
+    }
 }

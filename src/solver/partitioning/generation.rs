@@ -282,10 +282,11 @@ impl<'a> ColumnGeneration<'a> {
         let cost_ratio = (statistics.work - work_before) as f64 / (master.lp.work + MASTER_OVERHEAD) as f64;
         let wanted = cost_ratio.sqrt().clamp(1.0, MAX_COLUMN_FACTOR) * master.columns_per_step() as f64;
         let added = master.add_improving(found, wanted as usize);
-        master
-            .approximation
-            .iter_mut()
-            .for_each(|own| own.keep_pace_with(statistics.work - work_before, added));
+        let promise = -least_cost * master.route_count();
+        if let Some(approximation) = &mut master.approximation {
+            approximation.keep_pace_with(statistics.work - work_before, added);
+            approximation.promise = promise;
+        }
         tracing::trace!(
             "master {:.4}  pivots {}  {effort:?}: least {least_cost:.3}, {added} routes, work {} + {}",
             master.objective(),
@@ -294,7 +295,7 @@ impl<'a> ColumnGeneration<'a> {
             statistics.work - work_before,
         );
         let has_few = (added as f64) < DRY_LIGHT_SHARE * master.columns_per_step() as f64;
-        let gains_little = -least_cost * master.route_count() < DRY_SHARE * master.objective().abs();
+        let gains_little = promise < DRY_SHARE * master.objective().abs();
         Ok(Pricing { added, is_dry: gains_little || has_few && effort == Effort::LightHeuristic })
     }
 

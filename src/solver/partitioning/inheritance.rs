@@ -127,9 +127,10 @@ fn cheapest(
             cuts: model.constraints.iter().map(|constraint| constraint.centre).collect(),
         };
         let prices = duals.prices(instance, model);
-        let non_robust = || model.constraints.iter().filter(|constraint| !constraint.row.is_robust());
         routes.sort_by_cached_key(|route| {
-            let worth = non_robust()
+            let worth = model
+                .constraints
+                .iter()
                 .filter(|own| matches!(own.row, Row::Rank1(_)))
                 .map(|own| i128::from(own.centre) * i128::from(own.row.coefficient(route)));
             prices.on_arcs(route) - worth.sum::<i128>()

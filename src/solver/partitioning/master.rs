@@ -292,8 +292,7 @@ impl<'a> Master<'a> {
     /// The same, but for the robust cuts on which the stability centre rests.
     pub fn drop_idle_cuts(&mut self) {
         let (first, basis) = (self.first_constraint(), self.lp.basis());
-        let is_held =
-            |constraint: &Constraint| matches!(constraint.row, Row::Edge(_)) && constraint.centre > 0;
+        let is_held = |constraint: &Constraint| constraint.row.is_robust() && constraint.centre > 0;
         let held: Vec<bool> = self.model.constraints.iter().map(is_held).collect();
         self.drop_cuts(|position| basis.has_row(first + position) && !held[position]);
     }

@@ -118,7 +118,7 @@ impl<'a> Search<'a> {
                 Err(status) => return Ok(self.suspend(status)),
             };
             match end {
-                End::Settled { is_flow } => self.settle(node, is_flow),
+                End::Settled => self.settle(node),
                 End::HandOver(warm) => self.restart_on_set_partitioning(&node, warm),
                 End::RootDone => return Ok(self.stop_at_root(&node)),
                 End::Halted(Halt::Failed(error)) => return Err(error),
@@ -146,7 +146,7 @@ impl<'a> Search<'a> {
             }
         }
         self.deal(nodes);
-        let room = self.window.room(self.state.record.summary.nodes, &self.tree);
+        let room = self.window.room(&self.tree, self.state.memory.work, &self.settings.tuning);
         let nodes = (0..room).map_while(|_| self.tree.next()).collect();
         self.deal(nodes);
         self.note_tree();
@@ -208,9 +208,10 @@ impl<'a> Search<'a> {
         let (Reached { findings, .. }, end) = place.reached.zip(place.end).expect("it has ended");
         self.results += 1;
         tracing::debug!(
-            "result {}: node {}, dealt after result {}, took {:.6} s",
+            "result {}: node {}, child of {}, dealt after result {}, took {:.6} s",
             self.results,
             place.number.unwrap_or_default(),
+            node.heading.origin.as_ref().and_then(|origin| origin.parent).unwrap_or_default(),
             place.dealt_after,
             findings.phase_seconds.values().sum::<f64>()
         );
@@ -219,10 +220,7 @@ impl<'a> Search<'a> {
     }
 
     /// Closes the node or branches on it, as its step says.
-    fn settle(&mut self, mut node: OpenNode, is_flow: bool) {
-        if node.heading.position.depth == 0 {
-            self.state.memory.may_hand_over = is_flow;
-        }
+    fn settle(&mut self, mut node: OpenNode) {
         let ceiling = self.state.ceiling();
         let Step::Branched(children) = std::mem::replace(&mut node.heading.step, Step::Begun) else {
             node.heading.position.bound = ceiling as f64;

@@ -128,7 +128,9 @@ impl<'a> Evaluation<'a> {
         while !context.is_pruned() {
             self.pause(context)?;
             let round = AscentRound::run(context, &mut self.subproblem, &mut self.tailing_off)?;
-            if let Some(bound) = &round.bound {
+            if round.is_stalled {
+                break;
+            } else if let Some(bound) = &round.bound {
                 self.accept(context, bound);
                 ascent.record(bound, &mut self.tailing_off);
                 if Ascent::is_over(&self.tailing_off) {
