@@ -14,6 +14,7 @@ use std::time::{Duration, Instant};
 
 use super::Settings;
 use super::job::{End, Job, Link, Pulse, Reached, Request};
+use super::memory::release_freed;
 use super::watch::Seniority;
 use crate::pricing::Pricer;
 use crate::workers::lock;
@@ -186,6 +187,9 @@ impl Shared {
             let mut link = Remote { shared: self, assignment: &assignment, sender, pulsed: Instant::now() };
             let (job, helpers) = (&assignment.job, Arc::clone(&assignment.helpers));
             let ended = catch_unwind(AssertUnwindSafe(|| job.run(settings, pricer, helpers, &mut link)));
+            if job.watch.is_cancelled() {
+                release_freed();
+            }
             // The search may ask a job for a checkpoint as long as it is on the board, and takes its end for
             // the answer. So the end must come later.
             lock(&self.board).running.retain(|other| !Arc::ptr_eq(other, &assignment));

@@ -10,6 +10,7 @@ mod integer_point;
 mod job;
 mod knowledge;
 mod logbook;
+mod memory;
 mod opening;
 mod outcome;
 mod partitioning;

@@ -3,6 +3,7 @@
 use std::sync::atomic::{AtomicBool, AtomicU8, AtomicU64, Ordering};
 use std::time::{Duration, Instant};
 
+use super::memory::{release_freed, resident_bytes};
 use super::{Limits, SolveError, Status};
 use crate::lp::LpError;
 use crate::model::Instance;
@@ -133,6 +134,7 @@ impl Watch {
     /// are made at a stroke, so watching the memory could not keep the limit.
     pub fn lack_of_memory(&self, instance: &Instance) -> Option<String> {
         let limit = self.limits.memory? as f64;
+        release_freed();
         let tables = BYTES_PER_ARC * (instance.vertex_count() as u64).pow(2);
         let needed = (resident_bytes()? + tables) as f64 / MEMORY_SHARE;
         let customers = instance.customer_count();
@@ -152,7 +154,11 @@ impl Watch {
         }
         let seniority = self.seniority.load(Ordering::Relaxed);
         let share = if seniority == Seniority::Junior as u8 { JUNIOR_MEMORY_SHARE } else { MEMORY_SHARE };
-        if !self.uses_more_than(share) {
+        let is_short = self.uses_more_than(share) && {
+            release_freed();
+            self.uses_more_than(share)
+        };
+        if !is_short {
             self.memory_read.store(now, Ordering::Relaxed);
             Ok(())
         } else if seniority == Seniority::Alone as u8 {
@@ -169,9 +175,23 @@ impl Watch {
     }
 }
 
-/// `None` where the system has no `/proc`.
-fn resident_bytes() -> Option<u64> {
-    let status = std::fs::read_to_string("/proc/self/status").ok()?;
-    let kibibytes = status.lines().find_map(|line| line.strip_prefix("VmRSS:"))?.split_whitespace().next()?;
-    Some(kibibytes.parse::<u64>().ok()? * 1024)
+#[cfg(all(test, target_os = "linux"))]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn only_a_node_that_is_alone_is_told_that_memory_is_short() {
+        let limits = Limits { memory: Some(1), ..Limits::default() };
+        for (seniority, status) in [
+            (Seniority::Alone, Status::MemoryLimit),
+            (Seniority::Eldest, Status::Interrupted),
+            (Seniority::Junior, Status::Interrupted),
+        ] {
+            let watch = Watch::new(&limits, 0.0);
+            watch.set_seniority(seniority);
+            assert_eq!(watch.check_memory(MEMORY_PERIOD_MILLIS), Err(Halt::Limit(status)));
+            assert_eq!(watch.is_cancelled(), status == Status::Interrupted);
+            assert!(!watch.has_spare_memory());
+        }
+    }
 }

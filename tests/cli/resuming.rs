@@ -77,6 +77,23 @@ fn solves_killed_at_random_moments_end_at_the_optimum() {
 }
 
 #[test]
+fn kills_of_several_threads_lose_no_saved_bound() {
+    let (mut random, mut in_tree) = (Pcg64::seed_from_u64(2), 0);
+    for (round, (name, optimum)) in OPTIMA[..2].iter().cycle().enumerate().take(100) {
+        let threads = format!("--set solver.threads={} --set solver.tuning.window_work=1000", 2 + round % 3);
+        let solve = format!("solve {name}.vrp --set seed={round} {LABOURED} {threads}");
+        in_tree += kill_repeatedly(&solve, *optimum, 10, 1, &mut random)
+            .iter()
+            .filter(|&&nodes| nodes > 1.0)
+            .count();
+        if in_tree >= KILLS {
+            return;
+        }
+    }
+    panic!("only {in_tree} kills fell in the tree");
+}
+
+#[test]
 fn a_signal_saves_and_the_same_command_resumes() {
     let lab = Lab::new();
     let mut seconds = 0.0;

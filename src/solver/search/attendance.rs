@@ -127,8 +127,10 @@ impl Search<'_> {
             keep_better(&mut self.hearsay.best, solution.clone());
             keep_better(&mut self.hearsay.outside, solution);
         }
-        let (open, waiting) =
-            (self.hearsay.tree_len + self.window.places.len(), self.hearsay.tree_len + unbegun);
+        let places = &self.window.places;
+        let unnumbered = places.iter().filter(|place| place.number.is_none()).count();
+        let open = self.hearsay.tree_len + places.len();
+        let waiting = self.hearsay.tree_len + unbegun.min(unnumbered);
         waiting > 0
             && parts::can_deal(self.instance, self.settings, &self.state, open)
             && self.observer.wants_to_deal()
@@ -137,6 +139,11 @@ impl Search<'_> {
     /// This alone makes the search depend on the clock, and only in a run of several parts.
     pub(super) fn take_outside_solution(&mut self) {
         self.hearsay.outside.take().into_iter().for_each(|solution| self.state.take_solution(solution));
+    }
+
+    /// A part may have heard of a better solution outside its nodes, from a node that it then dropped.
+    pub(super) fn take_best_heard(&mut self) {
+        self.hearsay.best.take().into_iter().for_each(|solution| self.state.take_solution(solution));
     }
 
     pub(super) fn note_tree(&mut self) {

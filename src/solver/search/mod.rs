@@ -285,6 +285,7 @@ impl<'a> Search<'a> {
     }
 
     fn conclude(mut self) -> Outcome {
+        self.take_best_heard();
         self.report();
         self.state.conclude(self.instance, self.watch.seconds())
     }
