@@ -1,23 +1,13 @@
-//! `vrplab run --slurm`, and the hidden `vrplab task` that each task of its arrays runs.
+//! `vrplab run --slurm`: submitting what is left of an experiment.
 
 use std::collections::{BTreeMap, BTreeSet};
-use std::path::{Path, PathBuf};
 
+use super::Failure;
 use super::options::StoreOption;
 use super::output::{print, say};
-use super::{Exit, Failure, run};
 use crate::experiment::slurm::{self, Fault, Grant, Program, Submission};
-use crate::experiment::{Memory, Plan, Pool, Signals, Slurm, SlurmError, Task};
-use crate::store::{Record, State, Store, task_file, task_folder_of};
-
-#[derive(clap::Args)]
-pub(super) struct TaskArguments {
-    list: PathBuf,
-    index: usize,
-    /// The digest of what the task asked of Slurm
-    #[arg(long)]
-    request: Option<String>,
-}
+use crate::experiment::{Memory, Plan, Scope, Slurm, SlurmError, Task, parts};
+use crate::store::{Record, State, Store, task_folder_of};
 
 /// The runs of `plan` that a task could take further, in the order of their submission. `store` holds
 /// what there is of them. Says what holds back those at their memory limit.
@@ -47,7 +37,23 @@ fn memory_setting(slurm: &Slurm, task: &Task) -> String {
     }
 }
 
-/// Submits the runs that are neither finished nor in the queue.
+/// All the tasks that a run is to have.
+fn tasks_of(run: Task, slurm: &Slurm) -> impl Iterator<Item = Task> + use<> {
+    let count = slurm.tasks_for(&run.config);
+    std::iter::repeat_n(Task { scope: if count > 1 { Scope::AnyPart } else { Scope::Whole }, ..run }, count)
+}
+
+/// How many tasks to submit for a run that has those in `queued`. Only tasks that share its parts can be added to.
+fn lacking_tasks(run: &Task, slurm: &Slurm, store: &Store, queued: &[Scope]) -> Result<usize, Failure> {
+    let wanted = slurm.tasks_for(&run.config);
+    let present = queued.len().max(store.parts_folder(&run.key).has_tasks().into());
+    let has_sole_worker =
+        store.is_running_here(&run.key) || queued.iter().any(|scope| matches!(scope, Scope::Whole));
+    let has_room = present < wanted && (present == 0 || parts::can_be_joined(store, &run.key)?);
+    Ok(if has_room && !has_sole_worker { wanted - present } else { 0 })
+}
+
+/// Submits the tasks that the unfinished runs lack in the queue.
 pub(super) fn submit(
     plan: &Plan,
     slurm: &Slurm,
@@ -57,14 +63,17 @@ pub(super) fn submit(
 ) -> Result<(), Failure> {
     let folder = store.task_folder();
     // The queue is read before the tasks' stores, so that a task that ends in between is in one of them.
-    let queued = slurm::queued_keys(slurm, folder)?;
-    store.collect_tasks()?;
+    let queued = slurm::queued(slurm, folder)?;
+    parts::collect_all(store)?;
     plan.register(store, rerun)?;
-    let (waiting, tasks): (Vec<_>, Vec<_>) = unfinished(plan, slurm, Some(store))?
-        .into_iter()
-        .partition(|task| queued.contains(&task.key) || store.is_running_here(&task.key));
-    if !waiting.is_empty() {
-        say(format_args!("{} runs are queued or running already", waiting.len()));
+    let (mut tasks, mut waiting) = (Vec::new(), 0);
+    for run in unfinished(plan, slurm, Some(store))? {
+        let lacking = lacking_tasks(&run, slurm, store, queued.get(&run.key).map_or(&[], Vec::as_slice))?;
+        waiting += usize::from(lacking == 0);
+        tasks.extend(tasks_of(run, slurm).take(lacking));
+    }
+    if waiting > 0 {
+        say(format_args!("{waiting} runs are queued or running already"));
     }
     if tasks.is_empty() {
         say("there is nothing to submit");
@@ -89,34 +98,45 @@ pub(super) fn submit(
 /// room is left, so a refused array is halved.
 fn fill_queue(submission: &Submission, tasks: &[Task], store: &Store) -> Result<(), Failure> {
     let mut most = slurm::array_limit(submission.slurm);
-    let (mut submitted, mut prepared) = (0, 0);
+    let (mut submitted, mut prepared) = (0, BTreeSet::new());
     while let Some(array) = submission.first_array(&tasks[submitted..], most) {
         let count = array.tasks.len();
-        while prepared < submitted + count {
-            store.prepare_task(&tasks[prepared].key, tasks[prepared].config.store.warm_start)?;
-            prepared += 1;
+        for task in array.tasks.iter().filter(|&task| prepared.insert(task.key.clone())) {
+            match task.scope {
+                Scope::Whole => store.prepare_task(&task.key, task.config.store.warm_start)?,
+                _ => parts::prepare(store, task)?,
+            }
         }
         match array.submit() {
             Ok(job) => {
                 let folder = submission.folder.display();
-                say(format_args!("submitted {count} runs as job {job}; logs go to {folder}"));
+                say(format_args!("submitted {} as job {job}; logs go to {folder}", counted(array.tasks)));
                 submitted += count;
             }
             Err(error) if error.may_be_for_length() && count > 1 => most = count / 2,
-            Err(error) => return Err(refusal(&error, tasks.len() - submitted)),
+            Err(error) => return Err(refusal(&error, &tasks[submitted..])),
         }
     }
     Ok(())
 }
 
-fn refusal(error: &SlurmError, left: usize) -> Failure {
+/// Such as "3 runs", or "8 tasks for 2 runs" if runs are in parts.
+fn counted(tasks: &[Task]) -> String {
+    let runs = tasks.chunk_by(|a, b| a.key == b.key).count();
+    match tasks.iter().all(|task| matches!(task.scope, Scope::Whole)) {
+        true => format!("{runs} runs"),
+        false => format!("{} tasks for {runs} runs", tasks.len()),
+    }
+}
+
+fn refusal(error: &SlurmError, left: &[Task]) -> Failure {
     let advice = match error.is_full_queue() {
         true => {
             ", as Slurm takes no more jobs now; once some have ended, run --slurm without --rerun submits more"
         }
         false => "",
     };
-    Failure::bad_input(format!("{error}\n{left} runs were not submitted{advice}"))
+    Failure::bad_input(format!("{error}\n{} were not submitted{advice}", counted(left)))
 }
 
 fn warn_of_excess_memory(slurm: &Slurm, tasks: &[Task]) {
@@ -143,7 +163,8 @@ pub(super) fn warn_of_faults<'a>(store: &Store, records: impl Iterator<Item = &'
 /// One line is enough, as a fault of the cluster tends to strike every task alike.
 fn warn_of(faults: &[Fault], advice: &str) {
     if let Some(Fault { task, cause, .. }) = faults.first() {
-        let (count, label) = (faults.len(), &task.label);
+        let (count, label) =
+            (BTreeSet::from_iter(faults.iter().map(|fault| &fault.task.key)).len(), &task.label);
         say(format_args!(
             "warning: the last tasks of {count} runs could not work{advice}. For {label}: {cause}"
         ));
@@ -158,8 +179,9 @@ pub(super) fn rehearse(
     store: Option<&Store>,
     verbosity: u8,
 ) -> Result<(), Failure> {
-    let (tasks, folder) =
-        (unfinished(plan, slurm, store)?, std::path::absolute(task_folder_of(&option.path))?);
+    let tasks: Vec<Task> =
+        unfinished(plan, slurm, store)?.into_iter().flat_map(|run| tasks_of(run, slurm)).collect();
+    let folder = std::path::absolute(task_folder_of(&option.path))?;
     warn_of_excess_memory(slurm, &tasks);
     let program = Program::for_folder(&folder)?;
     let submission = Submission { slurm, name: &plan.name, folder: &folder, program: &program, verbosity };
@@ -171,45 +193,4 @@ pub(super) fn rehearse(
         }
         Ok(())
     })
-}
-
-pub(super) fn task(arguments: &TaskArguments, verbosity: u8) -> Result<Exit, Failure> {
-    let signals = Signals::catch()?;
-    let ended = work_on_task(arguments, &signals, verbosity);
-    let has_result = ended.as_ref().is_ok_and(|ended| ended.state.is_result());
-    if signals.received().is_some() && !has_result {
-        match slurm::requeue_if_preempted() {
-            Ok(true) => say("preempted, and back in the queue"),
-            Ok(false) => {}
-            Err(error) => say(format_args!("warning: {error}; run --slurm submits the run again")),
-        }
-    } else if let Err(failure) = &ended {
-        Fault::note(&arguments.list, arguments.index, failure.message());
-    }
-    ended.map(|ended| ended.exit)
-}
-
-struct Ended {
-    exit: Exit,
-    state: State,
-}
-
-fn work_on_task(arguments: &TaskArguments, signals: &Signals, verbosity: u8) -> Result<Ended, Failure> {
-    let task = slurm::frozen_task(&arguments.list, arguments.index)?;
-    let folder = arguments.list.parent().unwrap_or(Path::new(""));
-    let store = Store::open(&task_file(folder, &task.key))?;
-    say(format_args!("{} (run {})", task.label, task.key));
-    if let Some(request) = &arguments.request {
-        Grant::note(folder, &task.key, request)?;
-    }
-    let exit = match signals.received() {
-        Some(signal) => Exit::by_signal(signal),
-        None => run::work_through(&store, std::slice::from_ref(&task), Pool { jobs: 1, verbosity })?,
-    };
-    let state = store.record(&task.key)?.state;
-    if state.is_finished() {
-        Grant::forget(folder, &task.key);
-    }
-    say(state);
-    Ok(Ended { exit, state })
 }

@@ -8,7 +8,7 @@ use serde_json::json;
 use super::Failure;
 use super::options::{SetOption, plan_of};
 use super::output::{print, print_json, save, say};
-use crate::experiment::{Bundle, Experiment, Plan};
+use crate::experiment::{Bundle, Experiment, Plan, parts};
 use crate::store::{Journal, Store};
 
 const EXPERIMENT: &str = "experiment.toml";
@@ -89,7 +89,9 @@ fn write_store(plan: &Plan, source: &Store, file: &Path) -> Result<usize, Failur
     // With a rollback journal the store is one file, and can be read on any medium.
     let store = Store::create(file, Journal::Networked)?;
     let keys = || plan.distinct_runs().map(|run| run.key.as_str());
-    if let Some(fault) = store.merge_runs(source, keys())?.faults.first() {
+    let mut merged = store.merge_runs(source, keys())?;
+    keys().try_for_each(|key| parts::merge(&store, &source.parts_folder(key), &mut merged))?;
+    if let Some(fault) = merged.faults.first() {
         return Err(Failure::failed(format!("not exported: {fault}")));
     }
     Ok(store.records(keys())?.iter().filter(|record| !record.state.is_result()).count())

@@ -15,6 +15,7 @@ mod run;
 mod solve;
 mod status;
 mod store;
+mod task;
 mod verify;
 
 use std::process::ExitCode;
@@ -59,7 +60,7 @@ enum Command {
     Completions { shell: clap_complete::Shell },
     /// Work on one run of a Slurm job array
     #[command(hide = true)]
-    Task(cluster::TaskArguments),
+    Task(task::Arguments),
     /// Work on the run that the parent process names on standard input
     #[command(hide = true)]
     Worker,
@@ -82,7 +83,7 @@ pub fn main() -> ExitCode {
         Command::Init(arguments) => init::main(&arguments),
         Command::Presets(arguments) => presets::main(&arguments),
         Command::Completions { shell } => completions(shell),
-        Command::Task(arguments) => cluster::task(&arguments, verbose),
+        Command::Task(arguments) => task::main(&arguments, verbose),
         Command::Worker => crate::experiment::work().map(|()| Exit::SUCCESS).map_err(Failure::from),
     };
     exit.unwrap_or_else(Failure::announce).into()

@@ -5,7 +5,7 @@ use std::rc::Rc;
 
 use super::Failure;
 use super::output::warn;
-use crate::experiment::{Experiment, Plan, Run, Slurm, standings};
+use crate::experiment::{Experiment, Plan, Run, Slurm, parts, standings};
 use crate::report::{self, Report, Row};
 use crate::store::{Journal, Listed, Record, Store, to_json};
 
@@ -33,7 +33,7 @@ impl StoreOption {
 }
 
 fn up_to_date(store: Store) -> Result<Store, Failure> {
-    store.collect_tasks()?;
+    parts::collect_all(&store)?;
     Ok(store)
 }
 

@@ -5,15 +5,38 @@ use std::collections::BTreeMap;
 use super::options::Selection;
 use super::output::print;
 use super::{Exit, Failure, cluster};
-use crate::report::{self, Report};
+use crate::report::{self, Parts, Report};
+use crate::store::Store;
 
 pub(super) fn main(runs: &Selection) -> Result<Exit, Failure> {
     let (report, store) = runs.read()?;
-    show(&report, runs.options.json)?;
+    let parts = store.as_ref().map(|store| open_parts(&report, store)).unwrap_or_default();
+    if runs.options.json {
+        print(|out| report::write_json_with_parts(&report, &parts, out))?;
+    } else {
+        show(&report, false)?;
+        print(|out| report::write_parts(&report, &parts, out))?;
+    }
     if let Some(store) = &store {
         cluster::warn_of_faults(store, report.rows.iter().map(|row| &row.record));
     }
     Ok(Exit::SUCCESS)
+}
+
+/// By id, the parts of the unfinished runs that are shared among tasks.
+fn open_parts(report: &Report, store: &Store) -> BTreeMap<String, Parts> {
+    let keys = store.keys_in_parts();
+    let records = report.rows.iter().map(|row| &row.record);
+    let shared =
+        records.filter(|record| !record.state.is_finished() && keys.binary_search(&record.key).is_ok());
+    // Opening the store has warned of any that cannot be read.
+    let parts = shared.filter_map(|record| {
+        let folder = store.parts_folder(&record.key);
+        let ledger = folder.ledger().ok()??;
+        let is_current = ledger.first().label.run == record.id && !store.is_ahead_of(&ledger).ok()?;
+        is_current.then(|| (record.id.clone(), Parts::new(&ledger, |part| folder.is_taken(part))))
+    });
+    parts.collect()
 }
 
 /// Prints one line a run, and a count of the states.

@@ -7,6 +7,7 @@ use indicatif::HumanBytes;
 use super::options::StoreOption;
 use super::output::{print, print_json, say};
 use super::{Exit, Failure, export};
+use crate::experiment::parts;
 use crate::store::{Merged, Pruning, Store, task_file};
 
 #[derive(clap::Args)]
@@ -133,6 +134,9 @@ fn merge_with_tasks(store: &Store, path: &Path, merged: &mut Merged) -> Result<(
     store.merge(&other, merged)?;
     for key in other.task_keys() {
         store.merge_file(&task_file(other.task_folder(), &key), merged)?;
+    }
+    for key in other.keys_in_parts() {
+        parts::merge(store, &other.parts_folder(&key), merged)?;
     }
     Ok(())
 }

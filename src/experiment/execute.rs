@@ -11,6 +11,7 @@ use std::time::{Duration, Instant};
 use serde::{Deserialize, Serialize};
 
 use super::child::{Exit, Message, Worker};
+use super::parts::{self, Assignment};
 use super::worker::{Event, Job};
 use super::{Config, InputError, Pulse, Signals, standings};
 use crate::store::{Record, State, Store, StoreError};
@@ -27,6 +28,19 @@ pub(crate) struct Task {
     pub instance_hash: String,
     pub label: String,
     pub config: Config,
+    #[serde(default)]
+    pub scope: Scope,
+}
+
+/// What a task does of its run.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+pub(crate) enum Scope {
+    #[default]
+    Whole,
+    /// Any of its parts, one after another, beside other such tasks.
+    AnyPart,
+    /// The part whose key the task has in place of the run's.
+    Part(Assignment),
 }
 
 impl Task {
@@ -158,10 +172,13 @@ impl Sweep<'_> {
         {
             let task = &self.tasks[number];
             self.store.collect_task(&task.key)?;
+            parts::collect(self.store, &task.key)?;
             let record = self.store.record(&task.key)?;
             if task.config.has_work(&record, self.pool.jobs) {
                 let (store, key) = (self.store.path().into(), task.key.clone());
-                let job = Job { store, key, config: task.config.clone(), jobs: self.pool.jobs };
+                let part =
+                    if let Scope::Part(assignment) = &task.scope { Some(assignment.clone()) } else { None };
+                let job = Job { store, key, config: task.config.clone(), jobs: self.pool.jobs, part };
                 let worker = Worker::spawn(&job, self.pool.verbosity, number, self.sender.clone())?;
                 self.live.insert(number, Live { worker, before: record, taken: false });
                 self.watcher.started(task);
@@ -237,6 +254,7 @@ impl Sweep<'_> {
         {
             attempt.fail(cause)?;
         }
+        self.store.forget_shown(&task.key);
         let record = self.store.record(&task.key)?;
         let retry = crash.is_some() && {
             let has_advanced = record.summary.as_ref().is_some_and(|summary| before.is_behind(summary));

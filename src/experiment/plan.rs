@@ -12,7 +12,7 @@ use super::layers::{Layered, Merger};
 use super::reuse::{Standing, standings};
 use super::setting::Setting;
 use super::sweep::{self, MAX_RUNS};
-use super::{Config, ExecuteError, Experiment, InputError, Task, identity, start};
+use super::{Config, ExecuteError, Experiment, InputError, Scope, Task, identity, start};
 use crate::formats::{self, Conventions, Remarks};
 use crate::model::{Cost, Instance};
 use crate::store::{NewRun, Store, StoreError, instance_hash, to_json};
@@ -178,6 +178,7 @@ impl Plan {
             instance_hash: run.problem.hash.clone(),
             label: self.label(run),
             config: run.config.clone(),
+            scope: Scope::Whole,
         };
         self.distinct_runs().map(task).collect()
     }

@@ -77,6 +77,8 @@ fn in_plain_words(message: &str) -> String {
     let Some((met, expected)) = message.split_once(", expected ") else { return message.into() };
     let expected = match expected {
         "usize" | "u64" | "u32" | "u16" | "u8" => "a whole number, not below zero",
+        "a nonzero usize" => "a whole number above zero",
+        "a nonzero u16" => "a whole number from 1 to 65535",
         "f64" => "a number",
         "a boolean" => "true or false",
         "a sequence" => "a list in brackets",

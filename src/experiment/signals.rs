@@ -3,10 +3,13 @@
 use std::io;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
+use std::time::{Duration, Instant};
 
 use libc::{SIGHUP, SIGINT, SIGTERM, SIGUSR1, c_int};
 
 pub(super) const STOPPING: [c_int; 4] = [SIGINT, SIGTERM, SIGHUP, SIGUSR1];
+/// How long a sleeping process may take to notice a signal: a prompt end against idle wake-ups.
+const NAP: Duration = Duration::from_millis(200);
 
 /// Notes a stopping signal instead of dying of it.
 pub(crate) struct Signals {
@@ -28,6 +31,14 @@ impl Signals {
     /// The signal that has come, if any.
     pub fn received(&self) -> Option<c_int> {
         Some(self.last.load(Ordering::SeqCst) as c_int).filter(|&signal| signal != 0)
+    }
+
+    /// Sleeps for `time`, or until a signal has come.
+    pub(super) fn sleep(&self, time: Duration) {
+        let end = Instant::now() + time;
+        while self.received().is_none() && Instant::now() < end {
+            std::thread::sleep(NAP.min(end - Instant::now()));
+        }
     }
 }
 

@@ -9,17 +9,14 @@ use std::time::{Duration, Instant};
 
 use serde::{Deserialize, Serialize};
 
+use super::parts::{Assignment, PartSolve};
+use super::recorder::Recorder;
 use super::{Config, Signals, machine};
-use crate::model::Instance;
-use crate::solver::{self, Limits, Logbook, Observer, Outcome, Phase, Progress, Snapshot, Start};
-use crate::store::{Attempt, Beginning, BoundPoint, Donation, Saving, State, Store, StoreError, to_json};
+use crate::solver::{self, Limits, Phase, Start};
+use crate::store::{Attempt, Beginning, Donation, Store, StoreError, to_json};
 
 /// Starts each line that is an [`Event`] and not part of the log.
 pub(super) const EVENT_MARK: char = '\u{1e}';
-/// The time between two reports of progress: a lively display against wake-ups of the parent.
-const PULSE: Duration = Duration::from_millis(100);
-/// A moved bound is noted once the clock has gone on by this share: detail against the store's size.
-const HISTORY_RESOLUTION: f64 = 0.05;
 
 #[derive(Serialize, Deserialize)]
 pub(super) struct Job {
@@ -29,6 +26,8 @@ pub(super) struct Job {
     pub config: Config,
     /// The runs that share the machine.
     pub jobs: usize,
+    /// Given if the store is that of one part of a run.
+    pub part: Option<Assignment>,
 }
 
 /// Where a live run stands.
@@ -53,7 +52,7 @@ pub(super) enum Event {
     StoreFailed(String),
 }
 
-fn send(event: &Event) {
+pub(super) fn send(event: &Event) {
     // A parent that no longer listens has died, and this process is about to follow it.
     let _ = io::stdout().write_all(format!("{EVENT_MARK}{}\n", to_json(event)).as_bytes());
 }
@@ -82,7 +81,8 @@ pub(crate) fn work() -> io::Result<()> {
 
 fn attempt(job: &Job, signals: &Signals) -> Result<(), StoreError> {
     let (began, config) = (Instant::now(), &job.config);
-    let store = Store::open(&PathBuf::from(&job.store))?;
+    let open = if job.part.is_some() { Store::open_part } else { Store::open };
+    let store = open(&PathBuf::from(&job.store))?;
     let Some(attempt) = store.claim(&job.key)? else {
         send(&Event::Taken);
         return Ok(());
@@ -113,7 +113,12 @@ fn attempt(job: &Job, signals: &Signals) -> Result<(), StoreError> {
             None => Start::Warm(knowledge),
         };
         let mut recorder = Recorder::new(&attempt, &instance, &limits, config, began);
-        match solver::solve(&instance, &config.solver, config.seed, start, &limits, &mut recorder) {
+        let outcome = match &job.part {
+            None => solver::solve(&instance, &config.solver, config.seed, start, &limits, &mut recorder),
+            Some(assignment) => PartSolve { store: &store, instance: &instance, config, limits: &limits }
+                .run(assignment, start, &mut recorder)?,
+        };
+        match outcome {
             Ok(outcome) => recorder.finish(&outcome),
             Err(error) => attempt.fail(&error.to_string()),
         }
@@ -130,125 +135,5 @@ fn confine(attempt: &Attempt, error: StoreError) -> Result<(), StoreError> {
         Ok(())
     } else {
         Err(error)
-    }
-}
-
-/// Passes a solve's events on to the store and to the parent.
-struct Recorder<'a> {
-    attempt: &'a Attempt<'a>,
-    instance: &'a Instance,
-    limits: &'a Limits,
-    interval: Duration,
-    began: Instant,
-    saved: Instant,
-    pulsed: Option<Instant>,
-    /// The bounds since the last checkpoint, and the last of all.
-    history: Vec<BoundPoint>,
-    noted: Option<BoundPoint>,
-    /// Since the last checkpoint.
-    logbook: Logbook,
-    failure: Option<StoreError>,
-}
-
-impl<'a> Recorder<'a> {
-    fn new(
-        attempt: &'a Attempt,
-        instance: &'a Instance,
-        limits: &'a Limits,
-        config: &Config,
-        began: Instant,
-    ) -> Self {
-        let interval = Duration::from_secs_f64(config.store.checkpoint_seconds.0);
-        let (pulsed, history, noted, logbook, failure) = Default::default();
-        Self {
-            attempt,
-            instance,
-            limits,
-            interval,
-            began,
-            saved: Instant::now(),
-            pulsed,
-            history,
-            noted,
-            logbook,
-            failure,
-        }
-    }
-
-    /// Saves the end of the solve. A checkpoint that failed matters only if it cut the solve short.
-    fn finish(mut self, outcome: &Outcome) -> Result<(), StoreError> {
-        let state = State::from(outcome.status);
-        self.save(&outcome.snapshot, Some(state))?;
-        self.failure.filter(|_| !state.is_result()).map_or(Ok(()), Err)
-    }
-
-    fn save(&mut self, snapshot: &Snapshot, end: Option<State>) -> Result<(), StoreError> {
-        let figures = snapshot.summary();
-        let objective = figures.best.as_ref().map(|best| self.instance.to_file_units(best.cost));
-        if let Some(best) = &figures.best {
-            // A panic is recorded as this run's failure, and the last checkpoint stays.
-            let checked = self.instance.check(best.routes.clone());
-            assert_eq!(checked.as_ref(), Ok(best), "the solver's solution does not pass the check");
-        }
-        let point = BoundPoint {
-            seconds: figures.seconds,
-            lower_bound: figures.lower_bound,
-            objective,
-            nodes: figures.nodes,
-        };
-        if end.is_some()
-            || self
-                .noted
-                .is_none_or(|last| (last.lower_bound, last.objective) != (point.lower_bound, objective))
-        {
-            self.note(point);
-        }
-        let usage = machine::usage(self.began);
-        self.attempt.save(
-            self.instance,
-            &Saving { snapshot, bounds: &self.history, logbook: &self.logbook, usage, end },
-        )?;
-        self.history.clear();
-        self.logbook = Logbook::default();
-        self.saved = Instant::now();
-        Ok(())
-    }
-
-    fn note(&mut self, point: BoundPoint) {
-        self.history.push(point);
-        self.noted = Some(point);
-    }
-}
-
-impl Observer for Recorder<'_> {
-    fn progress(&mut self, progress: &Progress) {
-        let Progress { seconds, objective, nodes, open_nodes, phase, .. } = *progress;
-        let lower_bound = Some(progress.lower_bound).filter(|bound| bound.is_finite());
-        let is_news = |last: BoundPoint| {
-            objective != last.objective
-                || lower_bound != last.lower_bound && seconds >= last.seconds * (1.0 + HISTORY_RESOLUTION)
-        };
-        if self.noted.is_none_or(is_news) {
-            self.note(BoundPoint { seconds, lower_bound, objective, nodes });
-        }
-        if self.pulsed.is_none_or(|last| last.elapsed() >= PULSE) {
-            self.pulsed = Some(Instant::now());
-            send(&Event::Pulse(Pulse { seconds, lower_bound, objective, nodes, open_nodes, phase }));
-        }
-    }
-
-    fn logbook(&mut self) -> Option<&mut Logbook> {
-        Some(&mut self.logbook)
-    }
-
-    fn wants_checkpoint(&mut self) -> bool {
-        self.failure.is_none() && self.saved.elapsed() >= self.interval
-    }
-
-    fn checkpoint(&mut self, snapshot: &Snapshot) {
-        if let Err(error) = self.save(snapshot, None) {
-            self.failure = Some(error);
-            self.limits.interrupt.store(true, std::sync::atomic::Ordering::SeqCst);
-        }
     }
 }

@@ -152,7 +152,7 @@ pub(crate) fn write_json(report: &Report, out: &mut dyn Write) -> io::Result<()>
     write_array(report.rows.iter().map(|row| row.result(&report.axes)), out)
 }
 
-fn write_array(items: impl Iterator<Item = Value>, out: &mut dyn Write) -> io::Result<()> {
+pub(super) fn write_array(items: impl Iterator<Item = Value>, out: &mut dyn Write) -> io::Result<()> {
     write!(out, "[")?;
     for (index, item) in items.enumerate() {
         writeln!(out, "{}", if index == 0 { "" } else { "," })?;

@@ -14,6 +14,7 @@ mod notes;
 mod options;
 mod outside;
 mod pairing;
+mod parts;
 mod plot;
 mod row;
 mod statistic;
@@ -34,6 +35,7 @@ pub(crate) use listing::{
 pub(crate) use markdown::write_markdown;
 pub(crate) use notes::build_name;
 pub(crate) use options::Options;
+pub(crate) use parts::{Parts, write_json_with_parts, write_parts};
 pub(crate) use plot::{Plot, plots};
 pub(crate) use row::{Report, Row, gap};
 pub(crate) use study::{Study, label};

@@ -1,14 +1,14 @@
 //! One process's work on a run: claiming it, beginning, saving, and failing.
 
-use std::time::{SystemTime, UNIX_EPOCH};
-
 use rusqlite::{Connection, params};
 
 use super::checkpoint::Encoded;
 use super::locks::Claim;
-use super::nodes;
 use super::roots::RootRows;
-use super::{BoundPoint, Fault, NOW, Provenance, Record, State, Store, StoreError, digest, to_json};
+use super::{
+    BoundPoint, Fault, NOW, PartName, Provenance, Record, State, Store, StoreError, nodes, parts, to_json,
+    unique_key,
+};
 use crate::model::Instance;
 use crate::solver::{Logbook, Snapshot, Summary};
 
@@ -81,6 +81,8 @@ pub(crate) struct Saving<'a> {
     pub usage: Usage,
     /// Given if the attempt is over.
     pub end: Option<State>,
+    /// Given if the store is that of a part: all the parts that it has given away.
+    pub given: Option<&'a [PartName]>,
 }
 
 /// The sole right to change a run.
@@ -97,9 +99,7 @@ impl Store {
     pub fn claim(&self, key: &str) -> Result<Option<Attempt<'_>>, StoreError> {
         let claim = self.locks.claim(key).map_err(|cause| Fault::from(cause).at(&self.path))?;
         let Some(claim) = claim else { return Ok(None) };
-        let now = SystemTime::now().duration_since(UNIX_EPOCH).unwrap_or_default();
-        let id = digest(format!("{key} {} {}", now.as_nanos(), std::process::id()).as_bytes());
-        Ok(Some(Attempt { store: self, id, record: self.record(key)?, _claim: claim }))
+        Ok(Some(Attempt { store: self, id: unique_key(key), record: self.record(key)?, _claim: claim }))
     }
 }
 
@@ -139,46 +139,32 @@ impl Attempt<'_> {
     }
 
     pub fn save(&self, instance: &Instance, saving: &Saving) -> Result<(), StoreError> {
-        let Saving { snapshot, bounds, logbook, usage, end } = *saving;
+        let Saving { snapshot, bounds, logbook, usage, end, given } = *saving;
         let Record { id: run, instance_hash, .. } = &self.record;
         let root = logbook.root.as_ref().map(|master| RootRows::new(instance, instance_hash, master));
         let (figures, encoded) = (&snapshot.summary, Encoded::new(snapshot));
         let summary = to_json(figures);
         self.store.write(|db| {
+            if given.is_some() {
+                parts::before_saving(db, logbook)?;
+            }
             encoded.write(db, run)?;
             root.iter().try_for_each(|root| root.write(db, run, instance_hash))?;
             if !logbook.neighbourhoods.is_empty() {
                 db.execute("REPLACE INTO root_neighbourhoods VALUES (?, ?)", [run, &to_json(&logbook.neighbourhoods)])?;
             }
             nodes::write(db, run, logbook)?;
-            db.execute(
-                &format!(
-                    "UPDATE runs SET objective = ?, lower_bound = ?, relaxation_bound = ?, root_bound = ?, nodes = ?,
-                                     seconds = ?, summary = ?, failures = iif(?, 0, failures), updated_at = {NOW}
-                     WHERE id = ?"
-                ),
-                params![
-                    figures.best.as_ref().map(|best| instance.to_file_units(best.cost)),
-                    figures.lower_bound,
-                    figures.relaxation_bound,
-                    figures.root_bound,
-                    figures.nodes as i64,
-                    figures.seconds,
-                    summary,
-                    self.record.is_behind(figures),
-                    self.record.id
-                ],
-            )?;
+            write_figures(db, run, instance, figures)?;
+            if self.record.is_behind(figures) {
+                db.execute("UPDATE runs SET failures = 0 WHERE id = ?", [run])?;
+            }
             db.execute(
                 "UPDATE attempts SET wall_seconds = ?, cpu_seconds = ?, peak_memory = ?, summary = ? WHERE id = ?",
                 params![usage.wall_seconds, usage.cpu_seconds, usage.peak_memory as i64, summary, self.id],
             )?;
-            let mut insert = db.prepare_cached("INSERT OR REPLACE INTO bounds VALUES (?, ?, ?, ?, ?)")?;
-            for point in bounds {
-                let BoundPoint { seconds, lower_bound, objective, nodes } = *point;
-                insert.execute(params![self.id, seconds, lower_bound, objective, nodes as i64])?;
-            }
-            end.map_or(Ok(()), |state| self.end(db, state, None))
+            write_bounds(db, &self.id, bounds)?;
+            end.map_or(Ok(()), |state| self.end(db, state, None))?;
+            given.map_or(Ok(()), |given| parts::seal(db, given))
         })
     }
 
@@ -216,4 +202,37 @@ impl Attempt<'_> {
         )?;
         Ok(())
     }
+}
+
+pub(super) fn write_figures(
+    db: &Connection,
+    run: &str,
+    instance: &Instance,
+    figures: &Summary,
+) -> Result<(), Fault> {
+    db.execute(
+        &format!(
+            "UPDATE runs SET objective = ?, lower_bound = ?, relaxation_bound = ?, root_bound = ?, nodes = ?,
+                             seconds = ?, summary = ?, updated_at = {NOW}
+             WHERE id = ?"
+        ),
+        params![
+            BoundPoint::of(instance, figures).objective,
+            figures.lower_bound,
+            figures.relaxation_bound,
+            figures.root_bound,
+            figures.nodes as i64,
+            figures.seconds,
+            to_json(figures),
+            run
+        ],
+    )?;
+    Ok(())
+}
+
+pub(super) fn write_bounds(db: &Connection, attempt: &str, bounds: &[BoundPoint]) -> rusqlite::Result<()> {
+    let mut insert = db.prepare_cached("INSERT OR REPLACE INTO bounds VALUES (?, ?, ?, ?, ?)")?;
+    bounds.iter().try_for_each(|&BoundPoint { seconds, lower_bound, objective, nodes }| {
+        insert.execute(params![attempt, seconds, lower_bound, objective, nodes as i64]).map(drop)
+    })
 }

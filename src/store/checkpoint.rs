@@ -47,26 +47,39 @@ impl<'a> Encoded<'a> {
 impl Store {
     /// The last checkpoint of a run, if it has one.
     pub fn snapshot(&self, record: &Record) -> Result<Option<Snapshot>, StoreError> {
-        let Some(summary) = record.summary.clone() else { return Ok(None) };
-        self.read(|db| {
-            Ok(Some(Snapshot {
-                summary,
-                knowledge: knowledge(db, &record.id)?.unwrap_or_default(),
-                certificate: certificate(db, &record.id)?,
-                search: search::read(db, &record.id)?,
-                run: record.key.clone(),
-            }))
-        })
+        self.read(|db| read(db, record))
     }
 
     pub fn certificate(&self, id: &str) -> Result<Option<Certificate>, StoreError> {
-        self.read_run(id, |db| certificate(db, id))
+        let Some(file) = self.shown_first_part(id) else {
+            return self.read_run(id, |db| certificate(db, id));
+        };
+        let first = Store::open_part(&file)?;
+        first.certificate(&first.part()?.record.id)
     }
 
     /// The routes, cuts and duals of a run's root; none once they are pruned.
     pub fn knowledge(&self, id: &str) -> Result<Knowledge, StoreError> {
         self.read_run(id, |db| Ok(knowledge(db, id)?.unwrap_or_default()))
     }
+}
+
+pub(super) fn read(db: &Connection, record: &Record) -> Result<Option<Snapshot>, Fault> {
+    let Some(summary) = record.summary.clone() else { return Ok(None) };
+    Ok(Some(Snapshot {
+        summary,
+        knowledge: knowledge(db, &record.id)?.unwrap_or_default(),
+        certificate: certificate(db, &record.id)?,
+        search: search::read(db, &record.id)?,
+        run: record.key.clone(),
+    }))
+}
+
+/// Fails where `read` would, but does not hold the open nodes in memory.
+pub(super) fn check(db: &Connection, id: &str) -> Result<(), Fault> {
+    knowledge(db, id)?;
+    certificate(db, id)?;
+    search::check(db, id)
 }
 
 fn certificate(db: &Connection, id: &str) -> Result<Option<Certificate>, Fault> {

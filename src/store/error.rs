@@ -32,12 +32,16 @@ impl StoreError {
         matches!(self.fault, Fault::Damaged(_) | Fault::Other(_))
     }
 
+    pub fn is_of_a_file_in(&self, folder: &Path) -> bool {
+        self.path.starts_with(folder)
+    }
+
     pub(super) fn is_damage(&self) -> bool {
         matches!(self.fault, Fault::Damaged(_) | Fault::Foreign)
     }
 
     /// Whether the store may still be read.
-    pub(super) fn forbids_writing(&self) -> bool {
+    pub fn forbids_writing(&self) -> bool {
         matches!(self.fault, Fault::Disk(_) | Fault::ReadOnly)
     }
 
@@ -58,6 +62,7 @@ impl StoreError {
         let advice = match self.fault {
             Fault::Missing => "`vrplab run` creates one, and --store names another",
             Fault::Foreign => "name another file with --store",
+            Fault::Part => "name the main store instead, which takes in all the parts in its task folder",
             Fault::Newer { .. } => "use a newer vrplab",
             Fault::Damaged(_) => &format!(
                 "`vrplab store merge {} --store new.db` copies what can still be read; go on with --store new.db",
@@ -89,6 +94,8 @@ pub(super) enum Fault {
     Missing,
     #[error("is not a vrplab store, and was left as it is")]
     Foreign,
+    #[error("holds only one part of a run")]
+    Part,
     #[error("has schema version {found}, but this vrplab knows only up to {known}")]
     Newer { found: i64, known: usize },
     #[error("is damaged: {0}")]

@@ -53,7 +53,7 @@ impl Store {
                 routes: number("SELECT count(*) FROM routes")?,
                 cuts: number("SELECT count(*) FROM cuts")?,
                 nodes: number("SELECT count(*) FROM nodes")?,
-                task_stores: self.task_keys().len(),
+                task_stores: self.task_keys().len() + self.keys_in_parts().len(),
                 builds: builds.query_map([], |row| row.get(0))?.collect::<Result<_, _>>()?,
                 search_bytes: bytes_of("search")?
                     + number("SELECT coalesce(sum(octet_length(bytes)), 0) FROM search_pieces")?,

@@ -16,7 +16,7 @@ pub(super) struct Locks {
 }
 
 /// The ownership of a run, until it is dropped.
-pub(super) struct Claim<'a> {
+pub(crate) struct Claim<'a> {
     file: &'a File,
     byte: libc::off_t,
 }
@@ -28,6 +28,18 @@ impl Locks {
 
     /// Takes the run, unless another process has it.
     pub fn claim(&self, key: &str) -> io::Result<Option<Claim<'_>>> {
+        match self.lock(key, libc::F_WRLCK as _) {
+            Err(error) if matches!(error.raw_os_error(), Some(libc::EACCES | libc::EAGAIN)) => Ok(None),
+            claim => claim.map(Some),
+        }
+    }
+
+    /// Takes a key that nobody claims, together with any number of other processes.
+    pub fn share(&self, key: &str) -> io::Result<Claim<'_>> {
+        self.lock(key, libc::F_RDLCK as _)
+    }
+
+    fn lock(&self, key: &str, kind: libc::c_short) -> io::Result<Claim<'_>> {
         let file = match self.file.get() {
             Some(file) => file,
             None => {
@@ -36,11 +48,7 @@ impl Locks {
             }
         };
         let byte = byte_of(key);
-        match control(file, libc::F_SETLK, libc::F_WRLCK as _, byte) {
-            Ok(_) => Ok(Some(Claim { file, byte })),
-            Err(error) if matches!(error.raw_os_error(), Some(libc::EACCES | libc::EAGAIN)) => Ok(None),
-            Err(error) => Err(error),
-        }
+        control(file, libc::F_SETLK, kind, byte).map(|_| Claim { file, byte })
     }
 
     /// Whether another process has the run.

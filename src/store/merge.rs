@@ -41,6 +41,10 @@ impl Merged {
         self.faults.is_empty() && self.busy == 0
     }
 
+    pub(super) fn warn(&self) {
+        self.faults.iter().for_each(|fault| tracing::warn!("warning: {fault}"));
+    }
+
     fn note(&mut self, what: &str, error: &StoreError) {
         self.faults.push(format!("{what}: {}", error.of_source()));
         self.met_damage |= error.is_damage();
@@ -213,7 +217,7 @@ pub(super) fn further_runs(theirs: &Connection, ours: &Connection, key: &str) ->
     Ok(further)
 }
 
-fn key_of(id: &str) -> &str {
+pub(super) fn key_of(id: &str) -> &str {
     id.split('.').next().unwrap_or_default()
 }
 

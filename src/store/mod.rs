@@ -15,6 +15,7 @@ mod merge;
 mod nodes;
 mod open;
 mod parcel;
+mod parts;
 mod prune;
 mod record;
 mod roots;
@@ -29,6 +30,7 @@ mod warm;
 use std::cell::RefCell;
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
+use std::time::{SystemTime, UNIX_EPOCH};
 
 use rusqlite::{Connection, Transaction, TransactionBehavior};
 use serde::Serialize;
@@ -39,14 +41,14 @@ pub(crate) use attempt::{Allowance, Attempt, Beginning, Saving, Usage};
 use error::Fault;
 pub(crate) use error::StoreError;
 pub(crate) use instances::instance_hash;
+pub(crate) use locks::Claim;
 use locks::Locks;
 pub(crate) use merge::Merged;
 pub(crate) use nodes::TreeNode;
 pub(crate) use open::Journal;
+pub(crate) use parts::{Ledger, Part, PartName, PartsFolder};
 pub(crate) use prune::Pruning;
-#[cfg(test)]
-pub(crate) use record::AttemptRecord;
-pub(crate) use record::{BoundPoint, Provenance, Record, State};
+pub(crate) use record::{AttemptRecord, BoundPoint, HISTORY_RESOLUTION, Provenance, Record, State};
 pub(crate) use runs::{Listed, NewRun};
 pub(crate) use tasks::{task_file, task_folder_of};
 pub(crate) use warm::Donation;
@@ -62,8 +64,8 @@ pub(crate) struct Store {
     task_folder: PathBuf,
     /// Why it cannot be written, if opening it has shown that.
     barred: Option<Fault>,
-    /// By id, the runs that have come further in a task's store, if this one could not take them in.
-    unmerged: RefCell<BTreeMap<String, Record>>,
+    /// By id, the runs that have come further in the task folder, and that this store has not taken in.
+    unmerged: RefCell<BTreeMap<String, tasks::Unmerged>>,
 }
 
 impl Store {
@@ -103,6 +105,12 @@ impl Store {
 /// 64 bits of SHA-256, in hexadecimal: among a million runs, two share a digest once in 10⁷ stores.
 pub(crate) fn digest(bytes: &[u8]) -> String {
     digest_so_far(Sha256::new_with_prefix(bytes))
+}
+
+/// A digest that no other moment or process gives, and here no other `context`.
+pub(crate) fn unique_key(context: &str) -> String {
+    let now = SystemTime::now().duration_since(UNIX_EPOCH).unwrap_or_default();
+    digest(format!("{context} {} {}", now.as_nanos(), std::process::id()).as_bytes())
 }
 
 fn digest_so_far(hasher: Sha256) -> String {

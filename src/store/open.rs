@@ -64,6 +64,31 @@ impl Store {
         store.migrate().map(|()| store)
     }
 
+    /// Creates a store that nobody reads, and that need not outlive a crash, until its maker has synced it.
+    pub(super) fn create_unsynced(path: &Path) -> Result<Self, StoreError> {
+        let open = || {
+            fs::create_dir_all(folder_of(path))?;
+            let store = Self::connect(path, Access::Create)?;
+            store.connection.execute_batch("PRAGMA synchronous = OFF; PRAGMA journal_mode = MEMORY")?;
+            Ok(store)
+        };
+        let store = open().map_err(|fault: Fault| fault.at(path))?;
+        store.migrate().map(|()| store)
+    }
+
+    /// Opens the store or the seed of one part of a run.
+    pub fn open_part(path: &Path) -> Result<Self, StoreError> {
+        let open = || {
+            let store = Self::connect(path, if is_writable(path) { Access::Write } else { Access::Read })?;
+            match schema_version(&store.connection) {
+                Err(Fault::Part) => Ok(store),
+                Err(fault) => Err(fault),
+                Ok(_) => Err(Fault::Damaged("it is not the file of a part".into())),
+            }
+        };
+        open().map_err(|fault| fault.at(path))
+    }
+
     /// Opens a store that must exist. One that cannot be written can still be read.
     pub fn open(path: &Path) -> Result<Self, StoreError> {
         Self::open_if_any(path)?.ok_or_else(|| Fault::Missing.at(path))

@@ -1,7 +1,7 @@
 //! One run on its way from one store to another. It is read and checked before anything is written, so
 //! that damage stays behind.
 
-use rusqlite::types::Value;
+use rusqlite::types::{FromSql, Value};
 use rusqlite::{Connection, OptionalExtension, params_from_iter};
 
 use super::checkpoint::checked;
@@ -16,9 +16,9 @@ pub(super) struct Reach {
     pub finished: bool,
     /// Whether it is a rerun that a merge has set aside.
     pub set_aside: bool,
-    lower_bound: Option<f64>,
-    seconds: Option<f64>,
-    updated_at: Option<String>,
+    pub lower_bound: Option<f64>,
+    pub seconds: Option<f64>,
+    pub updated_at: Option<String>,
 }
 
 impl Reach {
@@ -136,8 +136,7 @@ impl<'a> Parcel<'a> {
 
     /// Whether `target` has seen the beginning of these very attempts, so that they share their nodes.
     fn goes_on_from(&self, target: &Connection) -> rusqlite::Result<bool> {
-        let ours = rows(target, "SELECT id FROM attempts WHERE run = ? AND NOT set_aside", self.id)?;
-        Ok(ours.concat() == self.standing_attempts())
+        Ok(standing_attempts::<Value>(target, self.id)? == self.standing_attempts())
     }
 
     pub fn write(&self, db: &Connection, theirs: &Connection) -> Result<(), Fault> {
@@ -149,9 +148,7 @@ impl<'a> Parcel<'a> {
             // Attempts that failed on the damage say nothing of the next.
             db.execute("UPDATE runs SET failures = 0 WHERE id = ?", [id])?;
         }
-        let mut counted = db.prepare_cached("SELECT id FROM attempts WHERE run = ? AND NOT set_aside")?;
-        let mut standing: Vec<Value> =
-            counted.query_map([id], |row| row.get(0))?.collect::<Result<_, _>>()?;
+        let mut standing: Vec<Value> = standing_attempts(db, id)?;
         if self.further.is_some() {
             self.search.copy(db, theirs, id)?;
             db.prepare_cached("DELETE FROM checkpoints WHERE run = ?")?.execute([id])?;
@@ -177,6 +174,12 @@ impl<'a> Parcel<'a> {
         let mut restore = db.prepare_cached("UPDATE attempts SET set_aside = 0 WHERE id = ?")?;
         Ok(standing.iter().try_for_each(|attempt| restore.execute([attempt]).map(drop))?)
     }
+}
+
+/// The ids of the attempts that count for a run.
+pub(super) fn standing_attempts<T: FromSql>(db: &Connection, run: &str) -> rusqlite::Result<Vec<T>> {
+    let mut query = db.prepare_cached("SELECT id FROM attempts WHERE run = ? AND NOT set_aside")?;
+    query.query_map([run], |row| row.get(0))?.collect()
 }
 
 pub(super) fn insert(db: &Connection, verb: &str, rows: &Rows, on_conflict: &str) -> rusqlite::Result<()> {

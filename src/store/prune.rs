@@ -6,10 +6,9 @@ use rusqlite::Connection;
 use serde::Serialize;
 
 use super::filesystem::beside;
-use super::runs::SUPERSEDED;
+use super::runs::{FINISHED, SUPERSEDED};
 use super::{Fault, Store, StoreError, task_file};
 
-const FINISHED: &str = "status IN ('optimal', 'infeasible', 'cutoff', 'root-only')";
 /// The latest runs of an instance that keep their checkpoint's root, and so can lead a warm start.
 const LEADS: i64 = 4;
 
@@ -58,6 +57,14 @@ impl Store {
                 pruned.task_stores += 1;
                 if !pruning.dry_run {
                     self.remove_task_store(&key).map_err(|cause| Fault::from(cause).at(&self.path))?;
+                }
+            }
+        }
+        for key in self.keys_in_parts() {
+            if !self.is_running(&key) && self.record(&key)?.state.is_finished() {
+                pruned.task_stores += 1;
+                if !pruning.dry_run {
+                    self.parts_folder(&key).remove()?;
                 }
             }
         }

@@ -8,7 +8,11 @@ use serde::de::IntoDeserializer;
 use serde::{Deserialize, Serialize};
 
 use super::{Fault, from_json};
+use crate::model::Instance;
 use crate::solver::{Status, Summary};
+
+/// A moved bound is noted once the clock has gone on by this share: detail against the store's size.
+pub(crate) const HISTORY_RESOLUTION: f64 = 0.05;
 
 /// Where a run stands: a solver's [`Status`], or one of the three states that only a runner sees.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
@@ -114,6 +118,13 @@ pub(crate) struct BoundPoint {
     pub lower_bound: Option<f64>,
     pub objective: Option<f64>,
     pub nodes: u64,
+}
+
+impl BoundPoint {
+    pub fn of(instance: &Instance, summary: &Summary) -> Self {
+        let objective = summary.best.as_ref().map(|best| instance.to_file_units(best.cost));
+        Self { seconds: summary.seconds, lower_bound: summary.lower_bound, objective, nodes: summary.nodes }
+    }
 }
 
 /// A run at its last checkpoint.

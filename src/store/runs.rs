@@ -8,6 +8,9 @@ use super::{BoundPoint, Fault, Record, State, Store, StoreError};
 pub(super) const SUPERSEDED: &str =
     "EXISTS (SELECT 1 FROM runs AS newer WHERE newer.key = runs.key AND newer.generation > runs.generation)";
 
+/// Whether the row at hand has the status of a search that has ended.
+pub(super) const FINISHED: &str = "status IN ('optimal', 'infeasible', 'cutoff', 'root-only')";
+
 /// A run that an experiment asks for. Its instance must be in the store.
 pub(crate) struct NewRun<'a> {
     pub key: &'a str,
@@ -77,9 +80,9 @@ impl Store {
         })
     }
 
-    /// Whether another process is working on the run, in this store or in a cluster task's.
+    /// Whether another process is working on the run, in this store or as a cluster task.
     pub fn is_running(&self, key: &str) -> bool {
-        self.is_running_here(key) || self.task_is_running(key)
+        self.is_running_here(key) || self.task_is_running(key) || self.parts_folder(key).has_tasks()
     }
 
     pub fn is_running_here(&self, key: &str) -> bool {
@@ -158,7 +161,7 @@ impl Store {
 
     /// A run is stored as interrupted from the moment it begins, which is true if its process dies.
     fn up_to_date(&self, stored: Record) -> Record {
-        let mut record = self.unmerged.borrow().get(&stored.id).cloned().unwrap_or(stored);
+        let mut record = self.unmerged.borrow().get(&stored.id).map_or(stored, |own| own.record.clone());
         if record.state == State::Interrupted && self.is_running(&record.key) {
             record.state = State::Running;
         }
@@ -167,16 +170,18 @@ impl Store {
 
     /// The bounds of a run over time, through all its attempts.
     pub fn bounds_over_time(&self, id: &str) -> Result<Vec<BoundPoint>, StoreError> {
-        self.read_run(id, |db| {
-            let mut query = db.prepare_cached(
-                "SELECT seconds, lower_bound, objective, nodes
-                 FROM attempts JOIN bounds ON attempt = id WHERE run = ? AND NOT set_aside ORDER BY seconds",
-            )?;
-            let points = query.query_map([id], |row| {
-                let (seconds, lower_bound, objective, nodes): (_, _, _, i64) = row.try_into()?;
-                Ok(BoundPoint { seconds, lower_bound, objective, nodes: nodes as u64 })
-            })?;
-            Ok(points.collect::<Result<_, _>>()?)
-        })
+        self.read_run(id, |db| bounds_over_time(db, id))
     }
+}
+
+pub(super) fn bounds_over_time(db: &Connection, id: &str) -> Result<Vec<BoundPoint>, Fault> {
+    let mut query = db.prepare_cached(
+        "SELECT seconds, lower_bound, objective, nodes
+         FROM attempts JOIN bounds ON attempt = id WHERE run = ? AND NOT set_aside ORDER BY seconds",
+    )?;
+    let points = query.query_map([id], |row| {
+        let (seconds, lower_bound, objective, nodes): (_, _, _, i64) = row.try_into()?;
+        Ok(BoundPoint { seconds, lower_bound, objective, nodes: nodes as u64 })
+    })?;
+    Ok(points.collect::<Result<_, _>>()?)
 }

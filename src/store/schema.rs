@@ -3,7 +3,7 @@
 use rusqlite::Connection;
 
 use super::roots::RootRows;
-use super::{Fault, Store, StoreError};
+use super::{Fault, Store, StoreError, parts};
 
 /// "VRPL", in the header of every store.
 const APPLICATION_ID: i64 = 0x5652_504c;
@@ -81,6 +81,7 @@ pub(super) fn schema_version(db: &Connection) -> Result<usize, Fault> {
         (0, Ok(0)) if objects == 0 => Ok(0),
         (APPLICATION_ID, Ok(version @ 1..)) if version <= MIGRATIONS.len() => Ok(version),
         (APPLICATION_ID, Ok(1..)) => Err(Fault::Newer { found, known: MIGRATIONS.len() }),
+        (parts::APPLICATION_ID, _) => Err(Fault::Part),
         _ => Err(Fault::Foreign),
     }
 }

@@ -121,6 +121,12 @@ pub(super) fn read(db: &Connection, run: &str) -> Result<Pieces, Fault> {
     lists.iter().flat_map(|list| digests_in(list.bytes())).map(|name| piece(db, run, name)).collect()
 }
 
+/// Finds any damage in the search of a run's last checkpoint, without holding it in memory.
+pub(super) fn check(db: &Connection, run: &str) -> Result<(), Fault> {
+    let lists = Outline::read(db, run, &checked(db, run, "search")?.unwrap_or_default())?.lists;
+    lists.iter().flat_map(|list| digests_in(list.bytes())).try_for_each(|name| piece(db, run, name).map(drop))
+}
+
 fn piece(db: &Connection, run: &str, name: &PieceDigest) -> Result<Piece, Fault> {
     let mut query =
         db.prepare_cached("SELECT CAST(bytes AS BLOB) FROM search_pieces WHERE run = ? AND digest = ?")?;

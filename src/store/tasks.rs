@@ -11,11 +11,18 @@ use std::path::{Path, PathBuf};
 use rusqlite::{Connection, OptionalExtension};
 
 use super::filesystem::beside;
-use super::merge::further_runs;
-use super::{Fault, Journal, Locks, Merged, Store, StoreError};
+use super::merge::{further_runs, key_of};
+use super::{Fault, Journal, Locks, Merged, Record, Store, StoreError};
 
 /// Where an SQLite file counts its commits.
 const CHANGE_COUNTER_OFFSET: u64 = 24;
+
+/// A run as the task folder has it.
+pub(super) struct Unmerged {
+    pub record: Record,
+    /// The file of its first part, if it is in parts. Otherwise a task's store has the whole of it.
+    first_part: Option<PathBuf>,
+}
 
 pub(crate) fn task_folder_of(store: &Path) -> PathBuf {
     beside(store, "-tasks")
@@ -33,10 +40,14 @@ impl Store {
 
     /// The keys of the runs that have a task's store.
     pub fn task_keys(&self) -> Vec<String> {
+        self.keys_in_task_folder(".db")
+    }
+
+    pub(super) fn keys_in_task_folder(&self, suffix: &str) -> Vec<String> {
         let names =
             fs::read_dir(&self.task_folder).into_iter().flatten().flatten().map(|entry| entry.file_name());
         let mut keys: Vec<String> =
-            names.filter_map(|name| Some(name.to_str()?.strip_suffix(".db")?.into())).collect();
+            names.filter_map(|name| Some(name.to_str()?.strip_suffix(suffix)?.into())).collect();
         keys.sort();
         keys
     }
@@ -53,7 +64,7 @@ impl Store {
                 .map_err(|cause| Fault::from(cause).at(&file))?;
         }
         let task = Store::create(&file, Journal::Networked)?;
-        task.fetch(self, key, warm)?.faults.iter().for_each(|fault| tracing::warn!("warning: {fault}"));
+        task.fetch(self, key, warm)?.warn();
         Ok(())
     }
 
@@ -98,9 +109,27 @@ impl Store {
     fn look_into_task(&self, key: &str) -> Result<(), StoreError> {
         if let Some(task) = Store::open_source(&task_file(&self.task_folder, key))? {
             let further = task.read(|theirs| further_runs(theirs, &self.connection, key))?;
-            self.unmerged.borrow_mut().extend(further.into_iter().map(|record| (record.id.clone(), record)));
+            let entry = |record: Record| (record.id.clone(), Unmerged { record, first_part: None });
+            self.unmerged.borrow_mut().extend(further.into_iter().map(entry));
         }
         Ok(())
+    }
+
+    /// Shows `record`, which was gathered from parts, in place of the stored run.
+    pub(super) fn show_instead(&self, record: Record, first_part: PathBuf) {
+        self.unmerged
+            .borrow_mut()
+            .insert(record.id.clone(), Unmerged { record, first_part: Some(first_part) });
+    }
+
+    /// The file of the part that has the root, if the run `id` is shown as its parts have it.
+    pub(super) fn shown_first_part(&self, id: &str) -> Option<PathBuf> {
+        self.unmerged.borrow().get(id)?.first_part.clone()
+    }
+
+    /// Stops showing the run `key` as its parts had it.
+    pub fn forget_shown(&self, key: &str) {
+        self.unmerged.borrow_mut().retain(|_, own| own.first_part.is_none() || own.record.key != key);
     }
 
     /// Runs `query` on the store that has the furthest copy of the run `id`.
@@ -109,7 +138,8 @@ impl Store {
         id: &str,
         query: impl FnOnce(&Connection) -> Result<T, Fault>,
     ) -> Result<T, StoreError> {
-        let file = self.unmerged.borrow().get(id).map(|record| task_file(&self.task_folder, &record.key));
+        let is_in_task_store = self.unmerged.borrow().get(id).is_some_and(|own| own.first_part.is_none());
+        let file = is_in_task_store.then(|| task_file(&self.task_folder, key_of(id)));
         let task = file.map_or(Ok(None), |file| Store::open_source(&file))?;
         task.as_ref().unwrap_or(self).read(query)
     }

@@ -56,6 +56,7 @@ impl Bench {
             logbook: &Logbook::default(),
             usage: Usage::default(),
             end: None,
+            given: None,
         };
         attempt.save(&self.instance, &saving).unwrap();
     }

@@ -1,6 +1,7 @@
 //! The `vrplab` command, driven as a user drives it.
 
 mod builds;
+mod cluster;
 mod commands;
 mod configuration;
 mod files;
@@ -10,6 +11,7 @@ mod limits;
 mod manual;
 #[cfg(target_os = "linux")]
 mod network;
+mod parts;
 mod resuming;
 mod rows;
 mod sharing;

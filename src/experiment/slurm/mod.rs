@@ -16,7 +16,7 @@ use std::path::{Path, PathBuf};
 pub(crate) use array::{Submission, frozen_task};
 pub(crate) use notes::{Fault, Grant};
 pub(crate) use program::Program;
-pub(crate) use queue::{array_limit, queued_keys, requeue_if_preempted};
+pub(crate) use queue::{array_limit, queued, requeue_if_preempted};
 pub(crate) use request::Slurm;
 
 /// As in AssocMaxSubmitJobLimit, QOSMaxSubmitJobPerUserLimit and AssocGrpSubmitJobsLimit.

@@ -1,20 +1,21 @@
 //! What Slurm says of its queue and its limits.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeMap;
 use std::fs;
 use std::path::{Path, PathBuf};
 
 use super::array::{LIST_EXTENSION, frozen_tasks};
 use super::commands::ask;
 use super::{Slurm, SlurmError, files_with};
+use crate::experiment::Scope;
 
 /// Slurm's own default, for a cluster that does not tell its limit.
 const DEFAULT_ARRAY_LIMIT: usize = 1001;
 /// An empty file `NAME.cluster` says that tasks were sent to that cluster.
 const CLUSTER_EXTENSION: &str = "cluster";
 
-/// The keys of the runs in `folder` whose tasks wait or run, on any cluster that may have some.
-pub(crate) fn queued_keys(slurm: &Slurm, folder: &Path) -> Result<BTreeSet<String>, SlurmError> {
+/// By the keys of their runs, the tasks of `folder` that wait or run, on any cluster that may have some.
+pub(crate) fn queued(slurm: &Slurm, folder: &Path) -> Result<BTreeMap<String, Vec<Scope>>, SlurmError> {
     let mut queue = tasks_on(None)?;
     let named = slurm.clusters();
     if named.is_some() {
@@ -39,12 +40,14 @@ pub(crate) fn queued_keys(slurm: &Slurm, folder: &Path) -> Result<BTreeSet<Strin
             indices.entry(list).or_default().push(index);
         }
     }
-    let mut keys = BTreeSet::new();
+    let mut queued: BTreeMap<String, Vec<Scope>> = BTreeMap::new();
     for (list, indices) in indices.iter().filter(|(list, _)| list.exists()) {
         let tasks = frozen_tasks(list)?;
-        keys.extend(indices.iter().filter_map(|&index| Some(tasks.get(index)?.key.clone())));
+        for task in indices.iter().filter_map(|&index| tasks.get(index)) {
+            queued.entry(task.key.clone()).or_default().push(task.scope.clone());
+        }
     }
-    Ok(keys)
+    Ok(queued)
 }
 
 /// The index and the script of each task that has not ended, one a line. A list of states would miss
@@ -54,7 +57,7 @@ fn tasks_on(cluster: Option<&str>) -> Result<String, SlurmError> {
     ask("squeue", cluster, &["--noheader", "--all", "--array", reach, "--format=%K %o"])
 }
 
-/// Makes `queued_keys` ask this cluster from now on, even if the experiment names another by then.
+/// Makes `queued` ask this cluster from now on, even if the experiment names another by then.
 pub(super) fn remember_cluster(folder: &Path, cluster: &str) -> Result<(), SlurmError> {
     let record = folder.join(format!("{cluster}.{CLUSTER_EXTENSION}"));
     fs::write(&record, "").map_err(SlurmError::at(&record))

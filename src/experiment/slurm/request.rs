@@ -1,10 +1,10 @@
 //! The `[slurm]` table: what each task asks of the cluster.
 
-use std::num::NonZeroUsize;
+use std::num::{NonZeroU16, NonZeroUsize};
 
 use serde::Deserialize;
 
-use crate::experiment::config::bytes_in;
+use crate::experiment::config::{Config, bytes_in};
 use crate::store::{digest, to_json};
 
 /// The options of `sbatch` that ask for memory. It takes only one of them.
@@ -17,6 +17,8 @@ pub(crate) struct Slurm {
     account: Option<String>,
     time: Option<Amount>,
     memory: Option<Amount>,
+    /// The tasks among which one run's tree is shared.
+    parts: NonZeroU16,
     /// The most tasks of an array that run at once.
     concurrent: Option<NonZeroUsize>,
     /// The most tasks of an array; by default the cluster is asked.
@@ -30,7 +32,8 @@ pub(crate) struct Slurm {
 impl Default for Slurm {
     fn default() -> Self {
         let (partition, account, time, memory, concurrent, array_size, options) = Default::default();
-        Self { partition, account, time, memory, concurrent, array_size, signal_seconds: 10, options }
+        let parts = NonZeroU16::MIN;
+        Self { partition, account, time, memory, parts, concurrent, array_size, signal_seconds: 10, options }
     }
 }
 
@@ -62,6 +65,11 @@ pub(super) struct Shape<'a> {
 }
 
 impl Slurm {
+    /// The number of tasks for a run with these settings. One that stops at its root has no tree to share.
+    pub fn tasks_for(&self, config: &Config) -> usize {
+        if config.solver.root_only { 1 } else { self.parts.get().into() }
+    }
+
     /// Options go to `sbatch` as arguments, where no text needs quoting. The user's come last and win.
     pub(super) fn arguments(&self, shape: &Shape) -> Vec<String> {
         let throttle = self.concurrent.map_or(String::new(), |most| format!("%{most}"));

@@ -1,0 +1,129 @@
+//! Bringing a run back from its parts into a store.
+//!
+//! Uniting the open nodes means reading them all. So while tasks are at work, the main store only shows the
+//! run's figures, and keeps the checkpoint from which the parts began.
+
+use crate::experiment::{Config, run_key};
+use crate::model::Instance;
+use crate::solver::parts::{gather, number_above};
+use crate::solver::{Settings, Snapshot, Summary};
+use crate::store::{Ledger, Merged, PartsFolder, State, Store, StoreError};
+
+/// Takes in all that cluster tasks have saved.
+pub(crate) fn collect_all(store: &Store) -> Result<(), StoreError> {
+    store.collect_tasks()?;
+    store.keys_in_parts().iter().try_for_each(|key| collect(store, key))
+}
+
+/// Brings `store` up to date with the parts of the run `key`, if it has any.
+pub(crate) fn collect(store: &Store, key: &str) -> Result<(), StoreError> {
+    store.forget_shown(key);
+    let folder = store.parts_folder(key);
+    if !folder.path().exists() {
+        return Ok(());
+    }
+    let mut merged = Merged::default();
+    match take_in(store, &folder, folder.has_tasks(), &mut merged) {
+        // One run's trouble must not hide the results of the others.
+        Err(error) if error.may_be_one_runs() || error.is_of_a_file_in(folder.path()) => {
+            merged.faults.push(error.of_source());
+        }
+        done => done?,
+    }
+    merged.faults.iter().for_each(|fault| tracing::warn!("warning: a run's parts are not merged: {fault}"));
+    Ok(())
+}
+
+/// Saves in `store` the run whose parts are in another store's `folder`, and counts it in `merged`.
+pub(crate) fn merge(store: &Store, folder: &PartsFolder, merged: &mut Merged) -> Result<(), StoreError> {
+    if folder.path().exists() { take_in(store, folder, false, merged) } else { Ok(()) }
+}
+
+/// With `may_wait`, a run that is still open is only shown.
+fn take_in(
+    store: &Store,
+    folder: &PartsFolder,
+    may_wait: bool,
+    merged: &mut Merged,
+) -> Result<(), StoreError> {
+    if !folder.run()?.map_or(Ok(false), |id| store.has_unfinished(&id))? {
+        return Ok(());
+    }
+    let Some(ledger) = folder.ledger()? else { return Ok(()) };
+    if !store.is_behind(&ledger)? {
+        return Ok(());
+    }
+    let instance = store.instance(&ledger.first().record.instance_hash)?;
+    if may_wait && !ledger.is_closed() {
+        return store.show_whole(&ledger, &instance, State::Interrupted, ledger.summary());
+    }
+    // Damage may show only now, and tasks may have saved meanwhile.
+    let Some((ledger, mut contents)) = folder.ledger_in_full()? else { return Ok(()) };
+    let Some(settings) = settings_of(&ledger) else {
+        merged.faults.push(format!("the settings in {} are not those of its run", folder.path().display()));
+        return Ok(());
+    };
+    let snapshots = contents.iter_mut().map(|own| own.snapshot.take()).collect();
+    let last_node = contents.iter().map(|own| own.last_node).fold(ledger.first().label.last_node, u64::max);
+    let (state, snapshot) = unite(&ledger, snapshots, last_node, &instance, &settings);
+    match store.save_whole((&ledger, &contents), &instance, state, snapshot.as_ref()) {
+        Ok(Some(was_behind)) => merged.advanced += usize::from(was_behind),
+        Ok(None) => merged.busy += 1,
+        Err(error) if error.forbids_writing() && folder.path().starts_with(store.task_folder()) => {
+            store.show_whole(&ledger, &instance, state, snapshot.map(|snapshot| snapshot.summary))?;
+        }
+        Err(error) => return Err(error),
+    }
+    Ok(())
+}
+
+/// Whether a run is optimal or only at its cutoff depends on them, so they are checked against its key.
+fn settings_of(ledger: &Ledger) -> Option<Settings> {
+    let first = ledger.first();
+    let Config { solver, seed, .. } = serde_json::from_str(&first.config).ok()?;
+    first.label.run.starts_with(&run_key(&first.record.instance_hash, &solver, seed)).then_some(solver)
+}
+
+/// The state and the snapshot of the whole run. `snapshots` has an entry for each part of the ledger.
+fn unite(
+    ledger: &Ledger,
+    snapshots: Vec<Option<Snapshot>>,
+    last_node: u64,
+    instance: &Instance,
+    settings: &Settings,
+) -> (State, Option<Snapshot>) {
+    let state = ledger.unfinished_state();
+    // The solver takes a snapshot without a search for one that has ended.
+    let is_complete = ledger.parts().iter().zip(&snapshots).all(|(part, snapshot)| {
+        snapshot.as_ref().is_some_and(|snapshot| snapshot.search.is_empty() == part.is_closed())
+    });
+    let mut snapshots = snapshots.into_iter();
+    let (Some(mut first), Some(summary)) = (snapshots.next().flatten(), ledger.summary()) else {
+        return (state, None);
+    };
+    if ledger.parts().len() == 1 {
+        return (if ledger.is_closed() { ledger.first().record.state } else { state }, Some(first));
+    }
+    first.summary.seconds = summary.seconds;
+    let at_root = Snapshot { summary, search: Default::default(), ..first.clone() };
+    let whole =
+        is_complete.then(|| gather(instance, settings, first, snapshots.flatten().collect())).flatten();
+    match whole {
+        Some(whole) if ledger.is_closed() => (whole.status.into(), Some(whole.snapshot)),
+        Some(whole) => {
+            // With the ledger's own bound, the saved run is neither ahead of its parts nor behind them.
+            let summary = Summary { lower_bound: at_root.summary.lower_bound, ..whole.snapshot.summary };
+            let mut snapshot = Snapshot { summary, ..whole.snapshot };
+            number_above(&mut snapshot, last_node);
+            (state, Some(snapshot))
+        }
+        None => {
+            tracing::warn!(
+                "warning: this build cannot read the open nodes in the parts of run {}; it keeps the run's bounds \
+                 and its best solution, and would go on from the root",
+                ledger.first().label.run
+            );
+            (state, Some(at_root))
+        }
+    }
+}
