@@ -1,8 +1,8 @@
 //! The nodes that a run has begun, as rows. They only describe a search, which resumes from its checkpoint.
 
-use rusqlite::types::Value;
-use rusqlite::{Connection, params, params_from_iter};
+use rusqlite::{Connection, params};
 
+use super::parcel::{Rows, insert, rows};
 use super::{Store, StoreError, from_json, to_json, word};
 use crate::solver::{Logbook, NodeEnd, NodeOutcome, NodeStart};
 
@@ -39,23 +39,21 @@ pub(super) fn last(db: &Connection, run: &str) -> rusqlite::Result<i64> {
 /// The rows of a run's nodes from the number `first` on.
 pub(super) struct NodeRows {
     first: i64,
-    rows: Vec<Vec<Value>>,
+    rows: Rows,
 }
 
 impl NodeRows {
     pub fn read(db: &Connection, run: &str, first: i64) -> rusqlite::Result<Self> {
-        let mut query = db.prepare_cached("SELECT * FROM nodes WHERE run = ? AND node >= ?")?;
-        let columns = query.column_count();
-        let rows =
-            query.query_map(params![run, first], |row| (0..columns).map(|at| row.get(at)).collect())?;
-        Ok(Self { first, rows: rows.collect::<Result<_, _>>()? })
+        Ok(Self {
+            first,
+            rows: rows(db, &format!("SELECT * FROM nodes WHERE run = ? AND node >= {first}"), run)?,
+        })
     }
 
     pub fn write(&self, db: &Connection, run: &str) -> rusqlite::Result<()> {
         db.prepare_cached("DELETE FROM nodes WHERE run = ? AND node >= ?")?
             .execute(params![run, self.first])?;
-        let mut insert = db.prepare_cached("INSERT INTO nodes VALUES (?, ?, ?, ?, ?, ?, ?, ?)")?;
-        self.rows.iter().try_for_each(|row| insert.execute(params_from_iter(row)).map(drop))
+        insert(db, "INSERT INTO nodes", &self.rows, "")
     }
 }
 
