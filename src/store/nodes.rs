@@ -36,6 +36,12 @@ pub(super) fn last(db: &Connection, run: &str) -> rusqlite::Result<i64> {
         .query_row([run], |row| row.get(0))
 }
 
+/// The first node whose row may still change: the earliest that is open, or else the last.
+pub(super) fn first_unsettled(db: &Connection, run: &str) -> rusqlite::Result<i64> {
+    let mut query = db.prepare_cached("SELECT min(node) FROM nodes WHERE run = ? AND outcome = 'open'")?;
+    query.query_row([run], |row| row.get::<_, Option<i64>>(0))?.map_or_else(|| last(db, run), Ok)
+}
+
 /// The rows of a run's nodes from the number `first` on.
 pub(super) struct NodeRows {
     first: i64,

@@ -122,7 +122,7 @@ impl<'a> Parcel<'a> {
         search.check(theirs, self.id)?;
         self.root = RootRows::read(theirs, self.id, &self.instance_hash)?;
         self.neighbourhoods = rows(theirs, "SELECT * FROM root_neighbourhoods WHERE run = ?", self.id)?;
-        let first = if self.goes_on_from(target)? { nodes::last(target, self.id)? } else { 0 };
+        let first = if self.goes_on_from(target)? { nodes::first_unsettled(target, self.id)? } else { 0 };
         self.nodes = Some(NodeRows::read(theirs, self.id, first)?);
         self.checkpoint = rows(theirs, "SELECT * FROM checkpoints WHERE run = ?", self.id)?;
         self.search = search;
