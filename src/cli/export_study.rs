@@ -7,7 +7,7 @@ use serde_json::json;
 
 use super::Failure;
 use super::options::{SetOption, plan_of};
-use super::output::{print, print_json, save, say};
+use super::output::{print, print_json, refuse_existing, save, say};
 use crate::experiment::{Bundle, Experiment, Plan, parts};
 use crate::store::{Journal, Store};
 
@@ -35,9 +35,7 @@ pub(super) fn main(
     );
     let names: Vec<&Path> =
         bundle.files.keys().map(PathBuf::as_path).chain([STORE, EXPERIMENT].map(Path::new)).collect();
-    if let Some(taken) = names.iter().map(|name| folder.join(name)).find(|path| path.exists()) {
-        return Err(Failure::bad_input(format!("{} exists already, and was left as it is", taken.display())));
-    }
+    refuse_existing(names.iter().map(|name| folder.join(name)))?;
 
     // A study that fails halfway must not look like a whole one.
     let unwritable =

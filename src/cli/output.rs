@@ -70,10 +70,17 @@ pub(super) fn is_binary_format(extension: &str) -> bool {
 
 /// Writes files, or none of them if one exists already.
 pub(super) fn save_new(files: &[(PathBuf, &str)]) -> Result<(), Failure> {
-    if let Some((path, _)) = files.iter().find(|(path, _)| path.exists()) {
-        return Err(Failure::bad_input(format!("{} exists already, and was left as it is", path.display())));
-    }
+    refuse_existing(files.iter().map(|(path, _)| path.clone()))?;
     files.iter().try_for_each(|(path, text)| save(path, |out| out.write_all(text.as_bytes())))
+}
+
+pub(super) fn refuse_existing(mut paths: impl Iterator<Item = PathBuf>) -> Result<(), Failure> {
+    match paths.find(|path| path.exists()) {
+        Some(path) => {
+            Err(Failure::bad_input(format!("{} exists already, and was left as it is", path.display())))
+        }
+        None => Ok(()),
+    }
 }
 
 fn buffered(sink: impl Write, write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> io::Result<()> {
