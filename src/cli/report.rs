@@ -6,9 +6,9 @@ use std::path::{Path, PathBuf};
 use super::options::{SetOption, StoreOption, plan_of, report_of};
 use super::output::{extension_of, is_binary_format, print, save, say, spare_inputs};
 use super::{Exit, Failure};
-use crate::experiment::{Experiment, Plan, provenance};
+use crate::experiment::{Plan, provenance};
 use crate::formats::known_cost;
-use crate::report::{self, Options, Plot, Report, Study};
+use crate::report::{self, Fields, Options, Plot, Report, Study, Table};
 use crate::store::Store;
 
 #[derive(clap::Args)]
@@ -88,10 +88,11 @@ pub(super) fn main(arguments: &Arguments) -> Result<Exit, Failure> {
     let inputs = [&arguments.experiment, &arguments.store.path].into_iter().chain(instances).chain(&outside);
     spare_inputs(arguments.output.as_deref(), inputs)?;
     let store = arguments.store.open_if_any()?;
-    let (report, warnings) = widened_report(&experiment, &plan, &options, store.as_ref())?;
+    let (report, warnings) = widened_report(&plan, &outside, &options, store.as_ref())?;
     warnings.iter().for_each(|warning| say(format_args!("warning: {warning}")));
     let study = study(&arguments.experiment, &report, &options, store.as_ref())?;
-    if arguments.only == Some(Part::Comparison) && report::comparison_table(&study).is_none() {
+    let content = Content::new(format, arguments.only, &study);
+    if arguments.only == Some(Part::Comparison) && content.is_empty() {
         return Err(Failure::bad_input(format!(
             "{}: there is nothing to compare; report.compare must name a swept key, `build` or `method`, of which the \
              baseline and another value have results",
@@ -104,7 +105,7 @@ pub(super) fn main(arguments: &Arguments) -> Result<Exit, Failure> {
     if let Some(folder) = &arguments.plots {
         save_plots(&plots, folder)?;
     }
-    let write = |out: &mut dyn Write| write_report(format, arguments.only, &study, &plots, out);
+    let write = |out: &mut dyn Write| content.write(format, &study, &plots, out);
     match &arguments.output {
         Some(path) => save(path, write)?,
         None => print(write)?,
@@ -122,10 +123,10 @@ fn save_plots(plots: &[Plot], folder: &Path) -> Result<(), Failure> {
     Ok(())
 }
 
-/// The runs of `plan`, with those of other builds and other solvers if `options` ask for them; and any warnings.
+/// The runs of `plan`, with those of other builds if `options` ask for them and those in the `outside` files; and any warnings.
 pub(super) fn widened_report(
-    experiment: &Experiment,
     plan: &Plan,
+    outside: &[PathBuf],
     options: &Options,
     store: Option<&Store>,
 ) -> Result<(Report, Vec<String>), Failure> {
@@ -133,9 +134,7 @@ pub(super) fn widened_report(
     if options.names("build") {
         report.split_by_build(store, provenance())?;
     }
-    let warnings = report
-        .add_outside(&experiment.outside_files()?, options.compare.as_deref())
-        .map_err(Failure::bad_input)?;
+    let warnings = report.add_outside(outside, options.compare.as_deref()).map_err(Failure::bad_input)?;
     Ok((report, warnings))
 }
 
@@ -154,41 +153,59 @@ pub(super) fn study<'a>(
         .map_err(|cause| Failure::bad_input(format!("{}: {cause}", experiment.display())))
 }
 
-fn write_report(
-    format: Format,
-    only: Option<Part>,
-    study: &Study,
-    plots: &[Plot],
-    out: &mut dyn Write,
-) -> io::Result<()> {
-    use Part::{Comparison, Runs, Summary};
-    let tables = |default: &[Part]| -> Vec<_> {
+/// What a report says, before its format writes it.
+enum Content {
+    /// A record for each run, made as it is written.
+    Runs,
+    Records(Vec<Fields>),
+    Tables(Vec<Table>),
+}
+
+impl Content {
+    fn new(format: Format, only: Option<Part>, study: &Study) -> Self {
+        use Part::{Comparison, Runs, Summary};
+        let default: &[Part] = match (format, only) {
+            (Format::Csv | Format::Json, None | Some(Runs)) => return Self::Runs,
+            (Format::Csv | Format::Json, Some(Summary)) => {
+                return Self::Records(report::summary_records(study));
+            }
+            (Format::Csv | Format::Json, _) => return Self::Records(report::comparison_records(study)),
+            // On a terminal, what comes last is what stays in view.
+            (Format::Table, _) => &[Runs, Summary, Comparison],
+            (Format::Markdown | Format::Html, _) => &[Summary, Comparison, Runs],
+            (Format::Latex, _) => &[Summary],
+        };
         let table = |part: &Part| match part {
             Summary => Some(report::summary_table(study)),
             Comparison => report::comparison_table(study),
             Runs => Some(report::runs_table(study.report)),
         };
-        only.as_ref().map_or(default, std::slice::from_ref).iter().filter_map(table).collect()
-    };
-    let records = || {
-        if only == Some(Summary) { report::summary_records(study) } else { report::comparison_records(study) }
-    };
-    let (write, parts): (fn(&_, &mut dyn Write) -> _, &[_]) = match (format, only.unwrap_or(Runs)) {
-        (Format::Csv, Runs) => return report::write_csv(study.report, out),
-        (Format::Csv, _) => return report::write_records_csv(records(), out),
-        (Format::Json, Runs) => return report::write_json(study.report, out),
-        (Format::Json, _) => return report::write_records_json(records(), out),
-        (Format::Html, _) => {
-            return report::write_html(study, &tables(&[Summary, Comparison, Runs]), plots, out);
-        }
-        // On a terminal, what comes last is what stays in view.
-        (Format::Table, _) => (report::write_terminal, &[Runs, Summary, Comparison]),
-        (Format::Markdown, _) => (report::write_markdown, &[Summary, Comparison, Runs]),
-        (Format::Latex, _) => (report::write_latex, &[Summary]),
-    };
-    for (index, table) in tables(parts).iter().enumerate() {
-        write!(out, "{}", if index == 0 { "" } else { "\n" })?;
-        write(table, out)?;
+        Self::Tables(only.as_ref().map_or(default, std::slice::from_ref).iter().filter_map(table).collect())
     }
-    Ok(())
+
+    fn is_empty(&self) -> bool {
+        match self {
+            Self::Runs => false,
+            Self::Records(records) => records.is_empty(),
+            Self::Tables(tables) => tables.is_empty(),
+        }
+    }
+
+    fn write(self, format: Format, study: &Study, plots: &[Plot], out: &mut dyn Write) -> io::Result<()> {
+        let (write, tables): (fn(&_, &mut dyn Write) -> _, _) = match (self, format) {
+            (Self::Runs, Format::Csv) => return report::write_csv(study.report, out),
+            (Self::Runs, _) => return report::write_json(study.report, out),
+            (Self::Records(records), Format::Csv) => return report::write_records_csv(records, out),
+            (Self::Records(records), _) => return report::write_records_json(records, out),
+            (Self::Tables(tables), Format::Html) => return report::write_html(study, &tables, plots, out),
+            (Self::Tables(tables), Format::Markdown) => (report::write_markdown, tables),
+            (Self::Tables(tables), Format::Latex) => (report::write_latex, tables),
+            (Self::Tables(tables), _) => (report::write_terminal, tables),
+        };
+        for (index, table) in tables.iter().enumerate() {
+            write!(out, "{}", if index == 0 { "" } else { "\n" })?;
+            write(table, out)?;
+        }
+        Ok(())
+    }
 }

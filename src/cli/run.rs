@@ -36,9 +36,9 @@ pub(super) struct Arguments {
 pub(super) fn main(arguments: &Arguments, verbosity: u8) -> Result<Exit, Failure> {
     let experiment = arguments.options.set.experiment(&arguments.experiment)?;
     let (plan, slurm) = (plan_of(&experiment)?, experiment.table("slurm")?);
-    let layout = experiment.table("report")?;
+    let (layout, outside) = (experiment.table("report")?, experiment.outside_files()?);
     // A layout that does not fit the sweep is refused now, and not after the work.
-    study(&arguments.experiment, &widened_report(&experiment, &plan, &layout, None)?.0, &layout, None)?;
+    study(&arguments.experiment, &widened_report(&plan, &outside, &layout, None)?.0, &layout, None)?;
     let pool = Pool { jobs: arguments.jobs.get(), verbosity };
     let repeats = plan.runs.len() - plan.distinct_runs().count();
     if repeats > 0 {
@@ -65,7 +65,7 @@ pub(super) fn main(arguments: &Arguments, verbosity: u8) -> Result<Exit, Failure
     };
     status::show(&report, arguments.options.json)?;
     if !(arguments.options.json || arguments.slurm || plan.axes.is_empty()) {
-        let (report, _) = widened_report(&experiment, &plan, &layout, Some(&store))?;
+        let (report, _) = widened_report(&plan, &outside, &layout, Some(&store))?;
         let summary = summary_table(&study(&arguments.experiment, &report, &layout, Some(&store))?);
         print(|out| writeln!(out).and_then(|()| write_terminal(&summary, out)))?;
     }

@@ -14,7 +14,7 @@ const FIGURES: [&str; 7] =
     ["objective", "lower_bound", "relaxation_bound", "root_bound", "gap", "nodes", "seconds"];
 
 /// A record for programs, by the names of its fields.
-pub(super) type Fields = Map<String, Value>;
+pub(crate) type Fields = Map<String, Value>;
 
 /// A number to at most three decimals; a dash if there is none.
 pub(crate) fn figure(value: Option<f64>) -> String {

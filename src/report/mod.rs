@@ -29,7 +29,7 @@ pub(crate) use comparison::{comparison_records, comparison_table};
 pub(crate) use html::write_html;
 pub(crate) use latex::write_latex;
 pub(crate) use listing::{
-    cost_figure, figure, runs_table, write_csv, write_json, write_records_csv, write_records_json,
+    Fields, cost_figure, figure, runs_table, write_csv, write_json, write_records_csv, write_records_json,
     write_table,
 };
 pub(crate) use markdown::write_markdown;
@@ -40,4 +40,4 @@ pub(crate) use plot::{Plot, plots};
 pub(crate) use row::{Report, Row, gap};
 pub(crate) use study::{Study, label};
 pub(crate) use summary::{summary_records, summary_table};
-pub(crate) use table::{aligned, write_terminal};
+pub(crate) use table::{Table, aligned, write_terminal};
