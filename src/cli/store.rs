@@ -8,6 +8,7 @@ use super::options::StoreOption;
 use super::output::{print, print_json, say};
 use super::{Exit, Failure, export};
 use crate::experiment::parts;
+use crate::experiment::slurm::Program;
 use crate::store::{Merged, Pruning, Store, task_file};
 
 #[derive(clap::Args)]
@@ -143,6 +144,10 @@ fn merge_with_tasks(store: &Store, path: &Path, merged: &mut Merged) -> Result<(
 
 fn prune(store: &Store, pruning: Pruning, json: bool) -> Result<(), Failure> {
     let pruned = store.prune(pruning)?;
+    // A task that has work left has a store or parts.
+    if !pruning.dry_run && store.task_keys().is_empty() && store.keys_in_parts().is_empty() {
+        Program::remove_all(store.task_folder());
+    }
     if json {
         return print_json(&pruned);
     }

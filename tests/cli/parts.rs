@@ -88,6 +88,7 @@ fn two_tasks_prove_one_optimum_and_copies_merge_twice() {
     run.cluster.vrplab("status").expect(0).prints("subtree_bound");
     run.cluster.vrplab("verify").expect(0).prints("1 verified");
     assert_eq!(run.cluster.vrplab("store prune --json").json()["task_stores"], 0);
+    assert_eq!(run.cluster.task_files("bin").len(), 1);
 
     // A copy that is taken in mid-flight, and one of the end whose parts nothing has gathered yet.
     let copy = |name: &str| Running::start(lab.command_of("cp", "-r").args([ODD, name])).finish();

@@ -86,6 +86,7 @@ fn a_cancelled_task_resumes_and_the_sweep_ends_as_a_local_one() {
     assert_eq!(ended["objective"], lab.json("solve scattered-30.vrp")["objective"]);
 
     assert_eq!(cluster.vrplab("store prune --json").json()["task_stores"], 7);
+    assert!(cluster.task_files("bin").is_empty());
     assert_eq!(cluster.results("report e.toml"), remote);
     assert_eq!(cluster.task_files("log").len(), 8);
     assert!(!lab.path("expanded").exists());

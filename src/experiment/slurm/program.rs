@@ -45,12 +45,12 @@ impl Program {
 
     /// Deletes the copies of other builds. No task in the queue may need them.
     pub fn remove_others(&self, folder: &Path) {
-        let is_copy =
-            |path: &Path| path.file_name().unwrap_or_default().to_string_lossy().starts_with(PREFIX);
-        for path in files_with(EXTENSION, folder).iter().filter(|&path| is_copy(path) && *path != self.path) {
-            // One that stays costs only its space.
-            let _ = fs::remove_file(path);
-        }
+        remove_copies(folder, Some(&self.path));
+    }
+
+    /// Deletes every copy. No task in the queue may have work left.
+    pub fn remove_all(folder: &Path) {
+        remove_copies(folder, None);
     }
 
     /// The copy takes its name only when it is whole.
@@ -60,5 +60,15 @@ impl Program {
         let mut file = File::options().write(true).create(true).truncate(true).mode(0o777).open(&draft)?;
         let written = file.write_all(&self.content).and_then(|()| file.sync_all());
         written.and_then(|()| fs::rename(&draft, &self.path)).inspect_err(|_| drop(fs::remove_file(&draft)))
+    }
+}
+
+fn remove_copies(folder: &Path, kept: Option<&Path>) {
+    let is_copy = |path: &Path| path.file_name().unwrap_or_default().to_string_lossy().starts_with(PREFIX);
+    for path in
+        files_with(EXTENSION, folder).iter().filter(|&path| is_copy(path) && Some(path.as_path()) != kept)
+    {
+        // One that stays costs only its space.
+        let _ = fs::remove_file(path);
     }
 }
