@@ -118,7 +118,7 @@ tuning! {
     /// The pivots for each child in a trial on the master.
     branching_pivots: u32 = 50, from 1 to 100_000;
     /// The window of nodes that may be in work at once gets a further place for each so much work.
-    window_work: u64 = 200_000, from 1 to 1e15;
+    window_work: u64 = 100_000, from 1 to 1e15;
     /// The primal heuristic's work, as a share of the exact search's. It gets less with a cutoff.
     heuristic_share: f64 = 0.18, from 0 to 10;
 }
