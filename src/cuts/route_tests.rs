@@ -8,7 +8,7 @@ use super::{
     separate_strengthened_capacity,
 };
 use crate::lp::{Batch, Lp, LpSolver, LpStatus, Simplex};
-use crate::model::testing::{all_routes, awkward, euclidean, with_windows};
+use crate::model::testing::{all_routes, awkward, awkward_times, euclidean, with_windows};
 use crate::model::{Instance, Route, VertexSet};
 use crate::workers::Workers;
 
@@ -16,9 +16,9 @@ use crate::workers::Workers;
 fn check(separate: impl Fn(&Instance, &Support) -> Vec<Row>) {
     let (mut checked, mut raised) = (0, 0);
     let timed = |seed| Instance::new(with_windows(euclidean(seed, 8, 5), seed, 30));
-    for instance in
-        (0..150).flat_map(|seed| [awkward(seed, 7), Instance::new(euclidean(seed, 8, 3)), timed(seed)])
-    {
+    let instances =
+        (0..150).flat_map(|seed| [awkward(seed, 7), Instance::new(euclidean(seed, 8, 3)), timed(seed)]);
+    for instance in instances.chain((0..60).map(|seed| awkward_times(seed, 7))) {
         let mut routes = all_routes(&instance);
         routes.sort_by_key(|route| -instance.cost_of(route));
         let cheapest: BTreeMap<VertexSet, &Route> =

@@ -5,7 +5,7 @@ use rustc_hash::FxHashSet;
 use super::CutFamily::{self, *};
 use super::{ArcFlow, EdgeCut, Row, separate_edge_cuts};
 use crate::lp::{Batch, Lp, LpSolver, LpStatus, Simplex};
-use crate::model::testing::{all_routes, awkward, euclidean, with_windows};
+use crate::model::testing::{all_routes, awkward, awkward_times, euclidean, with_windows};
 use crate::model::{DEPOT, Fleet, Instance, Matrix, Route, arcs_of};
 use crate::workers::Workers;
 
@@ -112,7 +112,8 @@ fn prism(seed: u64) -> Instance {
 /// No cut of `family` removes a solution, and the family raises the bound that `base` leaves.
 fn check(family: CutFamily, base: &[CutFamily]) {
     let mut checked = 0;
-    for instance in (0..120).flat_map(|seed| [awkward(seed, 7), tight(seed, 8), prism(seed)]) {
+    let instances = (0..120).flat_map(|seed| [awkward(seed, 7), tight(seed, 8), prism(seed)]);
+    for instance in instances.chain((0..60).map(|seed| awkward_times(seed, 7))) {
         let mut cuts = Relaxed::new(&instance).cut(&[family], 3);
         let mut relaxed = Relaxed::new(&instance);
         relaxed.cut(&[RoundedCapacity], 20);

@@ -1,5 +1,6 @@
 //! What a file says, whatever its format, and how the conventions make an instance of it.
 
+use super::arcs::TravelTimes;
 use super::conventions::{Capacity, Conventions, Customers, Distance, FleetRule, Vehicles};
 use super::decimal::Decimal;
 use super::error::Fault;
@@ -32,6 +33,7 @@ pub(super) struct Draft {
     /// The depot and then the customers.
     pub sites: Vec<Site>,
     pub lengths: Lengths,
+    pub travel_times: TravelTimes,
     /// What `distance = "auto"` stands for, unless it erases the distances.
     pub rounding: Distance,
     /// Whether the file names that rounding, as a table cannot.
@@ -82,6 +84,7 @@ impl Draft {
             name: None,
             sites,
             lengths: Lengths::Measured(Metric::Euclidean),
+            travel_times: TravelTimes::AsLengths,
             rounding: if windowed { WINDOWED_ROUNDING } else { Distance::Round(0) },
             states_rounding: false,
             stated_optimum: None,
@@ -106,6 +109,7 @@ impl Draft {
         let instance = Instance::new(InstanceData {
             name: self.name.as_deref().unwrap_or_default().replace(char::is_control, " "),
             distance: travel.distance,
+            travel_time: travel.travel_time,
             demand: sites.iter().map(|site| loads.apply(site.demand)).collect(),
             capacity: loads.apply(capacity),
             service: travel.service,

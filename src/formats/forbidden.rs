@@ -17,9 +17,39 @@ const LARGEST_INTEGERS: [i64; 2] = [i32::MAX as i64, u32::MAX as i64];
 /// One, in the units of a listed length.
 const ONE: i64 = power_of_ten(Distance::MAX_PLACES) as i64;
 
+/// What a matrix holds.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Measure {
+    Distance,
+    TravelTime,
+}
+
+impl Measure {
+    fn one(self) -> &'static str {
+        match self {
+            Self::Distance => "a distance",
+            Self::TravelTime => "a travel time",
+        }
+    }
+
+    pub fn many(self) -> &'static str {
+        match self {
+            Self::Distance => "distances",
+            Self::TravelTime => "travel times",
+        }
+    }
+
+    fn taken_as_infinite(self, figure: &str) -> String {
+        format!(
+            "{} of {figure} or more are taken to stand for infinity, so their arcs are forbidden",
+            self.many()
+        )
+    }
+}
+
 /// Reads the entries of a matrix, and remembers those that may stand for infinity.
-#[derive(Default)]
 pub(super) struct Entries<'a> {
+    measure: Measure,
     /// The least finite entry past the limit on figures.
     too_large: Option<(Decimal, Span<'a>)>,
     /// The first that is one of `LARGEST_INTEGERS`.
@@ -30,9 +60,13 @@ pub(super) struct Entries<'a> {
 }
 
 impl<'a> Entries<'a> {
+    pub fn new(measure: Measure) -> Self {
+        Self { measure, too_large: None, largest_integer: None, longest: 0, has_decimals: false }
+    }
+
     /// The length that `word` gives, in units of the last decimal of `exact`.
     pub fn length(&mut self, word: Span<'a>) -> Result<i64, Fault> {
-        let figure = word.unbounded("a distance")?;
+        let figure = word.unbounded(self.measure.one())?;
         if figure > Decimal::MAX {
             if figure < self.too_large.map_or(Decimal::INFINITE, |(least, _)| least) {
                 self.too_large = Some((figure, word));
@@ -52,11 +86,11 @@ impl<'a> Entries<'a> {
     /// Decides the doubtful entries once all are in `matrix`, and gives the warnings about them.
     pub fn settle(self, matrix: &mut Matrix<i64>) -> Result<Vec<String>, Fault> {
         let mut warnings = Vec::new();
-        let guess = |word: Span<'_>| word.warning(taken_as_infinite(&quoted(word.text)));
+        let guess = |word: Span<'_>| word.warning(self.measure.taken_as_infinite(&quoted(word.text)));
         let least_big_m = Decimal::new(self.longest, Distance::MAX_PLACES).times_ratio(GAP.into(), 1, 0);
         if let Some((figure, word)) = self.too_large {
             if figure < least_big_m || (self.longest == 0 && figure < Decimal::new(i64::MAX / 2, 0)) {
-                word.number("a distance")?;
+                word.number(self.measure.one())?;
             }
             warnings.push(guess(word));
         }
@@ -66,8 +100,9 @@ impl<'a> Entries<'a> {
                 warnings.push(guess(word));
             }
             Some(word) => warnings.push(word.warning(format_args!(
-                "{} is read as a distance, which a route may travel; write inf to forbid an arc",
-                quoted(word.text)
+                "{} is read as {}, which a route may travel; write inf to forbid an arc",
+                quoted(word.text),
+                self.measure.one()
             ))),
             None => {}
         }
@@ -79,13 +114,14 @@ fn is_largest_integer(length: i64) -> bool {
     LARGEST_INTEGERS.iter().any(|integer| integer * ONE == length)
 }
 
-fn taken_as_infinite(figure: &str) -> String {
-    format!("distances of {figure} or more are taken to stand for infinity, so their arcs are forbidden")
-}
-
 /// Forbids the arcs whose lengths, in units of `10^-places`, are a big-M above `limit`. Gives the
 /// warning if there are any.
-pub(super) fn forbid_big_m(lengths: &mut Matrix<i64>, places: u32, limit: Decimal) -> Option<String> {
+pub(super) fn forbid_big_m(
+    lengths: &mut Matrix<i64>,
+    places: u32,
+    limit: Decimal,
+    measure: Measure,
+) -> Option<String> {
     let (size, one) = (lengths.size(), power_of_ten(places) as i64);
     let is_nines =
         |length: i64| Decimal::new(length, places).to_string().chars().all(|c| c == '9' || c == '.');
@@ -103,7 +139,7 @@ pub(super) fn forbid_big_m(lengths: &mut Matrix<i64>, places: u32, limit: Decima
     };
     (0..size).all(is_linked).then(|| {
         forbid(lengths, |length| length >= least);
-        taken_as_infinite(&Decimal::new(least, places).to_string())
+        measure.taken_as_infinite(&Decimal::new(least, places).to_string())
     })
 }
 

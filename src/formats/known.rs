@@ -63,6 +63,7 @@ pub(super) fn fingerprint(instance: &Instance) -> String {
             window.closes.min(Instance::MAX_FIGURE),
         ]);
         add(data.distance.row(vertex));
+        data.travel_time.iter().for_each(|times| add(times.row(vertex)));
     }
     hasher.finalize()[..8].iter().map(|byte| format!("{byte:02x}")).collect()
 }

@@ -5,6 +5,7 @@
 //! understand, since that may be a constraint: it refuses the file with the line and the cause.
 //! Where it has to guess, it says so in a warning.
 
+mod arcs;
 mod check;
 mod conventions;
 mod decimal;

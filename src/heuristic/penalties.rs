@@ -15,7 +15,8 @@ const STEP: f64 = 1.1;
 /// The lowest weight, relative to the first. A constraint that has long been slack recovers from it.
 const FLOOR: f64 = 0.01;
 
-/// The first weight of a unit of time warp: more meets a solution sooner, and explores less.
+/// The first weight of time warp, against the distance covered in that time: more meets a solution
+/// sooner, and explores less.
 const FIRST_WARP_WEIGHT: f64 = 4.0;
 
 /// The totals of some routes.
@@ -74,7 +75,7 @@ impl Penalties {
         let period = SHORTEST_PERIOD.max(instance.vertex_count() / 2) as u32;
         Self {
             overload: weight(longest / heaviest as f64),
-            warp: weight(FIRST_WARP_WEIGHT),
+            warp: weight(FIRST_WARP_WEIGHT * view.speed()),
             moves: 0,
             period,
             met_solution: false,

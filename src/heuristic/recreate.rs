@@ -133,8 +133,8 @@ impl Annealing<'_, '_> {
     fn new_route(&self, customer: usize) -> Insertion {
         let view = self.current.view;
         let (out, back) = (view.inbound(customer)[DEPOT], view.outbound(customer)[DEPOT]);
-        let (leaves, late) = view.serve(customer, view.serve(DEPOT, 0).0 + out);
-        let warp = late + view.serve(DEPOT, leaves + back).1;
+        let (leaves, late) = view.serve(customer, view.serve(DEPOT, 0).0 + view.travel(DEPOT, customer, out));
+        let warp = late + view.serve(DEPOT, leaves + view.travel(customer, DEPOT, back)).1;
         Insertion {
             cost: (out + back) as f64 + self.penalties.of_warp(warp),
             adds_violation: warp > 0,
@@ -171,8 +171,10 @@ impl Annealing<'_, '_> {
             }
             let mut warp = 0;
             if view.instance.is_timed() {
-                let (leaves, late) = view.serve(customer, before.leaves + arc);
-                warp = before.warp_before + late + after.warp_from(leaves + onward) - tour.warp;
+                let arrival = before.leaves + view.travel(before.vertex, customer, arc);
+                let (leaves, late) = view.serve(customer, arrival);
+                let next_arrival = leaves + view.travel(customer, after.vertex, onward);
+                warp = before.warp_before + late + after.warp_from(next_arrival) - tour.warp;
             }
             self.meter.charge(work::STOP, 1);
             let cost = detour as f64 + load_cost + self.penalties.of_warp(warp);

@@ -78,12 +78,13 @@ impl Annealing<'_, '_> {
         let (last, next) = (&tour.stops[lost.start - 1], &tail[0]);
         let is_unused = last.vertex == DEPOT && next.vertex == DEPOT;
         let arc = if is_unused { 0 } else { instance.distance(last.vertex, next.vertex) };
+        let travel = self.current.view.travel(last.vertex, next.vertex, arc);
         let load: Load =
             instance.load_of(tour.stops[..lost.start].iter().chain(tail).map(|stop| stop.vertex));
         self.penalties.cost(Score {
             distance: arc - tour.stops[lost.start].arc,
             overload: self.current.overload(load) - self.current.overload(tour.load),
-            warp: last.warp_before + next.warp_from(last.leaves + arc) - tour.warp,
+            warp: last.warp_before + next.warp_from(last.leaves + travel) - tour.warp,
         })
     }
 }

@@ -1,7 +1,7 @@
 use std::cell::Cell;
 
 use super::*;
-use crate::model::testing::{awkward, brute_force, euclidean, with_windows};
+use crate::model::testing::{awkward, awkward_times, brute_force, euclidean, with_windows};
 use crate::model::{Fleet, InstanceData};
 
 fn searched(instance: &Instance, seed: u64, effort: u64) -> Heuristic {
@@ -10,17 +10,24 @@ fn searched(instance: &Instance, seed: u64, effort: u64) -> Heuristic {
     heuristic
 }
 
+fn misses_the_optimum(instance: &Instance, seed: u64) -> bool {
+    let (mut heuristic, optimum) = (Heuristic::new(instance, seed), brute_force(instance));
+    (0..8).all(|doublings| {
+        heuristic.improve(instance, 1000 << doublings, &|| false);
+        heuristic.best().map(|best| best.cost) != optimum
+    })
+}
+
 #[test]
 fn finds_the_optimum_of_awkward_instances() {
-    let wrong = |&seed: &u64| {
-        let instance = awkward(seed, 7);
-        let (mut heuristic, optimum) = (Heuristic::new(&instance, seed), brute_force(&instance));
-        (0..8).all(|doublings| {
-            heuristic.improve(&instance, 1000 << doublings, &|| false);
-            heuristic.best().map(|best| best.cost) != optimum
-        })
-    };
+    let wrong = |&seed: &u64| misses_the_optimum(&awkward(seed, 7), seed);
     assert_eq!((0..1000).filter(wrong).collect::<Vec<_>>(), [0; 0]);
+}
+
+#[test]
+fn finds_the_optimum_where_times_are_not_distances() {
+    let wrong = |&seed: &u64| misses_the_optimum(&awkward_times(seed, 7), seed);
+    assert_eq!((0..200).filter(wrong).collect::<Vec<_>>(), [0; 0]);
 }
 
 #[test]

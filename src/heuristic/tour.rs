@@ -116,21 +116,24 @@ impl Tour {
         if !view.instance.is_timed() {
             return;
         }
-        let Stop { mut leaves, mut warp_before, .. } = self.stops[first - 1];
+        let Stop { vertex: mut tail, mut leaves, mut warp_before, .. } = self.stops[first - 1];
         for stop in &mut self.stops[first..] {
-            let (departure, warp) = view.serve(stop.vertex, leaves + stop.arc);
+            let (departure, warp) =
+                view.serve(stop.vertex, leaves + view.travel(tail, stop.vertex, stop.arc));
+            tail = stop.vertex;
             leaves = departure;
             warp_before += warp;
             (stop.leaves, stop.warp_before) = (leaves, warp_before);
         }
         self.warp = if self.is_empty() { 0 } else { warp_before };
-        let Stop { mut latest, mut warp_after, mut arc, .. } = self.stops[last + 1];
+        let Stop { vertex: mut head, mut latest, mut warp_after, mut arc, .. } = self.stops[last + 1];
         for stop in self.stops[1..last + 1].iter_mut().rev() {
             let window = view.window(stop.vertex);
-            let start = window.closes.min(latest - arc - view.service(stop.vertex));
+            let travel = view.travel(stop.vertex, head, arc);
+            let start = window.closes.min(latest - travel - view.service(stop.vertex));
             warp_after += (window.opens - start).max(0);
             latest = start.max(window.opens);
-            arc = stop.arc;
+            (head, arc) = (stop.vertex, stop.arc);
             (stop.latest, stop.warp_after) = (latest, warp_after);
         }
     }

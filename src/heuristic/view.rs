@@ -17,6 +17,7 @@ pub(super) struct Tables {
     inbound: Vec<Vec<Cost>>,
     windows: Vec<Window>,
     longest_arc: Cost,
+    longest_travel: Time,
 }
 
 impl Tables {
@@ -24,7 +25,8 @@ impl Tables {
     pub fn new(instance: &Instance, stop: &dyn Fn() -> bool) -> Option<Self> {
         let vertices = 0..instance.vertex_count();
         let windows = vertices.clone().map(|vertex| instance.window(vertex)).collect();
-        let mut tables = Self { neighbours: Vec::new(), inbound: Vec::new(), windows, longest_arc: 1 };
+        let mut tables =
+            Self { neighbours: Vec::new(), inbound: Vec::new(), windows, longest_arc: 1, longest_travel: 1 };
         for vertex in vertices.clone() {
             if vertex % VERTICES_PER_POLL == 0 && stop() {
                 return None;
@@ -43,11 +45,18 @@ impl Tables {
             }
             others.sort_unstable();
             tables.neighbours.push(others.iter().map(|&(_, other)| other as u16).collect());
-            let allowed = outbound.iter().copied().filter(|&distance| distance != Instance::FORBIDDEN);
-            tables.longest_arc = allowed.fold(tables.longest_arc, Cost::max);
+            tables.longest_arc = tables.longest_arc.max(longest_allowed(outbound));
+            tables.longest_travel = match &instance.data().travel_time {
+                Some(times) => tables.longest_travel.max(longest_allowed(times.row(vertex))),
+                None => tables.longest_arc,
+            };
         }
         Some(tables)
     }
+}
+
+fn longest_allowed(arcs: &[i64]) -> i64 {
+    arcs.iter().copied().filter(|&arc| arc != Instance::FORBIDDEN).fold(0, i64::max)
 }
 
 /// An instance with its tables.
@@ -76,6 +85,12 @@ impl<'a> InstanceView<'a> {
         self.tables.inbound.get(vertex).map_or_else(|| self.outbound(vertex), Vec::as_slice)
     }
 
+    /// The travel time of an arc whose `length` is at hand, which mostly saves looking it up.
+    #[inline]
+    pub fn travel(self, tail: usize, head: usize, length: Cost) -> Time {
+        self.instance.data().travel_time.as_ref().map_or(length, |times| times[(tail, head)])
+    }
+
     #[inline]
     pub fn window(self, vertex: usize) -> Window {
         self.tables.windows[vertex]
@@ -97,5 +112,10 @@ impl<'a> InstanceView<'a> {
     /// Of those that are allowed, and at least 1.
     pub fn longest_arc(self) -> Cost {
         self.tables.longest_arc
+    }
+
+    /// About the distance that a vehicle covers in a unit of time.
+    pub fn speed(self) -> f64 {
+        self.tables.longest_arc as f64 / self.tables.longest_travel as f64
     }
 }

@@ -37,8 +37,12 @@ pub struct Window {
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct InstanceData {
     pub name: String,
-    /// Both the cost and the travel time of each arc. It need not be symmetric or metric.
+    /// The cost of each arc. It need not be symmetric or metric.
     pub distance: Matrix<Cost>,
+    /// The travel time of each arc, unless every one equals its distance. It need not be symmetric or
+    /// metric either, and is `Instance::FORBIDDEN` exactly where the distance is.
+    #[serde(skip)]
+    pub travel_time: Option<Matrix<Time>>,
     pub demand: Vec<Load>,
     pub capacity: Load,
     pub service: Vec<Time>,
@@ -105,13 +109,13 @@ impl Instance {
         self.data.distance[(tail, head)]
     }
 
-    /// The same figure, read along a row if it can be, for a caller that goes through all the tails.
+    /// The time on the way along each arc.
     #[inline]
-    pub(crate) fn distance_into(&self, head: usize, tail: usize) -> Cost {
-        if self.symmetric { self.distance(head, tail) } else { self.distance(tail, head) }
+    pub(crate) fn travel_times(&self) -> &Matrix<Time> {
+        self.data.travel_time.as_ref().unwrap_or(&self.data.distance)
     }
 
-    /// Whether each arc is as long as its reverse.
+    /// Whether each arc is as long as its reverse. Its travel time may still differ.
     pub(crate) fn is_symmetric(&self) -> bool {
         self.symmetric
     }
@@ -125,7 +129,16 @@ impl Instance {
     /// The time from the start of service at `tail` to the arrival at `head`.
     #[inline]
     pub(crate) fn duration(&self, tail: usize, head: usize) -> Time {
-        self.data.service[tail] + self.distance(tail, head)
+        self.data.service[tail] + self.travel_times()[(tail, head)]
+    }
+
+    /// The same figure, read along a row if it can be, for a caller that goes through all the tails.
+    #[inline]
+    pub(crate) fn duration_into(&self, head: usize, tail: usize) -> Time {
+        match self.symmetric && self.data.travel_time.is_none() {
+            true => self.data.service[tail] + self.distance(head, tail),
+            false => self.duration(tail, head),
+        }
     }
 
     #[inline]

@@ -83,13 +83,15 @@ impl Instance {
 
 #[cfg(test)]
 mod tests {
-    use crate::model::testing::{awkward, brute_force, euclidean};
+    use crate::model::testing::{awkward, awkward_times, brute_force, euclidean};
     use crate::model::{Fleet, Instance, InstanceData, Matrix, Window};
 
     #[test]
     fn an_obstacle_means_that_there_is_no_solution() {
-        let blocked: Vec<_> =
-            (0..400).map(|seed| awkward(seed, 6)).filter(|i| i.obstacle().is_some()).collect();
+        let blocked: Vec<_> = (0..400)
+            .flat_map(|seed| [awkward(seed, 6), awkward_times(seed, 6)])
+            .filter(|i| i.obstacle().is_some())
+            .collect();
         assert!(blocked.len() > 20);
         for instance in blocked {
             assert_eq!(brute_force(&instance), None, "{}", instance.name());

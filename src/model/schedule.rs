@@ -17,7 +17,7 @@ impl Instance {
         });
         // Negated, the latest start is a least label too.
         let latest = self.least_labels(-depot.closes, |head, start, tail| {
-            let duration = self.data().service[tail] + self.distance_into(head, tail);
+            let duration = self.duration_into(head, tail);
             (-start >= earliest[head]).then(|| -self.window(tail).closes.min(-start - duration))
         });
         earliest.into_iter().zip(latest).map(|(opens, closes)| Window { opens, closes: -closes }).collect()
@@ -64,12 +64,12 @@ impl Instance {
 
 #[cfg(test)]
 mod tests {
-    use crate::model::testing::{all_routes, awkward, euclidean};
+    use crate::model::testing::{all_routes, awkward, awkward_times, euclidean};
     use crate::model::{DEPOT, Instance, Matrix, Window, arcs_of};
 
     #[test]
     fn every_feasible_route_meets_the_tight_windows() {
-        for instance in (0..300).map(|seed| awkward(seed, 6)) {
+        for instance in (0..300).flat_map(|seed| [awkward(seed, 6), awkward_times(seed, 6)]) {
             let tight = instance.tight_windows();
             for route in all_routes(&instance) {
                 let mut time = instance.window(DEPOT).opens;

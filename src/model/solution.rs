@@ -147,3 +147,23 @@ impl Instance {
         Ok(())
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use crate::model::testing::euclidean;
+    use crate::model::{Instance, InstanceData, Matrix, Violation};
+
+    #[test]
+    fn distances_give_the_cost_and_travel_times_the_schedule() {
+        let instance = Instance::new(InstanceData {
+            distance: Matrix::from_fn(3, |i, j| [[0, 50, 60], [50, 0, 70], [60, 70, 0]][i][j]),
+            travel_time: Some(Matrix::from_fn(3, |i, j| [[0, 1, 9], [9, 0, 2], [3, 9, 0]][i][j])),
+            service: vec![0, 2, 2],
+            route_limit: Some(10),
+            ..euclidean(0, 2, 5)
+        });
+        assert_eq!(instance.check(vec![vec![1, 2]]).map(|solution| solution.cost), Ok(180));
+        let late = Violation::Late { route: 1, vertex: 1, arrival: 20.0, closes: 10.0 };
+        assert_eq!(instance.check(vec![vec![2, 1]]), Err(late));
+    }
+}

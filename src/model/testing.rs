@@ -16,6 +16,7 @@ pub fn euclidean(seed: u64, customers: usize, route_length: i64) -> InstanceData
     InstanceData {
         name: format!("random-{seed}"),
         distance: Matrix::from_fn(customers + 1, length),
+        travel_time: None,
         demand: (0..=customers).map(|vertex| if vertex == 0 { 0 } else { rng.random_range(1..20) }).collect(),
         capacity: (10 * route_length).max(20),
         service: vec![0; customers + 1],
@@ -76,6 +77,30 @@ pub fn awkward(seed: u64, most: usize) -> Instance {
         4 => Fleet::Exactly(needed + rng.random_range(1..3)),
         _ => Fleet::Unlimited,
     };
+    Instance::new(data)
+}
+
+/// An awkward instance in which time counts, and whose travel times are not its distances. By seed
+/// they are unrelated to them, quicker one way, shortest on the longest arcs, or often zero.
+pub fn awkward_times(seed: u64, most: usize) -> Instance {
+    let mut rng = Pcg64Mcg::seed_from_u64(seed ^ 0x7f4a_7c15);
+    let mut data = awkward(seed, most).data().clone();
+    match (data.windows.is_some() || data.route_limit.is_some(), rng.random_bool(0.5)) {
+        (true, _) => {}
+        (false, true) => data = with_windows(data, seed, [30, 100, 300][rng.random_range(0..3)]),
+        (false, false) => data.route_limit = Some(rng.random_range(100..250)),
+    }
+    let kind = rng.random_range(0..4);
+    let times = Matrix::from_fn(data.demand.len(), |i, j| match (kind, data.distance[(i, j)]) {
+        _ if i == j => 0,
+        (0, _) => rng.random_range(0..100),
+        (1, length) if i < j => length / 3,
+        (1, length) => 3 * length / 2 + 1,
+        (2, length) => (100 - length).max(0),
+        _ => rng.random_range(0..2) * rng.random_range(0..150),
+    });
+    data.name += "-times";
+    data.travel_time = Some(times).filter(|times| *times != data.distance);
     Instance::new(data)
 }
 

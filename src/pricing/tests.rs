@@ -11,7 +11,7 @@ use super::{
     RowDual, Statistics, cycles_of,
 };
 use crate::cuts::{EdgeCut, Memory, Rank1Cut, Row, VisitCut};
-use crate::model::testing::{awkward, walks};
+use crate::model::testing::{awkward, awkward_times, walks};
 use crate::model::{Instance, Route, VertexSet};
 use crate::simd::Simd;
 use crate::workers::Workers;
@@ -56,7 +56,15 @@ struct Case {
 
 impl Case {
     fn new(seed: u64) -> Self {
-        let (mut data, mut random) = (awkward(seed, 6).data().clone(), Pcg64Mcg::seed_from_u64(seed));
+        Self::on(&awkward(seed, 6), seed)
+    }
+
+    fn with_travel_times(seed: u64) -> Self {
+        Self::on(&awkward_times(seed, 6), seed)
+    }
+
+    fn on(instance: &Instance, seed: u64) -> Self {
+        let (mut data, mut random) = (instance.data().clone(), Pcg64Mcg::seed_from_u64(seed));
         data.demand[1..].iter_mut().for_each(|demand| *demand = data.capacity / 6 + 1 + *demand / 8);
         let instance = Instance::new(data);
         let vertices = (0..instance.vertex_count()).map(|_| 2 * SCALE * random.random_range(0..50)).collect();
@@ -141,7 +149,7 @@ fn least_of(walks: &[PricedRoute], pricer: &Pricer, problem: &PricingProblem) ->
 #[test]
 fn exact_pricing_finds_the_cheapest_walk_in_every_mode() {
     let mut negative = 0;
-    for case in (0..120).map(Case::new) {
+    for case in (0..120).map(Case::new).chain((0..30).map(Case::with_travel_times)) {
         let (pricer, walks) = (case.pricer(true, Parameters::DEFAULT), case.priced_walks());
         for problem in case.problems(&pricer) {
             let least = least_of(&walks, &pricer, &problem);

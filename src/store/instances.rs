@@ -4,21 +4,38 @@ use rusqlite::{Connection, params};
 use sha2::{Digest, Sha256};
 
 use super::{Fault, Store, StoreError, digest_so_far, from_json, matrix_codec, to_json};
-use crate::model::{Instance, InstanceData, Matrix};
+use crate::model::{Cost, Instance, InstanceData, Matrix, Time};
 
 /// A digest of all that decides which solutions an instance has and what they cost.
 pub(crate) fn instance_hash(instance: &Instance) -> String {
     let mut hasher = Sha256::new();
-    matrix_codec::pack(&instance.data().distance, |bytes| hasher.update(bytes));
+    pack_matrices(instance.data(), |bytes| hasher.update(bytes));
     finish_hash(hasher, instance.data())
 }
 
-/// `hasher` has had the distances.
+/// The bytes of the column `distances`: those, and then the travel times if they differ.
+fn pack_matrices(data: &InstanceData, mut write: impl FnMut(&[u8])) {
+    for matrix in std::iter::once(&data.distance).chain(&data.travel_time) {
+        matrix_codec::pack(matrix, &mut write);
+    }
+}
+
+fn unpack_matrices(bytes: &[u8]) -> Option<(Matrix<Cost>, Option<Matrix<Time>>)> {
+    let (distance, rest) = matrix_codec::unpack(bytes)?;
+    if rest.is_empty() {
+        return Some((distance, None));
+    }
+    let (travel_time, rest) = matrix_codec::unpack(rest)?;
+    rest.is_empty().then_some((distance, Some(travel_time)))
+}
+
+/// `hasher` has had the matrices.
 fn finish_hash(mut hasher: Sha256, data: &InstanceData) -> String {
     let InstanceData {
         name: _,
         coordinates: _,
         distance: _,
+        travel_time: _,
         demand,
         capacity,
         service,
@@ -41,10 +58,11 @@ impl Store {
     pub fn add_instance(&self, hash: &str, instance: &Instance) -> Result<(), StoreError> {
         let whole = instance.data();
         let mut distances = Vec::new();
-        matrix_codec::pack(&whole.distance, |bytes| distances.extend_from_slice(bytes));
+        pack_matrices(whole, |bytes| distances.extend_from_slice(bytes));
         let data = InstanceData {
             name: whole.name.clone(),
             distance: Matrix::default(),
+            travel_time: None,
             demand: whole.demand.clone(),
             service: whole.service.clone(),
             windows: whole.windows.clone(),
@@ -68,13 +86,15 @@ impl Store {
 
 pub(super) fn checked_data(db: &Connection, hash: &str) -> Result<InstanceData, Fault> {
     let query = "SELECT data, distances FROM instances WHERE hash = ?";
-    let (data, hasher, distance) = db.query_row(query, [hash], |row| {
+    let (data, hasher, matrices) = db.query_row(query, [hash], |row| {
         let distances = row.get_ref(1)?.as_blob()?;
-        Ok((row.get::<_, String>(0)?, Sha256::new_with_prefix(distances), matrix_codec::unpack(distances)))
+        Ok((row.get::<_, String>(0)?, Sha256::new_with_prefix(distances), unpack_matrices(distances)))
     })?;
     let data = from_json(&data, "data", hash)?;
-    match distance {
-        Some(distance) if finish_hash(hasher, &data) == hash => Ok(InstanceData { distance, ..data }),
+    match matrices {
+        Some((distance, travel_time)) if finish_hash(hasher, &data) == hash => {
+            Ok(InstanceData { distance, travel_time, ..data })
+        }
         _ => Err(Fault::Damaged(format!("instance {hash} does not match its hash"))),
     }
 }

@@ -1,4 +1,4 @@
-//! The bytes of a distance matrix: its size, its number of entries, and the entries, as `postcard` writes
+//! The bytes of a matrix: its size, its number of entries, and the entries, as `postcard` writes
 //! them. Hashes and stores rest on these bytes. They are made here because going through `serde` one
 //! entry at a time would take most of a second on the largest instances.
 
@@ -36,8 +36,8 @@ fn put_numbers(buffer: &mut [u8], numbers: impl IntoIterator<Item = u64>) -> usi
     length
 }
 
-/// `None` if the bytes are no matrix.
-pub(super) fn unpack(bytes: &[u8]) -> Option<Matrix<Cost>> {
+/// The matrix with which the bytes begin, and the rest of them; `None` if they begin with none.
+pub(super) fn unpack(bytes: &[u8]) -> Option<(Matrix<Cost>, &[u8])> {
     let mut bytes = bytes.iter();
     let (size, count) = (take_number(&mut bytes)?, take_number(&mut bytes)?);
     if size > Instance::MAX_CUSTOMERS as u64 + 1 || count != size * size {
@@ -49,7 +49,7 @@ pub(super) fn unpack(bytes: &[u8]) -> Option<Matrix<Cost>> {
         is_whole &= zigzag.is_some();
         zigzag.map_or(0, |zigzag| (zigzag >> 1) as i64 ^ -((zigzag & 1) as i64))
     });
-    (is_whole && bytes.len() == 0).then_some(matrix)
+    is_whole.then_some((matrix, bytes.as_slice()))
 }
 
 #[inline(always)]
@@ -76,7 +76,7 @@ mod tests {
         let mut bytes = Vec::new();
         pack(&matrix, |part| bytes.extend_from_slice(part));
         assert_eq!(bytes, postcard::to_stdvec(&matrix).unwrap());
-        assert_eq!(unpack(&bytes), Some(matrix));
+        assert_eq!(unpack(&bytes), Some((matrix, &[][..])));
         for length in 0..bytes.len() {
             assert_eq!(unpack(&bytes[..length]), None);
         }

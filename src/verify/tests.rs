@@ -4,7 +4,7 @@ use rand_pcg::Pcg64Mcg;
 use super::vehicles::Counted;
 use super::*;
 use crate::cuts::{ArcSet, Cut, CutFamily, EdgeCut, Memory, Rank1Cut, Row, VisitCut};
-use crate::model::testing::{all_routes, awkward, brute_force, euclidean};
+use crate::model::testing::{all_routes, awkward, awkward_times, brute_force, euclidean};
 use crate::model::{InstanceData, Matrix, VertexSet};
 use crate::solver::Duals;
 
@@ -103,8 +103,8 @@ fn rank1_of(certificate: &mut Certificate) -> &mut Rank1Cut {
 #[test]
 fn proves_exactly_what_listing_the_routes_gives() {
     let mut compared = 0;
-    for seed in 0..1500 {
-        let instance = awkward(seed, 7);
+    for seed in 0..1800 {
+        let instance = if seed < 1500 { awkward(seed, 7) } else { awkward_times(seed, 7) };
         let Some(mut certificate) = random_certificate(&instance, seed) else { continue };
         let (proof, bound) = (prove(&instance, &certificate, None), certificate.bound);
         assert_eq!(proof.verdict(), Verdict::Verified, "seed {seed}: {proof:?}");
@@ -214,8 +214,8 @@ fn fewest_by_listing(instance: &Instance, set: &VertexSet, counted: Counted) -> 
 #[test]
 fn accepts_a_path_cut_only_if_fewer_vehicles_cannot_serve_its_set() {
     let (mut beyond_demand, rng) = ([0, 0], &mut Pcg64Mcg::seed_from_u64(1));
-    for seed in 0..600 {
-        let instance = awkward(seed, 6);
+    for seed in 0..800 {
+        let instance = if seed < 600 { awkward(seed, 6) } else { awkward_times(seed, 6) };
         let set = random_set(&instance, 0.7, rng);
         for (kind, counted) in [Counted::Entries { avoiding: &[] }, Counted::Routes].into_iter().enumerate() {
             let Some(fewest) = fewest_by_listing(&instance, &set, counted) else { continue };

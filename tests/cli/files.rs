@@ -93,3 +93,21 @@ fn open_windows_allow_routes_of_any_length() {
     lab.run("store export --output copy").expect(0);
     assert_eq!(lab.json("solve copy/instance.vrp")["id"], result["id"]);
 }
+
+#[test]
+fn travel_times_decide_the_routes_and_survive_a_merge_and_an_export() {
+    let lab = Lab::empty();
+    let kite = "DIMENSION : 4\nCAPACITY : 10\nVEHICLES_MAX_DURATION : 20\nEDGE_WEIGHT_FORMAT : UPPER_ROW\n\
+                EDGE_WEIGHT_SECTION\n5 6 3\n5 6 4\nDEMAND_SECTION\n2 4\n3 5\n4 6\n";
+    lab.write("quick.vrp", kite);
+    // The cheapest pair, customers 1 and 2, now takes too long. Only 3 and then 1 is in time.
+    lab.write("slow.vrp", &format!("{kite}TRAVEL_TIME_SECTION\n0 5 6 3\n5 0 30 30\n6 30 0 4\n3 6 4 0\n"));
+    let slow = lab.json("solve slow.vrp --set solver.certify=true");
+    assert_eq!(slow["objective"], 26.0);
+    assert!(slow["routes"].as_array().unwrap().contains(&json!([3, 1])));
+    lab.run("store merge store/vrplab.db --store other.db").expect(0);
+    lab.run("verify --store other.db").expect(0);
+    lab.run("store export --store other.db --output copy").expect(0);
+    assert_eq!(lab.json("solve copy/instance.vrp")["instance_hash"], slow["instance_hash"]);
+    assert_eq!(lab.json("solve quick.vrp")["objective"], 22.0);
+}

@@ -8,6 +8,7 @@ mod refusals;
 mod roundings;
 mod solutions;
 mod tables;
+mod travel_times;
 
 use super::text::decode;
 use super::{Conventions, Fault, Loaded, parse_draft, write_instance};

@@ -8,7 +8,7 @@ use super::*;
 use crate::formats::check::examine;
 use crate::formats::decimal::Decimal;
 use crate::formats::{sol, write_solution};
-use crate::model::testing::awkward;
+use crate::model::testing::{awkward, awkward_times};
 use crate::model::{Instance, Solution};
 
 #[test]
@@ -16,8 +16,10 @@ fn a_written_instance_reads_back_the_same() {
     let names = ["plain", " padded ", "\"quoted\"", "a # b : c", ": EOF"];
     for seed in 0..300 {
         let name = names[seed as usize % names.len()].to_owned();
-        let instance = Instance::new(InstanceData { name, ..awkward(seed, 9).data().clone() });
-        assert_eq!(load(write_instance(&instance), "").unwrap().instance, instance);
+        let named = Instance::new(InstanceData { name, ..awkward(seed, 9).data().clone() });
+        for instance in [named, awkward_times(seed, 9)] {
+            assert_eq!(load(write_instance(&instance), "").unwrap().instance, instance);
+        }
     }
 }
 

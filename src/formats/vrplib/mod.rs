@@ -37,12 +37,14 @@ pub(super) fn parse(text: &str) -> Result<Draft, Fault> {
     let (sites, vertex_of) = Nodes::of(&outline, is_tour)?.sites()?;
     let mut warnings = Vec::new();
     let (lengths, rounding) = weights::read(&outline, &vertex_of, &mut warnings)?;
+    let travel_times = weights::travel_times(&outline, &vertex_of, &mut warnings)?;
     let name = outline.field("NAME").map(|name| unquoted(name.text)).filter(|name| !name.is_empty());
     let capacity = outline.field("CAPACITY").map(|word| word.limit("CAPACITY")).transpose()?;
     Ok(Draft {
         name: name.map(str::to_owned),
         sites,
         lengths,
+        travel_times,
         rounding,
         states_rounding: true,
         stated_optimum: outline.optimum,
@@ -53,14 +55,27 @@ pub(super) fn parse(text: &str) -> Result<Draft, Fault> {
     })
 }
 
+/// The most travel plus service time of a route. `DISTANCE` says the same, as long as distances are times.
 fn route_limit(outline: &Outline<'_>) -> Result<Option<Decimal>, Fault> {
-    let Some(field) = outline.field("DISTANCE") else { return Ok(None) };
-    let limit = field.limit("DISTANCE")?;
-    match outline.section("TIME_WINDOW_SECTION") {
-        None => Ok(Some(limit)),
-        Some(_) if limit > Decimal::MAX => Ok(None),
-        Some(_) => Err(field.fault("a DISTANCE limit together with time windows is not supported")),
+    let mut route_limit = None;
+    for name in ["VEHICLES_MAX_DURATION", "DISTANCE"] {
+        let Some(field) = outline.field(name) else { continue };
+        let limit = field.limit(name)?;
+        let rival = if outline.section("TIME_WINDOW_SECTION").is_some() {
+            "time windows"
+        } else if name == "DISTANCE" && outline.section("TRAVEL_TIME_SECTION").is_some() {
+            "travel times"
+        } else if route_limit.is_some_and(|first| first <= Decimal::MAX) {
+            "VEHICLES_MAX_DURATION"
+        } else {
+            route_limit = Some(limit);
+            continue;
+        };
+        if limit <= Decimal::MAX {
+            return Err(field.fault(format!("a {name} limit together with {rival} is not supported")));
+        }
     }
+    Ok(route_limit)
 }
 
 fn unquoted(text: &str) -> &str {

@@ -18,6 +18,7 @@ const FIELDS: &[&str] = &[
     "CAPACITY",
     "VEHICLES",
     "DISTANCE",
+    "VEHICLES_MAX_DURATION",
     "SERVICE_TIME",
     "SCALE",
     "EDGE_WEIGHT_TYPE",
@@ -30,6 +31,7 @@ const SECTIONS: &[&str] = &[
     "NODE_COORD_SECTION",
     "DISPLAY_DATA_SECTION",
     "EDGE_WEIGHT_SECTION",
+    "TRAVEL_TIME_SECTION",
     "DEMAND_SECTION",
     "TIME_WINDOW_SECTION",
     "SERVICE_TIME_SECTION",
@@ -41,6 +43,7 @@ const SYNONYMS: &[(&str, &str)] = &[
     ("DISTANCE", "VEHICLES_MAX_DISTANCE"),
     ("VEHICLES", "NUM_VEHICLES NUMBER_OF_VEHICLES MAX_VEHICLES"),
     ("CAPACITY", "VEHICLE_CAPACITY"),
+    ("TRAVEL_TIME_SECTION", "EDGE_DURATION_SECTION TRAVEL_TIMES_SECTION"),
     ("TIME_WINDOW_SECTION", "TIME_WINDOWS_SECTION"),
     ("SERVICE_TIME_SECTION", "SERVICE_TIMES_SECTION"),
     ("OPTIMUM", "BEST_KNOWN OPTIMAL_VALUE BKS"),
@@ -54,8 +57,6 @@ const SYNONYMS: &[(&str, &str)] = &[
 
 /// Parts of keywords and types that belong to other problems, with the name of what they add.
 const OTHER_PROBLEMS: &[(&[&str], &str)] = &[
-    (&["EDGE_DURATION", "TRAVEL_TIME", "DURATION_SECTION", "SPEED"], "travel times apart from distances"),
-    (&["DURATION"], "limits on a route's duration"),
     (&["BACKHAUL", "LINEHAUL", "VRPB"], "backhauls"),
     (&["PICKUP", "PDP", "PDT", "SPD", "MPD"], "pickups"),
     (&["PRIZE", "PROFIT", "PCVRP"], "prizes"),

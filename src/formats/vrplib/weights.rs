@@ -1,14 +1,17 @@
 //! The lengths of a VRPLIB file: a metric with its rounding, or a matrix in one of TSPLIB's layouts.
+//! Travel times are a second matrix.
 
 use std::ops::Range;
 
 use super::outline::{Outline, Section};
+use crate::formats::arcs::TravelTimes;
 use crate::formats::conventions::Distance;
 use crate::formats::decimal::{Decimal, power_of_ten};
 use crate::formats::draft::WINDOWED_ROUNDING;
 use crate::formats::error::{Fault, quoted};
-use crate::formats::forbidden::Entries;
+use crate::formats::forbidden::{Entries, Measure};
 use crate::formats::lengths::{Lengths, Metric};
+use crate::formats::text::Span;
 use crate::model::Matrix;
 
 /// The lengths and what `auto` makes of them. `vertex_of` gives each node's place in the instance.
@@ -27,7 +30,9 @@ pub(super) fn read(
         if let Some(scale) = outline.field("SCALE").filter(|_| places != Some(0)) {
             return Err(scale.fault("SCALE is ambiguous beside a matrix; give all figures in one unit"));
         }
-        return Ok((Lengths::Listed(matrix(outline, section, vertex_of, warnings)?), Distance::Exact));
+        let lengths =
+            matrix(section, section.words(), layout(outline)?, Measure::Distance, vertex_of, warnings)?;
+        return Ok((Lengths::Listed(lengths), Distance::Exact));
     };
     let decimals = places.unwrap_or(0);
     let (metric, rounding) = match kind.text.to_ascii_uppercase().as_str() {
@@ -62,6 +67,24 @@ pub(super) fn read(
     Ok((Lengths::Measured(metric), if windowed { WINDOWED_ROUNDING } else { rounding }))
 }
 
+/// A full matrix, whose rows may begin with their node's number, or else one in the layout of the lengths.
+pub(super) fn travel_times(
+    outline: &Outline<'_>,
+    vertex_of: &[usize],
+    warnings: &mut Vec<String>,
+) -> Result<TravelTimes, Fault> {
+    let Some(section) = outline.section("TRAVEL_TIME_SECTION") else { return Ok(TravelTimes::AsLengths) };
+    let (size, count) = (vertex_of.len(), section.words().count());
+    let counts_from = |first: usize| {
+        (first..).zip(section.words().step_by(size + 1)).all(|(node, word)| word.whole("") == Ok(node))
+    };
+    let is_numbered = count == size * (size + 1) && (counts_from(0) || counts_from(1));
+    let layout = if is_numbered || count == size * size { FULL_MATRIX } else { layout(outline)? };
+    let words = section.words().enumerate().filter(|(index, _)| !is_numbered || index % (size + 1) > 0);
+    let words = words.map(|(_, word)| word);
+    matrix(section, words, layout, Measure::TravelTime, vertex_of, warnings).map(TravelTimes::Listed)
+}
+
 /// A warning if a `GEO` coordinate cannot be degrees and whole minutes.
 fn decimal_degrees(outline: &Outline<'_>) -> Option<String> {
     let is_odd = |angle: Decimal| angle.places() > 2 || angle.abs().units(2) % 100 >= 60;
@@ -86,34 +109,41 @@ fn scale_places(outline: &Outline<'_>) -> Result<Option<u32>, Fault> {
 /// The columns that a layout lists for a row, given the row and the size.
 type Columns = fn(usize, usize) -> Range<usize>;
 
-/// Each layout by its names. A triangle by columns reads as the other triangle by rows.
-const LAYOUTS: [(&[&str], Columns); 5] = [
-    (&["FULL_MATRIX"], |_, size| 0..size),
+/// A layout with its names.
+type Layout = (&'static [&'static str], Columns);
+
+const FULL_MATRIX: Layout = (&["FULL_MATRIX"], |_, size| 0..size);
+/// A triangle by columns reads as the other triangle by rows.
+const LAYOUTS: [Layout; 5] = [
+    FULL_MATRIX,
     (&["LOWER_ROW", "UPPER_COL"], |row, _| 0..row),
     (&["LOWER_DIAG_ROW", "UPPER_DIAG_COL"], |row, _| 0..row + 1),
     (&["UPPER_ROW", "LOWER_COL"], |row, size| row + 1..size),
     (&["UPPER_DIAG_ROW", "LOWER_DIAG_COL"], |row, size| row..size),
 ];
 
-fn matrix(
-    outline: &Outline<'_>,
-    section: Section<'_>,
+fn layout(outline: &Outline<'_>) -> Result<Layout, Fault> {
+    // Without a format, only a full matrix is beyond doubt, and the count of figures tells if it is one.
+    let Some(format) = outline.field("EDGE_WEIGHT_FORMAT") else { return Ok(FULL_MATRIX) };
+    let is_named = |(names, _): &Layout| names.iter().any(|name| name.eq_ignore_ascii_case(format.text));
+    let unknown = || format.fault(format!("{} is not a layout of a matrix", quoted(format.text)));
+    LAYOUTS.into_iter().find(is_named).ok_or_else(unknown)
+}
+
+/// The matrix whose entries are `words`, which stand in `section`.
+fn matrix<'a>(
+    section: Section<'a>,
+    mut words: impl Iterator<Item = Span<'a>>,
+    (names, columns): Layout,
+    measure: Measure,
     vertex_of: &[usize],
     warnings: &mut Vec<String>,
 ) -> Result<Matrix<i64>, Fault> {
     let size = vertex_of.len();
-    // Without a format, only a full matrix is beyond doubt, and the count below tells if it is one.
-    let (names, columns) = match outline.field("EDGE_WEIGHT_FORMAT") {
-        None => LAYOUTS[0],
-        Some(format) => *LAYOUTS
-            .iter()
-            .find(|(names, _)| names.iter().any(|name| name.eq_ignore_ascii_case(format.text)))
-            .ok_or_else(|| format.fault(format!("{} is not a layout of a matrix", quoted(format.text))))?,
-    };
     let cells = (0..size).flat_map(|row| columns(row, size).map(move |column| (row, column)));
     let needed: usize = (0..size).map(|row| columns(row, size).len()).sum();
-    let (mut matrix, mut words, mut found) = (Matrix::filled(size, 0), section.words(), 0);
-    let mut entries = Entries::default();
+    let (mut matrix, mut found) = (Matrix::filled(size, 0), 0);
+    let mut entries = Entries::new(measure);
     for ((row, column), word) in cells.zip(&mut words) {
         found += 1;
         // No route uses the diagonal, where files put zero or their idea of infinity.
@@ -128,9 +158,9 @@ fn matrix(
     }
     found += words.count();
     if needed != found {
-        let layout = names.join(" or ");
+        let (name, layout) = (section.name, names.join(" or "));
         let cause = format!(
-            "EDGE_WEIGHT_SECTION has {found} figures, but EDGE_WEIGHT_FORMAT {layout} with DIMENSION {size} needs {needed}"
+            "{name} has {found} figures, but EDGE_WEIGHT_FORMAT {layout} with DIMENSION {size} needs {needed}"
         );
         return Err(Fault::at(section.line, cause));
     }

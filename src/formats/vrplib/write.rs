@@ -17,10 +17,12 @@ pub fn write_instance(instance: &Instance) -> String {
     let is_plain = name.trim() == name && !name.starts_with('"');
     let kind = match (&data.windows, data.route_limit) {
         (Some(_), _) => "VRPTW",
-        (None, Some(_)) => "DCVRP",
-        (None, None) if symmetric => "CVRP",
-        (None, None) => "ACVRP",
+        (None, Some(_)) if data.travel_time.is_none() => "DCVRP",
+        _ if symmetric => "CVRP",
+        _ => "ACVRP",
     };
+    let limit_name = if data.travel_time.is_some() { "VEHICLES_MAX_DURATION" } else { "DISTANCE" };
+    let line = |row: &[i64]| row.iter().map(|&figure| or_infinite(figure)).collect::<Vec<_>>().join(" ");
 
     let mut lines = vec![if is_plain { format!("NAME : {name}") } else { format!("NAME : \"{name}\"") }];
     lines.extend([format!("TYPE : {kind}"), format!("DIMENSION : {size}")]);
@@ -30,14 +32,18 @@ pub fn write_instance(instance: &Instance) -> String {
         Fleet::Exactly(count) => Some(format!("COMMENT : (No of trucks: {count})")),
     });
     lines.push(format!("CAPACITY : {}", load(data.capacity)));
-    lines.extend(data.route_limit.map(|limit| format!("DISTANCE : {}", time(limit))));
+    lines.extend(data.route_limit.map(|limit| format!("{limit_name} : {}", time(limit))));
     lines.push("EDGE_WEIGHT_TYPE : EXPLICIT".into());
     lines.push(format!("EDGE_WEIGHT_FORMAT : {}", if symmetric { "LOWER_ROW" } else { "FULL_MATRIX" }));
     lines.push("EDGE_WEIGHT_SECTION".into());
-    lines.extend((usize::from(symmetric)..size).map(|tail| {
-        let row = &data.distance.row(tail)[..if symmetric { tail } else { size }];
-        row.iter().map(|&length| or_infinite(length)).collect::<Vec<_>>().join(" ")
-    }));
+    lines.extend(
+        (usize::from(symmetric)..size)
+            .map(|tail| line(&data.distance.row(tail)[..if symmetric { tail } else { size }])),
+    );
+    if let Some(times) = &data.travel_time {
+        lines.push("TRAVEL_TIME_SECTION".into());
+        lines.extend((0..size).map(|tail| line(times.row(tail))));
+    }
 
     let mut section = |name: &str, figures: &dyn Fn(usize) -> String| {
         lines.push(name.into());

@@ -6,7 +6,7 @@ use rand_pcg::Pcg64Mcg;
 use super::tests::{assert_solves, exact_only, medium};
 use crate::cuts::CutFamily::{self, Clique, KPath, Rank1, RoundedCapacity, Sr3, StrengthenedCapacity, Wsr3};
 use crate::lp::{Batch, Lp, LpSolver, LpStatus, Simplex};
-use crate::model::testing::{awkward, brute_force, euclidean, walks, with_windows};
+use crate::model::testing::{awkward, awkward_times, brute_force, euclidean, walks, with_windows};
 use crate::model::{Instance, Matrix, Route};
 use crate::pricing::{Neighbourhoods, cycles_of};
 use crate::solver::Relaxation::{Elementary, KCycle, PartialElementary, QRoute, TRoute};
@@ -60,6 +60,14 @@ fn each_method_agrees_with_brute_force() {
         let (optimum, methods) = (brute_force(&instance), methods(&instance));
         assert_eq!(methods.len(), 15 + usize::from(instance.is_timed()));
         methods.iter().for_each(|settings| _ = assert_solves(&instance, settings, optimum));
+    }
+}
+
+#[test]
+fn each_method_agrees_with_brute_force_where_times_are_not_distances() {
+    for instance in (200..300).map(|seed| awkward_times(seed, 7)) {
+        let optimum = brute_force(&instance);
+        methods(&instance).iter().for_each(|settings| _ = assert_solves(&instance, settings, optimum));
     }
 }
 

@@ -1,8 +1,8 @@
 //! Branch-cut-and-price against brute force, and against itself with other switches.
 
 use crate::cuts::CutFamily;
-use crate::model::testing::{awkward, brute_force, euclidean, with_windows};
-use crate::model::{Cost, Instance};
+use crate::model::testing::{awkward, awkward_times, brute_force, euclidean, with_windows};
+use crate::model::{Cost, Instance, InstanceData};
 use crate::solver::{
     Formulation, Limits, Observer, Phase, Settings, Snapshot, Start, Status, Summary, Tuning, solve, testing,
 };
@@ -76,6 +76,18 @@ fn agrees_with_brute_force_on_awkward_instances() {
         let optimum = brute_force(&instance);
         variants.iter().for_each(|settings| _ = assert_solves(&instance, settings, optimum));
     }
+}
+
+#[test]
+fn agrees_with_brute_force_where_times_are_not_distances() {
+    let (variants, mut decided_by_times) = (variants(), 0);
+    for instance in (0..200).map(|seed| awkward_times(seed, 7)) {
+        let optimum = brute_force(&instance);
+        variants.iter().for_each(|settings| _ = assert_solves(&instance, settings, optimum));
+        let plain = Instance::new(InstanceData { travel_time: None, ..instance.data().clone() });
+        decided_by_times += u32::from(brute_force(&plain) != optimum);
+    }
+    assert!(decided_by_times > 80, "{decided_by_times}");
 }
 
 #[test]

@@ -1,0 +1,140 @@
+//! The rounded length of each arc and its travel time, on their way to an instance's matrices.
+//!
+//! The rounding rule is for lengths alone. An arc that either matrix forbids is forbidden in both.
+
+use super::conventions::Distance;
+use super::decimal::{Decimal, power_of_ten};
+use super::draft::{Draft, Site};
+use super::forbidden::{Measure, allowed, change_each, forbid_big_m};
+use super::lengths::{Lengths, NO_ARC, Point};
+use super::scale::Scale;
+use crate::model::{Cost, DEPOT, Instance, Matrix, Time};
+
+/// Where the travel times come from.
+#[derive(Clone, Debug)]
+pub(super) enum TravelTimes {
+    /// Each is the rounded length of its arc.
+    AsLengths,
+    /// From a matrix, in units of the last decimal of `exact`.
+    Listed(Matrix<i64>),
+}
+
+pub(super) struct Arcs {
+    lengths: Figures,
+    /// `None` if they are the lengths.
+    times: Option<Figures>,
+}
+
+impl Arcs {
+    pub fn of(draft: &Draft, sites: &[Site], rule: Distance) -> Self {
+        let points: Vec<Point> = sites.iter().filter_map(|site| site.point).collect();
+        let lengths = Figures::new(draft.lengths.rounded(sites.len(), &points, rule), rule.places());
+        let times = match &draft.travel_times {
+            TravelTimes::AsLengths => None,
+            TravelTimes::Listed(times) => {
+                Some(Figures::new(Matrix::from_fn(sites.len(), |i, j| times[(i, j)]), Distance::MAX_PLACES))
+            }
+        };
+        let mut arcs = Self { lengths, times };
+        arcs.share_forbidden();
+        arcs
+    }
+
+    /// That of the arcs that are allowed.
+    pub fn scale(&self) -> Scale {
+        self.times.iter().map(|times| times.scale).fold(self.lengths.scale, Scale::with)
+    }
+
+    /// The decimals that the travel times need under any rounding of the lengths.
+    pub fn time_places(&self) -> u32 {
+        self.times.as_ref().map_or(0, |times| times.scale.places)
+    }
+
+    /// Forbids the arcs for which a matrix of `draft` has a big-M above `limit`, and gives the warnings.
+    pub fn forbid_big_m(&mut self, draft: &Draft, limit: Decimal) -> Vec<String> {
+        let mut warnings = Vec::new();
+        if matches!(draft.lengths, Lengths::Listed(_)) {
+            warnings.extend(self.lengths.forbid_big_m(limit, Measure::Distance));
+        }
+        if let (TravelTimes::Listed(_), Some(times)) = (&draft.travel_times, &mut self.times) {
+            warnings.extend(times.forbid_big_m(limit, Measure::TravelTime));
+        }
+        self.share_forbidden();
+        warnings
+    }
+
+    fn share_forbidden(&mut self) {
+        if let Some(times) = &mut self.times {
+            times.forbid_as_in(&self.lengths);
+            self.lengths.forbid_as_in(times);
+        }
+    }
+
+    /// A bound on the travel and service time of a route: each stop is left by its slowest arc.
+    pub fn span(&self, service: &[Decimal], most_stops: usize) -> Decimal {
+        let times = self.times.as_ref().unwrap_or(&self.lengths);
+        let leg = |tail: usize| {
+            let slowest = times.matrix.row(tail).iter().filter(|&&time| time != NO_ARC).max();
+            service[tail] + Decimal::new(*slowest.unwrap_or(&0), times.places)
+        };
+        let mut legs: Vec<_> = (1..service.len()).map(leg).collect();
+        legs.sort_unstable();
+        leg(DEPOT) + legs.into_iter().rev().take(most_stops).sum()
+    }
+
+    /// The distances, and the travel times unless they are the same.
+    pub fn into_matrices(self, scale: Scale) -> (Matrix<Cost>, Option<Matrix<Time>>) {
+        let distance = self.lengths.into_units(scale);
+        let travel_time = self.times.map(|times| times.into_units(scale)).filter(|times| *times != distance);
+        (distance, travel_time)
+    }
+}
+
+/// A figure for each arc, in units of `10^-places`.
+struct Figures {
+    matrix: Matrix<i64>,
+    places: u32,
+    /// That of the arcs that are allowed.
+    scale: Scale,
+}
+
+impl Figures {
+    fn new(matrix: Matrix<i64>, places: u32) -> Self {
+        Self { scale: scale_of(&matrix, places), matrix, places }
+    }
+
+    fn forbid_big_m(&mut self, limit: Decimal, measure: Measure) -> Option<String> {
+        let warning = forbid_big_m(&mut self.matrix, self.places, limit, measure)?;
+        self.scale = scale_of(&self.matrix, self.places);
+        Some(warning)
+    }
+
+    fn forbid_as_in(&mut self, other: &Self) {
+        let size = self.matrix.size();
+        let arcs = (0..size).flat_map(|tail| (0..size).map(move |head| (tail, head)));
+        arcs.filter(|&arc| other.matrix[arc] == NO_ARC).for_each(|arc| self.matrix[arc] = NO_ARC);
+        self.scale = scale_of(&self.matrix, self.places);
+    }
+
+    fn into_units(mut self, scale: Scale) -> Matrix<i64> {
+        let divisor = power_of_ten(self.places.saturating_sub(scale.places)) as i64;
+        let factor = power_of_ten(scale.places.saturating_sub(self.places)) as i64;
+        change_each(&mut self.matrix, |figure| match figure {
+            NO_ARC => Instance::FORBIDDEN,
+            _ if divisor > 1 => figure / divisor,
+            _ => figure * factor,
+        });
+        self.matrix
+    }
+}
+
+fn scale_of(matrix: &Matrix<i64>, places: u32) -> Scale {
+    let are_whole = |&needed: &u32| {
+        let unit = power_of_ten(places - needed) as i64;
+        allowed(matrix).all(|figure| figure % unit == 0)
+    };
+    Scale {
+        places: (0..places).find(are_whole).unwrap_or(places),
+        largest: Decimal::new(allowed(matrix).max().unwrap_or(0), places),
+    }
+}
