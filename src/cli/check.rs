@@ -12,7 +12,7 @@ use crate::formats::check_solution;
 pub(super) struct Arguments {
     /// A VRPLIB file, a Solomon file or a customer table
     instance: PathBuf,
-    /// A solution in CVRPLIB's format
+    /// A solution in CVRPLIB's format, or a tour in LKH's
     solution: PathBuf,
     /// Print the findings as a JSON object
     #[arg(long)]

@@ -1,6 +1,7 @@
 //! The rounded length of each arc and its travel time, on their way to an instance's matrices.
 //!
 //! The rounding rule is for lengths alone. An arc that either matrix forbids is forbidden in both.
+//! Where routes are open, the arcs into the depot are free in both.
 
 use super::conventions::Distance;
 use super::decimal::{Decimal, power_of_ten};
@@ -28,11 +29,17 @@ pub(super) struct Arcs {
 impl Arcs {
     pub fn of(draft: &Draft, sites: &[Site], rule: Distance) -> Self {
         let points: Vec<Point> = sites.iter().filter_map(|site| site.point).collect();
-        let lengths = Figures::new(draft.lengths.rounded(sites.len(), &points, rule), rule.places());
+        let figures = |mut matrix: Matrix<i64>, places| {
+            if draft.has_open_routes {
+                (0..sites.len()).for_each(|tail| matrix[(tail, DEPOT)] = 0);
+            }
+            Figures::new(matrix, places)
+        };
+        let lengths = figures(draft.lengths.rounded(sites.len(), &points, rule), rule.places());
         let times = match &draft.travel_times {
             TravelTimes::AsLengths => None,
             TravelTimes::Listed(times) => {
-                Some(Figures::new(Matrix::from_fn(sites.len(), |i, j| times[(i, j)]), Distance::MAX_PLACES))
+                Some(figures(Matrix::from_fn(sites.len(), |i, j| times[(i, j)]), Distance::MAX_PLACES))
             }
         };
         let mut arcs = Self { lengths, times };

@@ -10,8 +10,8 @@ use serde::Serialize;
 use super::conventions::{Conventions, Distance, FleetRule, Vehicles};
 use super::draft::Draft;
 use super::error::{Fault, FormatError};
-use super::sol::{StatedSolution, read_solution};
-use super::{Loaded, read_draft};
+use super::sol::{self, StatedSolution};
+use super::{Loaded, read_draft, read_text, tour};
 use crate::model::{DEPOT, Instance, Route};
 
 /// The conventions to try on a wrong solution, the most usual first.
@@ -56,7 +56,12 @@ pub(crate) fn check_solution(
     conventions: &Conventions,
 ) -> Result<Verdict, FormatError> {
     let draft = read_draft(instance)?;
-    examine(&draft, &read_solution(solution)?, conventions).map_err(|fault| fault.in_file(instance))
+    let stated = parse_solution(&read_text(solution)?, &draft).map_err(|fault| fault.in_file(solution))?;
+    examine(&draft, &stated, conventions).map_err(|fault| fault.in_file(instance))
+}
+
+pub(super) fn parse_solution(text: &str, draft: &Draft) -> Result<StatedSolution, Fault> {
+    if tour::recognises(text) { tour::parse(text, draft) } else { sol::parse(text) }
 }
 
 pub(super) fn examine(
@@ -141,13 +146,15 @@ fn judge(Loaded { instance, conventions, warnings, .. }: Loaded, stated: &Stated
 }
 
 /// How far a stated cost may be from ours: half of its last digit, taking at least one decimal,
-/// plus what `exact` rounds away on each arc and what a sum of doubles loses.
+/// plus what `exact` or the file's author rounds away on each arc, and what a sum of doubles loses.
 fn tolerance(stated: &StatedSolution, distance: Distance, cost: f64) -> f64 {
     let half_digit = |places: usize| 0.5 * 0.1f64.powi(places.clamp(1, 15) as i32);
     let arcs = stated.routes.iter().map(|route| route.len() + 1).sum::<usize>() as f64;
     let rounded_away =
         if distance == Distance::Exact { arcs * half_digit(distance.places() as usize) } else { 0.0 };
-    half_digit(stated.cost_places) + rounded_away + (arcs * f64::EPSILON * cost).min(0.25)
+    let is_coarser = stated.rounds_arcs && stated.cost_places < distance.places() as usize;
+    let roundings = if is_coarser && stated.cost_places > 0 { arcs } else { 1.0 };
+    roundings * half_digit(stated.cost_places) + rounded_away + (arcs * f64::EPSILON * cost).min(0.25)
 }
 
 impl fmt::Display for Verdict {

@@ -44,6 +44,8 @@ pub(super) struct Draft {
     pub capacity: Option<Decimal>,
     pub route_limit: Option<Decimal>,
     pub fleet: Fleet,
+    /// Whether a route ends at its last customer.
+    pub has_open_routes: bool,
     /// What the reader guessed, or found odd.
     pub warnings: Vec<String>,
 }
@@ -91,6 +93,7 @@ impl Draft {
             capacity: None,
             route_limit: None,
             fleet: Fleet::Unlimited,
+            has_open_routes: false,
             warnings: Vec::new(),
         }
     }

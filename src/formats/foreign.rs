@@ -37,9 +37,7 @@ pub(super) fn refusal(text: &str) -> Fault {
              EDGE_WEIGHT_SECTION of a VRPLIB file, with the demands",
         );
     }
-    let figures = |line: &Span<'_>| if line.is_numeric() { line.words().count() } else { 0 };
-    match head.iter().take(3).map(figures).collect::<Vec<_>>()[..] {
-        [4, 2, 3] => unsupported("OR-Library's format"),
+    match head.iter().take(3).map(|line| line.figure_count()).collect::<Vec<_>>()[..] {
         [4, 2, 2 | 7..] => unsupported("Cordeau's format"),
         [3, 9, 9] => unsupported("Li and Lim's format for pickups and deliveries"),
         [6, 4, _] => unsupported("Prins's format for mixed fleets"),

@@ -15,6 +15,7 @@ mod forbidden;
 mod foreign;
 mod known;
 mod lengths;
+mod or_library;
 mod remarks;
 mod rounding;
 mod scale;
@@ -23,6 +24,7 @@ mod solomon;
 mod table;
 mod text;
 mod times;
+mod tour;
 mod travel;
 mod vrplib;
 
@@ -63,7 +65,8 @@ pub struct Loaded {
     pub(crate) labels: Labels,
 }
 
-/// Reads a VRPLIB file, a Solomon file or a customer table, whichever its content shows it to be.
+/// Reads a VRPLIB file, a Solomon file, an OR-Library file or a customer table, whichever its content
+/// shows it to be.
 pub fn read_instance(path: impl AsRef<Path>, conventions: &Conventions) -> Result<Loaded, FormatError> {
     let path = path.as_ref();
     read_draft(path)?.resolve(conventions).map_err(|fault| fault.in_file(path))
@@ -95,6 +98,8 @@ fn parse_draft(text: &str) -> Result<Draft, Fault> {
             "this is no VRPLIB file, and larger than the limit of {} MiB on others",
             MAX_TABLE_BYTES >> 20
         )))
+    } else if or_library::recognises(text) {
+        or_library::parse(text)
     } else if solomon::recognises(text) {
         solomon::parse(text)
     } else {

@@ -6,6 +6,7 @@ use std::path::Path;
 use super::decimal::Decimal;
 use super::error::{Fault, FormatError, quoted};
 use super::text::{Span, check_size, is_among, lines, read_text};
+use super::tour;
 use crate::model::{DEPOT, Instance, Route, Solution};
 
 /// What a solution file claims. [`Instance::check`] tells whether the routes are right.
@@ -18,6 +19,8 @@ pub struct StatedSolution {
     pub cost: Option<f64>,
     /// The decimals with which the cost is written.
     pub(super) cost_places: usize,
+    /// Whether each arc was rounded to those decimals, and not only their sum.
+    pub(super) rounds_arcs: bool,
     pub(super) warnings: Vec<String>,
 }
 
@@ -33,6 +36,7 @@ impl StatedSolution {
             routes,
             cost: cost.map(number).transpose()?,
             cost_places: cost.map_or(0, |word| written_places(word.text)),
+            rounds_arcs: false,
             warnings: Vec::new(),
         })
     }
@@ -57,6 +61,11 @@ pub fn write_solution(instance: &Instance, solution: &Solution) -> String {
 /// Other lines, such as a solver's time or its authors, are skipped: they cannot hide a fault,
 /// since a route that is missed leaves its customers unvisited.
 pub(super) fn parse(text: &str) -> Result<StatedSolution, Fault> {
+    if tour::recognises(text) {
+        return Err(Fault::whole(
+            "this is a tour in LKH's format, which only `vrplab check` reads; give a .sol file",
+        ));
+    }
     let is_numbers = lines(text, 1).all(Span::is_numeric);
     if is_numbers && lines(text, 1).next().is_some_and(|line| line.words().count() == 1) {
         return parse_numbers(text);

@@ -156,6 +156,11 @@ impl<'a> Span<'a> {
         self.text.starts_with(|c: char| c.is_ascii_digit() || "+-.\u{2212}".contains(c))
     }
 
+    /// The number of words, if the first is a number, and otherwise zero.
+    pub fn figure_count(self) -> usize {
+        if self.is_numeric() { self.words().count() } else { 0 }
+    }
+
     /// Whether a number or a word for infinity starts here.
     pub fn starts_with_figure(self) -> bool {
         self.is_numeric()

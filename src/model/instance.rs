@@ -4,7 +4,7 @@ use std::ops::{Range, RangeInclusive};
 
 use serde::{Deserialize, Serialize};
 
-use super::{Cost, Load, Matrix, Time};
+use super::{Cost, DEPOT, Load, Matrix, Time};
 
 /// How many routes a solution may have. A route visits at least one customer.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -170,6 +170,14 @@ impl Instance {
     #[inline]
     pub(crate) fn is_symmetric_cvrp(&self) -> bool {
         self.symmetric && !self.is_timed()
+    }
+
+    /// Whether routes end at their last customer. The way back then costs nothing and takes no time,
+    /// which is all that the solver needs to know.
+    pub(crate) fn has_open_routes(&self) -> bool {
+        let is_free = |tail, head| self.distance(tail, head) == 0 && self.travel_times()[(tail, head)] == 0;
+        self.customers().all(|tail| is_free(tail, DEPOT))
+            && !self.customers().all(|head| is_free(DEPOT, head))
     }
 
     /// The limit on the number of routes.

@@ -118,6 +118,7 @@ impl Settings {
         let obstacle = match instance.data() {
             data if data.windows.is_some() => "time windows",
             data if data.route_limit.is_some() => "a limit on the length of a route",
+            _ if instance.has_open_routes() => "open routes",
             _ => "an asymmetric distance matrix",
         };
         let reason = format!(

@@ -3,6 +3,8 @@
 mod benchmarks;
 mod dialects;
 mod infinity;
+mod open_routes;
+mod or_library;
 mod properties;
 mod refusals;
 mod roundings;

@@ -6,7 +6,8 @@ mod weights;
 mod write;
 
 use nodes::Nodes;
-use outline::{Outline, other_problem, split_keyword};
+pub(super) use outline::split_keyword;
+use outline::{Outline, other_problem};
 pub use write::write_instance;
 
 use super::HEADER_LINES;
@@ -14,10 +15,12 @@ use super::decimal::Decimal;
 use super::draft::Draft;
 use super::error::{Fault, quoted};
 use super::text::{is_among, lines};
-use crate::model::Fleet;
+use crate::model::{DEPOT, Fleet};
 
 /// The types with one vehicle and no loads.
 const TOURS: &str = "TSP ATSP TSPTW ATSPTW";
+/// The types whose routes end at their last customer.
+const OPEN: &str = "OVRP OVRPTW";
 
 pub(super) fn recognises(text: &str) -> bool {
     lines(text, 1).take(HEADER_LINES).filter(|line| !line.is_numeric()).map(split_keyword).any(
@@ -34,8 +37,18 @@ pub(super) fn parse(text: &str) -> Result<Draft, Fault> {
     check_type(&outline)?;
     let route_limit = route_limit(&outline)?;
     let is_tour = outline.field("TYPE").is_some_and(|kind| is_among(kind.text, TOURS));
-    let (sites, vertex_of) = Nodes::of(&outline, is_tour)?.sites()?;
+    let (mut sites, vertex_of) = Nodes::of(&outline, is_tour)?.sites()?;
     let mut warnings = Vec::new();
+    let has_open_routes = outline.field("TYPE").is_some_and(|kind| is_among(kind.text, OPEN));
+    if has_open_routes
+        && let Some([_, closes]) = &mut sites[DEPOT].window
+        && *closes != Decimal::INFINITE
+    {
+        warnings.push(format!(
+            "open routes do not return, so the depot's closing time of {closes} does not limit them"
+        ));
+        *closes = Decimal::INFINITE;
+    }
     let (lengths, rounding) = weights::read(&outline, &vertex_of, &mut warnings)?;
     let travel_times = weights::travel_times(&outline, &vertex_of, &mut warnings)?;
     let name = outline.field("NAME").map(|name| unquoted(name.text)).filter(|name| !name.is_empty());
@@ -51,6 +64,7 @@ pub(super) fn parse(text: &str) -> Result<Draft, Fault> {
         capacity: capacity.or(is_tour.then_some(Decimal::INFINITE)),
         route_limit,
         fleet: fleet(&outline)?.unwrap_or(if is_tour { Fleet::AtMost(1) } else { Fleet::Unlimited }),
+        has_open_routes,
         warnings,
     })
 }
@@ -90,9 +104,9 @@ fn check_type(outline: &Outline<'_>) -> Result<(), Fault> {
         return Err(field.fault(format!("TYPE is {}, but there is a DEMAND_SECTION", quoted(field.text))));
     }
     let lacking = match kind.as_str() {
-        "CVRP" | "ACVRP" | "VRP" | "TSP" | "ATSP" => None,
+        "CVRP" | "ACVRP" | "VRP" | "OVRP" | "TSP" | "ATSP" => None,
         "DCVRP" | "ADCVRP" | "DVRP" => Some("DISTANCE").filter(|name| outline.field(name).is_none()),
-        "VRPTW" | "CVRPTW" | "ACVRPTW" | "TSPTW" | "ATSPTW" => {
+        "VRPTW" | "CVRPTW" | "ACVRPTW" | "OVRPTW" | "TSPTW" | "ATSPTW" => {
             Some("TIME_WINDOW_SECTION").filter(|name| outline.section(name).is_none())
         }
         _ => {

@@ -63,7 +63,6 @@ const OTHER_PROBLEMS: &[(&[&str], &str)] = &[
     (&["DEPOTS", "_DEPOT", "MDVRP"], "several depots"),
     (&["CAPACITIES", "CAPACITY_", "FIXED_COST", "VEHICLE_", "VEHICLES_", "HFVRP", "HVRP"], "mixed fleets"),
     (&["RELEASE"], "release times"),
-    (&["OVRP"], "open routes"),
 ];
 
 /// A clause that names the problem to which a keyword or a type belongs, if we know it.
@@ -74,7 +73,7 @@ pub(super) fn other_problem(word: &str) -> Option<String> {
 }
 
 /// The keyword that starts a line, in capitals, and the rest of the line after any colon.
-pub(super) fn split_keyword(line: Span<'_>) -> (String, Span<'_>) {
+pub(in crate::formats) fn split_keyword(line: Span<'_>) -> (String, Span<'_>) {
     let end = line.text.find(|c: char| c.is_whitespace() || c == ':' || c == '=').unwrap_or(line.text.len());
     let rest = line.text[end..].trim_start();
     let text = rest.strip_prefix([':', '=']).unwrap_or(rest).trim_start();

@@ -41,11 +41,12 @@ pub(super) fn plots(study: &Study, store: &Store) -> Result<Vec<Plot>, StoreErro
         let solutions =
             runs.iter().filter_map(|run| Some((run.summary()?.best.as_ref()?, run.row.record.objective)));
         let Some((best, cost)) = solutions.min_by_key(|(solution, _)| solution.cost) else { continue };
-        if let Some(points) = &store.instance(hash)?.data().coordinates {
+        let instance = store.instance(hash)?;
+        if let Some(points) = &instance.data().coordinates {
             let caption =
                 format!("{name}: the best solution, of cost {}. The square is the depot.", figure(cost));
             plots.push(Plot::new(&format!("routes-{number}-{name}"), caption, |title| {
-                map(title, points, &best.routes)
+                map(title, points, &best.routes, instance.has_open_routes())
             }));
         }
     }
@@ -113,7 +114,7 @@ fn largest_tree(study: &Study, store: &Store, runs: &[&Run], name: &str) -> Resu
 
 /// The routes at one scale on both axes. The legs to and from the depot are faint, as they would
 /// hide the rest.
-fn map(title: &str, points: &[Point], routes: &[Route]) -> String {
+fn map(title: &str, points: &[Point], routes: &[Route], are_open: bool) -> String {
     const HEIGHT: f64 = 332.0;
     const MARGIN: f64 = 12.0;
     let ((west, east), (south, north)) =
@@ -132,8 +133,11 @@ fn map(title: &str, points: &[Point], routes: &[Route]) -> String {
     let radius = if points.len() > 300 { 1.3 } else { 2.6 };
     for (index, route) in routes.iter().enumerate() {
         let stops: Vec<_> = route.iter().map(|&customer| place(customer)).collect();
-        let legs: Vec<_> =
-            [stops.first(), Some(&depot), stops.last()].into_iter().flatten().copied().collect();
+        let legs: Vec<_> = [stops.first(), Some(&depot), stops.last().filter(|_| !are_open)]
+            .into_iter()
+            .flatten()
+            .copied()
+            .collect();
         drawing.line(&legs, colour(index), 0.7, true);
         drawing.line(&stops, colour(index), 1.6, false);
         stops.iter().for_each(|&stop| drawing.dot(stop, radius, colour(index)));

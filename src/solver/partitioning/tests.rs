@@ -2,7 +2,7 @@
 
 use crate::cuts::CutFamily;
 use crate::model::testing::{awkward, awkward_times, brute_force, euclidean, with_windows};
-use crate::model::{Cost, Instance, InstanceData};
+use crate::model::{Cost, DEPOT, Instance, InstanceData};
 use crate::solver::{
     Formulation, Limits, Observer, Phase, Settings, Snapshot, Start, Status, Summary, Tuning, solve, testing,
 };
@@ -88,6 +88,20 @@ fn agrees_with_brute_force_where_times_are_not_distances() {
         decided_by_times += u32::from(brute_force(&plain) != optimum);
     }
     assert!(decided_by_times > 80, "{decided_by_times}");
+}
+
+#[test]
+fn agrees_with_brute_force_on_open_routes() {
+    let variants = variants();
+    for seed in 0..80 {
+        let mut data = if seed % 4 > 0 { awkward(seed, 7) } else { awkward_times(seed, 7) }.data().clone();
+        for matrix in std::iter::once(&mut data.distance).chain(&mut data.travel_time) {
+            (0..matrix.size()).for_each(|tail| matrix[(tail, DEPOT)] = 0);
+        }
+        let instance = Instance::new(data);
+        let optimum = brute_force(&instance);
+        variants.iter().for_each(|settings| _ = assert_solves(&instance, settings, optimum));
+    }
 }
 
 #[test]
