@@ -22,8 +22,9 @@ pub(super) struct Arguments {
 }
 
 pub(super) fn main(arguments: &Arguments) -> Result<Exit, Failure> {
-    let conventions = Experiment::of_instance(&arguments.instance, &arguments.set.settings)?.conventions()?;
-    let verdict = check_solution(&arguments.instance, &arguments.solution, &conventions)?;
+    let problem = Experiment::of_instance(&arguments.instance, &arguments.set.settings)?
+        .problem(&arguments.instance)?;
+    let verdict = check_solution(&arguments.instance, &arguments.solution, &problem)?;
     let (on_instance, on_solution) = verdict.warnings.split_at(verdict.instance_warnings);
     on_instance.iter().for_each(|warning| warn(&arguments.instance, warning));
     on_solution.iter().for_each(|warning| warn(&arguments.solution, warning));

@@ -84,7 +84,8 @@ impl Arguments {
 pub(super) fn main(arguments: &Arguments) -> Result<Exit, Failure> {
     let (format, experiment) = (arguments.format()?, arguments.set.experiment(&arguments.experiment)?);
     let (options, plan): (Options, _) = (experiment.table("report")?, plan_of(&experiment)?);
-    let (instances, outside) = (plan.runs.iter().map(|run| &run.problem.path), experiment.outside_files()?);
+    let outside = experiment.outside_files()?;
+    let instances = plan.runs.iter().flat_map(|run| run.problem.files());
     let inputs = [&arguments.experiment, &arguments.store.path].into_iter().chain(instances).chain(&outside);
     spare_inputs(arguments.output.as_deref(), inputs)?;
     let store = arguments.store.open_if_any()?;

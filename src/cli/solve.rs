@@ -29,7 +29,10 @@ pub(super) struct Arguments {
 
 pub(super) fn main(arguments: &Arguments, verbosity: u8) -> Result<Exit, Failure> {
     let plan = plan_of(&Experiment::of_instance(&arguments.instance, &arguments.options.set.settings)?)?;
-    spare_inputs(arguments.output.as_deref(), [&arguments.instance, &arguments.options.store.path])?;
+    spare_inputs(
+        arguments.output.as_deref(),
+        plan.runs[0].problem.files().chain([&arguments.options.store.path]),
+    )?;
     let extension = arguments.output.as_deref().map(extension_of).unwrap_or_default();
     if is_binary_format(&extension) {
         return Err(Failure::bad_input(format!(

@@ -6,8 +6,8 @@ use std::path::{Path, PathBuf};
 use toml::{Table, Value};
 
 use super::definition::{Group, OUTSIDE};
+use super::named_files::{self, PLACEHOLDER, START};
 use super::setting::Setting;
-use super::start::{self, PLACEHOLDER};
 use super::sweep::{Axis, VARIANT};
 use super::{Experiment, InputError};
 
@@ -21,13 +21,13 @@ pub(crate) struct Bundle {
 struct Packer<'a> {
     experiment: &'a Experiment,
     files: BTreeMap<PathBuf, PathBuf>,
-    /// The settings so far that name files to start from.
-    starts: usize,
+    /// For each folder, the settings so far whose files go there.
+    counts: BTreeMap<&'static str, usize>,
 }
 
 impl Bundle {
     pub fn of(experiment: &Experiment) -> Result<Self, InputError> {
-        let mut packer = Packer { experiment, files: BTreeMap::new(), starts: 0 };
+        let mut packer = Packer { experiment, files: BTreeMap::new(), counts: BTreeMap::new() };
         let text = packer.document()?.to_string() + &packer.sweep();
         Ok(Self { text, files: packer.files })
     }
@@ -99,20 +99,26 @@ impl Packer<'_> {
         settings.for_each(|setting| insert(table, &setting.key, self.value_of(setting)));
     }
 
-    /// Files to start from are packed, and the value then names their new place.
+    /// Files to start from and matrices are packed, and the value then names their new place.
     fn value_of(&mut self, setting: &Setting) -> Value {
-        let Some(name) = start::name_in(setting) else { return setting.value.clone() };
-        self.starts += 1;
+        let Some(name) = named_files::name_in(setting) else { return setting.value.clone() };
+        let (folder, extension) = match &*setting.key {
+            START => ("starts", "sol".into()),
+            _ => {
+                ("matrices", Path::new(name).extension().map_or("txt".into(), |text| text.to_string_lossy()))
+            }
+        };
+        let number = self.counts.entry(folder).and_modify(|count| *count += 1).or_insert(1);
         let name = match name.contains(PLACEHOLDER) {
-            true => format!("{PLACEHOLDER}.sol"),
+            true => format!("{PLACEHOLDER}.{extension}"),
             false => file_name(Path::new(name)),
         };
-        let packed = Setting::new(&setting.key, format!("starts/{}/{name}", self.starts).into(), "");
+        let packed = Setting::new(&setting.key, format!("{folder}/{number}/{name}").into(), "");
         let instances: BTreeSet<_> = self.experiment.groups.iter().flat_map(|group| &group.files).collect();
         for instance in instances {
-            let file = start::file_of(setting, &self.experiment.folder, instance);
+            let file = named_files::file_of(setting, &self.experiment.folder, instance);
             if file.is_file() {
-                self.files.insert(start::file_of(&packed, Path::new(""), instance), file);
+                self.files.insert(named_files::file_of(&packed, Path::new(""), instance), file);
             }
         }
         packed.value

@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::machine;
-use crate::formats::Conventions;
+use crate::formats::ProblemSettings;
 use crate::solver::Settings;
 use crate::store::{Allowance, Record};
 
@@ -21,7 +21,7 @@ const MOST_SECONDS: f64 = 1e9;
 pub(crate) struct Config {
     pub preset: String,
     pub seed: u64,
-    pub problem: Conventions,
+    pub problem: ProblemSettings,
     pub solver: Settings,
     pub limits: RunLimits,
     pub store: Keeping,
@@ -32,7 +32,7 @@ impl Default for Config {
         Self {
             preset: "default".into(),
             seed: 1,
-            problem: Conventions::default(),
+            problem: ProblemSettings::default(),
             solver: Settings::default(),
             limits: RunLimits::default(),
             store: Keeping::default(),

@@ -10,7 +10,7 @@ use serde::de::DeserializeOwned;
 use super::setting::Setting;
 use super::sweep::Axis;
 use super::{InputError, layers, schema};
-use crate::formats::{Conventions, read_text};
+use crate::formats::{ProblemSettings, read_text};
 
 /// The largest experiment file. Parsing one can take hundreds of times its size in memory.
 const MAX_BYTES: usize = 512 << 10;
@@ -119,10 +119,10 @@ impl Experiment {
         Ok(())
     }
 
-    /// The `[problem]` table, before any sweep.
-    pub fn conventions(&self) -> Result<Conventions, InputError> {
+    /// The `[problem]` table for the instance in `file`, before any sweep.
+    pub fn problem(&self, file: &Path) -> Result<ProblemSettings, InputError> {
         let settings: Vec<&Setting> = self.written.iter().chain(&self.overrides).collect();
-        Ok(layers::Merger::default().merge(&settings)?.config.problem)
+        Ok(layers::Merger::default().merge(&settings)?.problem_of(&self.folder, file))
     }
 
     /// The files of other solvers' results that `report.outside` names.

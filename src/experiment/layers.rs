@@ -1,19 +1,27 @@
 //! Merging layers of settings into the configuration of a run.
 
 use std::collections::BTreeMap;
+use std::path::Path;
 
 use figment::Figment;
 use figment::providers::Serialized;
 
+use super::named_files::{self, DISTANCES, NO_FILE, START, TIMES};
 use super::presets::preset_text;
 use super::setting::Setting;
-use super::start::{self, START};
 use super::{Config, InputError, schema};
+use crate::formats::ProblemSettings;
 
 const CUTOFF: &str = "solver.cutoff";
 const BEST_KNOWN: &str = "best-known";
-/// The words that undo a weaker layer's number, for TOML has no null.
-const UNSETTING: [(&str, &str); 2] = [(CUTOFF, "none"), ("limits.seconds", "unlimited")];
+/// The words that undo a weaker layer's value, for TOML has no null.
+const UNSETTING: [(&str, &str); 5] = [
+    (CUTOFF, "none"),
+    ("limits.seconds", "unlimited"),
+    ("problem.speed", "none"),
+    (DISTANCES, NO_FILE),
+    (TIMES, NO_FILE),
+];
 
 /// The configuration of a run, before its instance is known.
 pub(super) struct Layered {
@@ -22,6 +30,19 @@ pub(super) struct Layered {
     pub best_known: Option<Setting>,
     /// The setting that names a file to start from.
     pub start: Option<Setting>,
+    /// Those that name the files of distances and of travel times.
+    matrices: [Option<Setting>; 2],
+}
+
+impl Layered {
+    /// The `[problem]` table, with the paths that its names stand for. `folder` is that of the experiment.
+    pub fn problem_of(&self, folder: &Path, instance_file: &Path) -> ProblemSettings {
+        let mut problem = self.config.problem.clone();
+        let file_of = |setting| named_files::file_of(setting, folder, instance_file);
+        [problem.distances, problem.times] =
+            self.matrices.each_ref().map(|setting| setting.as_ref().map(file_of));
+        problem
+    }
 }
 
 /// Refuses a setting that no run could take.
@@ -31,6 +52,9 @@ pub(super) fn check(setting: &Setting) -> Result<(), InputError> {
         (START, Some(_)) => Ok(()),
         (START, None) if !setting.value.is_array() => {
             Err(setting.refuse(format!("{START} must be the name of a solution file, in quotes")))
+        }
+        (key @ (DISTANCES | TIMES), None) => {
+            Err(setting.refuse(format!("{key} must be the name of a matrix file, in quotes")))
         }
         ("preset", Some(name)) => preset_text(name).map(drop).map_err(|cause| setting.refuse(cause)),
         (CUTOFF, Some(word)) => Err(setting
@@ -63,10 +87,12 @@ impl Merger {
                 layers.retain(|setting| setting.key != key);
             }
         }
-        let start = strongest(&layers, START).filter(|setting| start::name_in(setting).is_some()).cloned();
+        let start =
+            strongest(&layers, START).filter(|setting| named_files::name_in(setting).is_some()).cloned();
         if strongest(&layers, START).is_some_and(|setting| setting.value.is_str()) {
             layers.retain(|setting| setting.key != START);
         }
+        let matrices = [DISTANCES, TIMES].map(|key| strongest(&layers, key).cloned());
         let merged = layers.iter().fold(Figment::new(), |figment, setting| {
             figment.merge(Serialized::default(&setting.key, &setting.value))
         });
@@ -80,7 +106,7 @@ impl Merger {
                 None => InputError(refusal.to_string()),
             }
         })?;
-        Ok(Layered { config, best_known, start })
+        Ok(Layered { config, best_known, start, matrices })
     }
 
     fn preset(&mut self, name: &str) -> Result<&[Setting], InputError> {

@@ -11,6 +11,7 @@ mod execute;
 mod identity;
 mod layers;
 mod machine;
+mod named_files;
 pub(crate) mod parts;
 mod plan;
 pub(crate) mod presets;

@@ -9,11 +9,12 @@ use serde_json::Value;
 
 use super::config::Reuse;
 use super::layers::{Layered, Merger};
+use super::named_files::{PLACEHOLDER, file_of};
 use super::reuse::{Standing, standings};
 use super::setting::Setting;
 use super::sweep::{self, MAX_RUNS};
 use super::{Config, ExecuteError, Experiment, InputError, Scope, Task, identity, start};
-use crate::formats::{self, Conventions, Remarks};
+use crate::formats::{self, Conventions, ProblemSettings, Remarks};
 use crate::model::{Cost, Instance};
 use crate::store::{NewRun, Store, StoreError, instance_hash, to_json};
 
@@ -34,7 +35,14 @@ pub(crate) struct Problem {
     pub customers: usize,
     pub hash: String,
     pub remarks: Rc<Remarks>,
-    asked: Conventions,
+    asked: ProblemSettings,
+}
+
+impl Problem {
+    /// The instance's file, and those of its matrices.
+    pub fn files(&self) -> impl Iterator<Item = &PathBuf> {
+        std::iter::once(&self.path).chain(&self.asked.distances).chain(&self.asked.times)
+    }
 }
 
 pub(crate) struct Run {
@@ -78,14 +86,16 @@ impl Plan {
             let points = points.collect::<Result<Vec<_>, InputError>>()?;
             let mut places_by_conventions: BTreeMap<String, Vec<usize>> = BTreeMap::new();
             for (place, (_, layered)) in points.iter().enumerate() {
-                places_by_conventions.entry(to_json(&layered.config.problem)).or_default().push(place);
+                let problem = layered.problem_of(&experiment.folder, Path::new(PLACEHOLDER));
+                places_by_conventions.entry(format!("{problem:?}")).or_default().push(place);
             }
             for path in &group.files {
                 let mut runs_by_place = BTreeMap::new();
                 for places in places_by_conventions.values() {
                     // One matrix goes before the next is made.
                     drop(last_reading.take());
-                    let reading = last_reading.insert(read(path, &points[places[0]].1.config.problem)?);
+                    let asked = points[places[0]].1.problem_of(&experiment.folder, path);
+                    let reading = last_reading.insert(read(path, &asked)?);
                     for &place in places {
                         let (point, layered) = &points[place];
                         let config = resolve(layered, reading, &experiment.folder)?;
@@ -194,15 +204,15 @@ struct Reading {
     known: OnceCell<Option<Cost>>,
 }
 
-fn read(path: &Path, asked: &Conventions) -> Result<Reading, InputError> {
-    let loaded = formats::read_instance(path, asked)?;
+fn read(path: &Path, asked: &ProblemSettings) -> Result<Reading, InputError> {
+    let loaded = formats::read_problem(path, asked)?;
     let problem = Problem {
         path: path.into(),
         name: loaded.instance.name().into(),
         customers: loaded.instance.customer_count(),
         hash: instance_hash(&loaded.instance),
         remarks: Rc::new(Remarks { warnings: loaded.warnings, labels: loaded.labels }),
-        asked: *asked,
+        asked: asked.clone(),
     };
     Ok(Reading {
         instance: loaded.instance,
@@ -216,7 +226,8 @@ fn read(path: &Path, asked: &Conventions) -> Result<Reading, InputError> {
 fn resolve(layered: &Layered, reading: &Reading, folder: &Path) -> Result<Config, InputError> {
     let Reading { instance, conventions, problem, known } = reading;
     let path = &problem.path;
-    let mut config = Config { problem: *conventions, ..layered.config.clone() };
+    let mut config = layered.config.clone();
+    config.problem = config.problem.with(*conventions);
     if let Some(setting) = &layered.best_known {
         let known = known.get_or_init(|| formats::known_cost(instance)).ok_or_else(|| {
             let path = path.display();
@@ -227,7 +238,7 @@ fn resolve(layered: &Layered, reading: &Reading, folder: &Path) -> Result<Config
         config.solver.cutoff = Some(instance.to_file_units(known + 1));
     }
     if let Some(setting) = &layered.start {
-        config.solver.start = Some(start::routes(setting, &start::file_of(setting, folder, path), instance)?);
+        config.solver.start = Some(start::routes(setting, &file_of(setting, folder, path), instance)?);
     }
     config
         .solver

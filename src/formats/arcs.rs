@@ -18,7 +18,14 @@ pub(super) enum TravelTimes {
     AsLengths,
     /// From a matrix, in units of the last decimal of `exact`.
     Listed(Matrix<i64>),
+    /// This much for each unit of the rounded length.
+    Paced(f64),
 }
+
+/// The decimals of a time that follows from a speed: less than a second, even in hours.
+const PACED_PLACES: u32 = 4;
+/// A product of doubles may fall short of a whole number by this share, and is then not rounded down.
+const PRODUCT_ERROR: f64 = 1e-13;
 
 pub(super) struct Arcs {
     lengths: Figures,
@@ -38,6 +45,7 @@ impl Arcs {
         let lengths = figures(draft.lengths.rounded(sites.len(), &points, rule), rule.places());
         let times = match &draft.travel_times {
             TravelTimes::AsLengths => None,
+            TravelTimes::Paced(pace) => Some(lengths.at_pace(*pace)),
             TravelTimes::Listed(times) => {
                 Some(figures(Matrix::from_fn(sites.len(), |i, j| times[(i, j)]), Distance::MAX_PLACES))
             }
@@ -108,6 +116,17 @@ struct Figures {
 impl Figures {
     fn new(matrix: Matrix<i64>, places: u32) -> Self {
         Self { scale: scale_of(&matrix, places), matrix, places }
+    }
+
+    /// The times that these lengths take. They are rounded down, so that no feasible route is late.
+    fn at_pace(&self, pace: f64) -> Self {
+        let factor = pace * power_of_ten(PACED_PLACES) as f64 / power_of_ten(self.places) as f64;
+        let mut times = self.matrix.clone();
+        change_each(&mut times, |length| match length {
+            NO_ARC => NO_ARC,
+            _ => ((length as f64 * factor * (1.0 + PRODUCT_ERROR)) as i64).min(NO_ARC - 1),
+        });
+        Self::new(times, PACED_PLACES)
     }
 
     fn forbid_big_m(&mut self, limit: Decimal, measure: Measure) -> Option<String> {

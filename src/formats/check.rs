@@ -11,7 +11,7 @@ use super::conventions::{Conventions, Distance, FleetRule, Vehicles};
 use super::draft::Draft;
 use super::error::{Fault, FormatError};
 use super::sol::{self, StatedSolution};
-use super::{Loaded, read_draft, read_text, tour};
+use super::{Loaded, ProblemSettings, read_draft, read_text, tour};
 use crate::model::{DEPOT, Instance, Route};
 
 /// The conventions to try on a wrong solution, the most usual first.
@@ -53,11 +53,11 @@ pub(crate) struct Verdict {
 pub(crate) fn check_solution(
     instance: &Path,
     solution: &Path,
-    conventions: &Conventions,
+    settings: &ProblemSettings,
 ) -> Result<Verdict, FormatError> {
-    let draft = read_draft(instance)?;
+    let draft = read_draft(instance, settings)?;
     let stated = parse_solution(&read_text(solution)?, &draft).map_err(|fault| fault.in_file(solution))?;
-    examine(&draft, &stated, conventions).map_err(|fault| fault.in_file(instance))
+    examine(&draft, &stated, &settings.conventions()).map_err(|fault| fault.in_file(instance))
 }
 
 pub(super) fn parse_solution(text: &str, draft: &Draft) -> Result<StatedSolution, Fault> {

@@ -1,4 +1,4 @@
-//! The `[problem]` table: the choices that a file leaves open, and that change its optimum.
+//! The choices that a file leaves open, and that change its optimum.
 
 use std::fmt;
 

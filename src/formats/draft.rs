@@ -32,6 +32,8 @@ pub(super) struct Draft {
     pub name: Option<String>,
     /// The depot and then the customers.
     pub sites: Vec<Site>,
+    /// Whether their points are longitude and latitude.
+    pub is_on_globe: bool,
     pub lengths: Lengths,
     pub travel_times: TravelTimes,
     /// What `distance = "auto"` stands for, unless it erases the distances.
@@ -85,6 +87,7 @@ impl Draft {
         Self {
             name: None,
             sites,
+            is_on_globe: false,
             lengths: Lengths::Measured(Metric::Euclidean),
             travel_times: TravelTimes::AsLengths,
             rounding: if windowed { WINDOWED_ROUNDING } else { Distance::Round(0) },
@@ -121,7 +124,7 @@ impl Draft {
             fleet,
             cost_scale: travel.scale.factor(),
             load_scale: loads.factor(),
-            coordinates: sites.iter().map(|site| site.point.map(|[x, y]| (x.to_f64(), y.to_f64()))).collect(),
+            coordinates: self.drawn_points(sites),
         });
         let (vehicles, fleet) = match fleet {
             Fleet::Unlimited => (Vehicles::Unlimited, FleetRule::AtMost),
@@ -135,6 +138,17 @@ impl Draft {
             warnings,
             labels: Labels::of(sites),
         })
+    }
+
+    /// Degrees of longitude are narrowed to their width at the depot, so that a map keeps its shape.
+    fn drawn_points(&self, sites: &[Site]) -> Option<Vec<(f64, f64)>> {
+        /// The steps into which a degree of width is divided.
+        const STEPS: i128 = 1_000_000;
+        let [_, latitude] = sites.first()?.point?;
+        let width = (latitude.to_f64().to_radians().cos() * STEPS as f64) as i128;
+        let drawn =
+            |x: Decimal| if self.is_on_globe { x.times_ratio(width, STEPS, Decimal::PLACES) } else { x };
+        sites.iter().map(|site| site.point.map(|[x, y]| (drawn(x).to_f64(), y.to_f64()))).collect()
     }
 
     fn kept_sites(&self, customers: Customers) -> Result<&[Site], Fault> {

@@ -32,7 +32,7 @@ impl Measure {
         }
     }
 
-    pub fn many(self) -> &'static str {
+    fn many(self) -> &'static str {
         match self {
             Self::Distance => "distances",
             Self::TravelTime => "travel times",
@@ -48,34 +48,50 @@ impl Measure {
 }
 
 /// Reads the entries of a matrix, and remembers those that may stand for infinity.
-pub(super) struct Entries<'a> {
+pub(super) struct Entries {
     measure: Measure,
     /// The least finite entry past the limit on figures.
-    too_large: Option<(Decimal, Span<'a>)>,
+    too_large: Option<(Decimal, Entry)>,
     /// The first that is one of `LARGEST_INTEGERS`.
-    largest_integer: Option<Span<'a>>,
+    largest_integer: Option<Entry>,
     /// The longest of the others.
     longest: i64,
     has_decimals: bool,
 }
 
-impl<'a> Entries<'a> {
+/// An entry as it was written.
+struct Entry {
+    line: usize,
+    text: String,
+}
+
+impl Entry {
+    fn of(word: Span<'_>) -> Self {
+        Self { line: word.line, text: word.text.to_owned() }
+    }
+
+    fn word(&self) -> Span<'_> {
+        Span { line: self.line, text: &self.text }
+    }
+}
+
+impl Entries {
     pub fn new(measure: Measure) -> Self {
         Self { measure, too_large: None, largest_integer: None, longest: 0, has_decimals: false }
     }
 
     /// The length that `word` gives, in units of the last decimal of `exact`.
-    pub fn length(&mut self, word: Span<'a>) -> Result<i64, Fault> {
+    pub fn length(&mut self, word: Span<'_>) -> Result<i64, Fault> {
         let figure = word.unbounded(self.measure.one())?;
         if figure > Decimal::MAX {
-            if figure < self.too_large.map_or(Decimal::INFINITE, |(least, _)| least) {
-                self.too_large = Some((figure, word));
+            if figure < self.too_large.as_ref().map_or(Decimal::INFINITE, |&(least, _)| least) {
+                self.too_large = Some((figure, Entry::of(word)));
             }
             return Ok(NO_ARC);
         }
         let length = figure.units(Distance::MAX_PLACES) as i64;
         if is_largest_integer(length) {
-            self.largest_integer.get_or_insert(word);
+            self.largest_integer.get_or_insert_with(|| Entry::of(word));
         } else {
             self.longest = self.longest.max(length);
             self.has_decimals |= length % ONE != 0;
@@ -88,13 +104,13 @@ impl<'a> Entries<'a> {
         let mut warnings = Vec::new();
         let guess = |word: Span<'_>| word.warning(self.measure.taken_as_infinite(&quoted(word.text)));
         let least_big_m = Decimal::new(self.longest, Distance::MAX_PLACES).times_ratio(GAP.into(), 1, 0);
-        if let Some((figure, word)) = self.too_large {
+        if let Some((figure, word)) = self.too_large.as_ref().map(|(figure, entry)| (*figure, entry.word())) {
             if figure < least_big_m || (self.longest == 0 && figure < Decimal::new(i64::MAX / 2, 0)) {
                 word.number(self.measure.one())?;
             }
             warnings.push(guess(word));
         }
-        match self.largest_integer {
+        match self.largest_integer.as_ref().map(Entry::word) {
             Some(word) if self.has_decimals && word.number("")? >= least_big_m => {
                 forbid(matrix, is_largest_integer);
                 warnings.push(guess(word));

@@ -2,7 +2,7 @@
 
 use super::HEADER_LINES;
 use super::error::Fault;
-use super::text::{Span, lines, mentions};
+use super::text::{Span, lines};
 
 const ADVICE: &str = "give a VRPLIB file, a Solomon file or a customer table";
 
@@ -26,15 +26,10 @@ pub(super) fn markup(text: &str) -> Option<Fault> {
 /// Why a text that no reader recognises is refused.
 pub(super) fn refusal(text: &str) -> Fault {
     let head: Vec<_> = lines(text, 1).take(HEADER_LINES).collect();
-    if let Some(line) = head.iter().find(|line| is_on_the_globe(line.text)) {
-        return line.fault(
-            "latitude and longitude are not supported; project the points to a plane, as the columns x and y",
-        );
-    }
     if is_matrix(&head) {
         return Fault::whole(
-            "this looks like a distance matrix, which is not supported as a table; put it in the \
-             EDGE_WEIGHT_SECTION of a VRPLIB file, with the demands",
+            "this looks like a distance matrix, which has no demands; give a customer table, and name \
+             this file in problem.distances",
         );
     }
     match head.iter().take(3).map(|line| line.figure_count()).collect::<Vec<_>>()[..] {
@@ -44,13 +39,9 @@ pub(super) fn refusal(text: &str) -> Fault {
         [1, 4, 4] => unsupported("Golden's format for mixed fleets"),
         _ => Fault::whole(
             "this is not an instance: it has no VRPLIB sections, no Solomon header, and no row of headings \
-             with the columns x, y and demand",
+             with x and y, or latitude and longitude; a table without coordinates needs problem.distances",
         ),
     }
-}
-
-fn is_on_the_globe(headings: &str) -> bool {
-    mentions(headings, "lat latitude") && mentions(headings, "lon lng long longitude")
 }
 
 /// Whether the rows are a square of figures, with or without headings above and beside it.

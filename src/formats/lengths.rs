@@ -14,7 +14,7 @@ pub(super) type Point = [Decimal; 2];
 /// The length of a forbidden arc, in any unit.
 pub(super) const NO_ARC: i64 = i64::MAX;
 
-/// TSPLIB's functions of two points, before their rounding.
+/// The functions of two points, before their rounding. All but the last are TSPLIB's.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Metric {
     Euclidean,
@@ -24,6 +24,8 @@ pub(super) enum Metric {
     PseudoEuclidean,
     /// `GEO`: kilometres on a sphere, from latitude and longitude written as degrees.minutes.
     Geographic,
+    /// Kilometres along a great circle, from longitude and latitude in decimal degrees.
+    GreatCircle,
 }
 
 /// Where the lengths come from.
@@ -59,6 +61,15 @@ impl Lengths {
                 // TSPLIB adds one and truncates, even between points that coincide.
                 symmetric(size, |i, j| {
                     round(rule, (2.0 * kilometres(points[i], points[j]) * scale) as i64, false)
+                })
+            }
+            Self::Measured(Metric::GreatCircle) => {
+                let points: Vec<_> =
+                    points.iter().map(|point| point.map(|axis| axis.to_f64().to_radians())).collect();
+                let scale = power_of_ten(rule.places()) as f64;
+                symmetric(size, |i, j| {
+                    let length = great_circle(points[i], points[j]) * scale;
+                    round(rule, (2.0 * length) as i64, length.fract() == 0.0)
                 })
             }
             Self::Measured(metric) => {
@@ -146,4 +157,13 @@ fn kilometres([from_latitude, from_longitude]: [f64; 2], [to_latitude, to_longit
     let across = (from_longitude - to_longitude).cos();
     let (difference, sum) = ((from_latitude - to_latitude).cos(), (from_latitude + to_latitude).cos());
     RADIUS * (0.5 * ((1.0 + across) * difference - (1.0 - across) * sum)).clamp(-1.0, 1.0).acos()
+}
+
+/// By the haversine formula, which stays accurate for near points.
+fn great_circle([from_longitude, from_latitude]: [f64; 2], [to_longitude, to_latitude]: [f64; 2]) -> f64 {
+    /// The Earth's mean radius, in kilometres.
+    const RADIUS: f64 = 6371.0088;
+    let haversine = |angle: f64| (angle / 2.0).sin().powi(2);
+    let across = from_latitude.cos() * to_latitude.cos() * haversine(from_longitude - to_longitude);
+    2.0 * RADIUS * (haversine(from_latitude - to_latitude) + across).sqrt().min(1.0).asin()
 }

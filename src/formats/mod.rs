@@ -16,6 +16,7 @@ mod foreign;
 mod known;
 mod lengths;
 mod or_library;
+mod problem;
 mod remarks;
 mod rounding;
 mod scale;
@@ -39,9 +40,11 @@ use draft::Draft;
 use error::Fault;
 pub use error::FormatError;
 pub(crate) use known::known_cost;
+pub(crate) use problem::ProblemSettings;
 use remarks::Labels;
 pub(crate) use remarks::Remarks;
 pub use sol::{StatedSolution, read_solution, write_solution};
+use table::Supplements;
 pub(crate) use text::read_text;
 pub use vrplib::write_instance;
 
@@ -68,14 +71,19 @@ pub struct Loaded {
 /// Reads a VRPLIB file, a Solomon file, an OR-Library file or a customer table, whichever its content
 /// shows it to be.
 pub fn read_instance(path: impl AsRef<Path>, conventions: &Conventions) -> Result<Loaded, FormatError> {
-    let path = path.as_ref();
-    read_draft(path)?.resolve(conventions).map_err(|fault| fault.in_file(path))
+    read_problem(path.as_ref(), &ProblemSettings::default().with(*conventions))
+}
+
+/// The same, with the speed or the matrix files that `settings` give for a table.
+pub(crate) fn read_problem(path: &Path, settings: &ProblemSettings) -> Result<Loaded, FormatError> {
+    read_draft(path, settings)?.resolve(&settings.conventions()).map_err(|fault| fault.in_file(path))
 }
 
 /// What a file says. One that does not name its instance lends it its own name.
-fn read_draft(path: &Path) -> Result<Draft, FormatError> {
+fn read_draft(path: &Path, settings: &ProblemSettings) -> Result<Draft, FormatError> {
     let decoded = text::read_decoded(path)?;
-    let mut draft = parse_draft(&decoded.text).map_err(|fault| fault.in_file(path))?;
+    let supplements = Supplements::read(settings)?;
+    let mut draft = parse_draft(&decoded.text, &supplements).map_err(|fault| fault.in_file(path))?;
     let labels = || draft.sites.iter().flat_map(|site| [&site.id, &site.name]).flatten();
     let doubtful = labels().find(|label| decoded.is_legacy && !label.is_ascii());
     if let Some(label) = doubtful {
@@ -86,12 +94,13 @@ fn read_draft(path: &Path) -> Result<Draft, FormatError> {
     Ok(draft)
 }
 
-fn parse_draft(text: &str) -> Result<Draft, Fault> {
+fn parse_draft(text: &str, supplements: &Supplements) -> Result<Draft, Fault> {
     if text::lines(text, 1).next().is_none() {
         Err(Fault::whole("the file is empty"))
     } else if let Some(refusal) = foreign::markup(text) {
         Err(refusal)
     } else if vrplib::recognises(text) {
+        supplements.refuse_beside("a VRPLIB file")?;
         vrplib::parse(text)
     } else if text.len() > MAX_TABLE_BYTES {
         Err(Fault::whole(format!(
@@ -99,10 +108,12 @@ fn parse_draft(text: &str) -> Result<Draft, Fault> {
             MAX_TABLE_BYTES >> 20
         )))
     } else if or_library::recognises(text) {
+        supplements.refuse_beside("an OR-Library file")?;
         or_library::parse(text)
     } else if solomon::recognises(text) {
+        supplements.refuse_beside("a Solomon file")?;
         solomon::parse(text)
     } else {
-        table::parse(text).unwrap_or_else(|| Err(foreign::refusal(text)))
+        table::parse(text, supplements).unwrap_or_else(|| Err(foreign::refusal(text)))
     }
 }

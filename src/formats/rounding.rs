@@ -59,7 +59,7 @@ impl Spread {
     /// `None` unless the points lie in a plane, and are given more finely than `rule` rounds.
     fn of(draft: &Draft, rule: Distance) -> Option<Self> {
         let points = || draft.sites.iter().filter_map(|site| site.point);
-        let is_planar = matches!(draft.lengths, Lengths::Measured(metric) if metric != Metric::Geographic);
+        let is_planar = matches!(draft.lengths, Lengths::Measured(metric) if !matches!(metric, Metric::Geographic | Metric::GreatCircle));
         if !is_planar || points().flatten().all(|axis| axis.places() <= rule.places()) {
             return None;
         }

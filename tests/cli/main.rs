@@ -9,6 +9,7 @@ mod hand_over;
 mod lab;
 mod limits;
 mod manual;
+mod maps;
 #[cfg(target_os = "linux")]
 mod network;
 mod parts;

@@ -9,6 +9,8 @@ pub(super) enum Column {
     Id,
     X,
     Y,
+    Latitude,
+    Longitude,
     Demand,
     Opens,
     Closes,
@@ -24,7 +26,7 @@ pub(super) enum Column {
 }
 
 /// The headings of each column, in small letters without spaces or punctuation.
-const HEADINGS: [(Column, &str); 13] = [
+const HEADINGS: [(Column, &str); 15] = [
     (
         Column::Id,
         "id i no nr number index idx node nodeid nodeno customer customerid customerno customernumber cust \
@@ -32,6 +34,8 @@ const HEADINGS: [(Column, &str); 13] = [
     ),
     (Column::X, "x xcoord xcoordinate coordx xpos posx cx easting"),
     (Column::Y, "y ycoord ycoordinate coordy ypos posy cy northing"),
+    (Column::Latitude, "lat latitude"),
+    (Column::Longitude, "lon lng long longitude"),
     (Column::Demand, "demand demands quantity qty load weight volume q d dem"),
     (
         Column::Opens,
@@ -53,12 +57,15 @@ const HEADINGS: [(Column, &str); 13] = [
 ];
 
 /// Words in the headings of other problems, with the name of what they add.
-const OTHER_PROBLEMS: [(&str, &str); 4] = [
+const OTHER_PROBLEMS: [(&str, &str); 3] = [
     ("pickup pickups backhaul linehaul", "pickups"),
     ("prize profit penalty optional", "optional customers"),
     ("release", "release times"),
-    ("lat latitude lon lng longitude", "latitude and longitude"),
 ];
+
+/// The two ways to give a point, each with its eastward axis first.
+pub(super) const PLANE: [Column; 2] = [Column::X, Column::Y];
+pub(super) const GLOBE: [Column; 2] = [Column::Longitude, Column::Latitude];
 
 impl Column {
     /// Whether it holds words for people, which any number of columns may.
@@ -68,6 +75,11 @@ impl Column {
 
     pub fn has_figures(self) -> bool {
         self != Self::Id && !self.is_text()
+    }
+
+    /// Whether its figures may have a thousands separator, as degrees cannot.
+    pub fn may_group_digits(self) -> bool {
+        self.has_figures() && !GLOBE.contains(&self)
     }
 
     /// Whether a row may end before it.
@@ -135,10 +147,15 @@ pub(super) fn read(line: usize, cells: &csv::StringRecord) -> Result<Vec<Option<
     } else if has(&headings, Column::Opens) != has(&headings, Column::Closes) {
         return Err(Fault::at(line, "time windows need both a ready and a due column"));
     }
-    Ok(headings)
+    let count = |axes: [Column; 2]| axes.into_iter().filter(|&axis| has(&headings, axis)).count();
+    match [PLANE, GLOBE].map(count) {
+        [0 | 2, 0] | [0, 2] => Ok(headings),
+        _ => Err(Fault::at(line, "a point needs either x and y, or latitude and longitude, and no more")),
+    }
 }
 
-/// Whether a row gives units and no figures: under each coordinate stands a unit or a dash.
+/// Whether a row gives units and no figures: under x and y stands a unit or a dash. Without those columns,
+/// it has a unit and no label.
 pub(super) fn are_units(headings: &[Option<Heading>], cells: &csv::StringRecord) -> bool {
     let is_unit = |(heading, cell): (&Option<Heading>, &str)| match heading.map(|heading| heading.column) {
         Some(Column::X | Column::Y) => Quantity::Length.unit(cell).is_some() || cell.contains('-'),
@@ -147,7 +164,13 @@ pub(super) fn are_units(headings: &[Option<Heading>], cells: &csv::StringRecord)
     let has_figure = cells
         .iter()
         .any(|cell| cell.starts_with(|c: char| c.is_ascii_digit()) || cell.parse::<f64>().is_ok());
-    !has_figure && headings.iter().zip(cells).all(is_unit)
+    let filled =
+        || headings.iter().zip(cells).filter_map(|(heading, cell)| Some((heading.as_ref()?.column, cell)));
+    let is_planar = headings.iter().flatten().any(|heading| heading.column == Column::X);
+    let has_unit = filled().any(|(column, cell)| column.quantity().is_some_and(|q| q.unit(cell).is_some()));
+    let has_label =
+        filled().any(|(column, cell)| !column.has_figures() && cell.contains(char::is_alphanumeric));
+    !has_figure && headings.iter().zip(cells).all(is_unit) && (is_planar || has_unit && !has_label)
 }
 
 pub(super) fn add_units(headings: &mut [Option<Heading>], cells: &csv::StringRecord) {
@@ -163,8 +186,8 @@ fn unknown(heading: &str) -> String {
     match OTHER_PROBLEMS.iter().find(|(words, _)| mentions(heading, words)) {
         Some((_, feature)) => format!("{start}: {feature} are not supported"),
         None => format!(
-            "{start}, and may be a constraint; the known ones are id, name, x, y, demand, ready, due, service, \
-             capacity, vehicles and note"
+            "{start}, and may be a constraint; the known ones are id, name, x, y, latitude, longitude, demand, \
+             ready, due, service, capacity, vehicles and note"
         ),
     }
 }

@@ -4,41 +4,60 @@
 //! one where it is not. Otherwise some figure that cannot be a group, such as "2,5", must show which
 //! mark is the decimal one.
 
-use super::row::Row;
+use std::borrow::Cow;
+
 use crate::formats::error::{Fault, quoted};
 use crate::formats::text::Span;
 
 /// What groups thousands in some languages, and is a decimal mark in none.
 const SPACERS: [char; 6] = [' ', '\u{a0}', '\u{202f}', '\u{2009}', '\'', '’'];
 
-/// Leaves each figure with a decimal point and no other mark, or refuses a table that is ambiguous.
-pub(super) fn normalise(rows: &mut [Row], separator: u8, warnings: &mut Vec<String>) -> Result<(), Fault> {
-    for cell in rows.iter_mut().flat_map(Row::figures_mut).filter(|cell| is_grouped(cell, &SPACERS)) {
-        *cell = cell.replace(SPACERS, "");
-    }
-    let [usual, unusual] = if separator == b';' { [',', '.'] } else { ['.', ','] };
-    let with = |mark: char| rows.iter().flat_map(Row::figures).filter(move |cell| cell.text.contains(mark));
-    let may_all_be_grouped = |mark| with(mark).all(|cell| is_grouped(cell.text, &[mark]));
-    let [first_usual, first_unusual] = [usual, unusual].map(|mark| with(mark).next());
-    if let Some(cell) = first_unusual {
-        match (first_usual, may_all_be_grouped(unusual)) {
-            (None, false) => {}
+/// How the figures of one file are written.
+pub(super) struct Marks {
+    /// The point or the comma, if it groups thousands.
+    thousands: Option<char>,
+}
+
+impl Marks {
+    /// Refuses figures that are ambiguous. `separator` is that of the file's cells.
+    pub fn of<'a>(
+        figures: impl Iterator<Item = Span<'a>> + Clone,
+        separator: u8,
+        warnings: &mut Vec<String>,
+    ) -> Result<Self, Fault> {
+        let [usual, unusual] = if separator == b';' { [',', '.'] } else { ['.', ','] };
+        let with = |mark: char| figures.clone().filter(move |cell| cell.text.contains(mark));
+        let may_all_be_grouped = |mark| with(mark).all(|cell| is_grouped(cell.text, &[mark]));
+        let Some(cell) = with(unusual).next() else { return Ok(Self { thousands: None }) };
+        match (with(usual).next(), may_all_be_grouped(unusual)) {
+            (None, false) => Ok(Self { thousands: None }),
             (Some(_), true) if !may_all_be_grouped(usual) => {
                 let text = format_args!(
                     "{} and its like are taken to have a thousands separator",
                     quoted(cell.text)
                 );
                 warnings.push(cell.warning(text));
-                rows.iter_mut().flat_map(Row::figures_mut).for_each(|cell| *cell = cell.replace(unusual, ""));
+                Ok(Self { thousands: Some(unusual) })
             }
-            (Some(other), _) => return Err(mixed(cell, other)),
-            (None, true) => return Err(ambiguous(cell)),
+            (Some(other), _) => Err(mixed(cell, other)),
+            (None, true) => Err(ambiguous(cell)),
         }
     }
-    for cell in rows.iter_mut().flat_map(Row::figures_mut).filter(|cell| cell.matches(',').count() == 1) {
-        *cell = cell.replace(',', ".");
+
+    /// The figure with a decimal point and no other mark.
+    pub fn plain<'a>(&self, figure: &'a str) -> Cow<'a, str> {
+        let mut figure = Cow::from(figure);
+        if figure.contains(SPACERS) && is_grouped(&figure, &SPACERS) {
+            figure = figure.replace(SPACERS, "").into();
+        }
+        if let Some(mark) = self.thousands {
+            figure = figure.replace(mark, "").into();
+        }
+        if figure.matches(',').count() == 1 {
+            figure = figure.replace(',', ".").into();
+        }
+        figure
     }
-    Ok(())
 }
 
 /// Whether `marks` may be grouping the thousands of a figure, as in 12,500 or 1 250 000.5.

@@ -3,23 +3,34 @@
 //! The headings say what each column is, and the separator is whichever one reveals them. A column
 //! that is not understood is refused, since it may be a constraint.
 
+mod clock;
 mod columns;
 mod marks;
+mod matrix;
+mod meaning;
 mod roles;
 mod row;
+mod site;
+mod speed;
+mod supplements;
 mod units;
 mod vehicles;
 
-use columns::{Column, Heading};
+use std::cmp::Reverse;
+
+use columns::{Column, GLOBE, Heading, PLANE};
+use marks::Marks;
+use meaning::Table;
 use row::Row;
-use units::Units;
-use vehicles::Vehicles;
+pub(super) use speed::Speed;
+pub(super) use supplements::Supplements;
 
 use super::HEADER_LINES;
-use super::decimal::Decimal;
-use super::draft::{Draft, Site, check_window};
-use super::error::{Fault, quoted};
+use super::draft::Draft;
+use super::error::Fault;
 use super::text::{Span, check_size, is_comment};
+
+const SEPARATORS: [u8; 4] = *b",;\t|";
 
 /// The rows of `text` with their line numbers, where its first line has number `first`.
 fn records(text: &str, separator: u8, first: usize) -> impl Iterator<Item = (usize, csv::StringRecord)> {
@@ -34,18 +45,34 @@ fn records(text: &str, separator: u8, first: usize) -> impl Iterator<Item = (usi
 }
 
 /// `None` if no row of headings shows that this is a table.
-pub(super) fn parse(text: &str) -> Option<Result<Draft, Fault>> {
+pub(super) fn parse(text: &str, supplements: &Supplements) -> Option<Result<Draft, Fault>> {
+    let has_point =
+        |columns: &[Column]| [PLANE, GLOBE].iter().any(|axes| axes.iter().all(|axis| columns.contains(axis)));
+    let has_demand =
+        |columns: &[Column]| supplements.distances.is_some() && columns.contains(&Column::Demand);
+    let (start, number, separator) =
+        find_headings(text, has_point).or_else(|| find_headings(text, has_demand))?;
+    let (title, body) = text.split_at(start);
+    Some(read(title, records(body, separator, number), separator, supplements))
+}
+
+/// The offset, the number and the separator of the first line whose columns `suffice`.
+fn find_headings(text: &str, suffice: impl Fn(&[Column]) -> bool) -> Option<(usize, usize, u8)> {
     let mut start = 0;
     for (number, line) in (1..=HEADER_LINES).zip(text.split_inclusive('\n')) {
-        let has_axes = |&separator: &u8| {
-            records(line, separator, number).any(|(_, cells)| {
-                let has = |axis| cells.iter().filter_map(Heading::of).any(|heading| heading.column == axis);
-                has(Column::X) && has(Column::Y)
-            })
+        let columns = |separator: u8| -> Vec<Column> {
+            let (_, cells) = records(line, separator, number).next().unwrap_or_default();
+            // A title row such as `Q,100` may look like a heading too.
+            let filled: Vec<_> = cells.iter().filter(|cell| !cell.is_empty()).collect();
+            let is_title = matches!(filled[..], [_, text] if Span { line: number, text }.is_numeric());
+            cells.iter().filter(|_| !is_title).filter_map(Heading::of).map(|heading| heading.column).collect()
         };
-        if let Some(separator) = b",;\t|".iter().copied().find(has_axes) {
-            let (title, body) = text.split_at(start);
-            return Some(read(title, records(body, separator, number), separator));
+        let readings = SEPARATORS.into_iter().map(|separator| (separator, columns(separator)));
+        let best = readings
+            .filter(|(_, columns)| suffice(columns))
+            .min_by_key(|(_, columns)| Reverse(columns.len()));
+        if let Some((separator, _)) = best {
+            return Some((start, number, separator));
         }
         start += line.len();
     }
@@ -56,6 +83,7 @@ fn read(
     title: &str,
     records: impl Iterator<Item = (usize, csv::StringRecord)>,
     separator: u8,
+    supplements: &Supplements,
 ) -> Result<Draft, Fault> {
     let mut records = records.peekable();
     let (line, cells) = records.next().unwrap_or_default();
@@ -74,53 +102,9 @@ fn read(
         }
     }
     let mut warnings = Vec::new();
-    marks::normalise(&mut rows, separator, &mut warnings)?;
+    let marks = Marks::of(rows.iter().flat_map(Row::figures), separator, &mut warnings)?;
+    rows.iter_mut().flat_map(Row::figures_mut).for_each(|cell| *cell = marks.plain(cell).into_owned());
     row::drop_total(&mut rows)?;
     roles::arrange(&mut rows, &mut warnings)?;
-
-    let units = Units::of(&headings);
-    let has_windows = rows.iter().any(|row| row.cell(Column::Opens).or(row.cell(Column::Closes)).is_some());
-    let sites = rows.iter().map(|row| site(row, &units, has_windows)).collect::<Result<Vec<_>, _>>()?;
-    let vehicles = Vehicles::read(title, separator, &rows, &units, &mut warnings)?;
-    let route_limit = vehicles.route_limit(&sites, &mut warnings)?;
-    if has_windows || route_limit.is_some() {
-        warnings.extend(units.warnings());
-    }
-    Ok(Draft {
-        capacity: vehicles.capacity(),
-        fleet: vehicles.fleet()?,
-        route_limit,
-        warnings,
-        ..Draft::planar(sites)
-    })
-}
-
-fn site(row: &Row, units: &Units, has_windows: bool) -> Result<Site, Fault> {
-    let times = [Column::Opens, Column::Closes, Column::Service].map(|column| row.cell(column));
-    if let Some(clock) = times.into_iter().flatten().find(|cell| cell.text.contains(':')) {
-        let cause =
-            "clock times are not supported; give each time as a number, such as the minutes since midnight";
-        return Err(clock.fault(format!("{}: {cause}", quoted(clock.text))));
-    }
-    let figure = |column, read: fn(Span<'_>) -> Result<Decimal, Fault>| {
-        row.cell(column).map(|cell| Ok(units.convert(column, read(cell)?))).transpose()
-    };
-    let axis = |axis| {
-        let converted = figure(axis, |cell| cell.coordinate())?;
-        let text = &converted.ok_or_else(|| Fault::at(row.line, "a coordinate is empty"))?.to_string();
-        Span { line: row.line, text }.coordinate()
-    };
-    let opens = figure(Column::Opens, |cell| cell.unbounded("the start of a window"))?;
-    let closes = figure(Column::Closes, |cell| cell.unbounded("the end of a window"))?;
-    let window = [opens.unwrap_or_default(), closes.unwrap_or(Decimal::INFINITE)];
-    let text = |column| row.cell(column).map(|cell| cell.text.to_owned());
-    Ok(Site {
-        point: Some([axis(Column::X)?, axis(Column::Y)?]),
-        demand: figure(Column::Demand, |cell| cell.non_negative("a demand"))?.unwrap_or_default(),
-        service: figure(Column::Service, |cell| cell.non_negative("a service time"))?.unwrap_or_default(),
-        window: has_windows.then(|| check_window(window, row.line)).transpose()?,
-        number: row.number(),
-        id: text(Column::Id),
-        name: text(Column::Name).or_else(|| text(Column::Place)),
-    })
+    Table { title, separator, headings, rows }.draft(supplements, warnings)
 }

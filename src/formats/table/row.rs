@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use super::columns::{Column, Heading};
+use super::columns::{Column, GLOBE, Heading, PLANE};
 use crate::formats::decimal::Decimal;
 use crate::formats::error::{Fault, quoted};
 use crate::formats::text::Span;
@@ -50,14 +50,14 @@ impl Row {
         self.cells.get(&column).map(|text| Span { line: self.line, text })
     }
 
-    /// The cells that should hold figures.
+    /// The cells that should hold figures, other than degrees.
     pub fn figures(&self) -> impl Iterator<Item = Span<'_>> + Clone {
-        let cells = self.cells.iter().filter(|(column, _)| column.has_figures());
+        let cells = self.cells.iter().filter(|(column, _)| column.may_group_digits());
         cells.map(|(_, text)| Span { line: self.line, text })
     }
 
     pub fn figures_mut(&mut self) -> impl Iterator<Item = &mut String> {
-        self.cells.iter_mut().filter(|(column, _)| column.has_figures()).map(|(_, text)| text)
+        self.cells.iter_mut().filter(|(column, _)| column.may_group_digits()).map(|(_, text)| text)
     }
 
     /// Its id, if that is a whole number.
@@ -75,7 +75,11 @@ pub(super) fn drop_total(rows: &mut Vec<Row>) -> Result<(), Fault> {
     let Some((last, others)) = rows.split_last() else { return Ok(()) };
     let demand = |row: &Row| Some(row.cell(Column::Demand)?.number("").ok()?.units(Decimal::PLACES));
     let is_sum = demand(last) == Some(others.iter().filter_map(demand).sum());
-    let is_nowhere = last.cell(Column::X).or(last.cell(Column::Y)).is_none();
+    // It lacks what places the others: their point, or in a table without points their label.
+    let places: [&[Column]; 3] = [&PLANE, &GLOBE, &[Column::Id, Column::Name, Column::Place]];
+    let has = |row: &Row, columns: &[Column]| columns.iter().any(|&column| row.cell(column).is_some());
+    let place = places.into_iter().find(|columns| others.iter().any(|row| has(row, columns)));
+    let is_nowhere = place.is_some_and(|columns| !has(last, columns));
     if is_sum && (last.named_total || is_nowhere) {
         rows.pop();
     } else if last.named_total {

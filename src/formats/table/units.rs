@@ -1,6 +1,6 @@
 //! The units that headings name. The columns of one quantity are brought to one unit.
 
-use super::columns::{Column, Heading};
+use super::columns::{Column, Heading, PLANE};
 use crate::formats::decimal::Decimal;
 use crate::formats::text::{is_among, key_of};
 
@@ -14,7 +14,7 @@ pub(super) enum Quantity {
     Load,
 }
 
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) struct Unit {
     /// Its spellings, the usual one first.
     names: &'static str,
@@ -22,19 +22,26 @@ pub(super) struct Unit {
     size: i128,
 }
 
+pub(super) const KILOMETRE: Unit =
+    Unit { names: "km kilometer kilometers kilometre kilometres", size: 10_000_000 };
+pub(super) const MILE: Unit = Unit { names: "mi mile miles", size: 16_093_440 };
+pub(super) const SECOND: Unit = Unit { names: "s sec secs second seconds", size: 1000 };
+pub(super) const MINUTE: Unit = Unit { names: "min mins minute minutes m", size: 60_000 };
+pub(super) const HOUR: Unit = Unit { names: "h hr hrs hour hours", size: 3_600_000 };
+
 const LENGTHS: &[Unit] = &[
     Unit { names: "m meter meters metre metres", size: 10_000 },
-    Unit { names: "km kilometer kilometers kilometre kilometres", size: 10_000_000 },
-    Unit { names: "mi mile miles", size: 16_093_440 },
+    KILOMETRE,
+    MILE,
     Unit { names: "ft foot feet", size: 3048 },
     Unit { names: "cm", size: 100 },
     Unit { names: "mm", size: 10 },
 ];
 const TIMES: &[Unit] = &[
     Unit { names: "ms millisecond milliseconds", size: 1 },
-    Unit { names: "s sec secs second seconds", size: 1000 },
-    Unit { names: "min mins minute minutes m", size: 60_000 },
-    Unit { names: "h hr hrs hour hours", size: 3_600_000 },
+    SECOND,
+    MINUTE,
+    HOUR,
     Unit { names: "day days d", size: 86_400_000 },
 ];
 const LOADS: &[Unit] = &[
@@ -55,69 +62,59 @@ impl Quantity {
         let word = text.split_whitespace().map(key_of).find(|word| word != "in")?;
         units.iter().copied().find(|unit| is_among(&word, unit.names))
     }
-
-    /// The columns that may give this quantity its unit, in order of preference.
-    fn leaders(self) -> &'static [Column] {
-        match self {
-            Self::Length => &[Column::X, Column::Y],
-            Self::Time => &[Column::Closes, Column::Opens],
-            Self::Load => &[Column::Demand],
-        }
-    }
 }
 
 impl Unit {
-    fn name(self) -> &'static str {
+    pub fn name(self) -> &'static str {
         self.names.split(' ').next().unwrap_or_default()
+    }
+
+    /// How many of `other` make one of it.
+    pub fn ratio_to(self, other: Self) -> f64 {
+        self.size as f64 / other.size as f64
     }
 }
 
-/// The units of a table's columns.
-pub(super) struct Units(Vec<Heading>);
+/// A figure in another unit, if both are known. Rounding never makes a feasible route late.
+pub(super) fn convert(figure: Decimal, from: Option<Unit>, to: Option<Unit>) -> Decimal {
+    match (from, to) {
+        (Some(from), Some(to)) if from != to => figure.times_ratio(from.size, to.size, PLACES),
+        _ => figure,
+    }
+}
+
+/// The units of a table's columns, and those to which its figures are brought.
+pub(super) struct Units {
+    headings: Vec<Heading>,
+    pub distance: Option<Unit>,
+    pub time: Option<Unit>,
+    pub load: Option<Unit>,
+}
 
 impl Units {
     pub fn of(headings: &[Option<Heading>]) -> Self {
-        Self(headings.iter().flatten().copied().collect())
+        let headings = headings.iter().flatten().copied().collect();
+        let units = Self { headings, distance: None, time: None, load: None };
+        Self {
+            distance: units.first_of(&PLANE),
+            time: units.first_of(&[Column::Closes, Column::Opens, Column::Service]),
+            load: units.first_of(&[Column::Demand]),
+            ..units
+        }
     }
 
-    fn of_column(&self, column: Column) -> Option<Unit> {
-        self.0.iter().find(|heading| heading.column == column)?.unit
+    /// The unit of the first of `columns` whose heading names one.
+    pub fn first_of(&self, columns: &[Column]) -> Option<Unit> {
+        columns.iter().find_map(|&column| self.headings.iter().find(|heading| heading.column == column)?.unit)
     }
 
-    /// The unit to which all figures of `quantity` are brought.
-    fn common(&self, quantity: Quantity) -> Option<Unit> {
-        quantity.leaders().iter().find_map(|&column| self.of_column(column))
-    }
-
-    /// A figure of `column` in the common unit. Rounding never makes a feasible route late.
+    /// A figure of `column` in the common unit of its quantity.
     pub fn convert(&self, column: Column, figure: Decimal) -> Decimal {
-        column
-            .quantity()
-            .map_or(figure, |quantity| self.convert_from(quantity, self.of_column(column), figure))
-    }
-
-    pub fn convert_from(&self, quantity: Quantity, unit: Option<Unit>, figure: Decimal) -> Decimal {
-        match (unit, self.common(quantity)) {
-            (Some(from), Some(to)) if from != to => figure.times_ratio(from.size, to.size, PLACES),
-            _ => figure,
-        }
-    }
-
-    /// What the headings leave open about times, for a table in which times matter.
-    pub fn warnings(&self) -> Vec<String> {
-        let (length, service) = (self.common(Quantity::Length), self.of_column(Column::Service));
-        let mut warnings = Vec::new();
-        if let Some(time) = self.common(Quantity::Time).or(service) {
-            let length = length.map_or("unit of distance", Unit::name);
-            warnings
-                .push(format!("the table gives no speed, so 1 {length} is taken to last 1 {}", time.name()));
-        }
-        if let Some(service) = service.filter(|_| self.common(Quantity::Time).is_none()) {
-            warnings.push(format!(
-                "only the service times have a unit, so all times are taken to be in {}",
-                service.name()
-            ));
-        }
-        warnings
+        let common = column.quantity().and_then(|quantity| match quantity {
+            Quantity::Length => self.first_of(&PLANE),
+            Quantity::Time => self.time,
+            Quantity::Load => self.load,
+        });
+        convert(figure, self.first_of(&[column]), common)
     }
 }

@@ -4,7 +4,8 @@ use std::collections::BTreeMap;
 
 use super::columns::Column;
 use super::row::Row;
-use super::units::{Quantity, Units};
+use super::speed::{self, Speed};
+use super::units::{Quantity, Unit, Units, convert};
 use super::{marks, records};
 use crate::formats::decimal::Decimal;
 use crate::formats::draft::Site;
@@ -17,10 +18,12 @@ enum Figure {
     Capacity,
     Count,
     RouteLimit,
+    Duration,
+    Speed,
 }
 
 /// What a title row calls each figure, in small letters without spaces or punctuation.
-const NAMES: [(Figure, &str); 3] = [
+const NAMES: [(Figure, &str); 5] = [
     (Figure::Capacity, "capacity vehiclecapacity truckcapacity vancapacity maxload maximumload q"),
     (
         Figure::Count,
@@ -32,15 +35,26 @@ const NAMES: [(Figure, &str); 3] = [
         "maxroutelength maximumroutelength maxlength maxdistance maximumdistance maxroutedistance \
          routelengthlimit distancelimit routelimit",
     ),
+    (
+        Figure::Duration,
+        "maxduration maximumduration maxrouteduration maximumrouteduration maxroutetime maximumroutetime \
+         durationlimit shiftlength",
+    ),
+    (Figure::Speed, "speed vehiclespeed averagespeed avgspeed travelspeed"),
 ];
 
 /// Words with which a title row may be stating a constraint.
 const CONSTRAINT_WORDS: &str =
     "capacity vehicles trucks vans fleet max maximum limit speed duration shift depots";
 
-/// The figures that are stated, each with its line.
 #[derive(Default)]
-pub(super) struct Vehicles(BTreeMap<Figure, (usize, Decimal)>);
+pub(super) struct Vehicles {
+    /// The figures that are stated, each with its line.
+    figures: BTreeMap<Figure, (usize, Decimal)>,
+    pub speed: Option<Speed>,
+    /// The duration is kept in this unit, since the table's own may depend on it.
+    pub duration_unit: Option<Unit>,
+}
 
 impl Vehicles {
     pub fn read(
@@ -90,11 +104,15 @@ impl Vehicles {
                 continue;
             };
             let figure = title_figure(figure, &name)?;
-            let convert = |quantity: Quantity| units.convert_from(quantity, quantity.unit(bracketed), figure);
+            match kind {
+                Figure::Duration => self.duration_unit = Quantity::Time.unit(bracketed),
+                Figure::Speed => self.speed = Some(Speed::new(figure, bracketed)),
+                _ => {}
+            }
             let figure = match kind {
-                Figure::Capacity => convert(Quantity::Load),
-                Figure::RouteLimit => convert(Quantity::Length),
-                Figure::Count => figure,
+                Figure::Capacity => convert(figure, Quantity::Load.unit(bracketed), units.load),
+                Figure::RouteLimit => convert(figure, Quantity::Length.unit(bracketed), units.distance),
+                _ => figure,
             };
             self.set(kind, row.line, figure)?;
             has_figure = true;
@@ -107,7 +125,7 @@ impl Vehicles {
     }
 
     fn set(&mut self, kind: Figure, line: usize, figure: Decimal) -> Result<(), Fault> {
-        let &mut (first, stated) = self.0.entry(kind).or_insert((line, figure));
+        let &mut (first, stated) = self.figures.entry(kind).or_insert((line, figure));
         if stated == figure {
             return Ok(());
         }
@@ -118,31 +136,48 @@ impl Vehicles {
     }
 
     pub fn capacity(&self) -> Option<Decimal> {
-        self.0.get(&Figure::Capacity).map(|&(_, capacity)| capacity)
+        self.figures.get(&Figure::Capacity).map(|&(_, capacity)| capacity)
     }
 
     pub fn fleet(&self) -> Result<Fleet, Fault> {
-        self.0.get(&Figure::Count).map_or(Ok(Fleet::Unlimited), |&(line, count)| {
+        self.figures.get(&Figure::Count).map_or(Ok(Fleet::Unlimited), |&(line, count)| {
             Span { line, text: &count.to_string() }.fleet("the number of vehicles")
         })
     }
 
-    pub fn route_limit(&self, sites: &[Site], warnings: &mut Vec<String>) -> Result<Option<Decimal>, Fault> {
-        let Some(&(line, limit)) =
-            self.0.get(&Figure::RouteLimit).filter(|(_, limit)| *limit <= Decimal::MAX)
-        else {
-            return Ok(None);
-        };
-        if sites.iter().any(|site| site.window.is_some()) {
-            return Err(Fault::at(
+    /// The most travel plus service time of a route. A limit on its length says the same, unless travel
+    /// `has_own_times`.
+    pub fn route_limit(
+        &self,
+        sites: &[Site],
+        units: &Units,
+        has_own_times: bool,
+        warnings: &mut Vec<String>,
+    ) -> Result<Option<Decimal>, Fault> {
+        let finite = |kind| self.figures.get(&kind).copied().filter(|&(_, limit)| limit <= Decimal::MAX);
+        let refuse = |line, limited: &str, rival: &str| {
+            Err(Fault::at(
                 line,
-                "a limit on a route's length together with time windows is not supported",
-            ));
-        } else if sites.iter().any(|site| site.service > Decimal::ZERO) {
-            warnings
-                .push(format!("line {line}: the service times are taken to count towards a route's length"));
+                format!("a limit on a route's {limited} together with {rival} is not supported"),
+            ))
+        };
+        let has_windows = sites.iter().any(|site| site.window.is_some());
+        match (finite(Figure::RouteLimit), finite(Figure::Duration)) {
+            (None, None) => Ok(None),
+            (None, Some((line, _))) if has_windows => refuse(line, "duration", "time windows"),
+            (None, Some((_, limit))) => Ok(Some(convert(limit, self.duration_unit, units.time))),
+            (Some((line, _)), _) if has_windows => refuse(line, "length", "time windows"),
+            (Some((line, _)), Some(_)) => refuse(line, "length", "one on its duration"),
+            (Some((line, _)), None) if has_own_times => refuse(line, "length", "a speed or travel times"),
+            (Some((line, limit)), None) => {
+                if sites.iter().any(|site| site.service > Decimal::ZERO) {
+                    warnings.push(format!(
+                        "line {line}: the service times are taken to count towards a route's length"
+                    ));
+                }
+                Ok(Some(limit))
+            }
         }
-        Ok(Some(limit))
     }
 }
 
@@ -176,7 +211,7 @@ struct Statement<'a> {
 }
 
 fn statements(row: Span<'_>) -> Vec<Statement<'_>> {
-    let (mut statements, mut name) = (Vec::new(), Vec::new());
+    let (mut statements, mut name) = (Vec::<Statement<'_>>::new(), Vec::new());
     for cell in row.text.split('\t') {
         let words = cell.split([' ', ':', '=']).filter(|word| !word.is_empty());
         let mut words = words.map(|text| Span { text: text.trim_end_matches([',', ';']), ..row }).peekable();
@@ -187,6 +222,11 @@ fn statements(row: Span<'_>) -> Vec<Statement<'_>> {
                 };
                 let unit = words.next_if(is_unit).map_or("", |unit| unit.text).to_owned();
                 statements.push(Statement { name: std::mem::take(&mut name).join(" "), figure: word, unit });
+            } else if let Some(last) =
+                statements.last_mut().filter(|last| last.unit.is_empty() && name.is_empty())
+                && (Quantity::Time.unit(word.text).is_some() || speed::unit_of(word.text).is_some())
+            {
+                last.unit = word.text.to_owned();
             } else {
                 name.push(word.text);
             }

@@ -3,6 +3,8 @@
 mod benchmarks;
 mod dialects;
 mod infinity;
+mod maps;
+mod matrix_files;
 mod open_routes;
 mod or_library;
 mod properties;
@@ -13,7 +15,7 @@ mod tables;
 mod travel_times;
 
 use super::text::decode;
-use super::{Conventions, Fault, Loaded, parse_draft, write_instance};
+use super::{Conventions, Draft, Fault, Loaded, ProblemSettings, Supplements, read_problem, write_instance};
 use crate::model::InstanceData;
 
 const VRPLIB: &str = "\
@@ -67,6 +69,21 @@ id,x,y,demand,ready,due,service
 
 fn settings(toml: &str) -> Conventions {
     toml::from_str(toml).unwrap()
+}
+
+fn parse_draft(text: &str) -> Result<Draft, Fault> {
+    super::parse_draft(text, &Supplements::default())
+}
+
+/// Reads the first of `files`, each a name and its content, under settings that may name the others.
+fn load_files(files: &[(&str, &[u8])], toml: &str) -> Result<Loaded, String> {
+    let folder = tempfile::tempdir().unwrap();
+    files.iter().for_each(|(name, bytes)| std::fs::write(folder.path().join(name), bytes).unwrap());
+    let mut settings: ProblemSettings = toml::from_str(toml).unwrap();
+    for path in [&mut settings.distances, &mut settings.times].into_iter().flatten() {
+        *path = folder.path().join(&path);
+    }
+    read_problem(&folder.path().join(files[0].0), &settings).map_err(|error| error.to_string())
 }
 
 fn load(bytes: impl AsRef<[u8]>, toml: &str) -> Result<Loaded, Fault> {

@@ -113,6 +113,24 @@ fn a_mutated_instance_is_refused_or_sound() {
 }
 
 #[test]
+fn a_mutated_matrix_or_map_is_refused_or_sound() {
+    let mut rng = Pcg64Mcg::seed_from_u64(3);
+    let table =
+        "Speed,30 km/h\nid,lat,lon,demand,ready,due\nD,48.1,11.5,0,8:00,17:00\nB,48.2,11.6,4,9:00,9:30\n";
+    let mut accepted = 0;
+    for round in 0..1500 {
+        let mut files = [table, "km,D,B\nD,0,14\nB,15.5,0\n"].map(|text| text.as_bytes().to_vec());
+        files[round % 2] = mutated(str::from_utf8(&files[round % 2]).unwrap(), &mut rng);
+        let key = ["", "distances = 'm'", "times = 'm'"][round % 3];
+        let files = [("t", &files[0][..]), ("m", &files[1][..])];
+        let Ok(loaded) = load_files(&files, &format!("capacity = 10\n{key}")) else { continue };
+        assert_eq!(load(write_instance(&loaded.instance), "").unwrap().instance, loaded.instance);
+        accepted += 1;
+    }
+    assert!(accepted > 200, "only {accepted} mutants were read");
+}
+
+#[test]
 fn a_mutated_solution_is_valid_only_if_it_visits_everyone_once() {
     let mut rng = Pcg64Mcg::seed_from_u64(2);
     let draft = parse_draft(VRPLIB).unwrap();

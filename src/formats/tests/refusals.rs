@@ -142,8 +142,6 @@ fn other_formats_are_refused_by_name() {
         ("2 10 1\n0 0 0 0 0 99 0 0 0\n1 3 4 4 0 50 2 0 2", None, "pickups"),
         (";a;b;c\na;0;5;6\nb;5;0;5\nc;6;5;0", None, "distance matrix"),
         ("0,5,6\n5,0,inf\n6,5,0", None, "distance matrix"),
-        ("name,Lat,Lng,demand\ndepot,48.1,11.5,0", Some(1), "latitude and longitude"),
-        (&edit(TABLE, "10,20", "8:10,8:20"), Some(3), "clock times"),
     ] {
         assert_refused(text, "capacity = 10", line, name);
     }

@@ -56,6 +56,7 @@ pub(super) fn parse(text: &str) -> Result<Draft, Fault> {
     Ok(Draft {
         name: name.map(str::to_owned),
         sites,
+        is_on_globe: false,
         lengths,
         travel_times,
         rounding,

@@ -1,0 +1,91 @@
+//! What the settings add to a customer table: a speed, or files of distances and travel times.
+
+use std::path::PathBuf;
+
+use super::matrix::MatrixFile;
+use super::row::Row;
+use super::speed::Speed;
+use super::units::{Unit, Units, convert};
+use crate::formats::ProblemSettings;
+use crate::formats::arcs::TravelTimes;
+use crate::formats::conventions::Distance;
+use crate::formats::decimal::Decimal;
+use crate::formats::error::{Fault, FormatError};
+use crate::formats::forbidden::{Measure, change_each};
+use crate::formats::lengths::NO_ARC;
+
+#[derive(Default)]
+pub(in crate::formats) struct Supplements {
+    pub(super) speed: Option<Speed>,
+    pub(super) distances: Option<MatrixFile>,
+    pub(super) times: Option<MatrixFile>,
+}
+
+impl Supplements {
+    pub fn read(settings: &ProblemSettings) -> Result<Self, FormatError> {
+        let read = |path: &Option<PathBuf>, measure| {
+            path.as_ref().map(|path| MatrixFile::read(path, measure)).transpose()
+        };
+        Ok(Self {
+            speed: settings.speed,
+            distances: read(&settings.distances, Measure::Distance)?,
+            times: read(&settings.times, Measure::TravelTime)?,
+        })
+    }
+
+    /// Refuses them for a file of another `format` than a table.
+    pub fn refuse_beside(&self, format: &str) -> Result<(), Fault> {
+        let given = [
+            ("speed", self.speed.is_some()),
+            ("distances", self.distances.is_some()),
+            ("times", self.times.is_some()),
+        ];
+        match given.into_iter().find(|&(_, is_given)| is_given) {
+            Some((key, _)) => {
+                Err(Fault::whole(format!("problem.{key} is for customer tables, and this is {format}")))
+            }
+            None => Ok(()),
+        }
+    }
+
+    /// The times among `rows`, where `speed` is the setting's or else the table's. What has to be guessed
+    /// for them goes to `guesses`, and what is odd in their file to `warnings`.
+    pub(super) fn travel_times(
+        &self,
+        rows: &[Row],
+        speed: Option<Speed>,
+        units: &Units,
+        guesses: &mut Vec<String>,
+        warnings: &mut Vec<String>,
+    ) -> Result<TravelTimes, Fault> {
+        let Some(file) = &self.times else { return Ok(at_speed(speed, units, guesses)) };
+        if self.speed.is_some() {
+            return Err(Fault::whole(
+                "problem.times and problem.speed both give the travel times; set only one",
+            ));
+        } else if let Some(time) = units.time.filter(|_| file.unit.is_none()) {
+            guesses.push(format!("the travel times have no unit, and are taken to be in {}", time.name()));
+        }
+        let mut times = file.among(rows, warnings)?;
+        change_each(&mut times, |time| match time {
+            NO_ARC => NO_ARC,
+            _ => {
+                let converted = convert(Decimal::new(time, Distance::MAX_PLACES), file.unit, units.time);
+                converted.units(Distance::MAX_PLACES).min((NO_ARC - 1).into()) as i64
+            }
+        });
+        Ok(TravelTimes::Listed(times))
+    }
+}
+
+fn at_speed(speed: Option<Speed>, units: &Units, guesses: &mut Vec<String>) -> TravelTimes {
+    if let (None, Some(time)) = (speed, units.time) {
+        let length = units.distance.map_or("unit of distance", Unit::name);
+        guesses.push(format!(
+            "the table gives no speed, so 1 {length} is taken to last 1 {}; problem.speed sets one",
+            time.name()
+        ));
+    }
+    let pace = speed.map(|speed| speed.pace(units, guesses));
+    pace.filter(|&pace| pace != 1.0).map_or(TravelTimes::AsLengths, TravelTimes::Paced)
+}
