@@ -28,6 +28,7 @@ mod times;
 mod tour;
 mod travel;
 mod vrplib;
+mod workbook;
 
 #[cfg(test)]
 mod tests;
@@ -81,9 +82,11 @@ pub(crate) fn read_problem(path: &Path, settings: &ProblemSettings) -> Result<Lo
 
 /// What a file says. One that does not name its instance lends it its own name.
 fn read_draft(path: &Path, settings: &ProblemSettings) -> Result<Draft, FormatError> {
-    let decoded = text::read_decoded(path)?;
+    let mut warnings = Vec::new();
+    let decoded = workbook::read_text_or_sheet(path, &mut warnings)?;
     let supplements = Supplements::read(settings)?;
     let mut draft = parse_draft(&decoded.text, &supplements).map_err(|fault| fault.in_file(path))?;
+    draft.warnings.extend(warnings);
     let labels = || draft.sites.iter().flat_map(|site| [&site.id, &site.name]).flatten();
     let doubtful = labels().find(|label| decoded.is_legacy && !label.is_ascii());
     if let Some(label) = doubtful {

@@ -14,9 +14,10 @@ use crate::model::{Fleet, Instance};
 pub(super) const MAX_FILE_BYTES: u64 = 128 << 20;
 const BINARY: &str = "this is a binary file, not text";
 
-/// The text of a file, through [`decode`]. A file past the size limit is refused unread.
+/// The text of a file, through [`decode`].
 pub(crate) fn read_text(path: &Path) -> Result<String, FormatError> {
-    read_decoded(path).map(|decoded| decoded.text)
+    let decoded = read_bytes(path).and_then(decode);
+    decoded.map(|decoded| decoded.text).map_err(|cause| Fault::whole(cause).in_file(path))
 }
 
 /// A text, and whether its encoding is a guess.
@@ -25,22 +26,20 @@ pub(super) struct Decoded {
     pub is_legacy: bool,
 }
 
-pub(super) fn read_decoded(path: &Path) -> Result<Decoded, FormatError> {
-    let read = || {
-        let unreadable = |error: std::io::Error| format!("cannot read the file: {error}");
-        let too_large = || format!("the file is larger than the limit of {} MiB", MAX_FILE_BYTES >> 20);
-        let file = File::open(path).map_err(unreadable)?;
-        let metadata = file.metadata().map_err(unreadable)?;
-        if metadata.len() > MAX_FILE_BYTES {
-            return Err(too_large());
-        }
-        // A pipe or a device has no size to ask for, and a buffer that doubles would take three times the limit.
-        let room = if metadata.is_file() { metadata.len() } else { MAX_FILE_BYTES + 1 };
-        let mut bytes = Vec::with_capacity(room as usize);
-        file.take(MAX_FILE_BYTES + 1).read_to_end(&mut bytes).map_err(unreadable)?;
-        if bytes.len() as u64 > MAX_FILE_BYTES { Err(too_large()) } else { decode(bytes) }
-    };
-    read().map_err(|cause| Fault::whole(cause).in_file(path))
+/// A file past the size limit is refused unread.
+pub(super) fn read_bytes(path: &Path) -> Result<Vec<u8>, String> {
+    let unreadable = |error: std::io::Error| format!("cannot read the file: {error}");
+    let too_large = || format!("the file is larger than the limit of {} MiB", MAX_FILE_BYTES >> 20);
+    let file = File::open(path).map_err(unreadable)?;
+    let metadata = file.metadata().map_err(unreadable)?;
+    if metadata.len() > MAX_FILE_BYTES {
+        return Err(too_large());
+    }
+    // A pipe or a device has no size to ask for, and a buffer that doubles would take three times the limit.
+    let room = if metadata.is_file() { metadata.len() } else { MAX_FILE_BYTES + 1 };
+    let mut bytes = Vec::with_capacity(room as usize);
+    file.take(MAX_FILE_BYTES + 1).read_to_end(&mut bytes).map_err(unreadable)?;
+    if bytes.len() as u64 > MAX_FILE_BYTES { Err(too_large()) } else { Ok(bytes) }
 }
 
 /// Decodes UTF-8, UTF-16 or UTF-32, with or without a byte-order mark, and anything else as

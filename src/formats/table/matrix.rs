@@ -14,7 +14,8 @@ use super::row::Row;
 use super::units::{Quantity, Unit};
 use crate::formats::error::{Fault, FormatError, quoted};
 use crate::formats::forbidden::{Entries, Measure};
-use crate::formats::text::{Span, check_size, is_comment, lines, read_decoded};
+use crate::formats::text::{Span, check_size, is_comment, lines};
+use crate::formats::workbook::read_text_or_sheet;
 use crate::model::Matrix;
 
 /// The separators, each before those that may also stand inside a cell.
@@ -33,18 +34,18 @@ pub(super) struct MatrixFile {
 
 impl MatrixFile {
     pub fn read(path: &Path, measure: Measure) -> Result<Self, FormatError> {
-        let text = read_decoded(path)?.text;
-        Self::parse(path.display().to_string(), &text, measure).map_err(|fault| fault.in_file(path))
+        let mut warnings = Vec::new();
+        let text = read_text_or_sheet(path, &mut warnings)?.text;
+        Self::parse(path.display().to_string(), &text, measure, warnings).map_err(|fault| fault.in_file(path))
     }
 
-    fn parse(name: String, text: &str, measure: Measure) -> Result<Self, Fault> {
+    fn parse(name: String, text: &str, measure: Measure, mut warnings: Vec<String>) -> Result<Self, Fault> {
         let grid = Grid::of(text)?;
         let (places, heads) = grid.places()?;
         let size = heads.len();
         let cells = (0..size).flat_map(|row| (0..size).map(move |column| (row, column)));
         // No route uses the diagonal, which may hold anything.
         let cells = cells.filter(|&(row, column)| row != heads[column]);
-        let mut warnings = Vec::new();
         let marks = Marks::of(cells.clone().map(|cell| grid.figure(cell)), grid.separator, &mut warnings)?;
         let (mut matrix, mut entries) = (Matrix::filled(size, 0), Entries::new(measure));
         for (row, column) in cells {

@@ -13,6 +13,7 @@ mod roundings;
 mod solutions;
 mod tables;
 mod travel_times;
+mod workbooks;
 
 use super::text::decode;
 use super::{Conventions, Draft, Fault, Loaded, ProblemSettings, Supplements, read_problem, write_instance};

@@ -1,0 +1,103 @@
+//! Tables and matrices in `.xlsx` workbooks.
+
+use std::io::{Cursor, Write};
+
+use zip::write::SimpleFileOptions;
+
+use super::*;
+
+const CAPACITY: &str = "capacity = 10";
+const CSV: &str = "id,name,x,y,demand,ready,due,service\n0,depot,0,0,0,8:00,25:00,0\n\
+                   7,\"Smith, \"\"Jo\"\"; Sons\",3,4.5,4,8:10,9:00,\n";
+/// The same, from cell B3. `@` marks a time in days, and `=` a formula with its value.
+const SHEET: &str = "\n\n|id|name|x|y|demand|ready|due|service\n|0|depot|0|0|0|@0.333333333333333|@1.04166666666667|0\n\
+                     |7|Smith, \"Jo\"; Sons|3|4.5|=4|@0.340277777777778|9:00";
+
+fn cell(place: &str, text: &str) -> String {
+    match (text.strip_prefix('@'), text.strip_prefix('=')) {
+        (Some(days), _) => format!("<c r='{place}' s='1'><v>{days}</v></c>"),
+        (_, Some("")) => format!("<c r='{place}'><f>2+2</f><v></v></c>"),
+        (_, Some(value)) => format!("<c r='{place}'><f>2+2</f><v>{value}</v></c>"),
+        _ if text.is_empty() => format!("<c r='{place}' s='1'/>"),
+        _ if text.starts_with('#') => format!("<c r='{place}' t='e'><v>{text}</v></c>"),
+        _ if text.parse::<f64>().is_ok() => format!("<c r='{place}'><v>{text}</v></c>"),
+        _ => format!("<c r='{place}' t='inlineStr'><is><t>{text}</t></is></c>"),
+    }
+}
+
+/// A workbook of sheets whose cells bars separate.
+fn workbook(sheets: &[&str]) -> Vec<u8> {
+    const RELATIONS: &str = "http://schemas.openxmlformats.org/officeDocument/2006/relationships";
+    let row = |(row, line): (usize, &str)| {
+        let cells = ('A'..).zip(line.split('|')).map(|(column, text)| cell(&format!("{column}{row}"), text));
+        format!("<row r='{row}'>{}</row>", String::from_iter(cells))
+    };
+    let (mut parts, mut names, mut links) = (Vec::new(), String::new(), String::new());
+    for (number, sheet) in (1..).zip(sheets) {
+        let rows = String::from_iter((1..).zip(sheet.lines()).map(row));
+        parts.push((
+            format!("xl/worksheets/{number}.xml"),
+            format!("<worksheet><sheetData>{rows}</sheetData></worksheet>"),
+        ));
+        names += &format!("<sheet name='Sheet{number}' sheetId='{number}' r:id='r{number}'/>");
+        links += &format!(
+            "<Relationship Id='r{number}' Type='{RELATIONS}/worksheet' Target='worksheets/{number}.xml'/>"
+        );
+    }
+    let book = format!("<Relationship Id='r' Type='{RELATIONS}/officeDocument' Target='xl/workbook.xml'/>");
+    let styles = "<styleSheet><cellXfs><xf numFmtId='0'/><xf numFmtId='20'/></cellXfs></styleSheet>";
+    parts.extend([
+        ("_rels/.rels".into(), format!("<Relationships>{book}</Relationships>")),
+        (
+            "xl/workbook.xml".into(),
+            format!("<workbook xmlns:r='{RELATIONS}'><sheets>{names}</sheets></workbook>"),
+        ),
+        ("xl/_rels/workbook.xml.rels".into(), format!("<Relationships>{links}</Relationships>")),
+        ("xl/styles.xml".into(), styles.into()),
+    ]);
+    let mut archive = zip::ZipWriter::new(Cursor::new(Vec::new()));
+    for (name, xml) in parts {
+        archive.start_file(name, SimpleFileOptions::default()).unwrap();
+        archive.write_all(xml.as_bytes()).unwrap();
+    }
+    archive.finish().unwrap().into_inner()
+}
+
+fn read(bytes: &[u8]) -> Result<Loaded, String> {
+    load_files(&[("t.xlsx", bytes)], CAPACITY)
+}
+
+#[test]
+fn a_sheet_reads_as_its_csv() {
+    let expected = read(CSV.as_bytes()).unwrap();
+    assert_eq!(expected.labels.names[1], "Smith, \"Jo\"; Sons");
+    assert_eq!(read(&workbook(&[SHEET])).unwrap(), expected);
+    let among_others = read(&workbook(&["", SHEET, "notes"])).unwrap();
+    assert_eq!(among_others.instance, expected.instance);
+    assert!(among_others.warnings.concat().contains("only `Sheet2` is read"));
+}
+
+#[test]
+fn a_matrix_may_be_a_sheet() {
+    let files = [("t.csv", CSV.as_bytes()), ("m.xlsx", &workbook(&["\n|km|7|0\n|7||2.5\n|0|3|"]))];
+    let instance = load_files(&files, "capacity = 10\ndistances = 'm.xlsx'").unwrap().instance;
+    assert_eq!([instance.distance(0, 1), instance.distance(1, 0)], [30, 25]);
+}
+
+#[test]
+fn a_wrong_workbook_is_refused_with_its_row() {
+    for (old, new, error) in [
+        ("=4", "=", "line 5: cell 6 has a formula but no value"),
+        ("=4", "#DIV/0!", "line 5: a demand is `#DIV/0!`"),
+        ("9:00", "@45000.375", "line 5: `day 45000 9:00:00` is not a clock time"),
+        ("\n\n", &"\n".repeat(5000), "limit of 5000 rows"),
+        (SHEET, "", "the workbook is empty"),
+    ] {
+        let found = read(&workbook(&[&edit(SHEET, old, new)])).unwrap_err();
+        assert!(found.contains(error), "{found}");
+    }
+    let whole = workbook(&[SHEET]);
+    for length in (4..whole.len()).step_by(97) {
+        assert!(read(&whole[..length]).unwrap_err().contains("no .xlsx workbook that can be read"));
+    }
+}
