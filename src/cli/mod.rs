@@ -12,6 +12,7 @@ mod presets;
 mod progress;
 mod report;
 mod run;
+mod schedule;
 mod solve;
 mod status;
 mod store;

@@ -41,8 +41,9 @@ pub(super) fn save(path: &Path, write: impl FnOnce(&mut dyn Write) -> io::Result
     save().map_err(|error| Failure::bad_input(format!("cannot write {}: {error}", path.display())))
 }
 
-/// Refuses an `--output` that is one of the inputs: a slip of the shell's completion must not cost one.
+/// Refuses a file to write that is one of the inputs: a slip of the shell's completion must not cost one.
 pub(super) fn spare_inputs<'a>(
+    option: &str,
     output: Option<&Path>,
     inputs: impl IntoIterator<Item = &'a PathBuf>,
 ) -> Result<(), Failure> {
@@ -50,7 +51,7 @@ pub(super) fn spare_inputs<'a>(
     let mut inputs = BTreeSet::from_iter(inputs).into_iter();
     match inputs.find(|input| input.canonicalize().is_ok_and(|input| input == output)) {
         Some(input) => {
-            Err(Failure::bad_input(format!("--output would overwrite {}, an input", input.display())))
+            Err(Failure::bad_input(format!("{option} would overwrite {}, an input", input.display())))
         }
         None => Ok(()),
     }

@@ -87,7 +87,7 @@ pub(super) fn main(arguments: &Arguments) -> Result<Exit, Failure> {
     let outside = experiment.outside_files()?;
     let instances = plan.runs.iter().flat_map(|run| run.problem.files());
     let inputs = [&arguments.experiment, &arguments.store.path].into_iter().chain(instances).chain(&outside);
-    spare_inputs(arguments.output.as_deref(), inputs)?;
+    spare_inputs("--output", arguments.output.as_deref(), inputs)?;
     let store = arguments.store.open_if_any()?;
     let (report, warnings) = widened_report(&plan, &outside, &options, store.as_ref())?;
     warnings.iter().for_each(|warning| say(format_args!("warning: {warning}")));

@@ -1,14 +1,16 @@
 //! `vrplab solve`: one run without a file.
 
 use std::io::{self, Write};
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use super::options::{RunOptions, plan_of};
 use super::output::{extension_of, is_binary_format, print, print_json, save, say, spare_inputs};
+use super::schedule::ScheduleFile;
 use super::{Exit, Failure, run};
 use crate::experiment::{Config, Experiment, Pool};
 use crate::formats::write_solution;
-use crate::report::{Row, cost_figure, figure};
+use crate::report::{Row, Schedule, cost_figure, figure};
+use crate::store::Store;
 
 /// More ids than this do not fit a line.
 const NAMED_DONORS: usize = 4;
@@ -20,6 +22,9 @@ pub(super) struct Arguments {
     /// Write the best solution to this file
     #[arg(short, long, value_name = "FILE.sol")]
     output: Option<PathBuf>,
+    /// Write each route's stops with their times and loads to this .csv, .json or .geojson file; repeatable
+    #[arg(long, value_name = "FILE")]
+    schedule: Vec<PathBuf>,
     /// Start afresh; an earlier result stays in the store
     #[arg(long)]
     rerun: bool,
@@ -29,10 +34,17 @@ pub(super) struct Arguments {
 
 pub(super) fn main(arguments: &Arguments, verbosity: u8) -> Result<Exit, Failure> {
     let plan = plan_of(&Experiment::of_instance(&arguments.instance, &arguments.options.set.settings)?)?;
-    spare_inputs(
-        arguments.output.as_deref(),
-        plan.runs[0].problem.files().chain([&arguments.options.store.path]),
-    )?;
+    let problem = &plan.runs[0].problem;
+    let inputs = || problem.files().chain([&arguments.options.store.path]);
+    spare_inputs("--output", arguments.output.as_deref(), inputs())?;
+    let mut schedules = Vec::new();
+    for path in &arguments.schedule {
+        spare_inputs("--schedule", Some(path), inputs())?;
+        if arguments.output.as_ref() == Some(path) {
+            return Err(Failure::bad_input(format!("--output and --schedule both name {}", path.display())));
+        }
+        schedules.push(ScheduleFile::new(path, &problem.remarks.labels)?);
+    }
     let extension = arguments.output.as_deref().map(extension_of).unwrap_or_default();
     if is_binary_format(&extension) {
         return Err(Failure::bad_input(format!(
@@ -49,15 +61,31 @@ pub(super) fn main(arguments: &Arguments, verbosity: u8) -> Result<Exit, Failure
     } else {
         print(|out| describe(row, &plan.runs[0].config, out))?;
     }
-    match (&arguments.output, row.record.summary.as_ref().and_then(|summary| summary.best.as_ref())) {
-        (Some(path), Some(best)) => {
-            let text = write_solution(&store.instance(&row.record.instance_hash)?, best);
-            save(path, |out| out.write_all(text.as_bytes()))?;
-        }
-        (Some(path), None) => say(format_args!("there is no solution to write to {}", path.display())),
-        (None, _) => {}
-    }
+    save_solution(row, &store, arguments.output.as_deref(), &schedules)?;
     Ok(exit)
+}
+
+fn save_solution(
+    row: &Row,
+    store: &Store,
+    output: Option<&Path>,
+    schedules: &[ScheduleFile],
+) -> Result<(), Failure> {
+    let Some(best) = row.record.summary.as_ref().and_then(|summary| summary.best.as_ref()) else {
+        for path in output.into_iter().chain(schedules.iter().map(|file| file.path)) {
+            say(format_args!("there is no solution to write to {}", path.display()));
+        }
+        return Ok(());
+    };
+    if output.is_none() && schedules.is_empty() {
+        return Ok(());
+    }
+    let instance = store.instance(&row.record.instance_hash)?;
+    if let Some(path) = output {
+        save(path, |out| out.write_all(write_solution(&instance, best).as_bytes()))?;
+    }
+    let schedule = Schedule { instance: &instance, routes: &best.routes, labels: &row.remarks.labels };
+    schedules.iter().try_for_each(|file| file.save(&schedule))
 }
 
 fn describe(row: &Row, config: &Config, out: &mut dyn Write) -> io::Result<()> {

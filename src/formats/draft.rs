@@ -34,6 +34,8 @@ pub(super) struct Draft {
     pub sites: Vec<Site>,
     /// Whether their points are longitude and latitude.
     pub is_on_globe: bool,
+    /// Whether their windows were written as clock times, and so are minutes since midnight.
+    pub has_clock: bool,
     pub lengths: Lengths,
     pub travel_times: TravelTimes,
     /// What `distance = "auto"` stands for, unless it erases the distances.
@@ -88,6 +90,7 @@ impl Draft {
             name: None,
             sites,
             is_on_globe: false,
+            has_clock: false,
             lengths: Lengths::Measured(Metric::Euclidean),
             travel_times: TravelTimes::AsLengths,
             rounding: if windowed { WINDOWED_ROUNDING } else { Distance::Round(0) },
@@ -136,7 +139,7 @@ impl Draft {
             instance,
             conventions: Conventions { customers, distance: travel.rule, vehicles, fleet, capacity },
             warnings,
-            labels: Labels::of(sites),
+            labels: Labels::of(self, sites, travel.origin),
         })
     }
 

@@ -5,6 +5,7 @@
 
 use super::arcs::Arcs;
 use super::conventions::Distance;
+use super::decimal::Decimal;
 use super::draft::{Draft, Site};
 use super::error::Fault;
 use super::scale::Scale;
@@ -18,6 +19,8 @@ pub(super) struct Travel {
     pub service: Vec<Time>,
     pub windows: Option<Vec<Window>>,
     pub route_limit: Option<Time>,
+    /// The moment of the file from which times are counted.
+    pub origin: Decimal,
     pub scale: Scale,
     /// The rule that was asked for, unless the figures are too large for the decimals of `exact`.
     pub rule: Distance,
@@ -29,7 +32,7 @@ impl Travel {
     pub fn of(draft: &Draft, sites: &[Site], rule: Distance, most_stops: usize) -> Result<Self, Fault> {
         let mut arcs = Arcs::of(draft, sites, rule);
         let mut times = Times::of(sites, draft.route_limit);
-        let mut warnings = Vec::new();
+        let (mut warnings, mut origin) = (Vec::new(), None);
         let scale_of = |arcs: &Arcs, times: &Times| arcs.scale().with(times.scale());
         if !scale_of(&arcs, &times).fits() {
             warnings.extend(arcs.forbid_big_m(draft, scale_of(&arcs, &times).limit()));
@@ -38,7 +41,8 @@ impl Travel {
             let span = arcs.span(&times.service, most_stops);
             times.lift_idle_limits(scale_of(&arcs, &times).limit(), span);
             if times.scale().largest > scale_of(&arcs, &times).limit() {
-                warnings.extend(times.restart_clock(span).map(|origin| {
+                origin = times.restart_clock(span);
+                warnings.extend(origin.map(|origin| {
                     format!("the windows lie too far from zero for all decimals, so times are counted from {origin}")
                 }));
             }
@@ -64,6 +68,7 @@ impl Travel {
             service: times.service.iter().map(|&time| scale.apply(time)).collect(),
             windows,
             route_limit: times.route_limit.map(|limit| scale.apply(limit)),
+            origin: origin.unwrap_or_default(),
             scale,
             rule,
             warnings,

@@ -215,4 +215,8 @@ impl Instance {
     pub(crate) fn bound_in_file_units(&self, bound: f64) -> f64 {
         bound / self.data.cost_scale as f64
     }
+
+    pub(crate) fn load_in_file_units(&self, load: Load) -> f64 {
+        load as f64 / self.data.load_scale as f64
+    }
 }

@@ -9,6 +9,7 @@ mod obstacle;
 mod schedule;
 mod solution;
 mod vertex_set;
+mod visit;
 
 #[cfg(test)]
 pub(crate) mod testing;
@@ -19,6 +20,7 @@ pub(crate) use matrix::Matrix;
 pub(crate) use solution::arcs_of;
 pub use solution::{Route, Solution, Violation};
 pub(crate) use vertex_set::VertexSet;
+pub(crate) use visit::Visit;
 
 /// A distance or a sum of distances, in units of `1 / cost_scale`.
 pub type Cost = i64;

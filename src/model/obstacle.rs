@@ -1,6 +1,6 @@
 //! Simple and certain reasons why an instance has no solution, in words for its author.
 
-use super::{DEPOT, Fleet, Instance, Load};
+use super::{DEPOT, Fleet, Instance};
 
 impl Instance {
     /// Why there is no solution, if a glance shows it. `None` does not promise that there is one.
@@ -9,10 +9,6 @@ impl Instance {
             .or_else(|| self.wrong_fleet())
             .or_else(|| self.isolated_customer())
             .or_else(|| self.unreachable_customer())
-    }
-
-    fn load_in_file_units(&self, load: Load) -> f64 {
-        load as f64 / self.data().load_scale as f64
     }
 
     fn heavy_customer(&self) -> Option<String> {

@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::{Cost, DEPOT, Fleet, Instance};
+use super::{Cost, DEPOT, Fleet, Instance, Visit};
 
 /// The customers that one vehicle visits, in order and without the depot.
 pub type Route = Vec<usize>;
@@ -120,14 +120,13 @@ impl Instance {
 
     fn check_load(&self, route: usize, stops: &[usize]) -> Result<(), Violation> {
         let load = self.load_of(stops.iter().copied());
-        let in_file_units = |load| load as f64 / self.data().load_scale as f64;
         if stops.is_empty() {
             Err(Violation::Empty { route })
         } else if load > self.capacity() {
             Err(Violation::Overloaded {
                 route,
-                load: in_file_units(load),
-                capacity: in_file_units(self.capacity()),
+                load: self.load_in_file_units(load),
+                capacity: self.load_in_file_units(self.capacity()),
             })
         } else {
             Ok(())
@@ -135,10 +134,8 @@ impl Instance {
     }
 
     fn check_schedule(&self, route: usize, stops: &[usize]) -> Result<(), Violation> {
-        let mut time = self.window(DEPOT).opens;
-        for (tail, vertex) in arcs_of(stops) {
+        for Visit { vertex, start: time, .. } in self.visits(stops) {
             let window = self.window(vertex);
-            time = window.opens.max(time + self.duration(tail, vertex));
             if time > window.closes {
                 let (arrival, closes) = (self.to_file_units(time), self.to_file_units(window.closes));
                 return Err(Violation::Late { route, vertex, arrival, closes });

@@ -95,5 +95,5 @@ CREATE TABLE search_pieces (
 -- What the file behind a run gave besides its instance, so that a result shows it without that file.
 CREATE TABLE remarks (
     key      TEXT PRIMARY KEY,  -- the run's; it has a row only if there is something to say
-    remarks  TEXT NOT NULL      -- JSON: `warnings`, and the `ids` and `names` of the vertices
+    remarks  TEXT NOT NULL      -- JSON: `warnings`, the `ids`, `names` and `positions` of the vertices, and the clock
 );

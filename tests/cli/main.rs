@@ -15,6 +15,7 @@ mod network;
 mod parts;
 mod resuming;
 mod rows;
+mod schedules;
 mod sharing;
 mod slurm;
 mod starts;

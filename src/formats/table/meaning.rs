@@ -73,6 +73,7 @@ impl Table<'_> {
         };
         Ok(Draft {
             is_on_globe: axes == Some(GLOBE),
+            has_clock,
             lengths,
             travel_times,
             rounding,

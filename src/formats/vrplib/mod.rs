@@ -57,6 +57,7 @@ pub(super) fn parse(text: &str) -> Result<Draft, Fault> {
         name: name.map(str::to_owned),
         sites,
         is_on_globe: false,
+        has_clock: false,
         lengths,
         travel_times,
         rounding,
