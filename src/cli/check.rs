@@ -1,19 +1,28 @@
-//! `vrplab check`: the feasibility and the cost of anyone's solution.
+//! `vrplab check`: the feasibility and the cost of anyone's solution, and a proof that none costs less.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
-use super::options::SetOption;
+use serde::Serialize;
+
+use super::options::{CheckOptions, SetOption};
 use super::output::{print, print_json, warn};
+use super::proof::Findings;
 use super::{Exit, Failure};
 use crate::experiment::Experiment;
-use crate::formats::check_solution;
+use crate::formats::{ProblemSettings, Verdict, check_solution, read_problem};
 
 #[derive(clap::Args)]
 pub(super) struct Arguments {
     /// A VRPLIB file, a customer table or a benchmark in its own format
     instance: PathBuf,
     /// A .sol file of CVRPLIB or PyVRP, a .res file of Cordeau's, or a tour of LKH's
-    solution: PathBuf,
+    #[arg(required_unless_present = "proof")]
+    solution: Option<PathBuf>,
+    /// A proof that no solution costs less; without a solution, a proof of any bound or of infeasibility
+    #[arg(long, value_name = "FILE")]
+    proof: Option<PathBuf>,
+    #[command(flatten)]
+    checking: CheckOptions,
     /// Print the findings as a JSON object
     #[arg(long)]
     json: bool,
@@ -21,17 +30,49 @@ pub(super) struct Arguments {
     set: SetOption,
 }
 
+#[derive(Serialize)]
+struct Checked {
+    #[serde(flatten)]
+    solution: Option<Verdict>,
+    #[serde(flatten)]
+    proof: Option<Findings>,
+}
+
 pub(super) fn main(arguments: &Arguments) -> Result<Exit, Failure> {
     let problem = Experiment::of_instance(&arguments.instance, &arguments.set.settings)?
         .problem(&arguments.instance)?;
-    let verdict = check_solution(&arguments.instance, &arguments.solution, &problem)?;
-    let (on_instance, on_solution) = verdict.warnings.split_at(verdict.instance_warnings);
-    on_instance.iter().for_each(|warning| warn(&arguments.instance, warning));
-    on_solution.iter().for_each(|warning| warn(&arguments.solution, warning));
-    if arguments.json {
-        print_json(&verdict)?;
-    } else {
-        print(|out| writeln!(out, "{}", verdict.to_string().trim_end()))?;
+    let solution =
+        arguments.solution.as_ref().map(|path| judge(&arguments.instance, path, &problem)).transpose()?;
+    let mut checked = Checked { solution, proof: None };
+    if let Some(path) = &arguments.proof {
+        let loaded = read_problem(&arguments.instance, &problem)?;
+        if checked.solution.is_none() {
+            loaded.warnings.iter().for_each(|warning| warn(&arguments.instance, warning));
+        }
+        let cost = checked.solution.as_ref().and_then(|verdict| verdict.exact_cost);
+        checked.proof = Some(Findings::of(&loaded.instance, path, cost, arguments.checking.jobs.into())?);
     }
-    Ok(Exit::unless_failed(!verdict.valid))
+    if arguments.json {
+        print_json(&checked)?;
+    } else {
+        let lines = checked
+            .solution
+            .iter()
+            .map(Verdict::to_string)
+            .chain(checked.proof.iter().map(Findings::to_string));
+        print(|out| lines.into_iter().try_for_each(|line| writeln!(out, "{}", line.trim_end())))?;
+    }
+    let has_passed = match (&checked.solution, &checked.proof) {
+        (Some(verdict), proof) => verdict.valid && proof.as_ref().is_none_or(|proof| proof.optimality_proved),
+        (None, proof) => proof.as_ref().is_some_and(|proof| proof.proof_fault.is_none()),
+    };
+    Ok(Exit::unless_failed(!has_passed))
+}
+
+fn judge(instance: &Path, solution: &Path, problem: &ProblemSettings) -> Result<Verdict, Failure> {
+    let verdict = check_solution(instance, solution, problem)?;
+    let (on_instance, on_solution) = verdict.warnings.split_at(verdict.instance_warnings);
+    on_instance.iter().for_each(|warning| warn(instance, warning));
+    on_solution.iter().for_each(|warning| warn(solution, warning));
+    Ok(verdict)
 }

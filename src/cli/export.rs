@@ -5,8 +5,8 @@ use std::path::PathBuf;
 use serde_json::json;
 
 use super::options::{STORE_AXES, SetOption, row_of};
-use super::output::{print, print_json, save_new};
-use super::{Failure, export_study};
+use super::output::{print, print_json, refuse_existing, save_new};
+use super::{Failure, export_study, proof};
 use crate::experiment::Config;
 use crate::formats::{write_instance, write_solution};
 use crate::store::{Listed, Store};
@@ -35,7 +35,8 @@ pub(super) fn main(arguments: &Arguments, store: &Store, json: bool) -> Result<(
     let run = the_run(store, arguments.run.as_deref().unwrap_or_default())?;
     let record = run.record.clone();
     let (instance, certificate) = (store.instance(&record.instance_hash)?, store.certificate(&record.id)?);
-    let experiment = experiment(&run)?;
+    let config: Config = serde_json::from_str(&run.config).map_err(|cause| unreadable(&run, &cause))?;
+    let (settings, experiment) = (config.solver.clone(), experiment(&run, config)?);
     let result = row_of(run).result(&STORE_AXES.map(String::from));
     let mut files = vec![
         ("experiment.toml", experiment),
@@ -45,12 +46,17 @@ pub(super) fn main(arguments: &Arguments, store: &Store, json: bool) -> Result<(
         ("bounds.json", format!("{}\n", json!(store.bounds_over_time(&record.id)?))),
     ];
     files.extend(certificate.map(|certificate| ("certificate.json", format!("{}\n", json!(certificate)))));
-    let best = record.summary.and_then(|summary| summary.best);
-    files.extend(best.map(|best| ("solution.sol", write_solution(&instance, &best))));
+    let best = record.summary.as_ref().and_then(|summary| summary.best.as_ref());
+    files.extend(best.map(|best| ("solution.sol", write_solution(&instance, best))));
     let folder = arguments.output.clone().unwrap_or_else(|| format!("run-{}", record.id).into());
     let files: Vec<_> = files.iter().map(|(name, text)| (folder.join(name), text.as_str())).collect();
+    let proof_file = folder.join("proof.jsonl");
+    refuse_existing(settings.proof.then(|| proof_file.clone()).into_iter())?;
     save_new(&files)?;
-    let names: Vec<_> = files.iter().map(|(path, _)| path.to_string_lossy()).collect();
+    let mut names: Vec<_> = files.iter().map(|(path, _)| path.to_string_lossy()).collect();
+    if settings.proof && proof::save_stored(store, &record, &settings, &proof_file)? {
+        names.push(proof_file.to_string_lossy());
+    }
     if json {
         print_json(&json!({"id": record.id, "files": names}))
     } else {
@@ -70,16 +76,16 @@ fn the_run(store: &Store, name: &str) -> Result<Listed, Failure> {
     }
 }
 
+fn unreadable(run: &Listed, cause: &dyn std::fmt::Display) -> Failure {
+    Failure::bad_input(format!("the settings of run {}: {cause}", run.record.id))
+}
+
 /// Every setting is written out, so that neither a preset nor a default can change the run.
-fn experiment(run: &Listed) -> Result<String, Failure> {
-    let unreadable = |cause: &dyn std::fmt::Display| {
-        Failure::bad_input(format!("the settings of run {}: {cause}", run.record.id))
-    };
-    let mut config: Config = serde_json::from_str(&run.config).map_err(|cause| unreadable(&cause))?;
+fn experiment(run: &Listed, mut config: Config) -> Result<String, Failure> {
     config.store.warm_start = false;
     let mut table = toml::toml! { name = "" instances = ["instance.vrp"] };
     table["name"] = run.experiment.as_str().into();
-    table.extend(toml::Table::try_from(config).map_err(|cause| unreadable(&cause))?);
+    table.extend(toml::Table::try_from(config).map_err(|cause| unreadable(run, &cause))?);
     table.remove("problem");
     let warm = if run.record.drew_on.is_empty() {
         ""

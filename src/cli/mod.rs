@@ -10,6 +10,7 @@ mod options;
 mod output;
 mod presets;
 mod progress;
+mod proof;
 mod report;
 mod run;
 mod schedule;
@@ -47,10 +48,10 @@ enum Command {
     Status(options::Selection),
     /// Print the results of an experiment
     Report(report::Arguments),
-    /// Check the feasibility and the cost of a solution
+    /// Check the feasibility and the cost of a solution, and a proof that it is optimal
     Check(check::Arguments),
-    /// Check the stored solutions and prove the stored root bounds again
-    Verify(options::Selection),
+    /// Check the stored solutions, and their proofs or root bounds
+    Verify(verify::Arguments),
     /// Look after the store
     Store(store::Arguments),
     /// Write a commented experiment and an example instance

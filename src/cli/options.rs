@@ -66,6 +66,13 @@ pub(super) struct RunOptions {
     pub store: StoreOption,
 }
 
+#[derive(clap::Args)]
+pub(super) struct CheckOptions {
+    /// The steps of a proof that are checked at once
+    #[arg(short, long, default_value = "1", value_parser = clap::value_parser!(u16).range(1..=256))]
+    pub jobs: u16,
+}
+
 /// The runs that a command looks at.
 #[derive(clap::Args)]
 pub(super) struct Selection {

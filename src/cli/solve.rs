@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use super::options::{RunOptions, plan_of};
 use super::output::{extension_of, is_binary_format, print, print_json, save, say, spare_inputs};
 use super::schedule::ScheduleFile;
-use super::{Exit, Failure, run};
+use super::{Exit, Failure, proof, run};
 use crate::experiment::{Experiment, Pool, Run};
 use crate::formats::{Labels, write_solution};
 use crate::report::{Row, Schedule, cost_figure, figure};
@@ -22,6 +22,9 @@ pub(super) struct Arguments {
     /// Write the best solution to this file
     #[arg(short, long, value_name = "FILE.sol")]
     output: Option<PathBuf>,
+    /// Write a proof of the result, which `vrplab check` can check; implies solver.proof
+    #[arg(long, value_name = "FILE")]
+    proof: Option<PathBuf>,
     /// Write each route's stops with their times and loads to this .csv, .json or .geojson file; repeatable
     #[arg(long, value_name = "FILE")]
     schedule: Vec<PathBuf>,
@@ -33,10 +36,17 @@ pub(super) struct Arguments {
 }
 
 pub(super) fn main(arguments: &Arguments, verbosity: u8) -> Result<Exit, Failure> {
-    let plan = plan_of(&Experiment::of_instance(&arguments.instance, &arguments.options.set.settings)?)?;
+    let mut settings = arguments.options.set.settings.clone();
+    settings.extend(arguments.proof.as_ref().map(|_| "solver.proof=true".into()));
+    let plan = plan_of(&Experiment::of_instance(&arguments.instance, &settings)?)?;
     let problem = &plan.runs[0].problem;
     let inputs = || problem.files().chain([&arguments.options.store.path]);
     spare_inputs("--output", arguments.output.as_deref(), inputs())?;
+    spare_inputs("--proof", arguments.proof.as_deref(), inputs())?;
+    let mut others = arguments.output.iter().chain(&arguments.schedule);
+    if let Some(path) = arguments.proof.as_ref().filter(|&proof| others.any(|other| other == proof)) {
+        return Err(Failure::bad_input(format!("--proof and another option both name {}", path.display())));
+    }
     let mut schedules = Vec::new();
     for path in &arguments.schedule {
         spare_inputs("--schedule", Some(path), inputs())?;
@@ -62,6 +72,15 @@ pub(super) fn main(arguments: &Arguments, verbosity: u8) -> Result<Exit, Failure
         print(|out| describe(row, &plan.runs[0], out))?;
     }
     save_solution(row, &store, arguments.output.as_deref(), &schedules)?;
+    if let Some(path) = &arguments.proof
+        && !proof::save_stored(&store, &row.record, &plan.runs[0].config.solver, path)?
+    {
+        let lack = format!("there is no proof to write to {}", path.display());
+        if row.record.state.is_finished() {
+            return Err(Failure::failed(format!("{lack}; --rerun solves the run again")));
+        }
+        say(lack);
+    }
     Ok(exit)
 }
 

@@ -83,7 +83,7 @@ fn info(store: &Store, json: bool) -> Result<(), Failure> {
         ("nodes", inventory.nodes.to_string()),
         ("task stores", inventory.task_stores.to_string()),
         ("builds", inventory.builds.join(", ")),
-        ("open nodes", size(inventory.search_bytes)),
+        ("nodes, proofs", size(inventory.search_bytes)),
         ("warm starts", size(inventory.knowledge_bytes)),
         ("certificates", size(inventory.certificate_bytes)),
     ];

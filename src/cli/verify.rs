@@ -1,21 +1,31 @@
-//! `vrplab verify`: checks the stored solutions and proves the stored root bounds again.
+//! `vrplab verify`: checks the stored solutions, and the proofs or else the root bounds.
 
 use std::io::{self, Write};
+use std::sync::atomic::{AtomicU64, Ordering};
 
-use indicatif::{ProgressBar, ProgressFinish, ProgressIterator};
+use indicatif::{ProgressBar, ProgressFinish, ProgressIterator, ProgressStyle};
 use serde_json::{Value, json};
 
-use super::options::Selection;
+use super::options::{CheckOptions, Selection};
 use super::output::{print, print_json};
 use super::{Exit, Failure};
+use crate::experiment::{Audit, Checking, Config, Verdict};
 use crate::report::{Report, Row, aligned, figure, label};
-use crate::verify::{Audit, Verdict};
+use crate::store::Store;
 
 const FIGURES: [&str; 5] = ["objective", "root_bound", "claimed", "proved", "%objective"];
 /// The findings of each kind that are printed for one run; `--json` has them all.
 const MOST_FINDINGS: usize = 5;
 
-pub(super) fn main(runs: &Selection) -> Result<Exit, Failure> {
+#[derive(clap::Args)]
+pub(super) struct Arguments {
+    #[command(flatten)]
+    runs: Selection,
+    #[command(flatten)]
+    checking: CheckOptions,
+}
+
+pub(super) fn main(Arguments { runs, checking }: &Arguments) -> Result<Exit, Failure> {
     let (report, store) = runs.read()?;
     // Success here would pass for a proof.
     let store = store.filter(|_| report.rows.iter().any(|row| row.record.summary.is_some())).ok_or_else(|| {
@@ -24,9 +34,7 @@ pub(super) fn main(runs: &Selection) -> Result<Exit, Failure> {
             runs.options.store.path.display()
         ))
     })?;
-    let bar = ProgressBar::new(report.rows.len() as u64).with_finish(ProgressFinish::AndClear);
-    let audits: Vec<Audit> =
-        report.rows.iter().progress_with(bar).map(|row| Audit::of(&store, &row.record)).collect();
+    let audits = audit_all(&report, &store, checking.jobs.into());
     if runs.options.json {
         let results = report.rows.iter().zip(&audits).map(|(row, audit)| result(row, &report.axes, audit));
         print_json(&results.collect::<Vec<_>>())?;
@@ -34,6 +42,23 @@ pub(super) fn main(runs: &Selection) -> Result<Exit, Failure> {
         print(|out| describe(&report, &audits, out))?;
     }
     Ok(Exit::unless_failed(audits.iter().any(|audit| audit.verdict == Verdict::Failed)))
+}
+
+fn audit_all(report: &Report, store: &Store, jobs: usize) -> Vec<Audit> {
+    let style =
+        ProgressStyle::with_template("{wide_bar} {pos}/{len} {msg}").unwrap_or(ProgressStyle::default_bar());
+    let bar =
+        ProgressBar::new(report.rows.len() as u64).with_style(style).with_finish(ProgressFinish::AndClear);
+    let audit = |row: &Row| {
+        let (name, steps) = (row.instance.replace(char::is_control, " "), AtomicU64::new(0));
+        let progress =
+            |_| bar.set_message(format!("{name}: step {}", steps.fetch_add(1, Ordering::Relaxed) + 1));
+        bar.set_message(name.clone());
+        // Settings only say which claim to check, so those that this build cannot read need not stop it.
+        let settings = serde_json::from_str::<Config>(&row.config).unwrap_or_default().solver;
+        Audit::of(store, &row.record, &settings, Checking { jobs, progress: &progress })
+    };
+    report.rows.iter().progress_with(bar.clone()).map(audit).collect()
 }
 
 fn result(row: &Row, axes: &[String], audit: &Audit) -> Value {
@@ -93,8 +118,15 @@ fn write_totals(audits: &[Audit], out: &mut dyn Write) -> io::Result<()> {
         let mean = shares.iter().sum::<f64>() / shares.len() as f64;
         write!(out, "\nproved: {mean:.2}% of the objective, on average over {} runs", shares.len())?;
     }
-    writeln!(
-        out,
-        "\nWhat a bound has gained beyond `claimed`, by arc fixing, enumeration or branching, is not checked."
-    )
+    let proved = audits.iter().filter(|audit| audit.optimality_proved).count();
+    if proved > 0 {
+        write!(out, "\nwhole proofs checked: {proved}")?;
+    }
+    if proved < audits.len() {
+        write!(
+            out,
+            "\nWhat a bound has gained beyond `claimed` is not checked. With solver.proof = true it is."
+        )?;
+    }
+    writeln!(out)
 }

@@ -3,6 +3,7 @@
 //! An [`Experiment`] is what the user wrote, checked. Its [`Plan`] lists the runs, each with its
 //! resolved settings and its identity. [`execute`] gives each run to a child process.
 
+mod audit;
 mod bundle;
 mod child;
 mod config;
@@ -26,6 +27,7 @@ mod sweep;
 mod vehicle_types;
 mod worker;
 
+pub(crate) use audit::{Audit, Checking, Verdict};
 pub(crate) use bundle::Bundle;
 pub(crate) use config::{Config, Memory};
 pub(crate) use definition::Experiment;

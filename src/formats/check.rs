@@ -13,7 +13,7 @@ use super::draft::Draft;
 use super::error::{Fault, FormatError};
 use super::sol::StatedSolution;
 use super::{Loaded, Numbering, ProblemSettings, read_draft, read_solution_for};
-use crate::model::{CostRate, DEPOT, Instance, Route};
+use crate::model::{Cost, CostRate, DEPOT, Instance, Route};
 
 /// The conventions to try on a wrong solution, the most usual first.
 const USUAL_ROUNDINGS: [Distance; 8] = [
@@ -36,6 +36,9 @@ pub(crate) struct Verdict {
     pub feasible: bool,
     /// The cost of the routes, if they are feasible.
     pub cost: Option<f64>,
+    /// The same in cost units.
+    #[serde(skip)]
+    pub exact_cost: Option<Cost>,
     /// In the instance's units, if the solution's file scales it.
     pub stated_cost: Option<f64>,
     pub routes: usize,
@@ -164,6 +167,7 @@ fn judge_as_stated(loaded: &Loaded, stated: &StatedSolution) -> Verdict {
         valid: fault.is_none(),
         feasible: checked.is_ok(),
         cost,
+        exact_cost: solution.map(|solution| solution.cost),
         stated_cost: claim,
         routes: stated.routes.len(),
         route_types: solution.map(|solution| solution.route_types()),

@@ -48,7 +48,7 @@ mod tests;
 
 use std::path::Path;
 
-pub(crate) use check::check_solution;
+pub(crate) use check::{Verdict, check_solution};
 pub use conventions::{Capacity, Conventions, Customers, Distance, FleetRule, Vehicles};
 use draft::Draft;
 use error::Fault;

@@ -27,6 +27,7 @@ pub(crate) mod testing_rich;
 pub(crate) use instance::InstanceData;
 pub use instance::{Fleet, Instance, Window};
 pub(crate) use matrix::Matrix;
+pub(crate) use obstacle::Obstacle;
 pub(crate) use shift::Shift;
 pub(crate) use solution::arcs_of;
 pub use solution::{Route, Solution};

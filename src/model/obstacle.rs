@@ -2,29 +2,46 @@
 
 use super::{DEPOT, Fleet, Instance, Load, RichModel, VehicleType};
 
+/// A reason why there is no solution.
+pub(crate) struct Obstacle {
+    /// One that no vehicle can serve; `None` if the fleet as a whole is at fault.
+    pub customer: Option<usize>,
+    pub cause: String,
+}
+
+fn at(customer: usize, cause: String) -> Obstacle {
+    Obstacle { customer: Some(customer), cause }
+}
+
 impl Instance {
     /// Why there is no solution, if a glance shows it. `None` does not promise that there is one.
     pub fn obstacle(&self) -> Option<String> {
-        let of_fleet = match self.rich() {
-            Some(rich) => self.unserved_customer(rich).or_else(|| self.small_fleet(rich)),
-            None => self.heavy_customer().or_else(|| self.wrong_fleet()),
-        };
-        of_fleet.or_else(|| self.isolated_customer()).or_else(|| self.unreachable_customer())
+        self.find_obstacle().map(|obstacle| obstacle.cause)
     }
 
-    fn unserved_customer(&self, rich: &RichModel) -> Option<String> {
+    pub(crate) fn find_obstacle(&self) -> Option<Obstacle> {
+        let of_fleet = |cause| Obstacle { customer: None, cause };
+        let first = match self.rich() {
+            Some(rich) => self.unserved_customer(rich).or_else(|| self.small_fleet(rich).map(of_fleet)),
+            None => self.heavy_customer().or_else(|| self.wrong_fleet().map(of_fleet)),
+        };
+        first.or_else(|| self.isolated_customer()).or_else(|| self.unreachable_customer())
+    }
+
+    fn unserved_customer(&self, rich: &RichModel) -> Option<Obstacle> {
         self.required_customers().find_map(|customer| {
             let types = rich.vehicle_types.iter();
             let allowed = types.filter(|kind| kind.count != Some(0) && !kind.barred.contains(customer));
             let Some(capacity) = allowed.map(|kind| kind.capacity).max() else {
-                return Some(format!("no vehicle may serve customer {customer}"));
+                return Some(at(customer, format!("no vehicle may serve customer {customer}")));
             };
             (self.demand(customer) > capacity).then(|| {
                 let [demand, capacity] = [self.demand(customer), capacity].map(|load| self.load_in_file_units(load));
-                format!(
+                let cause = format!(
                     "the demand of customer {customer}, {demand}, exceeds the capacity of the largest vehicle that \
                      may serve it, {capacity}"
-                )
+                );
+                at(customer, cause)
             })
         })
     }
@@ -53,11 +70,14 @@ impl Instance {
         })
     }
 
-    fn heavy_customer(&self) -> Option<String> {
+    fn heavy_customer(&self) -> Option<Obstacle> {
         let customer = self.customers().find(|&customer| self.demand(customer) > self.capacity())?;
         let [demand, capacity] =
             [self.demand(customer), self.capacity()].map(|load| self.load_in_file_units(load));
-        Some(format!("the demand of customer {customer}, {demand}, exceeds the capacity of {capacity}"))
+        Some(at(
+            customer,
+            format!("the demand of customer {customer}, {demand}, exceeds the capacity of {capacity}"),
+        ))
     }
 
     fn wrong_fleet(&self) -> Option<String> {
@@ -83,20 +103,20 @@ impl Instance {
         }
     }
 
-    fn isolated_customer(&self) -> Option<String> {
+    fn isolated_customer(&self) -> Option<Obstacle> {
         self.customers().find_map(|customer| {
             let others = || (0..self.vertex_count()).filter(move |&other| other != customer);
             if !others().any(|tail| self.allows_arc(tail, customer)) {
-                Some(format!("every arc into customer {customer} is forbidden"))
+                Some(at(customer, format!("every arc into customer {customer} is forbidden")))
             } else if !others().any(|head| self.allows_arc(customer, head)) {
-                Some(format!("every arc out of customer {customer} is forbidden"))
+                Some(at(customer, format!("every arc out of customer {customer} is forbidden")))
             } else {
                 None
             }
         })
     }
 
-    fn unreachable_customer(&self) -> Option<String> {
+    fn unreachable_customer(&self) -> Option<Obstacle> {
         let tight = self.is_timed().then(|| self.tight_windows())?;
         let is_late = |&customer: &usize| tight[customer].opens > self.window(customer).closes;
         let is_stranded = |&customer: &usize| tight[customer].opens > tight[customer].closes;
@@ -104,7 +124,7 @@ impl Instance {
         let [earliest, closes, horizon] =
             [tight[customer].opens, self.window(customer).closes, self.window(DEPOT).closes]
                 .map(|time| self.to_file_units(time));
-        Some(if self.definition().windows.is_none() && self.rich().is_none() {
+        let cause = if self.definition().windows.is_none() && self.rich().is_none() {
             format!("no route through customer {customer} is within the route-length limit of {horizon}")
         } else if is_late(&customer) {
             format!(
@@ -115,7 +135,8 @@ impl Instance {
                 "customer {customer} cannot be served before time {earliest}, too late to be back when the depot \
                  closes at {horizon}"
             )
-        })
+        };
+        Some(at(customer, cause))
     }
 }
 

@@ -104,6 +104,7 @@ struct Pair {
     forward: u32,
     backward: u32,
     length: Length,
+    arc_cost: Price,
     customer_hash: u64,
 }
 
@@ -120,6 +121,10 @@ impl Path for Pair {
         self.length
     }
 
+    fn arc_cost(&self) -> Price {
+        self.arc_cost
+    }
+
     /// Nothing follows a whole route, so none is better for being early.
     fn is_as_early_as(&self, _other: &Self) -> bool {
         true
@@ -133,6 +138,7 @@ struct Rest {
     position: u32,
     first: u32,
     length: Length,
+    arc_cost: Price,
     customer_hash: u64,
     load: Load,
     earlier_costs: [Price; MAX_EARLIER_DUALS],
@@ -161,12 +167,19 @@ impl<const NG: usize, const CUTS: usize> Ending<NG, CUTS> {
                 rests: PathList::with_capacity(backward.words, keys.len()),
             };
             for (interval, _, position) in keys {
-                let HalfPath { label, first, length, customer_hash, load, earlier_costs, .. } =
+                let HalfPath { label, first, length, arc_cost, customer_hash, load, earlier_costs, .. } =
                     backward.paths[position];
                 let shift = backward.paths[position].shift(network);
                 ending.index.push(&label, shift, interval * width, &network.vertices[vertex]);
-                let rest =
-                    Rest { position: position as u32, first, length, customer_hash, load, earlier_costs };
+                let rest = Rest {
+                    position: position as u32,
+                    first,
+                    length,
+                    arc_cost,
+                    customer_hash,
+                    load,
+                    earlier_costs,
+                };
                 ending.rests.push(rest, backward.customers(position));
             }
             ending
@@ -301,6 +314,7 @@ impl<'a, const NG: usize, const CUTS: usize> Halves<'a, NG, CUTS> {
                     forward: position as u32,
                     backward: rest.position,
                     length: crossed.length + rest.length,
+                    arc_cost: crossed.arc_cost + rest.arc_cost,
                     customer_hash: path.customer_hash ^ rest.customer_hash,
                 });
             }

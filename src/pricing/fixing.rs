@@ -25,6 +25,8 @@ impl<const NG: usize, const CUTS: usize> Bidirectional<'_, NG, CUTS> {
             self.earliest_arrivals(self.backward(), &self.forward, graph, threshold, &mut steps)?
         };
         self.steps_beyond_labeling += steps;
+        // The checker counts a wait for an arc's window towards the shift, which labels here do not.
+        let keeps_windows = network.pricer.provable && network.shift_limit.is_some();
         let mut arcs = Vec::new();
         for (position, arc) in graph.arcs.iter().enumerate() {
             if let (Some(arrive_from), Some(backward_arrival)) = (forward[position], backward[position]) {
@@ -33,7 +35,7 @@ impl<const NG: usize, const CUTS: usize> Bidirectional<'_, NG, CUTS> {
                     arrive_from >= arc.arrive_from && depart_by <= arc.depart_by,
                     "a window has grown"
                 );
-                arcs.push(Arc { arrive_from, depart_by, ..*arc });
+                arcs.push(if keeps_windows { *arc } else { Arc { arrive_from, depart_by, ..*arc } });
             }
         }
         Ok(Graph { arcs })

@@ -61,6 +61,11 @@ impl Graph {
         self.arcs.len()
     }
 
+    /// Each arc as `(tail, head, depart_by, arrive_from)`.
+    pub fn passages(&self) -> impl Iterator<Item = (usize, usize, i64, i64)> {
+        self.arcs.iter().map(|arc| (arc.tail, arc.head, arc.depart_by, arc.arrive_from))
+    }
+
     pub(super) fn position(&self, tail: usize, head: usize) -> Option<usize> {
         self.arcs.binary_search_by_key(&(tail, head), |arc| (arc.tail, arc.head)).ok()
     }

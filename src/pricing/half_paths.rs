@@ -31,6 +31,7 @@ pub(super) struct HalfPath<const NG: usize, const CUTS: usize> {
     /// It means nothing unless the network has shifts.
     shift: Shift,
     pub length: Length,
+    pub arc_cost: Price,
     pub load: Load,
     /// The reduced cost of its arcs under each of the earlier duals.
     pub earlier_costs: [Price; MAX_EARLIER_DUALS],
@@ -45,6 +46,7 @@ impl<const NG: usize, const CUTS: usize> HalfPath<NG, CUTS> {
         label: Label::START,
         shift: Shift { duration: 0, latest_departure: 0 },
         length: Length { cost: 0, tie_break: 0 },
+        arc_cost: Price::ZERO,
         load: 0,
         earlier_costs: [Price::ZERO; MAX_EARLIER_DUALS],
         first: DEPOT as u32,
@@ -69,6 +71,10 @@ impl<const NG: usize, const CUTS: usize> Path for HalfPath<NG, CUTS> {
 
     fn length(&self) -> Length {
         self.length
+    }
+
+    fn arc_cost(&self) -> Price {
+        self.arc_cost
     }
 
     fn is_as_early_as(&self, other: &Self) -> bool {
@@ -159,7 +165,7 @@ impl<'a, const NG: usize, const CUTS: usize> PathExtension<'a, NG, CUTS> {
             customers.copy_from_slice(all.customers(path.label.parent.position as usize));
             set_bit(customers, path.end());
         };
-        let mut next = PathTable::new(all.words, instance.is_timed());
+        let mut next = PathTable::new(all.words, instance.is_timed() || self.network.pricer.provable);
         for start in generation.clone().step_by(BATCH * BATCHES_AT_ONCE) {
             let batches = (generation.end - start).div_ceil(BATCH).min(BATCHES_AT_ONCE);
             let results = workers.map(batches > 1, batches, |batch| {
@@ -275,6 +281,7 @@ impl<'a, const NG: usize, const CUTS: usize> PathExtension<'a, NG, CUTS> {
             label,
             shift: shift.unwrap_or_default(),
             length: path.length + self.length_of(tail, head),
+            arc_cost: if network.pricer.provable { path.arc_cost + arc.cost } else { Price::ZERO },
             earlier_costs,
             first,
             ..*path

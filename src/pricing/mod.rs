@@ -59,6 +59,7 @@ pub(crate) use elementary::Elementary;
 pub(crate) use enumeration::{EnumerationLimits, Enumerator, Listed};
 pub(crate) use fleet::{FleetFocus, FleetPricer, FleetRequest};
 use focus::Focus;
+pub(crate) use graph::Graph;
 pub(crate) use neighbourhoods::{MEMORY_BITS, Neighbourhoods, cycles_of};
 pub(crate) use parameters::{Options, Parameters};
 pub(crate) use price::{Price, PricedRoute};

@@ -8,6 +8,8 @@ pub(crate) struct Options {
     /// Whether to follow walks that have more stops in one layer than an elementary route can have. They
     /// matter to the value of a relaxation, and only slow a search down.
     pub long_walks: bool,
+    /// Whether fixing and enumeration have to leave all that the checker of a proof does, whatever its final bound.
+    pub provable: bool,
 }
 
 /// The sizes that papers report and vary. Within their ranges they change the time that a solve takes,

@@ -6,11 +6,15 @@
 //! Equal costs are told apart by a fixed pseudo-random length of the arcs, the same in every node. The
 //! optimal solution that is shortest by that length then loses no route to dominance anywhere, whatever
 //! the branching constraints are.
+//!
+//! For a proof the longer path also stays if its arcs have the lower reduced cost. The list then holds the shortest
+//! route within any smaller threshold too, which is the one that the checker keeps under the final bound.
 
 use std::ops::Add;
 
 use rustc_hash::FxHashMap;
 
+use super::Price;
 use crate::model::Cost;
 use crate::workers::Workers;
 
@@ -39,6 +43,8 @@ pub(super) trait Path: Copy + Send + Sync {
     fn customer_hash(&self) -> u64;
     fn end(&self) -> usize;
     fn length(&self) -> Length;
+    /// The reduced cost of its arcs if that counts, and otherwise zero.
+    fn arc_cost(&self) -> Price;
     /// Whether it leaves as much time for the rest of a route as `other` does.
     fn is_as_early_as(&self, other: &Self) -> bool;
 }
@@ -157,7 +163,9 @@ impl<P: Path> Shard<P> {
     fn insert(&mut self, path: P, customers: &[u64], arrival: u64) {
         let latest = self.latest.entry(path.customer_hash().wrapping_add(path.end() as u64)).or_insert(NONE);
         let dominates = |one: &P, other: &P| {
-            one.length() < other.length() && (!self.compares_resource || one.is_as_early_as(other))
+            one.length() < other.length()
+                && one.arc_cost() <= other.arc_cost()
+                && (!self.compares_resource || one.is_as_early_as(other))
         };
         let (mut next, mut vacant) = (*latest, None);
         while next != NONE {

@@ -88,6 +88,7 @@ pub(crate) struct Pricer<'a> {
     least_buckets: usize,
     pub(super) simd: Simd,
     bidirectional: bool,
+    pub(super) provable: bool,
 }
 
 /// What an [`Effort`] comes to.
@@ -136,6 +137,7 @@ impl<'a> Pricer<'a> {
             districts,
             simd: Simd::widest(),
             bidirectional: options.bidirectional,
+            provable: options.provable,
         }
     }
 
@@ -148,6 +150,11 @@ impl<'a> Pricer<'a> {
             districts: Arc::clone(&self.districts),
             ..*self
         }
+    }
+
+    /// What a route may consume of the resource.
+    pub fn horizon(&self) -> i64 {
+        self.resource.horizon
     }
 
     /// Routes of negative reduced cost, cheapest first. With [`Effort::Exact`] the first is the cheapest

@@ -101,7 +101,7 @@ impl Case {
     }
 
     fn pricer(&self, bidirectional: bool, parameters: Parameters) -> Pricer<'_> {
-        let options = Options { bidirectional, long_walks: true };
+        let options = Options { bidirectional, long_walks: true, provable: false };
         let mut pricer =
             FleetPricer::new(&self.instance, Workers::single(), options, parameters).by_type.remove(0);
         std::sync::Arc::get_mut(&mut pricer.resource)

@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 
 use super::flow::CutPool;
 use super::incumbent::Improver;
+use super::proof::NodeSteps;
 use super::pseudo_costs::BranchingScore;
 use super::{Certificate, Duals, Phase};
 use crate::cuts::{Cut, CutFamily};
@@ -16,6 +17,8 @@ pub(super) struct Findings {
     /// The best solution that turned up.
     pub solution: Option<Solution>,
     pub root: RootFindings,
+    /// Those of a proof, if one is kept.
+    pub steps: NodeSteps,
     /// What strong branching measured.
     pub scores: Vec<BranchingScore>,
     /// The cuts that it found or used.

@@ -19,6 +19,7 @@ mod pieces;
 #[cfg(test)]
 mod pinned_tests;
 mod plain_bounds;
+mod proof;
 mod pseudo_costs;
 #[cfg(test)]
 mod published_tests;
@@ -43,12 +44,16 @@ pub(crate) use knowledge::{Certificate, Duals, Knowledge};
 pub(crate) use logbook::{Logbook, NodeEnd, NodeOutcome, NodeStart, RootMaster};
 pub use outcome::{Outcome, Phase, Snapshot, SolveError, Status, Summary};
 pub(crate) use pieces::{Piece, PieceDigest, Pieces};
+pub(crate) use proof::Proof;
+#[cfg(test)]
+pub(crate) use proof::testing as proof_testing;
 pub use settings::{Formulation, NgChoice, Relaxation, Settings};
 pub use tuning::{Rank1Memory, Tuning};
 
 use crate::model::Instance;
 use crate::pricing::{self, FleetPricer};
 use crate::workers::Workers;
+use proof::Log;
 use search::Search;
 use watch::Watch;
 
@@ -74,6 +79,7 @@ pub(crate) fn solve(
     observer: &mut dyn Observer,
 ) -> Result<Outcome, SolveError> {
     settings.validate_for(instance).map_err(|refusal| SolveError::Unsupported(refusal.to_string()))?;
+    let settings = &settings.in_effect();
     let (mut record, warm) = match start {
         Start::Cold => (Snapshot::default(), Vec::new()),
         Start::Warm(knowledge) => (Snapshot::default(), knowledge),
@@ -83,22 +89,27 @@ pub(crate) fn solve(
         }
     };
     let watch = Watch::new(limits, record.summary.seconds);
-    record.summary.explanation = instance.obstacle();
-    if record.summary.explanation.is_some() {
+    if let Some(obstacle) = instance.find_obstacle() {
+        if settings.proof {
+            record.search = Log::of_obstacle(instance, &obstacle).join(Pieces::default());
+        }
+        record.summary.explanation = Some(obstacle.cause);
         record.summary.forget_bounds();
         return Ok(Outcome { status: Status::Infeasible, snapshot: record });
     }
     record.summary.explanation = watch.lack_of_memory(instance);
     if record.summary.explanation.is_some() {
-        record
-            .summary
-            .lower_bound
-            .get_or_insert_with(|| instance.to_file_units(plain_bounds::lower(instance)));
+        let plain_bound = || if settings.proof { 0 } else { plain_bounds::lower(instance) };
+        record.summary.lower_bound.get_or_insert_with(|| instance.to_file_units(plain_bound()));
         return Ok(Outcome { status: Status::MemoryLimit, snapshot: record });
     }
 
     let must_stop = || watch.must_stop();
-    let options = pricing::Options { bidirectional: settings.bidirectional, long_walks: settings.root_only };
+    let options = pricing::Options {
+        bidirectional: settings.bidirectional,
+        long_walks: settings.root_only,
+        provable: settings.proof,
+    };
     let pricer =
         FleetPricer::new(instance, Workers::new(1, &must_stop), options, settings.tuning.for_pricing());
     let mut search = Search::new(settings, &watch, &pricer, record, observer);

@@ -18,8 +18,11 @@ pub(super) struct Opening {
 impl Opening {
     pub fn new(context: &mut Context, seed: u64, warm: Vec<Knowledge>) -> Self {
         let instance = context.instance;
-        context.raise_bound(plain_bounds::lower(instance).into(), 1);
-        context.raise_bound(plain_bounds::radial(instance), instance.capacity());
+        // A proof has no step for these.
+        if !context.settings.proof {
+            context.raise_bound(plain_bounds::lower(instance).into(), 1);
+            context.raise_bound(plain_bounds::radial(instance), instance.capacity());
+        }
         for best in warm.iter().filter_map(|knowledge| knowledge.best.as_ref()) {
             context.offer_untyped(best.routes.clone());
         }

@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
 
+use super::proof::Log;
 use super::{Certificate, Knowledge, Pieces};
 use crate::cuts::CutFamily;
 use crate::model::Solution;
@@ -98,8 +99,8 @@ pub struct Snapshot {
     pub(crate) summary: Summary,
     pub(crate) knowledge: Knowledge,
     pub(crate) certificate: Option<Certificate>,
-    /// The open nodes and the counters, in a versioned encoding of the solver's own; empty once the
-    /// search has ended. A solver that cannot read it starts again from the other three fields.
+    /// The log of a proof, if one is kept. Then, until the search has ended, the open nodes and the counters, in
+    /// a versioned encoding of the solver's own. A solver that cannot read those starts again from the other fields.
     pub(crate) search: Pieces,
     /// The identity of its run, which the library sets and checks. The solver leaves it alone.
     pub(crate) run: String,
@@ -109,6 +110,14 @@ impl Snapshot {
     /// The figures of the run so far.
     pub fn summary(&self) -> &Summary {
         &self.summary
+    }
+
+    pub(crate) fn open_nodes(&self) -> Pieces {
+        Log::split(self.search.clone()).1
+    }
+
+    pub(super) fn log(&self) -> Log {
+        Log::split(self.search.clone()).0
     }
 }
 

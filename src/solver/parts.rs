@@ -59,7 +59,7 @@ pub(crate) fn deal(
     by_bound.into_iter().enumerate().for_each(|(rank, node)| owners[node] = rank % (count + 1));
     nodes.into_iter().zip(owners).for_each(|(node, owner)| parts[owner].add(node));
 
-    let kept = Snapshot { search: parts.pop()?.encode(), ..snapshot.clone() };
+    let kept = Snapshot { search: snapshot.log().join(parts.pop()?.encode()), ..snapshot.clone() };
     let Summary { best, lower_bound, relaxation_bound, root_bound, .. } = snapshot.summary.clone();
     let summary = Summary { best, lower_bound, relaxation_bound, root_bound, ..Summary::default() };
     let given = |part: SavedSearch| Snapshot {
@@ -72,25 +72,30 @@ pub(crate) fn deal(
 }
 
 /// The whole run from all its parts, each exactly once, whether it has ended or not. `first` is the one that had
-/// the root. The status is `Interrupted` while a node is open. `None` if the nodes of a part cannot be read.
+/// the root, and a part comes after the one that dealt to it. The status is `Interrupted` while a node is open. `None` if the nodes of a part cannot be read.
 pub(crate) fn gather(
     instance: &Instance,
     settings: &Settings,
     first: Snapshot,
     others: Vec<Snapshot>,
 ) -> Option<Outcome> {
-    let unfinished = [&first].into_iter().chain(&others).filter(|part| !part.search.is_empty());
+    let unfinished = [&first].into_iter().chain(&others).filter(|part| !part.open_nodes().is_empty());
     let searches: Vec<SavedSearch> = unfinished.map(open_nodes_of).collect::<Option<_>>()?;
+    let mut log = first.log();
+    others.iter().for_each(|part| log.append(&part.log()));
     let summaries: Vec<Summary> = others.into_iter().map(|part| part.summary).collect();
     let summary = gather_summaries(first.summary.clone(), &summaries);
     let (seconds, best) = (summary.seconds, summary.best.clone());
     let mut state = State::new(instance, settings, Snapshot { summary, search: Default::default(), ..first });
     best.into_iter().for_each(|best| state.take_solution(best));
     let Some(whole) = searches.into_iter().reduce(unite) else {
-        return Some(state.conclude(instance, seconds));
+        return Some(state.conclude(instance, seconds, &log));
     };
     let (record, _) = state.into_record(instance, whole.bound(), seconds);
-    Some(Outcome { status: Status::Interrupted, snapshot: Snapshot { search: whole.encode(), ..record } })
+    Some(Outcome {
+        status: Status::Interrupted,
+        snapshot: Snapshot { search: log.join(whole.encode()), ..record },
+    })
 }
 
 /// What either has learnt serves, so the one that has done more work keeps its memory.
@@ -133,10 +138,10 @@ pub(crate) fn last_number(snapshot: &Snapshot) -> u64 {
 pub(crate) fn number_above(snapshot: &mut Snapshot, number: u64) {
     if let Some(mut saved) = open_nodes_of(snapshot) {
         saved.memory.last_number = saved.memory.last_number.max(number);
-        snapshot.search = saved.encode();
+        snapshot.search = snapshot.log().join(saved.encode());
     }
 }
 
 fn open_nodes_of(snapshot: &Snapshot) -> Option<SavedSearch> {
-    SavedSearch::decode(snapshot.search.clone(), snapshot.summary.nodes)
+    SavedSearch::decode(snapshot.open_nodes(), snapshot.summary.nodes)
 }

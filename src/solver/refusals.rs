@@ -7,6 +7,17 @@ use crate::pricing::{LONGEST_CYCLE, MEMORY_BITS};
 
 const MAX_NG_SIZE: usize = 64;
 const MAX_THREADS: usize = 256;
+/// The families that a proof may have.
+pub(super) const CHECKED_FAMILIES: [CutFamily; 8] = [
+    CutFamily::RoundedCapacity,
+    CutFamily::FractionalCapacity,
+    CutFamily::StrengthenedCapacity,
+    CutFamily::TwoPath,
+    CutFamily::KPath,
+    CutFamily::Sr3,
+    CutFamily::Wsr3,
+    CutFamily::Rank1,
+];
 
 /// A setting that cannot be used.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
@@ -49,7 +60,22 @@ impl Settings {
         refuse_if(is_bad_cutoff, "cutoff", "must be a finite number, not below zero")?;
         self.tuning.validate()?;
         self.validate_procedures()?;
-        self.validate_cuts()
+        self.validate_cuts()?;
+        if self.proof { self.validate_for_proof() } else { Ok(()) }
+    }
+
+    fn validate_for_proof(&self) -> Result<(), Refusal> {
+        let reason =
+            format!("= true needs \"set-partitioning\" or \"auto\", not {}", quoted(self.formulation));
+        refuse_if(self.is_flow(), "proof", reason)?;
+        refuse_if(self.genroute, "proof", "= true needs genroute = false")?;
+        let unchecked = self.cuts.iter().find(|family| !CHECKED_FAMILIES.contains(family));
+        let reason = format!(
+            "= true cannot have the cuts {}, for which the checker has no test; it has one for {}",
+            quoted(unchecked),
+            CHECKED_FAMILIES.map(quoted).join(", ")
+        );
+        refuse_if(unchecked.is_some(), "proof", reason)
     }
 
     fn validate_procedures(&self) -> Result<(), Refusal> {

@@ -111,6 +111,8 @@ pub struct Settings {
     pub strong_branching: bool,
     /// Whether to spend time on a strong root bound that `verify` can prove again.
     pub certify: bool,
+    /// Whether to keep a proof of the whole search, which `vrplab verify` and `vrplab check` can check.
+    pub proof: bool,
     /// What solves the linear programs.
     pub lp_solver: LpSolver,
     /// The number of threads. The result does not depend on it.
@@ -125,6 +127,20 @@ impl Settings {
     /// Whether every round of column generation has to converge on the master's own value.
     pub(super) fn studies_bounds(&self) -> bool {
         self.root_only || self.certify || !self.smoothing
+    }
+
+    /// The settings that the search follows. A proof has no step for a flow formulation, a MIP or earlier duals.
+    pub(super) fn in_effect(&self) -> Self {
+        let own = self.clone();
+        match self.proof {
+            true => Self {
+                formulation: Formulation::SetPartitioning,
+                mip_finish: false,
+                multiple_duals: false,
+                ..own
+            },
+            false => own,
+        }
     }
 }
 
@@ -158,6 +174,7 @@ impl Default for Settings {
             mip_routes: 100,
             strong_branching: true,
             certify: false,
+            proof: false,
             lp_solver: LpSolver::Auto,
             threads: 1,
             tuning: Tuning::default(),

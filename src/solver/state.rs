@@ -7,6 +7,7 @@ use serde::{Deserialize, Serialize};
 use super::findings::{Findings, RootFindings};
 use super::flow::{CutPool, auto};
 use super::incumbent::Improver;
+use super::proof::Log;
 use super::pseudo_costs::PseudoCosts;
 use super::{Outcome, Phase, Settings, Snapshot, Status, plain_bounds};
 use crate::model::{Cost, Instance, Solution};
@@ -145,18 +146,15 @@ impl State {
         }
     }
 
-    /// Records that no open node has a solution below both the ceiling and `bound`. Gives the proven bound, in
-    /// the units of the file.
-    pub fn raise_bound(&mut self, instance: &Instance, bound: f64) -> f64 {
-        let ceiling = instance.to_file_units(self.ceiling());
-        let summary = &mut self.record.summary;
-        let proven = summary.lower_bound.unwrap_or(0.0).max(instance.bound_in_file_units(bound.ceil()));
-        *summary.lower_bound.insert(proven.min(ceiling))
+    /// The run's bound in the units of the file, if no open node has a solution below both the ceiling and `bound`.
+    pub fn bound_with(&self, instance: &Instance, bound: f64) -> f64 {
+        let earlier = self.record.summary.lower_bound.unwrap_or(0.0);
+        earlier.max(instance.bound_in_file_units(bound.ceil())).min(instance.to_file_units(self.ceiling()))
     }
 
     /// The record as it stands at `seconds`, when the least bound of an open node is `bound`.
     pub fn into_record(mut self, instance: &Instance, bound: f64, seconds: f64) -> (Snapshot, SearchMemory) {
-        self.raise_bound(instance, bound);
+        self.record.summary.lower_bound = Some(self.bound_with(instance, bound));
         let ceiling = instance.to_file_units(self.ceiling());
         let summary = &mut self.record.summary;
         summary.root_bound = summary.root_bound.map(|bound| bound.min(ceiling));
@@ -172,13 +170,14 @@ impl State {
     }
 
     /// The end of a search that has no open node left.
-    pub fn conclude(self, instance: &Instance, seconds: f64) -> Outcome {
+    pub fn conclude(self, instance: &Instance, seconds: f64, log: &Log) -> Outcome {
         let status = match self.has_incumbent() {
             true => Status::Optimal,
             false if self.cutoff > plain_bounds::upper(instance) => Status::Infeasible,
             false => Status::Cutoff,
         };
         let (mut snapshot, _) = self.into_record(instance, f64::INFINITY, seconds);
+        snapshot.search = log.join(Default::default());
         if status == Status::Infeasible {
             snapshot.summary.forget_bounds();
         }

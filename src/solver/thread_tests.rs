@@ -8,6 +8,7 @@ use rand::{RngExt, SeedableRng};
 use rand_pcg::Pcg64Mcg;
 
 use super::parts::{self, Deal};
+use super::proof::testing::assert_holds;
 use super::saved::SavedSearch;
 use super::testing::{optimum, preset, run};
 use super::{
@@ -42,6 +43,8 @@ static TREES: LazyLock<Vec<(Instance, Settings)>> = LazyLock::new(|| {
         (timed, Settings { cuts: vec![], ..weak() }),
         (|seed| euclidean(seed, 18, 5), preset("ralphs2003")),
         (|seed| euclidean(seed, 18, 5), Settings { heuristic: true, ..preset("bhm2004") }),
+        (plain, Settings { proof: true, enumeration: false, ..weak() }),
+        (timed, Settings { proof: true, cuts: vec![], heuristic: false, ..weak() }),
     ];
     let has_tree = |instance: &Instance, settings: &Settings| {
         let limits = Limits::default();
@@ -143,6 +146,9 @@ fn a_search_that_is_cut_off_at_random_goes_on_from_its_checkpoints_on_any_thread
             let settings = Settings { threads, ..settings.clone() };
             let outcome = solve(&instance, &settings, 1, start, &limits, &mut killer).unwrap();
             killer.last.iter().for_each(|last| assert_no_loss(last, &outcome.snapshot));
+            for snapshot in killer.last.iter().chain([&outcome.snapshot]).filter(|_| settings.proof) {
+                assert_holds(&instance, &settings, snapshot);
+            }
             if outcome.status != Status::Interrupted {
                 break outcome;
             }
@@ -150,7 +156,7 @@ fn a_search_that_is_cut_off_at_random_goes_on_from_its_checkpoints_on_any_thread
             let snapshot = killer.last.filter(|_| rng.random()).unwrap_or(outcome.snapshot);
             assert!(snapshot.summary.lower_bound <= Some(best as f64));
             most_in_work =
-                most_in_work.max(SavedSearch::decode(snapshot.search.clone(), 0).unwrap().in_work.len());
+                most_in_work.max(SavedSearch::decode(snapshot.open_nodes(), 0).unwrap().in_work.len());
             saved = Some(snapshot);
         };
         assert_eq!(optimum(&outcome), Some(best));
@@ -200,8 +206,12 @@ fn parts_that_are_dealt_again_and_again_prove_the_optimum_only_together() {
         let mut all = vec![advance(Start::Cold, &mut dealer)];
         loop {
             let whole: Outcome = gather(&all);
-            let open: Vec<usize> = (0..all.len()).filter(|&part| !all[part].search.is_empty()).collect();
+            let open: Vec<usize> =
+                (0..all.len()).filter(|&part| !all[part].open_nodes().is_empty()).collect();
             assert!(whole.snapshot.summary.lower_bound <= Some(best as f64));
+            if settings.proof {
+                assert_holds(&instance, &settings, &whole.snapshot);
+            }
             if open.is_empty() {
                 assert_eq!(optimum(&whole), Some(best));
                 assert_eq!(whole.snapshot.summary.nodes, dealer.logbook.begun.len() as u64);

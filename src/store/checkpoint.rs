@@ -50,6 +50,17 @@ impl Store {
         self.read(|db| read(db, record))
     }
 
+    /// The furthest saved search of a run with its figures, both of one moment. A run that is in parts has none.
+    pub fn last_search(&self, id: &str) -> Result<Option<Snapshot>, StoreError> {
+        if self.shown_first_part(id).is_some() {
+            return Ok(None);
+        }
+        self.read_run(id, |db| {
+            let (summary, search) = (Record::read(db, id)?.summary, search::read(db, id)?);
+            Ok(summary.map(|summary| Snapshot { summary, search, ..Snapshot::default() }))
+        })
+    }
+
     pub fn certificate(&self, id: &str) -> Result<Option<Certificate>, StoreError> {
         let Some(file) = self.shown_first_part(id) else {
             return self.read_run(id, |db| certificate(db, id));

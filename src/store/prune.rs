@@ -1,4 +1,4 @@
-//! Making a store smaller. No result, attempt or certificate is ever removed.
+//! Making a store smaller. No result, attempt or certificate is ever removed, nor the proof of a result that counts.
 
 use std::fs;
 
@@ -102,7 +102,8 @@ fn drop_knowledge(db: &Connection, pruning: Pruning) -> rusqlite::Result<i64> {
 }
 
 fn drop_searches(db: &Connection, pruning: Pruning) -> rusqlite::Result<i64> {
-    let spare = format!("{SUPERSEDED} OR {}", pruning.searches);
+    // The search of a finished run is the log of its proof.
+    let spare = format!("{SUPERSEDED} OR {} AND NOT {FINISHED}", pruning.searches);
     db.execute(&format!("DELETE FROM search_pieces WHERE run IN (SELECT id FROM runs WHERE {spare})"), [])?;
     clear(db, "search", &spare)
 }

@@ -1,122 +1,339 @@
-//! The cheapest walk of a relaxation, by labels that grow from both ends and meet in the middle.
+//! Labeling from both ends, such that each beginning and each end of a route within a threshold is dominated by a label.
 //!
-//! Both sides settle their labels in order of one resource, until the two frontiers together have
-//! passed its limit. Follow any walk from its start, swapping each prefix for a settled label that
-//! dominates it. Either it gets back to the depot, or it meets an extension that is still pending.
-//! The rest of the walk then uses less of the resource than the backward frontier, so a settled
-//! backward label dominates it. Trying these two kinds of joins therefore misses nothing.
+//! The two directions first grow until their layers together pass the horizon. Beyond that, the rest of any route lies
+//! in the opposite direction's finished layers. So a label is then kept only if an opposite one completes it.
 
-use super::prices::Prices;
-use super::relaxation::Relaxation;
-use super::side::{Direction, Label, Side, State};
-use crate::model::{DEPOT, Matrix, Time};
+use super::Budget;
+use super::format::Passage;
+use super::graph::{FORWARD, Graph, Link, State};
+use super::labels::{Label, Labels, Place};
+use super::prices::{Fraction, LARGEST_PRICE};
+use super::relaxation::{Objection, Relaxation};
+use crate::model::{DEPOT, Route};
 
-/// What pricing may still use before it gives up.
-#[derive(Clone, Copy, Debug)]
-pub(super) struct Budget {
-    /// Extensions and comparisons of labels, over all rounds.
-    pub steps: i64,
-    /// Labels held at one time.
-    pub labels: usize,
+/// There are up to two to this power of layers. More sharpen the quick tests, and each has its overhead.
+const LAYER_BITS: u32 = 8;
+/// The walks of one objection: more save rounds of tightening, and make the ng sets larger.
+const MOST_WALKS: usize = 20;
+/// The bytes that a label and a waiting extension take, with room for their vectors to grow.
+const LABEL_BYTES: usize = 200;
+const EXTENSION_BYTES: usize = 40;
+/// No beginning of a route has a price of greater size.
+const PRICE_LIMIT: i64 = 2 * LARGEST_PRICE;
+
+#[derive(Clone)]
+struct Side {
+    at: Vec<Labels>,
+    /// For each layer, the labels that are to be extended into it, each with the number of its link.
+    waiting: Vec<Vec<(Place, u32)>>,
+    finished_layers: usize,
+    label_count: usize,
 }
 
-impl Default for Budget {
-    /// A few minutes and about a gigabyte.
-    fn default() -> Self {
-        Self { steps: 40_000_000_000, labels: 8_000_000 }
-    }
+pub(super) struct Labeling<'a> {
+    pub graph: &'a Graph<'a>,
+    pub relaxation: &'a Relaxation,
+    budget: &'a Budget,
+    /// On a route's price without its fixed part.
+    pub threshold: i64,
+    /// A layer is two to this power wide.
+    width_bits: u32,
+    sides: Vec<Side>,
+    /// Whether the directions have met.
+    has_met: bool,
+    bytes: usize,
+    /// What the path in hand holds of each toll; otherwise zeros.
+    holds: Vec<u16>,
 }
 
-impl Budget {
-    fn spend(&mut self, steps: i64) -> Result<(), &'static str> {
-        self.steps -= steps;
-        if self.steps < 0 { Err("it needs more steps than it may take") } else { Ok(()) }
-    }
-}
-
-/// The least price of a walk, with that walk; or `ceiling` with no walk, if none is cheaper.
-pub(super) fn cheapest_route(
-    relaxation: &Relaxation,
-    prices: &Prices,
-    ceiling: i128,
-    budget: &mut Budget,
-) -> Result<(i128, Vec<usize>), &'static str> {
-    let instance = relaxation.instance;
-    let mut bits = Matrix::filled(instance.vertex_count(), None);
-    for customer in instance.customers() {
-        for (bit, member) in relaxation.ng_sets[customer].iter().enumerate() {
-            let bit = u8::try_from(bit).ok().filter(|&bit| u32::from(bit) < u128::BITS);
-            bits[(customer, member)] = Some(bit.ok_or("an ng set has more than 128 customers")?);
+impl<'a> Labeling<'a> {
+    /// Labels forward to the horizon, and backward only as far as that needs.
+    pub fn new(
+        graph: &'a Graph,
+        relaxation: &'a Relaxation,
+        threshold: i64,
+        budget: &'a Budget,
+    ) -> Result<Self, Objection> {
+        let width_bits = (i64::BITS - graph.horizon.leading_zeros()).saturating_sub(LAYER_BITS);
+        let layers = (graph.horizon >> width_bits) as usize + 1;
+        let at = vec![Labels::default(); graph.view.vertex_count()];
+        let side = Side { at, waiting: vec![Vec::new(); layers], finished_layers: 0, label_count: 0 };
+        let mut labeling = Self {
+            graph,
+            relaxation,
+            budget,
+            threshold: threshold.clamp(-LARGEST_PRICE - 1, LARGEST_PRICE) - graph.prices.fixed,
+            width_bits,
+            sides: vec![side; graph.links.len()],
+            has_met: false,
+            bytes: 0,
+            holds: vec![0; graph.prices.tolls.len()],
+        };
+        for direction in 0..graph.links.len() {
+            labeling.settle(direction, DEPOT, Label { state: graph.start(), ..Label::default() }, &[])?;
         }
-    }
-    let [mut forward, mut backward] = [Direction::Forward, Direction::Backward]
-        .map(|direction| Side::new(relaxation, prices, &bits, direction));
-    while let (Some(ahead), Some(behind)) = (forward.frontier(), backward.frontier())
-        && ahead + behind <= forward.resource_limit()
-    {
-        let side =
-            if forward.settled().len() <= backward.settled().len() { &mut forward } else { &mut backward };
-        budget.spend(side.advance())?;
-        if forward.size() + backward.size() > budget.labels {
-            return Err("it needs more labels than it may hold");
+        let backward = graph.opposite(FORWARD);
+        while labeling.sides[FORWARD].finished_layers + labeling.sides[backward].finished_layers < layers {
+            let is_behind = labeling.sides[backward].label_count < labeling.sides[FORWARD].label_count;
+            labeling.label_layer(if is_behind { backward } else { FORWARD })?;
         }
+        labeling.has_met = true;
+        labeling.finish(FORWARD)?;
+        Ok(labeling)
     }
-    let light_visits = relaxation.light.len() as u32;
-    let mut best = (ceiling, Vec::new());
-    let may_return = |&label: &usize| instance.allows_arc(forward.settled()[label].vertex, DEPOT);
-    let homeward = (1..forward.settled().len()).filter(may_return).map(|label| (label, DEPOT));
-    for (label, next) in homeward.chain(forward.pending()) {
-        let head = &forward.settled()[label];
-        let (price, mut steps) = (head.state.price + prices.arcs[(head.vertex, next)], 1);
-        let remembered = forward.remembered_at(head, next);
-        for &(ref tail, other) in backward.at(next) {
-            if price + tail.price >= best.0 {
-                break;
+
+    /// Labels one direction on to the horizon.
+    pub fn finish(&mut self, direction: usize) -> Result<(), Objection> {
+        while self.sides[direction].finished_layers < self.sides[direction].waiting.len() {
+            self.label_layer(direction)?;
+        }
+        Ok(())
+    }
+
+    /// The cheapest few walks that are within the threshold and below `price`, each after its own price.
+    pub fn walks_below(&self, price: i64) -> Vec<(i64, Route)> {
+        let (graph, mut found) = (self.graph, Vec::new());
+        for (vertex, at) in self.sides[FORWARD].at.iter().enumerate() {
+            let Some(home) = graph.links[FORWARD][vertex].first().filter(|link| link.to == DEPOT) else {
+                continue;
+            };
+            for (position, label) in at.labels.iter().enumerate() {
+                let back = graph.cross(label.state, home).filter(|state| graph.joins(state, &graph.start()));
+                let own = back
+                    .filter(|state| state.price <= self.threshold)
+                    .map(|state| state.price + graph.prices.fixed);
+                found.extend(
+                    own.filter(|&own| own < price).map(|own| (own, (vertex as u32, position as u32))),
+                );
             }
-            steps += 1;
-            if can_join(relaxation, light_visits, head, next, tail) && remembered & tail.memory == 0 {
-                let total = price + tail.price + toll_of_joining(prices, head, &backward.settled()[other]);
-                if total < best.0 {
-                    let mut walk: Vec<usize> = forward.way_back(label).collect();
-                    walk.reverse();
-                    walk.extend(backward.way_back(other));
-                    best = (total, walk);
+        }
+        found.sort_unstable();
+        found.into_iter().take(MOST_WALKS).map(|(own, place)| (own, self.walk(FORWARD, place))).collect()
+    }
+
+    /// A few walks within the threshold that take an arc outside `arcs`, or may take one outside its window there.
+    /// Both directions have been finished.
+    pub fn walks_outside(&mut self, arcs: &[Passage]) -> Result<Vec<Route>, Objection> {
+        let (graph, mut walks) = (self.graph, Vec::new());
+        for (direction, links) in graph.links.iter().enumerate() {
+            for (from, link) in
+                links.iter().enumerate().flat_map(|(from, own)| own.iter().map(move |link| (from, link)))
+            {
+                let ends = if direction == FORWARD { (from, link.to) } else { (link.to, from) };
+                let arrive_from = match arcs.binary_search_by_key(&ends, |arc| (arc.0, arc.1)) {
+                    Ok(position) if direction == FORWARD => arcs[position].3,
+                    Ok(position) => graph.horizon - arcs[position].2,
+                    Err(_) if direction == FORWARD => i64::MAX,
+                    Err(_) => continue,
+                };
+                walks.extend(self.walk_before(direction, from, link, arrive_from));
+                if walks.len() == MOST_WALKS {
+                    return Ok(walks);
                 }
             }
         }
-        budget.spend(steps)?;
+        self.account()?;
+        Ok(walks)
     }
-    Ok(best)
-}
 
-/// Whether the resources allow the backward state `tail`, which is at `next`, to follow `head`.
-fn can_join(relaxation: &Relaxation, light_visits: u32, head: &Label, next: usize, tail: &State) -> bool {
-    let instance = relaxation.instance;
-    let between = instance.duration(head.vertex, next);
-    head.state.load + tail.load <= instance.capacity()
-        && head.state.light_visits + tail.light_visits <= light_visits
-        && (!instance.is_timed() || head.state.time + between <= -tail.time)
-        && instance.shift_limit().is_none_or(|limit| least_duration(&head.state, between, tail) <= limit)
-}
+    /// A walk within the threshold that takes `link`, and has less than `resource` after it.
+    fn walk_before(&mut self, direction: usize, from: usize, link: &Link, resource: i64) -> Option<Route> {
+        let opposite = self.graph.opposite(direction);
+        for position in 0..self.sides[direction].at[from].labels.len() {
+            let label = &self.sides[direction].at[from].labels[position];
+            if label.state.resource >> self.width_bits > resource >> self.width_bits {
+                break;
+            }
+            let is_early =
+                |state: &State| state.resource < resource && self.may_complete(direction, link.to, state);
+            let place = (from as u32, position as u32);
+            if self.arrival(label, from, link).is_some_and(|state| is_early(&state)) {
+                let path = self.cross(direction, place, link)?;
+                let rest = self.completing(direction, link.to, &path, &self.holds);
+                self.clear_holds(direction, place);
+                if let Some(rest) = rest {
+                    let mut halves =
+                        [self.walk(direction, place), self.walk(opposite, (link.to as u32, rest as u32))];
+                    halves.rotate_left(direction);
+                    halves[1].reverse();
+                    return Some(halves.concat());
+                }
+            }
+        }
+        None
+    }
 
-/// That of the route which a forward and a backward path make, with an arc of time `between`.
-fn least_duration(head: &State, between: Time, tail: &State) -> Time {
-    let latest_departure = head.latest_outset.min(-tail.time - between - head.busy);
-    let earliest_return = (-tail.latest_outset).max(head.time + between + tail.busy);
-    (head.busy + between + tail.busy).max(earliest_return - latest_departure)
-}
+    /// A quick test of a path that has come to `vertex`: if it fails, nothing completes the path.
+    #[inline]
+    pub fn may_complete(&self, direction: usize, vertex: usize, state: &State) -> bool {
+        let opposite = &self.sides[self.graph.opposite(direction)].at[vertex];
+        opposite.floor(self.layer_of(self.graph.horizon - state.resource)) <= self.threshold - state.price
+    }
 
-/// The duals of the cuts whose two fractions make one more whole unit.
-fn toll_of_joining(prices: &Prices, head: &Label, tail: &Label) -> i128 {
-    let mut total = 0;
-    for &(index, fraction) in &head.fractions {
-        let toll = &prices.tolls[index as usize];
-        if let Some(&(_, other)) = tail.fractions.iter().find(|&&(other, _)| other == index)
-            && fraction + other >= toll.denominator
-            && toll.remembers(head.vertex, tail.vertex)
-        {
-            total += toll.dual;
+    /// The position of an opposite label at `vertex` that completes `path` within the threshold.
+    pub fn completing(&self, direction: usize, vertex: usize, path: &Label, holds: &[u16]) -> Option<usize> {
+        let (graph, opposite) = (self.graph, &self.sides[self.graph.opposite(direction)].at[vertex]);
+        opposite.completing(
+            graph,
+            self.layer_of(graph.horizon - path.state.resource),
+            path,
+            holds,
+            self.threshold,
+        )
+    }
+
+    /// Charges the budget with the work so far, and gives the memory in use.
+    pub fn account(&self) -> Result<usize, Objection> {
+        self.budget.spend(self.sides.iter().flat_map(|side| &side.at).map(|at| at.steps.take()).sum())?;
+        Ok(self.bytes)
+    }
+
+    fn layer_of(&self, resource: i64) -> usize {
+        (resource >> self.width_bits) as usize
+    }
+
+    /// Extensions may stay in their layer, so it takes rounds. In each, a vertex tries its cheapest candidates first.
+    fn label_layer(&mut self, direction: usize) -> Result<(), Objection> {
+        let (layer, prices) = (self.sides[direction].finished_layers, self.graph.prices);
+        let (mut candidates, mut held) = (Vec::new(), Vec::new());
+        while !self.sides[direction].waiting[layer].is_empty() {
+            let mut waiting = std::mem::take(&mut self.sides[direction].waiting[layer]);
+            let link = |&((from, _), link): &(Place, u32)| {
+                &self.graph.links[direction][from as usize][link as usize]
+            };
+            waiting.sort_by_key(|extension| link(extension).to);
+            for group in waiting.chunk_by(|a, b| link(a).to == link(b).to) {
+                let vertex = link(&group[0]).to;
+                for extension in group {
+                    let start = held.len();
+                    let label = self.extend(direction, extension.0, link(extension), &mut held);
+                    candidates.extend(label.map(|label| (label, start..held.len())));
+                    self.budget
+                        .hold(self.bytes + candidates.len() * LABEL_BYTES + 2 * size_of_val(&held[..]))?;
+                }
+                candidates.sort_unstable_by_key(|(label, _)| label.state.price);
+                for (label, range) in candidates.drain(..) {
+                    let own: &[Fraction] = &held[range];
+                    own.iter()
+                        .for_each(|fraction| self.holds[usize::from(fraction.toll)] = fraction.numerator);
+                    let is_dominated = self.sides[direction].at[vertex].dominate(&label, &self.holds, prices);
+                    own.iter().for_each(|fraction| self.holds[usize::from(fraction.toll)] = 0);
+                    if !is_dominated {
+                        self.settle(direction, vertex, label, own)?;
+                    }
+                }
+                held.clear();
+            }
+            self.bytes -= waiting.len() * EXTENSION_BYTES;
+            self.account()?;
+        }
+        self.sides[direction].at.iter_mut().for_each(|at| at.finish_layer(self.graph));
+        self.sides[direction].finished_layers += 1;
+        Ok(())
+    }
+
+    /// Keeps a label, and lets its extensions wait in their layers.
+    fn settle(
+        &mut self,
+        direction: usize,
+        vertex: usize,
+        label: Label,
+        held: &[Fraction],
+    ) -> Result<(), Objection> {
+        let place = (vertex as u32, self.sides[direction].at[vertex].labels.len() as u32);
+        self.sides[direction].at[vertex].push(label, held);
+        self.sides[direction].label_count += 1;
+        self.bytes += LABEL_BYTES + 2 * size_of_val(held);
+        // Such a walk has a cycle, and might go round it for ever.
+        if label.stops as usize >= self.graph.view.vertex_count() || label.state.price < -PRICE_LIMIT {
+            let walks = vec![self.walk(direction, place)];
+            return Err(Objection::Walks { walks, price: 0, fault: "goes round in circles" });
+        }
+        for (link, number) in self.graph.links[direction][vertex].iter().zip(0..) {
+            let Some(state) = self.arrival(&label, vertex, link) else { continue };
+            if link.to != DEPOT && self.is_promising(direction, link.to, &state) {
+                let layer = self.layer_of(state.resource);
+                self.sides[direction].waiting[layer].push((place, number));
+                self.bytes += EXTENSION_BYTES;
+            }
+        }
+        Ok(self.budget.hold(self.bytes)?)
+    }
+
+    /// The state of `label` once it has taken `link`, if it may.
+    #[inline]
+    fn arrival(&self, label: &Label, from: usize, link: &Link) -> Option<State> {
+        let is_barred = label.memory & self.relaxation.bits[(from, link.to)] != 0;
+        self.graph.cross(label.state, link).filter(|_| !is_barred)
+    }
+
+    /// The quick tests of a path that has come to `vertex`.
+    #[inline]
+    fn is_promising(&self, direction: usize, vertex: usize, state: &State) -> bool {
+        let (price, load) =
+            (state.price + self.graph.prices.visits[vertex], state.load + self.relaxation.loads[vertex]);
+        price <= PRICE_LIMIT
+            && load <= self.graph.view.capacity()
+            && !self.sides[direction].at[vertex].is_beaten(price, load)
+            && (!self.has_met || self.may_complete(direction, vertex, state))
+    }
+
+    /// The label at `place` once it has taken `link`. What it then holds is left in `holds`.
+    fn cross(&mut self, direction: usize, place: Place, link: &Link) -> Option<Label> {
+        let (from, at) = (place.0 as usize, &self.sides[direction].at[place.0 as usize]);
+        let label = &at.labels[place.1 as usize];
+        let state = self.graph.cross(label.state, link)?;
+        let (tail, head) = if direction == FORWARD { (from, link.to) } else { (link.to, from) };
+        for &Fraction { toll, numerator } in at.held(place.1 as usize) {
+            self.holds[usize::from(toll)] =
+                numerator * u16::from(self.relaxation.keeps(toll.into(), tail, head));
+        }
+        let memory = self.relaxation.carry(label.memory, from, link.to);
+        Some(Label { state, memory, parent: place, stops: label.stops + 1 })
+    }
+
+    fn clear_holds(&mut self, direction: usize, (vertex, position): Place) {
+        for fraction in self.sides[direction].at[vertex as usize].held(position as usize) {
+            self.holds[usize::from(fraction.toll)] = 0;
         }
     }
-    total
+
+    /// The same label once it has visited the end of `link`, if it is of use. What it holds is appended to `held`.
+    fn extend(
+        &mut self,
+        direction: usize,
+        place: Place,
+        link: &Link,
+        held: &mut Vec<Fraction>,
+    ) -> Option<Label> {
+        let (prices, vertex) = (self.graph.prices, link.to);
+        let source = self.sides[direction].at[place.0 as usize].labels[place.1 as usize].state;
+        self.graph.cross(source, link).filter(|state| self.is_promising(direction, vertex, state))?;
+        let mut label = self.cross(direction, place, link)?;
+        if self.has_met && self.completing(direction, vertex, &label, &self.holds).is_none() {
+            self.clear_holds(direction, place);
+            return None;
+        }
+        label.state.price += prices.visits[vertex] + prices.gather(&mut self.holds, vertex);
+        label.state.load += self.relaxation.loads[vertex];
+        label.memory |= self.relaxation.bits[(vertex, vertex)];
+        let before = self.sides[direction].at[place.0 as usize].held(place.1 as usize);
+        for &Fraction { toll, .. } in before.iter().chain(&prices.gathers[vertex]) {
+            let numerator = std::mem::take(&mut self.holds[usize::from(toll)]);
+            held.extend((numerator > 0).then_some(Fraction { toll, numerator }));
+        }
+        Some(label)
+    }
+
+    /// The customers of a label, from the depot on.
+    fn walk(&self, direction: usize, place: Place) -> Route {
+        let parent = |&(vertex, position): &Place| {
+            Some(self.sides[direction].at[vertex as usize].labels[position as usize].parent)
+        };
+        let places = std::iter::successors(Some(place), parent);
+        let mut walk: Route =
+            places.map(|place| place.0 as usize).take_while(|&vertex| vertex != DEPOT).collect();
+        walk.reverse();
+        walk
+    }
 }

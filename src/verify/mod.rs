@@ -1,265 +1,227 @@
-//! Proves a stored root bound again, from its duals, cuts and ng sets alone.
+//! The checker of proofs that no solution costs less than a bound. `docs/proofs.md` has the format, and the argument
+//! for each step.
 //!
-//! Take any duals π for the customers and σ ≥ 0 for valid cuts, and call
-//! `cost(r) − Σ π − Σ σ · coefficient(r)` the price of a route r. A solution visits each customer
-//! once and meets each cut, so it costs at least `Σ π + Σ σ · right-hand side` plus the prices of its
-//! routes. If no route's price is below μ, a solution of K routes adds at least K · μ.
+//! It trusts nothing in a proof, works in integers, and takes nothing from this crate but `model`. So a fault in the
+//! solver, its pricer, its cuts or its linear programs cannot hide by being repeated here.
 //!
-//! The routes are those of all the instance's views, so a customer who is left out counts as one.
-//!
-//! All of it is integer arithmetic, and no proof rests on the solver's pricer, its LP solver or the
-//! cuts' own coefficient functions: a fault there cannot hide by being repeated here.
+//! Read `tree` and `step` first. The other files each serve one of those two.
 
-mod audit;
+mod certificate;
+mod cover;
 mod cuts;
 mod fleet;
+mod format;
+mod graph;
 mod labeling;
+mod labels;
+mod listing;
 mod prices;
 mod relaxation;
-mod side;
-mod vehicles;
-
-#[cfg(test)]
-mod rich_tests;
+mod rows;
+mod slacks;
+mod step;
 #[cfg(test)]
 mod tests;
+mod tree;
+mod vehicles;
 
+use std::cell::Cell;
 use std::fmt;
+use std::io::BufRead;
+use std::sync::{Mutex, PoisonError, mpsc};
 
-use serde::Serialize;
+pub(crate) use certificate::check_certificate;
 
-pub(crate) use self::audit::Audit;
-use self::cuts::Validity;
-use self::labeling::{Budget, cheapest_route};
-use self::prices::Prices;
-use self::relaxation::Relaxation;
-use crate::model::{Cost, Instance, Solution, TypedRoute};
-use crate::solver::Certificate;
+use crate::model::{Cost, DEPOT, Instance};
+use format::{Header, Lines, Step};
+use step::{Pricing, Purpose};
+use tree::Tree;
 
-/// The relative error that the claim may have from being stored as a double.
-const CLAIM_ROUNDING: f64 = 8.0 * f64::EPSILON;
-/// Claims and sums beyond this many dual units are not handled, so that nothing overflows.
-const LARGEST_SUM: i128 = 1 << 110;
-
-/// A lower bound on the cost of every solution, as an exact fraction of cost units.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-struct Bound {
-    numerator: i128,
-    denominator: i128,
+/// Why something is not accepted.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) enum Fault {
+    /// It is damaged, or does not hold.
+    Wrong(String),
+    /// It is beyond what the checker handles.
+    Limit(String),
 }
 
-impl Bound {
-    /// In cost units, for display.
-    fn value(self) -> f64 {
-        self.numerator as f64 / self.denominator as f64
-    }
-
-    /// Rounded up to the cost unit, which is still a bound.
-    fn rounded_up(self) -> Cost {
-        divide_up(self.numerator, self.denominator).clamp(Cost::MIN.into(), Cost::MAX.into()) as Cost
+impl<T: Into<String>> From<T> for Fault {
+    fn from(cause: T) -> Self {
+        Self::Wrong(cause.into())
     }
 }
 
-/// What became of a claim.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize)]
-#[serde(rename_all = "kebab-case")]
-pub(crate) enum Verdict {
-    /// It is proved, and nothing was taken on trust.
-    Verified,
-    /// Nothing wrong was found, but the proof has gaps.
-    #[default]
-    Unchecked,
-    /// Something is damaged or invalid, or does not give the figure that it claims.
-    Failed,
+/// The first step of a proof that is not accepted.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct Refusal {
+    pub line: u64,
+    /// Its kind, if the line could be read.
+    pub step: Option<&'static str>,
+    pub fault: Fault,
 }
 
-impl fmt::Display for Verdict {
-    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
-        self.serialize(formatter)
+impl Refusal {
+    pub fn of_file(fault: Fault) -> Self {
+        Self { line: 1, step: None, fault }
     }
 }
 
-/// The result of checking a certificate. Its messages count cuts from 1.
-#[derive(Clone, Debug, PartialEq)]
-struct Proof {
-    /// The bound proved with nothing taken on trust; `None` if pricing could not be done.
-    proved: Option<Bound>,
-    /// The bound if the cuts that could not be checked are valid; `None` if there are none.
-    conditional: Option<Bound>,
-    /// Each thing that is wrong.
-    failures: Vec<String>,
-    /// Each thing that could not be checked.
-    unchecked: Vec<String>,
-    is_reached: bool,
-}
-
-impl Proof {
-    fn verdict(&self) -> Verdict {
-        match (self.failures.is_empty(), self.is_reached) {
-            (false, _) => Verdict::Failed,
-            (true, true) => Verdict::Verified,
-            (true, false) => Verdict::Unchecked,
+impl fmt::Display for Refusal {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        write!(out, "line {}", self.line)?;
+        self.step.map_or(Ok(()), |step| write!(out, ", step `{step}`"))?;
+        match &self.fault {
+            Fault::Wrong(cause) => write!(out, ": {cause}"),
+            Fault::Limit(cause) => write!(out, ": it is beyond this checker's limits: {cause}"),
         }
     }
 }
 
-/// Checks each cut of `certificate` and works out the bound that its duals give. A feasible
-/// `solution` can refute a cut that there is no check for.
-fn prove(instance: &Instance, certificate: &Certificate, solution: Option<&Solution>) -> Proof {
-    prove_within(instance, certificate, solution, Budget::default())
+/// What a proof has shown.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Proved {
+    /// No solution costs less.
+    pub bound: Cost,
+    /// Whether that is more than any solution could cost.
+    pub is_infeasible: bool,
 }
 
-fn prove_within(
-    instance: &Instance,
-    certificate: &Certificate,
-    solution: Option<&Solution>,
-    budget: Budget,
-) -> Proof {
-    let mut proof = Proof {
-        proved: None,
-        conditional: None,
-        failures: damage(instance, certificate),
-        unchecked: Vec::new(),
-        is_reached: false,
-    };
-    if !proof.failures.is_empty() {
-        return proof;
+/// What the check of one step may take.
+struct Budget {
+    /// Comparisons of labels or of routes.
+    steps: Cell<u64>,
+    bytes: usize,
+}
+
+impl Default for Budget {
+    /// About a quarter of an hour.
+    fn default() -> Self {
+        Self { steps: Cell::new(500_000_000_000), bytes: 4 << 30 }
     }
-    let (mut valid, mut doubtful) = (Vec::new(), Vec::new());
-    for (index, cut) in certificate.cuts.iter().enumerate() {
-        match cuts::validity(instance, cut, solution) {
-            Validity::Valid => valid.push(index),
-            Validity::Invalid(cause) => proof.failures.push(format!("cut {} is invalid: {cause}", index + 1)),
-            Validity::Unknown(cause) => {
-                proof.unchecked.push(format!("the validity of cut {}: {cause}", index + 1));
-                doubtful.push(index);
+}
+
+impl Budget {
+    fn spend(&self, steps: u64) -> Result<(), Fault> {
+        let left = self
+            .steps
+            .get()
+            .checked_sub(steps)
+            .ok_or_else(|| Fault::Limit("it needs too many comparisons".into()))?;
+        self.steps.set(left);
+        Ok(())
+    }
+
+    #[inline]
+    fn hold(&self, bytes: usize) -> Result<(), Fault> {
+        if bytes <= self.bytes {
+            Ok(())
+        } else {
+            Err(Fault::Limit(format!("it needs over {} MB", self.bytes >> 20)))
+        }
+    }
+}
+
+/// A step that some thread is to check, with its line's number and bytes.
+struct Task<'a> {
+    line: u64,
+    bytes: usize,
+    name: &'static str,
+    check: (Pricing<'a>, Purpose),
+}
+
+/// Checks a proof with `jobs` threads. `progress` is told the bytes of each line that is done.
+pub(crate) fn check_proof(
+    instance: &Instance,
+    proof: impl BufRead,
+    jobs: usize,
+    progress: &(dyn Fn(usize) + Sync),
+) -> Result<Proved, Refusal> {
+    let mut lines = Lines::new(proof);
+    let header =
+        lines.header().and_then(|header| horizons_of(instance, &header).map(|own| (header.bound, own)));
+    let (bound, horizons) = header.map_err(Refusal::of_file)?;
+    let refusals = Mutex::new(Vec::new());
+    let refused = || refusals.lock().unwrap_or_else(PoisonError::into_inner);
+    let carry_out = |Task { line, bytes, name, check: (pricing, purpose) }: Task| {
+        let fault = pricing.check(&purpose, &Budget::default()).err();
+        refused().extend(fault.map(|fault| Refusal { line, step: Some(name), fault }));
+        progress(bytes);
+    };
+    // Tasks begin in the order of their lines, so one that waits for a list waits for a task that is running.
+    let (sender, receiver) = mpsc::sync_channel(0);
+    let receiver = Mutex::new(receiver);
+    let next_task = || receiver.lock().ok()?.recv().ok();
+    std::thread::scope(|scope| {
+        for _ in 0..jobs.max(1) {
+            scope.spawn(|| std::iter::from_fn(&next_task).for_each(&carry_out));
+        }
+        let mut tree = Tree::new(instance, &horizons, bound);
+        let read = read_steps(&mut lines, &mut tree, progress, move |task| {
+            sender.send(task).is_ok() && refused().is_empty()
+        });
+        refused().extend(read.err());
+    });
+    let first = refused().drain(..).min_by_key(|refusal| refusal.line);
+    first.map_or(Ok(Proved { bound, is_infeasible: bound > dearest(instance) }), Err)
+}
+
+/// Reads to the end, unless `hand_out` says that a step has been refused.
+fn read_steps<'a>(
+    lines: &mut Lines<impl BufRead>,
+    tree: &mut Tree<'a>,
+    progress: &dyn Fn(usize),
+    hand_out: impl Fn(Task<'a>) -> bool,
+) -> Result<(), Refusal> {
+    loop {
+        let (step, line) = (lines.next::<Step>(), lines.number);
+        let refusal = |step, fault| Refusal { line, step, fault };
+        let Some(step) = step.map_err(|fault| refusal(None, fault))? else {
+            return require(tree.is_closed(), "the proof ends while a node is open")
+                .map_err(|fault| refusal(None, fault));
+        };
+        let (name, bytes) = (step.name(), lines.bytes());
+        match tree.take(step, bytes).map_err(|fault| refusal(Some(name), fault))? {
+            None => progress(bytes),
+            Some(check) => {
+                if !hand_out(Task { line, bytes, name, check }) {
+                    return Err(refusal(Some(name), "an earlier step has failed".into()));
+                }
             }
         }
     }
-    // Only pricing under all the cuts can refute the claim, and only then is refining worth its time.
-    let is_whole = valid.len() == certificate.cuts.len();
-    let (bound, ending) = lagrangian_bound(instance, certificate, &valid, is_whole, budget);
-    (proof.proved, proof.is_reached) = (bound, ending == Ending::Reached);
-    let mut endings = vec![ending];
-    if !doubtful.is_empty() && proof.failures.is_empty() {
-        let (bound, ending) =
-            lagrangian_bound(instance, certificate, &[valid, doubtful].concat(), true, budget);
-        proof.conditional = bound;
-        endings.push(ending);
+}
+
+fn horizons_of(instance: &Instance, header: &Header) -> Result<Vec<i64>, Fault> {
+    let is_alike =
+        (header.customers, header.cost_scale) == (instance.customer_count(), instance.data().cost_scale);
+    require(is_alike, "it is of another instance, or of other conventions for reading this one")?;
+    let ranges: Vec<_> = instance.views().iter().map(graph::horizons).collect();
+    if header.horizons.is_empty() {
+        return Ok(ranges.iter().map(|range| range.0).collect());
     }
-    for ending in endings {
-        match ending {
-            Ending::Reached | Ending::Short => {}
-            Ending::Refuted(route) => proof.failures.push(format!(
-                "the duals do not give the claimed bound: the reduced cost of {} is too low",
-                described(instance, &route)
-            )),
-            Ending::GaveUp(cause) => proof.unchecked.push(format!("pricing was not finished: {cause}")),
-        }
-    }
-    proof
+    let fits = |(own, range): (&i64, &(i64, i64))| (range.0..=range.1).contains(own);
+    let do_fit = header.horizons.len() == ranges.len() && header.horizons.iter().zip(&ranges).all(fits);
+    require(do_fit, "its horizons do not fit the instance's capacities or windows")?;
+    Ok(header.horizons.clone())
 }
 
-fn described(instance: &Instance, route: &TypedRoute) -> String {
-    let customers = &route.customers;
-    match instance.rich() {
-        None => format!("route {customers:?}"),
-        Some(_) if instance.left_out_type() == Some(route.vehicle_type) => {
-            format!("leaving out {customers:?}")
-        }
-        Some(_) => format!("route {customers:?} of vehicle type {}", route.vehicle_type + 1),
-    }
-}
-
-/// What is wrong with the shapes and signs of a certificate, apart from its cuts.
-fn damage(instance: &Instance, certificate: &Certificate) -> Vec<String> {
-    let (duals, vertices) = (&certificate.duals, instance.vertex_count());
-    let mut ng_members = certificate.neighbourhoods.iter().flat_map(|set| set.iter());
-    let requirements = [
-        (!certificate.bound.is_nan(), "the claimed bound is not a number"),
-        (duals.scale > 0, "the scale of the duals is not positive"),
-        (duals.vertices.len() == vertices, "there is not one dual for each vertex"),
-        (duals.cuts.len() == certificate.cuts.len(), "there is not one dual for each cut"),
-        (duals.cuts.iter().all(|&dual| dual >= 0), "the dual of a cut is negative"),
-        (certificate.neighbourhoods.len() == vertices, "there is not one ng set for each vertex"),
-        (ng_members.all(|vertex| vertex < vertices), "an ng set has a vertex that the instance lacks"),
-    ];
-    requirements.iter().filter(|(is_met, _)| !is_met).map(|&(_, fault)| fault.into()).collect()
-}
-
-/// How pricing ended.
-#[derive(Debug, PartialEq, Eq)]
-enum Ending {
-    /// The bound is at least the claim.
-    Reached,
-    /// It is less, and no refinement was asked for.
-    Short,
-    /// It is less because of this feasible elementary route, so no pricer could do better.
-    Refuted(TypedRoute),
-    GaveUp(&'static str),
-}
-
-/// The bound from the duals of the customers and of the cuts with these indices: the least over the views.
-fn lagrangian_bound(
-    instance: &Instance,
-    certificate: &Certificate,
-    cuts: &[usize],
-    refine: bool,
-    mut budget: Budget,
-) -> (Option<Bound>, Ending) {
-    let (mut bounds, mut worst) = (Vec::new(), Ending::Reached);
-    for view in 0..instance.views().len() {
-        let (bound, ending) = bound_by_view(instance, view, certificate, cuts, refine, &mut budget);
-        if ending != Ending::Reached && !matches!(worst, Ending::Refuted(_)) {
-            worst = ending;
-        }
-        let Some(bound) = bound else { return (None, worst) };
-        bounds.push(bound);
-    }
-    (bounds.into_iter().min_by_key(|bound| bound.numerator), worst)
-}
-
-/// The bound if the route of least price is one of this view.
-///
-/// The solver's pricer may have left out walks that are no routes. So, if told to `refine`, this
-/// forbids each such walk that keeps the bound below the claim, and prices again.
-fn bound_by_view(
-    instance: &Instance,
-    view: usize,
-    certificate: &Certificate,
-    cuts: &[usize],
-    refine: bool,
-    budget: &mut Budget,
-) -> (Option<Bound>, Ending) {
-    let Some(prices) = Prices::new(instance, view, certificate, cuts) else {
-        return (None, Ending::GaveUp("the figures are too large for 128-bit arithmetic"));
+/// No solution costs more: each customer is entered once, and may be the last of a route.
+fn dearest(instance: &Instance) -> Cost {
+    let visit = |view: &Instance, customer| {
+        let length = |tail, head| if view.allows_arc(tail, head) { view.distance(tail, head) } else { 0 };
+        let entry = (0..view.vertex_count()).map(|tail| length(tail, customer)).fold(0, Cost::max);
+        entry + length(customer, DEPOT) + view.fixed_cost()
     };
-    let scale = i128::from(certificate.duals.scale);
-    let claim = certificate.bound * (1.0 - CLAIM_ROUNDING * certificate.bound.signum()) * scale as f64;
-    let shortfall = (claim.ceil() as i128).clamp(-LARGEST_SUM, LARGEST_SUM) - prices.constant;
-    let needed = vehicles::for_load(instance, instance.customers()) as usize;
-    let fewest = needed.max(*instance.route_counts().start());
-    let (fewest, most) = (fewest.min(instance.vertex_count()), *instance.route_counts().end());
-    // The worst count of routes for a given price. If no count is possible, any bound is true.
-    let routes = |price: i128| if price >= 0 { fewest } else { most.max(1) } as i128;
-    let enough = divide_up(shortfall, routes(shortfall));
-    // Routes that neither spoil the claim nor have a negative reduced cost are not looked for.
-    let ceiling = enough.max(certificate.duals.vertices[0].into());
-    let (mut relaxation, mut bound) = (Relaxation::new(instance.view(view), certificate), None);
-    loop {
-        let (price, walk) = match cheapest_route(&relaxation, &prices, ceiling, budget) {
-            Ok(cheapest) => cheapest,
-            Err(cause) => return (bound, Ending::GaveUp(cause)),
-        };
-        bound = Some(Bound { numerator: prices.constant + routes(price) * price, denominator: scale });
-        if price >= enough {
-            return (bound, Ending::Reached);
-        } else if !refine {
-            return (bound, Ending::Short);
-        } else if !relaxation.forbid(&walk) {
-            return (bound, Ending::Refuted(TypedRoute::new(view, walk)));
-        }
-    }
+    let views = instance.views();
+    instance
+        .customers()
+        .map(|customer| views.iter().map(|view| visit(view, customer)).fold(0, Cost::max))
+        .sum()
+}
+
+fn require(is_met: bool, fault: &str) -> Result<(), Fault> {
+    if is_met { Ok(()) } else { Err(fault.into()) }
 }
 
 fn divide_up(numerator: i128, denominator: i128) -> i128 {

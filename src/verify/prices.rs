@@ -1,134 +1,202 @@
-//! What a route of one view pays under the duals of a certificate, in dual units.
+//! What a route pays under some duals, and the bound that follows.
+//!
+//! The *price* of a route is `scale · cost − Σ π − Σ σ · coefficient`, with a dual π for each of its customers and
+//! σ ≥ 0 for each row. A solution visits each customer once and meets each row. So `scale` times its cost is at least
+//! `Σ π + Σ σ · right-hand side` plus the prices of its routes.
 
-use super::LARGEST_SUM;
-use crate::cuts::{ArcSet, Memory, Row};
-use crate::model::{DEPOT, Instance, Matrix, VertexSet};
-use crate::solver::Certificate;
+use std::cmp::Reverse;
+use std::sync::Arc;
 
-/// The largest price of an arc: the longest walk, times the most routes, then fits in 128 bits.
-const LARGEST_ARC: u128 = 1 << 90;
+use super::rows::{Memory, Row};
+use super::{Fault, require, vehicles};
+use crate::model::{Instance, Matrix, arcs_of};
 
-/// The dual of a cut that is no sum over arcs. A route pays it for each whole unit that it gathers.
+/// No part of a route has a price of greater size, so a few such figures add up in 64 bits.
+pub(super) const LARGEST_PRICE: i64 = 1 << 60;
+/// The most that the duals times the figures of their rows add up to, so that all sums fit in 128 bits.
+const LARGEST_SUM: u128 = 1 << 110;
+/// The price of an arc that no route may take.
+pub(super) const BANNED: i64 = i64::MAX;
+const MOST_TOLLS: usize = 4096;
+
+/// Duals, each with its row.
+pub(super) struct Weighing {
+    pub scale: i64,
+    pub customers: Vec<i64>,
+    /// The greatest dual first.
+    pub rows: Vec<(Arc<Row>, i64)>,
+    /// Σ π + Σ σ · right-hand side.
+    pub constant: i128,
+    /// The fewest and the most routes of a solution.
+    pub counts: (i128, i128),
+}
+
+impl Weighing {
+    pub fn new(
+        instance: &Instance,
+        scale: i64,
+        customers: Vec<i64>,
+        mut rows: Vec<(Arc<Row>, i64)>,
+    ) -> Result<Self, Fault> {
+        require(scale >= 0, "the scale of the duals is negative")?;
+        require(customers.len() == instance.customer_count(), "there is not one dual for each customer")?;
+        require(rows.iter().all(|&(_, dual)| dual >= 0), "the dual of a cut is negative")?;
+        rows.sort_by_key(|&(_, dual)| Reverse(dual));
+        let (mut constant, mut size) = (customers.iter().map(|&dual| i128::from(dual)).sum::<i128>(), 0u128);
+        for (row, dual) in &rows {
+            let (side, weights) = match &**row {
+                Row::Edge(row) => {
+                    (row.at_least, row.terms.iter().map(|term| u128::from(term.0.unsigned_abs())).sum())
+                }
+                Row::Visits { at_least, .. } => (*at_least, 1),
+                Row::Rank1 { rows, denominator, .. } => {
+                    (-(rows.iter().map(|row| i64::from(row.1)).sum::<i64>() / i64::from(*denominator)), 1)
+                }
+            };
+            size = size
+                .saturating_add((*dual as u128).saturating_mul(weights + u128::from(side.unsigned_abs())));
+            if size > LARGEST_SUM {
+                return Err(too_large());
+            }
+            constant += i128::from(*dual) * i128::from(side);
+        }
+        let (allowed, needed) = (instance.route_counts(), vehicles::for_load(instance, instance.customers()));
+        let fewest = (*allowed.start()).max(needed as usize).min(instance.vertex_count());
+        Ok(Self { scale, customers, rows, constant, counts: (fewest as i128, *allowed.end() as i128) })
+    }
+
+    /// The number of routes that gives the least bound at this price for each. If none is possible, any bound holds.
+    pub fn worst_count(&self, price: i128) -> i128 {
+        if price >= 0 { self.counts.0 } else { self.counts.1.max(1) }
+    }
+
+    /// In dual units, if no route has a price below `least`.
+    pub fn bound(&self, least: i64) -> i128 {
+        self.constant + self.worst_count(least.into()) * i128::from(least)
+    }
+}
+
+fn too_large() -> Fault {
+    Fault::Limit("its duals are too large".into())
+}
+
+/// The dual of a row that is no sum over arcs. A route gathers numerators, and pays it for each whole unit.
 pub(super) struct Toll<'a> {
-    pub dual: i128,
+    pub dual: i64,
     /// The numerators that make a unit.
     pub denominator: u16,
     /// The numerators that paying takes away.
-    pub spent: u16,
-    memory: &'a Memory,
+    spent: u16,
+    pub memory: &'a Memory,
 }
 
-impl Toll<'_> {
-    /// Whether a route keeps its fraction of a unit along this arc.
-    pub fn remembers(&self, tail: usize, head: usize) -> bool {
-        match self.memory {
-            Memory::Full => true,
-            Memory::Vertices(set) => set.contains(tail) && set.contains(head),
-            Memory::Arcs(arcs) => arcs.binary_search(&(tail as u16, head as u16)).is_ok(),
-        }
-    }
+/// Some numerators of one toll.
+#[derive(Clone, Copy)]
+pub(super) struct Fraction {
+    pub toll: u16,
+    pub numerator: u16,
 }
 
+/// The parts of the price of a route of one view.
 pub(super) struct Prices<'a> {
-    /// The customers' duals, plus each cut's dual times its right-hand side.
-    pub constant: i128,
-    /// Each arc's cost, less the dual of the customer at its head and what it earns from the cuts. Those that
-    /// leave the depot include the fixed cost.
-    pub arcs: Matrix<i128>,
+    pub fixed: i64,
+    pub arcs: Matrix<i64>,
+    /// For each vertex. The depot's is zero.
+    pub visits: Vec<i64>,
     pub tolls: Vec<Toll<'a>>,
-    /// For each vertex, the tolls that have a multiplier for it, with the numerator.
-    pub gathers: Vec<Vec<(usize, u16)>>,
+    /// What a visit to each vertex gathers.
+    pub gathers: Vec<Vec<Fraction>>,
 }
 
 impl<'a> Prices<'a> {
-    /// Uses the cuts with these indices, which must be well formed. `None` if a figure is too large.
+    /// `decisions` hold in the node, and may ban arcs.
     pub fn new(
         instance: &Instance,
         view: usize,
-        certificate: &'a Certificate,
-        cuts: &[usize],
-    ) -> Option<Self> {
-        let instance = instance.view(view);
-        let (duals, size) = (&certificate.duals, instance.vertex_count());
-        let prize = |vertex| if vertex == DEPOT { 0 } else { i128::from(duals.vertices[vertex]) };
-        let fixed_cost = |tail| if tail == DEPOT { instance.fixed_cost() } else { 0 };
-        // No walk takes a forbidden arc, and its figure might be too large.
-        let length = |tail, head| match instance.allows_arc(tail, head) {
-            true => i128::from(duals.scale) * i128::from(instance.distance(tail, head) + fixed_cost(tail)),
-            false => 0,
-        };
-        let mut prices = Self {
-            constant: instance.customers().map(prize).sum(),
-            arcs: Matrix::from_fn(size, |tail, head| length(tail, head) - prize(head)),
-            tolls: Vec::new(),
-            gathers: vec![Vec::new(); size],
-        };
-        for &index in cuts {
-            let dual = i128::from(duals.cuts[index]);
-            let right_hand_side = match &certificate.cuts[index].row {
-                Row::Clique(_) => return None,
-                Row::Edge(cut) => {
-                    for (weight, arcs) in &cut.terms {
-                        prices.discount(view, arcs, dual * i128::from(*weight))?;
+        weighing: &'a Weighing,
+        decisions: &[Arc<Row>],
+    ) -> Result<Self, Fault> {
+        let (own, size, scale) = (instance.view(view), instance.vertex_count(), i128::from(weighing.scale));
+        let mut arcs = Matrix::from_fn(size, |tail, head| scale * i128::from(own.distance(tail, head)));
+        let mut visits: Vec<i128> =
+            [0].iter().chain(&weighing.customers).map(|&dual| -i128::from(dual)).collect();
+        let (mut tolls, mut gathers) = (Vec::new(), vec![Vec::new(); size]);
+        for &(ref row, dual) in &weighing.rows {
+            let toll = tolls.len() as u16;
+            match &**row {
+                Row::Edge(row) => {
+                    for (weight, set) in &row.terms {
+                        let amount = i128::from(dual) * i128::from(*weight);
+                        set.for_each(view, size, &mut |tail, head| arcs[(tail, head)] -= amount);
                     }
-                    i128::from(cut.at_least)
                 }
-                Row::Rank1(cut) => {
-                    let mut numerators = 0;
-                    for &(customer, numerator) in &cut.rows {
-                        prices.gathers[customer].push((prices.tolls.len(), numerator.into()));
-                        numerators += i128::from(numerator);
+                _ if tolls.len() == MOST_TOLLS => {
+                    return Err(Fault::Limit(format!("it has over {MOST_TOLLS} rows that are not on arcs")));
+                }
+                Row::Rank1 { rows, denominator, memory } => {
+                    for &(customer, numerator) in rows {
+                        gathers[customer].push(Fraction { toll, numerator: numerator.into() });
                     }
-                    let denominator = cut.denominator.into();
-                    prices.tolls.push(Toll { dual, denominator, spent: denominator, memory: &cut.memory });
-                    -(numerators / i128::from(denominator))
+                    let denominator = u16::from(*denominator);
+                    tolls.push(Toll { dual, denominator, spent: denominator, memory });
                 }
                 // Each visit to the set earns the dual, and each but the first pays it back.
-                Row::Visits(cut) => {
-                    for customer in cut.set.iter() {
-                        (0..size).try_for_each(|tail| prices.lower((tail, customer), dual))?;
-                        prices.gathers[customer].push((prices.tolls.len(), 1));
+                Row::Visits { set, .. } => {
+                    for &customer in set {
+                        visits[customer] -= i128::from(dual);
+                        gathers[customer].push(Fraction { toll, numerator: 1 });
                     }
-                    prices.tolls.push(Toll { dual, denominator: 2, spent: 1, memory: &Memory::Full });
-                    i128::from(cut.at_least)
+                    tolls.push(Toll { dual, denominator: 2, spent: 1, memory: &Memory::Full });
                 }
-            };
-            prices.constant = prices.constant.checked_add(dual * right_hand_side)?;
+            }
         }
-        let mut arcs = (0..size).flat_map(|tail| prices.arcs.row(tail));
-        let fits = arcs.all(|price| price.unsigned_abs() <= LARGEST_ARC);
-        (fits && (-LARGEST_SUM..LARGEST_SUM).contains(&prices.constant)).then_some(prices)
-    }
-
-    fn lower(&mut self, arc: (usize, usize), amount: i128) -> Option<()> {
-        self.arcs[arc].checked_sub(amount).map(|price| self.arcs[arc] = price)
-    }
-
-    fn discount(&mut self, view: usize, arcs: &ArcSet, amount: i128) -> Option<()> {
-        let outside: VertexSet;
-        let (first, second) = match arcs {
-            ArcSet::OfTypes(types, arcs) if types.contains(view) => return self.discount(view, arcs, amount),
-            ArcSet::OfTypes(..) => return Some(()),
-            ArcSet::Inside(set) => (set, set),
-            ArcSet::Between(first, second) => (first, second),
-            ArcSet::Listed(heads) => {
-                let mut arcs = (0..).zip(heads).flat_map(|(i, heads)| heads.iter().map(move |j| (i, j)));
-                return arcs.try_for_each(|arc| self.lower(arc, amount));
+        let mut allowed = Matrix::from_fn(size, |tail, head| tail != head && own.allows_arc(tail, head));
+        for row in decisions.iter().filter_map(|row| row.as_edge()).filter(|row| row.is_ban()) {
+            for (_, set) in &row.terms {
+                set.for_each(view, size, &mut |tail, head| allowed[(tail, head)] = false);
             }
-            ArcSet::Boundary(set) => {
-                outside = (0..self.arcs.size()).filter(|&vertex| !set.contains(vertex)).collect();
-                (set, &outside)
-            }
+        }
+        let fixed = scale * i128::from(own.fixed_cost());
+        let largest_at = |tail: usize| {
+            let exit =
+                (0..size).filter(|&head| allowed[(tail, head)]).map(|head| arcs[(tail, head)].abs()).max();
+            let paid =
+                gathers[tail].iter().map(|fraction| i128::from(tolls[usize::from(fraction.toll)].dual));
+            exit.unwrap_or(0) + visits[tail].abs() + paid.sum::<i128>()
         };
-        for i in first.iter() {
-            for j in second.iter() {
-                self.lower((i, j), amount)?;
-                // Where the sets overlap, the loops reach the way back by themselves.
-                if !(first.contains(j) && second.contains(i)) {
-                    self.lower((j, i), amount)?;
-                }
-            }
+        let all_tolls: i128 = tolls.iter().map(|toll| i128::from(toll.dual)).sum();
+        if (fixed + (0..size).map(largest_at).sum::<i128>()).max(all_tolls) > LARGEST_PRICE.into() {
+            return Err(too_large());
         }
-        Some(())
+        let arcs = Matrix::from_fn(size, |i, j| if allowed[(i, j)] { arcs[(i, j)] as i64 } else { BANNED });
+        let visits = visits.into_iter().map(|price| price as i64).collect();
+        Ok(Self { fixed: fixed as i64, arcs, visits, tolls, gathers })
+    }
+
+    /// Adds a visit to the numerators that a path `holds` of each toll, and gives what it pays.
+    #[inline]
+    pub fn gather(&self, holds: &mut [u16], vertex: usize) -> i64 {
+        let mut paid = 0;
+        for &Fraction { toll, numerator } in &self.gathers[vertex] {
+            let (toll, held) = (&self.tolls[usize::from(toll)], &mut holds[usize::from(toll)]);
+            let is_whole = *held + numerator >= toll.denominator;
+            *held = *held + numerator - toll.spent * u16::from(is_whole);
+            paid += toll.dual * i64::from(is_whole);
+        }
+        paid
+    }
+
+    /// The price of a route that repeats no customer, if it is at most `limit` and no arc is banned.
+    /// `holds` is room for one figure for each toll.
+    pub fn within(&self, route: &[usize], limit: i64, holds: &mut [u16]) -> Option<i64> {
+        let mut price = self.fixed;
+        for (tail, head) in arcs_of(route) {
+            price += Some(self.arcs[(tail, head)]).filter(|&arc| arc != BANNED)? + self.visits[head];
+        }
+        if price <= limit {
+            holds.fill(0);
+            price += route.iter().map(|&customer| self.gather(holds, customer)).sum::<i64>();
+        }
+        (price <= limit).then_some(price)
     }
 }

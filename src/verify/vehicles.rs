@@ -5,7 +5,8 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use crate::model::{DEPOT, Instance, Load, Time, VertexSet};
+use super::rows::{Set, has};
+use crate::model::{DEPOT, Instance, Load, Time};
 
 /// The most partial paths before the test gives up: wider windows against its memory.
 const MOST_STATES: usize = 2_000_000;
@@ -17,7 +18,7 @@ const MOST_UNIONS: usize = 200_000_000;
 pub(super) enum Counted<'a> {
     /// The unbroken stretches of routes within the set. They may not enter or leave it by these
     /// arcs, which are the heads of each tail.
-    Entries { avoiding: &'a [VertexSet] },
+    Entries { avoiding: &'a [Set] },
     /// The routes that visit the set, each of which may leave it and come back.
     Routes,
 }
@@ -31,17 +32,16 @@ pub(super) fn for_load(instance: &Instance, customers: impl Iterator<Item = usiz
     by_demand.max(bulky.count() as i64)
 }
 
-/// Whether `count` of what is `counted` might serve all of `set`; `None` if that is too much work.
+/// Whether `count` of what is `counted` might serve all the `members` of a set; `None` if that is too much work.
 pub(super) fn might_serve(
     instance: &Instance,
-    set: &VertexSet,
+    members: &[usize],
     counted: Counted,
     count: i128,
 ) -> Option<bool> {
-    let members: Vec<usize> = set.iter().collect();
     let whole = 1u64.checked_shl(members.len() as u32)? - 1;
     let count = count.min(members.len() as i128);
-    let parts = Paths::new(instance, &members, counted, count == 1).servable_parts()?;
+    let parts = Paths::new(instance, members, counted, count == 1).servable_parts()?;
     let (mut served, mut unions) = (BTreeSet::from([0]), 0);
     for _ in 1..count {
         unions += served.len() * parts.len();
@@ -162,8 +162,8 @@ impl<'a> Paths<'a> {
     }
 }
 
-fn is_listed(heads: &[VertexSet], tail: usize, head: usize) -> bool {
-    heads.get(tail).is_some_and(|heads| heads.contains(head))
+fn is_listed(heads: &[Set], tail: usize, head: usize) -> bool {
+    heads.get(tail).is_some_and(|heads| has(heads, head))
 }
 
 /// The earliest and the latest start at each vertex over all routes; `None` if no route serves it.

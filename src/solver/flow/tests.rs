@@ -111,7 +111,7 @@ fn pricer_for(instance: &Instance) -> FleetPricer<'_> {
     FleetPricer::new(
         instance,
         Workers::single(),
-        Options { bidirectional: true, long_walks: true },
+        Options { bidirectional: true, long_walks: true, provable: false },
         Parameters::DEFAULT,
     )
 }

@@ -240,7 +240,9 @@ pub(super) fn settle(
         return Err(Halt::Failed(SolveError::Numerical(cause.into())));
     };
     let types = types_of_customers(instance, solution);
-    context.offer(point.routes().into_iter().map(|route| TypedRoute::new(types[route[0]], route)).collect());
+    let routes: Vec<_> =
+        point.routes().into_iter().map(|route| TypedRoute::new(types[route[0]], route)).collect();
+    context.offer(routes.clone());
     if context.ceiling() < ceiling {
         return Ok(());
     }
@@ -248,7 +250,11 @@ pub(super) fn settle(
     if !has_enforced {
         let mut exclusion = point.exclusion();
         exclusion.terms.extend(other_types(instance, &types).map(|arcs| (1, arcs)));
-        subproblem.master.add_constraints(vec![Constraint::decision(exclusion)]);
+        let exclusion = Constraint::decision(exclusion);
+        if context.settings.proof {
+            context.findings.steps.exclude(routes, exclusion.row.clone());
+        }
+        subproblem.master.add_constraints(vec![exclusion]);
     }
     Ok(())
 }

@@ -61,6 +61,14 @@ impl LagrangianBound {
         self.duals.in_cost_units(price.units() as f64)
     }
 
+    /// In cost units. Where the costs weigh nothing, it is beyond all costs or else zero.
+    pub fn rounded_up(&self) -> Cost {
+        match i128::from(self.duals.scale) {
+            0 => Cost::MAX * Cost::from(self.total > 0),
+            scale => (self.total + scale - 1).div_euclid(scale).clamp(0, Cost::MAX.into()) as Cost,
+        }
+    }
+
     /// Raises the node's bound to this one.
     pub fn raise(&self, context: &mut Context) {
         if self.duals.scale > 0 {

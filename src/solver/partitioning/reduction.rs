@@ -110,6 +110,7 @@ impl Reduction {
             _ => {}
         }
         if matches!(&subproblem.routes, Routes::Enumerated(list) if list.len() == 0) {
+            Subproblem::record_empty_list(context);
             context.prune();
         }
         Ok(())
@@ -142,6 +143,7 @@ impl Reduction {
             });
         let (gap, is_whole) =
             (bound.in_cost_units(threshold), threshold >= bound.threshold(context.ceiling()));
+        let narrows = is_whole && reduced.is_ok();
         match reduced {
             Ok(reduced) if is_whole => self.narrow(context, problems, reduced, gap),
             Ok(_) => {}
@@ -151,9 +153,16 @@ impl Reduction {
             }
         }
         match list {
-            Ok(_) if context.is_pruned() => {}
-            Ok(list) => switch_to_list(context, subproblem, list),
+            Ok(list) => {
+                subproblem.record_list(context, bound);
+                if !context.is_pruned() {
+                    switch_to_list(context, subproblem, list);
+                }
+            }
             Err(failure) => {
+                if narrows {
+                    subproblem.record_fixing(context, bound);
+                }
                 let gap = retry_gap(context, bound, gap, failure)?;
                 self.failure =
                     enumeration.map(|tried| FailedEnumeration { gap, paths: tried.paths }).or(self.failure);
@@ -239,6 +248,7 @@ fn shrink_list(
     }
     let threshold = bound.threshold(context.ceiling());
     list.retain(|position, _| costs[position] <= threshold);
+    subproblem.record_list(context, bound);
     Ok(())
 }
 

@@ -7,8 +7,9 @@ use super::routes::Routes;
 use super::stage::Stage;
 use crate::cuts::{Cut, Row};
 use crate::model::TypedRoute;
-use crate::pricing::{CycleRule, Elementary, Neighbourhoods, Statistics};
+use crate::pricing::{CycleRule, Elementary, Statistics};
 use crate::solver::context::Context;
+use crate::solver::proof::Hints;
 use crate::solver::watch::Halt;
 use crate::solver::{Certificate, Duals, Phase};
 
@@ -97,7 +98,7 @@ impl Subproblem<'_> {
     /// Keeps `bound` for `verify` if it is the best so far and holds for the whole instance. The caller
     /// knows that no arc has been fixed.
     pub fn certify(&self, context: &mut Context, bound: &LagrangianBound) {
-        let problems @ [problem, ..] = self.routes.problems() else { return };
+        let [problem, ..] = self.routes.problems() else { return };
         let constraints = &self.master.model.constraints;
         let stands_alone = bound.duals.scale > 0
             && problem.elementary != Some(Elementary::Genroute)
@@ -107,18 +108,13 @@ impl Subproblem<'_> {
         }
         let binding = constraints.iter().zip(&bound.duals.cuts).filter(|(_, dual)| **dual > 0);
         let (cuts, duals) = binding.filter_map(|(row, &dual)| Some((row.cut()?, dual))).unzip();
-        let neighbourhoods = match &problem.cycles {
-            CycleRule::Ng(neighbourhoods) => neighbourhoods.sets().to_vec(),
-            CycleRule::KCycle(length) => {
-                Neighbourhoods::like_short_cycles(context.instance, *length).sets().to_vec()
-            }
-        };
+        let Some(Hints { ng_sets, ignores_load }) = self.hints(context) else { return };
         context.findings.root.certificate = Some(Certificate {
             bound: bound.value(),
             duals: Duals { cuts: duals, ..bound.duals.clone() },
             cuts,
-            neighbourhoods,
-            ignores_capacity: problems.iter().any(|problem| !problem.with_capacity),
+            neighbourhoods: ng_sets,
+            ignores_capacity: ignores_load,
         });
     }
 

@@ -20,6 +20,8 @@ pub(super) struct Hearsay {
     /// The best that another part of the run has told of, until the search takes it.
     outside: Option<Solution>,
     phase: Option<Phase>,
+    /// The greatest bound that the observer has been told, in cost units.
+    bound: f64,
     /// The least bound in the tree and its nodes, as of the last dealing.
     tree_bound: f64,
     tree_len: usize,
@@ -152,24 +154,35 @@ impl Search<'_> {
     }
 
     fn save_checkpoint(&mut self) {
-        let snapshot = self.snapshot();
+        let snapshot = self.snapshot(1);
         self.observer.checkpoint(&snapshot);
     }
 
-    /// The search with each node as far as it is known to have come.
-    pub(super) fn snapshot(&self) -> Snapshot {
-        let mut state = self.state.clone();
+    /// The search with each node as far as it is known to have come. The first `lasting` nodes of the window will
+    /// not be done again, so no later snapshot falls below their bounds.
+    pub(super) fn snapshot(&self, lasting: usize) -> Snapshot {
+        let (mut state, mut log) = (self.state.clone(), self.log.clone());
         for Place { job, reached, .. } in &self.window.places {
             if let Some(reached) = reached {
+                log.add_steps(&job.node.heading.origin, &reached.findings.steps);
                 state.apply(self.instance, reached.findings.clone(), &job.view.state);
             }
         }
         self.hearsay.best.iter().for_each(|best| state.take_solution(best.clone()));
-        let bound = self.tree.bound().min(self.window.latest_bound());
+        let bound_of = |(position, place): (usize, &Place)| {
+            if position < lasting { place.latest().bound() } else { place.job.node.bound() }
+        };
+        let saved = self.window.places.iter().enumerate().map(bound_of).fold(self.tree.bound(), f64::min);
+        let bound = self.bound_to_keep(saved);
         let (record, memory) = state.into_record(self.instance, bound, self.watch.seconds());
         let mut saved = SavedSearch { tree: self.tree.clone(), in_work: Vec::new(), memory };
         self.window.places.iter().for_each(|place| saved.add(place.latest()));
-        Snapshot { search: saved.encode(), ..record }
+        Snapshot { search: log.join(saved.encode()), ..record }
+    }
+
+    /// The bound of a snapshot whose nodes have the least bound `saved`. A proof has no steps for what was only heard.
+    pub(super) fn bound_to_keep(&self, saved: f64) -> f64 {
+        if self.settings.proof { saved } else { saved.max(self.hearsay.bound) }
     }
 
     /// Tells the observer where the search stands.
@@ -181,9 +194,10 @@ impl Search<'_> {
     pub(super) fn report_with(&mut self, bound: f64) {
         let ceiling = self.hearsay.best.iter().map(|best| best.cost).fold(self.state.ceiling(), Ord::min);
         let objective = self.instance.to_file_units(ceiling);
+        self.hearsay.bound = self.hearsay.bound.max(bound);
         let progress = Progress {
             seconds: self.watch.seconds(),
-            lower_bound: self.state.raise_bound(self.instance, bound).min(objective),
+            lower_bound: self.state.bound_with(self.instance, self.hearsay.bound).min(objective),
             objective: (ceiling < self.state.cutoff).then_some(objective),
             nodes: self.state.record.summary.nodes,
             open_nodes: (self.hearsay.tree_len + self.window.places.len()).saturating_sub(1),

@@ -15,6 +15,7 @@ use super::context::Context;
 use super::crew::Crew;
 use super::job::{End, Job, Reached, View};
 use super::opening::Opening;
+use super::proof::Log;
 use super::saved::SavedSearch;
 use super::state::State;
 use super::tree::{Heading, Node, OpenNode, Position, Step, Tree};
@@ -25,7 +26,7 @@ use super::{
     incumbent, partitioning, plain_bounds,
 };
 use crate::model::{Cost, Instance};
-use crate::pricing::FleetPricer;
+use crate::pricing::{FleetPricer, Pricer};
 use attendance::Hearsay;
 
 pub(super) struct Search<'a> {
@@ -36,6 +37,8 @@ pub(super) struct Search<'a> {
     state: State,
     tree: Tree,
     window: Window,
+    /// Empty unless a proof is kept.
+    log: Log,
     /// The jobs that the crew has yet to get.
     fresh: Vec<Arc<Job>>,
     /// The jobs made and the results applied in this resumption.
@@ -69,6 +72,7 @@ impl<'a> Search<'a> {
             state,
             tree: Tree::default(),
             window: Window::default(),
+            log: Log::default(),
             fresh: Vec::new(),
             tickets: 0,
             results: 0,
@@ -79,7 +83,7 @@ impl<'a> Search<'a> {
 
     /// Takes up the search of the snapshot. Tells whether there was one that can be read.
     pub fn restore(&mut self) -> bool {
-        let encoded = std::mem::take(&mut self.state.record.search);
+        let (log, encoded) = Log::split(std::mem::take(&mut self.state.record.search));
         if encoded.is_empty() {
             return false;
         }
@@ -90,6 +94,7 @@ impl<'a> Search<'a> {
             );
             return false;
         };
+        self.log = log;
         self.tree = saved.tree;
         self.state.memory = saved.memory;
         self.deal(saved.in_work);
@@ -102,6 +107,9 @@ impl<'a> Search<'a> {
         *nodes = (*nodes).max(1);
         let number = *nodes;
         self.state.memory.last_number = number;
+        if self.settings.proof {
+            self.log = Log::new(self.pricer.by_type.iter().map(Pricer::horizon).collect());
+        }
         self.plant(0.0, number, |context| Node::Opening(Opening::new(context, seed, warm)));
     }
 
@@ -215,6 +223,7 @@ impl<'a> Search<'a> {
             place.dealt_after,
             findings.phase_seconds.values().sum::<f64>()
         );
+        self.log.add_steps(&node.heading.origin, &findings.steps);
         self.state.apply(self.instance, findings, &place.job.view.state);
         (node, end)
     }
@@ -238,6 +247,9 @@ impl<'a> Search<'a> {
             return self.restart_on_set_partitioning(&node, Vec::new());
         }
         self.log_end(&node.heading, NodeOutcome::Branched);
+        if self.settings.proof {
+            self.log.add_branch(&node.heading.origin, node.heading.number, &children);
+        }
         self.tree.branch(node, children);
     }
 
@@ -271,8 +283,12 @@ impl<'a> Search<'a> {
         self.end_root(root);
         self.log_end(&root.heading, NodeOutcome::RootOnly);
         self.report_with(root.bound());
-        let (snapshot, _) = self.state.into_record(self.instance, root.bound(), self.watch.seconds());
-        Outcome { status: Status::RootOnly, snapshot }
+        let bound = self.bound_to_keep(root.bound());
+        let (record, _) = self.state.into_record(self.instance, bound, self.watch.seconds());
+        Outcome {
+            status: Status::RootOnly,
+            snapshot: Snapshot { search: self.log.join(Default::default()), ..record },
+        }
     }
 
     fn suspend(mut self, status: Status) -> Outcome {
@@ -281,13 +297,13 @@ impl<'a> Search<'a> {
             self.log_end(&node.heading, NodeOutcome::Open);
         }
         self.report();
-        Outcome { status, snapshot: self.snapshot() }
+        Outcome { status, snapshot: self.snapshot(usize::MAX) }
     }
 
     fn conclude(mut self) -> Outcome {
         self.take_best_heard();
         self.report();
-        self.state.conclude(self.instance, self.watch.seconds())
+        self.state.conclude(self.instance, self.watch.seconds(), &self.log)
     }
 
     fn log_start(&mut self, heading: &Heading, node: u64) {

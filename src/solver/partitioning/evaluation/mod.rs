@@ -248,6 +248,7 @@ impl<'a> Evaluation<'a> {
     }
 
     fn accept(&self, context: &mut Context, bound: &LagrangianBound) {
+        self.subproblem.record_bound(context, bound);
         bound.raise(context);
         if !self.reduction.has_fixed_arcs() {
             self.subproblem.certify(context, bound);

@@ -3,13 +3,14 @@
 use rand::{RngExt, SeedableRng};
 use rand_pcg::Pcg64Mcg;
 
-use super::tests::{SCALE, random_cut, random_set};
-use super::*;
-use crate::cuts::{Cut, CutFamily, EdgeCut, Row, fleet_rows};
+use super::certificates::{SCALE, coefficient, random_cut, random_set, rounded_up, validity};
+use crate::cuts::{CutFamily, EdgeCut, Row, fleet_rows};
+use crate::experiment::{Audit, Verdict};
 use crate::model::testing::{all_routes, euclidean, with_windows};
 use crate::model::testing_rich::{brute_force, rich, routes_by_definition};
-use crate::model::{Fleet, InstanceData, VertexSet};
-use crate::solver::{Duals, Formulation, Limits, Settings, Start, solve};
+use crate::model::{Cost, Fleet, Instance, InstanceData, TypedRoute, VertexSet};
+use crate::solver::{Certificate, Duals, Formulation, Limits, Settings, Start, solve};
+use crate::verify::{Fault, vehicles};
 
 /// Every column that a solution may have, with its cost.
 fn columns(instance: &Instance) -> Vec<(TypedRoute, Cost)> {
@@ -36,7 +37,7 @@ fn random_certificate(instance: &Instance, seed: u64) -> Option<Certificate> {
     };
     let price = |(route, cost): (TypedRoute, Cost)| {
         let prizes: i64 = route.customers.iter().map(|&customer| duals.vertices[customer]).sum();
-        SCALE * cost - prizes - over_cuts(&|row| row.coefficient(route.vehicle_type, &route.customers))
+        SCALE * cost - prizes - over_cuts(&|row| coefficient(row, route.vehicle_type, &route.customers))
     };
     let least = columns(instance).into_iter().map(price).min()?;
     let constant = duals.vertices[1..].iter().sum::<i64>() + over_cuts(&Row::at_least);
@@ -51,13 +52,13 @@ fn random_certificate(instance: &Instance, seed: u64) -> Option<Certificate> {
 /// The listed bound is proved, and the next higher one is refuted. Gives the former, rounded up.
 fn assert_proves_the_listed_bound(instance: &Instance, seed: u64) -> Option<Cost> {
     let mut certificate = random_certificate(instance, seed)?;
-    let proof = prove(instance, &certificate, None);
-    assert_eq!(proof.verdict(), Verdict::Verified, "seed {seed}: {proof:?}");
-    assert_eq!(proof.proved.map(Bound::value), Some(certificate.bound), "seed {seed}");
+    let proof = Audit::of_certificate(instance, &certificate, None);
+    assert_eq!(proof.verdict, Verdict::Verified, "seed {seed}: {proof:?}");
+    assert_eq!(proof.proved_bound, Some(certificate.bound), "seed {seed}");
     certificate.bound += 1.0 / SCALE as f64;
-    let raised = prove(instance, &certificate, None);
-    assert_eq!((raised.verdict(), raised.proved), (Verdict::Failed, proof.proved), "seed {seed}");
-    proof.proved.map(Bound::rounded_up)
+    let raised = Audit::of_certificate(instance, &certificate, None);
+    assert_eq!((raised.verdict, raised.proved_bound), (Verdict::Failed, proof.proved_bound), "seed {seed}");
+    rounded_up(&proof)
 }
 
 #[test]
@@ -99,8 +100,8 @@ fn proves_what_the_solver_claims() {
     for instance in (0..200).map(|seed| rich(seed, 9)) {
         let outcome = solve(&instance, &settings, 1, Start::Cold, &Limits::default(), &mut ()).unwrap();
         let Some(certificate) = &outcome.snapshot.certificate else { continue };
-        let proof = prove(&instance, certificate, outcome.snapshot.summary.best.as_ref());
-        assert_eq!(proof.verdict(), Verdict::Verified, "{}: {proof:?}", instance.name());
+        let proof = Audit::of_certificate(&instance, certificate, outcome.snapshot.summary.best.as_ref());
+        assert_eq!(proof.verdict, Verdict::Verified, "{}: {proof:?}", instance.name());
         with_fleet_rows += usize::from(certificate.cuts.iter().any(|cut| cut.family == CutFamily::Fleet));
     }
     assert!(with_fleet_rows > 10, "{with_fleet_rows}");
@@ -123,17 +124,14 @@ fn a_limit_on_routes_is_valid_only_if_the_numbers_of_vehicles_imply_it() {
     ] {
         let instance = Instance::new(InstanceData { fleet, ..data.clone() });
         let types = || types.iter().copied().collect::<VertexSet>();
-        let judge = |family, row| cuts::validity(&instance, &Cut { family, row: Row::Edge(row) }, None);
+        let judge = |row: &EdgeCut| validity(&instance, &Row::Edge(row.clone()));
         for row in [EdgeCut::at_least_routes(types(), fewest), EdgeCut::at_most_routes(types(), most)] {
-            assert_eq!(judge(CutFamily::Comb, row.clone()), Validity::Valid, "{row}");
+            assert_eq!(judge(&row), Ok(()), "{row}");
             let tighter = EdgeCut { at_least: row.at_least + 1, ..row };
-            assert!(matches!(judge(CutFamily::Fleet, tighter.clone()), Validity::Invalid(_)), "{tighter}");
-            assert!(matches!(judge(CutFamily::Comb, tighter), Validity::Unknown(_)));
+            assert!(matches!(judge(&tighter), Err(Fault::Wrong(_))), "{tighter}");
         }
         let strange = EdgeCut::at_most_routes([3].into_iter().collect(), 9);
-        assert!(
-            matches!(judge(CutFamily::Fleet, strange), Validity::Invalid(cause) if cause.contains("lacks"))
-        );
+        assert!(matches!(judge(&strange), Err(Fault::Wrong(cause)) if cause.contains("lacks")));
     }
 }
 
@@ -153,8 +151,8 @@ fn a_cut_on_the_mix_is_valid_only_if_the_demand_implies_it() {
     let instance = Instance::new(data);
     let cut = crate::cuts::mixed_capacity_cuts(&instance).pop().unwrap();
     assert_eq!(cut.row.to_string(), "types(1; boundary(0)) + 2 types(2; boundary(0)) >= 6");
-    assert_eq!(cuts::validity(&instance, &cut, None), Validity::Valid);
+    assert_eq!(validity(&instance, &cut.row), Ok(()));
     let Row::Edge(row) = cut.row else { unreachable!() };
-    let tighter = Cut { row: Row::Edge(EdgeCut { at_least: 7, ..row }), ..cut };
-    assert!(matches!(cuts::validity(&instance, &tighter, None), Validity::Invalid(_)));
+    let tighter = Row::Edge(EdgeCut { at_least: 7, ..row });
+    assert!(matches!(validity(&instance, &tighter), Err(Fault::Wrong(_))));
 }

@@ -1,14 +1,34 @@
+//! Certificates with random duals and cuts, against listing every route.
+
 use rand::{RngExt, SeedableRng};
 use rand_pcg::Pcg64Mcg;
 
-use super::vehicles::Counted;
-use super::*;
 use crate::cuts::{ArcSet, Cut, CutFamily, EdgeCut, Memory, Rank1Cut, Row, VisitCut};
+use crate::experiment::{Audit, Verdict};
 use crate::model::testing::{all_routes, awkward, awkward_times, brute_force, euclidean};
-use crate::model::{InstanceData, Matrix, VertexSet};
-use crate::solver::Duals;
+use crate::model::{Cost, Instance, InstanceData, Matrix, VertexSet};
+use crate::solver::{Certificate, Duals};
+use crate::verify::vehicles::{self, Counted};
+use crate::verify::{Fault, cuts};
 
 pub(super) const SCALE: i64 = 64;
+
+/// What the checker makes of the solver's `row`.
+pub(super) fn validity(instance: &Instance, row: &Row) -> Result<(), Fault> {
+    let row = serde_json::from_value(serde_json::json!(row)).unwrap();
+    cuts::check_form(instance, &row).and_then(|()| cuts::check_validity(instance, &row))
+}
+
+/// By the solver's function. To the checker a memory is only a hint.
+pub(super) fn coefficient(row: &Row, view: usize, route: &[usize]) -> i64 {
+    let mut row = row.clone();
+    row.remember_everything();
+    row.coefficient(view, route)
+}
+
+pub(super) fn rounded_up(audit: &Audit) -> Option<Cost> {
+    audit.proved_bound.map(|bound| bound.ceil() as Cost)
+}
 
 pub(super) fn random_set(instance: &Instance, share: f64, rng: &mut Pcg64Mcg) -> VertexSet {
     instance.customers().filter(|_| rng.random_bool(share)).collect()
@@ -67,7 +87,7 @@ fn listed_bound(instance: &Instance, Certificate { duals, cuts, .. }: &Certifica
     };
     let price = |route: &Vec<usize>| {
         let prizes: i64 = route.iter().map(|&customer| duals.vertices[customer]).sum();
-        SCALE * instance.cost_of(route) - prizes - over_cuts(&|row| row.coefficient(0, route))
+        SCALE * instance.cost_of(route) - prizes - over_cuts(&|row| coefficient(row, 0, route))
     };
     let least = all_routes(instance).iter().map(price).min()?;
     let constant = duals.vertices[1..].iter().sum::<i64>() + over_cuts(&Row::at_least);
@@ -86,7 +106,7 @@ fn example() -> (Instance, Certificate) {
     ];
     certificate.duals.cuts = vec![5 * SCALE, 3 * SCALE];
     certificate.bound = listed_bound(&instance, &certificate).unwrap() as f64 / SCALE as f64;
-    assert_eq!(prove(&instance, &certificate, None).verdict(), Verdict::Verified);
+    assert_eq!(Audit::of_certificate(&instance, &certificate, None).verdict, Verdict::Verified);
     (instance, certificate)
 }
 
@@ -106,14 +126,13 @@ fn proves_exactly_what_listing_the_routes_gives() {
     for seed in 0..1800 {
         let instance = if seed < 1500 { awkward(seed, 7) } else { awkward_times(seed, 7) };
         let Some(mut certificate) = random_certificate(&instance, seed) else { continue };
-        let (proof, bound) = (prove(&instance, &certificate, None), certificate.bound);
-        assert_eq!(proof.verdict(), Verdict::Verified, "seed {seed}: {proof:?}");
-        let proved = proof.proved.unwrap();
-        assert_eq!((proved.value(), proved.rounded_up()), (bound, bound.ceil() as Cost), "seed {seed}");
-        assert!(brute_force(&instance).is_none_or(|optimum| proved.rounded_up() <= optimum), "seed {seed}");
+        let (proof, bound) = (Audit::of_certificate(&instance, &certificate, None), certificate.bound);
+        assert_eq!(proof.verdict, Verdict::Verified, "seed {seed}: {proof:?}");
+        assert_eq!(proof.proved_bound, Some(bound), "seed {seed}");
+        assert!(brute_force(&instance).is_none_or(|optimum| bound <= optimum as f64), "seed {seed}");
         certificate.bound += 1.0 / SCALE as f64;
-        let proof = prove(&instance, &certificate, None);
-        assert_eq!((proof.verdict(), proof.proved), (Verdict::Failed, Some(proved)), "seed {seed}");
+        let proof = Audit::of_certificate(&instance, &certificate, None);
+        assert_eq!((proof.verdict, proof.proved_bound), (Verdict::Failed, Some(bound)), "seed {seed}");
         compared += 1;
     }
     assert!(compared > 1000);
@@ -136,7 +155,7 @@ fn ends_when_cycles_use_nothing() {
             neighbourhoods: vec![VertexSet::default(); 10],
             ignores_capacity: false,
         };
-        assert_eq!(prove(&instance, &certificate, None).proved.map(Bound::rounded_up), Some(-72));
+        assert_eq!(Audit::of_certificate(&instance, &certificate, None).proved_bound, Some(-72.0));
     }
 }
 
@@ -156,7 +175,7 @@ fn fails_altered_certificates() {
         (|c| c.neighbourhoods[1].extend([7]), "an ng set has"),
         (|c| edge_of(c).at_least += 2, "cut 1 is invalid: it demands 3"),
         (|c| edge_of(c).terms[0].0 = 1, "form"),
-        (|c| *edge_of(c) = EdgeCut::entered(VertexSet::default(), 1), "needs 0"),
+        (|c| *edge_of(c) = EdgeCut::entered(VertexSet::default(), 1), "fewer can serve"),
         (|c| *edge_of(c) = EdgeCut::entered([0, 1].into_iter().collect(), 1), "form"),
         (|c| *edge_of(c) = EdgeCut::entered([1, 70].into_iter().collect(), 1), "lacks"),
         (|c| c.cuts[0] = visit_cut([1, 2].into_iter().collect(), 3), "fewer can serve"),
@@ -169,8 +188,8 @@ fn fails_altered_certificates() {
     for (alter, cause) in alterations {
         let (instance, mut certificate) = example();
         alter(&mut certificate);
-        let proof = prove(&instance, &certificate, None);
-        assert_eq!(proof.verdict(), Verdict::Failed, "{cause}");
+        let proof = Audit::of_certificate(&instance, &certificate, None);
+        assert_eq!(proof.verdict, Verdict::Failed, "{cause}");
         assert!(proof.failures[0].contains(cause), "{cause}: {proof:?}");
     }
 }
@@ -181,13 +200,13 @@ fn does_not_trust_a_cut_that_it_cannot_check() {
     certificate.cuts[0].family = CutFamily::Comb;
     edge_of(&mut certificate).at_least += 1000;
     certificate.bound += 5000.0;
-    let proof = prove(&instance, &certificate, None);
-    assert_eq!((proof.verdict(), proof.unchecked.len()), (Verdict::Unchecked, 1));
-    assert_eq!(proof.conditional.map(Bound::value), Some(certificate.bound));
-    assert!(proof.proved.unwrap().rounded_up() <= brute_force(&instance).unwrap());
+    let proof = Audit::of_certificate(&instance, &certificate, None);
+    assert_eq!((proof.verdict, proof.unchecked.len()), (Verdict::Unchecked, 1));
+    assert_eq!(proof.conditional_bound, Some(certificate.bound));
+    assert!(rounded_up(&proof).unwrap() <= brute_force(&instance).unwrap());
 
     let singles = instance.check(instance.customers().map(|customer| vec![customer]).collect()).unwrap();
-    let failures = prove(&instance, &certificate, Some(&singles)).failures;
+    let failures = Audit::of_certificate(&instance, &certificate, Some(&singles)).failures;
     assert_eq!(failures, ["cut 1 is invalid: the stored solution violates it"]);
 }
 
@@ -224,7 +243,7 @@ fn accepts_a_path_cut_only_if_fewer_vehicles_cannot_serve_its_set() {
                 if counted != Counted::Routes {
                     cut.row = Row::Edge(EdgeCut::entered(set.clone(), vehicles));
                 }
-                cuts::validity(&instance, &cut, None) == Validity::Valid
+                validity(&instance, &cut.row).is_ok()
             };
             assert!(!is_valid(fewest + 1), "seed {seed}");
             beyond_demand[kind] +=
@@ -241,11 +260,12 @@ fn accepts_a_generalized_path_cut_only_if_each_route_that_enters_once_uses_its_a
         let instance = awkward(seed, 5);
         let (set, size) = (random_set(&instance, 0.5, rng), instance.vertex_count());
         let arcs = (0..size * size).map(|arc| (arc / size, arc % size)).filter(|_| rng.random_bool(0.8));
-        let arcs = ArcSet::of_arcs(arcs.filter(|&(tail, head)| set.contains(tail) != set.contains(head)));
+        let arcs = arcs.filter(|&(tail, head)| set.contains(tail) != set.contains(head));
+        let arcs = if instance.is_symmetric_cvrp() { ArcSet::of_edges(arcs) } else { ArcSet::of_arcs(arcs) };
         let mut row = EdgeCut::entered(set.clone(), 2);
         row.terms.push((1, arcs));
         let cut = Cut { family: CutFamily::KPath, row: Row::Edge(row) };
-        if cuts::validity(&instance, &cut, None) == Validity::Valid {
+        if validity(&instance, &cut.row).is_ok() {
             let is_whole_set = |part: &[usize]| part.iter().all(|&customer| set.contains(customer));
             let mut routes = all_routes(&instance);
             routes.retain(|route| route.windows(set.len()).any(is_whole_set));
@@ -265,23 +285,16 @@ fn prices_each_kind_of_arc_set_as_the_solver_does() {
     let rng = &mut Pcg64Mcg::seed_from_u64(1);
     for _ in 0..50 {
         let mut set = || random_set(&instance, 0.4, rng);
-        let listed = ArcSet::Listed((0..5).map(|_| set()).collect());
-        let terms = vec![(2, ArcSet::Between(set(), set())), (-3, listed), (1, ArcSet::Boundary(set()))];
+        let listed = ArcSet::of_edges((0..5).flat_map(|i| set().iter().map(|j| (i, j)).collect::<Vec<_>>()));
+        let first = set();
+        let second = set().iter().filter(|&customer| !first.contains(customer)).collect();
+        let terms = vec![(2, ArcSet::Between(first, second)), (-3, listed), (1, ArcSet::Boundary(set()))];
         certificate.cuts[0] = Cut { family: CutFamily::Comb, row: Row::Edge(EdgeCut { terms, at_least: 1 }) };
         certificate.bound = listed_bound(&instance, &certificate).unwrap() as f64 / SCALE as f64;
         assert_eq!(
-            prove(&instance, &certificate, None).conditional.map(Bound::value),
+            Audit::of_certificate(&instance, &certificate, None).conditional_bound,
             Some(certificate.bound)
         );
-    }
-}
-
-#[test]
-fn says_when_it_gives_up() {
-    let (instance, certificate) = example();
-    for budget in [Budget { steps: 10, ..Budget::default() }, Budget { labels: 3, ..Budget::default() }] {
-        let proof = prove_within(&instance, &certificate, None, budget);
-        assert_eq!((proof.verdict(), proof.proved, proof.unchecked.len()), (Verdict::Unchecked, None, 1));
     }
 }
 
@@ -295,8 +308,8 @@ fn extreme_figures_prove_nothing_false() {
         let [scale, vertex, cut, at_least] = [0, 2, 4, 6].map(|shift| extremes[choice >> shift & 3]);
         certificate.duals = Duals { scale, vertices: vec![vertex; 7], cuts: vec![cut; 2] };
         edge_of(&mut certificate).at_least = at_least;
-        let proof = prove(&instance, &certificate, None);
-        assert_ne!(proof.verdict(), Verdict::Verified);
-        assert!(proof.proved.is_none_or(|bound| bound.rounded_up() <= optimum));
+        let proof = Audit::of_certificate(&instance, &certificate, None);
+        assert_ne!(proof.verdict, Verdict::Verified);
+        assert!(rounded_up(&proof).is_none_or(|bound| bound <= optimum));
     }
 }

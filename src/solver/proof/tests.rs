@@ -1,0 +1,137 @@
+//! The solver's proofs pass the checker, whatever the instance, the settings and the ending.
+
+use std::collections::BTreeMap;
+
+use super::testing::{assert_holds, brute_force, text_of, tiny, variants};
+use crate::cuts::CutFamily;
+use crate::model::testing::{awkward, awkward_times, euclidean, with_windows};
+use crate::model::testing_rich::rich;
+use crate::model::{Instance, InstanceData, Matrix};
+use crate::solver::refusals::CHECKED_FAMILIES;
+use crate::solver::testing::{optimum, preset, run};
+use crate::solver::{Relaxation, Settings, Start, Status};
+
+/// Solves, checks the proof, and counts its steps of each kind.
+fn solve_and_check(instance: &Instance, settings: &Settings, counts: &mut BTreeMap<String, usize>) -> Status {
+    let outcome = run(instance, settings, Start::Cold);
+    assert_holds(instance, settings, &outcome.snapshot);
+    for line in text_of(instance, settings, &outcome.snapshot).lines() {
+        *counts.entry(line.split('"').nth(1).unwrap().into()).or_default() += 1;
+    }
+    outcome.status
+}
+
+fn medium(seed: u64) -> Instance {
+    let data = euclidean(seed, 17, 4 + seed as i64 % 3);
+    match seed % 4 {
+        0 => Instance::new(data),
+        1 => Instance::new(with_windows(data, seed, 250)),
+        2 => Instance::new(InstanceData { route_limit: Some(260), ..with_windows(data, seed, 300) }),
+        _ => rich(seed, 14),
+    }
+}
+
+#[test]
+fn each_proof_of_a_tiny_instance_shows_the_optimum() {
+    let mut infeasible = 0;
+    for instance in (0..330).map(tiny) {
+        let best = brute_force(&instance);
+        infeasible += usize::from(best.is_none() && instance.obstacle().is_none());
+        for settings in variants() {
+            let outcome = run(&instance, &settings, Start::Cold);
+            let proved = assert_holds(&instance, &settings, &outcome.snapshot);
+            assert_eq!((optimum(&outcome), (!proved.is_infeasible).then_some(proved.bound)), (best, best));
+        }
+    }
+    assert!(infeasible > 5, "{infeasible}");
+}
+
+#[test]
+fn proofs_with_many_steps_of_each_kind_pass() {
+    let (mut counts, variants) = (BTreeMap::new(), variants());
+    for seed in 0..140 {
+        solve_and_check(&medium(seed), &variants[seed as usize % variants.len()], &mut counts);
+    }
+    for kind in ["cut", "branch", "hints", "fix", "list", "cover", "close"] {
+        assert!(counts[kind] > 10, "{counts:?}");
+    }
+}
+
+#[test]
+fn each_obstacle_has_a_proof() {
+    let settings = Settings { proof: true, cutoff: Some(5.0), ..Settings::default() };
+    let instances = (0..1500).flat_map(|seed| [awkward(seed, 6), awkward_times(seed, 6), rich(seed, 6)]);
+    let mut kinds = BTreeMap::<_, usize>::new();
+    for instance in instances {
+        let Some(obstacle) = instance.find_obstacle() else { continue };
+        assert!(
+            assert_holds(&instance, &settings, &run(&instance, &settings, Start::Cold).snapshot)
+                .is_infeasible
+        );
+        *kinds.entry((instance.rich().is_some(), obstacle.customer.is_some())).or_default() += 1;
+    }
+    assert!(kinds.len() == 4 && kinds.values().all(|&count| count > 10), "{kinds:?}");
+}
+
+#[test]
+fn a_cutoff_and_a_root_have_proofs_of_their_bounds() {
+    let (mut counts, variants, mut roots) = (BTreeMap::new(), variants(), 0);
+    for seed in 200..240 {
+        let (instance, settings) = (medium(seed), variants[seed as usize % variants.len()].clone());
+        let Some(best) = optimum(&run(&instance, &Settings::default(), Start::Cold)) else { continue };
+        let cutoff = Some(instance.to_file_units(best - seed as i64 % 3));
+        assert_eq!(
+            solve_and_check(&instance, &Settings { cutoff, ..settings.clone() }, &mut counts),
+            Status::Cutoff
+        );
+        let status = solve_and_check(&instance, &Settings { root_only: true, ..settings }, &mut counts);
+        roots += usize::from(status == Status::RootOnly);
+    }
+    assert!(roots > 10, "{roots}");
+}
+
+#[test]
+fn every_relaxation_and_every_family_that_is_allowed_has_proofs() {
+    let base = Settings { proof: true, enumeration: false, ..Settings::default() };
+    let mut all: Vec<Settings> =
+        ["desrochers1992", "feillet2004", "irnich2006", "jpsp2008", "kohl1999", "righini2006"]
+            .map(|name| Settings { proof: true, ..preset(name) })
+            .into();
+    all.extend(CHECKED_FAMILIES.map(|family| Settings { cuts: vec![family], ..base.clone() }));
+    all.extend([
+        Settings { cuts: vec![CutFamily::KPath], lifted_paths: true, ..base.clone() },
+        Settings { relaxation: Relaxation::TRoute, enumeration: true, ..base.clone() },
+        Settings { relaxation: Relaxation::PartialElementary, bidirectional: false, ..base.clone() },
+        Settings { ng_capacity: false, arc_fixing: false, enumeration: true, ..base },
+    ]);
+    for settings in all {
+        let instances = (300..308).map(medium).filter(|instance| settings.validate_for(instance).is_ok());
+        let solved =
+            instances.map(|instance| solve_and_check(&instance, &settings, &mut BTreeMap::new())).count();
+        assert!(solved >= 4, "{settings:?}");
+    }
+}
+
+/// The duals are then too coarse to close a node at its integer point.
+#[test]
+fn proofs_with_the_largest_costs_exclude_integer_points() {
+    let mut counts = BTreeMap::new();
+    for seed in 0..120 {
+        let mut data = awkward(seed, 7).data().clone();
+        let (old, factor) = (data.distance.clone(), Instance::MAX_FIGURE / 200);
+        data.distance = Matrix::from_fn(old.size(), |i, j| old[(i, j)] * factor + old[(i, j)] % 7);
+        let instance = Instance::new(InstanceData { windows: None, route_limit: None, ..data });
+        solve_and_check(&instance, &variants()[3 + seed as usize % 3], &mut counts);
+    }
+    assert!(counts.get("exclude") > Some(&0), "{counts:?}");
+}
+
+#[test]
+fn what_has_no_proof_is_refused() {
+    for (name, cause) in
+        [("lle2004", "needs \"set-partitioning\""), ("bmr2011", "genroute"), ("fll2006", "no test")]
+    {
+        let refusal = Settings { proof: true, ..preset(name) }.validate().unwrap_err().to_string();
+        assert!(refusal.starts_with("solver.proof") && refusal.contains(cause), "{refusal}");
+    }
+}

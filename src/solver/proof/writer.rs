@@ -1,0 +1,200 @@
+//! From a log to a proof: the tree depth first, each node up to the first step that closes it.
+
+use std::collections::BTreeMap;
+use std::io::{self, Write};
+
+use rustc_hash::FxHashMap;
+use serde::Serialize;
+use serde_json::json;
+
+use super::log::{Entry, Log};
+use super::steps::{Hints, NodeSteps, Purpose, Step, Weighing};
+use crate::cuts::{EdgeCut, Row};
+use crate::model::{Cost, Instance};
+use crate::solver::pieces::Pieces;
+use crate::solver::state::State;
+use crate::solver::{Settings, Snapshot};
+
+/// The number of a node's parent, and its decision; `None` for the root.
+type Key = Option<(Option<u64>, EdgeCut)>;
+
+#[derive(Default)]
+struct Node {
+    /// Encoded [`NodeSteps`], one for each time that it was worked on.
+    steps: Vec<Pieces>,
+    /// The greatest bound for which one of them closes it.
+    closes: Cost,
+    number: Option<u64>,
+    children: Vec<EdgeCut>,
+}
+
+impl Node {
+    fn child(&self, decision: &EdgeCut) -> Key {
+        Some((self.number, decision.clone()))
+    }
+}
+
+/// What a run can prove.
+pub(crate) struct Proof<'a> {
+    instance: &'a Instance,
+    horizons: Vec<i64>,
+    nodes: FxHashMap<Key, Node>,
+    /// No solution costs less.
+    pub bound: Cost,
+}
+
+impl<'a> Proof<'a> {
+    /// `None` if the snapshot has none.
+    pub fn of(instance: &'a Instance, settings: &Settings, snapshot: &Snapshot) -> Option<Self> {
+        let log = Some(snapshot.log()).filter(|log: &Log| !log.is_empty())?;
+        let mut proof = Self { instance, horizons: Vec::new(), nodes: FxHashMap::default(), bound: 0 };
+        for (entry, body) in log.entries() {
+            match entry {
+                Entry::Horizons(horizons) => proof.horizons = horizons,
+                Entry::Steps { origin, closes, .. } => {
+                    let node = proof.nodes.entry(origin.map(|own| (own.parent, own.decision))).or_default();
+                    node.steps.push(body);
+                    node.closes = node.closes.max(closes);
+                }
+                Entry::Branch { origin, number, children } => {
+                    let node = proof.nodes.entry(origin.map(|own| (own.parent, own.decision))).or_default();
+                    (node.number, node.children) = (number, children);
+                }
+            }
+        }
+        let record = Snapshot { summary: snapshot.summary.clone(), ..Snapshot::default() };
+        // Where a glance has shown that there is no solution, the cutoff has played no part.
+        let cutoff = settings.cutoff.filter(|_| !proof.horizons.is_empty());
+        let ceiling = State::new(instance, &Settings { cutoff, ..Settings::default() }, record).ceiling();
+        proof.bound = proof.provable(&None).min(ceiling);
+        Some(proof)
+    }
+
+    pub fn write(&self, out: &mut dyn Write) -> io::Result<()> {
+        let mut writer = Writer { proof: self, out, rows: Vec::new(), numbers: FxHashMap::default() };
+        writer.line(&json!({
+            "vrplab_proof": 1,
+            "customers": self.instance.customer_count(),
+            "cost_scale": self.instance.data().cost_scale,
+            "bound": self.bound,
+            "horizons": self.horizons,
+        }))?;
+        if self.bound > 0 { writer.node(&None, None) } else { Ok(()) }
+    }
+
+    /// The greatest bound for which the subtree of a node is closed.
+    fn provable(&self, key: &Key) -> Cost {
+        let Some(node) = self.nodes.get(key) else { return 0 };
+        let by_children = node.children.iter().map(|decision| self.provable(&node.child(decision))).min();
+        node.closes.max(by_children.unwrap_or(0))
+    }
+}
+
+#[derive(Serialize)]
+#[serde(rename_all = "kebab-case")]
+enum Line<'a> {
+    Cut(&'a Row),
+    Exclude(Vec<(usize, &'a [usize])>),
+    Branch(&'a [EdgeCut]),
+    Hints(&'a Hints),
+    Fix { duals: Duals<'a>, arcs: Vec<Vec<(usize, usize, i64, i64)>> },
+    List(Duals<'a>),
+    Cover(Duals<'a>),
+    Close(Duals<'a>),
+}
+
+#[derive(Serialize)]
+struct Duals<'a> {
+    scale: i64,
+    least: i64,
+    customers: &'a [i64],
+    rows: Vec<(usize, i64)>,
+}
+
+struct Writer<'a> {
+    proof: &'a Proof<'a>,
+    out: &'a mut dyn Write,
+    /// Those on the way to the node in hand, and the first position of each.
+    rows: Vec<Row>,
+    numbers: FxHashMap<Row, usize>,
+}
+
+impl Writer<'_> {
+    /// Writes a subtree. `hints` are the last on the way to it.
+    fn node(&mut self, key: &Key, mut hints: Option<Hints>) -> io::Result<()> {
+        let damaged = || io::Error::new(io::ErrorKind::InvalidData, "the log of the proof is damaged");
+        let node = self.proof.nodes.get(key).ok_or_else(damaged)?;
+        for encoded in &node.steps {
+            let NodeSteps { rows, steps, .. } = encoded.decode().ok_or_else(damaged)?;
+            for step in &steps {
+                self.step(step, &rows, &mut hints)?;
+                if step.closes() >= self.proof.bound {
+                    return Ok(());
+                }
+            }
+        }
+        self.line(&Line::Branch(&node.children))?;
+        let inherited = self.rows.len();
+        for decision in &node.children {
+            self.add_row(Row::Edge(decision.clone()));
+            self.node(&node.child(decision), hints.clone())?;
+            for row in self.rows.drain(inherited..) {
+                if self.numbers.get(&row).is_some_and(|&number| number >= inherited) {
+                    self.numbers.remove(&row);
+                }
+            }
+        }
+        Ok(())
+    }
+
+    fn step(&mut self, step: &Step, rows: &[Row], last_hints: &mut Option<Hints>) -> io::Result<()> {
+        let bound = self.proof.bound;
+        let (purpose, weighing, hints) = match step {
+            Step::Priced { purpose: Purpose::Bound, weighing, .. } if weighing.bound < bound => return Ok(()),
+            Step::Priced { purpose, weighing, hints } => (purpose, weighing, hints),
+            Step::Exclude(routes, row) => {
+                self.add_row(row.clone());
+                let routes = routes.iter().map(|route| (route.vehicle_type, &route.customers[..]));
+                return self.line(&Line::Exclude(routes.collect()));
+            }
+        };
+        if let Some(own) = hints.as_ref().filter(|_| hints != last_hints) {
+            self.line(&Line::Hints(last_hints.insert(own.clone())))?;
+        }
+        let duals = self.duals(weighing, rows)?;
+        self.line(&match purpose {
+            Purpose::Fix(graphs) if weighing.bound < bound => {
+                Line::Fix { duals, arcs: graphs.iter().map(|graph| graph.passages().collect()).collect() }
+            }
+            Purpose::List if weighing.bound < bound => Line::List(duals),
+            Purpose::Cover(_) if weighing.bound < bound => Line::Cover(duals),
+            _ => Line::Close(duals),
+        })
+    }
+
+    /// First writes the cuts that do not hold here yet.
+    fn duals<'w>(&mut self, weighing: &'w Weighing<usize>, rows: &[Row]) -> io::Result<Duals<'w>> {
+        let mut by_number = BTreeMap::new();
+        for &(position, dual) in &weighing.rows {
+            let row = &rows[position];
+            if !self.numbers.contains_key(row) {
+                self.line(&Line::Cut(row))?;
+                self.add_row(row.clone());
+            }
+            *by_number.entry(self.numbers[row]).or_default() += dual;
+        }
+        let Weighing { scale, least, ref customers, .. } = *weighing;
+        Ok(Duals { scale, least, customers, rows: by_number.into_iter().collect() })
+    }
+
+    fn add_row(&mut self, row: Row) {
+        self.numbers.entry(row.clone()).or_insert(self.rows.len());
+        self.rows.push(row);
+    }
+
+    fn line(&mut self, value: &impl Serialize) -> io::Result<()> {
+        let mut text = serde_json::to_vec(value)?;
+        text.push(b'\n');
+        self.out.write_all(&text)
+    }
+}

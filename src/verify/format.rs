@@ -1,0 +1,134 @@
+//! A proof as it is written: one line of JSON for its header, and one for each step.
+
+use std::io::{BufRead, Read};
+
+use serde::Deserialize;
+use serde::de::DeserializeOwned;
+
+use super::Fault;
+use super::rows::{EdgeRow, Row, Set};
+use crate::model::{Cost, Route};
+
+const VERSION: u64 = 1;
+const LONGEST_LINE: usize = 64 << 20;
+
+#[derive(Deserialize)]
+struct Version {
+    vrplab_proof: u64,
+}
+
+#[derive(Deserialize)]
+pub(super) struct Header {
+    pub customers: usize,
+    pub cost_scale: i64,
+    /// The claim is that no solution costs less.
+    pub bound: Cost,
+    /// One for each view, or none at all.
+    #[serde(default)]
+    pub horizons: Vec<i64>,
+}
+
+#[derive(Deserialize)]
+#[serde(rename_all = "kebab-case", deny_unknown_fields)]
+pub(super) enum Step {
+    Cut(Row),
+    /// Routes, each after its view.
+    Exclude(Vec<(usize, Route)>),
+    Branch([EdgeRow; 2]),
+    Hints(Hints),
+    Fix {
+        duals: Duals,
+        /// Those that are left to each view.
+        arcs: Vec<Vec<Passage>>,
+    },
+    List(Duals),
+    Cover(Duals),
+    Close(Duals),
+}
+
+impl Step {
+    pub fn name(&self) -> &'static str {
+        match self {
+            Self::Cut(_) => "cut",
+            Self::Exclude(_) => "exclude",
+            Self::Branch(_) => "branch",
+            Self::Hints(_) => "hints",
+            Self::Fix { .. } => "fix",
+            Self::List(_) => "list",
+            Self::Cover(_) => "cover",
+            Self::Close(_) => "close",
+        }
+    }
+}
+
+/// `(tail, head, the most resource at the tail, the least at the head)`.
+pub(super) type Passage = (usize, usize, i64, i64);
+
+/// Where labeling may begin. They decide only how long it takes.
+#[derive(Default, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(super) struct Hints {
+    /// For each vertex.
+    pub ng_sets: Vec<Set>,
+    pub ignores_load: bool,
+}
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(super) struct Duals {
+    /// The dual units in one cost unit.
+    pub scale: i64,
+    /// No route is said to have a lower price.
+    pub least: i64,
+    pub customers: Vec<i64>,
+    /// `(number of a row, its dual)`.
+    pub rows: Vec<(usize, i64)>,
+}
+
+pub(super) struct Lines<R> {
+    source: R,
+    text: Vec<u8>,
+    /// Of the last line read, from 1.
+    pub number: u64,
+}
+
+impl<R: BufRead> Lines<R> {
+    pub fn new(source: R) -> Self {
+        Self { source, text: Vec::new(), number: 0 }
+    }
+
+    pub fn header(&mut self) -> Result<Header, Fault> {
+        match self.next::<Version>() {
+            Ok(Some(Version { vrplab_proof: VERSION })) => self.parse(),
+            Ok(Some(Version { vrplab_proof: other })) => {
+                Err(Fault::Limit(format!("its format is version {other}, and this build reads {VERSION}")))
+            }
+            Ok(None) | Err(_) => Err("it does not begin as a proof of vrplab's does".into()),
+        }
+    }
+
+    /// `None` at the end.
+    pub fn next<T: DeserializeOwned>(&mut self) -> Result<Option<T>, Fault> {
+        self.number += 1;
+        self.text.clear();
+        match self.source.by_ref().take(LONGEST_LINE as u64).read_until(b'\n', &mut self.text) {
+            Err(error) => Err(format!("it cannot be read: {error}").into()),
+            Ok(0) => Ok(None),
+            Ok(LONGEST_LINE) => {
+                Err(Fault::Limit(format!("the line is longer than {} MB", LONGEST_LINE >> 20)))
+            }
+            Ok(_) => self.parse().map(Some),
+        }
+    }
+
+    /// Of the last line.
+    pub fn bytes(&self) -> usize {
+        self.text.len()
+    }
+
+    fn parse<T: DeserializeOwned>(&self) -> Result<T, Fault> {
+        serde_json::from_slice(self.text.trim_ascii_end()).map_err(|error| {
+            format!("it is damaged: {error}").replace(" at line 1 column", " at column").into()
+        })
+    }
+}

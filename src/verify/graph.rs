@@ -1,0 +1,172 @@
+//! The routes of one view as a graph with windows on its arcs.
+//!
+//! The windows are on one *resource*, which runs from zero to the *horizon*. It is the time since the depot opened.
+//! Where time limits nothing it is the load, counted twice: an arc takes the demands of both its ends. Backward paths
+//! count the resource from the horizon down, so both directions follow the same rules.
+
+use super::format::Passage;
+use super::prices::{BANNED, Prices};
+use super::{Fault, require};
+use crate::model::{DEPOT, Instance, Load, Time};
+
+pub(super) const FORWARD: usize = 0;
+pub(super) const BACKWARD: usize = 1;
+
+/// The least horizon that loses no route, and the greatest.
+pub(super) fn horizons(view: &Instance) -> (i64, i64) {
+    let (vertices, depot) = (0..view.vertex_count(), view.window(DEPOT));
+    let slowest_exit = |tail| {
+        let heads = vertices.clone().filter(|&head| view.allows_arc(tail, head));
+        heads.map(|head| view.duration(tail, head)).max().unwrap_or(0)
+    };
+    let (needed, limit) = if view.is_timed() {
+        // Nothing is gained by leaving after the last window has opened.
+        let last_opening = vertices.clone().map(|vertex| view.window(vertex).opens).max().unwrap_or(0);
+        (
+            last_opening + vertices.clone().map(slowest_exit).sum::<Time>() - depot.opens,
+            depot.closes - depot.opens,
+        )
+    } else {
+        (2 * view.load_of(view.customers()), 2 * view.capacity())
+    };
+    (needed.min(limit).max(0), limit.max(0))
+}
+
+/// What a path has paid and used.
+#[derive(Clone, Copy, Default)]
+pub(super) struct State {
+    pub price: i64,
+    pub resource: i64,
+    pub load: Load,
+    /// Its travel and service, and the latest that it may set out. Both stay zero unless the duration is limited.
+    pub busy: Time,
+    pub outset: Time,
+}
+
+impl State {
+    /// Whether all that can follow `other` can follow this one.
+    #[inline]
+    pub fn uses_no_more_than(&self, other: &Self) -> bool {
+        self.resource <= other.resource
+            && self.load <= other.load
+            && self.busy <= other.busy
+            && self.outset >= other.outset
+    }
+}
+
+/// An arc as the paths of one direction take it.
+#[derive(Clone, Copy)]
+pub(super) struct Link {
+    pub to: usize,
+    pub price: i64,
+    takes: i64,
+    depart_by: i64,
+    arrive_from: i64,
+}
+
+pub(super) struct Graph<'a> {
+    pub view: &'a Instance,
+    pub prices: &'a Prices<'a>,
+    pub horizon: i64,
+    pub shift_limit: Option<Time>,
+    /// For each direction, those out of each vertex by ascending end. If the graph is its own mirror image, the
+    /// forward direction serves as the backward one.
+    pub links: Vec<Vec<Vec<Link>>>,
+}
+
+/// Checks the arcs that a step leaves to `view`.
+pub(super) fn check_form(view: &Instance, horizon: i64, arcs: &[Passage]) -> Result<(), Fault> {
+    let is_known = |&(tail, head, depart_by, arrive_from): &Passage| {
+        tail.max(head) < view.vertex_count()
+            && (0..=horizon).contains(&depart_by)
+            && (0..=horizon).contains(&arrive_from)
+    };
+    let is_orderly = arcs.iter().all(is_known) && arcs.is_sorted_by(|a, b| (a.0, a.1) < (b.0, b.1));
+    require(is_orderly, "its arcs are out of order, or have a vertex or a window that is out of range")?;
+    let has_mirror = |&(tail, head, depart_by, arrive_from): &Passage| {
+        arcs.binary_search(&(head, tail, horizon - arrive_from, horizon - depart_by)).is_ok()
+    };
+    require(
+        !view.is_symmetric_cvrp() || arcs.iter().all(has_mirror),
+        "an arc is not the mirror image of its reverse",
+    )
+}
+
+impl<'a> Graph<'a> {
+    /// Without `arcs` it is the whole graph.
+    pub fn new(view: &'a Instance, prices: &'a Prices, horizon: i64, arcs: Option<&[Passage]>) -> Self {
+        let (size, day_begins) = (view.vertex_count(), view.window(DEPOT).opens);
+        let window = |vertex| match view.is_timed() {
+            true => (
+                (view.window(vertex).opens - day_begins).max(0),
+                horizon.min(view.window(vertex).closes - day_begins),
+            ),
+            false => (view.demand(vertex), horizon - view.demand(vertex)),
+        };
+        let mut links = vec![vec![Vec::new(); size]; if view.is_symmetric_cvrp() { 1 } else { 2 }];
+        let mut add = |(tail, head, depart_by, arrive_from): Passage| {
+            let (price, load) = (prices.arcs[(tail, head)], view.demand(tail) + view.demand(head));
+            let takes = if view.is_timed() { view.duration(tail, head) } else { load };
+            let ((tail_opens, tail_closes), (head_opens, head_closes)) = (window(tail), window(head));
+            let depart_by = depart_by.min(tail_closes).min(head_closes - takes);
+            let arrive_from = arrive_from.max(head_opens).max(tail_opens + takes);
+            if price != BANNED
+                && load <= view.capacity()
+                && tail_opens <= depart_by
+                && arrive_from <= head_closes
+            {
+                links[FORWARD][tail].push(Link { to: head, price, takes, depart_by, arrive_from });
+                if let Some(backward) = links.get_mut(BACKWARD) {
+                    let (depart_by, arrive_from) = (horizon - arrive_from, horizon - depart_by);
+                    backward[head].push(Link { to: tail, price, takes, depart_by, arrive_from });
+                }
+            }
+        };
+        match arcs {
+            Some(arcs) => arcs.iter().copied().for_each(add),
+            None => (0..size).for_each(|tail| (0..size).for_each(|head| add((tail, head, horizon, 0)))),
+        }
+        Self { view, prices, horizon, shift_limit: view.shift_limit(), links }
+    }
+
+    /// The direction whose paths complete those of `direction`.
+    pub fn opposite(&self, direction: usize) -> usize {
+        self.links.len() - 1 - direction
+    }
+
+    /// That of the empty path.
+    pub fn start(&self) -> State {
+        State { outset: self.shift_limit.map_or(0, |_| self.horizon), ..State::default() }
+    }
+
+    /// A path that has taken `link`, and has yet to visit its end.
+    #[inline]
+    pub fn cross(&self, mut state: State, link: &Link) -> Option<State> {
+        if state.resource > link.depart_by {
+            return None;
+        }
+        state.price += link.price;
+        state.resource = link.arrive_from.max(state.resource + link.takes);
+        if let Some(limit) = self.shift_limit {
+            state.outset = state.outset.min(link.depart_by - state.busy);
+            state.busy += link.takes;
+            if state.busy.max(state.resource - state.outset) > limit {
+                return None;
+            }
+        }
+        Some(state)
+    }
+
+    /// Whether a path that has come to a vertex, and an opposite one that has visited it, make a feasible route.
+    #[inline]
+    pub fn joins(&self, own: &State, other: &State) -> bool {
+        let duration = || {
+            let latest_departure = own.outset.min(self.horizon - other.resource - own.busy);
+            let earliest_return = (self.horizon - other.outset).max(own.resource + other.busy);
+            (own.busy + other.busy).max(earliest_return - latest_departure)
+        };
+        own.resource + other.resource <= self.horizon
+            && own.load + other.load <= self.view.capacity()
+            && self.shift_limit.is_none_or(|limit| duration() <= limit)
+    }
+}

@@ -1,0 +1,192 @@
+//! Inequalities on the routes of a solution, and the two ways besides a cut in which one comes to hold.
+
+use serde::Deserialize;
+
+use super::{Fault, divide_up, require};
+use crate::model::{Cost, DEPOT, Instance, Route, TypedRoute};
+
+/// Vertices or views, in ascending order.
+pub(super) type Set = Vec<usize>;
+
+pub(super) fn has(set: &[usize], member: usize) -> bool {
+    set.binary_search(&member).is_ok()
+}
+
+pub(super) fn is_set_below(set: &[usize], limit: usize) -> bool {
+    set.is_sorted_by(|a, b| a < b) && set.last().is_none_or(|&last| last < limit)
+}
+
+#[derive(Deserialize)]
+#[serde(rename_all = "kebab-case", deny_unknown_fields)]
+pub(super) enum Row {
+    Edge(EdgeRow),
+    /// Σ over the routes of ⌊their numerators / denominator⌋ ≤ ⌊all numerators / denominator⌋.
+    Rank1 {
+        rows: Vec<(usize, u8)>,
+        denominator: u8,
+        memory: Memory,
+    },
+    /// So many routes visit the set.
+    Visits {
+        set: Set,
+        at_least: i64,
+    },
+}
+
+impl Row {
+    pub fn as_edge(&self) -> Option<&EdgeRow> {
+        if let Self::Edge(row) = self { Some(row) } else { None }
+    }
+}
+
+/// A hint: the arcs along which labeling should keep count of a rank-1 row.
+#[derive(Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub(super) enum Memory {
+    Full,
+    Vertices(Set),
+    Arcs(Vec<(usize, usize)>),
+}
+
+/// Σ weight · the arcs of the set that the routes take ≥ `at_least`.
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(super) struct EdgeRow {
+    pub terms: Vec<(i64, ArcSet)>,
+    pub at_least: i64,
+}
+
+#[derive(Deserialize, PartialEq)]
+#[serde(rename_all = "kebab-case")]
+pub(super) enum ArcSet {
+    /// One end is in the set.
+    Boundary(Set),
+    /// Both are.
+    Inside(Set),
+    /// One end is in each of two disjoint sets.
+    Between(Set, Set),
+    /// The heads of each tail.
+    Listed(Vec<Set>),
+    /// Only in the routes of some views.
+    OfTypes(Set, Box<ArcSet>),
+}
+
+impl ArcSet {
+    /// Visits each of its arcs in the routes of `view` once. It may also visit loops, which no route has.
+    pub fn for_each(&self, view: usize, vertices: usize, visit: &mut impl FnMut(usize, usize)) {
+        let mut join = |tails: &[usize], heads: &[usize]| {
+            tails.iter().for_each(|&tail| heads.iter().for_each(|&head| visit(tail, head)));
+        };
+        match self {
+            Self::Inside(set) => join(set, set),
+            Self::Between(first, second) => {
+                join(first, second);
+                join(second, first);
+            }
+            Self::Boundary(set) => {
+                let outside: Set = (0..vertices).filter(|&vertex| !has(set, vertex)).collect();
+                join(set, &outside);
+                join(&outside, set);
+            }
+            Self::Listed(heads) => heads.iter().enumerate().for_each(|(tail, heads)| join(&[tail], heads)),
+            Self::OfTypes(views, arcs) if has(views, view) => arcs.for_each(view, vertices, visit),
+            Self::OfTypes(..) => {}
+        }
+    }
+
+    /// The views and the vertex, if it is the arcs at one vertex in the routes of some views.
+    pub fn at_vertex(&self) -> Option<(&Set, usize)> {
+        let Self::OfTypes(views, arcs) = self else { return None };
+        let Self::Boundary(set) = &**arcs else { return None };
+        (set.len() == 1).then(|| (views, set[0]))
+    }
+
+    fn is_of(&self, instance: &Instance) -> bool {
+        let is_known = |set: &Set| is_set_below(set, instance.vertex_count());
+        match self {
+            Self::Boundary(set) | Self::Inside(set) => is_known(set),
+            Self::Between(a, b) => is_known(a) && is_known(b) && !a.iter().any(|&vertex| has(b, vertex)),
+            Self::Listed(heads) => {
+                let has_reverses = |(tail, own): (usize, &Set)| {
+                    own.iter().all(|&head| heads.get(head).is_some_and(|back| has(back, tail)))
+                };
+                heads.len() <= instance.vertex_count()
+                    && heads.iter().all(is_known)
+                    && (!is_symmetric(instance) || heads.iter().enumerate().all(has_reverses))
+            }
+            Self::OfTypes(views, arcs) => is_set_below(views, instance.views().len()) && arcs.is_of(instance),
+        }
+    }
+}
+
+/// Whether a route of any view is as good as its reverse. No row may then tell the two apart.
+pub(super) fn is_symmetric(instance: &Instance) -> bool {
+    instance.views().iter().any(Instance::is_symmetric_cvrp)
+}
+
+impl EdgeRow {
+    pub fn check_form(&self, instance: &Instance) -> Result<(), Fault> {
+        require(
+            self.terms.iter().all(|(_, arcs)| arcs.is_of(instance)),
+            "a set of arcs is malformed, or has a vertex or a vehicle type that the instance lacks",
+        )
+    }
+
+    /// Whether a solution that meets it takes none of its arcs.
+    pub fn is_ban(&self) -> bool {
+        self.at_least >= 0 && self.terms.iter().all(|(weight, _)| *weight < 0)
+    }
+
+    /// The views and the count, if it says that they have at most so many routes.
+    pub fn as_most_routes(&self) -> Option<(&Set, i64)> {
+        let [(-1, arcs)] = &self.terms[..] else { return None };
+        arcs.at_vertex().filter(|&(_, vertex)| vertex == DEPOT).map(|(views, _)| (views, self.at_least / -2))
+    }
+
+    /// Whether every solution meets this row or `other`.
+    pub fn or_else(&self, other: &Self) -> bool {
+        let ([(weight, arcs)], [(other_weight, other_arcs)]) = (&self.terms[..], &other.terms[..]) else {
+            return false;
+        };
+        if weight.checked_neg() == Some(*other_weight) && arcs == other_arcs {
+            // The count is whole, and the routes have an even number of arcs at a vertex.
+            let step = if arcs.at_vertex().is_some() { 2 } else { 1 };
+            return step * (divide_up(self.at_least.into(), step) - 1) <= -i128::from(other.at_least);
+        }
+        // A customer is served by one view, so one of two disjoint sets of views has no arc there.
+        arcs.at_vertex().zip(other_arcs.at_vertex()).is_some_and(|((views, vertex), (others, same))| {
+            vertex == same
+                && vertex != DEPOT
+                && self.at_least.max(other.at_least) <= 0
+                && !views.iter().any(|&view| has(others, view))
+        })
+    }
+
+    /// The row that only the solution made of `routes` violates, if that is no solution below `bound`.
+    pub fn excluding(instance: &Instance, routes: &[(usize, Route)], bound: Cost) -> Result<Self, Fault> {
+        let views = instance.views().len();
+        let mut visited: Vec<usize> = routes.iter().flat_map(|(_, route)| route.iter().copied()).collect();
+        visited.sort_unstable();
+        let is_partition = visited.into_iter().eq(instance.customers())
+            && routes.iter().all(|(view, route)| *view < views && !route.is_empty());
+        require(is_partition, "its routes are not a partition of the customers")?;
+        let typed = routes.iter().map(|(view, route)| TypedRoute::new(*view, route.clone()));
+        let is_better = instance.check_typed(typed.collect()).is_ok_and(|solution| solution.cost < bound);
+        require(!is_better, "it excludes a solution that costs less than the bound")?;
+
+        let mut heads = vec![Set::new(); instance.vertex_count()];
+        let mut terms = vec![(1, ArcSet::Inside(instance.customers().collect()))];
+        for (view, route) in routes {
+            for pair in route.windows(2) {
+                heads[pair[0]].push(pair[1]);
+                heads[pair[1]].extend(is_symmetric(instance).then_some(pair[0]));
+            }
+            let others = || (0..views).filter(|other| other != view).collect();
+            let by_others = |&customer| ArcSet::OfTypes(others(), Box::new(ArcSet::Boundary(vec![customer])));
+            terms.extend(route.iter().map(|customer| (1, by_others(customer))));
+        }
+        heads.iter_mut().for_each(|heads| heads.sort_unstable());
+        terms.push((-2, ArcSet::Listed(heads)));
+        Ok(Self { terms, at_least: 1 - (instance.customer_count() - routes.len()) as i64 })
+    }
+}

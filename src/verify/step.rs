@@ -1,0 +1,211 @@
+//! The steps that have duals. Each confirms that no route of the node has a price below `least`.
+//!
+//! A solution of the node then costs the duals' bound, plus at least what any one of its routes is above that price.
+//! So in a solution below the claim, no route is further above it than the *gap*.
+
+use std::sync::{Arc, OnceLock};
+
+use super::format::{Hints, Passage};
+use super::graph::{FORWARD, Graph};
+use super::labeling::Labeling;
+use super::listing::{self, Pool};
+use super::prices::{Prices, Weighing};
+use super::relaxation::{Objection, Relaxation};
+use super::rows::Row;
+use super::{Budget, Fault, cover};
+use crate::model::{Cost, Instance, Route};
+
+const TOO_CHEAP: &str = "has a price below the least that the duals claim";
+const MOST_ROUTES: usize = 8_000_000;
+
+/// The routes that a solution of a node may have.
+#[derive(Clone)]
+pub(super) enum Routes {
+    Whole,
+    /// The arcs of each view.
+    Graphs(Arc<Vec<Vec<Passage>>>),
+    /// It is given once its step has been checked, and is `None` if that has failed.
+    List(Arc<OnceLock<Option<List>>>),
+}
+
+pub(super) struct List {
+    pool: Arc<Pool>,
+    /// A bit for each route of the pool.
+    members: Vec<u64>,
+}
+
+pub(super) enum Purpose {
+    Close,
+    /// With the arcs that are left to each view.
+    Fix(Arc<Vec<Vec<Passage>>>),
+    /// With the place for its result.
+    List(Arc<OnceLock<Option<List>>>),
+    Cover,
+}
+
+/// A step, with all that its check needs to know of its node.
+pub(super) struct Pricing<'a> {
+    pub instance: &'a Instance,
+    pub horizons: &'a [i64],
+    /// The claim.
+    pub bound: Cost,
+    pub decisions: Vec<Arc<Row>>,
+    pub hints: Arc<Hints>,
+    pub routes: Routes,
+    pub weighing: Weighing,
+    pub least: i64,
+}
+
+impl Pricing<'_> {
+    pub fn check(&self, purpose: &Purpose, budget: &Budget) -> Result<(), Fault> {
+        match purpose {
+            Purpose::Close => self.close(budget),
+            Purpose::Fix(arcs) => self.fix(arcs, budget),
+            Purpose::Cover => {
+                let (pool, routes) = self.routes_within(self.threshold(), budget)?;
+                cover::search(self, &pool, routes, budget)
+            }
+            Purpose::List(result) => {
+                let list = self.routes_within(self.threshold(), budget).map(|(pool, routes)| {
+                    let mut members = vec![0; pool.len().div_ceil(64)];
+                    routes.iter().for_each(|(_, position)| members[position / 64] |= 1 << (position % 64));
+                    List { pool, members }
+                });
+                let outcome = list.as_ref().map(drop).map_err(Fault::clone);
+                result.get_or_init(|| list.ok());
+                outcome
+            }
+        }
+    }
+
+    /// In dual units. It is negative if the duals close the node.
+    pub fn gap(&self) -> i128 {
+        (i128::from(self.bound) - 1) * i128::from(self.weighing.scale) - self.weighing.bound(self.least)
+    }
+
+    /// The greatest price that has to be looked at.
+    fn threshold(&self) -> i64 {
+        (i128::from(self.least) + self.gap().max(-1)).clamp(i64::MIN.into(), i64::MAX.into()) as i64
+    }
+
+    fn close(&self, budget: &Budget) -> Result<(), Fault> {
+        let (fewest, most) = self.weighing.counts;
+        if fewest > most {
+            Ok(())
+        } else if self.gap() >= 0 {
+            Err("its duals do not reach the bound".into())
+        } else if let Routes::List(_) = self.routes {
+            self.routes_within(self.threshold(), budget).map(drop)
+        } else {
+            self.label_each_view(budget, |_, _| Ok(()))
+        }
+    }
+
+    fn fix(&self, arcs: &[Vec<Passage>], budget: &Budget) -> Result<(), Fault> {
+        self.label_each_view(budget, |view, labeling| {
+            labeling.finish(labeling.graph.opposite(FORWARD))?;
+            let (walks, fault) =
+                (labeling.walks_outside(&arcs[view])?, "is within the gap, but not within the arcs left");
+            if walks.is_empty() {
+                Ok(())
+            } else {
+                Err(Objection::Walks { walks, price: self.threshold(), fault })
+            }
+        })
+    }
+
+    /// Confirms the least price on the graph of each view, and lets `use_labels` go on from there.
+    fn label_each_view(
+        &self,
+        budget: &Budget,
+        mut use_labels: impl FnMut(usize, &mut Labeling) -> Result<(), Objection>,
+    ) -> Result<(), Fault> {
+        (0..self.instance.views().len()).try_for_each(|view| {
+            self.label(view, self.threshold(), budget, |labeling| {
+                let walks: Vec<Route> =
+                    labeling.walks_below(self.least).into_iter().map(|(_, walk)| walk).collect();
+                match walks.is_empty() {
+                    true => use_labels(view, labeling),
+                    false => {
+                        Err(Objection::Walks { walks, price: self.least.saturating_sub(1), fault: TOO_CHEAP })
+                    }
+                }
+            })
+        })
+    }
+
+    /// Labels the graph of `view` up to `threshold`, under ever tighter relaxations until `judge` has no objection.
+    pub fn label(
+        &self,
+        view: usize,
+        threshold: i64,
+        budget: &Budget,
+        mut judge: impl FnMut(&mut Labeling) -> Result<(), Objection>,
+    ) -> Result<(), Fault> {
+        let arcs = if let Routes::Graphs(graphs) = &self.routes { Some(&graphs[view][..]) } else { None };
+        let prices = Prices::new(self.instance, view, &self.weighing, &self.decisions)?;
+        let graph = Graph::new(self.instance.view(view), &prices, self.horizons[view], arcs);
+        let attempt =
+            |relaxation: &Relaxation| judge(&mut Labeling::new(&graph, relaxation, threshold, budget)?);
+        Relaxation::refine(&graph, &self.hints, budget, attempt).map_err(|fault| self.in_view(view, fault))
+    }
+
+    /// A pool, and the prices and positions of the node's routes in it that are within `threshold`.
+    fn routes_within(
+        &self,
+        threshold: i64,
+        budget: &Budget,
+    ) -> Result<(Arc<Pool>, Vec<(i64, usize)>), Fault> {
+        let Routes::List(list) = &self.routes else {
+            let mut pool = Pool::default();
+            self.label_each_view(budget, |view, labeling| {
+                labeling.finish(labeling.graph.opposite(FORWARD))?;
+                listing::list(labeling, view, &mut pool, budget)
+            })?;
+            if pool.len() > MOST_ROUTES {
+                return Err(Fault::Limit(format!("it lists over {MOST_ROUTES} routes")));
+            }
+            let routes = self.scan(&pool, 0..pool.len(), threshold)?;
+            return Ok((Arc::new(pool), routes));
+        };
+        let List { pool, members } = list.wait().as_ref().ok_or("an earlier step has failed")?;
+        let words = members.iter().enumerate().filter(|(_, word)| **word != 0);
+        let positions = words.flat_map(|(place, word)| {
+            (0..64).filter(move |bit| word >> bit & 1 == 1).map(move |bit| 64 * place + bit)
+        });
+        Ok((Arc::clone(pool), self.scan(pool, positions, threshold)?))
+    }
+
+    fn scan(
+        &self,
+        pool: &Pool,
+        positions: impl Iterator<Item = usize>,
+        threshold: i64,
+    ) -> Result<Vec<(i64, usize)>, Fault> {
+        let of_view = |view| Prices::new(self.instance, view, &self.weighing, &self.decisions);
+        let prices = (0..self.instance.views().len()).map(of_view).collect::<Result<Vec<_>, _>>()?;
+        let (mut route, mut holds, mut within) = (Route::new(), vec![0; prices[0].tolls.len()], Vec::new());
+        for position in positions {
+            let view = pool.read(position, &mut route);
+            match prices[view].within(&route, threshold, &mut holds) {
+                Some(price) if price < self.least => {
+                    return Err(self.in_view(view, format!("route {route:?} {TOO_CHEAP}").into()));
+                }
+                price => within.extend(price.map(|price| (price, position))),
+            }
+        }
+        Ok(within)
+    }
+
+    fn in_view(&self, view: usize, fault: Fault) -> Fault {
+        match fault {
+            Fault::Wrong(cause) if view == self.instance.type_count() => {
+                format!("{cause} (it leaves that customer out)").into()
+            }
+            Fault::Wrong(cause) if self.instance.type_count() > 1 => {
+                format!("{cause} (with vehicle type {})", view + 1).into()
+            }
+            fault => fault,
+        }
+    }
+}
