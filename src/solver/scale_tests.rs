@@ -6,6 +6,7 @@ use std::sync::atomic::Ordering;
 use rand::{RngExt, SeedableRng};
 use rand_pcg::Pcg64Mcg;
 
+use super::proof::testing::{assert_holds, text_of, variants};
 use super::testing::preset;
 use super::{Formulation, Limits, Observer, Outcome, Settings, Snapshot, Start, Status, solve};
 use crate::lp::LpSolver;
@@ -101,6 +102,18 @@ fn every_scale_gives_the_optimum() {
             assert_ends(&instance, &settings, Start::Cold, status_for(optimum), optimum);
         }
     }
+}
+
+#[test]
+fn every_scale_has_a_proof() {
+    let (variants, mut exclusions) = (variants(), 0);
+    for (instance, settings) in (4000..4000 + 300 * KINDS).map(extreme).zip(variants[..6].iter().cycle()) {
+        let snapshot = run(&instance, settings, Start::Cold, MOST_PAUSES).snapshot;
+        let proved = assert_holds(&instance, settings, &snapshot);
+        assert_eq!((!proved.is_infeasible).then_some(proved.bound), brute_force(&instance));
+        exclusions += text_of(&instance, settings, &snapshot).matches("exclude").count();
+    }
+    assert!(exclusions > 0);
 }
 
 #[test]

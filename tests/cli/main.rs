@@ -15,6 +15,7 @@ mod maps;
 #[cfg(target_os = "linux")]
 mod network;
 mod parts;
+mod proofs;
 mod resuming;
 mod rows;
 mod schedules;

@@ -61,6 +61,7 @@ fn the_shipped_experiments_are_valid_and_best_known_is_one_unit_more() {
         ("set-a", 27 * 2 * 3),
         ("certify", 27 + 12),
         ("paper/ng-size", 66 * 5),
+        ("paper/proofs", 137),
         ("paper/table1", 81 * 5),
         ("paper/table2", 83 * 4),
     ] {

@@ -124,7 +124,7 @@ fn two_tasks_prove_one_optimum_and_copies_merge_twice() {
 #[ignore = "needs Slurm: Debian's slurmctld, slurmd, slurm-client and munge"]
 fn the_other_task_takes_over_from_one_that_is_killed_and_a_local_run_waits() {
     let lab = lab_with(TREE);
-    let run = Run::new(&lab, LABOURED);
+    let run = Run::new(&lab, &format!("{LABOURED} --set solver.proof=true"));
     run.submit("");
     run.await_at_work(2);
     let job = run.cluster.queue("ArrayJobID").remove(0);
@@ -132,6 +132,7 @@ fn the_other_task_takes_over_from_one_that_is_killed_and_a_local_run_waits() {
     let waited = run.cluster.results(&format!("run {} --set limits.retries=7", run.experiment)).remove(0);
     assert_eq!(waited["attempts"], run.assert_ends_right()["attempts"]);
     assert_eq!(run.rows("SELECT DISTINCT config ->> '$.limits.retries' FROM attempts"), [json!([2])]);
+    assert_eq!(run.cluster.results(&format!("verify {}", run.experiment))[0]["optimality_proved"], true);
 }
 
 #[test]
