@@ -49,8 +49,9 @@ fn each_proof_of_a_tiny_instance_shows_the_optimum() {
 #[test]
 fn proofs_with_many_steps_of_each_kind_pass() {
     let (mut counts, variants) = (BTreeMap::new(), variants());
-    for seed in 0..84 {
+    for seed in 0..56 {
         solve_and_check(&medium(seed), &variants[seed as usize % variants.len()], &mut counts);
+        solve_and_check(&medium(seed + 100), &variants[6], &mut counts);
     }
     for kind in ["cut", "branch", "hints", "fix", "list", "cover", "close"] {
         assert!(counts[kind] > 10, "{counts:?}");
