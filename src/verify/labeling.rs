@@ -66,7 +66,7 @@ impl<'a> Labeling<'a> {
             width_bits,
             sides: vec![side; graph.links.len()],
             has_met: false,
-            bytes: 0,
+            bytes: relaxation.bytes,
             holds: vec![0; graph.prices.tolls.len()],
         };
         for direction in 0..graph.links.len() {

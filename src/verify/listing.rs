@@ -104,6 +104,7 @@ pub(super) fn list(
                                 && own.state.uses_no_more_than(&path.state))
                         && trail.have_same_customers(own, path, &mut marks)
                 };
+                budget.spend(kept.len() as u64)?;
                 if !kept.iter().any(beats) {
                     kept.push(*path);
                 }

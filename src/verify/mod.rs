@@ -28,6 +28,7 @@ mod vehicles;
 use std::cell::Cell;
 use std::fmt;
 use std::io::BufRead;
+use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::{Mutex, PoisonError, mpsc};
 
 pub(crate) use certificate::check_certificate;
@@ -144,7 +145,12 @@ pub(crate) fn check_proof(
     let refusals = Mutex::new(Vec::new());
     let refused = || refusals.lock().unwrap_or_else(PoisonError::into_inner);
     let carry_out = |Task { line, bytes, name, check: (pricing, purpose) }: Task| {
-        let fault = pricing.check(&purpose, &Budget::default()).err();
+        // After a panic of its own, no other thread may be left waiting for this one.
+        let checked = catch_unwind(AssertUnwindSafe(|| pricing.check(&purpose, &Budget::default())));
+        let fault = checked.unwrap_or_else(|_| Err(Fault::Limit("the checker has failed".into()))).err();
+        if let Purpose::List(result) = purpose {
+            result.get_or_init(|| None);
+        }
         refused().extend(fault.map(|fault| Refusal { line, step: Some(name), fault }));
         progress(bytes);
     };

@@ -39,6 +39,8 @@ pub(super) struct Relaxation {
     pub loads: Vec<Load>,
     /// For each toll, whether each arc keeps what a path holds of it; `None` if all do.
     keeps: Vec<Option<Vec<u64>>>,
+    /// The most that those take.
+    pub bytes: usize,
 }
 
 impl Relaxation {
@@ -77,7 +79,8 @@ impl Relaxation {
         let (view, size) = (graph.view, graph.view.vertex_count());
         let counts_load = view.is_timed() && !hints.ignores_load;
         let loads = (0..size).map(|vertex| if counts_load { view.demand(vertex) } else { 0 }).collect();
-        budget.hold(graph.prices.tolls.len() * size * size / 8)?;
+        let bytes = graph.prices.tolls.len() * size * size / 8;
+        budget.hold(bytes)?;
         let mask_of = |arcs: &mut dyn Iterator<Item = (usize, usize)>| {
             let mut mask = vec![0; (size * size).div_ceil(64)];
             arcs.map(|(tail, head)| tail * size + head).for_each(|arc| mask[arc / 64] |= 1 << (arc % 64));
@@ -91,7 +94,7 @@ impl Relaxation {
             }
         });
         let (members, bits) = (vec![Set::new(); size], Matrix::filled(size, 0));
-        let mut relaxation = Self { members, bits, loads, keeps: keeps.collect() };
+        let mut relaxation = Self { members, bits, loads, keeps: keeps.collect(), bytes };
         for customer in view.customers() {
             let mut hinted = hints.ng_sets.get(customer).cloned().unwrap_or_default();
             hinted.sort_by_key(|&member| view.distance(customer, member));

@@ -119,7 +119,8 @@ impl ArcSet {
     }
 }
 
-/// Whether a route of any view is as good as its reverse. No row may then tell the two apart.
+/// Whether a route of any view is as good as its reverse. No row may then tell the two apart. The model makes
+/// this so for all vehicle types or for none, without which an exclusion would also cut off a reverse that costs less.
 pub(super) fn is_symmetric(instance: &Instance) -> bool {
     instance.views().iter().any(Instance::is_symmetric_cvrp)
 }

@@ -66,14 +66,11 @@ impl Pricing<'_> {
                 cover::search(self, &pool, routes, budget)
             }
             Purpose::List(result) => {
-                let list = self.routes_within(self.threshold(), budget).map(|(pool, routes)| {
-                    let mut members = vec![0; pool.len().div_ceil(64)];
-                    routes.iter().for_each(|(_, position)| members[position / 64] |= 1 << (position % 64));
-                    List { pool, members }
-                });
-                let outcome = list.as_ref().map(drop).map_err(Fault::clone);
-                result.get_or_init(|| list.ok());
-                outcome
+                let (pool, routes) = self.routes_within(self.threshold(), budget)?;
+                let mut members = vec![0; pool.len().div_ceil(64)];
+                routes.iter().for_each(|(_, position)| members[position / 64] |= 1 << (position % 64));
+                result.get_or_init(|| Some(List { pool, members }));
+                Ok(())
             }
         }
     }

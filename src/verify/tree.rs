@@ -111,10 +111,9 @@ impl<'a> Tree<'a> {
             Step::Cover(duals) => return self.leave(&node, duals, Purpose::Cover),
             Step::Close(duals) => return self.leave(&node, duals, Purpose::Close),
         }
-        if self.waiting.len() > DEEPEST || node.held + node.own.iter().sum::<usize>() > MOST_HELD {
-            let limits =
-                format!("{DEEPEST} nodes wait, or over {} MB of rows and arcs are in force", MOST_HELD >> 20);
-            return Err(Fault::Limit(format!("over {limits}")));
+        if node.decisions.len() > DEEPEST || node.held + node.own.iter().sum::<usize>() > MOST_HELD {
+            let held = format!("over {} MB of rows and arcs are in force", MOST_HELD >> 20);
+            return Err(Fault::Limit(format!("the tree is over {DEEPEST} deep, or {held}")));
         }
         self.node = Some(node);
         Ok(check)
