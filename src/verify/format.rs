@@ -11,6 +11,7 @@ use crate::model::{Cost, Route};
 
 const VERSION: u64 = 1;
 const LONGEST_LINE: usize = 64 << 20;
+const BYTE_ORDER_MARK: &[u8] = "\u{feff}".as_bytes();
 
 #[derive(Deserialize)]
 struct Version {
@@ -107,17 +108,20 @@ impl<R: BufRead> Lines<R> {
         }
     }
 
-    /// `None` at the end.
+    /// `None` at the end. Blank lines are passed over.
     pub fn next<T: DeserializeOwned>(&mut self) -> Result<Option<T>, Fault> {
-        self.number += 1;
-        self.text.clear();
-        match self.source.by_ref().take(LONGEST_LINE as u64).read_until(b'\n', &mut self.text) {
-            Err(error) => Err(format!("it cannot be read: {error}").into()),
-            Ok(0) => Ok(None),
-            Ok(LONGEST_LINE) => {
-                Err(Fault::Limit(format!("the line is longer than {} MB", LONGEST_LINE >> 20)))
-            }
-            Ok(_) => self.parse().map(Some),
+        loop {
+            self.number += 1;
+            self.text.clear();
+            return match self.source.by_ref().take(LONGEST_LINE as u64).read_until(b'\n', &mut self.text) {
+                Err(error) => Err(format!("it cannot be read: {error}").into()),
+                Ok(0) => Ok(None),
+                Ok(LONGEST_LINE) => {
+                    Err(Fault::Limit(format!("the line is longer than {} MB", LONGEST_LINE >> 20)))
+                }
+                Ok(_) if self.text.trim_ascii().is_empty() => continue,
+                Ok(_) => self.parse().map(Some),
+            };
         }
     }
 
@@ -127,7 +131,8 @@ impl<R: BufRead> Lines<R> {
     }
 
     fn parse<T: DeserializeOwned>(&self) -> Result<T, Fault> {
-        serde_json::from_slice(self.text.trim_ascii_end()).map_err(|error| {
+        let text = self.text.trim_ascii_end();
+        serde_json::from_slice(text.strip_prefix(BYTE_ORDER_MARK).unwrap_or(text)).map_err(|error| {
             format!("it is damaged: {error}").replace(" at line 1 column", " at column").into()
         })
     }

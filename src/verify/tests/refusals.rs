@@ -46,6 +46,8 @@ fn the_example_of_the_manual_holds() {
     let manual = include_str!("../../../docs/proofs.md");
     let example = manual.split("```json\n").nth(1).and_then(|rest| rest.split("```").next()).unwrap();
     assert_eq!(example, proof(42, &[SUBSET_ROW, CLOSE]));
+    let edited = format!("\u{feff}{}", example.replace('\n', " \r\n\r\n"));
+    assert_eq!(check(&triangle(), &edited), check(&triangle(), example));
     assert_eq!(check(&triangle(), example).map(|proved| proved.bound), Ok(42));
 }
 
