@@ -104,6 +104,7 @@ impl<R: BufRead> Lines<R> {
             Ok(Some(Version { vrplab_proof: other })) => {
                 Err(Fault::Limit(format!("its format is version {other}, and this build reads {VERSION}")))
             }
+            Err(fault) if self.text.starts_with(b"{\"vrplab_proof\"") => Err(fault),
             Ok(None) | Err(_) => Err("it does not begin as a proof of vrplab's does".into()),
         }
     }
