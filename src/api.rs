@@ -2,7 +2,9 @@
 
 use crate::experiment::run_key;
 use crate::model::Instance;
-use crate::solver::{self, Limits, Observer, Outcome, Progress, Settings, Snapshot, SolveError, Start};
+use crate::solver::{
+    self, Limits, Observer, Outcome, PricedRoute, Pricing, Progress, Settings, Snapshot, SolveError, Start,
+};
 use crate::store::instance_hash;
 
 /// An instance, settings and a seed: together they decide the search and its result.
@@ -43,6 +45,15 @@ impl<'a> Solver<'a> {
             ));
         }
         self.search(Start::Resume(Box::new(snapshot)), limits, observer)
+    }
+
+    /// Calls the pricer alone, on the routes of the settings' relaxation. It gives some of those whose reduced cost
+    /// is below −10⁻⁶, cheapest first. Unless `pricing` is quick, the first is the cheapest of all.
+    ///
+    /// # Errors
+    /// If the settings or the duals do not fit the instance, or a limit is reached.
+    pub fn price(&self, pricing: &Pricing, limits: &Limits) -> Result<Vec<PricedRoute>, SolveError> {
+        solver::price(self.instance, &self.settings, pricing, limits)
     }
 
     fn key(&self) -> String {

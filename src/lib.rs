@@ -2,7 +2,8 @@
 //!
 //! Read an instance with [`read_instance`] and give it to a [`Solver`]. An [`Observer`] sees the
 //! bounds move and can take [`Snapshot`]s, which serde saves and [`Solver::resume`] continues from;
-//! `examples/resume.rs` does all of that. Sweeps and the store belong to the `vrplab` command.
+//! `examples/resume.rs` does all of that. `examples/extend.rs` builds an instance in memory, and adds a
+//! [`Separator`], a [`BranchingRule`] and duals of its own. Sweeps and the store belong to the `vrplab` command.
 //!
 //! ```
 //! use std::time::Duration;
@@ -41,6 +42,8 @@ mod heuristic;
 mod lp;
 mod model;
 mod pricing;
+#[cfg(feature = "python")]
+mod python;
 mod report;
 mod simd;
 mod solver;
@@ -51,14 +54,16 @@ mod workers;
 pub use api::Solver;
 #[doc(hidden)]
 pub use cli::main;
-pub use cuts::CutFamily;
+pub use cuts::{ArcCut, CutFamily};
 pub use formats::{
-    Capacity, Conventions, Customers, Distance, FleetRule, FormatError, Loaded, ProblemSettings,
-    StatedSolution, Vehicles, read_instance, read_problem, read_solution, write_instance, write_solution,
+    Arrays, Capacity, Conventions, Customers, Distance, FleetRule, FormatError, Loaded, ProblemSettings,
+    StatedSolution, VehicleFigures, Vehicles, build_instance, read_instance, read_problem, read_solution,
+    write_instance, write_solution,
 };
 pub use lp::LpSolver;
 pub use model::{Cost, Fleet, Instance, Route, Solution, Violation};
 pub use solver::{
-    Formulation, Limits, NgChoice, Observer, Outcome, Phase, Progress, Rank1Memory, Relaxation, Settings,
-    Snapshot, SolveError, Status, Summary, Tuning,
+    BranchingRule, Extension, Flows, Formulation, Limits, NgChoice, Observer, Outcome, Phase, PricedRoute,
+    Pricing, Progress, Rank1Memory, Relaxation, Separator, Settings, Snapshot, SolveError, Status, Summary,
+    Tuning,
 };

@@ -58,7 +58,7 @@ pub(super) fn main(arguments: &Arguments, store: &Store, json: bool) -> Result<(
     }
 }
 
-fn the_run(store: &Store, name: &str) -> Result<Listed, Failure> {
+pub(super) fn the_run(store: &Store, name: &str) -> Result<Listed, Failure> {
     let mut found = store.find(name)?;
     match found.iter().position(|run| run.record.id == name) {
         Some(place) => Ok(found.swap_remove(place)),

@@ -1,7 +1,6 @@
 //! How a command ends: its exit code, and the message of one that could not do its work.
 
 use std::io;
-use std::process::ExitCode;
 
 use super::output::say;
 use crate::experiment::{ExecuteError, InputError, SlurmError};
@@ -27,14 +26,14 @@ impl Exit {
     }
 }
 
-impl From<Exit> for ExitCode {
+impl From<Exit> for u8 {
     fn from(exit: Exit) -> Self {
-        exit.0.into()
+        exit.0
     }
 }
 
 #[derive(Debug)]
-pub(super) struct Failure {
+pub(crate) struct Failure {
     exit: Exit,
     message: String,
 }
@@ -52,7 +51,12 @@ impl Failure {
         &self.message
     }
 
-    pub fn announce(self) -> Exit {
+    #[cfg(feature = "python")]
+    pub fn is_bad_input(&self) -> bool {
+        self.exit == Exit::BAD_INPUT
+    }
+
+    pub(super) fn announce(self) -> Exit {
         say(format_args!("error: {}", self.message));
         self.exit
     }

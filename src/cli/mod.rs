@@ -2,6 +2,8 @@
 
 mod check;
 mod cluster;
+#[cfg(feature = "python")]
+pub(crate) mod embedded;
 mod export;
 mod export_study;
 mod failure;
@@ -19,12 +21,14 @@ mod store;
 mod task;
 mod verify;
 
+use std::ffi::OsString;
 use std::process::ExitCode;
 
 use clap::{ArgAction, CommandFactory, Parser, Subcommand};
 use tracing::Level;
 
-use failure::{Exit, Failure};
+use failure::Exit;
+pub(crate) use failure::Failure;
 
 /// An exact solver for the CVRP and the VRPTW, inside a resumable experiment runner.
 #[derive(Parser)]
@@ -69,7 +73,12 @@ enum Command {
 
 /// The main function of the `vrplab` command.
 pub fn main() -> ExitCode {
-    let Cli { command, verbose } = Cli::parse();
+    main_with(std::env::args_os()).into()
+}
+
+/// Runs a command line, whose first word is the program, and gives the exit code.
+pub(crate) fn main_with(words: impl Iterator<Item = OsString>) -> u8 {
+    let Cli { command, verbose } = Cli::parse_from(words);
     start_log(verbose);
     // SAFETY: ignoring a signal installs no handler. A file at its size limit then gives an error.
     unsafe { libc::signal(libc::SIGXFSZ, libc::SIG_IGN) };

@@ -86,7 +86,7 @@ fn rehearse(plan: &Plan, slurm: &Slurm, store: Option<&Store>, arguments: &Argum
 }
 
 /// Someone who has just changed the solver must not take the old build's results for those of the new.
-fn tell_of_other_builds(report: &Report) {
+pub(super) fn tell_of_other_builds(report: &Report) {
     let this = provenance();
     let reused: Vec<_> =
         report.rows.iter().map(|row| &row.record).filter(|record| !record.is_only_by(this)).collect();

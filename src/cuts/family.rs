@@ -48,4 +48,6 @@ pub enum CutFamily {
     Rank1,
     /// The number of vehicles of a type. These rows are always there, so `solver.cuts` does not name them.
     Fleet,
+    /// The cuts of a user's separator, which `solver.cuts` does not name either.
+    User,
 }

@@ -1,5 +1,6 @@
 //! Valid inequalities: what each family is, its coefficient on a route, and its separation.
 
+mod arc_cut;
 mod arc_flow;
 mod clique;
 mod closure;
@@ -41,6 +42,7 @@ mod route_tests;
 #[cfg(test)]
 mod tests;
 
+pub use arc_cut::ArcCut;
 pub(crate) use arc_flow::ArcFlow;
 pub(crate) use clique::{CliqueCut, separate_cliques};
 pub(crate) use cut::{Cut, Row};

@@ -2,11 +2,11 @@
 
 use std::collections::VecDeque;
 use std::io::{self, BufRead, BufReader, Write};
-use std::os::unix::process::{CommandExt, ExitStatusExt};
-use std::process::{Child, Command, Stdio};
+use std::os::unix::process::ExitStatusExt;
+use std::process::{Child, Stdio};
 use std::sync::mpsc::Sender;
 
-use super::machine::own_program;
+use super::launcher::{command, own_program};
 use super::signals::STOPPING;
 use super::worker::{EVENT_MARK, Event, Job};
 use crate::store::to_json;
@@ -44,8 +44,7 @@ impl Worker {
         inbox: Sender<(usize, Message)>,
     ) -> io::Result<Self> {
         let (output, input) = io::pipe()?;
-        let mut child = Command::new(own_program()?)
-            .arg0("vrplab")
+        let mut child = command(&own_program()?)
             .arg("worker")
             .args((0..verbosity).map(|_| "-v"))
             .stdin(Stdio::piped())

@@ -1,7 +1,7 @@
 //! What the program knows of itself and of the machine that it runs on.
 
 use std::fs;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::sync::LazyLock;
 use std::time::Instant;
 
@@ -19,12 +19,6 @@ pub(crate) fn provenance() -> &'static Provenance {
         }
     });
     &PROVENANCE
-}
-
-/// On Linux this very build, even if the file has been rebuilt or removed during a long sweep.
-pub(super) fn own_program() -> std::io::Result<PathBuf> {
-    let link = PathBuf::from("/proc/self/exe");
-    if link.exists() { Ok(link) } else { std::env::current_exe() }
 }
 
 fn host() -> String {

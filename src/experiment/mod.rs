@@ -9,6 +9,7 @@ mod config;
 mod definition;
 mod execute;
 mod identity;
+mod launcher;
 mod layers;
 mod machine;
 mod named_files;
@@ -31,6 +32,8 @@ pub(crate) use config::{Config, Memory};
 pub(crate) use definition::Experiment;
 pub(crate) use execute::{ExecuteError, Pool, Scope, Task, Unsaved, Watcher, execute};
 pub(crate) use identity::key as run_key;
+#[cfg(feature = "python")]
+pub(crate) use launcher::set_library;
 pub(crate) use layers::preset_config;
 pub(crate) use machine::provenance;
 pub(crate) use plan::{Plan, Run};
@@ -39,6 +42,8 @@ pub(crate) use reuse::standings;
 pub(crate) use signals::Signals;
 pub(crate) use slurm::{Slurm, SlurmError};
 pub(crate) use worker::{Pulse, work};
+#[cfg(feature = "python")]
+pub(crate) use {recorder::PULSE, worker::work_here};
 
 use crate::formats::FormatError;
 

@@ -14,7 +14,7 @@ use super::reuse::{Standing, standings};
 use super::setting::Setting;
 use super::sweep::{self, MAX_RUNS};
 use super::{Config, ExecuteError, Experiment, InputError, Scope, Task, identity, start, vehicle_types};
-use crate::formats::{self, Conventions, Numbering, ProblemSettings, Remarks};
+use crate::formats::{self, Conventions, Loaded, Numbering, ProblemSettings, Remarks};
 use crate::model::{Cost, Instance};
 use crate::store::{NewRun, Store, StoreError, instance_hash, to_json};
 
@@ -118,6 +118,32 @@ impl Plan {
         Ok(Self { name: experiment.name.clone(), axes, runs, last_reading: Cell::new(last_reading) })
     }
 
+    /// The one run of `experiment` on an instance in memory, which was read under `asked`. `extend` gives its
+    /// settings what no file can.
+    #[cfg(feature = "python")]
+    pub fn of_loaded(
+        experiment: &Experiment,
+        loaded: Loaded,
+        asked: &ProblemSettings,
+        extend: impl FnOnce(&mut crate::Settings),
+    ) -> Result<Self, InputError> {
+        let mut layered = Merger::default().merge(&experiment.overrides.iter().collect::<Vec<_>>())?;
+        layered.config.problem = asked.clone();
+        extend(&mut layered.config.solver);
+        let name = PathBuf::from(loaded.instance.name());
+        let reading = reading_of(loaded, &name, asked);
+        let config = resolve(&layered, &reading, &experiment.folder)?;
+        let key = identity::key(&reading.problem.hash, &config.solver, config.seed);
+        let run =
+            Run { key, problem: Rc::clone(&reading.problem), class: None, point: Rc::default(), config };
+        Ok(Self {
+            name: experiment.name.clone(),
+            axes: Vec::new(),
+            runs: vec![run],
+            last_reading: Some(reading).into(),
+        })
+    }
+
     /// Each warning with its file, once.
     pub fn warnings(&self) -> impl Iterator<Item = (&Path, &String)> {
         let mut seen = BTreeSet::new();
@@ -208,7 +234,10 @@ struct Reading {
 }
 
 fn read(path: &Path, asked: &ProblemSettings) -> Result<Reading, InputError> {
-    let loaded = formats::read_problem(path, asked)?;
+    Ok(reading_of(formats::read_problem(path, asked)?, path, asked))
+}
+
+fn reading_of(loaded: Loaded, path: &Path, asked: &ProblemSettings) -> Reading {
     let problem = Problem {
         path: path.into(),
         name: loaded.instance.name().into(),
@@ -218,13 +247,13 @@ fn read(path: &Path, asked: &ProblemSettings) -> Result<Reading, InputError> {
         remarks: Rc::new(Remarks { warnings: loaded.warnings, labels: loaded.labels }),
         asked: asked.clone(),
     };
-    Ok(Reading {
+    Reading {
         instance: loaded.instance,
         conventions: loaded.conventions,
         numbering: loaded.numbering,
         problem: Rc::new(problem),
         known: OnceCell::new(),
-    })
+    }
 }
 
 /// Settles what depends on the instance.

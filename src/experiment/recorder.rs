@@ -9,11 +9,13 @@ use crate::solver::{Limits, Logbook, Observer, Outcome, Progress, Snapshot};
 use crate::store::{Attempt, BoundPoint, HISTORY_RESOLUTION, PartName, Saving, State, StoreError};
 
 /// The time between two reports of progress: a lively display against wake-ups of the parent.
-const PULSE: Duration = Duration::from_millis(100);
+pub(crate) const PULSE: Duration = Duration::from_millis(100);
 
 pub(super) struct Recorder<'a> {
     /// If it records one part of a run: the parts that this has given away, which each checkpoint names.
     pub given: Option<Vec<PartName>>,
+    /// Where its events go, if not to the worker's parent.
+    pub send: &'a dyn Fn(&Event),
     attempt: &'a Attempt<'a>,
     instance: &'a Instance,
     limits: &'a Limits,
@@ -41,6 +43,7 @@ impl<'a> Recorder<'a> {
         let (pulsed, history, noted, logbook, failure) = Default::default();
         Self {
             given: None,
+            send: &send,
             attempt,
             instance,
             limits,
@@ -103,8 +106,7 @@ impl<'a> Recorder<'a> {
 
 impl Observer for Recorder<'_> {
     fn progress(&mut self, progress: &Progress) {
-        let Progress { seconds, objective, nodes, open_nodes, phase, .. } = *progress;
-        let lower_bound = Some(progress.lower_bound).filter(|bound| bound.is_finite());
+        let pulse @ Pulse { seconds, lower_bound, objective, nodes, .. } = progress.into();
         let is_news = |last: BoundPoint| {
             objective != last.objective
                 || lower_bound != last.lower_bound && seconds >= last.seconds * (1.0 + HISTORY_RESOLUTION)
@@ -114,7 +116,7 @@ impl Observer for Recorder<'_> {
         }
         if self.pulsed.is_none_or(|last| last.elapsed() >= PULSE) {
             self.pulsed = Some(Instant::now());
-            send(&Event::Pulse(Pulse { seconds, lower_bound, objective, nodes, open_nodes, phase }));
+            (self.send)(&Event::Pulse(pulse));
         }
     }
 

@@ -13,7 +13,7 @@ const NAP: Duration = Duration::from_millis(200);
 
 /// Notes a stopping signal instead of dying of it.
 pub(crate) struct Signals {
-    pub(super) raised: Arc<AtomicBool>,
+    pub raised: Arc<AtomicBool>,
     last: Arc<AtomicUsize>,
 }
 

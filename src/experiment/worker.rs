@@ -5,6 +5,8 @@
 
 use std::io::{self, Write};
 use std::path::PathBuf;
+use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
 use std::time::{Duration, Instant};
 
 use serde::{Deserialize, Serialize};
@@ -12,7 +14,7 @@ use serde::{Deserialize, Serialize};
 use super::parts::{Assignment, PartSolve};
 use super::recorder::Recorder;
 use super::{Config, Signals, machine};
-use crate::solver::{self, Limits, Phase, Start};
+use crate::solver::{self, Limits, Phase, Progress, Start};
 use crate::store::{Attempt, Beginning, Donation, Store, StoreError, to_json};
 
 /// Starts each line that is an [`Event`] and not part of the log.
@@ -39,6 +41,14 @@ pub(crate) struct Pulse {
     pub nodes: u64,
     pub open_nodes: usize,
     pub phase: Phase,
+}
+
+impl From<&Progress> for Pulse {
+    fn from(progress: &Progress) -> Self {
+        let Progress { seconds, objective, nodes, open_nodes, phase, .. } = *progress;
+        let lower_bound = Some(progress.lower_bound).filter(|bound| bound.is_finite());
+        Self { seconds, lower_bound, objective, nodes, open_nodes, phase }
+    }
 }
 
 #[derive(Serialize, Deserialize)]
@@ -73,16 +83,48 @@ pub(crate) fn work() -> io::Result<()> {
         // SAFETY: it only ends the process. `exit` would run HiGHS's destructors under a live solve.
         unsafe { libc::_exit(1) }
     });
-    if let Err(error) = attempt(&job, &signals) {
+    let open = if job.part.is_some() { Store::open_part } else { Store::open };
+    let attempted =
+        open(&PathBuf::from(&job.store)).and_then(|store| attempt(&store, &job, &signals.raised, &send));
+    if let Err(error) = attempted {
         send(&Event::StoreFailed(error.to_string()));
     }
     Ok(())
 }
 
-fn attempt(job: &Job, signals: &Signals) -> Result<(), StoreError> {
+/// Works on `run` in this process, as a worker would. Tells whether it could, which it cannot while another has it.
+#[cfg(feature = "python")]
+pub(crate) fn work_here(
+    store: &Store,
+    run: &super::Run,
+    interrupt: &Arc<AtomicBool>,
+    on_pulse: &dyn Fn(Pulse),
+) -> Result<bool, super::ExecuteError> {
+    store.collect_task(&run.key)?;
+    super::parts::collect(store, &run.key)?;
+    let job = Job {
+        store: store.path().into(),
+        key: run.key.clone(),
+        config: run.config.clone(),
+        jobs: 1,
+        part: None,
+    };
+    let ending = std::cell::Cell::new(Ok(true));
+    attempt(store, &job, interrupt, &|event| match event {
+        Event::Pulse(pulse) => on_pulse(*pulse),
+        Event::Taken => ending.set(Ok(false)),
+        Event::Unsaved(cause) | Event::StoreFailed(cause) => ending.set(Err(cause.clone())),
+    })?;
+    ending.into_inner().map_err(super::ExecuteError::Saving)
+}
+
+fn attempt(
+    store: &Store,
+    job: &Job,
+    interrupt: &Arc<AtomicBool>,
+    send: &dyn Fn(&Event),
+) -> Result<(), StoreError> {
     let (began, config) = (Instant::now(), &job.config);
-    let open = if job.part.is_some() { Store::open_part } else { Store::open };
-    let store = open(&PathBuf::from(&job.store))?;
     let Some(attempt) = store.claim(&job.key)? else {
         send(&Event::Taken);
         return Ok(());
@@ -104,7 +146,7 @@ fn attempt(job: &Job, signals: &Signals) -> Result<(), StoreError> {
     })?;
 
     let time = allowance.seconds.map(Duration::from_secs_f64);
-    let limits = Limits { time, memory: allowance.memory, interrupt: signals.raised.clone() };
+    let limits = Limits { time, memory: allowance.memory, interrupt: Arc::clone(interrupt) };
     let solve = || {
         let instance = store.instance(&attempt.record.instance_hash)?;
         let start = match store.snapshot(&attempt.record)? {
@@ -113,21 +155,25 @@ fn attempt(job: &Job, signals: &Signals) -> Result<(), StoreError> {
             None => Start::Warm(knowledge),
         };
         let mut recorder = Recorder::new(&attempt, &instance, &limits, config, began);
+        recorder.send = send;
         let outcome = match &job.part {
             None => solver::solve(&instance, &config.solver, config.seed, start, &limits, &mut recorder),
-            Some(assignment) => PartSolve { store: &store, instance: &instance, config, limits: &limits }
-                .run(assignment, start, &mut recorder)?,
+            Some(assignment) => PartSolve { store, instance: &instance, config, limits: &limits }.run(
+                assignment,
+                start,
+                &mut recorder,
+            )?,
         };
         match outcome {
             Ok(outcome) => recorder.finish(&outcome),
             Err(error) => attempt.fail(&error.to_string()),
         }
     };
-    solve().or_else(|error| confine(&attempt, error))
+    solve().or_else(|error| confine(&attempt, error, send))
 }
 
 /// Keeps the trouble to this run, if the store can still take a note of it.
-fn confine(attempt: &Attempt, error: StoreError) -> Result<(), StoreError> {
+fn confine(attempt: &Attempt, error: StoreError, send: &dyn Fn(&Event)) -> Result<(), StoreError> {
     if error.is_disk_failure() && attempt.break_off().is_ok() {
         send(&Event::Unsaved(error.to_string()));
         Ok(())

@@ -1,5 +1,7 @@
 //! What a file says, whatever its format.
 
+use serde::{Deserialize, Serialize};
+
 use super::arcs::TravelTimes;
 use super::conventions::Distance;
 use super::decimal::Decimal;
@@ -31,7 +33,7 @@ pub(super) struct Site {
 }
 
 /// Whose solution files go with an instance file, beside CVRPLIB's and LKH's.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub(super) enum Dialect {
     Common,
     Cordeau,

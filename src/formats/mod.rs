@@ -7,6 +7,7 @@
 //! file with the line and the cause. Where it has to guess, it says so in a warning.
 
 mod arcs;
+mod arrays;
 mod check;
 mod conventions;
 mod cordeau;
@@ -14,6 +15,7 @@ mod costs;
 mod decimal;
 mod draft;
 mod error;
+mod figures;
 mod fleet;
 mod forbidden;
 mod foreign;
@@ -48,11 +50,13 @@ mod tests;
 
 use std::path::Path;
 
+pub use arrays::{Arrays, build_instance};
 pub(crate) use check::check_solution;
 pub use conventions::{Capacity, Conventions, Customers, Distance, FleetRule, Vehicles};
 use draft::Draft;
 use error::Fault;
 pub use error::FormatError;
+pub use figures::VehicleFigures;
 pub(crate) use known::known_cost;
 pub(crate) use numbering::Numbering;
 pub use problem::ProblemSettings;

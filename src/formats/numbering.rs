@@ -1,5 +1,7 @@
 //! How other programs' solution files refer to the nodes and the vehicles of an instance file, and scale its costs.
 
+use serde::{Deserialize, Serialize};
+
 use super::conventions::Distance;
 use super::draft::{Dialect, Draft};
 use super::error::Fault;
@@ -13,7 +15,7 @@ const LKH_PLACES: u32 = 3;
 /// PyVRP's files of mixed fleets have the published costs times 100, and their solutions divide by that again.
 const MIXED_FLEET_SCALE: f64 = 0.01;
 
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Numbering {
     dialect: Dialect,
     /// The place of each node, in the order of the file.

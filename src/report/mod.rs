@@ -37,6 +37,8 @@ pub(crate) use markdown::write_markdown;
 pub(crate) use notes::build_name;
 pub(crate) use options::Options;
 pub(crate) use parts::{Parts, write_json_with_parts, write_parts};
+#[cfg(feature = "python")]
+pub(crate) use plot::route_map;
 pub(crate) use plot::{Plot, plots};
 pub(crate) use row::{Report, Row, gap};
 pub(crate) use schedule::Schedule;

@@ -99,6 +99,7 @@ impl Row {
         let (record, summary) = (&self.record, self.record.summary.as_ref());
         let point: serde_json::Map<_, _> = axes.iter().cloned().zip(self.point.iter().cloned()).collect();
         let (labels, left_out) = (&self.remarks.labels, self.left_out());
+        let config = serde_json::from_str::<Value>(&self.config).unwrap_or_default();
         json!({
             "instance": self.instance,
             "status": record.state,
@@ -124,6 +125,7 @@ impl Row {
             "left_out": left_out,
             "left_out_ids": left_out.as_ref().and_then(|customers| labelled(customers, &labels.ids)),
             "cut_counts": summary.map_or(json!({}), |summary| json!(summary.cut_counts)),
+            "user_cuts": config["solver"]["user_cuts"],
             "phase_seconds": summary.map_or(json!({}), |summary| json!(summary.phase_seconds)),
             "explanation": summary.and_then(|summary| summary.explanation.as_ref()),
             "error": record.error,
@@ -133,7 +135,7 @@ impl Row {
             "customers": self.customers,
             "class": self.class,
             "point": point,
-            "config": serde_json::from_str::<Value>(&self.config).unwrap_or_default(),
+            "config": config,
             "attempts": record.attempts,
         })
     }

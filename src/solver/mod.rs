@@ -3,6 +3,7 @@
 mod context;
 mod control;
 mod crew;
+mod extension;
 mod findings;
 mod flow;
 mod incumbent;
@@ -39,9 +40,12 @@ mod watch;
 mod window;
 
 pub use control::{Limits, Observer, Progress};
+pub use extension::{BranchingRule, Extension, Flows, Separator};
 pub(crate) use knowledge::{Certificate, Duals, Knowledge};
 pub(crate) use logbook::{Logbook, NodeEnd, NodeOutcome, NodeStart, RootMaster};
 pub use outcome::{Outcome, Phase, Snapshot, SolveError, Status, Summary};
+pub(crate) use partitioning::own_duals::price;
+pub use partitioning::own_duals::{PricedRoute, Pricing};
 pub(crate) use pieces::{Piece, PieceDigest, Pieces};
 pub use settings::{Formulation, NgChoice, Relaxation, Settings};
 pub use tuning::{Rank1Memory, Tuning};

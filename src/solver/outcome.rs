@@ -132,4 +132,10 @@ pub enum SolveError {
     /// The LP solver failed, also from a cold start, or its answers were too inexact to go on.
     #[error("numerical failure: {0}")]
     Numerical(String),
+    /// A user's separator or branching rule gave an error, or something that cannot be right.
+    #[error("the extension {0}")]
+    Extension(String),
+    /// The pricer alone has reached a limit. A search ends with an outcome instead.
+    #[error("pricing was stopped early: {}", serde_json::json!(.0))]
+    Stopped(Status),
 }

@@ -17,7 +17,7 @@ pub(crate) struct Refusal {
     pub reason: String,
 }
 
-fn refuse_if(is_wrong: bool, key: &'static str, reason: impl Into<String>) -> Result<(), Refusal> {
+pub(super) fn refuse_if(is_wrong: bool, key: &'static str, reason: impl Into<String>) -> Result<(), Refusal> {
     if is_wrong { Err(Refusal { key, reason: reason.into() }) } else { Ok(()) }
 }
 
@@ -27,7 +27,7 @@ fn quoted(value: impl serde::Serialize) -> String {
 }
 
 impl Settings {
-    fn is_flow(&self) -> bool {
+    pub(super) fn is_flow(&self) -> bool {
         matches!(self.formulation, Formulation::TwoIndex | Formulation::TwoCommodity)
     }
 
@@ -48,6 +48,7 @@ impl Settings {
         let is_bad_cutoff = self.cutoff.is_some_and(|cutoff| !cutoff.is_finite() || cutoff < 0.0);
         refuse_if(is_bad_cutoff, "cutoff", "must be a finite number, not below zero")?;
         self.tuning.validate()?;
+        self.validate_extensions()?;
         self.validate_procedures()?;
         self.validate_cuts()
     }

@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::Tuning;
+use super::{BranchingRule, Separator, Tuning};
 use crate::cuts::CutFamily;
 use crate::lp::LpSolver;
 use crate::model::Route;
@@ -89,6 +89,12 @@ pub struct Settings {
     pub lifted_paths: bool,
     /// The families of cuts to separate.
     pub cuts: Vec<CutFamily>,
+    /// A separator of one's own, beside those families. The bounds then rest on its cuts.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub user_cuts: Option<Separator>,
+    /// Branching candidates of one's own, for set partitioning.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub user_branching: Option<BranchingRule>,
     /// Look only for solutions that cost less than this, in the units of the instance's file.
     pub cutoff: Option<f64>,
     /// Whether heuristics look for solutions beside the exact search.
@@ -147,6 +153,8 @@ impl Default for Settings {
             multiple_duals: true,
             lifted_paths: false,
             cuts: vec![CutFamily::RoundedCapacity, CutFamily::Rank1],
+            user_cuts: None,
+            user_branching: None,
             cutoff: None,
             heuristic: true,
             local_search: true,

@@ -130,9 +130,11 @@ fn routes(db: &Connection, instance_hash: &str) -> rusqlite::Result<Vec<TypedRou
     routes.filter_map(Result::transpose).collect()
 }
 
+/// Those of a user's separator are taken on trust, and stay with their run.
 fn cuts(db: &Connection, instance_hash: &str) -> rusqlite::Result<Vec<Cut>> {
-    let mut query =
-        db.prepare_cached("SELECT cut, digest, definition FROM cuts WHERE instance = ? ORDER BY digest")?;
+    let mut query = db.prepare_cached(
+        "SELECT cut, digest, definition FROM cuts WHERE instance = ? AND family <> 'user' ORDER BY digest",
+    )?;
     let cuts = query.query_map([instance_hash], |row| {
         let (number, digest, definition): (i64, String, String) = row.try_into()?;
         let is_intact = cut_digest(instance_hash, &definition) == digest;

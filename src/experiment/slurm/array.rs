@@ -11,6 +11,7 @@ use super::queue::remember_cluster;
 use super::request::Shape;
 use super::{Program, Slurm, SlurmError};
 use crate::experiment::Task;
+use crate::experiment::launcher::interpreter_words;
 use crate::store::{digest, to_json};
 
 pub(super) const LIST_EXTENSION: &str = "jsonl";
@@ -63,14 +64,17 @@ impl Submission<'_> {
     /// A program that cannot start cannot say why, so the script leaves that note for it.
     fn script(&self, stem: &Path, request: &str) -> Vec<u8> {
         let verbosity = " -v".repeat(self.verbosity.into());
+        let words = interpreter_words();
+        let interpreter: String =
+            words.iter().map(|word| format!("{} ", String::from_utf8_lossy(&quoted(word)))).collect();
         let commands = format!(
             r#"
-if ! cause=$("$program" --version 2>&1); then
+if ! cause=$({interpreter}"$program" --version 2>&1); then
     printf '%s\n' "the program does not start on $(uname -n): $cause" |
         tee "$array.$SLURM_ARRAY_TASK_ID.{FAULT_EXTENSION}"
     exit 1
 fi
-exec "$program"{verbosity} task "$array.{LIST_EXTENSION}" "$SLURM_ARRAY_TASK_ID" --request {request}
+exec {interpreter}"$program"{verbosity} task "$array.{LIST_EXTENSION}" "$SLURM_ARRAY_TASK_ID" --request {request}
 "#
         );
         let (program, stem) = (quoted(self.program.path.as_os_str()), quoted(stem.as_os_str()));

@@ -4,10 +4,9 @@ use std::fs::{self, File};
 use std::io::{self, Write};
 use std::os::unix::fs::OpenOptionsExt;
 use std::path::{Path, PathBuf};
-use std::process::Command;
 
 use super::{SlurmError, files_with};
-use crate::experiment::machine::own_program;
+use crate::experiment::launcher::{command, original_program, own_program};
 use crate::store::digest;
 
 const EXTENSION: &str = "bin";
@@ -31,8 +30,8 @@ impl Program {
         if fs::read(&self.path).ok().as_ref() != Some(&self.content) {
             self.write().map_err(SlurmError::at(&self.path))?;
         }
-        if !Command::new(&self.path).arg("--version").output().is_ok_and(|output| output.status.success()) {
-            let original = std::env::current_exe().map_err(SlurmError::at(&self.path))?;
+        if !command(&self.path).arg("--version").output().is_ok_and(|output| output.status.success()) {
+            let original = original_program().map_err(SlurmError::at(&self.path))?;
             tracing::warn!(
                 "warning: the copy {} cannot be run, so tasks will run {}; leave it as it is until they end",
                 self.path.display(),

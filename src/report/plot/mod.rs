@@ -50,6 +50,15 @@ pub(crate) fn plots(study: &Study, store: Option<&Store>) -> Result<Vec<Plot>, S
     Ok(plots)
 }
 
+/// A map of one run's best solution, if it has one that fits `instance`, and that has coordinates.
+#[cfg(feature = "python")]
+pub(crate) fn route_map(instance: &crate::Instance, row: &super::Row) -> Option<String> {
+    let points = instance.definition().coordinates.as_ref()?;
+    let solution = row.best().filter(|best| instance.check_again(best).is_ok())?;
+    let title = format!("{}: a solution of cost {}", row.instance, super::figure(row.record.objective));
+    Some(map::Map { instance, points, solution, labels: &row.remarks.labels }.draw(&title))
+}
+
 /// The groups of `runs` by `keys`, each with a name for a legend.
 fn named<'a>(study: &Study, runs: &[&'a Run<'a>], keys: &[Key]) -> Vec<(String, Vec<&'a Run<'a>>)> {
     let name = |Group { labels, runs }: Group<'a>| {

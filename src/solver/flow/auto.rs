@@ -54,6 +54,7 @@ pub(in crate::solver) fn is_worth_trying(instance: &Instance, settings: &Setting
     instance.is_symmetric_cvrp()
         && instance.rich().is_none()
         && !settings.certify
+        && settings.user_branching.is_none()
         && (!settings.root_only || !settings.smoothing && route_length(instance) >= STALLING_ROUTES)
         && settings.cuts.contains(&CutFamily::RoundedCapacity)
         && instance.customer_count() <= MAX_CUSTOMERS

@@ -5,7 +5,9 @@ use super::constraint::Constraint;
 use super::program::Program;
 use crate::cuts::{ArcFlow, Cut, CutFamily, EdgeCut, Row, separate_edge_cuts};
 use crate::solver::context::Context;
+use crate::solver::extension::user_cuts;
 use crate::solver::logbook::{RootCut, RootMaster};
+use crate::solver::watch::Halt;
 
 /// The most cuts of a round from the pool, from the capacity separator and from each other family:
 /// more save rounds and slow each of them.
@@ -17,9 +19,14 @@ const STRONG_VIOLATION: f64 = 0.2;
 /// The work of one separator, for each customer.
 const WORK_PER_CUSTOMER: u64 = 10;
 
-/// Violated cuts from the pool and of the configured families. Unless `thorough`, only the capacity
+/// Violated cuts from the pool, of the configured families and of the user. Unless `thorough`, only the capacity
 /// cuts are separated, or failing them the first family.
-pub(super) fn separate(context: &mut Context, flow: &ArcFlow, thorough: bool) -> Vec<Constraint> {
+pub(super) fn separate(
+    context: &mut Context,
+    flow: &ArcFlow,
+    thorough: bool,
+) -> Result<Vec<Constraint>, Halt> {
+    let of_user = user_cuts(context, flow, CAPACITY_CUTS)?;
     let shared = context.cut_pool();
     let pooled = context.findings.cut_pool.violated(shared, flow);
     let mut cuts: Vec<Constraint> = (pooled.iter().take(POOL_CUTS).cloned())
@@ -43,7 +50,12 @@ pub(super) fn separate(context: &mut Context, flow: &ArcFlow, thorough: bool) ->
             break;
         }
     }
-    cuts
+    for row in
+        of_user.into_iter().filter(|row| !fresh.contains(row) && pooled.iter().all(|known| known.1 != *row))
+    {
+        cuts.push(fresh_cut(context, CutFamily::User, row));
+    }
+    Ok(cuts)
 }
 
 /// The capacity cuts that an integer point violates.

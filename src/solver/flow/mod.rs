@@ -176,7 +176,7 @@ impl Node {
             context.enter(Phase::Separation);
             let rows = match IntegerPoint::of(context.instance, &relaxed.flow, TOLERANCE) {
                 Some(point) => settle(&point, &relaxed.flow, context),
-                None => self.cuts(program, context, &relaxed.flow),
+                None => self.cuts(program, context, &relaxed.flow)?,
             };
             if context.is_pruned() {
                 return Ok(None);
@@ -203,13 +203,18 @@ impl Node {
     }
 
     /// The cuts for a fractional point; none once cutting has tailed off.
-    fn cuts(&mut self, program: &Program, context: &mut Context, flow: &ArcFlow) -> Vec<Constraint> {
+    fn cuts(
+        &mut self,
+        program: &Program,
+        context: &mut Context,
+        flow: &ArcFlow,
+    ) -> Result<Vec<Constraint>, Halt> {
         let is_root = context.depth() == 0;
         let thorough = is_root || self.values.len() <= THOROUGH_ROUNDS;
         let mut cuts = if self.is_tailing_off(context) {
             Vec::new()
         } else {
-            cutting::separate(context, flow, thorough)
+            cutting::separate(context, flow, thorough)?
         };
         let wants_gomory = is_root && context.settings.cuts.contains(&CutFamily::Gomory);
         if cuts.is_empty() && wants_gomory && !self.has_gomory_round {
@@ -218,7 +223,7 @@ impl Node {
             cuts.iter().for_each(|_| context.count_cut(CutFamily::Gomory));
             self.values.clear();
         }
-        cuts
+        Ok(cuts)
     }
 
     fn is_tailing_off(&self, context: &Context) -> bool {
@@ -226,7 +231,9 @@ impl Node {
         let is_exact =
             |family: &CutFamily| matches!(family, CutFamily::FractionalCapacity | CutFamily::LargeMultistar);
         let TailingOff { rounds, share } = match context.depth() {
-            0 if context.settings.cuts.iter().all(is_exact) => return false,
+            0 if context.settings.cuts.iter().all(is_exact) && !context.settings.has_user_cuts() => {
+                return false;
+            }
             0 => ROOT_TAILING_OFF,
             _ => NODE_TAILING_OFF,
         };

@@ -3,7 +3,7 @@
 //!
 //! Each trial has its own copy of the master, so trials run on any number of threads alike.
 
-use super::candidates::{Candidate, candidates, mix_candidates};
+use super::candidates::{Candidate, candidates, mix_candidates, user_candidates};
 use super::fleet_candidates::{other_types, types_of_customers};
 use super::generation::{ColumnGeneration, Step};
 use super::master::{WeightedRoute, flow_of};
@@ -96,7 +96,8 @@ pub(super) fn choose(
     context.enter(Phase::Branching);
     let solution = subproblem.master.solution();
     let count = candidate_count(context, subproblem);
-    let candidates = candidates(context.instance, &solution, context.pseudo_costs(), count);
+    let candidates = user_candidates(context, &solution, count)?
+        .unwrap_or_else(|| candidates(context.instance, &solution, context.pseudo_costs(), count));
     if candidates.is_empty() {
         return Ok(Choice::WholeFlow(solution));
     }

@@ -8,13 +8,18 @@ use std::collections::BTreeMap;
 use std::fmt::{self, Display, Formatter};
 
 use super::fleet_candidates::{assignment_rule, mix_rule};
-use super::master::{TOLERANCE, WeightedRoute};
+use super::master::{TOLERANCE, WeightedRoute, flow_of};
 use crate::cuts::{ArcSet, EdgeCut};
 use crate::model::{DEPOT, Instance, VertexSet, arcs_of};
+use crate::solver::context::Context;
+use crate::solver::extension::user_arc_sets;
 use crate::solver::pseudo_costs::PseudoCosts;
+use crate::solver::watch::Halt;
 
 /// A flow that is nearer to whole than this may be off by the LP solver's errors alone.
 const LEAST_FRACTION: f64 = 10.0 * TOLERANCE;
+/// A user's set may sum the errors of many arcs, and has no better candidates ahead of it.
+const LEAST_USER_FRACTION: f64 = 1e-3;
 
 /// Something that should be whole and is not.
 pub(super) struct Candidate {
@@ -42,7 +47,7 @@ impl Display for Measure {
     fn fmt(&self, out: &mut Formatter) -> fmt::Result {
         match self {
             Self::Flow(ArcSet::Inside(set)) => write!(out, "{} vertices", set.len()),
-            Self::Flow(_) => write!(out, "an arc"),
+            Self::Flow(_) => write!(out, "listed arcs"),
             Self::Routes(types) => write!(out, "the routes of {} vehicle types", types.len()),
             Self::Visits { customer, .. } => write!(out, "the vehicle type of customer {customer}"),
         }
@@ -135,6 +140,24 @@ pub(super) fn candidates(
         }
     }
     chosen
+}
+
+/// The first `count` of the user's candidates that are fractional; `None` if none is.
+pub(super) fn user_candidates(
+    context: &Context,
+    solution: &[WeightedRoute],
+    count: usize,
+) -> Result<Option<Vec<Candidate>>, Halt> {
+    if context.settings.user_branching.is_none() {
+        return Ok(None);
+    }
+    let flow = flow_of(context.instance, solution);
+    let measured =
+        |arcs: ArcSet| Candidate { value: flow.on(&arcs), measure: Measure::Flow(arcs), weight: 1.0 };
+    let all = user_arc_sets(context, &flow)?.into_iter().map(measured);
+    let fractional: Vec<_> =
+        all.filter(|own| own.fractionality() > LEAST_USER_FRACTION).take(count).collect();
+    Ok(Some(fractional).filter(|own| !own.is_empty()))
 }
 
 /// The fractional numbers of vehicles.

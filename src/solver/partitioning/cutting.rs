@@ -11,10 +11,11 @@ use super::master::{WeightedRoute, flow_of, violation};
 use super::route_cuts::RouteCutSeparation;
 use super::stage::Stage;
 use super::subproblem::{MasterSolution, Subproblem};
-use crate::cuts::{Cut, CutFamily, mixed_capacity_cuts, separate_edge_cuts};
+use crate::cuts::{Cut, CutFamily, Row, mixed_capacity_cuts, separate_edge_cuts};
 use crate::pricing::{Abort, MAX_CUT_STATES};
 use crate::solver::Status;
 use crate::solver::context::Context;
+use crate::solver::extension::user_cuts;
 use crate::solver::watch::Halt;
 
 /// A new robust cut that is violated by less is not worth its row.
@@ -100,8 +101,8 @@ impl Cutting {
         subproblem: &mut Subproblem,
         solution: &MasterSolution,
         round: u32,
-    ) -> bool {
-        let mut cuts = self.robust_cuts(context, subproblem, &solution.routes);
+    ) -> Result<bool, Halt> {
+        let mut cuts = self.robust_cuts(context, subproblem, &solution.routes)?;
         if approximation::suits_search(context) && !subproblem.is_enumerated() {
             subproblem.master.drop_idle_cuts();
             cuts.iter_mut().for_each(|cut| cut.row.restate_on_boundary());
@@ -115,7 +116,7 @@ impl Cutting {
         }
         let has_cuts = !cuts.is_empty();
         subproblem.add_cuts(context, cuts);
-        has_cuts
+        Ok(has_cuts)
     }
 
     /// Labels pay for each non-robust cut, and a list of routes does not.
@@ -129,10 +130,12 @@ impl Cutting {
         context: &Context,
         subproblem: &mut Subproblem,
         solution: &[WeightedRoute],
-    ) -> Vec<Cut> {
+    ) -> Result<Vec<Cut>, Halt> {
         let (instance, limit) = (context.instance, context.settings.tuning.edge_cuts_per_round);
         let flow = flow_of(instance, solution);
+        let of_user = user_cuts(context, &flow, limit)?;
         let mut cuts = self.take_inherited(solution, limit, |cut| cut.row.is_robust());
+        cuts.extend(of_user.into_iter().map(|row| Cut { family: CutFamily::User, row: Row::Edge(row) }));
         for &family in &context.settings.cuts {
             let found = separate_edge_cuts(family, instance, &flow, limit, &context.pricer.workers);
             subproblem.statistics.work += SEPARATION_WORK * instance.vertex_count() as u64;
@@ -142,7 +145,7 @@ impl Cutting {
             let on_mix = mixed_capacity_cuts(instance).into_iter();
             cuts.extend(on_mix.filter(|cut| violation(&cut.row, solution) > LEAST_MIX_VIOLATION));
         }
-        cuts
+        Ok(cuts)
     }
 
     fn non_robust_cuts(

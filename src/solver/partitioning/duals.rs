@@ -24,7 +24,7 @@ const MIN_FRACTION_BITS: u32 = 8;
 /// The LP solver knows no more digits of a dual than this.
 const MAX_FRACTION_BITS: u32 = 26;
 /// What the duals may add to or take from an elementary route, so that labels cannot overflow.
-const LARGEST_SUM: f64 = (1u64 << 58) as f64;
+pub(super) const LARGEST_SUM: f64 = (1u64 << 58) as f64;
 
 /// The dual units in one cost unit.
 pub(super) fn scale_for(instance: &Instance) -> i64 {

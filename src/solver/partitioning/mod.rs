@@ -26,6 +26,7 @@ mod master;
 mod method_tests;
 mod mip;
 mod model;
+pub(super) mod own_duals;
 mod reduction;
 #[cfg(test)]
 mod rich_tests;

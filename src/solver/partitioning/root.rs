@@ -124,7 +124,7 @@ fn place_first_box(model: &mut Model, context: &Context, stage: Stage) {
     }
 }
 
-fn cycles(instance: &Instance, settings: &Settings) -> CycleRule {
+pub(super) fn cycles(instance: &Instance, settings: &Settings) -> CycleRule {
     CycleRule::Ng(match (settings.relaxation, settings.ng_choice) {
         (Relaxation::QRoute | Relaxation::TRoute, _) => return CycleRule::KCycle(2),
         (Relaxation::KCycle, _) => return CycleRule::KCycle(settings.cycle_length),

@@ -21,7 +21,7 @@ pub(super) enum Stage {
 impl Stage {
     pub fn first(settings: &Settings) -> Self {
         // H¹ would find nothing to gain from the relaxation's own optimum, and end before it cuts.
-        let wants_relaxation = settings.root_only && (settings.cuts.is_empty() || !settings.dual_ascent);
+        let wants_relaxation = settings.root_only && (settings.has_no_cuts() || !settings.dual_ascent);
         if wants_relaxation { Self::Relaxation } else { Self::Relaxation.next(settings) }
     }
 

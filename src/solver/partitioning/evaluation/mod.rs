@@ -62,7 +62,7 @@ impl<'a> Evaluation<'a> {
         }
         if self.subproblem.stage == Stage::Relaxation {
             self.solve_relaxation(context)?;
-            if context.settings.cuts.is_empty() && !context.settings.genroute && !context.is_pruned() {
+            if context.settings.has_no_cuts() && !context.settings.genroute && !context.is_pruned() {
                 return Ok(Verdict::RootDone);
             }
         }
@@ -80,7 +80,7 @@ impl<'a> Evaluation<'a> {
             if has_enumerated || context.is_pruned() {
                 continue;
             }
-            let has_tightened = self.tighten(context, &solution);
+            let has_tightened = self.tighten(context, &solution)?;
             let is_repeated = self.plan_accuracy(has_tightened, &solution);
             if has_tightened || is_repeated {
                 continue;
@@ -220,12 +220,12 @@ impl<'a> Evaluation<'a> {
     }
 
     /// Cuts `solution` off if that is still worth doing. Tells whether the node needs another round.
-    fn tighten(&mut self, context: &mut Context, solution: &MasterSolution) -> bool {
+    fn tighten(&mut self, context: &mut Context, solution: &MasterSolution) -> Result<bool, Halt> {
         context.enter(Phase::Separation);
         self.cutting.confirm_last_round();
         let has_repaired = route_relaxation::repair(context, &mut self.subproblem, &solution.routes);
         if has_repaired {
-            return true;
+            return Ok(true);
         }
         self.tailing_off.record(context, &self.subproblem, solution.objective);
         let mut has_tightened = false;
@@ -233,7 +233,7 @@ impl<'a> Evaluation<'a> {
             has_tightened |=
                 route_relaxation::grow_neighbourhoods(context, &mut self.subproblem, &solution.routes);
             has_tightened |=
-                self.cutting.separate(context, &mut self.subproblem, solution, self.tailing_off.rounds);
+                self.cutting.separate(context, &mut self.subproblem, solution, self.tailing_off.rounds)?;
         }
         if !has_tightened && route_relaxation::may_put_off_load(context, &solution.routes) {
             has_tightened =
@@ -242,9 +242,9 @@ impl<'a> Evaluation<'a> {
         self.tailing_off.rounds += 1;
         if !has_tightened && self.subproblem.stage == Stage::Opening {
             self.next_stage(context);
-            return true;
+            return Ok(true);
         }
-        has_tightened
+        Ok(has_tightened)
     }
 
     fn accept(&self, context: &mut Context, bound: &LagrangianBound) {

@@ -1,0 +1,112 @@
+"""The work on a store, which is done in a child process. `_child` is the other side.
+
+A process loses its locks on a file when it closes any descriptor of it, and two copies of SQLite in one process
+do not see each other's locks. So the compiled SQLite never opens a store in the caller's process, where the
+`sqlite3` module or another thread may have it open. The caller's signal handlers stay as they are, too.
+"""
+
+import contextlib
+import json
+import os
+import subprocess
+import sys
+import tempfile
+from collections.abc import Callable, Iterator
+from typing import IO, Any
+
+from . import _native
+
+# The working folder leaves the path, so that no file of the user's hides a module.
+_START = (
+    "import sys; sys.path[:] = [*filter(None, sys.path), sys.argv[1]]; "
+    "from vrplab._child import main; main(*sys.argv[2:])"
+)
+_BAD_INPUT = 2
+_ERRORS = {"ValueError": ValueError, "RuntimeError": RuntimeError}
+
+
+@contextlib.contextmanager
+def _child(arguments: list[str], **streams: Any) -> Iterator["subprocess.Popen[str]"]:
+    """The child saves its work and ends once its input closes, also if this process is killed."""
+    folder = os.path.dirname(os.path.dirname(os.path.abspath(__file__)))
+    command = [sys.executable, "-S", "-c", _START, folder, *arguments]
+    child = subprocess.Popen(command, stdin=subprocess.PIPE, encoding="utf-8", errors="replace", **streams)
+    try:
+        yield child
+    finally:
+        _finish(child)
+
+
+def _finish(child: "subprocess.Popen[str]") -> str:
+    """Tells the child to stop, waits for it, and gives the rest of its output."""
+    rest = ""
+    with contextlib.suppress(BrokenPipeError):
+        if child.stdin is not None:
+            child.stdin.close()
+    for stream in (child.stdout, child.stderr):
+        if stream is not None and not stream.closed:
+            with stream:
+                rest += stream.read()
+    child.wait()
+    return rest
+
+
+def _tell(stream: IO[str] | None, line: str) -> None:
+    # A child that has died is noticed when its output ends.
+    with contextlib.suppress(BrokenPipeError):
+        print(line, file=stream, flush=True)
+
+
+def solve(problem: _native.Problem, request: str, store: str, answer: Callable[[str], str]) -> tuple[str, Any]:
+    """As `_native.solve`."""
+    with _child(["solve", store], stdout=subprocess.PIPE) as child:
+        line = ""
+        try:
+            _tell(child.stdin, f"{problem.to_json()}\n{request}")
+            for line in child.stdout or ():
+                if not line.startswith("?"):
+                    break
+                _tell(child.stdin, answer(line[1:]))
+        except BaseException as error:
+            last = (line + _finish(child)).rstrip("\n").rpartition("\n")[2]
+            if not last.startswith("="):
+                raise
+            return last[1:], error
+    return _value(line, child), None
+
+
+def draw(store: str, run: str) -> str | None:
+    """As `_native.draw_stored`."""
+    with _child(["draw", store, run], stdout=subprocess.PIPE) as child:
+        drawing: str | None = json.loads(_value(_finish(child), child))
+    return drawing
+
+
+def _value(line: str, child: "subprocess.Popen[str]") -> str:
+    """What the last line of a child gives, unless that is an error."""
+    if line.startswith("="):
+        return line[1:]
+    if line.startswith("!"):
+        kind, message = json.loads(line[1:])
+        raise _ERRORS[kind](message)
+    raise RuntimeError(f"the solver's process ended with the status {child.returncode}; its last checkpoint stays")
+
+
+def command(arguments: list[str]) -> str:
+    """Runs the `vrplab` command, and gives what it prints. Its remarks go to `sys.stderr`, which a notebook shows."""
+    errors: list[str] = []
+    with tempfile.TemporaryFile("w+", encoding="utf-8") as output:
+        with _child(["command", *arguments], stdout=output, stderr=subprocess.PIPE) as child:
+            for line in child.stderr or ():
+                if errors or line.startswith("error: "):
+                    errors.append(line)
+                else:
+                    print(line, end="", file=sys.stderr)
+        output.seek(0)
+        printed = output.read()
+    if not printed:
+        message = "".join(errors).removeprefix("error: ").strip()
+        kind = ValueError if child.returncode == _BAD_INPUT else RuntimeError
+        raise kind(message or f"the command ended with the status {child.returncode}")
+    print(*errors, sep="", end="", file=sys.stderr)
+    return printed

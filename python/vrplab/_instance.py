@@ -1,0 +1,211 @@
+"""Instances: from files, from arrays, from a pandas table, and from the `vrplib` package."""
+
+import math
+import os
+import warnings
+from collections.abc import Mapping
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+from . import _native, _texts, _values
+
+if TYPE_CHECKING:
+    import pandas
+
+
+class Instance:
+    """A routing problem, with every convention applied.
+
+    Each list has an entry for each place. Customers are numbered from 1 in that order, without the depots.
+    The attributes of the same names give the figures back as the solver has them: the first depot, then the
+    customers, then any other depots.
+
+    Args:
+        demands: A depot's is 0.
+        distances: A square matrix, in which `inf` forbids an arc. Without it, distances are Euclidean.
+        coordinates: Pairs of x and y. Beside `distances` they serve only for drawing.
+        times: A matrix of travel times, if they are not the distances.
+        windows: Pairs of the earliest and the latest start of service.
+        service_times: The time spent at each place.
+        penalties: What it costs to leave each customer out; `None` or `inf` if it must be served.
+        depots: The positions of the depots in the lists; the default is `[0]`.
+        name: What results call the instance.
+        **problem: The keys of `[problem]`, such as `capacity`, `vehicles`, `distance` and `vehicle_types`.
+    """
+
+    _problem: _native.Problem
+
+    def __init__(
+        self,
+        *,
+        demands: Any,
+        distances: Any = None,
+        coordinates: Any = None,
+        times: Any = None,
+        windows: Any = None,
+        service_times: Any = None,
+        penalties: Any = None,
+        depots: Any = (0,),
+        name: str = "instance",
+        **problem: Any,
+    ) -> None:
+        if penalties is not None:
+            penalties = [math.inf if own is None else own for own in _values.items("penalties", penalties)]
+        arrays = {
+            "name": str(name),
+            "demands": _values.numbers("demands", demands),
+            "distances": None if distances is None else _values.rows("distances", distances),
+            "coordinates": None if coordinates is None else _values.rows("coordinates", coordinates, 2),
+            "times": None if times is None else _values.rows("times", times),
+            "windows": None if windows is None else _values.rows("windows", windows, 2),
+            "service_times": None if service_times is None else _values.numbers("service_times", service_times),
+            "penalties": None if penalties is None else _values.numbers("penalties", penalties),
+            "depots": [_values.index("a depot", depot) for depot in _values.items("depots", depots)],
+        }
+        self._problem = _native.Problem.build(arrays, _values.settings("problem.", problem))
+        self._warn(stacklevel=3)
+
+    @classmethod
+    def from_table(
+        cls,
+        table: "pandas.DataFrame",
+        *,
+        distances: Any = None,
+        times: Any = None,
+        name: str = "table",
+        **problem: Any,
+    ) -> "Instance":
+        """Reads a data frame as a customer table, with columns such as `x`, `y`, `demand`, `ready` and `due`.
+
+        `distances` and `times` are matrices in the order of the rows, or frames that are labelled with the
+        table's ids. `problem` holds the keys of `[problem]`.
+        """
+        return cls._of(_texts.read_table(table, {"distances": distances, "times": times}, name, problem))
+
+    @classmethod
+    def from_vrplib(cls, fields: Mapping[str, Any], **problem: Any) -> "Instance":
+        """Takes what `vrplib.read_instance` returns, under the conventions of its file.
+
+        An `edge_weight` that `vrplib` worked out from the coordinates is rounded as the file's distances are.
+        Any other is taken as it is. `problem` holds the keys of `[problem]`.
+        """
+        return cls._of(_texts.read_vrplib(fields, problem))
+
+    @classmethod
+    def _of(cls, problem: _native.Problem) -> "Instance":
+        instance = cls.__new__(cls)
+        instance._problem = problem
+        instance._warn(stacklevel=4)
+        return instance
+
+    def _warn(self, stacklevel: int) -> None:
+        for warning in self.warnings:
+            warnings.warn(f"{self.name}: {warning}", stacklevel=stacklevel)
+
+    @property
+    def name(self) -> str:
+        """What results call it."""
+        return self._problem.name
+
+    @property
+    def customers(self) -> int:
+        """The number of customers."""
+        return self._problem.customers
+
+    @property
+    def warnings(self) -> list[str]:
+        """What was guessed in the input, or looks unintended there."""
+        return self._problem.warnings
+
+    @cached_property
+    def _arrays(self) -> dict[str, Any]:
+        return self._problem.arrays()
+
+    @cached_property
+    def demands(self) -> list[float]:
+        """The demand of each place."""
+        return list(self._arrays["demands"])
+
+    @cached_property
+    def distances(self) -> list[list[float]]:
+        """The rounded distance of each arc; `inf` if it is forbidden."""
+        return list(self._arrays["distances"])
+
+    @cached_property
+    def times(self) -> list[list[float]] | None:
+        """The travel time of each arc, unless it is the distance."""
+        return self._optional("times")
+
+    @cached_property
+    def coordinates(self) -> list[list[float]] | None:
+        """The x and y of each place, if it has any."""
+        return self._optional("coordinates")
+
+    @cached_property
+    def windows(self) -> list[list[float]] | None:
+        """The earliest and the latest start of service at each place, if there are windows."""
+        return self._optional("windows")
+
+    @cached_property
+    def service_times(self) -> list[float]:
+        """The time spent at each place."""
+        return list(self._arrays["service_times"])
+
+    @cached_property
+    def penalties(self) -> list[float] | None:
+        """What it costs to leave each place out, if any may be; `inf` for one that may not."""
+        return self._optional("penalties")
+
+    @cached_property
+    def depots(self) -> list[int]:
+        """The positions of the depots in the lists."""
+        return list(self._arrays["depots"])
+
+    @cached_property
+    def vehicle_types(self) -> list[dict[str, Any]]:
+        """The keys of `[[problem.vehicle_types]]` for each type. None stands for no limit."""
+        return [{**kind, "end_depot": kind["end_depot"] or "open"} for kind in self._problem.vehicle_types()]
+
+    @cached_property
+    def capacity(self) -> float:
+        """The capacity of the largest vehicle."""
+        return max(float(kind["capacity"]) for kind in self.vehicle_types)
+
+    def _optional(self, name: str) -> list[Any] | None:
+        return None if self._arrays[name] is None else list(self._arrays[name])
+
+    def check(self, routes: Any) -> float:
+        """The cost of `routes`, with the cheapest vehicle types. Raises ValueError if they are no solution."""
+        return self._problem.check(_values.routes("routes", routes))
+
+    def write(self, path: _values.Path) -> None:
+        """Writes a VRPLIB file that reads back as this instance, for use in experiments."""
+        with open(path, "w", encoding="utf-8") as file:
+            file.write(self._problem.to_vrplib())
+
+    def __setattr__(self, name: str, value: Any) -> None:
+        if name != "_problem":
+            raise AttributeError(f"an instance does not change; make a new one with other {name}")
+        super().__setattr__(name, value)
+
+    def __getstate__(self) -> str:
+        return self._problem.to_json()
+
+    def __setstate__(self, state: str) -> None:
+        self._problem = _native.Problem.from_json(state)
+
+    def __repr__(self) -> str:
+        return f"<vrplab.Instance {self.name!r} with {self.customers} customers>"
+
+
+def read(path: _values.Path, **problem: Any) -> Instance:
+    """Reads an instance in any format that the command reads. `problem` holds the keys of `[problem]`."""
+    return Instance._of(_native.Problem.read(os.fspath(path), _values.settings("problem.", problem)))
+
+
+def problem_of(instance: Instance | _values.Path) -> _native.Problem:
+    if isinstance(instance, str | os.PathLike):
+        return read(instance)._problem
+    if not isinstance(instance, Instance):
+        raise ValueError(f"expected a vrplab.Instance or the path of a file, not {instance!r:.50}")
+    return instance._problem

@@ -1,0 +1,50 @@
+"""The pricer alone, for column generation of one's own."""
+
+from collections.abc import Mapping
+from typing import Any, NamedTuple
+
+from . import _native, _values
+from ._callbacks import Arc, arc_of
+from ._instance import Instance, problem_of
+
+
+class PricedRoute(NamedTuple):
+    """A route of negative reduced cost. Its vehicle type counts from 1."""
+
+    customers: list[int]
+    vehicle_type: int
+    cost: float
+    reduced_cost: float
+
+
+def price(
+    instance: Instance,
+    duals: Any,
+    *,
+    arc_duals: Mapping[Arc, float] | None = None,
+    type_duals: Any = (),
+    quick: bool = False,
+    preset: str | None = None,
+    seconds: float | None = None,
+    **solver: Any,
+) -> list[PricedRoute]:
+    """Finds routes whose reduced cost is below -1e-6, cheapest first. The first is the cheapest of all.
+
+    Args:
+        instance: The instance.
+        duals: What each route earns, and then what a visit to each customer earns.
+        arc_duals: What a route earns for using an arc. In a symmetric CVRP an arc and its reverse must agree.
+        type_duals: What a route of each vehicle type earns.
+        quick: Use heuristic labeling, which may miss routes.
+        preset: The preset that `solver` changes.
+        seconds: Raise RuntimeError after this time.
+        **solver: The keys of `[solver]`, such as `relaxation` and `ng_size`.
+    """
+    pricing = {
+        "duals": _values.numbers("duals", duals),
+        "arc_duals": [(arc_of(arc), _values.number("an arc's dual", own)) for arc, own in (arc_duals or {}).items()],
+        "type_duals": _values.numbers("type_duals", type_duals),
+        "quick": bool(quick),
+    }
+    settings = _values.settings("", {"preset": preset, "limits.seconds": seconds}) + _values.settings("solver.", solver)
+    return [PricedRoute(**route) for route in _native.price(problem_of(instance), settings, pricing)]

@@ -1,0 +1,112 @@
+"""One run."""
+
+import json
+import os
+from collections.abc import Callable
+from typing import Any
+
+from . import _apart, _native, _values
+from ._callbacks import BranchingRule, Callbacks, Progress, Separator
+from ._instance import Instance, problem_of
+from ._result import Result
+
+
+def solve(
+    instance: Instance | _values.Path,
+    *,
+    seconds: float | None = None,
+    memory: str | int | None = None,
+    preset: str | None = None,
+    seed: int | None = None,
+    start: Any = None,
+    progress: Callable[[Progress], object] | None = None,
+    store: _values.Path | None = None,
+    rerun: bool = False,
+    warm_start: bool | None = None,
+    separator: Separator | None = None,
+    branching: BranchingRule | None = None,
+    name: str | None = None,
+    **solver: Any,
+) -> Result:
+    """Solves an instance until the result is proven or a limit is reached.
+
+    Other Python threads run meanwhile, and your functions are called on the thread that called this one.
+    Ctrl-C, or an exception in one of them, stops the solve and saves its work to the store. The exception then
+    goes on, with what the run had reached in its attribute `result`.
+
+    Args:
+        instance: An instance, or the path of its file.
+        seconds: The limit on the wall time, summed over resumptions.
+        memory: The limit on the memory of the process, such as "8GiB".
+        preset: The method that `solver` changes.
+        seed: The seed of the heuristic.
+        start: A solution to start from: lists of customers, a result, a `.sol` file, or PyVRP's result,
+            solution or routes.
+        progress: Is called up to ten times a second. It ends the solve by raising StopIteration.
+        store: The SQLite file that keeps the run. The same call then resumes it, or gives its result.
+        rerun: Start afresh; an earlier result stays in the store.
+        warm_start: Start from what the store's other runs have learnt about the instance.
+        separator: Is given the flows of a fractional solution, and returns cuts.
+        branching: Is given the same flows, and returns sets of arcs to branch on.
+        name: What the run's identity calls `separator` and `branching`. A store needs it, since it cannot tell
+            two functions apart. Change it whenever they change.
+        **solver: The keys of `[solver]`, such as `ng_size`, `cuts` and `threads`.
+    """
+    problem = problem_of(instance)
+    callbacks = Callbacks(progress, separator, branching)
+    for key, function in callbacks._asdict().items():
+        if function is not None and not callable(function):
+            raise ValueError(f"{key} must be a function, not {function!r:.50}")
+    if store is None and warm_start:
+        raise ValueError("warm_start draws on a store; give one as store=")
+    if store is not None and name is None and (separator is not None or branching is not None):
+        raise ValueError("a store tells your separator or branching rule from another by its name; give one as name=")
+    keys = {
+        "preset": preset,
+        "seed": seed,
+        "limits.seconds": seconds,
+        "limits.memory": memory,
+        "store.warm_start": warm_start,
+        "solver.start": None if start is None else _start(start, problem.depot_count),
+    }
+    request = {
+        "settings": _values.settings("", keys) + _values.settings("solver.", solver),
+        "rerun": bool(rerun),
+        "user_cuts": _name_of(separator, name),
+        "user_branching": _name_of(branching, name),
+    }
+    if store is None:
+        ending, error = _native.solve(problem, json.dumps(request), None, callbacks.answer)
+    else:
+        ending, error = _apart.solve(problem, json.dumps(request), os.fspath(store), callbacks.answer)
+    fields, drawing = json.loads(ending)
+    result = Result(fields, drawing=drawing)
+    if error is not None:
+        error.result = result
+        raise error
+    return result
+
+
+def _name_of(function: object, name: str | None) -> str | None:
+    if function is None:
+        return None
+    return str(getattr(function, "__name__", type(function).__name__) if name is None else name)
+
+
+def _start(start: Any, depot_count: int) -> Any:
+    """The name of a file, or routes in an order that does not depend on how they were listed."""
+    if isinstance(start, str | os.PathLike):
+        return start
+    start = getattr(start, "best", start)
+    start = getattr(start, "routes", start)
+    routes = _values.items("start", start() if callable(start) else start)
+    return sorted(filter(None, _values.routes("start", [_customers(route, depot_count) for route in routes])))
+
+
+def _customers(route: Any, depot_count: int) -> Any:
+    """PyVRP counts its clients from 0 since version 0.14, and before that from the number of depots."""
+    if hasattr(route, "visits"):
+        return [place - depot_count + 1 for place in route.visits()]
+    if hasattr(route, "num_clients"):
+        return [activity.idx + 1 for activity in route if activity.is_client()]
+    return route

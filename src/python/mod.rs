@@ -1,0 +1,127 @@
+//! The module `vrplab._native`, under the Python package in `python/vrplab/`. It only carries values across.
+
+mod attendant;
+mod problem;
+
+use std::ffi::OsString;
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use pyo3::exceptions::{PyRuntimeError, PyValueError};
+use pyo3::prelude::*;
+use serde::Deserialize;
+
+use crate::cli::embedded::{self, Caller};
+use crate::cli::{self, Failure};
+use crate::experiment::{Signals, set_library};
+use crate::report::route_map;
+use crate::store::to_json;
+use crate::{PricedRoute, Pricing, Solver};
+use attendant::attend;
+use problem::Problem;
+
+/// As in the command. It serves this library's Rust code alone, and leaves the interpreter its own.
+#[global_allocator]
+static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
+
+impl From<Failure> for PyErr {
+    fn from(failure: Failure) -> Self {
+        let message = failure.message().to_owned();
+        if failure.is_bad_input() { PyValueError::new_err(message) } else { PyRuntimeError::new_err(message) }
+    }
+}
+
+/// Makes a panic a failure. PyO3's own exception for it would pass `except Exception` by.
+fn guarded<T>(work: impl FnOnce() -> Result<T, Failure>) -> Result<T, Failure> {
+    catch_unwind(AssertUnwindSafe(work)).unwrap_or_else(|panic| {
+        let text = panic.downcast_ref::<String>().map(String::as_str);
+        let cause = text.or(panic.downcast_ref::<&str>().copied()).unwrap_or("a panic");
+        Err(Failure::failed(format!("internal error: {cause}")))
+    })
+}
+
+#[derive(Deserialize)]
+struct Request {
+    settings: Vec<String>,
+    rerun: bool,
+    /// The names of the caller's functions.
+    user_cuts: Option<String>,
+    user_branching: Option<String>,
+}
+
+/// Gives the result and its map as JSON, and the exception that stopped the solve, if any. With a store it takes
+/// over the signals, so it then needs a process of its own.
+#[pyfunction]
+fn solve(
+    py: Python<'_>,
+    problem: &Problem,
+    request: &str,
+    store: Option<PathBuf>,
+    answer: Py<PyAny>,
+) -> PyResult<(String, Option<PyErr>)> {
+    let request: Request = serde_json::from_str(request).map_err(Failure::bad_input)?;
+    let interrupt = if store.is_some() { Signals::catch()?.raised } else { Arc::default() };
+    let (ending, error) = attend(py, Some(&answer), &interrupt, |line| {
+        let plan = problem.plan(&request.settings, |settings| {
+            settings.user_cuts = request.user_cuts.map(|name| line.extension(name, "cuts"));
+            settings.user_branching = request.user_branching.map(|name| line.extension(name, "candidates"));
+        })?;
+        let caller = Caller { interrupt: &interrupt, pulse: &|pulse| line.report(pulse) };
+        let row = match &store {
+            Some(path) => embedded::solve_stored(&plan, path, request.rerun, &caller)?,
+            None => embedded::solve_unstored(&plan, problem.instance(), &caller)?,
+        };
+        Ok(to_json(&(row.result(&[]), route_map(problem.instance(), &row))))
+    });
+    match ending {
+        Ok(ending) => Ok((ending, error)),
+        Err(failure) => Err(error.unwrap_or_else(|| failure.into())),
+    }
+}
+
+#[pyfunction]
+fn price(
+    py: Python<'_>,
+    problem: &Problem,
+    settings: Vec<String>,
+    pricing: Pricing,
+) -> PyResult<Vec<PricedRoute>> {
+    let interrupt = Arc::default();
+    let (routes, error) = attend(py, None, &interrupt, |_| {
+        let plan = problem.plan(&settings, |_| {})?;
+        let solver = Solver::new(problem.instance(), plan.runs[0].config.solver.clone(), 1);
+        Ok(solver.price(&pricing, &embedded::limits_of(&plan, &interrupt))?)
+    });
+    error.map_or_else(|| Ok(routes?), Err)
+}
+
+#[pyfunction]
+fn draw_stored(store: PathBuf, run: &str) -> PyResult<Option<String>> {
+    Ok(guarded(|| embedded::draw_stored(&store, run))?)
+}
+
+/// The `vrplab` command, which takes the process over. `library` is this module's file.
+#[pyfunction]
+#[pyo3(name = "main")]
+fn command(py: Python<'_>, library: PathBuf, arguments: Vec<OsString>) -> PyResult<u8> {
+    set_library(py.import("sys")?.getattr("executable")?.extract()?, &library)?;
+    // SAFETY: neither call installs a handler. Python's only sets a flag, which no command would look at.
+    unsafe {
+        if libc::signal(libc::SIGINT, libc::SIG_DFL) == libc::SIG_IGN {
+            libc::signal(libc::SIGINT, libc::SIG_IGN);
+        }
+    }
+    let words = ["vrplab".into()].into_iter().chain(arguments);
+    Ok(py.detach(|| guarded(|| Ok(cli::main_with(words))))?)
+}
+
+#[pymodule]
+fn _native(module: &Bound<'_, PyModule>) -> PyResult<()> {
+    module.add("__version__", env!("CARGO_PKG_VERSION"))?;
+    module.add_class::<Problem>()?;
+    module.add_function(wrap_pyfunction!(solve, module)?)?;
+    module.add_function(wrap_pyfunction!(price, module)?)?;
+    module.add_function(wrap_pyfunction!(draw_stored, module)?)?;
+    module.add_function(wrap_pyfunction!(command, module)?)
+}
