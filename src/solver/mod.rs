@@ -4,6 +4,8 @@ mod context;
 mod control;
 mod crew;
 mod extension;
+#[cfg(test)]
+mod extension_tests;
 mod findings;
 mod flow;
 mod incumbent;

@@ -1,0 +1,110 @@
+import doctest
+import json
+import re
+import runpy
+import subprocess
+import sys
+
+import pytest
+from conftest import CHECKOUT, scattered
+
+import vrplab
+
+
+def example(name):
+    return runpy.run_path(str(CHECKOUT / "examples" / f"{name}.py"))
+
+
+def test_the_instance_example():
+    # The truck pays 25 + 160 and the van 10 + 40. The far customer's penalty is 50.
+    result = example("instance")["result"]
+    assert (result.objective, sorted(result.route_types), result.left_out) == (285, [1, 2], [4])
+
+
+def test_the_separator_example_raises_the_bound_and_ends_at_the_optimum():
+    names = example("separator")
+    without, root, whole = names["without"], names["root"], names["whole"]
+    optimum = vrplab.solve(names["instance"]).objective
+    assert without.root_bound + 40 < root.root_bound <= optimum
+    assert (whole.status, whole.objective) == ("optimal", optimum)
+    assert (without.user_cuts, root.user_cuts) == (None, "capacity_cuts")
+    assert root.id != without.id
+
+
+def test_the_branching_example_takes_another_tree_to_the_optimum():
+    names = example("branching")
+    usual, own = names["usual"], names["own"]
+    assert (own.status, own.objective, own.user_cuts) == ("optimal", usual.objective, None)
+    assert own.nodes != usual.nodes and own.id != usual.id
+
+
+def test_the_pricing_example_proves_a_near_bound():
+    names = example("pricing")
+    assert 0.9 * names["optimum"] < names["bound"] <= names["optimum"]
+
+
+def test_the_manual_and_the_docstrings_run():
+    assert doctest.testmod(vrplab) == (0, 4)
+    subprocess.run([sys.executable, "-m", "vrplab", "init"], check=True)
+    names = {}
+    for page in ["python.md", "extending.md"]:
+        blocks = re.findall(r"```python\n(.*?)```", (CHECKOUT / "docs" / page).read_text(), re.DOTALL)
+        assert blocks
+        exec("\n".join(blocks), names)
+
+
+def test_own_duals_give_the_routes_worked_out_on_paper(kite):
+    def priced(*duals, **more):
+        return [
+            (sorted(route.customers), route.cost, route.reduced_cost) for route in vrplab.price(kite, duals, **more)
+        ]
+
+    assert priced(0, 9, 9, 0)[0] == priced(0, 9, 9, 0, quick=True)[0] == ([1, 2], 16, -2)
+    assert priced(-2, 9, 9, 0) == priced(0, 9, 9, 0, type_duals=[-2]) == []
+    assert priced(0, 9, 9, 0, arc_duals={(0, 3): 5, (3, 0): 5})[0] == ([3], 6, -4)
+    for duals, more, message in [
+        ((0, 9), {}, "3 for the customers, but has 2"),
+        ((0, 9, 9, float("nan")), {}, "sizes of the duals"),
+        ((0, 9, 9, 1e300), {}, "sizes of the duals"),
+        ((0, 9, 9, 0), {"arc_duals": {(0, 3): 5}}, "the same dual"),
+        ((0, 9, 9, 0), {"arc_duals": {(0, 4): 5}}, "no arc"),
+    ]:
+        with pytest.raises(ValueError, match=message):
+            priced(*duals, **more)
+
+
+def test_a_stored_run_keeps_its_cuts_to_itself():
+    instance = scattered(12)
+    optimum = vrplab.solve(instance).objective
+    # No solution is known yet that would show it to be wrong.
+    wrong = vrplab.Cut({(0, customer): 1 for customer in range(1, 13)}, at_least=10)
+    keys = {"store": "lab.db", "heuristic": False, "formulation": "set-partitioning"}
+    with pytest.raises(ValueError, match="name="):
+        vrplab.solve(instance, separator=lambda _: [wrong], **keys)
+    misled = vrplab.solve(instance, separator=lambda _: [wrong], name="wrong", **keys)
+    assert misled.objective > optimum
+    assert "user" in set(vrplab.Store("lab.db").cuts(misled).family)
+    for own in [{}, {"separator": lambda _: [], "name": "other"}]:
+        warm = vrplab.solve(instance, warm_start=True, **keys, **own)
+        assert (warm.objective, misled.id in warm.drew_on, warm.cut_counts.get("user")) == (optimum, True, None)
+    assert [result.user_cuts for result in vrplab.Store("lab.db").results()] == ["wrong", None, "other"]
+    done = subprocess.run([sys.executable, "-m", "vrplab", "verify", "--json", "--store=lab.db"], capture_output=True)
+    assert [run["verdict"] for run in json.loads(done.stdout)] == ["unchecked", "verified", "verified"]
+
+
+@pytest.mark.parametrize("store", [None, "lab.db"])
+def test_a_separators_faults_are_exceptions(store):
+    instance, keys = scattered(16), {"store": store, "cuts": [], "threads": 2}
+    with pytest.raises(ZeroDivisionError) as caught:
+        vrplab.solve(instance, separator=lambda _: 1 / 0, name="mended", **keys)
+    assert caught.value.result.status == "interrupted"
+    mended = vrplab.solve(instance, separator=lambda _: None, name="mended", **keys)
+    assert (mended.objective, mended.resumed) == (728, store is not None)
+    for cut, message in [
+        (vrplab.Cut({(1, 2): 1}, at_least=2), "invalid cut"),
+        (vrplab.Cut({(1, 17): 1}, at_most=2), r"the arc \(1, 17\)"),
+        (vrplab.Cut({(1, 2): 0.5}, at_most=2), "whole number"),
+        (vrplab.Cut({(1, 2): 1}), "either at_least or at_most"),
+    ]:
+        with pytest.raises(ValueError, match=message):
+            vrplab.solve(instance, separator=lambda _, cut=cut: [cut], name=message, **keys)
