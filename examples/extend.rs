@@ -9,7 +9,7 @@ use vrplab::{
     Solver, Summary,
 };
 
-/// Three customers on a ring far from the depot. A vehicle holds two, so the plain relaxation takes half of each pair.
+/// Three customers far from the depot. A vehicle holds two, so the plain relaxation takes half of each pair.
 fn build() -> Result<Instance, Box<dyn Error>> {
     let mut arrays = Arrays::new(vec![0.0, 5.0, 5.0, 5.0]);
     let distance = |i: usize, j: usize| if i.min(j) == 0 { 100.0 } else { 10.0 };

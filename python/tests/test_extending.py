@@ -15,6 +15,10 @@ def example(name):
     return runpy.run_path(str(CHECKOUT / "examples" / f"{name}.py"))
 
 
+def command(*words):
+    return subprocess.check_output([sys.executable, "-m", "vrplab", *words, "--store=lab.db"], text=True)
+
+
 def test_the_instance_example():
     # The truck pays 25 + 160 and the van 10 + 40. The far customer's penalty is 50.
     result = example("instance")["result"]
@@ -29,6 +33,9 @@ def test_the_separator_example_raises_the_bound_and_ends_at_the_optimum():
     assert (whole.status, whole.objective) == ("optimal", optimum)
     assert (without.user_cuts, root.user_cuts) == (None, "capacity_cuts")
     assert root.id != without.id
+    vrplab.solve(names["instance"], cuts=[], root_only=True, separator=names["capacity_cuts"], name="a", store="lab.db")
+    (audit,) = json.loads(command("verify", "--json"))
+    assert (audit["verdict"], audit["proved_bound"]) == ("verified", pytest.approx(root.root_bound))
 
 
 def test_the_branching_example_takes_another_tree_to_the_optimum():
@@ -88,8 +95,8 @@ def test_a_stored_run_keeps_its_cuts_to_itself():
         warm = vrplab.solve(instance, warm_start=True, **keys, **own)
         assert (warm.objective, misled.id in warm.drew_on, warm.cut_counts.get("user")) == (optimum, True, None)
     assert [result.user_cuts for result in vrplab.Store("lab.db").results()] == ["wrong", None, "other"]
-    done = subprocess.run([sys.executable, "-m", "vrplab", "verify", "--json", "--store=lab.db"], capture_output=True)
-    assert [run["verdict"] for run in json.loads(done.stdout)] == ["unchecked", "verified", "verified"]
+    assert [run["verdict"] for run in json.loads(command("verify", "--json"))] == ["unchecked", "verified", "verified"]
+    assert f"rest on a user's cuts: {misled.id}" in command("status")
 
 
 @pytest.mark.parametrize("store", [None, "lab.db"])

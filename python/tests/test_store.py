@@ -46,7 +46,8 @@ def test_a_clusters_task_runs_a_copy_of_the_library(experiment):
     (copy,) = Path("store").rglob("vrplab-*.bin")
     assert str(copy) in script.read_text()
     subprocess.run(["sh", script], env=environment, check=True)
-    assert [result.objective for result in vrplab.Store().results()] == [None, 22, None]
+    objectives = {result.config["solver"]["ng_size"]: result.objective for result in vrplab.Store().results()}
+    assert objectives == {1: None, 2: 22, 3: None}
 
 
 @pytest.mark.parametrize(

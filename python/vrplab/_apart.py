@@ -21,13 +21,15 @@ _START = (
     "import sys; sys.path[:] = [*filter(None, sys.path), sys.argv[1]]; "
     "from vrplab._child import main; main(*sys.argv[2:])"
 )
+# Closing the child's input would not do, since a forked process may hold the pipe too.
+STOP = "\x04"
 _BAD_INPUT = 2
 _ERRORS = {"ValueError": ValueError, "RuntimeError": RuntimeError}
 
 
 @contextlib.contextmanager
 def _child(arguments: list[str], **streams: Any) -> Iterator["subprocess.Popen[str]"]:
-    """The child saves its work and ends once its input closes, also if this process is killed."""
+    """The child saves its work and ends when the block does, or if this process is killed."""
     folder = os.path.dirname(os.path.dirname(os.path.abspath(__file__)))
     command = [sys.executable, "-S", "-c", _START, folder, *arguments]
     child = subprocess.Popen(command, stdin=subprocess.PIPE, encoding="utf-8", errors="replace", **streams)
@@ -40,9 +42,9 @@ def _child(arguments: list[str], **streams: Any) -> Iterator["subprocess.Popen[s
 def _finish(child: "subprocess.Popen[str]") -> str:
     """Tells the child to stop, waits for it, and gives the rest of its output."""
     rest = ""
-    with contextlib.suppress(BrokenPipeError):
-        if child.stdin is not None:
-            child.stdin.close()
+    if child.stdin is not None and not child.stdin.closed:
+        with contextlib.suppress(BrokenPipeError), child.stdin:
+            print(STOP, file=child.stdin)
     for stream in (child.stdout, child.stderr):
         if stream is not None and not stream.closed:
             with stream:

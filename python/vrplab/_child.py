@@ -12,6 +12,7 @@ import sys
 import threading
 
 from . import _native
+from ._apart import STOP
 
 
 def main(operation: str, *arguments: str) -> None:
@@ -45,10 +46,11 @@ def main(operation: str, *arguments: str) -> None:
 
 
 def _listen(lines: "queue.SimpleQueue[str]") -> None:
-    """The end of the input means that the parent has stopped or died. The signal then saves the work."""
+    """Passes the parent's lines on until it says to stop, or dies. The signal then saves the work."""
     for line in sys.stdin.buffer:
-        if line.endswith(b"\n"):
-            lines.put(line.decode())
+        if not line.endswith(b"\n") or STOP.encode() in line:
+            break
+        lines.put(line[:-1].decode())
     os.kill(os.getpid(), signal.SIGTERM)
     lines.put("")
 

@@ -103,7 +103,9 @@ class Store:
         import sqlite3
 
         try:
-            with contextlib.closing(sqlite3.connect(f"{self.path.as_uri()}?mode=ro", uri=True)) as connection:
+            with contextlib.closing(sqlite3.connect(f"{self.path.as_uri()}?mode=rw", uri=True)) as connection:
+                # Unlike a read-only connection, this one can remove SQLite's side files when it closes.
+                connection.execute("PRAGMA query_only = ON")
                 cursor = connection.execute(sql, parameters)
                 columns = [description[0] for description in cursor.description or ()]
                 return columns, [list(map(_decoded, columns, row)) for row in cursor]

@@ -86,6 +86,10 @@ impl<'a> Caveats<'a> {
                 listed(files)
             ));
         }
+        let trusting = self.report.rows.iter().filter(|row| row.user_cuts().is_some());
+        if let ids @ [_, ..] = &trusting.map(|row| &row.record.id).collect::<Vec<_>>()[..] {
+            notes.push(format!("The bounds of these runs rest on a user's cuts: {}.", listed(ids)));
+        }
         notes
     }
 

@@ -47,6 +47,13 @@ impl Row {
         !self.record.drew_on.is_empty()
     }
 
+    /// The name of the separator on whose cuts its bounds rest, if it had one.
+    pub fn user_cuts(&self) -> Option<String> {
+        // Few runs have the key, and the others need not be parsed.
+        let config = Some(&self.config).filter(|text| text.contains("user_cuts"))?;
+        Some(serde_json::from_str::<Value>(config).ok()?["solver"]["user_cuts"].as_str()?.into())
+    }
+
     /// Whether its wall time says more of the machine's load than of the solver.
     pub fn has_waited(&self) -> bool {
         let times = self.record.summary.as_ref().zip(self.record.cpu_seconds());
@@ -99,7 +106,6 @@ impl Row {
         let (record, summary) = (&self.record, self.record.summary.as_ref());
         let point: serde_json::Map<_, _> = axes.iter().cloned().zip(self.point.iter().cloned()).collect();
         let (labels, left_out) = (&self.remarks.labels, self.left_out());
-        let config = serde_json::from_str::<Value>(&self.config).unwrap_or_default();
         json!({
             "instance": self.instance,
             "status": record.state,
@@ -125,7 +131,7 @@ impl Row {
             "left_out": left_out,
             "left_out_ids": left_out.as_ref().and_then(|customers| labelled(customers, &labels.ids)),
             "cut_counts": summary.map_or(json!({}), |summary| json!(summary.cut_counts)),
-            "user_cuts": config["solver"]["user_cuts"],
+            "user_cuts": self.user_cuts(),
             "phase_seconds": summary.map_or(json!({}), |summary| json!(summary.phase_seconds)),
             "explanation": summary.and_then(|summary| summary.explanation.as_ref()),
             "error": record.error,
@@ -135,7 +141,7 @@ impl Row {
             "customers": self.customers,
             "class": self.class,
             "point": point,
-            "config": config,
+            "config": serde_json::from_str::<Value>(&self.config).unwrap_or_default(),
             "attempts": record.attempts,
         })
     }

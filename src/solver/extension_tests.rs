@@ -4,7 +4,7 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
 use rand::{RngExt, SeedableRng};
-use rand_pcg::Pcg64;
+use rand_pcg::Pcg64Mcg;
 
 use super::testing::{optimum, run};
 use super::{
@@ -136,7 +136,7 @@ fn what_cannot_be_right_ends_the_solve_with_its_cause() {
 
 #[test]
 fn the_pricer_alone_finds_the_cheapest_route() {
-    let (mut random, mut negative) = (Pcg64::seed_from_u64(1), 0);
+    let (mut random, mut negative) = (Pcg64Mcg::seed_from_u64(1), 0);
     for (instance, _) in instances() {
         let routes: Vec<(TypedRoute, Cost)> = match instance.rich() {
             Some(_) => routes_by_definition(&instance),

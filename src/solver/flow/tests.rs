@@ -148,7 +148,7 @@ fn gomory_cuts_keep_every_solution_and_raise_the_bound() {
             let (relaxed, _) = relax(&mut program, &mut context).unwrap().unwrap();
             raised += u32::from(relaxed.value > before + 0.01);
             let (mut cuts, derived) =
-                (cutting::separate(&mut context, &relaxed.flow, true), gomory::separate(&program));
+                (cutting::separate(&mut context, &relaxed.flow, true).unwrap(), gomory::separate(&program));
             for cut in derived.iter().take(2) {
                 let distance = Matrix::from_fn(instance.vertex_count(), |i, j| {
                     cut.on_edge((i.min(j) as u16, i.max(j) as u16))
