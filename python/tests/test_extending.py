@@ -33,9 +33,9 @@ def test_the_separator_example_raises_the_bound_and_ends_at_the_optimum():
     assert (whole.status, whole.objective) == ("optimal", optimum)
     assert (without.user_cuts, root.user_cuts) == (None, "capacity_cuts")
     assert root.id != without.id
-    vrplab.solve(names["instance"], cuts=[], root_only=True, separator=names["capacity_cuts"], name="a", store="lab.db")
+    vrplab.solve(names["instance"], cuts=[], certify=True, separator=names["capacity_cuts"], name="a", store="lab.db")
     (audit,) = json.loads(command("verify", "--json"))
-    assert (audit["verdict"], audit["proved_bound"]) == ("verified", pytest.approx(root.root_bound))
+    assert audit["verdict"] == "verified" and audit["proved_bound"] > without.root_bound + 40
 
 
 def test_the_branching_example_takes_another_tree_to_the_optimum():

@@ -107,7 +107,7 @@ def test_bad_tables_and_dictionaries_are_refused_in_the_users_terms():
     for change, message in [
         ({"demand": [0, 4, -5, 6]}, r"^demand\[2\]: a demand is `-5`"),
         ({"backhaul": [0, 0, 0, 1]}, "^backhaul: .* backhauls are not supported"),
-        ({"travel_time": [row[1:] for row in KITE]}, r"travel_time\[0\] must be 4 numbers"),
+        ({"travel_time": [row[1:] for row in KITE]}, "travel_time lacks its first column"),
     ]:
         with pytest.raises(ValueError, match=message):
             vrplab.Instance.from_vrplib(fields | change)

@@ -78,6 +78,8 @@ def _lines(key: str, value: Any) -> Iterator[tuple[str, str]]:
         return
     yield key, f"{key.upper()}_SECTION"
     is_matrix = key in ("edge_weight", "travel_time", "travel_times", "edge_duration")
+    if is_matrix and key != "edge_weight" and value and len(_values.items(key, value[0])) == len(value) - 1:
+        raise ValueError(f"{key} lacks its first column, which vrplib took for node numbers; use vrplab.read")
     for place, row in enumerate(_values.rows(key, value, len(value)) if is_matrix else value):
         row = _values.plain(row)
         if key == "depot":
