@@ -3,6 +3,9 @@
 mod context;
 mod control;
 mod crew;
+mod extension;
+#[cfg(test)]
+mod extension_tests;
 mod findings;
 mod flow;
 mod incumbent;
@@ -40,9 +43,12 @@ mod watch;
 mod window;
 
 pub use control::{Limits, Observer, Progress};
+pub use extension::{BranchingRule, Extension, Flows, Separator};
 pub(crate) use knowledge::{Certificate, Duals, Knowledge};
 pub(crate) use logbook::{Logbook, NodeEnd, NodeOutcome, NodeStart, RootMaster};
 pub use outcome::{Outcome, Phase, Snapshot, SolveError, Status, Summary};
+pub(crate) use partitioning::own_duals::price;
+pub use partitioning::own_duals::{PricedRoute, Pricing};
 pub(crate) use pieces::{Piece, PieceDigest, Pieces};
 pub(crate) use proof::Proof;
 #[cfg(test)]
