@@ -1,9 +1,12 @@
 //! Solving and resuming from another program.
 
+use std::io::{self, Write};
+
 use crate::experiment::run_key;
 use crate::model::Instance;
 use crate::solver::{
-    self, Limits, Observer, Outcome, PricedRoute, Pricing, Progress, Settings, Snapshot, SolveError, Start,
+    self, Limits, Observer, Outcome, PricedRoute, Pricing, Progress, Proof, Settings, Snapshot, SolveError,
+    Start,
 };
 use crate::store::instance_hash;
 
@@ -45,6 +48,29 @@ impl<'a> Solver<'a> {
             ));
         }
         self.search(Start::Resume(Box::new(snapshot)), limits, observer)
+    }
+
+    /// Writes the proof that no solution costs less than the bound of `snapshot`, for `vrplab check --proof`.
+    ///
+    /// # Errors
+    /// If `snapshot` is of another run or the settings lack `proof`, and if the writing fails.
+    ///
+    /// ```
+    /// use vrplab::{Conventions, Limits, Settings, Solver};
+    ///
+    /// let instance = vrplab::read_instance("configs/instances/scattered-30.vrp", &Conventions::default())?.instance;
+    /// let mut settings = Settings::default();
+    /// settings.proof = true;
+    /// let (solver, mut text) = (Solver::new(&instance, settings, 1), Vec::new());
+    /// let outcome = solver.solve(&Limits::default(), &mut ())?;
+    /// solver.write_proof(&outcome.snapshot, &mut text)?;
+    /// assert!(String::from_utf8(text)?.contains(r#""bound":701"#));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn write_proof(&self, snapshot: &Snapshot, mut out: impl Write) -> io::Result<()> {
+        let proof = Proof::of(self.instance, &self.settings, snapshot).filter(|_| snapshot.run == self.key());
+        let lack = || io::Error::new(io::ErrorKind::InvalidInput, "the snapshot holds no proof of this run");
+        proof.ok_or_else(lack)?.write(&mut out)
     }
 
     /// Calls the pricer alone, on the routes of the settings' relaxation. It gives some of those whose reduced cost

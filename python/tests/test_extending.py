@@ -115,3 +115,19 @@ def test_a_separators_faults_are_exceptions(store):
     ]:
         with pytest.raises(ValueError, match=message):
             vrplab.solve(instance, separator=lambda _, cut=cut: [cut], name=message, **keys)
+
+
+@pytest.mark.parametrize("store", [None, "lab.db"])
+def test_a_proof_has_only_cuts_that_can_be_checked(store):
+    names = example("separator")
+    instance, keys = names["instance"], {"cuts": [], "store": store, "proof": "a.proof"}
+    result = vrplab.solve(instance, separator=names["capacity_cuts"], name="capacity", **keys)
+    instance.write("a.vrp")
+    check = [sys.executable, "-m", "vrplab", "check", "a.vrp", "--proof", "a.proof", "--json"]
+    assert json.loads(subprocess.check_output(check))["proved_bound"] == result.objective == 728
+    assert result.cut_counts["user"] > 0
+    strange = vrplab.Cut({(1, 2): 1, (3, 4): 2}, at_least=3)
+    with pytest.raises(ValueError, match="a proof cannot have"):
+        vrplab.solve(instance, separator=lambda _: [strange], name="strange", heuristic=False, **keys)
+    with pytest.raises(ValueError, match="store="):
+        vrplab.solve(instance, proof=True)

@@ -20,6 +20,7 @@ def solve(
     seed: int | None = None,
     start: Any = None,
     progress: Callable[[Progress], object] | None = None,
+    proof: _values.Path | bool | None = None,
     store: _values.Path | None = None,
     rerun: bool = False,
     warm_start: bool | None = None,
@@ -43,6 +44,7 @@ def solve(
         start: A solution to start from: lists of customers, a result, a `.sol` file, or PyVRP's result,
             solution or routes.
         progress: Is called up to ten times a second. It ends the solve by raising StopIteration.
+        proof: A file for the proof of the bound, which `vrplab check` can check. True keeps it only in the store.
         store: The SQLite file that keeps the run. The same call then resumes it, or gives its result.
         rerun: Start afresh; an earlier result stays in the store.
         warm_start: Start from what the store's other runs have learnt about the instance.
@@ -61,7 +63,12 @@ def solve(
         raise ValueError("warm_start draws on a store; give one as store=")
     if store is not None and name is None and (separator is not None or branching is not None):
         raise ValueError("a store tells your separator or branching rule from another by its name; give one as name=")
+    if not isinstance(proof, str | os.PathLike | bool | None):
+        raise ValueError(f"proof must be the name of a file, True or False, not {proof!r:.50}")
+    if store is None and proof is True:
+        raise ValueError("proof=True keeps the proof in a store; give one as store=, or give proof= a file's name")
     keys = {
+        "solver.proof": None if proof is None else proof is not False,
         "preset": preset,
         "seed": seed,
         "limits.seconds": seconds,
@@ -72,6 +79,7 @@ def solve(
     request = {
         "settings": _values.settings("", keys) + _values.settings("solver.", solver),
         "rerun": bool(rerun),
+        "proof": None if isinstance(proof, bool | None) else os.fspath(proof),
         "user_cuts": _name_of(separator, name),
         "user_branching": _name_of(branching, name),
     }

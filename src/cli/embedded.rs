@@ -6,20 +6,23 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
 use super::options::{StoreOption, report_of};
-use super::{Failure, export, run, start_log};
+use super::output::{save, spare_inputs};
+use super::{Failure, export, proof, run, start_log};
 use crate::experiment::{PULSE, Plan, Pulse, work_here};
 use crate::model::Instance;
 use crate::report::{Row, route_map};
-use crate::solver::{self, Limits, Observer, Progress, SolveError, Start};
+use crate::solver::{self, Limits, Observer, Progress, Proof, SolveError, Start};
 use crate::store::{Record, State};
 
 /// The wait between two looks at a run that another process has.
 const POLL: Duration = Duration::from_millis(50);
 
-/// How the program that asked for a run watches it and stops it.
+/// How the program that asked for a run watches it and stops it, and what else it wants.
 pub(crate) struct Caller<'a> {
     pub interrupt: &'a Arc<AtomicBool>,
     pub pulse: &'a dyn Fn(Pulse),
+    /// Where it wants the proof.
+    pub proof: Option<&'a Path>,
 }
 
 impl From<SolveError> for Failure {
@@ -43,6 +46,9 @@ pub(crate) fn solve_unstored(plan: &Plan, instance: &Instance, caller: &Caller) 
     let (config, limits) = (&plan.runs[0].config, limits_of(plan, caller.interrupt));
     let mut observer = Pulsing { caller, pulsed: None };
     let outcome = solver::solve(instance, &config.solver, config.seed, Start::Cold, &limits, &mut observer)?;
+    if let Some((path, proof)) = caller.proof.zip(Proof::of(instance, &config.solver, &outcome.snapshot)) {
+        save(path, |out| proof.write(out))?;
+    }
     let summary = outcome.snapshot.summary;
     if let Some(best) = &summary.best {
         assert_eq!(
@@ -65,6 +71,7 @@ pub(crate) fn solve_unstored(plan: &Plan, instance: &Instance, caller: &Caller) 
 pub(crate) fn solve_stored(plan: &Plan, path: &Path, rerun: bool, caller: &Caller) -> Result<Row, Failure> {
     start_log(0);
     let (store, run) = (StoreOption { path: path.into() }.create()?, &plan.runs[0]);
+    spare_inputs("proof", caller.proof, [&path.into()])?;
     plan.register(&store, rerun)?;
     while !caller.interrupt.load(Ordering::Relaxed) {
         if !store.is_running(&run.key) && work_here(&store, run, caller.interrupt, caller.pulse)? {
@@ -79,7 +86,12 @@ pub(crate) fn solve_stored(plan: &Plan, path: &Path, rerun: bool, caller: &Calle
     match row.record.error.as_ref().filter(|_| row.record.state == State::Failed) {
         Some(error) if error.starts_with(&of_extension) => Err(Failure::bad_input(error)),
         Some(error) => Err(Failure::failed(error)),
-        None => Ok(row),
+        None => {
+            caller
+                .proof
+                .map_or(Ok(()), |path| proof::save_wanted(&store, &row.record, &run.config.solver, path))?;
+            Ok(row)
+        }
     }
 }
 

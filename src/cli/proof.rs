@@ -9,7 +9,7 @@ use indicatif::{ProgressBar, ProgressStyle};
 use serde::Serialize;
 
 use super::Failure;
-use super::output::save;
+use super::output::{save, say};
 use crate::model::{Cost, Instance};
 use crate::solver::{Proof, Settings};
 use crate::store::{Record, Store};
@@ -28,6 +28,24 @@ pub(super) fn save_stored(
     let instance = store.instance(&record.instance_hash)?;
     let proof = store.last_search(&record.id)?.and_then(|snapshot| Proof::of(&instance, settings, &snapshot));
     proof.map_or(Ok(false), |proof| save(path, |out| proof.write(out)).map(|()| true))
+}
+
+/// The same for a proof that the user has asked for. Only an unfinished run may lack it.
+pub(super) fn save_wanted(
+    store: &Store,
+    record: &Record,
+    settings: &Settings,
+    path: &Path,
+) -> Result<(), Failure> {
+    let lack = format!("there is no proof to write to {}", path.display());
+    match save_stored(store, record, settings, path)? {
+        true => {}
+        false if record.state.is_finished() => {
+            return Err(Failure::failed(format!("{lack}; a rerun makes one")));
+        }
+        false => say(lack),
+    }
+    Ok(())
 }
 
 /// What a proof has shown. It prints as one line for a person.

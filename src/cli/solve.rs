@@ -72,14 +72,8 @@ pub(super) fn main(arguments: &Arguments, verbosity: u8) -> Result<Exit, Failure
         print(|out| describe(row, &plan.runs[0], out))?;
     }
     save_solution(row, &store, arguments.output.as_deref(), &schedules)?;
-    if let Some(path) = &arguments.proof
-        && !proof::save_stored(&store, &row.record, &plan.runs[0].config.solver, path)?
-    {
-        let lack = format!("there is no proof to write to {}", path.display());
-        if row.record.state.is_finished() {
-            return Err(Failure::failed(format!("{lack}; --rerun solves the run again")));
-        }
-        say(lack);
+    if let Some(path) = &arguments.proof {
+        proof::save_wanted(&store, &row.record, &plan.runs[0].config.solver, path)?;
     }
     Ok(exit)
 }

@@ -45,6 +45,7 @@ fn guarded<T>(work: impl FnOnce() -> Result<T, Failure>) -> Result<T, Failure> {
 struct Request {
     settings: Vec<String>,
     rerun: bool,
+    proof: Option<PathBuf>,
     /// The names of the caller's functions.
     user_cuts: Option<String>,
     user_branching: Option<String>,
@@ -67,7 +68,11 @@ fn solve(
             settings.user_cuts = request.user_cuts.map(|name| line.extension(name, "cuts"));
             settings.user_branching = request.user_branching.map(|name| line.extension(name, "candidates"));
         })?;
-        let caller = Caller { interrupt: &interrupt, pulse: &|pulse| line.report(pulse) };
+        let caller = Caller {
+            interrupt: &interrupt,
+            pulse: &|pulse| line.report(pulse),
+            proof: request.proof.as_deref(),
+        };
         let row = match &store {
             Some(path) => embedded::solve_stored(&plan, path, request.rerun, &caller)?,
             None => embedded::solve_unstored(&plan, problem.instance(), &caller)?,

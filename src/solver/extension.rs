@@ -14,8 +14,9 @@ use super::context::Context;
 use super::refusals::{Refusal, refuse_if};
 use super::watch::Halt;
 use super::{Settings, SolveError};
-use crate::cuts::{ArcCut, ArcFlow, ArcSet, CutFamily, EdgeCut};
+use crate::cuts::{ArcCut, ArcFlow, ArcSet, CutFamily, EdgeCut, Row};
 use crate::model::Instance;
+use crate::verify::{Fault, check_cut};
 
 /// A cut that is violated by less, in units of its largest coefficient, is not worth its row.
 const LEAST_VIOLATION: f64 = 1e-3;
@@ -127,11 +128,22 @@ pub(super) fn user_cuts(context: &Context, flow: &ArcFlow, limit: usize) -> Resu
         check_on_best_solution(context, &row).map_err(|cause| separator.fault(cause))?;
         let violation = flow.violation(&row);
         if violation > LEAST_VIOLATION && seen.insert(row.clone()) {
+            if context.settings.proof {
+                check_for_proof(context.instance, &row).map_err(|cause| separator.fault(cause))?;
+            }
             violated.push((violation, row));
         }
     }
     violated.sort_by(|a, b| b.0.total_cmp(&a.0));
     Ok(violated.into_iter().take(limit).map(|(_, row)| row).collect())
+}
+
+/// A cut that the checker would refuse ends the solve now, and not once its proof is made.
+fn check_for_proof(instance: &Instance, row: &EdgeCut) -> Result<(), String> {
+    let json = serde_json::json!(Row::Edge(row.clone())).to_string();
+    check_cut(instance, &json).map_err(|(Fault::Wrong(cause) | Fault::Limit(cause))| {
+        format!("gave the cut {row}, which a proof cannot have: {cause}")
+    })
 }
 
 /// It proves no cut valid, but finds most that are not.

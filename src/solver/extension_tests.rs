@@ -6,6 +6,7 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use rand::{RngExt, SeedableRng};
 use rand_pcg::Pcg64Mcg;
 
+use super::proof::testing::assert_holds;
 use super::testing::{optimum, run};
 use super::{
     BranchingRule, Flows, Formulation, Limits, Pricing, Relaxation, Separator, Settings, Start, price, solve,
@@ -48,6 +49,34 @@ fn all_capacity_cuts(instance: &Instance) -> Separator {
     };
     let cuts: Vec<ArcCut> = (1..1 << instance.customer_count()).map(cut).collect();
     Separator::new("capacity", move |_| Ok(cuts.clone()))
+}
+
+#[test]
+fn a_proof_takes_any_branching_rule_and_only_the_cuts_that_can_be_checked() {
+    let (mut with_cuts, mut refused) = (0, 0);
+    let from_depot = BranchingRule::new("depot", |flows: &Flows| {
+        Ok(flows.arcs.iter().map(|&(tail, head, _)| vec![(0, head), (tail, 0)]).collect())
+    });
+    for (instance, best) in instances() {
+        let branched = Settings { proof: true, user_branching: Some(from_depot.clone()), ..bare() };
+        assert_holds(&instance, &branched, &run(&instance, &branched, Start::Cold).snapshot);
+        let settings = Settings { proof: true, user_cuts: Some(all_capacity_cuts(&instance)), ..bare() };
+        match solve(&instance, &settings, 1, Start::Cold, &Limits::default(), &mut ()) {
+            Ok(outcome) => {
+                assert_eq!(optimum(&outcome), best);
+                assert_holds(&instance, &settings, &outcome.snapshot);
+                with_cuts += u32::from(outcome.snapshot.summary.cut_counts.contains_key(&CutFamily::User));
+            }
+            Err(error) => {
+                assert!(
+                    !instance.is_symmetric_cvrp() && error.to_string().contains("a proof cannot have"),
+                    "{error}"
+                );
+                refused += 1;
+            }
+        }
+    }
+    assert!(with_cuts > 10 && refused > 5, "{with_cuts}, {refused}");
 }
 
 #[test]

@@ -172,6 +172,12 @@ pub(crate) fn check_proof(
     first.map_or(Ok(Proved { bound, is_infeasible: bound > dearest(instance) }), Err)
 }
 
+/// Whether a row in JSON would pass as a `cut` step.
+pub(crate) fn check_cut(instance: &Instance, json: &str) -> Result<(), Fault> {
+    let row = serde_json::from_str(json).map_err(|error| error.to_string())?;
+    cuts::check_form(instance, &row).and_then(|()| cuts::check_validity(instance, &row))
+}
+
 /// Reads to the end, unless `hand_out` says that a step has been refused.
 fn read_steps<'a>(
     lines: &mut Lines<impl BufRead>,

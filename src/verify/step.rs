@@ -18,6 +18,9 @@ use crate::model::{Cost, Instance, Route};
 const TOO_CHEAP: &str = "has a price below the least that the duals claim";
 const MOST_ROUTES: usize = 8_000_000;
 
+/// Routes of a pool, each as its price and its position.
+type Priced = Vec<(i64, usize)>;
+
 /// The routes that a solution of a node may have.
 #[derive(Clone)]
 pub(super) enum Routes {
@@ -147,12 +150,8 @@ impl Pricing<'_> {
         Relaxation::refine(&graph, &self.hints, budget, attempt).map_err(|fault| self.in_view(view, fault))
     }
 
-    /// A pool, and the prices and positions of the node's routes in it that are within `threshold`.
-    fn routes_within(
-        &self,
-        threshold: i64,
-        budget: &Budget,
-    ) -> Result<(Arc<Pool>, Vec<(i64, usize)>), Fault> {
+    /// A pool, and the node's routes in it that are within `threshold`.
+    fn routes_within(&self, threshold: i64, budget: &Budget) -> Result<(Arc<Pool>, Priced), Fault> {
         let Routes::List(list) = &self.routes else {
             let mut pool = Pool::default();
             self.label_each_view(budget, |view, labeling| {
@@ -178,7 +177,7 @@ impl Pricing<'_> {
         pool: &Pool,
         positions: impl Iterator<Item = usize>,
         threshold: i64,
-    ) -> Result<Vec<(i64, usize)>, Fault> {
+    ) -> Result<Priced, Fault> {
         let of_view = |view| Prices::new(self.instance, view, &self.weighing, &self.decisions);
         let prices = (0..self.instance.views().len()).map(of_view).collect::<Result<Vec<_>, _>>()?;
         let (mut route, mut holds, mut within) = (Route::new(), vec![0; prices[0].tolls.len()], Vec::new());

@@ -69,7 +69,7 @@ pub(crate) fn price(
     let prices = Prices::new(instance, scale_for(instance), vertex_duals, row_duals);
 
     let must_stop = || watch.must_stop();
-    let options = Options { bidirectional: settings.bidirectional, long_walks: true };
+    let options = Options { bidirectional: settings.bidirectional, long_walks: true, provable: false };
     let workers = Workers::new(settings.threads, &must_stop);
     let pricer = FleetPricer::new(instance, workers, options, settings.tuning.for_pricing());
     let rule = cycles(instance, settings);

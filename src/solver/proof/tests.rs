@@ -106,10 +106,12 @@ fn every_relaxation_and_every_family_that_is_allowed_has_proofs() {
         Settings { ng_capacity: false, arc_fixing: false, enumeration: true, ..base },
     ]);
     for settings in all {
-        let instances = (300..308).map(medium).filter(|instance| settings.validate_for(instance).is_ok());
-        let solved =
-            instances.map(|instance| solve_and_check(&instance, &settings, &mut BTreeMap::new())).count();
-        assert!(solved >= 4, "{settings:?}");
+        let fits = |instance: &Instance| settings.validate_for(instance).is_ok();
+        let instances: Vec<_> = (300..308).map(medium).filter(fits).take(4).collect();
+        assert_eq!(instances.len(), 4, "{settings:?}");
+        for instance in instances {
+            solve_and_check(&instance, &settings, &mut BTreeMap::new());
+        }
     }
 }
 

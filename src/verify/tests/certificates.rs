@@ -9,14 +9,13 @@ use crate::model::testing::{all_routes, awkward, awkward_times, brute_force, euc
 use crate::model::{Cost, Instance, InstanceData, Matrix, VertexSet};
 use crate::solver::{Certificate, Duals};
 use crate::verify::vehicles::{self, Counted};
-use crate::verify::{Fault, cuts};
+use crate::verify::{Fault, check_cut};
 
 pub(super) const SCALE: i64 = 64;
 
 /// What the checker makes of the solver's `row`.
 pub(super) fn validity(instance: &Instance, row: &Row) -> Result<(), Fault> {
-    let row = serde_json::from_value(serde_json::json!(row)).unwrap();
-    cuts::check_form(instance, &row).and_then(|()| cuts::check_validity(instance, &row))
+    check_cut(instance, &serde_json::to_string(row).unwrap())
 }
 
 /// By the solver's function. To the checker a memory is only a hint.
