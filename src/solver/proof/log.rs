@@ -95,3 +95,42 @@ impl Log {
         })
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use serde_json::json;
+
+    use super::*;
+
+    /// Stores hold these bytes. A change to any type in them needs a new `MARK`, and a reader for the old one.
+    #[test]
+    fn a_log_with_every_kind_of_entry_keeps_its_encoding() {
+        let terms = [json!({"boundary": [1]}), json!({"inside": [1]}), json!({"between": [[1], [2]]})];
+        let mut terms = terms.map(|arcs| json!([1, arcs])).to_vec();
+        terms.push(json!([-1, {"of-types": [[0], {"listed": [[1], [0]]}]}]));
+        let edge = json!({"terms": terms, "at_least": 2});
+        let rank1 = |memory| json!({"rank1": {"rows": [[1, 1]], "denominator": 2, "memory": memory}});
+        let mut rows =
+            [json!("full"), json!({"vertices": [1]}), json!({"arcs": [[1, 2]]})].map(rank1).to_vec();
+        rows.push(json!({"visits": {"set": [2], "at_least": 1}}));
+        let priced = |purpose| {
+            let rows = [(0, 5), (1, 6), (2, 7), (3, 8)];
+            let weighing = json!({"scale": 2, "least": -3, "customers": [4, 5], "rows": rows, "bound": 9});
+            let hints = json!({"ng_sets": [[], [1], [1, 2]], "ignores_load": true});
+            json!({"Priced": {"purpose": purpose, "weighing": weighing, "hints": hints}})
+        };
+        let graph = json!({"arcs": [{"tail": 0, "head": 1, "depart_by": 3, "arrive_from": 4}]});
+        let mut steps = [json!("Bound"), json!({"Fix": [graph]}), json!("List"), json!({"Cover": 11})]
+            .map(priced)
+            .to_vec();
+        steps.push(json!({"Exclude": [[[1, 2]], {"edge": edge}]}));
+        let steps = serde_json::from_value(json!({"rows": rows, "steps": steps})).unwrap();
+
+        let (decision, mut log): (EdgeCut, _) = (serde_json::from_value(edge).unwrap(), Log::new(vec![20]));
+        log.add_branch(&None, Some(1), std::slice::from_ref(&decision));
+        log.add_steps(&Some(Origin { parent: Some(1), decision }), &steps);
+        let bytes: Vec<u8> = log.join(Pieces::default()).bytes().copied().collect();
+        assert_eq!(crate::store::digest(&bytes), "0e2e551447d2a831");
+        assert_eq!(Log::split(bytes.into()).0.entries().count(), 3);
+    }
+}
