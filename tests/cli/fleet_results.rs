@@ -136,7 +136,7 @@ fn verify_proves_the_bound_and_fails_what_was_altered() {
     alter(
         "UPDATE checkpoints SET certificate = json_set(certificate, '$.duals.vertices[5]', 2 * (certificate ->> '$.duals.vertices[5]'))",
     );
-    lab.run("verify e.toml").expect(1).prints("leaving out [5] is too low");
+    lab.run("verify e.toml").expect(1).prints("[5] has too low a reduced cost (it leaves that customer out)");
 
     alter("UPDATE runs SET summary = json_set(summary, '$.best.route_types[0]', 9)");
     lab.run("verify e.toml").expect(1).prints("vehicle type 9");
