@@ -1,6 +1,7 @@
 """These tests run against the installed wheel; `scripts/test-python` builds and installs it."""
 
 import random
+import signal
 from pathlib import Path
 
 import pytest
@@ -9,6 +10,9 @@ import vrplab
 
 CHECKOUT = Path(__file__).resolve().parents[2]
 INSTANCES = CHECKOUT / "configs" / "instances"
+
+# A shell starts a background job with Ctrl-C ignored, and the tests that press it would then never end.
+signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
 def scattered(customers, seed=2, capacity=70):

@@ -89,7 +89,7 @@ def test_ctrl_c_from_another_thread_keeps_the_work(hard, store):
 
     threading.Thread(target=press, daemon=True).start()
     with pytest.raises(KeyboardInterrupt) as caught:
-        vrplab.solve(hard, store=store, progress=lambda progress: progress.objective and has_solution.set())
+        vrplab.solve(hard, seconds=60, store=store, progress=lambda now: now.objective and has_solution.set())
     stopped = caught.value.result
     assert (stopped.status, hard.check(stopped.routes)) == ("interrupted", stopped.objective)
     if store is not None:
