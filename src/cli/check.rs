@@ -9,7 +9,7 @@ use super::output::{print, print_json, warn};
 use super::proof::Findings;
 use super::{Exit, Failure};
 use crate::experiment::Experiment;
-use crate::formats::{ProblemSettings, Verdict, check_solution, read_problem};
+use crate::formats::{InstanceFile, Verdict, check_solution};
 
 #[derive(clap::Args)]
 pub(super) struct Arguments {
@@ -41,11 +41,11 @@ struct Checked {
 pub(super) fn main(arguments: &Arguments) -> Result<Exit, Failure> {
     let problem = Experiment::of_instance(&arguments.instance, &arguments.set.settings)?
         .problem(&arguments.instance)?;
-    let solution =
-        arguments.solution.as_ref().map(|path| judge(&arguments.instance, path, &problem)).transpose()?;
+    let file = InstanceFile::read(&arguments.instance, &problem)?;
+    let solution = arguments.solution.as_ref().map(|path| judge(&file, path)).transpose()?;
     let mut checked = Checked { solution, proof: None };
     if let Some(path) = &arguments.proof {
-        let loaded = read_problem(&arguments.instance, &problem)?;
+        let loaded = file.load()?;
         if checked.solution.is_none() {
             loaded.warnings.iter().for_each(|warning| warn(&arguments.instance, warning));
         }
@@ -69,10 +69,10 @@ pub(super) fn main(arguments: &Arguments) -> Result<Exit, Failure> {
     Ok(Exit::unless_failed(!has_passed))
 }
 
-fn judge(instance: &Path, solution: &Path, problem: &ProblemSettings) -> Result<Verdict, Failure> {
-    let verdict = check_solution(instance, solution, problem)?;
+fn judge(instance: &InstanceFile, solution: &Path) -> Result<Verdict, Failure> {
+    let verdict = check_solution(instance, solution)?;
     let (on_instance, on_solution) = verdict.warnings.split_at(verdict.instance_warnings);
-    on_instance.iter().for_each(|warning| warn(instance, warning));
+    on_instance.iter().for_each(|warning| warn(instance.path, warning));
     on_solution.iter().for_each(|warning| warn(solution, warning));
     Ok(verdict)
 }

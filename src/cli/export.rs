@@ -54,7 +54,7 @@ pub(super) fn main(arguments: &Arguments, store: &Store, json: bool) -> Result<(
     refuse_existing(settings.proof.then(|| proof_file.clone()).into_iter())?;
     save_new(&files)?;
     let mut names: Vec<_> = files.iter().map(|(path, _)| path.to_string_lossy()).collect();
-    if settings.proof && proof::save_stored(store, &record, &settings, &proof_file)? {
+    if settings.proof && proof::save_stored(store, &record, &instance, &settings, &proof_file)? {
         names.push(proof_file.to_string_lossy());
     }
     if json {

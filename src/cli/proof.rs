@@ -11,7 +11,7 @@ use serde::Serialize;
 use super::Failure;
 use super::output::{save, say};
 use crate::model::{Cost, Instance};
-use crate::solver::{Proof, Settings};
+use crate::solver::Settings;
 use crate::store::{Record, Store};
 use crate::verify::check_proof;
 
@@ -19,14 +19,11 @@ use crate::verify::check_proof;
 pub(super) fn save_stored(
     store: &Store,
     record: &Record,
+    instance: &Instance,
     settings: &Settings,
     path: &Path,
 ) -> Result<bool, Failure> {
-    if record.summary.is_none() {
-        return Ok(false);
-    }
-    let instance = store.instance(&record.instance_hash)?;
-    let proof = store.last_search(&record.id)?.and_then(|snapshot| Proof::of(&instance, settings, &snapshot));
+    let proof = store.proof(&record.id, instance, settings)?;
     proof.map_or(Ok(false), |proof| save(path, |out| proof.write(out)).map(|()| true))
 }
 
@@ -37,14 +34,16 @@ pub(super) fn save_wanted(
     settings: &Settings,
     path: &Path,
 ) -> Result<(), Failure> {
-    let lack = format!("there is no proof to write to {}", path.display());
-    match save_stored(store, record, settings, path)? {
-        true => {}
-        false if record.state.is_finished() => {
-            return Err(Failure::failed(format!("{lack}; a rerun makes one")));
-        }
-        false => say(lack),
+    let has_saved_work = record.summary.is_some();
+    if has_saved_work && save_stored(store, record, &store.instance(&record.instance_hash)?, settings, path)?
+    {
+        return Ok(());
     }
+    let lack = format!("there is no proof to write to {}", path.display());
+    if record.state.is_finished() {
+        return Err(Failure::failed(format!("{lack}; a rerun makes one")));
+    }
+    say(lack);
     Ok(())
 }
 
@@ -53,7 +52,7 @@ pub(super) fn save_wanted(
 pub(super) struct Findings {
     /// Whether it holds, and the solution is feasible and costs its bound.
     pub optimality_proved: bool,
-    pub infeasibility_proved: bool,
+    infeasibility_proved: bool,
     /// No solution costs less, in the units of the instance's file.
     proved_bound: Option<f64>,
     /// The step that is refused, and why.

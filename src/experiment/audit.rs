@@ -5,7 +5,7 @@ use std::io::{self, BufReader};
 
 use serde::Serialize;
 
-use crate::model::{Cost, Instance, Solution};
+use crate::model::{Cost, Instance, Solution, least_cost};
 use crate::solver::{Certificate, Proof, Settings, Summary};
 use crate::store::{Record, State, Store, StoreError, to_json};
 use crate::verify::{Fault, Proved, Refusal, check_certificate, check_proof};
@@ -108,9 +108,7 @@ impl Audit {
             self.check_figures(record, summary);
         }
         if settings.proof {
-            if let Some(proof) =
-                store.last_search(&record.id)?.and_then(|own| Proof::of(&instance, settings, &own))
-            {
+            if let Some(proof) = store.proof(&record.id, &instance, settings)? {
                 self.claimed_bound = Some(instance.to_file_units(proof.bound));
                 match check_as_written(&instance, &proof, checking) {
                     Ok(proved) => self.compare(&instance, proved, record, settings, solution),
@@ -219,15 +217,13 @@ impl Audit {
         let findings = check_certificate(instance, &json, claim, solution);
         let cost_scale = instance.data().cost_scale as f64;
         let in_file_units = |units: i128| units as f64 / scale as f64 / cost_scale;
-        let rounded_up =
-            |units: i128| (units + i128::from(scale) - 1).div_euclid(scale.into()).clamp(0, Cost::MAX.into());
         self.claimed_bound = Some(bound / cost_scale);
         self.proved_bound = findings.proved.map(in_file_units);
         self.conditional_bound = findings.conditional.map(in_file_units);
         self.proved_percent = findings
             .proved
             .zip(solution)
-            .map(|(units, solution)| percent(rounded_up(units) as Cost, solution));
+            .map(|(units, solution)| percent(least_cost(units, scale.into()), solution));
         self.failures.extend(findings.failures);
         self.unchecked.extend(findings.unchecked);
     }

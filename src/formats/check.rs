@@ -12,7 +12,7 @@ use super::costs::COST_PLACES;
 use super::draft::Draft;
 use super::error::{Fault, FormatError};
 use super::sol::StatedSolution;
-use super::{Loaded, Numbering, ProblemSettings, read_draft, read_solution_for};
+use super::{InstanceFile, Loaded, Numbering, read_solution_for};
 use crate::model::{Cost, CostRate, DEPOT, Instance, Route};
 
 /// The conventions to try on a wrong solution, the most usual first.
@@ -59,14 +59,9 @@ pub(crate) struct Verdict {
 }
 
 /// An error means that a file cannot be read; a wrong solution is a verdict.
-pub(crate) fn check_solution(
-    instance: &Path,
-    solution: &Path,
-    settings: &ProblemSettings,
-) -> Result<Verdict, FormatError> {
-    let draft = read_draft(instance, settings)?;
-    let stated = read_solution_for(solution, &Numbering::of(&draft))?;
-    examine(&draft, &stated, &settings.conventions()).map_err(|fault| fault.in_file(instance))
+pub(crate) fn check_solution(instance: &InstanceFile, solution: &Path) -> Result<Verdict, FormatError> {
+    let stated = read_solution_for(solution, &Numbering::of(&instance.draft))?;
+    examine(&instance.draft, &stated, &instance.conventions).map_err(|fault| fault.in_file(instance.path))
 }
 
 pub(super) fn examine(

@@ -112,8 +112,24 @@ pub fn read_instance(path: impl AsRef<Path>, conventions: &Conventions) -> Resul
 
 /// The same under all keys of `[problem]`, which add vehicle types, the objective, a speed and matrix files.
 pub fn read_problem(path: impl AsRef<Path>, settings: &ProblemSettings) -> Result<Loaded, FormatError> {
-    let path = path.as_ref();
-    read_draft(path, settings)?.resolve(&settings.conventions()).map_err(|fault| fault.in_file(path))
+    InstanceFile::read(path.as_ref(), settings)?.load()
+}
+
+/// An instance's file that has been read, for a caller who needs it more than once.
+pub(crate) struct InstanceFile<'a> {
+    pub path: &'a Path,
+    draft: Draft,
+    conventions: Conventions,
+}
+
+impl<'a> InstanceFile<'a> {
+    pub fn read(path: &'a Path, settings: &ProblemSettings) -> Result<Self, FormatError> {
+        Ok(Self { path, draft: read_draft(path, settings)?, conventions: settings.conventions() })
+    }
+
+    pub fn load(&self) -> Result<Loaded, FormatError> {
+        self.draft.resolve(&self.conventions).map_err(|fault| fault.in_file(self.path))
+    }
 }
 
 /// What a file says, with the vehicles and the objective of `settings`. One that does not name its instance lends it its own name.

@@ -52,3 +52,8 @@ pub(crate) const DEPOT: usize = 0;
 pub(crate) fn divide_up(load: Load, unit: Load) -> Load {
     (load + unit - 1) / unit
 }
+
+/// The least cost that a bound of `units / scale` allows. `scale` is positive.
+pub(crate) fn least_cost(units: i128, scale: i128) -> Cost {
+    (units + scale - 1).div_euclid(scale).clamp(0, Cost::MAX.into()) as Cost
+}

@@ -112,7 +112,11 @@ impl Snapshot {
         &self.summary
     }
 
-    pub(crate) fn open_nodes(&self) -> Pieces {
+    pub(crate) fn has_open_nodes(&self) -> bool {
+        !self.open_nodes().is_empty()
+    }
+
+    pub(super) fn open_nodes(&self) -> Pieces {
         Log::split(self.search.clone()).1
     }
 

@@ -72,14 +72,15 @@ pub(crate) fn deal(
 }
 
 /// The whole run from all its parts, each exactly once, whether it has ended or not. `first` is the one that had
-/// the root, and a part comes after the one that dealt to it. The status is `Interrupted` while a node is open. `None` if the nodes of a part cannot be read.
+/// the root, and a part comes after the one that dealt to it. The status is `Interrupted` while a node is open.
+/// `None` if the nodes of a part cannot be read.
 pub(crate) fn gather(
     instance: &Instance,
     settings: &Settings,
     first: Snapshot,
     others: Vec<Snapshot>,
 ) -> Option<Outcome> {
-    let unfinished = [&first].into_iter().chain(&others).filter(|part| !part.open_nodes().is_empty());
+    let unfinished = [&first].into_iter().chain(&others).filter(|part| part.has_open_nodes());
     let searches: Vec<SavedSearch> = unfinished.map(open_nodes_of).collect::<Option<_>>()?;
     let mut log = first.log();
     others.iter().for_each(|part| log.append(&part.log()));

@@ -206,8 +206,7 @@ fn parts_that_are_dealt_again_and_again_prove_the_optimum_only_together() {
         let mut all = vec![advance(Start::Cold, &mut dealer)];
         loop {
             let whole: Outcome = gather(&all);
-            let open: Vec<usize> =
-                (0..all.len()).filter(|&part| !all[part].open_nodes().is_empty()).collect();
+            let open: Vec<usize> = (0..all.len()).filter(|&part| all[part].has_open_nodes()).collect();
             assert!(whole.snapshot.summary.lower_bound <= Some(best as f64));
             if settings.proof {
                 assert_holds(&instance, &settings, &whole.snapshot);

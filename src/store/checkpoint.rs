@@ -8,7 +8,8 @@ use rusqlite::{Connection, OptionalExtension, params};
 
 use super::search::{self, Outline};
 use super::{Fault, Record, Store, StoreError, digest, from_json, to_json};
-use crate::solver::{Certificate, Knowledge, Pieces, Snapshot};
+use crate::model::Instance;
+use crate::solver::{Certificate, Knowledge, Pieces, Proof, Settings, Snapshot};
 
 /// A snapshot's large parts, encoded before the write lock is taken.
 pub(super) struct Encoded<'a> {
@@ -50,15 +51,22 @@ impl Store {
         self.read(|db| read(db, record))
     }
 
-    /// The furthest saved search of a run with its figures, both of one moment. A run that is in parts has none.
-    pub fn last_search(&self, id: &str) -> Result<Option<Snapshot>, StoreError> {
+    /// The proof in the furthest saved search of a run. A run that is in parts has none.
+    pub fn proof<'a>(
+        &self,
+        id: &str,
+        instance: &'a Instance,
+        settings: &Settings,
+    ) -> Result<Option<Proof<'a>>, StoreError> {
         if self.shown_first_part(id).is_some() {
             return Ok(None);
         }
-        self.read_run(id, |db| {
+        // One transaction, so that the search and its figures are of one moment.
+        let snapshot = self.read_run(id, |db| {
             let (summary, search) = (Record::read(db, id)?.summary, search::read(db, id)?);
             Ok(summary.map(|summary| Snapshot { summary, search, ..Snapshot::default() }))
-        })
+        })?;
+        Ok(snapshot.and_then(|snapshot| Proof::of(instance, settings, &snapshot)))
     }
 
     pub fn certificate(&self, id: &str) -> Result<Option<Certificate>, StoreError> {

@@ -95,7 +95,7 @@ fn unite(
     let state = ledger.unfinished_state();
     // The solver takes a snapshot without open nodes for one that has ended.
     let is_complete = ledger.parts().iter().zip(&snapshots).all(|(part, snapshot)| {
-        snapshot.as_ref().is_some_and(|snapshot| snapshot.open_nodes().is_empty() == part.is_closed())
+        snapshot.as_ref().is_some_and(|snapshot| snapshot.has_open_nodes() != part.is_closed())
     });
     let mut snapshots = snapshots.into_iter();
     let (Some(mut first), Some(summary)) = (snapshots.next().flatten(), ledger.summary()) else {

@@ -11,7 +11,7 @@
 use super::master::Master;
 use super::model::Model;
 use crate::cuts::{ArcSet, Row};
-use crate::model::{Cost, DEPOT, Instance};
+use crate::model::{Cost, DEPOT, Instance, least_cost};
 use crate::pricing::{Price, Prices, RowDual};
 use crate::solver::context::Context;
 use crate::solver::{Duals, plain_bounds};
@@ -65,7 +65,7 @@ impl LagrangianBound {
     pub fn rounded_up(&self) -> Cost {
         match i128::from(self.duals.scale) {
             0 => Cost::MAX * Cost::from(self.total > 0),
-            scale => (self.total + scale - 1).div_euclid(scale).clamp(0, Cost::MAX.into()) as Cost,
+            scale => least_cost(self.total, scale),
         }
     }
 

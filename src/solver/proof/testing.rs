@@ -71,7 +71,7 @@ pub fn assert_holds(instance: &Instance, settings: &Settings, snapshot: &Snapsho
     let proved = check_proof(instance, text.as_bytes(), 1 + text.len() % 3, &|_| {});
     let proved = proved.unwrap_or_else(|refusal| panic!("{}: {refusal} with {settings:?}", instance.name()));
     let bound = (!proved.is_infeasible).then(|| instance.to_file_units(proved.bound));
-    let (stated, is_open) = (snapshot.summary.lower_bound, !snapshot.open_nodes().is_empty());
+    let (stated, is_open) = (snapshot.summary.lower_bound, snapshot.has_open_nodes());
     assert!(
         bound == stated || is_open && bound > stated,
         "{}: {bound:?}, {stated:?} with {settings:?}",

@@ -154,13 +154,19 @@ impl Search<'_> {
     }
 
     fn save_checkpoint(&mut self) {
+        // The search goes on, and may deal any node but the first again.
         let snapshot = self.snapshot(1);
         self.observer.checkpoint(&snapshot);
     }
 
+    /// The snapshot of a search that stops here, and so deals no node again.
+    pub(super) fn last_snapshot(&self) -> Snapshot {
+        self.snapshot(self.window.places.len())
+    }
+
     /// The search with each node as far as it is known to have come. The first `lasting` nodes of the window will
     /// not be done again, so no later snapshot falls below their bounds.
-    pub(super) fn snapshot(&self, lasting: usize) -> Snapshot {
+    fn snapshot(&self, lasting: usize) -> Snapshot {
         let (mut state, mut log) = (self.state.clone(), self.log.clone());
         for Place { job, reached, .. } in &self.window.places {
             if let Some(reached) = reached {

@@ -297,7 +297,7 @@ impl<'a> Search<'a> {
             self.log_end(&node.heading, NodeOutcome::Open);
         }
         self.report();
-        Outcome { status, snapshot: self.snapshot(usize::MAX) }
+        Outcome { status, snapshot: self.last_snapshot() }
     }
 
     fn conclude(mut self) -> Outcome {
