@@ -135,7 +135,7 @@ fn attempt(
     }
     let is_warm = config.store.warm_start && attempt.record.summary.is_none();
     let donation = if is_warm { store.donation(&attempt.record)? } else { Donation::default() };
-    let Donation { runs: drew_on, knowledge } = donation;
+    let Donation { runs: drew_on, warm } = donation;
     let threads = config.solver.threads;
     attempt.begin(&Beginning {
         provenance,
@@ -151,8 +151,8 @@ fn attempt(
         let instance = store.instance(&attempt.record.instance_hash)?;
         let start = match store.snapshot(&attempt.record)? {
             Some(snapshot) => Start::Resume(Box::new(snapshot)),
-            None if knowledge.is_empty() => Start::Cold,
-            None => Start::Warm(knowledge),
+            None if warm.knowledge.is_empty() => Start::Cold,
+            None => Start::Warm(warm),
         };
         let mut recorder = Recorder::new(&attempt, &instance, &limits, config, began);
         recorder.send = send;

@@ -14,7 +14,7 @@ use super::tree::{Heading, Node, OpenNode, Position, Step};
 use super::watch::{Halt, Watch};
 use super::{Certificate, Logbook, Phase, Settings, Status};
 use crate::cuts::CutFamily;
-use crate::model::{Cost, Instance, Route, Solution, TypedRoute};
+use crate::model::{Cost, Instance, Route, Solution, TypedRoute, VertexSet};
 use crate::pricing::FleetPricer;
 
 pub(super) struct Context<'a> {
@@ -161,6 +161,10 @@ impl<'a> Context<'a> {
     /// The search's. What the node adds to it goes to its findings.
     pub fn cut_pool(&self) -> &'a CutPool {
         &self.state.memory.cut_pool
+    }
+
+    pub fn lead_neighbourhoods(&self) -> &'a [VertexSet] {
+        &self.state.lead_neighbourhoods
     }
 
     pub fn improver(&self) -> Option<&Improver> {

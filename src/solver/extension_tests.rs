@@ -128,7 +128,10 @@ fn no_warm_start_takes_a_users_cut() {
     for formulation in [Formulation::SetPartitioning, Formulation::TwoIndex] {
         for user_cuts in [None, Some(Separator::new("other", |_| Ok(Vec::new())))] {
             let settings = Settings { formulation, user_cuts, heuristic: false, ..Settings::default() };
-            assert_eq!(optimum(&run(&instance, &settings, Start::Warm(vec![knowledge.clone()]))), best);
+            assert_eq!(
+                optimum(&run(&instance, &settings, Start::Warm(vec![knowledge.clone()].into()))),
+                best
+            );
         }
     }
 }

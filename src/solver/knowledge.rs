@@ -26,9 +26,21 @@ pub(crate) struct Knowledge {
     pub cuts: Vec<Cut>,
     /// The last duals of the root, for `cuts`.
     pub duals: Option<Duals>,
-    /// The ng set of each vertex that went with them. Only a store knows these, and no snapshot holds them.
-    #[serde(skip)]
+}
+
+/// What other runs left for the same instance. The default is that of a cold start.
+#[derive(Default)]
+pub(crate) struct WarmStart {
+    /// The lead's first.
+    pub knowledge: Vec<Knowledge>,
+    /// The ng set of each vertex that went with the lead's duals. Only a store knows these, and no snapshot holds them.
     pub neighbourhoods: Vec<VertexSet>,
+}
+
+impl From<Vec<Knowledge>> for WarmStart {
+    fn from(knowledge: Vec<Knowledge>) -> Self {
+        Self { knowledge, neighbourhoods: Vec::new() }
+    }
 }
 
 /// A dual solution that was priced on the whole graph, and so proves a bound by itself.

@@ -44,7 +44,7 @@ mod window;
 
 pub use control::{Limits, Observer, Progress};
 pub use extension::{BranchingRule, Extension, Flows, Separator};
-pub(crate) use knowledge::{Certificate, Duals, Knowledge};
+pub(crate) use knowledge::{Certificate, Duals, Knowledge, WarmStart};
 pub(crate) use logbook::{Logbook, NodeEnd, NodeOutcome, NodeStart, RootMaster};
 pub use outcome::{Outcome, Phase, Snapshot, SolveError, Status, Summary};
 pub(crate) use partitioning::own_duals::price;
@@ -69,8 +69,8 @@ const ACCURACY: f64 = 1e-3;
 /// What a solve begins with.
 pub(crate) enum Start {
     Cold,
-    /// What other runs left for the same instance. The solver takes what its settings allow.
-    Warm(Vec<Knowledge>),
+    /// The solver takes what its settings allow.
+    Warm(WarmStart),
     /// A snapshot of this very run: the same instance, settings and seed.
     Resume(Box<Snapshot>),
 }
@@ -87,11 +87,11 @@ pub(crate) fn solve(
     settings.validate_for(instance).map_err(|refusal| SolveError::Unsupported(refusal.to_string()))?;
     let settings = &settings.in_effect();
     let (mut record, warm) = match start {
-        Start::Cold => (Snapshot::default(), Vec::new()),
-        Start::Warm(knowledge) => (Snapshot::default(), knowledge),
+        Start::Cold => (Snapshot::default(), WarmStart::default()),
+        Start::Warm(warm) => (Snapshot::default(), warm),
         Start::Resume(snapshot) => {
             let own = vec![snapshot.knowledge.clone()];
-            (*snapshot, own)
+            (*snapshot, own.into())
         }
     };
     let watch = Watch::new(limits, record.summary.seconds);

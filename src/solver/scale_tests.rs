@@ -134,7 +134,7 @@ fn a_warm_root_gives_the_cold_relaxation() {
     let plain = (0..150).map(|seed| awkward(seed, 7));
     for instance in plain.chain((2000..2000 + 6 * KINDS).map(extreme)) {
         let earlier = run(&instance, &Settings::default(), Start::Cold, MOST_PAUSES).snapshot.knowledge;
-        let [cold, warm] = [Start::Cold, Start::Warm(vec![earlier])]
+        let [cold, warm] = [Start::Cold, Start::Warm(vec![earlier].into())]
             .map(|start| run(&instance, &root, start, MOST_PAUSES).snapshot.summary.relaxation_bound);
         let is_same = |(cold, warm): (f64, f64)| (cold - warm).abs() < 0.01 + 1e-12 * cold;
         assert!(cold.zip(warm).map_or(cold == warm, is_same), "{}: {cold:?} and {warm:?}", instance.name());

@@ -1,6 +1,7 @@
 //! What the search knows apart from its tree, and how the findings of a node are taken into it.
 
 use std::collections::BTreeMap;
+use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
@@ -10,7 +11,7 @@ use super::incumbent::Improver;
 use super::proof::Log;
 use super::pseudo_costs::PseudoCosts;
 use super::{Outcome, Phase, Settings, Snapshot, Status, plain_bounds};
-use crate::model::{Cost, Instance, Solution};
+use crate::model::{Cost, Instance, Solution, VertexSet};
 
 #[derive(Clone)]
 pub(super) struct State {
@@ -19,6 +20,8 @@ pub(super) struct State {
     pub memory: SearchMemory,
     /// The ceiling before any solution is known.
     pub cutoff: Cost,
+    /// Those of a warm start, for a root of set partitioning.
+    pub lead_neighbourhoods: Arc<[VertexSet]>,
     /// The time of all threads in each phase, in this resumption.
     busy_seconds: BTreeMap<Phase, f64>,
     /// The summary's time and its phases before this resumption.
@@ -51,6 +54,7 @@ impl State {
             record,
             memory: SearchMemory::default(),
             cutoff: cutoff.min(unreachable),
+            lead_neighbourhoods: Arc::default(),
         }
     }
 

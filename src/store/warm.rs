@@ -8,32 +8,31 @@ use super::roots::{cut_digest, view_of};
 use super::{Fault, Record, Store, StoreError};
 use crate::cuts::Cut;
 use crate::model::{TypedRoute, VertexSet};
-use crate::solver::Knowledge;
+use crate::solver::{Knowledge, WarmStart};
 
 /// The material of a warm start. The default is that of a cold one.
 #[derive(Default)]
 pub(crate) struct Donation {
     /// The ids of the runs that it comes from, the latest first.
     pub runs: Vec<String>,
-    /// The lead's first.
-    pub knowledge: Vec<Knowledge>,
+    pub warm: WarmStart,
 }
 
 impl Store {
     pub fn donation(&self, record: &Record) -> Result<Donation, StoreError> {
         self.read(|db| {
             let hash = &record.instance_hash;
-            let lead = lead(db, record)?.map(|(_, knowledge)| knowledge);
+            let (id, lead) = lead(db, record)?.unzip();
+            let neighbourhoods = id.map(|id| neighbourhoods(db, &id)).transpose()?.unwrap_or_default();
             let best = holder_of_best(db, record)?.and_then(|id| Record::read(db, &id).ok()?.summary?.best);
-            let pool =
-                Knowledge { best, routes: routes(db, hash)?, cuts: cuts(db, hash)?, ..Knowledge::default() };
+            let pool = Knowledge { best, routes: routes(db, hash)?, cuts: cuts(db, hash)?, duals: None };
             let knowledge: Vec<_> =
                 lead.into_iter().chain([pool]).filter(|own| *own != Knowledge::default()).collect();
             let runs = donors(db, record)?;
             Ok(if runs.is_empty() || knowledge.is_empty() {
                 Donation::default()
             } else {
-                Donation { runs, knowledge }
+                Donation { runs, warm: WarmStart { knowledge, neighbourhoods } }
             })
         })
     }
@@ -94,10 +93,7 @@ fn lead(db: &Connection, record: &Record) -> Result<Option<(String, Knowledge)>,
     for id in query.query_map(params![record.id], |row| row.get::<_, String>(0))? {
         let id = id?;
         match knowledge(db, &id) {
-            Ok(Some(root)) if root.duals.is_some() || !root.cuts.is_empty() => {
-                let neighbourhoods = neighbourhoods(db, &id)?;
-                return Ok(Some((id, Knowledge { neighbourhoods, ..root })));
-            }
+            Ok(Some(root)) if root.duals.is_some() || !root.cuts.is_empty() => return Ok(Some((id, root))),
             // It may still have a solution that was above its cutoff.
             Ok(root) => first = first.or(root.map(|root| (id, root))),
             Err(Fault::Damaged(cause)) => tracing::warn!("not drawing on run {id}: {cause}"),

@@ -17,6 +17,21 @@ fn a_warm_start_draws_on_every_run_of_its_instance() {
 }
 
 #[test]
+fn a_warm_start_takes_the_neighbourhoods_of_its_lead() {
+    let (lab, solve) = (Lab::new(), format!("solve scattered-30.vrp {PLAIN} --set store.warm_start=true"));
+    lab.json(&format!("{solve} --set solver.enumeration=false"));
+    let holders_of_first = "SELECT count(*) FROM root_neighbourhoods, json_each(customers) AS own, \
+                            json_each(own.value) AS member WHERE member.value = 1";
+    assert!(lab.query::<i64>(holders_of_first) < 30);
+    let sets = json!(vec![[1]; 31]).to_string();
+    lab.database().execute("UPDATE root_neighbourhoods SET customers = ?", [sets]).unwrap();
+
+    let warm = lab.json(&format!("{solve} --set solver.enumeration=false --set seed=2"));
+    let run = warm["id"].as_str().unwrap();
+    assert_eq!(lab.query::<i64>(&format!("{holders_of_first} AND run = '{run}'")), 30);
+}
+
+#[test]
 fn altered_routes_and_cuts_cannot_change_an_optimum() {
     let (lab, solve) = (Lab::new(), format!("solve scattered-30.vrp {PLAIN} --set store.warm_start=true"));
     lab.json(&solve);

@@ -243,7 +243,7 @@ fn a_warm_start_takes_only_the_cuts_of_its_families() {
     let instance = Instance::new(euclidean(5, 24, 5));
     let root =
         |settings: Settings, start| run(&instance, &Settings { root_only: true, ..settings }, start).snapshot;
-    let warm = || Start::Warm(vec![root(preset("lle2004"), Start::Cold).knowledge]);
+    let warm = || Start::Warm(vec![root(preset("lle2004"), Start::Cold).knowledge].into());
     let (cold, warmed) = (root(preset("ralphs2003"), Start::Cold), root(preset("ralphs2003"), warm()));
     assert!(warmed.knowledge.cuts.iter().all(|cut| cut.family == RoundedCapacity));
     assert!(warmed.summary.cut_counts[&RoundedCapacity] < cold.summary.cut_counts[&RoundedCapacity]);

@@ -42,7 +42,7 @@ impl Inheritance {
         for knowledge in warm {
             let duals = knowledge.duals.filter(|duals| model.centre.is_empty() && fits(duals));
             if duals.is_some() && stage >= Stage::Opening {
-                grow_towards(context, problems, &knowledge.neighbourhoods);
+                grow_towards(context, problems, context.lead_neighbourhoods());
             }
             for (position, cut) in knowledge.cuts.into_iter().enumerate() {
                 let dual = duals.as_ref().and_then(|duals| duals.cuts.get(position));

@@ -129,7 +129,7 @@ fn snapshots_and_warm_starts_lead_to_the_optimum() {
         let stride = snapshots.0.len() / 4 + 1;
         let resumed =
             snapshots.0.into_iter().step_by(stride).map(|snapshot| Start::Resume(Box::new(snapshot)));
-        for start in resumed.chain([Start::Warm(vec![whole.snapshot.knowledge])]) {
+        for start in resumed.chain([Start::Warm(vec![whole.snapshot.knowledge].into())]) {
             let outcome = testing::run(&instance, settings, start);
             assert_eq!((outcome.status, testing::optimum(&outcome)), (Status::Optimal, Some(optimum)));
         }

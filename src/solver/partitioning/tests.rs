@@ -187,7 +187,7 @@ fn a_warm_start_keeps_the_relaxation_bound_and_the_optimum() {
         let relaxation = |ng_size| Settings { ng_size, cuts: vec![], root_only: true, ..exact_only() };
         let (loose, whole) =
             (earlier(relaxation(2)), earlier(Settings { enumeration: false, ..by_routes() }));
-        let warm = || Start::Warm(vec![loose.knowledge.clone(), whole.knowledge.clone()]);
+        let warm = || Start::Warm(vec![loose.knowledge.clone(), whole.knowledge.clone()].into());
         let [cold, warmed] = [Start::Cold, warm()]
             .map(|start| run(&instance, &relaxation(8), start).1.relaxation_bound.unwrap());
         assert!((cold - warmed).abs() < 1e-4 && loose.summary.relaxation_bound.unwrap() < cold + 1e-4);

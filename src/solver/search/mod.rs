@@ -23,7 +23,7 @@ use super::watch::{Halt, Watch};
 use super::window::{Place, Window};
 use super::{
     Knowledge, NodeEnd, NodeOutcome, NodeStart, Observer, Outcome, Settings, Snapshot, SolveError, Status,
-    incumbent, partitioning, plain_bounds,
+    WarmStart, incumbent, partitioning, plain_bounds,
 };
 use crate::model::{Cost, Instance};
 use crate::pricing::{FleetPricer, Pricer};
@@ -102,7 +102,7 @@ impl<'a> Search<'a> {
     }
 
     /// Begins with a root, which keeps the last number if a search has gone before.
-    pub fn open(&mut self, seed: u64, warm: Vec<Knowledge>) {
+    pub fn open(&mut self, seed: u64, warm: WarmStart) {
         let nodes = &mut self.state.record.summary.nodes;
         *nodes = (*nodes).max(1);
         let number = *nodes;
@@ -110,7 +110,8 @@ impl<'a> Search<'a> {
         if self.settings.proof {
             self.log = Log::new(self.pricer.by_type.iter().map(Pricer::horizon).collect());
         }
-        self.plant(0.0, number, |context| Node::Opening(Opening::new(context, seed, warm)));
+        self.state.lead_neighbourhoods = warm.neighbourhoods.into();
+        self.plant(0.0, number, |context| Node::Opening(Opening::new(context, seed, warm.knowledge)));
     }
 
     /// Searches the tree, with the threads of `crew` or else on this one.
