@@ -147,9 +147,27 @@ impl<'a> ColumnGeneration<'a> {
         context.enter(Phase::Pricing);
         self.work_limit = work_limit;
         self.goal = goal;
-        let step = self.find_columns(&mut subproblem.master, &subproblem.routes, &mut subproblem.statistics);
-        self.schedule.focus.tighten(subproblem.routes.problems_mut());
+        let Subproblem { master, routes, statistics, .. } = subproblem;
+        let step = if self.idle_solves == MAX_IDLE_SOLVES {
+            self.price_at_top_effort(master, routes, statistics)
+        } else {
+            self.find_columns(master, routes, statistics)
+        };
+        self.schedule.focus.tighten(routes.problems_mut());
         step
+    }
+
+    /// The last step for an idle master. A heuristic that keeps finding rounding errors never gives way, and so
+    /// hides the routes that the master lacks, or the bound that closes its node.
+    fn price_at_top_effort(
+        &mut self,
+        master: &mut Master,
+        routes: &Routes,
+        statistics: &mut Statistics,
+    ) -> Result<Step, Abort> {
+        self.schedule.effort = self.schedule.top_effort;
+        let pricing = self.price(master, routes, Duals::of(master), false, statistics)?;
+        Ok(if pricing.added > 0 { Step::Improving } else { Step::Converged })
     }
 
     /// Prices at growing effort until the master gains columns, or the top effort finds none.

@@ -1,7 +1,7 @@
 //! What every part of a node's evaluation works on: its master, and the routes that may still enter it.
 
 use super::duals::LagrangianBound;
-use super::master::{Master, WeightedRoute};
+use super::master::{Master, TOLERANCE, WeightedRoute};
 use super::model::Constraint;
 use super::routes::Routes;
 use super::stage::Stage;
@@ -32,6 +32,12 @@ impl MasterSolution {
     /// The routes that it takes more than half of: a solution of the instance, if it is integer.
     pub fn rounded(&self) -> Vec<TypedRoute> {
         self.routes.iter().filter(|column| column.value > 0.5).map(|column| column.route.clone()).collect()
+    }
+
+    /// Whether its bound is as good as its value. With duals of extreme size, column generation may end short of that.
+    pub fn is_borne_out(&self) -> bool {
+        let least = (1.0 - TOLERANCE) * self.objective - 1.0;
+        self.bound.as_ref().is_some_and(|bound| bound.value() >= least)
     }
 }
 

@@ -115,7 +115,7 @@ impl<'a> Evaluation<'a> {
                 break solution;
             }
         };
-        if !self.subproblem.master.is_artificial() {
+        if !self.subproblem.master.is_artificial() && solution.is_borne_out() {
             context.findings.root.relaxation_bound = Some(context.in_file_units(solution.objective));
         }
         context.offer(solution.rounded());
