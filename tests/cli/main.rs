@@ -8,6 +8,7 @@ mod files;
 mod fleet_results;
 mod fleets;
 mod hand_over;
+mod huge_costs;
 mod lab;
 mod limits;
 mod manual;
