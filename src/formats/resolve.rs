@@ -10,7 +10,7 @@ use super::scale::Scale;
 use super::scenario::Scenario;
 use super::travel::Travel;
 use super::{Labels, Loaded, Numbering, rounding};
-use crate::model::{Fleet, Instance, InstanceData, RichModel, VehicleType};
+use crate::model::{Definition, Fleet, Instance, RichModel, VehicleType};
 
 impl Draft {
     /// The instance under `conventions`.
@@ -23,7 +23,7 @@ impl Draft {
         let travel = Travel::of(self, &scenario, rule)?;
         let rich = (!scenario.is_plain).then(|| rich_model(&scenario, &travel, loads));
         warnings.extend(travel.warnings);
-        let instance = Instance::new(InstanceData {
+        let instance = Instance::new(Definition {
             name: self.name.as_deref().unwrap_or_default().replace(char::is_control, " "),
             distance: travel.distance,
             travel_time: travel.travel_time,

@@ -2,7 +2,7 @@ use std::cell::Cell;
 
 use super::*;
 use crate::model::testing::{awkward, awkward_times, brute_force, euclidean, with_windows};
-use crate::model::{Fleet, InstanceData, testing_rich};
+use crate::model::{Definition, Fleet, testing_rich};
 
 fn searched(instance: &Instance, seed: u64, effort: u64) -> Heuristic {
     let mut heuristic = Heuristic::new(instance, seed);
@@ -87,7 +87,7 @@ fn takes_an_offered_solution_at_once() {
 
 #[test]
 fn repairs_any_offer() {
-    let instance = Instance::new(InstanceData { fleet: Fleet::Exactly(5), ..euclidean(5, 7, 4) });
+    let instance = Instance::new(Definition { fleet: Fleet::Exactly(5), ..euclidean(5, 7, 4) });
     let offers = [
         vec![],
         vec![vec![], vec![0, 99, 3]],

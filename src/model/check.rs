@@ -171,11 +171,11 @@ impl Instance {
 #[cfg(test)]
 mod tests {
     use crate::model::testing::euclidean;
-    use crate::model::{Instance, InstanceData, Matrix, Violation};
+    use crate::model::{Definition, Instance, Matrix, Violation};
 
     #[test]
     fn distances_give_the_cost_and_travel_times_the_schedule() {
-        let instance = Instance::new(InstanceData {
+        let instance = Instance::new(Definition {
             distance: Matrix::from_fn(3, |i, j| [[0, 50, 60], [50, 0, 70], [60, 70, 0]][i][j]),
             travel_time: Some(Matrix::from_fn(3, |i, j| [[0, 1, 9], [9, 0, 2], [3, 9, 0]][i][j])),
             service: vec![0, 2, 2],

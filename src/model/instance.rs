@@ -47,7 +47,7 @@ pub struct Window {
 /// the capacity positive, the depot's demand zero and the customers between one and
 /// `Instance::MAX_CUSTOMERS`. Only an open window may close later: when the longest route could end.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-pub(crate) struct InstanceData {
+pub(crate) struct Definition {
     pub name: String,
     /// The cost of each arc. It need not be symmetric or metric.
     pub distance: Matrix<Cost>,
@@ -79,7 +79,7 @@ pub(crate) struct InstanceData {
 #[derive(Clone, Debug, PartialEq)]
 pub struct Instance {
     /// Of a rich instance, the envelope.
-    data: InstanceData,
+    data: Definition,
     symmetric: bool,
     /// Only a view has one.
     fixed_cost: Cost,
@@ -88,7 +88,7 @@ pub struct Instance {
 
 #[derive(Clone, Debug, PartialEq)]
 struct Rich {
-    definition: InstanceData,
+    definition: Definition,
     views: Vec<Instance>,
 }
 
@@ -107,7 +107,7 @@ impl Instance {
     /// The most vehicle types. Enumeration holds the labels of all of them at once.
     pub(crate) const MAX_TYPES: usize = 200;
 
-    pub(crate) fn new(data: InstanceData) -> Self {
+    pub(crate) fn new(data: Definition) -> Self {
         let Some(rich) = &data.rich else { return Self::of_view(View { data, fixed_cost: 0 }) };
         let mut views: Vec<Self> =
             rich.vehicle_types.iter().map(|kind| Self::of_view(View::of_type(&data, kind))).collect();
@@ -128,13 +128,13 @@ impl Instance {
 
     /// What it was made of.
     #[inline]
-    pub(crate) fn definition(&self) -> &InstanceData {
+    pub(crate) fn definition(&self) -> &Definition {
         self.rich.as_ref().map_or(&self.data, |rich| &rich.definition)
     }
 
     /// The figures that its other methods give. Of a rich instance they are those of the envelope.
     #[inline]
-    pub(crate) fn data(&self) -> &InstanceData {
+    pub(crate) fn data(&self) -> &Definition {
         &self.data
     }
 

@@ -24,7 +24,7 @@ pub(crate) mod testing;
 #[cfg(test)]
 pub(crate) mod testing_rich;
 
-pub(crate) use instance::InstanceData;
+pub(crate) use instance::Definition;
 pub use instance::{Fleet, Instance, Window};
 pub(crate) use matrix::Matrix;
 pub(crate) use obstacle::Obstacle;

@@ -143,7 +143,7 @@ impl Instance {
 #[cfg(test)]
 mod tests {
     use crate::model::testing::{awkward, awkward_times, brute_force, euclidean};
-    use crate::model::{Fleet, Instance, InstanceData, Matrix, Window};
+    use crate::model::{Definition, Fleet, Instance, Matrix, Window};
 
     #[test]
     fn an_obstacle_means_that_there_is_no_solution() {
@@ -159,13 +159,13 @@ mod tests {
 
     #[test]
     fn each_obstacle_names_its_cause() {
-        let base = InstanceData {
+        let base = Definition {
             distance: Matrix::from_fn(4, |i, j| if i == j { 0 } else { 10 }),
             demand: vec![0, 6, 6, 6],
             capacity: 10,
             ..euclidean(0, 3, 1)
         };
-        let obstacle = |edit: &dyn Fn(&mut InstanceData)| {
+        let obstacle = |edit: &dyn Fn(&mut Definition)| {
             let mut data = base.clone();
             edit(&mut data);
             Instance::new(data).obstacle().unwrap_or_default()
@@ -181,7 +181,7 @@ mod tests {
             obstacle(&|data| data.fleet = Fleet::AtMost(2)).contains("3 customers each fill more than half")
         );
         assert!(obstacle(&|data| data.fleet = Fleet::Exactly(4)).contains("only 3 customers"));
-        let isolate = |data: &mut InstanceData| {
+        let isolate = |data: &mut Definition| {
             [0, 1, 3].into_iter().for_each(|tail| data.distance[(tail, 2)] = Instance::FORBIDDEN);
         };
         assert_eq!(obstacle(&isolate), "every arc into customer 2 is forbidden");

@@ -3,17 +3,17 @@
 use rand::{RngExt, SeedableRng};
 use rand_pcg::Pcg64Mcg;
 
-use super::{Cost, Fleet, Instance, InstanceData, Matrix, Route, Window};
+use super::{Cost, Definition, Fleet, Instance, Matrix, Route, Window};
 
 /// A symmetric CVRP on random points, whose routes hold about `route_length` customers.
-pub fn euclidean(seed: u64, customers: usize, route_length: i64) -> InstanceData {
+pub fn euclidean(seed: u64, customers: usize, route_length: i64) -> Definition {
     let mut rng = Pcg64Mcg::seed_from_u64(seed);
     let points: Vec<(f64, f64)> = (0..=customers)
         .map(|_| (f64::from(rng.random_range(0..100)), f64::from(rng.random_range(0..100))))
         .collect();
     let length =
         |i: usize, j: usize| (points[i].0 - points[j].0).hypot(points[i].1 - points[j].1).round() as Cost;
-    InstanceData {
+    Definition {
         name: format!("random-{seed}"),
         distance: Matrix::from_fn(customers + 1, length),
         travel_time: None,
@@ -31,7 +31,7 @@ pub fn euclidean(seed: u64, customers: usize, route_length: i64) -> InstanceData
 }
 
 /// Adds service times and windows of about `width`, in each of which a direct trip arrives.
-pub fn with_windows(mut data: InstanceData, seed: u64, width: i64) -> InstanceData {
+pub fn with_windows(mut data: Definition, seed: u64, width: i64) -> Definition {
     let mut rng = Pcg64Mcg::seed_from_u64(!seed);
     let mut windows = vec![Window { opens: 0, closes: 600 + width }];
     for customer in 1..data.demand.len() {
@@ -39,7 +39,7 @@ pub fn with_windows(mut data: InstanceData, seed: u64, width: i64) -> InstanceDa
         windows.push(Window { opens: (closes - width).max(0), closes });
         data.service[customer] = 5;
     }
-    InstanceData { windows: Some(windows), ..data }
+    Definition { windows: Some(windows), ..data }
 }
 
 /// An awkward instance of up to `most` customers. By seed it has zero demands, zero distances, an

@@ -6,7 +6,7 @@ use rustc_hash::FxHashMap;
 
 use super::testing::{awkward, awkward_times, euclidean, with_windows};
 use super::{
-    Cost, CostRate, Fleet, Instance, InstanceData, Load, RichModel, Time, TypedRoute, VehicleType, VertexSet,
+    Cost, CostRate, Definition, Fleet, Instance, Load, RichModel, Time, TypedRoute, VehicleType, VertexSet,
     Window,
 };
 
@@ -53,7 +53,7 @@ pub fn rich(seed: u64, most: usize) -> Instance {
     let optional = [0.0, 0.0, 0.4, 1.0][rng.random_range(0..4)];
     let penalty = |vertex| (vertex > 0 && rng.random_bool(optional)).then(|| rng.random_range(0..120));
     let penalties = (0..data.demand.len()).map(penalty).collect();
-    Instance::new(InstanceData {
+    Instance::new(Definition {
         name: format!("rich-{seed}"),
         capacity: vehicle_types.iter().map(|kind| kind.capacity).fold(1, Load::max),
         route_limit: None,
@@ -91,12 +91,7 @@ impl Features {
     }
 }
 
-fn vehicle_type(
-    rng: &mut Pcg64Mcg,
-    data: &InstanceData,
-    depots: &[usize],
-    features: &Features,
-) -> VehicleType {
+fn vehicle_type(rng: &mut Pcg64Mcg, data: &Definition, depots: &[usize], features: &Features) -> VehicleType {
     let mut kind = VehicleType::with_capacity(data.capacity * rng.random_range(5..20) / 10);
     let customers = data.demand.len() - 1;
     kind.start = depots[rng.random_range(0..depots.len())];
@@ -122,7 +117,7 @@ fn vehicle_type(
 }
 
 /// When a route that leaves at `departure` ends; `None` if it misses a window or takes a forbidden arc.
-fn end_of(data: &InstanceData, kind: &VehicleType, path: &[usize], departure: Time) -> Option<Time> {
+fn end_of(data: &Definition, kind: &VehicleType, path: &[usize], departure: Time) -> Option<Time> {
     let times = data.travel_time.as_ref().unwrap_or(&data.distance);
     let mut clock = departure;
     for arc in path.windows(2).map(|pair| (pair[0], pair[1])) {
@@ -140,7 +135,7 @@ fn end_of(data: &InstanceData, kind: &VehicleType, path: &[usize], departure: Ti
 }
 
 /// What `kind` pays for a route, straight from the definition; `None` if it cannot drive it.
-pub fn cost_by_definition(data: &InstanceData, kind: &VehicleType, route: &[usize]) -> Option<Cost> {
+pub fn cost_by_definition(data: &Definition, kind: &VehicleType, route: &[usize]) -> Option<Cost> {
     let load: Load = route.iter().map(|&customer| data.demand[customer]).sum();
     if load > kind.capacity || route.iter().any(|&customer| kind.barred.contains(customer)) {
         return None;
@@ -229,7 +224,7 @@ fn views_have_the_routes_of_the_definition_and_the_envelope_has_them_for_no_more
         }
         let mut found = Vec::new();
         for (kind, view) in instance.views().iter().enumerate() {
-            let unlimited = Instance::new(InstanceData { route_limit: None, ..view.data().clone() });
+            let unlimited = Instance::new(Definition { route_limit: None, ..view.data().clone() });
             let own = super::testing::all_routes(view);
             too_long +=
                 usize::from(view.shift_limit().is_some() && super::testing::all_routes(&unlimited) != own);

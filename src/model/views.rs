@@ -7,11 +7,11 @@
 //! The envelope has the least cost and time of each arc, the largest capacity and the widest windows. A route
 //! of any view is feasible there and no dearer, so its valid cuts and lower bounds hold for the instance.
 
-use super::{Cost, DEPOT, Fleet, Instance, InstanceData, Load, Matrix, RichModel, Time, VehicleType, Window};
+use super::{Cost, DEPOT, Definition, Fleet, Instance, Load, Matrix, RichModel, Time, VehicleType, Window};
 
 /// An instance of one vehicle type, with what each of its routes costs beyond its arcs.
 pub(super) struct View {
-    pub data: InstanceData,
+    pub data: Definition,
     pub fixed_cost: Cost,
 }
 
@@ -23,7 +23,7 @@ struct TimeLimits {
 }
 
 impl View {
-    pub fn of_type(whole: &InstanceData, kind: &VehicleType) -> Self {
+    pub fn of_type(whole: &Definition, kind: &VehicleType) -> Self {
         let size = whole.demand.len();
         let hours = working_hours(whole, kind);
         let is_barred = |vertex: usize| {
@@ -47,7 +47,7 @@ impl View {
         let mut service = whole.service[..size].to_vec();
         service[DEPOT] = whole.service[kind.start];
         let TimeLimits { windows, route_limit } = time_limits(whole, kind, hours);
-        let data = InstanceData {
+        let data = Definition {
             travel_time,
             service,
             windows,
@@ -58,7 +58,7 @@ impl View {
     }
 
     /// That of the customers who are left out.
-    pub fn of_penalties(whole: &InstanceData, penalties: &[Option<Cost>]) -> Self {
+    pub fn of_penalties(whole: &Definition, penalties: &[Option<Cost>]) -> Self {
         let half = |tail: usize, head: usize| match (tail, head) {
             _ if tail == head => Some(0),
             (DEPOT, customer) => penalties[customer].map(|penalty| penalty / 2),
@@ -74,8 +74,8 @@ impl View {
 }
 
 /// The customers of `whole`, with no limit on time or on the fleet.
-fn untimed(whole: &InstanceData, distance: Matrix<Cost>, capacity: Load) -> InstanceData {
-    InstanceData {
+fn untimed(whole: &Definition, distance: Matrix<Cost>, capacity: Load) -> Definition {
+    Definition {
         name: whole.name.clone(),
         distance,
         travel_time: None,
@@ -93,7 +93,7 @@ fn untimed(whole: &InstanceData, distance: Matrix<Cost>, capacity: Load) -> Inst
 }
 
 /// When a type's routes may begin and must end. It is empty if its hours miss those of its depots.
-fn working_hours(whole: &InstanceData, kind: &VehicleType) -> Window {
+fn working_hours(whole: &Definition, kind: &VehicleType) -> Window {
     let own = kind.hours.unwrap_or(Window { opens: 0, closes: Instance::ENDLESS });
     let Some(windows) = &whole.windows else { return own };
     let last_service = |customer: usize| windows[customer].closes + whole.service[customer];
@@ -104,7 +104,7 @@ fn working_hours(whole: &InstanceData, kind: &VehicleType) -> Window {
     Window { opens: own.opens.max(windows[kind.start].opens), closes: own.closes.min(closes) }
 }
 
-fn time_limits(whole: &InstanceData, kind: &VehicleType, hours: Window) -> TimeLimits {
+fn time_limits(whole: &Definition, kind: &VehicleType, hours: Window) -> TimeLimits {
     let (size, hours) = (whole.demand.len(), Window { closes: hours.closes.max(hours.opens), ..hours });
     match &whole.windows {
         Some(windows) => {
@@ -122,7 +122,7 @@ fn time_limits(whole: &InstanceData, kind: &VehicleType, hours: Window) -> TimeL
 }
 
 /// `views` has one for each type of `rich`, and then that of the penalties if there are any.
-pub(super) fn envelope(whole: &InstanceData, rich: &RichModel, views: &[Instance]) -> InstanceData {
+pub(super) fn envelope(whole: &Definition, rich: &RichModel, views: &[Instance]) -> Definition {
     let (size, vehicles) = (whole.demand.len(), &views[..rich.vehicle_types.len()]);
     let penalty_on =
         |tail: usize, head: usize| rich.penalties[tail.max(head)].filter(|_| tail.min(head) == DEPOT);
@@ -142,7 +142,7 @@ pub(super) fn envelope(whole: &InstanceData, rich: &RichModel, views: &[Instance
     });
     let capacity = views.iter().map(Instance::capacity).fold(1, Load::max);
     let mut data =
-        InstanceData { fleet: route_counts(whole.fleet, rich), ..untimed(whole, distance, capacity) };
+        Definition { fleet: route_counts(whole.fleet, rich), ..untimed(whole, distance, capacity) };
     if vehicles.iter().all(Instance::is_timed) {
         // The times of the arcs take the service in, since that differs from depot to depot.
         data.travel_time = Some(Matrix::from_fn(size, |tail, head| {

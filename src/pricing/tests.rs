@@ -12,7 +12,7 @@ use super::{
 };
 use crate::cuts::{EdgeCut, Memory, Rank1Cut, Row, VisitCut};
 use crate::model::testing::{awkward, awkward_times, euclidean, walks, with_windows};
-use crate::model::{Instance, InstanceData, Route, TypedRoute, VertexSet};
+use crate::model::{Definition, Instance, Route, TypedRoute, VertexSet};
 use crate::simd::Simd;
 use crate::workers::Workers;
 
@@ -66,7 +66,7 @@ impl Case {
     /// Wide windows, and a limit on the duration that rules many of their routes out.
     fn with_shifts(seed: u64) -> Self {
         let data = with_windows(euclidean(seed, 6, 5), seed, [100, 200, 300][seed as usize % 3]);
-        Self::on(&Instance::new(InstanceData { route_limit: Some(150 + seed as i64 % 7 * 25), ..data }), seed)
+        Self::on(&Instance::new(Definition { route_limit: Some(150 + seed as i64 % 7 * 25), ..data }), seed)
     }
 
     fn on(instance: &Instance, seed: u64) -> Self {

@@ -9,7 +9,7 @@ use super::guarded;
 use crate::cli::Failure;
 use crate::experiment::{Experiment, Plan};
 use crate::formats::{Labels, Numbering};
-use crate::model::{InstanceData, Matrix, Time};
+use crate::model::{Definition, Matrix, Time};
 use crate::store::to_json;
 use crate::{Arrays, Conventions, Instance, Loaded, ProblemSettings, Route, Settings, VehicleFigures};
 
@@ -23,7 +23,7 @@ pub(super) struct Problem {
 /// A problem on its way to another process.
 #[derive(Serialize, Deserialize)]
 struct Packed {
-    data: InstanceData,
+    data: Definition,
     /// Serde leaves it out of `data`.
     travel_time: Option<Matrix<Time>>,
     conventions: Conventions,
@@ -74,7 +74,7 @@ impl Problem {
     fn without_files(&self, name: Option<String>, folder: &str) -> Self {
         let (mut loaded, mut asked) = (self.loaded.clone(), self.asked.clone());
         if let Some(name) = name.map(|name| name.replace(char::is_control, " ")) {
-            loaded.instance = Instance::new(InstanceData { name, ..loaded.instance.definition().clone() });
+            loaded.instance = Instance::new(Definition { name, ..loaded.instance.definition().clone() });
         }
         loaded.warnings.iter_mut().for_each(|warning| *warning = warning.replace(folder, ""));
         (asked.distances, asked.times) = (None, None);
@@ -85,7 +85,7 @@ impl Problem {
     fn from_json(text: &str) -> PyResult<Self> {
         let Packed { data, travel_time, conventions, warnings, labels, numbering, asked } =
             serde_json::from_str(text).map_err(Failure::bad_input)?;
-        let instance = guarded(|| Ok(Instance::new(InstanceData { travel_time, ..data })))?;
+        let instance = guarded(|| Ok(Instance::new(Definition { travel_time, ..data })))?;
         Ok(Self { loaded: Loaded { instance, conventions, warnings, labels, numbering }, asked })
     }
 

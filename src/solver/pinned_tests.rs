@@ -17,7 +17,7 @@ use super::{
 use crate::cuts::CutFamily;
 use crate::model::testing::{euclidean, with_windows};
 use crate::model::testing_rich::rich;
-use crate::model::{Instance, InstanceData, Matrix};
+use crate::model::{Definition, Instance, Matrix};
 
 const TABLE: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/src/solver/pinned.txt");
 /// A case is pinned on the first of so many seeded instances on which the search takes its path.
@@ -137,7 +137,7 @@ impl Trace {
 /// One path through the engine.
 struct Case {
     name: &'static str,
-    instance: fn(u64) -> InstanceData,
+    instance: fn(u64) -> Definition,
     settings: Settings,
     takes_path: fn(&Trace) -> bool,
 }
@@ -151,39 +151,39 @@ impl Case {
     }
 }
 
-fn small(seed: u64) -> InstanceData {
+fn small(seed: u64) -> Definition {
     euclidean(seed, 18, 5)
 }
 
-fn medium(seed: u64) -> InstanceData {
+fn medium(seed: u64) -> Definition {
     euclidean(seed, 30, 6)
 }
 
-fn long_routes(seed: u64) -> InstanceData {
+fn long_routes(seed: u64) -> Definition {
     euclidean(seed, 36, 13)
 }
 
-fn small_timed(seed: u64) -> InstanceData {
+fn small_timed(seed: u64) -> Definition {
     with_windows(small(seed), seed, 150)
 }
 
-fn medium_timed(seed: u64) -> InstanceData {
+fn medium_timed(seed: u64) -> Definition {
     with_windows(euclidean(seed, 30, 12), seed, 200)
 }
 
 /// A vehicle is full long before its day is over.
-fn short_timed(seed: u64) -> InstanceData {
+fn short_timed(seed: u64) -> Definition {
     with_windows(euclidean(seed, 30, 5), seed, 200)
 }
 
 /// Each arc is longer by an amount that differs from that of its reverse.
-fn directed(seed: u64) -> InstanceData {
+fn directed(seed: u64) -> Definition {
     let data = medium(seed);
     let length = |tail: usize, head: usize| match tail == head {
         true => 0,
         false => data.distance[(tail, head)] + ((7 * tail + 3 * head) % 11) as i64,
     };
-    InstanceData { distance: Matrix::from_fn(data.demand.len(), length), ..data }
+    Definition { distance: Matrix::from_fn(data.demand.len(), length), ..data }
 }
 
 fn partitioning_cases() -> Vec<Case> {

@@ -11,7 +11,7 @@ use super::testing::preset;
 use super::{Formulation, Limits, Observer, Outcome, Settings, Snapshot, Start, Status, solve};
 use crate::lp::LpSolver;
 use crate::model::testing::{awkward, brute_force};
-use crate::model::{Cost, DEPOT, Instance, InstanceData};
+use crate::model::{Cost, DEPOT, Definition, Instance};
 
 /// A search that pauses more often than this on seven customers has stalled.
 const MOST_PAUSES: usize = 20_000;
@@ -45,7 +45,7 @@ fn extreme(seed: u64) -> Instance {
 }
 
 /// Changes the arcs by their lower end and their length, so that a symmetric matrix stays symmetric.
-fn change_edges(data: &mut InstanceData, mut changed: impl FnMut(usize, Cost) -> Cost) {
+fn change_edges(data: &mut Definition, mut changed: impl FnMut(usize, Cost) -> Cost) {
     for (i, j) in (0..data.demand.len()).flat_map(|j| (0..j).map(move |i| (i, j))) {
         let (there, back) = (data.distance[(i, j)], data.distance[(j, i)]);
         data.distance[(i, j)] = changed(i, there);
@@ -120,7 +120,7 @@ fn every_scale_has_a_proof() {
 #[test]
 fn a_cutoff_is_strict_to_the_last_decimal() {
     for seed in 1000..1000 + 10 * KINDS {
-        let instance = Instance::new(InstanceData { cost_scale: 1000, ..extreme(seed).data().clone() });
+        let instance = Instance::new(Definition { cost_scale: 1000, ..extreme(seed).data().clone() });
         let Some(optimum) = brute_force(&instance) else { continue };
         let below = |cost| Settings { cutoff: Some(instance.to_file_units(cost)), ..preset("jpsp2008") };
         assert_ends(&instance, &below(optimum + 1), Start::Cold, Status::Optimal, Some(optimum));

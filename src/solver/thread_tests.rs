@@ -17,7 +17,7 @@ use super::{
 };
 use crate::cuts::CutFamily;
 use crate::model::testing::{euclidean, with_windows};
-use crate::model::{Instance, InstanceData, Route};
+use crate::model::{Definition, Instance, Route};
 
 /// Set partitioning with so little help that it has to branch.
 fn weak() -> Settings {
@@ -35,8 +35,8 @@ const NODES: Range<u64> = 15..120;
 
 /// For each kind of search, the first seeded instance on which it has such a tree.
 static TREES: LazyLock<Vec<(Instance, Settings)>> = LazyLock::new(|| {
-    let plain: fn(u64) -> InstanceData = |seed| euclidean(seed, 22, 5);
-    let timed: fn(u64) -> InstanceData = |seed| with_windows(euclidean(seed, 24, 6), seed, 300);
+    let plain: fn(u64) -> Definition = |seed| euclidean(seed, 22, 5);
+    let timed: fn(u64) -> Definition = |seed| with_windows(euclidean(seed, 24, 6), seed, 300);
     let kinds = [
         (plain, Settings { enumeration: false, cuts: vec![], ..weak() }),
         (plain, Settings { heuristic: false, ..weak() }),
@@ -52,7 +52,7 @@ static TREES: LazyLock<Vec<(Instance, Settings)>> = LazyLock::new(|| {
         let outcome = solve(instance, settings, 1, Start::Cold, &limits, &mut killer).unwrap();
         outcome.status == Status::Optimal && NODES.contains(&outcome.snapshot.summary.nodes)
     };
-    let first = |(data, settings): (fn(u64) -> InstanceData, Settings)| {
+    let first = |(data, settings): (fn(u64) -> Definition, Settings)| {
         let settings =
             Settings { tuning: Tuning { window_work: 2_000, ..settings.tuning.clone() }, ..settings };
         let found =

@@ -4,7 +4,7 @@ use rusqlite::{Connection, params};
 use sha2::{Digest, Sha256};
 
 use super::{Fault, Store, StoreError, digest_so_far, from_json, matrix_codec, to_json};
-use crate::model::{Cost, Instance, InstanceData, Matrix, Time};
+use crate::model::{Cost, Definition, Instance, Matrix, Time};
 
 /// A digest of all that decides which solutions an instance has and what they cost.
 pub(crate) fn instance_hash(instance: &Instance) -> String {
@@ -14,7 +14,7 @@ pub(crate) fn instance_hash(instance: &Instance) -> String {
 }
 
 /// The bytes of the column `distances`: those, and then the travel times if they differ.
-fn pack_matrices(data: &InstanceData, mut write: impl FnMut(&[u8])) {
+fn pack_matrices(data: &Definition, mut write: impl FnMut(&[u8])) {
     for matrix in std::iter::once(&data.distance).chain(&data.travel_time) {
         matrix_codec::pack(matrix, &mut write);
     }
@@ -30,8 +30,8 @@ fn unpack_matrices(bytes: &[u8]) -> Option<(Matrix<Cost>, Option<Matrix<Time>>)>
 }
 
 /// `hasher` has had the matrices.
-fn finish_hash(mut hasher: Sha256, data: &InstanceData) -> String {
-    let InstanceData {
+fn finish_hash(mut hasher: Sha256, data: &Definition) -> String {
+    let Definition {
         name: _,
         coordinates: _,
         distance: _,
@@ -63,7 +63,7 @@ impl Store {
         let whole = instance.definition();
         let mut distances = Vec::new();
         pack_matrices(whole, |bytes| distances.extend_from_slice(bytes));
-        let data = InstanceData {
+        let data = Definition {
             name: whole.name.clone(),
             distance: Matrix::default(),
             travel_time: None,
@@ -89,7 +89,7 @@ impl Store {
     }
 }
 
-pub(super) fn checked_data(db: &Connection, hash: &str) -> Result<InstanceData, Fault> {
+pub(super) fn checked_data(db: &Connection, hash: &str) -> Result<Definition, Fault> {
     let query = "SELECT data, distances FROM instances WHERE hash = ?";
     let (data, hasher, matrices) = db.query_row(query, [hash], |row| {
         let distances = row.get_ref(1)?.as_blob()?;
@@ -98,7 +98,7 @@ pub(super) fn checked_data(db: &Connection, hash: &str) -> Result<InstanceData, 
     let data = from_json(&data, "data", hash)?;
     match matrices {
         Some((distance, travel_time)) if finish_hash(hasher, &data) == hash => {
-            Ok(InstanceData { distance, travel_time, ..data })
+            Ok(Definition { distance, travel_time, ..data })
         }
         _ => Err(Fault::Damaged(format!("instance {hash} does not match its hash"))),
     }

@@ -156,7 +156,7 @@ fn every_matrix_layout_gives_the_same_matrix() {
         ("LOWER_DIAG_ROW UPPER_DIAG_COL", "0\n5 0\n6 5 0\n3 6 4 0"),
     ] {
         for layout in layouts.split(' ') {
-            let expected = InstanceData { coordinates: None, ..figures(VRPLIB, "") };
+            let expected = Definition { coordinates: None, ..figures(VRPLIB, "") };
             assert_eq!(figures(with_matrix(layout, entries), ""), expected, "{layout}");
         }
     }

@@ -72,8 +72,8 @@ fn an_infinite_capacity_fleet_or_route_limit_does_not_bind() {
 }
 
 /// A matrix with three decimals, and these windows.
-fn timed_text(data: &InstanceData, windows: &[[String; 2]]) -> String {
-    let untimed = InstanceData { windows: None, cost_scale: 1000, ..data.clone() };
+fn timed_text(data: &Definition, windows: &[[String; 2]]) -> String {
+    let untimed = Definition { windows: None, cost_scale: 1000, ..data.clone() };
     let rows: String =
         (1..).zip(windows).map(|(node, [opens, closes])| format!("{node} {opens} {closes}\n")).collect();
     edit(&write_instance(&Instance::new(untimed)), "EOF", &format!("TIME_WINDOW_SECTION\n{rows}"))

@@ -23,7 +23,7 @@ use super::text::decode;
 use super::{
     Conventions, Draft, Fault, Loaded, Numbering, ProblemSettings, Supplements, read_problem, write_instance,
 };
-use crate::model::InstanceData;
+use crate::model::Definition;
 
 const VRPLIB: &str = "\
 NAME : kite
@@ -167,10 +167,10 @@ fn load(bytes: impl AsRef<[u8]>, toml: &str) -> Result<Loaded, Fault> {
 
 /// The figures that a text gives, without its name.
 #[track_caller]
-fn figures(bytes: impl AsRef<[u8]>, toml: &str) -> InstanceData {
+fn figures(bytes: impl AsRef<[u8]>, toml: &str) -> Definition {
     let text = String::from_utf8_lossy(bytes.as_ref()).into_owned();
     let loaded = load(bytes, toml).unwrap_or_else(|fault| panic!("{fault:?} in\n{text}"));
-    InstanceData { name: String::new(), ..loaded.instance.definition().clone() }
+    Definition { name: String::new(), ..loaded.instance.definition().clone() }
 }
 
 /// Checks that there is one warning, which holds `words`; or none, if `words` is empty.
@@ -202,7 +202,7 @@ fn assert_round_trips(bytes: impl AsRef<[u8]>, loaded: &Loaded) {
 }
 
 /// The distances above the diagonal, row by row.
-fn upper(data: &InstanceData) -> Vec<i64> {
+fn upper(data: &Definition) -> Vec<i64> {
     (0..data.demand.len()).flat_map(|row| data.distance.row(row)[row + 1..].to_vec()).collect()
 }
 

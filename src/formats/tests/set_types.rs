@@ -17,7 +17,7 @@ fn types(list: &str) -> String {
 #[track_caller]
 fn assert_same(text: &str, toml: &str, other: &str, conventions: &str) {
     let data = load_with(text, toml).unwrap().instance.definition().clone();
-    assert_eq!(InstanceData { name: String::new(), ..data }, figures(other, conventions), "{toml}");
+    assert_eq!(Definition { name: String::new(), ..data }, figures(other, conventions), "{toml}");
 }
 
 #[test]

@@ -3,7 +3,7 @@
 use super::vehicles::{OPEN_END, TYPES};
 use crate::formats::costs::COST_PLACES;
 use crate::formats::decimal::Decimal;
-use crate::model::{Fleet, Instance, InstanceData, VehicleType};
+use crate::model::{Definition, Fleet, Instance, VehicleType};
 
 /// A VRPLIB text that [`read_instance`](crate::formats::read_instance) reads back to the same
 /// instance. The distances are written out, so no reader has to know how they were rounded.
@@ -78,12 +78,12 @@ pub fn write_instance(instance: &Instance) -> String {
 }
 
 /// A figure in cost units. Only a forbidden arc and the end of an open window lie past the limit on figures.
-fn or_infinite(data: &InstanceData, units: Option<i64>) -> String {
+fn or_infinite(data: &Definition, units: Option<i64>) -> String {
     let finite = units.filter(|&units| units <= Instance::MAX_FIGURE);
     finite.map_or("inf".into(), |units| Decimal::scaled(units, data.cost_scale).to_string())
 }
 
-fn type_row(data: &InstanceData, number: usize, kind: &VehicleType) -> String {
+fn type_row(data: &Definition, number: usize, kind: &VehicleType) -> String {
     let node = |place: usize| (place + 1).to_string();
     let figures = [
         number.to_string(),

@@ -7,7 +7,7 @@ use super::program::Program;
 use super::{Node, auto, cutting, gomory, relax};
 use crate::cuts::CutFamily::{self, FractionalCapacity, Gomory, LargeMultistar, Rank1, RoundedCapacity};
 use crate::model::testing::{awkward, brute_force, euclidean, with_windows};
-use crate::model::{Fleet, Instance, InstanceData, Matrix};
+use crate::model::{Definition, Fleet, Instance, Matrix};
 use crate::pricing::{FleetPricer, Options, Parameters};
 use crate::solver::Formulation::{self, Auto, SetPartitioning, TwoCommodity, TwoIndex};
 use crate::solver::context::Context;
@@ -25,7 +25,7 @@ fn with(formulation: Formulation, cuts: &[CutFamily]) -> Settings {
 fn symmetric(seed: u64, most: usize) -> Instance {
     let data = awkward(seed, most).data().clone();
     let distance = Matrix::from_fn(data.demand.len(), |i, j| data.distance[(i.min(j), i.max(j))]);
-    Instance::new(InstanceData { distance, windows: None, route_limit: None, ..data })
+    Instance::new(Definition { distance, windows: None, route_limit: None, ..data })
 }
 
 #[test]
@@ -120,7 +120,7 @@ fn pricer_for(instance: &Instance) -> FleetPricer<'_> {
 fn duals_beyond_fixed_point_still_prove_that_one_vehicle_is_too_few() {
     let settings = with(TwoCommodity, &[]);
     for seed in 0..20 {
-        let instance = Instance::new(InstanceData { fleet: Fleet::AtMost(1), ..euclidean(seed, 7, 3) });
+        let instance = Instance::new(Definition { fleet: Fleet::AtMost(1), ..euclidean(seed, 7, 3) });
         let (pricer, job, mut link) = (pricer_for(&instance), root_job(&instance, &settings), ());
         let mut context = Context::new(&job, &settings, &pricer, &mut link);
         let mut program = Program::new(&Node::root(&mut context, Vec::new()), &context);
@@ -153,7 +153,7 @@ fn gomory_cuts_keep_every_solution_and_raise_the_bound() {
                 let distance = Matrix::from_fn(instance.vertex_count(), |i, j| {
                     cut.on_edge((i.min(j) as u16, i.max(j) as u16))
                 });
-                let least = brute_force(&Instance::new(InstanceData { distance, ..instance.data().clone() }));
+                let least = brute_force(&Instance::new(Definition { distance, ..instance.data().clone() }));
                 assert!(least >= Some(cut.at_least()), "{}", instance.name());
                 checked += 1;
             }
@@ -260,7 +260,7 @@ fn what_does_not_apply_is_refused_with_the_reason() {
             .unwrap_or_default()
     };
     let plain = || euclidean(0, 4, 3);
-    let asymmetric = InstanceData { distance: Matrix::from_fn(5, |i, _| i as i64), ..plain() };
+    let asymmetric = Definition { distance: Matrix::from_fn(5, |i, _| i as i64), ..plain() };
     assert!(refusal(preset("lle2004"), with_windows(plain(), 0, 50)).contains("has time windows"));
     assert!(refusal(preset("bhm2004"), asymmetric).contains("asymmetric"));
     assert!(refusal(with(TwoIndex, &[Rank1]), plain()).contains("\"rank-1\", which is stated on routes"));

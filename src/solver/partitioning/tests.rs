@@ -2,7 +2,7 @@
 
 use crate::cuts::CutFamily;
 use crate::model::testing::{awkward, awkward_times, brute_force, euclidean, with_windows};
-use crate::model::{Cost, DEPOT, Instance, InstanceData};
+use crate::model::{Cost, DEPOT, Definition, Instance};
 use crate::solver::{
     Formulation, Limits, Observer, Phase, Settings, Snapshot, Start, Status, Summary, Tuning, solve, testing,
 };
@@ -84,7 +84,7 @@ fn agrees_with_brute_force_where_times_are_not_distances() {
     for instance in (0..200).map(|seed| awkward_times(seed, 7)) {
         let optimum = brute_force(&instance);
         variants.iter().for_each(|settings| _ = assert_solves(&instance, settings, optimum));
-        let plain = Instance::new(InstanceData { travel_time: None, ..instance.data().clone() });
+        let plain = Instance::new(Definition { travel_time: None, ..instance.data().clone() });
         decided_by_times += u32::from(brute_force(&plain) != optimum);
     }
     assert!(decided_by_times > 80, "{decided_by_times}");

@@ -3,14 +3,14 @@
 use super::Proof;
 use crate::cuts::CutFamily;
 use crate::model::testing::{self, awkward, awkward_times, euclidean};
-use crate::model::{Cost, DEPOT, Instance, InstanceData, testing_rich};
+use crate::model::{Cost, DEPOT, Definition, Instance, testing_rich};
 use crate::solver::testing::run;
 use crate::solver::{Outcome, Settings, Snapshot, Start, Tuning};
 use crate::verify::{Proved, check_proof};
 
 /// By seed, an instance of any kind that brute force can solve.
 pub fn tiny(seed: u64) -> Instance {
-    let edited = |mut data: InstanceData, edit: &dyn Fn(&mut InstanceData)| {
+    let edited = |mut data: Definition, edit: &dyn Fn(&mut Definition)| {
         edit(&mut data);
         Instance::new(data)
     };

@@ -6,7 +6,7 @@ use super::testing::{assert_holds, brute_force, text_of, tiny, variants};
 use crate::cuts::CutFamily;
 use crate::model::testing::{awkward, awkward_times, euclidean, with_windows};
 use crate::model::testing_rich::rich;
-use crate::model::{Instance, InstanceData};
+use crate::model::{Definition, Instance};
 use crate::solver::refusals::CHECKED_FAMILIES;
 use crate::solver::testing::{optimum, preset, run};
 use crate::solver::{Relaxation, Settings, Start, Status};
@@ -26,7 +26,7 @@ fn medium(seed: u64) -> Instance {
     match seed % 4 {
         0 => Instance::new(data),
         1 => Instance::new(with_windows(data, seed, 250)),
-        2 => Instance::new(InstanceData { route_limit: Some(260), ..with_windows(data, seed, 300) }),
+        2 => Instance::new(Definition { route_limit: Some(260), ..with_windows(data, seed, 300) }),
         _ => rich(seed, 11),
     }
 }

@@ -8,7 +8,7 @@ use rand_pcg::Pcg64Mcg;
 use serde_json::{Value, json};
 
 use super::check;
-use crate::model::{Fleet, Instance, InstanceData, Solution};
+use crate::model::{Definition, Fleet, Instance, Solution};
 use crate::solver::proof_testing::{brute_force, proved, tiny, variants};
 
 /// The alterations that one proof gets.
@@ -156,7 +156,7 @@ fn no_altered_proof_shows_more_than_the_optimum() {
 }
 
 /// One figure of `data`, changed so that the optimum may fall.
-fn eased(mut data: InstanceData, rng: &mut Pcg64Mcg) -> InstanceData {
+fn eased(mut data: Definition, rng: &mut Pcg64Mcg) -> Definition {
     let size = data.demand.len();
     let (customer, other) = (rng.random_range(1..size), rng.random_range(0..size));
     let kind = data.rich.as_mut().map(|rich| rng.random_range(0..rich.vehicle_types.len()));

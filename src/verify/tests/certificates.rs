@@ -6,7 +6,7 @@ use rand_pcg::Pcg64Mcg;
 use crate::cuts::{ArcSet, Cut, CutFamily, EdgeCut, Memory, Rank1Cut, Row, VisitCut};
 use crate::experiment::{Audit, Verdict};
 use crate::model::testing::{all_routes, awkward, awkward_times, brute_force, euclidean};
-use crate::model::{Cost, Instance, InstanceData, Matrix, VertexSet};
+use crate::model::{Cost, Definition, Instance, Matrix, VertexSet};
 use crate::solver::{Certificate, Duals};
 use crate::verify::vehicles::{self, Counted};
 use crate::verify::{Fault, check_cut};
@@ -141,7 +141,7 @@ fn proves_exactly_what_listing_the_routes_gives() {
 fn ends_when_cycles_use_nothing() {
     let data = euclidean(1, 9, 3);
     for demand in [0, 1] {
-        let instance = Instance::new(InstanceData {
+        let instance = Instance::new(Definition {
             distance: Matrix::filled(10, 0),
             demand: (0..10).map(|vertex| demand * vertex.min(1)).collect(),
             capacity: Instance::MAX_FIGURE,

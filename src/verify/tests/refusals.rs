@@ -8,7 +8,7 @@ use rand_pcg::Pcg64Mcg;
 use super::check;
 use crate::model::testing::{awkward, euclidean};
 use crate::model::testing_rich::rich;
-use crate::model::{Instance, InstanceData, Matrix, Route, arcs_of};
+use crate::model::{Definition, Instance, Matrix, Route, arcs_of};
 use crate::verify::prices::Weighing;
 use crate::verify::rows::{EdgeRow, is_symmetric};
 use crate::verify::step::{Pricing, Purpose, Routes};
@@ -26,7 +26,7 @@ fn triangle() -> Instance {
             2
         }
     });
-    Instance::new(InstanceData { distance, demand: vec![0, 1, 1, 1], capacity: 2, ..euclidean(0, 3, 1) })
+    Instance::new(Definition { distance, demand: vec![0, 1, 1, 1], capacity: 2, ..euclidean(0, 3, 1) })
 }
 
 fn proof(bound: i64, steps: &[&str]) -> String {

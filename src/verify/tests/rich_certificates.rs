@@ -8,7 +8,7 @@ use crate::cuts::{CutFamily, EdgeCut, Row, fleet_rows};
 use crate::experiment::{Audit, Verdict};
 use crate::model::testing::{all_routes, euclidean, with_windows};
 use crate::model::testing_rich::{brute_force, rich, routes_by_definition};
-use crate::model::{Cost, Fleet, Instance, InstanceData, TypedRoute, VertexSet};
+use crate::model::{Cost, Definition, Fleet, Instance, TypedRoute, VertexSet};
 use crate::solver::{Certificate, Duals, Formulation, Limits, Settings, Start, solve};
 use crate::verify::{Fault, vehicles};
 
@@ -78,8 +78,7 @@ fn prices_only_the_routes_within_a_duration_limit_beside_windows() {
     let mut limited = 0;
     for seed in 0..400 {
         let free = with_windows(euclidean(seed, 6, 5), seed, [60, 150, 300][seed as usize % 3]);
-        let instance =
-            Instance::new(InstanceData { route_limit: Some(120 + seed as i64 / 2), ..free.clone() });
+        let instance = Instance::new(Definition { route_limit: Some(120 + seed as i64 / 2), ..free.clone() });
         let bounds = [&instance, &Instance::new(free)].map(|own| assert_proves_the_listed_bound(own, seed));
         limited += usize::from(bounds[0] > bounds[1]);
     }
@@ -122,7 +121,7 @@ fn a_limit_on_routes_is_valid_only_if_the_numbers_of_vehicles_imply_it() {
         (Fleet::Exactly(4), &[0, 1], 4, 4),
         (Fleet::Exactly(4), &[1, 2], 2, 4),
     ] {
-        let instance = Instance::new(InstanceData { fleet, ..data.clone() });
+        let instance = Instance::new(Definition { fleet, ..data.clone() });
         let types = || types.iter().copied().collect::<VertexSet>();
         let judge = |row: &EdgeCut| validity(&instance, &Row::Edge(row.clone()));
         for row in [EdgeCut::at_least_routes(types(), fewest), EdgeCut::at_most_routes(types(), most)] {
