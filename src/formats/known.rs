@@ -9,7 +9,7 @@ use std::sync::LazyLock;
 use serde::Deserialize;
 use sha2::{Digest, Sha256};
 
-use super::conventions::FleetRule;
+use crate::formats::settings::conventions::FleetRule;
 use crate::model::{Cost, Instance};
 
 #[derive(Debug, Deserialize)]

@@ -19,10 +19,11 @@ mod tables;
 mod travel_times;
 mod workbooks;
 
-use super::text::decode;
-use super::{
-    Conventions, Draft, Fault, Loaded, Numbering, ProblemSettings, Supplements, read_problem, write_instance,
-};
+use super::draft::Draft;
+use super::read::table::Supplements;
+use super::text::error::Fault;
+use super::text::lines::decode;
+use super::{Conventions, Loaded, Numbering, ProblemSettings, read_problem, write_instance};
 use crate::model::Definition;
 
 const VRPLIB: &str = "\
@@ -129,7 +130,7 @@ fn settings(toml: &str) -> Conventions {
 }
 
 fn parse_draft(text: &str) -> Result<Draft, Fault> {
-    super::parse_draft(text, &Supplements::default())
+    super::read::parse_draft(text, &Supplements::default())
 }
 
 /// Reads the first of `files`, each a name and its content, under settings that may name the others.

@@ -1,7 +1,7 @@
 //! Routes that end at their last customer, and LKH's tours.
 
 use super::*;
-use crate::formats::check::{Verdict, examine};
+use crate::formats::solution::check::{Verdict, examine};
 
 /// The routes 1 2 and 3, which open are 5 + 5 and √8 long.
 const TOUR: &str = "NAME : kite\nCOMMENT : Length = 12828\nTYPE : TOUR\nDIMENSION : 5\nTOUR_SECTION\n1\n2\n3\n5\n4\n-1\nEOF\n";

@@ -5,9 +5,10 @@ use rand::{RngExt, SeedableRng};
 use rand_pcg::Pcg64Mcg;
 
 use super::*;
-use crate::formats::check::examine;
-use crate::formats::decimal::Decimal;
-use crate::formats::{sol, write_solution};
+use crate::formats::solution::check::examine;
+use crate::formats::solution::sol;
+use crate::formats::text::decimal::Decimal;
+use crate::formats::write_solution;
 use crate::model::testing::{awkward, awkward_times};
 use crate::model::testing_rich::rich;
 use crate::model::{CostRate, Instance, Solution};

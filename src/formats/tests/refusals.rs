@@ -4,7 +4,7 @@ use std::fs::File;
 
 use super::*;
 use crate::formats::read_instance;
-use crate::formats::text::MAX_FILE_BYTES;
+use crate::formats::text::lines::MAX_FILE_BYTES;
 
 #[test]
 fn no_constraint_of_a_vrplib_file_is_skipped() {

@@ -1,7 +1,7 @@
 //! Solution files that give vehicle types: ours, PyVRP's and Cordeau's.
 
 use super::*;
-use crate::formats::check::{Verdict, examine};
+use crate::formats::solution::check::{Verdict, examine};
 use crate::formats::write_solution;
 
 fn verdict(instance: &str, solution: &str) -> Verdict {

@@ -1,8 +1,8 @@
 //! Solution files, and the check of one against an instance.
 
 use super::*;
-use crate::formats::check::{Verdict, examine};
-use crate::formats::sol;
+use crate::formats::solution::check::{Verdict, examine};
+use crate::formats::solution::sol;
 
 /// The kite's optimum: 16 + 6 when rounded, 16 + 2√8 = 21.656854 when not.
 const ROUTES: &str = "Route #1: 1 2\nRoute #2: 3\n";

@@ -1,0 +1,202 @@
+//! An instance from lists in memory. They make a draft as a file does, so the same conventions and checks apply.
+
+use std::path::Path;
+
+use super::set_types;
+use super::table::Supplements;
+use crate::formats::draft::forbidden::{Entries, Measure};
+use crate::formats::draft::lengths::Lengths;
+use crate::formats::draft::{Draft, Site, TravelTimes, TypeDraft, check_depot, window};
+use crate::formats::resolve::Loaded;
+use crate::formats::settings::conventions::{Capacity, Distance};
+use crate::formats::settings::problem::ProblemSettings;
+use crate::formats::text::decimal::Decimal;
+use crate::formats::text::error::{Fault, FormatError};
+use crate::formats::text::lines::{Span, check_depots, check_size};
+use crate::model::Matrix;
+
+/// The figures of an instance's places. Each list has an entry for each place, and the customers are numbered from
+/// 1 in that order, without the depots.
+#[derive(Clone, Debug, PartialEq)]
+#[cfg_attr(feature = "python", derive(pyo3::FromPyObject, pyo3::IntoPyObject), pyo3(from_item_all))]
+#[non_exhaustive]
+pub struct Arrays {
+    /// What results call the instance.
+    pub name: String,
+    /// A depot's is zero.
+    pub demands: Vec<f64>,
+    /// From each place to each; infinity forbids an arc. Without them, distances are Euclidean.
+    pub distances: Option<Vec<Vec<f64>>>,
+    /// Beside `distances` they serve only for drawing.
+    pub coordinates: Option<Vec<[f64; 2]>>,
+    /// The travel times, if they are not the distances.
+    pub times: Option<Vec<Vec<f64>>>,
+    /// The earliest and the latest start of service.
+    pub windows: Option<Vec<[f64; 2]>>,
+    /// The time spent at each place.
+    pub service_times: Option<Vec<f64>>,
+    /// What it costs to leave a customer out; infinity if it must be served.
+    pub penalties: Option<Vec<f64>>,
+    /// The positions of the depots in the lists. Each has one vehicle type, unless the settings give the types.
+    pub depots: Vec<usize>,
+}
+
+/// Makes an instance of `arrays`, under the keys of `[problem]`. An error has the instance's name for its path.
+pub fn build_instance(arrays: &Arrays, settings: &ProblemSettings) -> Result<Loaded, FormatError> {
+    let supplements = Supplements::read(settings)?;
+    let build = || {
+        supplements.refuse_beside("a set of arrays")?;
+        if settings.conventions().capacity == Capacity::Auto && settings.vehicle_types.is_empty() {
+            return Err(Fault::whole(
+                "give the vehicles' capacity, which may be \"unlimited\", or vehicle_types",
+            ));
+        }
+        let mut draft = Draft { objective: settings.objective, ..arrays.draft()? };
+        set_types::replace_fleet(&mut draft, &settings.vehicle_types)?;
+        draft.resolve(&settings.conventions())
+    };
+    build().map_err(|fault| fault.in_file(Path::new(&arrays.name)))
+}
+
+/// Reads `figure` as if it stood on `line` of a file.
+fn read<T>(figure: f64, line: usize, reader: impl FnOnce(Span<'_>) -> Result<T, Fault>) -> Result<T, Fault> {
+    reader(Span { line, text: &format!("{figure:?}") })
+}
+
+/// Names the entry of a list in place of a line.
+fn at(list: &str, position: usize) -> impl Fn(Fault) -> Fault {
+    move |fault| Fault::whole(format!("{list}[{position}]: {}", fault.cause))
+}
+
+impl Arrays {
+    /// One depot, which comes first, and nothing said of distances yet.
+    pub fn new(demands: Vec<f64>) -> Self {
+        let (distances, coordinates, times, windows, service_times, penalties) = Default::default();
+        let (name, depots) = ("instance".into(), vec![0]);
+        Self { name, demands, distances, coordinates, times, windows, service_times, penalties, depots }
+    }
+
+    fn draft(&self) -> Result<Draft, Fault> {
+        self.check_sizes().map_err(|fault| Fault::whole(fault.cause))?;
+        let customers = (0..self.demands.len()).filter(|position| !self.depots.contains(position));
+        let order: Vec<usize> =
+            [self.depots[0]].into_iter().chain(customers).chain(self.depots[1..].iter().copied()).collect();
+        let sites = order.iter().map(|&position| self.site(position)).collect::<Result<_, _>>()?;
+        let mut draft = Draft::planar(sites);
+        draft.name = Some(self.name.clone());
+        draft.other_depots = self.depots.len() - 1;
+        draft.vehicle_types = (0..self.depots.len()).map(TypeDraft::at).collect();
+        if let Some(rows) = &self.distances {
+            let lengths = matrix("distances", rows, &order, Measure::Distance, &mut draft.warnings)?;
+            (draft.lengths, draft.rounding) = (Lengths::Listed(lengths), Distance::Exact);
+        }
+        if let Some(rows) = &self.times {
+            let times = matrix("times", rows, &order, Measure::TravelTime, &mut draft.warnings)?;
+            draft.travel_times = TravelTimes::Listed(times);
+        }
+        if draft.sites.iter().any(|site| site.penalty == Some(Decimal::ZERO)) {
+            let cause =
+                "a penalty of 0 lets a customer be left out for nothing; one who must be served has infinity";
+            draft.warnings.push(cause.into());
+        }
+        Ok(draft)
+    }
+
+    fn check_sizes(&self) -> Result<(), Fault> {
+        let places = self.demands.len();
+        let refuse = |cause: String| Err(Fault::whole(cause));
+        for (list, length) in [
+            ("distances", self.distances.as_ref().map(Vec::len)),
+            ("coordinates", self.coordinates.as_ref().map(Vec::len)),
+            ("times", self.times.as_ref().map(Vec::len)),
+            ("windows", self.windows.as_ref().map(Vec::len)),
+            ("service_times", self.service_times.as_ref().map(Vec::len)),
+            ("penalties", self.penalties.as_ref().map(Vec::len)),
+        ] {
+            if let Some(length) = length.filter(|&length| length != places) {
+                return refuse(format!(
+                    "{list} has {length} entries and demands has {places}; each counts the depots"
+                ));
+            }
+        }
+        check_depots(self.depots.len(), 0)?;
+        for (earlier, depot) in self.depots.iter().enumerate() {
+            if *depot >= places {
+                return refuse(format!(
+                    "position {depot} is to be a depot, but demands has {places} entries"
+                ));
+            } else if self.depots[..earlier].contains(depot) {
+                return refuse(format!("depots has {depot} twice"));
+            }
+        }
+        if self.depots.is_empty() {
+            refuse("depots is empty".into())
+        } else if self.distances.is_none() && self.coordinates.is_none() {
+            refuse("give distances or coordinates".into())
+        } else {
+            check_size(places + 1 - self.depots.len(), 0)
+        }
+    }
+
+    fn site(&self, position: usize) -> Result<Site, Fault> {
+        let demand = read(self.demands[position], 0, |word| word.non_negative("a demand"));
+        let mut site = Site { demand: demand.map_err(at("demands", position))?, ..Site::default() };
+        let is_depot = self.depots.contains(&position);
+        if is_depot {
+            check_depot(&site, 0, &format!("position {position}")).map_err(at("demands", position))?;
+        }
+        if let Some(points) = &self.coordinates {
+            let axis = |axis: usize| read(points[position][axis], 0, |word| word.coordinate());
+            site.point = Some(axis(0).and_then(|x| Ok([x, axis(1)?])).map_err(at("coordinates", position))?);
+        }
+        if let Some(windows) = &self.windows {
+            let [opens, closes] = windows[position];
+            let own = read(opens, 0, |opens| read(closes, 0, |closes| window(opens, closes)));
+            site.window = Some(own.map_err(at("windows", position))?);
+        }
+        if let Some(times) = &self.service_times {
+            let service = read(times[position], 0, |word| word.non_negative("a service time"));
+            site.service = service.map_err(at("service_times", position))?;
+        }
+        match self.penalties.as_ref().map(|penalties| penalties[position]) {
+            None | Some(f64::INFINITY) => {}
+            Some(0.0) if is_depot => {}
+            Some(_) if is_depot => {
+                return Err(at("penalties", position)(Fault::whole("a depot cannot be left out")));
+            }
+            Some(penalty) => {
+                let penalty = read(penalty, 0, |word| word.non_negative("a penalty"));
+                site.penalty = Some(penalty.map_err(at("penalties", position))?);
+            }
+        }
+        Ok(site)
+    }
+}
+
+/// The matrix among the places in `order`. The reader's lines are its rows.
+fn matrix(
+    name: &str,
+    rows: &[Vec<f64>],
+    order: &[usize],
+    measure: Measure,
+    warnings: &mut Vec<String>,
+) -> Result<Matrix<i64>, Fault> {
+    let size = order.len();
+    if let Some(row) = rows.iter().position(|row| row.len() != size) {
+        return Err(at(name, row)(Fault::whole(format!(
+            "it has {} figures, and needs {size}",
+            rows[row].len()
+        ))));
+    }
+    let (mut matrix, mut entries) = (Matrix::filled(size, 0), Entries::new(measure));
+    for (tail, &row) in order.iter().enumerate() {
+        // No route uses the diagonal, which may hold anything.
+        for (head, &column) in order.iter().enumerate().filter(|&(head, _)| head != tail) {
+            matrix[(tail, head)] = read(rows[row][column], row, |word| entries.length(word))
+                .map_err(|fault| at(&format!("{name}[{row}]"), column)(fault))?;
+        }
+    }
+    let guesses = entries.settle(&mut matrix).map_err(|fault| at(name, fault.line.unwrap_or(0))(fault))?;
+    warnings.extend(guesses.iter().map(|guess| guess.replacen("line", &format!("{name}, row"), 1)));
+    Ok(matrix)
+}

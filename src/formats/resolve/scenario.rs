@@ -1,0 +1,209 @@
+//! The places and the vehicles that the conventions leave of a draft, still in the file's units.
+//!
+//! Whatever one depot and one kind of vehicle can express is made *plain*, so that an instance and its hash do
+//! not depend on the way in which it was described.
+
+use super::costs::round_costs;
+use super::fleet::settle_counts;
+use super::scale::Scale;
+use crate::formats::draft::{Draft, Site, TypeDraft};
+use crate::formats::settings::conventions::{Capacity, Conventions, Customers};
+use crate::formats::settings::problem::Objective;
+use crate::formats::text::decimal::Decimal;
+use crate::formats::text::error::{Fault, quoted};
+use crate::formats::text::lines::Span;
+use crate::model::{DEPOT, Fleet, Instance};
+
+pub(super) struct Scenario {
+    /// The first depot, the customers that are kept, and the other depots.
+    pub sites: Vec<Site>,
+    /// Where each of them stands in the draft.
+    pub places: Vec<usize>,
+    /// How many of them precede the other depots.
+    pub vertices: usize,
+    pub types: Vec<TypeDraft>,
+    /// One for each type; none is infinite.
+    pub capacities: Vec<Decimal>,
+    pub fleet: Fleet,
+    pub objective: Objective,
+    pub is_plain: bool,
+}
+
+impl Scenario {
+    pub fn of(draft: &Draft, conventions: &Conventions, warnings: &mut Vec<String>) -> Result<Self, Fault> {
+        let vertices = kept_customers(draft, conventions.customers)? + 1;
+        let places: Vec<_> = (0..vertices).chain(draft.vertex_count()..draft.sites.len()).collect();
+        let mut sites: Vec<_> = places.iter().map(|&place| draft.sites[place].clone()).collect();
+        let mut types = draft.vehicle_types.clone();
+        check_type_count(types.len(), vertices)?;
+        warnings.extend(round_costs(&mut types, &mut sites));
+        let fleet = settle_counts(draft, &mut types, conventions, vertices - 1)?;
+        if let (Objective::VehiclesFirst, Fleet::Exactly(count)) = (draft.objective, fleet) {
+            warnings.push(format!(
+                "exactly {count} vehicles must be used, so none can be saved; problem.fleet = \"at-most\" allows fewer"
+            ));
+        }
+        let mut capacities = Vec::new();
+        for kind in &mut types {
+            capacities.push(finite_capacity(capacity(draft, kind, conventions.capacity)?, &sites));
+            kind.barred = kind.barred.iter().filter(|&customer| customer < vertices).collect();
+            kind.hours = kind.hours.filter(|&hours| hours != [Decimal::ZERO, Decimal::INFINITE]);
+        }
+        let is_plain = matches!(&types[..], [kind] if kind.costs_its_length() && kind.barred.is_empty())
+            && sites.len() == vertices
+            && sites.iter().all(|site| site.penalty.is_none())
+            && draft.objective == Objective::Cost;
+        let objective = draft.objective;
+        let mut scenario = Self { sites, places, vertices, types, capacities, fleet, objective, is_plain };
+        warnings.extend(scenario.lift_closing_times());
+        warnings.extend(scenario.idle_depot());
+        scenario.check_hours(warnings)?;
+        if is_plain {
+            scenario.give_hours_to_depot();
+        }
+        Ok(scenario)
+    }
+
+    /// The place of a depot.
+    pub fn place_of(&self, depot: usize) -> usize {
+        if depot == 0 { DEPOT } else { self.vertices + depot - 1 }
+    }
+
+    /// The places of all depots.
+    pub fn depots(&self) -> impl Iterator<Item = usize> + Clone + use<> {
+        std::iter::once(DEPOT).chain(self.vertices..self.sites.len())
+    }
+
+    /// Whether the way back is made free, which is how a plain instance has open routes.
+    pub fn has_free_return(&self) -> bool {
+        self.is_plain && self.types[0].end.is_none()
+    }
+
+    pub fn load_scale(&self) -> Scale {
+        Scale::of(self.sites.iter().map(|site| site.demand).chain(self.capacities.iter().copied()))
+    }
+
+    pub fn largest_capacity(&self) -> Decimal {
+        self.capacities.iter().copied().max().unwrap_or_default()
+    }
+
+    /// The most customers that one vehicle has room for.
+    pub fn most_stops(&self) -> usize {
+        let mut demands: Vec<_> = self.sites[1..self.vertices].iter().map(|site| site.demand).collect();
+        demands.sort_unstable();
+        let loads = demands.into_iter().scan(Decimal::ZERO, |load, demand| {
+            *load = *load + demand;
+            Some(*load)
+        });
+        let capacity = self.largest_capacity();
+        loads.take_while(|&load| load <= capacity).count()
+    }
+
+    /// Keeps the depots open if no route returns to one.
+    fn lift_closing_times(&mut self) -> Option<String> {
+        if self.types.iter().any(|kind| kind.end.is_some()) {
+            return None;
+        }
+        let mut lifted = Decimal::INFINITE;
+        for depot in self.depots() {
+            let [_, closes] = self.sites[depot].window.as_mut()?;
+            lifted = lifted.min(std::mem::replace(closes, Decimal::INFINITE));
+        }
+        (lifted != Decimal::INFINITE).then(|| {
+            format!("open routes do not return, so the depot's closing time of {lifted} does not limit them")
+        })
+    }
+
+    fn idle_depot(&self) -> Option<String> {
+        let is_used = |depot| self.types.iter().any(|kind| kind.start == depot || kind.end == Some(depot));
+        let idle = (0..self.depots().count()).find(|&depot| !is_used(depot))?;
+        let site = &self.sites[self.place_of(idle)];
+        let label = site.id.as_ref().or(site.name.as_ref()).map(|label| quoted(label));
+        Some(format!("no vehicle starts or ends at depot {}", label.unwrap_or((idle + 1).to_string())))
+    }
+
+    /// When the routes of a type may begin and must end.
+    fn working_hours(&self, kind: &TypeDraft) -> [Decimal; 2] {
+        const ALWAYS: [Decimal; 2] = [Decimal::ZERO, Decimal::INFINITE];
+        let window = |depot| self.sites[self.place_of(depot)].window.unwrap_or(ALWAYS);
+        let [opens, closes] = kind.hours.unwrap_or(ALWAYS);
+        [opens.max(window(kind.start)[0]), closes.min(kind.end.map_or(ALWAYS, window)[1])]
+    }
+
+    fn check_hours(&self, warnings: &mut Vec<String>) -> Result<(), Fault> {
+        for (number, kind) in (1..).zip(&self.types) {
+            let [opens, closes] = self.working_hours(kind);
+            if opens > closes {
+                let cause = format!(
+                    "vehicle type {number} can never drive: by its hours and those of its depots it may leave at \
+                     {opens}, but must end by {closes}"
+                );
+                if self.is_plain {
+                    return Err(Fault::whole(cause));
+                }
+                warnings.push(cause);
+            }
+        }
+        Ok(())
+    }
+
+    fn give_hours_to_depot(&mut self) {
+        if self.types[0].hours.is_some() {
+            self.sites[DEPOT].window = Some(self.working_hours(&self.types[0]));
+            for site in &mut self.sites {
+                site.window.get_or_insert([Decimal::ZERO, Decimal::INFINITE]);
+            }
+            self.types[0].hours = None;
+        }
+    }
+}
+
+fn kept_customers(draft: &Draft, customers: Customers) -> Result<usize, Fault> {
+    match (customers, draft.vertex_count().saturating_sub(1)) {
+        (_, 0) => Err(Fault::whole("there are no customers")),
+        (Customers::All, all) => Ok(all),
+        (Customers::First(kept), all) if (1..=all).contains(&kept) => Ok(kept),
+        (Customers::First(kept), all) => {
+            Err(Fault::whole(format!("problem.customers is {kept}, but the file has {all} customers")))
+        }
+    }
+}
+
+fn check_type_count(types: usize, vertices: usize) -> Result<(), Fault> {
+    let most = Instance::MAX_TYPES.min(Instance::MAX_VIEW_ARCS / vertices.pow(2));
+    if types <= most {
+        return Ok(());
+    }
+    let customers = vertices - 1;
+    Err(Fault::whole(format!(
+        "there are {types} vehicle types, more than the limit of {most} for {customers} customers"
+    )))
+}
+
+/// `problem.capacity` overrides the file, but not a type that was set beside it.
+fn capacity(draft: &Draft, kind: &TypeDraft, setting: Capacity) -> Result<Decimal, Fault> {
+    match (kind.capacity, setting) {
+        (Some(own), _) if draft.has_set_types => Ok(own),
+        (own, Capacity::Auto) => own.or(draft.capacity).ok_or_else(|| {
+            Fault::whole(match draft.has_set_types {
+                true => "a vehicle type has no capacity, and the file gives none for all; give it one",
+                false => {
+                    "the file gives no vehicle capacity; set problem.capacity, as in --set problem.capacity=100"
+                }
+            })
+        }),
+        (_, Capacity::Unlimited) => Ok(Decimal::INFINITE),
+        (_, Capacity::Given(load)) => Span { line: 0, text: &load.to_string() }
+            .limit("problem.capacity")
+            .map_err(|fault| Fault::whole(fault.cause)),
+    }
+}
+
+/// A capacity that is too large to hold is as good as the total demand, if it is no less.
+fn finite_capacity(capacity: Decimal, sites: &[Site]) -> Decimal {
+    let demands = || sites.iter().map(|site| site.demand);
+    if Scale::of(demands().chain([capacity])).fits() {
+        return capacity;
+    }
+    capacity.min(demands().sum::<Decimal>().max(Decimal::ONE))
+}

@@ -1,0 +1,112 @@
+//! Distances, times and costs as whole numbers of one unit, of which none has more than 12 digits.
+//!
+//! Figures that fit are taken as they are. Otherwise a big-M forbids its arc, a limit that no route
+//! reaches is lifted, and the clock is restarted. Only after all that does `exact` give up decimals.
+
+use super::arcs::Arcs;
+use super::costs::Costs;
+use super::scale::Scale;
+use super::scenario::Scenario;
+use super::times::Times;
+use crate::formats::draft::Draft;
+use crate::formats::settings::conventions::Distance;
+use crate::formats::text::decimal::Decimal;
+use crate::formats::text::error::Fault;
+use crate::model::{Cost, Matrix, Time, Window};
+
+/// The parts of an instance that are in cost units.
+pub(super) struct Travel {
+    pub distance: Matrix<Cost>,
+    pub travel_time: Option<Matrix<Time>>,
+    pub service: Vec<Time>,
+    pub windows: Option<Vec<Window>>,
+    /// One for each vehicle type, like `max_durations`.
+    pub hours: Vec<Option<Window>>,
+    pub max_durations: Vec<Option<Time>>,
+    /// What the objective adds to each fixed cost, in the file's units.
+    pub vehicle_weight: Decimal,
+    /// The moment of the file from which times are counted.
+    pub origin: Decimal,
+    pub scale: Scale,
+    /// The rule that was asked for, unless the figures are too large for the decimals of `exact`.
+    pub rule: Distance,
+    pub warnings: Vec<String>,
+}
+
+impl Travel {
+    pub fn of(draft: &Draft, scenario: &Scenario, rule: Distance) -> Result<Self, Fault> {
+        let mut arcs = Arcs::of(draft, scenario, rule);
+        let mut times = Times::of(scenario);
+        let (mut warnings, mut origin) = (Vec::new(), None);
+        let scale_of = |arcs: &Arcs, times: &Times| {
+            arcs.scale().with(times.scale()).with(Costs::of(scenario, arcs).scale)
+        };
+        if !scale_of(&arcs, &times).fits() {
+            warnings.extend(arcs.forbid_big_m(draft, scale_of(&arcs, &times).limit()));
+        }
+        if !scale_of(&arcs, &times).fits() {
+            let span = arcs.span(scenario, &times.service);
+            times.lift_idle_limits(scale_of(&arcs, &times).limit(), span);
+            if times.scale().largest > scale_of(&arcs, &times).limit() {
+                origin = times.restart_clock(span);
+                warnings.extend(origin.map(|origin| {
+                    format!("the windows lie too far from zero for all decimals, so times are counted from {origin}")
+                }));
+            }
+        }
+        let (scale, costs) = (scale_of(&arcs, &times), Costs::of(scenario, &arcs));
+        let fewest_places = times.scale().places.max(arcs.time_places()).max(costs.scale.places);
+        let coarser = scale.finest_fitting(fewest_places..scale.places);
+        if let Some(coarser) = coarser.filter(|_| rule == Distance::Exact && !scale.fits()) {
+            drop(arcs);
+            let mut travel = Self::of(draft, scenario, Distance::Round(coarser.places))?;
+            travel.warnings.push(format!(
+                "distances are rounded to {} decimals, since the figures reach {} and may have 12 digits",
+                coarser.places, scale.largest
+            ));
+            return Ok(travel);
+        }
+        arcs.scale().with(times.scale()).check("distances and times")?;
+        let scale = refined_for(&costs, scale, &mut warnings)?;
+        times.close_periods(|times| arcs.span(scenario, &times.service));
+        let (distance, travel_time) = arcs.into_matrices(scale);
+        Ok(Self {
+            distance,
+            travel_time,
+            service: times.service.iter().map(|&time| scale.apply(time)).collect(),
+            windows: times.windows(scale),
+            hours: times.hours(scale),
+            max_durations: times.max_durations.iter().map(|limit| Some(scale.apply((*limit)?))).collect(),
+            vehicle_weight: costs.vehicle_weight.unwrap_or_default(),
+            origin: origin.unwrap_or_default(),
+            scale,
+            rule,
+            warnings,
+        })
+    }
+}
+
+/// `scale` with the further decimals that the arcs' costs need, as far as they fit.
+fn refined_for(costs: &Costs, scale: Scale, warnings: &mut Vec<String>) -> Result<Scale, Fault> {
+    if let Some(weight) = costs.vehicle_weight {
+        if !scale.fits() {
+            return Err(Fault::whole(format!(
+                "problem.objective = \"vehicles-first\" needs a cost of {weight} for each vehicle, and with {} \
+                 decimals that is past the limit of 12 digits; round the distances, or give them in a larger unit",
+                scale.places
+            )));
+        }
+        warnings.push(format!(
+            "vehicles count first, so the objective is {weight} for each vehicle plus the cost of the solution"
+        ));
+    }
+    scale.check("costs, distances and times")?;
+    let refined = scale.finest_fitting(scale.places..costs.arc_places + 1).unwrap_or(scale);
+    if refined.places < costs.arc_places {
+        warnings.push(format!(
+            "the cost of each arc is rounded to {} decimals, since the figures reach {} and may have 12 digits",
+            refined.places, scale.largest
+        ));
+    }
+    Ok(refined)
+}

@@ -1,0 +1,80 @@
+//! The whole `[problem]` table: the conventions, the vehicles, the objective, and what a customer table needs.
+
+use std::path::PathBuf;
+
+use serde::{Deserialize, Serialize};
+
+use super::conventions::{Capacity, Conventions, Customers, Distance, FleetRule, Vehicles};
+use super::speed::Speed;
+use super::type_settings::TypeSettings;
+
+/// What is to be least.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub(in crate::formats) enum Objective {
+    /// The cost.
+    #[default]
+    Cost,
+    /// The number of routes, and among solutions with that number the cost.
+    VehiclesFirst,
+}
+
+impl Objective {
+    fn is_cost(&self) -> bool {
+        *self == Self::Cost
+    }
+}
+
+/// All keys of an experiment's `[problem]` table, for [`read_problem`](crate::formats::read_problem). Make it with serde.
+///
+/// ```
+/// let problem: vrplab::ProblemSettings = toml::from_str(
+///     "vehicle_types = [{ count = 2, capacity = 200, fixed_cost = 90 }, { capacity = 60, fixed_cost = 40 }]",
+/// )?;
+/// let instance = vrplab::read_problem("configs/instances/scattered-30.vrp", &problem)?.instance;
+/// assert_eq!(instance.type_count(), 2);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+// The conventions are listed one by one: serde cannot name the known keys of a flattened struct.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+#[non_exhaustive]
+pub struct ProblemSettings {
+    customers: Customers,
+    distance: Distance,
+    vehicles: Vehicles,
+    fleet: FleetRule,
+    capacity: Capacity,
+    #[serde(skip_serializing_if = "Objective::is_cost")]
+    pub(in crate::formats) objective: Objective,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(in crate::formats) speed: Option<Speed>,
+    /// The file of a matrix of distances.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) distances: Option<PathBuf>,
+    /// The file of a matrix of travel times.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) times: Option<PathBuf>,
+    /// None leaves the file its own.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub(in crate::formats) vehicle_types: Vec<TypeSettings>,
+}
+
+impl ProblemSettings {
+    pub(in crate::formats) fn conventions(&self) -> Conventions {
+        let &Self { customers, distance, vehicles, fleet, capacity, .. } = self;
+        Conventions { customers, distance, vehicles, fleet, capacity }
+    }
+
+    /// For people: the keys in one line, and then a line for each vehicle type.
+    pub(crate) fn lines(&self) -> Result<Vec<String>, toml::ser::Error> {
+        let rest = toml::to_string(&Self { vehicle_types: Vec::new(), ..self.clone() });
+        let tables = std::iter::once(rest).chain(self.vehicle_types.iter().map(toml::to_string));
+        tables.map(|table| Ok(table?.trim().replace('\n', ", "))).collect()
+    }
+
+    pub(crate) fn with(self, conventions: Conventions) -> Self {
+        let Conventions { customers, distance, vehicles, fleet, capacity } = conventions;
+        Self { customers, distance, vehicles, fleet, capacity, ..self }
+    }
+}

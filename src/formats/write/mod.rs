@@ -1,0 +1,4 @@
+//! An instance for another program to read, as a VRPLIB text or as lists, with its conventions applied.
+
+pub(super) mod figures;
+pub(super) mod vrplib;
