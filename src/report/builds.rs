@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::notes::Build;
+use super::study::notes::Build;
 use super::{Report, Row};
 use crate::store::{Provenance, Record, Store, StoreError};
 

@@ -7,8 +7,8 @@ use std::io::{self, Write};
 
 use minijinja::{Environment, Value, context};
 
-use super::notes::{build_name, provenances};
 use super::plot::Plot;
+use super::study::notes::{build_name, provenances};
 use super::study::{Study, label};
 use super::table::{Entry, Table, printable};
 
@@ -115,7 +115,7 @@ fn settings(study: &Study) -> Table {
     let rows = values.into_iter().map(|(key, values)| {
         let shown =
             values.iter().take(SHOWN).map(|value| if value.is_null() { "none".into() } else { label(value) });
-        vec![key, super::notes::listed(shown.chain(values.get(SHOWN).map(|_| "…".into())))]
+        vec![key, super::study::notes::listed(shown.chain(values.get(SHOWN).map(|_| "…".into())))]
     });
     listing("Settings", &["key", "values"], 2, rows)
 }

@@ -5,8 +5,8 @@ use std::io::{self, Write};
 use serde_json::{Map, Value, json};
 
 use super::class::class_of;
-use super::notes::{Caveats, build_name, builds, listed};
 use super::study::label;
+use super::study::notes::{Caveats, build_name, builds, listed};
 use super::table::{Entry, NO_FIGURE, Table, write_terminal};
 use super::{Report, Row};
 

@@ -5,43 +5,35 @@
 
 mod builds;
 mod class;
-mod comparison;
 mod html;
-mod latex;
 mod listing;
-mod markdown;
-mod notes;
-mod options;
 mod outside;
-mod pairing;
 mod parts;
 mod plot;
 mod row;
 mod schedule;
-mod statistic;
 mod study;
-mod summary;
 mod table;
 
 #[cfg(test)]
 mod tests;
 
-pub(crate) use comparison::{comparison_records, comparison_table};
 pub(crate) use html::write_html;
-pub(crate) use latex::write_latex;
 pub(crate) use listing::{
     Fields, cost_figure, figure, runs_table, write_csv, write_json, write_records_csv, write_records_json,
     write_table,
 };
-pub(crate) use markdown::write_markdown;
-pub(crate) use notes::build_name;
-pub(crate) use options::Options;
 pub(crate) use parts::{Parts, write_json_with_parts, write_parts};
 #[cfg(feature = "python")]
 pub(crate) use plot::route_map;
 pub(crate) use plot::{Plot, plots};
 pub(crate) use row::{Report, Row, gap};
 pub(crate) use schedule::Schedule;
+pub(crate) use study::comparison::{comparison_records, comparison_table};
+pub(crate) use study::notes::build_name;
+pub(crate) use study::options::Options;
+pub(crate) use study::summary::{summary_records, summary_table};
 pub(crate) use study::{Study, label};
-pub(crate) use summary::{summary_records, summary_table};
+pub(crate) use table::latex::write_latex;
+pub(crate) use table::markdown::write_markdown;
 pub(crate) use table::{Table, aligned, write_terminal};

@@ -2,11 +2,12 @@
 
 use rusqlite::{Connection, params};
 
-use super::checkpoint::Encoded;
-use super::locks::Claim;
-use super::roots::RootRows;
+use super::file::locks::Claim;
+use super::tables::checkpoint::Encoded;
+use super::tables::nodes;
+use super::tables::roots::RootRows;
 use super::{
-    BoundPoint, Fault, NOW, PartName, Provenance, Record, State, Store, StoreError, nodes, parts, to_json,
+    BoundPoint, Fault, NOW, PartName, Provenance, Record, State, Store, StoreError, parts, to_json,
     unique_key,
 };
 use crate::model::Instance;

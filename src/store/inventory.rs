@@ -5,7 +5,7 @@ use std::fs;
 
 use serde::Serialize;
 
-use super::filesystem::beside;
+use super::file::filesystem::beside;
 use super::runs::SUPERSEDED;
 use super::{Fault, State, Store, StoreError};
 

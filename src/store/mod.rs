@@ -4,25 +4,15 @@
 //! run is not in the database but in an OS lock, which dies with its holder.
 
 mod attempt;
-mod checkpoint;
 mod error;
-mod filesystem;
-mod instances;
+mod file;
 mod inventory;
-mod locks;
-mod matrix_codec;
 mod merge;
-mod nodes;
-mod open;
-mod parcel;
 mod parts;
 mod prune;
 mod record;
-mod roots;
 mod runs;
-mod schema;
-mod search;
-mod tasks;
+mod tables;
 #[cfg(test)]
 mod tests;
 mod warm;
@@ -40,17 +30,17 @@ use sha2::{Digest, Sha256};
 pub(crate) use attempt::{Allowance, Attempt, Beginning, Saving, Usage};
 use error::Fault;
 pub(crate) use error::StoreError;
-pub(crate) use instances::instance_hash;
-pub(crate) use locks::Claim;
-use locks::Locks;
+pub(crate) use file::locks::Claim;
+use file::locks::Locks;
+pub(crate) use file::open::Journal;
 pub(crate) use merge::Merged;
-pub(crate) use nodes::TreeNode;
-pub(crate) use open::Journal;
+pub(crate) use merge::tasks::{task_file, task_folder_of};
 pub(crate) use parts::{Ledger, Part, PartName, PartsFolder};
 pub(crate) use prune::Pruning;
 pub(crate) use record::{AttemptRecord, BoundPoint, HISTORY_RESOLUTION, Provenance, Record, State};
 pub(crate) use runs::{Listed, NewRun};
-pub(crate) use tasks::{task_file, task_folder_of};
+pub(crate) use tables::instances::instance_hash;
+pub(crate) use tables::nodes::TreeNode;
 pub(crate) use warm::Donation;
 
 /// The current time in SQL, as ISO 8601 in UTC.
@@ -65,7 +55,7 @@ pub(crate) struct Store {
     /// Why it cannot be written, if opening it has shown that.
     barred: Option<Fault>,
     /// By id, the runs that have come further in the task folder, and that this store has not taken in.
-    unmerged: RefCell<BTreeMap<String, tasks::Unmerged>>,
+    unmerged: RefCell<BTreeMap<String, merge::tasks::Unmerged>>,
 }
 
 impl Store {

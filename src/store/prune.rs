@@ -5,7 +5,7 @@ use std::fs;
 use rusqlite::Connection;
 use serde::Serialize;
 
-use super::filesystem::beside;
+use super::file::filesystem::beside;
 use super::runs::{FINISHED, SUPERSEDED};
 use super::{Fault, Store, StoreError, task_file};
 

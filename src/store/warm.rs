@@ -3,8 +3,9 @@
 
 use rusqlite::{Connection, OptionalExtension, params};
 
-use super::checkpoint::knowledge;
-use super::roots::{cut_digest, view_of};
+use super::tables::checkpoint::knowledge;
+use super::tables::roots::{cut_digest, view_of};
+use super::tables::{insert, rows};
 use super::{Fault, Record, Store, StoreError};
 use crate::cuts::Cut;
 use crate::model::{TypedRoute, VertexSet};
@@ -44,14 +45,9 @@ impl Store {
             ("cuts", "instance, digest, family, customers, inequality, definition"),
         ] {
             let select = format!("SELECT {columns} FROM {table} WHERE instance = ?");
-            let rows = main.read(|db| Ok(super::parcel::rows(db, &select, instance_hash)?))?;
+            let rows = main.read(|db| Ok(rows(db, &select, instance_hash)?))?;
             self.write(|db| {
-                Ok(super::parcel::insert(
-                    db,
-                    &format!("INSERT OR IGNORE INTO {table} ({columns})"),
-                    &rows,
-                    "",
-                )?)
+                Ok(insert(db, &format!("INSERT OR IGNORE INTO {table} ({columns})"), &rows, "")?)
             })?;
         }
         Ok(())

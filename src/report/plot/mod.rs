@@ -11,7 +11,7 @@ mod tree;
 
 use serde_json::Value;
 
-use super::statistic::Statistic;
+use super::study::statistic::Statistic;
 use super::study::{Group, Key, Run, Study, grouped};
 use crate::store::{Store, StoreError};
 
@@ -67,7 +67,7 @@ fn named<'a>(study: &Study, runs: &[&'a Run<'a>], keys: &[Key]) -> Vec<(String, 
             Value::String(_) => Some(study.shown(&label).into()),
             _ => Some(format!("{} = {}", study.heading(key), study.shown(&label))),
         });
-        (super::notes::listed(parts), runs)
+        (super::study::notes::listed(parts), runs)
     };
     grouped(runs, keys).into_iter().map(name).collect()
 }

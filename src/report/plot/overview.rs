@@ -8,9 +8,9 @@ use super::axis::Axis;
 use super::chart::{Part, Series, Stroke, bars, curves};
 use super::svg::{MOST_SERIES, Point};
 use super::{LEAST_SECONDS, Plot, keep_few, named};
-use crate::report::options::Times;
-use crate::report::pairing::matched;
-use crate::report::statistic::{Spread, Statistic, mean};
+use crate::report::study::options::Times;
+use crate::report::study::pairing::matched;
+use crate::report::study::statistic::{Spread, Statistic, mean};
 use crate::report::study::{Key, Run, Study, grouped, label};
 
 /// More bars than this do not fit a page.

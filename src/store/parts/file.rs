@@ -14,9 +14,9 @@ use serde::{Deserialize, Serialize};
 
 use super::Contents;
 use crate::solver::{Logbook, Snapshot};
-use crate::store::checkpoint::{self, Encoded};
-use crate::store::instances::checked_data;
-use crate::store::parcel::{insert, rows};
+use crate::store::tables::checkpoint::{self, Encoded};
+use crate::store::tables::instances::checked_data;
+use crate::store::tables::{insert, rows};
 use crate::store::{Fault, Record, State, Store, StoreError, digest, from_json, to_json};
 
 /// "VRPP", in the header of every part's file.

@@ -9,8 +9,9 @@ use rusqlite::Connection;
 use super::file::Seed;
 use super::{Label, Ledger, Part, PartName};
 use crate::solver::{self, Snapshot};
-use crate::store::locks::Claim;
-use crate::store::{Fault, Locks, Store, StoreError, parcel, unique_key};
+use crate::store::file::locks::Claim;
+use crate::store::merge::transfer::standing_attempts;
+use crate::store::{Fault, Locks, Store, StoreError, unique_key};
 
 const FOLDER: &str = ".parts";
 const SEED: &str = "seed";
@@ -86,7 +87,7 @@ impl PartsFolder {
             run: record.id.clone(),
             commit: commit.into(),
             last_node: snapshot.as_ref().map_or(0, solver::parts::last_number),
-            earlier_attempts: main.read(|db| Ok(parcel::standing_attempts(db, &record.id)?))?,
+            earlier_attempts: main.read(|db| Ok(standing_attempts(db, &record.id)?))?,
             seconds: record.summary.as_ref().map_or(0.0, |summary| summary.seconds),
             lower_bound: record.summary.as_ref().and_then(|summary| summary.lower_bound),
         };

@@ -12,12 +12,12 @@
 mod file;
 mod folder;
 mod history;
-mod ledger;
+mod list;
 mod whole;
 
 use file::Label;
 pub(super) use file::{APPLICATION_ID, before_saving, seal};
 pub(crate) use file::{Part, PartName};
 pub(crate) use folder::PartsFolder;
-pub(crate) use ledger::Ledger;
+pub(crate) use list::Ledger;
 pub(crate) use whole::Contents;

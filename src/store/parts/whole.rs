@@ -11,13 +11,12 @@ use super::{Ledger, Part, history};
 use crate::model::Instance;
 use crate::solver::{Snapshot, Summary};
 use crate::store::attempt::{write_bounds, write_figures};
-use crate::store::checkpoint::{self, Encoded};
 use crate::store::merge::key_of;
-use crate::store::parcel::{Rows, insert, reach, rows};
-use crate::store::roots::RootRows;
-use crate::store::{
-    AttemptRecord, BoundPoint, Fault, Record, State, Store, StoreError, nodes, runs, to_json,
-};
+use crate::store::merge::transfer::reach;
+use crate::store::tables::checkpoint::{self, Encoded};
+use crate::store::tables::roots::RootRows;
+use crate::store::tables::{Rows, insert, nodes, rows};
+use crate::store::{AttemptRecord, BoundPoint, Fault, Record, State, Store, StoreError, runs, to_json};
 
 /// All that a part's file holds beyond its [`Part`].
 pub(crate) struct Contents {

@@ -7,11 +7,11 @@ use std::collections::BTreeSet;
 use serde::{Deserialize, Serialize};
 
 use super::options::Times;
-use super::study::{Run, Study, grouped};
+use super::{Run, Study, grouped};
 
 /// Added to each time before the geometric mean. More hides differences among quick runs; less lets
 /// their noise rule the mean.
-pub(super) const SHIFT_SECONDS: f64 = 1.0;
+pub(in crate::report) const SHIFT_SECONDS: f64 = 1.0;
 
 /// A column of the summary.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -46,7 +46,7 @@ pub(crate) enum Statistic {
 
 /// How a statistic varies over the seeds.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Spread {
+pub(in crate::report) enum Spread {
     /// That of a sample.
     StandardDeviation,
     Least,
@@ -102,7 +102,7 @@ impl Statistic {
     }
 
     /// The statistic whose spread it is, if it is one.
-    pub(super) fn spread(self) -> Option<(Self, Spread)> {
+    pub(in crate::report) fn spread(self) -> Option<(Self, Spread)> {
         let place = |spreads: [Self; 3]| spreads.iter().position(|&spread| spread == self);
         VARYING.into_iter().find_map(|(plain, spreads)| Some((plain, SPREADS[place(spreads)?])))
     }
@@ -148,7 +148,7 @@ impl Statistic {
     }
 
     /// Its value for each seed that has the figure; none if the seed is not swept.
-    pub(super) fn by_seed(self, runs: &[&Run], study: &Study) -> Vec<f64> {
+    pub(in crate::report) fn by_seed(self, runs: &[&Run], study: &Study) -> Vec<f64> {
         let seeds = study.seed().map_or(Vec::new(), |seed| grouped(runs, &[seed]));
         seeds.iter().filter_map(|seed| self.of(&seed.runs, study)).collect()
     }
@@ -188,7 +188,7 @@ impl Statistic {
     }
 }
 
-pub(super) fn mean(values: impl Iterator<Item = f64>) -> Option<f64> {
+pub(in crate::report) fn mean(values: impl Iterator<Item = f64>) -> Option<f64> {
     let (count, sum) = values.fold((0.0, 0.0), |(count, sum), value| (count + 1.0, sum + value));
     (count > 0.0).then(|| sum / count)
 }

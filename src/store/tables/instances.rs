@@ -3,8 +3,9 @@
 use rusqlite::{Connection, params};
 use sha2::{Digest, Sha256};
 
-use super::{Fault, Store, StoreError, digest_so_far, from_json, matrix_codec, to_json};
+use super::matrix_codec;
 use crate::model::{Cost, Definition, Instance, Matrix, Time};
+use crate::store::{Fault, Store, StoreError, digest_so_far, from_json, to_json};
 
 /// A digest of all that decides which solutions an instance has and what they cost.
 pub(crate) fn instance_hash(instance: &Instance) -> String {
@@ -89,7 +90,7 @@ impl Store {
     }
 }
 
-pub(super) fn checked_data(db: &Connection, hash: &str) -> Result<Definition, Fault> {
+pub(in crate::store) fn checked_data(db: &Connection, hash: &str) -> Result<Definition, Fault> {
     let query = "SELECT data, distances FROM instances WHERE hash = ?";
     let (data, hasher, matrices) = db.query_row(query, [hash], |row| {
         let distances = row.get_ref(1)?.as_blob()?;

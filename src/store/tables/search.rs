@@ -7,9 +7,9 @@
 use rusqlite::{Connection, OptionalExtension, params};
 use rustc_hash::FxHashSet;
 
-use super::Fault;
 use super::checkpoint::checked;
 use crate::solver::{Piece, PieceDigest, Pieces};
+use crate::store::Fault;
 
 /// Starts an outline. Anything else in its column is a whole search: an empty one, or one of schema 1.
 const OUTLINE_MARK: &[u8] = b"vrplab outline 1\n";
@@ -20,13 +20,13 @@ const LIST_END: u8 = 2;
 const LONGEST_LIST: usize = 1024;
 
 /// The lists that name the pieces of a search.
-pub(super) struct Outline {
+pub(in crate::store) struct Outline {
     lists: Vec<Piece>,
 }
 
 /// What turns the pieces that a store has of a run into those of an outline. The default drops them all.
 #[derive(Default)]
-pub(super) struct Change {
+pub(in crate::store) struct Change {
     added: FxHashSet<PieceDigest>,
     /// `None` if all must go, because the store has no outline that can be read.
     dropped: Option<FxHashSet<PieceDigest>>,
@@ -112,7 +112,7 @@ impl Change {
 }
 
 /// The search of a run's last checkpoint; empty if it has none.
-pub(super) fn read(db: &Connection, run: &str) -> Result<Pieces, Fault> {
+pub(in crate::store) fn read(db: &Connection, run: &str) -> Result<Pieces, Fault> {
     let column = checked(db, run, "search")?.unwrap_or_default();
     if !column.starts_with(OUTLINE_MARK) {
         return Ok(column.into());
@@ -122,7 +122,7 @@ pub(super) fn read(db: &Connection, run: &str) -> Result<Pieces, Fault> {
 }
 
 /// Finds any damage in the search of a run's last checkpoint, without holding it in memory.
-pub(super) fn check(db: &Connection, run: &str) -> Result<(), Fault> {
+pub(in crate::store) fn check(db: &Connection, run: &str) -> Result<(), Fault> {
     let lists = Outline::read(db, run, &checked(db, run, "search")?.unwrap_or_default())?.lists;
     lists.iter().flat_map(|list| digests_in(list.bytes())).try_for_each(|name| piece(db, run, name).map(drop))
 }

@@ -1,4 +1,9 @@
 //! A table of plain text, before any format has escaped it, and its form on a terminal.
+//!
+//! Each other format of a single table is a file beside this one.
+
+pub(super) mod latex;
+pub(super) mod markdown;
 
 use std::io::{self, Write};
 

@@ -7,12 +7,12 @@
 use rusqlite::{Connection, OptionalExtension, params};
 
 use super::search::{self, Outline};
-use super::{Fault, Record, Store, StoreError, digest, from_json, to_json};
 use crate::model::Instance;
 use crate::solver::{Certificate, Knowledge, Pieces, Proof, Settings, Snapshot};
+use crate::store::{Fault, Record, Store, StoreError, digest, from_json, to_json};
 
 /// A snapshot's large parts, encoded before the write lock is taken.
-pub(super) struct Encoded<'a> {
+pub(in crate::store) struct Encoded<'a> {
     certificate: Option<String>,
     knowledge: String,
     knowledge_digest: String,
@@ -83,7 +83,7 @@ impl Store {
     }
 }
 
-pub(super) fn read(db: &Connection, record: &Record) -> Result<Option<Snapshot>, Fault> {
+pub(in crate::store) fn read(db: &Connection, record: &Record) -> Result<Option<Snapshot>, Fault> {
     let Some(summary) = record.summary.clone() else { return Ok(None) };
     Ok(Some(Snapshot {
         summary,
@@ -95,7 +95,7 @@ pub(super) fn read(db: &Connection, record: &Record) -> Result<Option<Snapshot>,
 }
 
 /// Fails where `read` would, but does not hold the open nodes in memory.
-pub(super) fn check(db: &Connection, id: &str) -> Result<(), Fault> {
+pub(in crate::store) fn check(db: &Connection, id: &str) -> Result<(), Fault> {
     knowledge(db, id)?;
     certificate(db, id)?;
     search::check(db, id)
@@ -108,13 +108,17 @@ fn certificate(db: &Connection, id: &str) -> Result<Option<Certificate>, Fault> 
     text.flatten().map(|text| from_json(&text, "certificate", id)).transpose()
 }
 
-pub(super) fn knowledge(db: &Connection, id: &str) -> Result<Option<Knowledge>, Fault> {
+pub(in crate::store) fn knowledge(db: &Connection, id: &str) -> Result<Option<Knowledge>, Fault> {
     let bytes = checked(db, id, "knowledge")?;
     bytes.map(|bytes| from_json(&String::from_utf8_lossy(&bytes), "knowledge", id)).transpose()
 }
 
 /// A column that has a digest beside it.
-pub(super) fn checked(db: &Connection, id: &str, column: &'static str) -> Result<Option<Vec<u8>>, Fault> {
+pub(in crate::store) fn checked(
+    db: &Connection,
+    id: &str,
+    column: &'static str,
+) -> Result<Option<Vec<u8>>, Fault> {
     let sql = format!(
         "SELECT CAST({column} AS BLOB), {column}_digest FROM checkpoints WHERE run = ? AND {column} IS NOT NULL"
     );

@@ -7,15 +7,18 @@
 //! An unfinished rerun that would hide a finished result is set aside too: its generation is stored as
 //! a negative number, which makes it older than any other, until a merge brings it finished.
 
+pub(super) mod tasks;
+pub(super) mod transfer;
+
 use std::collections::BTreeSet;
 use std::path::Path;
 
 use rusqlite::{Connection, params};
 use serde::Serialize;
 
-use super::parcel::{Parcel, reach};
 use super::warm::chief_donors;
 use super::{Fault, Record, State, Store, StoreError};
+use transfer::{Parcel, reach};
 
 /// The runs of one transaction: fewer syncs against a longer wait for the workers.
 const BATCH: usize = 200;

@@ -8,14 +8,14 @@ use std::collections::BTreeMap;
 
 use serde_json::{Value, json};
 
-use super::listing::Fields;
 use super::notes::Caveats;
 use super::options::Times;
 use super::pairing::matched;
 use super::statistic::{SHIFT_SECONDS, mean};
-use super::study::{Group, Key, Run, Study, grouped, label};
 use super::summary::ALL;
-use super::table::{Entry, NO_FIGURE, Table};
+use super::{Group, Key, Run, Study, grouped, label};
+use crate::report::listing::Fields;
+use crate::report::table::{Entry, NO_FIGURE, Table};
 
 /// A run wins if the other takes more than this many times as long, and these seconds more.
 const WINNING_FACTOR: f64 = 1.1;

@@ -2,9 +2,9 @@
 
 use rusqlite::{Connection, params};
 
-use super::parcel::{Rows, insert, rows};
-use super::{Store, StoreError, from_json, to_json, word};
+use super::{Rows, insert, rows};
 use crate::solver::{Logbook, NodeEnd, NodeOutcome, NodeStart};
+use crate::store::{Store, StoreError, from_json, to_json, word};
 
 /// What a drawing of the tree needs of a node.
 pub(crate) struct TreeNode {
@@ -14,7 +14,7 @@ pub(crate) struct TreeNode {
     pub outcome: NodeOutcome,
 }
 
-pub(super) fn write(db: &Connection, run: &str, logbook: &Logbook) -> rusqlite::Result<()> {
+pub(in crate::store) fn write(db: &Connection, run: &str, logbook: &Logbook) -> rusqlite::Result<()> {
     let mut insert = db.prepare_cached("REPLACE INTO nodes VALUES (?, ?, ?, ?, ?, 'open', ?, NULL)")?;
     for NodeStart { node, depth, origin, bound } in &logbook.begun {
         let parent = origin.as_ref().and_then(|origin| origin.parent).map(|parent| parent as i64);
@@ -31,19 +31,19 @@ pub(super) fn write(db: &Connection, run: &str, logbook: &Logbook) -> rusqlite::
 }
 
 /// The last node of a run, or zero.
-pub(super) fn last(db: &Connection, run: &str) -> rusqlite::Result<i64> {
+pub(in crate::store) fn last(db: &Connection, run: &str) -> rusqlite::Result<i64> {
     db.prepare_cached("SELECT coalesce(max(node), 0) FROM nodes WHERE run = ?")?
         .query_row([run], |row| row.get(0))
 }
 
 /// The first node whose row may still change: the earliest that is open, or else the last.
-pub(super) fn first_unsettled(db: &Connection, run: &str) -> rusqlite::Result<i64> {
+pub(in crate::store) fn first_unsettled(db: &Connection, run: &str) -> rusqlite::Result<i64> {
     let mut query = db.prepare_cached("SELECT min(node) FROM nodes WHERE run = ? AND outcome = 'open'")?;
     query.query_row([run], |row| row.get::<_, Option<i64>>(0))?.map_or_else(|| last(db, run), Ok)
 }
 
 /// The rows of a run's nodes from the number `first` on.
-pub(super) struct NodeRows {
+pub(in crate::store) struct NodeRows {
     first: i64,
     rows: Rows,
 }

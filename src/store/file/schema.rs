@@ -2,22 +2,22 @@
 
 use rusqlite::Connection;
 
-use super::roots::RootRows;
-use super::{Fault, Store, StoreError, parts};
+use crate::store::tables::roots::RootRows;
+use crate::store::{Fault, Store, StoreError, parts};
 
 /// "VRPL", in the header of every store.
 const APPLICATION_ID: i64 = 0x5652_504c;
 /// A store's `user_version` is the number of these that it has had.
 const MIGRATIONS: [&str; 2] = [
-    include_str!("../../store/migrations/0001_create.sql"),
-    include_str!("../../store/migrations/0002_rows.sql"),
+    include_str!("../../../store/migrations/0001_create.sql"),
+    include_str!("../../../store/migrations/0002_rows.sql"),
 ];
 
 /// With so many runs, migrating takes long enough to be worth a word.
 const MANY_RUNS: usize = 500;
 
 impl Store {
-    pub(super) fn migrate(&self) -> Result<(), StoreError> {
+    pub(in crate::store) fn migrate(&self) -> Result<(), StoreError> {
         if self.read(schema_version)? < MIGRATIONS.len() {
             self.write(|db| {
                 let version = schema_version(db)?;
@@ -36,7 +36,7 @@ impl Store {
 
     /// Lets a store be read as if it had had all the migrations; writing then fails with `barred`. The
     /// migrations only add tables and views, so empty ones in memory can stand in.
-    pub(super) fn unmigrated(self, barred: Fault) -> Result<Self, StoreError> {
+    pub(in crate::store) fn unmigrated(self, barred: Fault) -> Result<Self, StoreError> {
         let lacking = MIGRATIONS[self.read(schema_version)?..].concat();
         let lacking =
             lacking.replace("CREATE TABLE", "CREATE TEMP TABLE").replace("CREATE VIEW", "CREATE TEMP VIEW");
@@ -70,7 +70,7 @@ fn fill_rows(db: &Connection) -> Result<(), Fault> {
 }
 
 /// The number of migrations that a store has had: zero for an empty database.
-pub(super) fn schema_version(db: &Connection) -> Result<usize, Fault> {
+pub(in crate::store) fn schema_version(db: &Connection) -> Result<usize, Fault> {
     let (application, found, objects): (i64, i64, i64) = db.query_row(
         "SELECT application_id, user_version, (SELECT count(*) FROM sqlite_schema)
          FROM pragma_application_id, pragma_user_version",

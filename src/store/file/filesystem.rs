@@ -6,20 +6,20 @@ use std::os::unix::ffi::OsStrExt;
 use std::path::{Path, PathBuf};
 
 /// The file whose name is the store's with `suffix` added, whichever link the store was named by.
-pub(super) fn beside(store: &Path, suffix: &str) -> PathBuf {
+pub(in crate::store) fn beside(store: &Path, suffix: &str) -> PathBuf {
     let mut name = fs::canonicalize(store).unwrap_or_else(|_| store.into()).into_os_string();
     name.push(suffix);
     name.into()
 }
 
 /// The folder that holds the store's own file, and not a link to it.
-pub(super) fn folder_of(store: &Path) -> PathBuf {
+pub(in crate::store) fn folder_of(store: &Path) -> PathBuf {
     let file = beside(store, "");
     file.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new(".")).into()
 }
 
 /// Whether this process may write the store, or create it, and its journal too.
-pub(super) fn is_writable(store: &Path) -> bool {
+pub(in crate::store) fn is_writable(store: &Path) -> bool {
     let allows = |path: &Path| {
         // SAFETY: the path is a C string that outlives the call.
         c_string(path).is_some_and(|path| unsafe { libc::access(path.as_ptr(), libc::W_OK) } == 0)
@@ -29,7 +29,7 @@ pub(super) fn is_writable(store: &Path) -> bool {
 
 /// Whether the store is known to be on a disk of this machine. A kind of file system that is not known
 /// counts as a network's: that costs a little speed, and the opposite mistake could cost the store.
-pub(super) fn is_local(store: &Path) -> bool {
+pub(in crate::store) fn is_local(store: &Path) -> bool {
     let Some(folder) = c_string(&folder_of(store)) else { return false };
     // SAFETY: all zeros are a valid `statfs`, which the call only fills in; the path is a C string.
     unsafe {

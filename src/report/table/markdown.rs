@@ -2,7 +2,7 @@
 
 use std::io::{self, Write};
 
-use super::table::{Entry, Table, printable};
+use super::{Entry, Table, printable};
 
 /// Escapes whatever could start emphasis, code, a link, HTML, mathematics or another cell.
 fn escaped(text: &str) -> String {

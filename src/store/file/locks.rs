@@ -9,7 +9,7 @@ use std::io;
 use std::os::fd::AsRawFd;
 use std::path::PathBuf;
 
-pub(super) struct Locks {
+pub(in crate::store) struct Locks {
     path: PathBuf,
     /// Open from the first claim on.
     file: OnceCell<File>,
@@ -67,14 +67,14 @@ impl Drop for Claim<'_> {
 }
 
 /// Fails if the file system of `file` has no locks. SQLite never locks the byte that this tries.
-pub(super) fn probe(file: &File) -> io::Result<()> {
+pub(in crate::store) fn probe(file: &File) -> io::Result<()> {
     match control(file, libc::F_SETLK, libc::F_RDLCK as _, 0) {
         Err(error) if is_unsupported(&error) => Err(error),
         _ => Ok(()),
     }
 }
 
-pub(super) fn is_unsupported(error: &io::Error) -> bool {
+pub(in crate::store) fn is_unsupported(error: &io::Error) -> bool {
     error
         .raw_os_error()
         .is_some_and(|code| [libc::ENOLCK, libc::ENOSYS, libc::EOPNOTSUPP, libc::ENOTSUP].contains(&code))

@@ -9,7 +9,7 @@ const GOES_ON: u8 = 0x80;
 const LONGEST_NUMBER: usize = 10;
 
 /// Hands the bytes to `write`, a row at a time.
-pub(super) fn pack(matrix: &Matrix<Cost>, mut write: impl FnMut(&[u8])) {
+pub(in crate::store) fn pack(matrix: &Matrix<Cost>, mut write: impl FnMut(&[u8])) {
     let size = matrix.size();
     let mut buffer = vec![0; LONGEST_NUMBER * (size + 2)];
     let length = put_numbers(&mut buffer, [size as u64, (size * size) as u64]);
@@ -37,7 +37,7 @@ fn put_numbers(buffer: &mut [u8], numbers: impl IntoIterator<Item = u64>) -> usi
 }
 
 /// The matrix with which the bytes begin, and the rest of them; `None` if they begin with none.
-pub(super) fn unpack(bytes: &[u8]) -> Option<(Matrix<Cost>, &[u8])> {
+pub(in crate::store) fn unpack(bytes: &[u8]) -> Option<(Matrix<Cost>, &[u8])> {
     let mut bytes = bytes.iter();
     let (size, count) = (take_number(&mut bytes)?, take_number(&mut bytes)?);
     if size > Instance::MAX_CUSTOMERS as u64 + 1 || count != size * size {

@@ -1,5 +1,14 @@
 //! A report's runs, ready to be grouped: each with its class and the cost that its bounds are
 //! measured against, and the `[report]` table checked against the sweep.
+//!
+//! The files beside this one say what the groups show: their statistics, the summary and the paired comparison.
+
+pub(super) mod comparison;
+pub(super) mod notes;
+pub(super) mod options;
+pub(super) mod pairing;
+pub(super) mod statistic;
+pub(super) mod summary;
 
 use std::borrow::Cow;
 use std::collections::BTreeMap;
@@ -8,12 +17,12 @@ use serde_json::{Value, json};
 
 use super::builds::BUILD;
 use super::class::class_of;
-use super::options::Options;
-use super::statistic::Statistic;
 use super::table::NO_FIGURE;
 use super::{Report, Row};
 use crate::solver::Summary;
 use crate::store::State;
+use options::Options;
+use statistic::Statistic;
 
 /// Something to group runs by.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

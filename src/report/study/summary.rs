@@ -4,14 +4,14 @@ use std::collections::BTreeMap;
 
 use serde_json::{Value, json};
 
-use super::listing::Fields;
 use super::notes::{Caveats, builds};
 use super::statistic::Statistic;
-use super::study::{Group, Key, Run, Study, grouped, label};
-use super::table::{Entry, NO_FIGURE, Table};
+use super::{Group, Key, Run, Study, grouped, label};
+use crate::report::listing::Fields;
+use crate::report::table::{Entry, NO_FIGURE, Table};
 
 /// The label of the rows over all instances.
-pub(super) const ALL: &str = "All";
+pub(in crate::report) const ALL: &str = "All";
 
 /// The statistics that precede the caveats in a record. Programs may count on the places of both.
 const FIRST_STATISTICS: usize = 10;

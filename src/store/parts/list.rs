@@ -11,7 +11,7 @@ use rusqlite::Connection;
 use super::folder::read_file;
 use super::{Contents, Part, PartName, PartsFolder};
 use crate::solver::{self, Summary};
-use crate::store::parcel::Reach;
+use crate::store::merge::transfer::Reach;
 use crate::store::{Fault, State, StoreError};
 
 /// The parts of a run. The first comes first, and each giver before those that it has given.

@@ -3,21 +3,21 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::builds::BUILD;
 use super::options::Times;
 use super::statistic::{SHIFT_SECONDS, Statistic};
-use super::study::{Run, Study};
-use super::{Report, Row};
+use super::{Run, Study};
+use crate::report::builds::BUILD;
+use crate::report::{Report, Row};
 use crate::store::Provenance;
 
 /// What tells one build from another.
-pub(super) type Build<'a> = (&'a str, &'a str, &'a str);
+pub(in crate::report) type Build<'a> = (&'a str, &'a str, &'a str);
 
-pub(super) fn provenances(row: &Row) -> impl Iterator<Item = &Provenance> {
+pub(in crate::report) fn provenances(row: &Row) -> impl Iterator<Item = &Provenance> {
     row.record.attempts.iter().map(|attempt| &attempt.provenance)
 }
 
-pub(super) fn builds(row: &Row) -> BTreeSet<Build<'_>> {
+pub(in crate::report) fn builds(row: &Row) -> BTreeSet<Build<'_>> {
     provenances(row).map(Provenance::build).collect()
 }
 
@@ -26,7 +26,7 @@ pub(crate) fn build_name((version, commit, highs): Build) -> String {
 }
 
 /// The marks that a report's figures may need.
-pub(super) struct Caveats<'a> {
+pub(in crate::report) struct Caveats<'a> {
     report: &'a Report,
     /// Each build with its number of runs, the most used first; none where a report sets them side by side.
     builds: Vec<(Build<'a>, usize)>,
@@ -161,6 +161,6 @@ fn count(runs: usize) -> String {
     format!("{runs} run{}", if runs == 1 { "" } else { "s" })
 }
 
-pub(super) fn listed(items: impl IntoIterator<Item = impl ToString>) -> String {
+pub(in crate::report) fn listed(items: impl IntoIterator<Item = impl ToString>) -> String {
     items.into_iter().map(|item| item.to_string()).collect::<Vec<_>>().join(", ")
 }

@@ -9,8 +9,9 @@ use std::time::Duration;
 use rusqlite::{Connection, OpenFlags};
 
 use super::filesystem::{beside, folder_of, is_local, is_writable};
+use super::locks;
 use super::schema::schema_version;
-use super::{Fault, Locks, Store, StoreError, locks, task_folder_of};
+use crate::store::{Fault, Locks, Store, StoreError, task_folder_of};
 
 /// The pause between tries for the write lock: latency against idle wake-ups.
 const PAUSE: Duration = Duration::from_millis(2);
@@ -65,7 +66,7 @@ impl Store {
     }
 
     /// Creates a store that nobody reads, and that need not outlive a crash, until its maker has synced it.
-    pub(super) fn create_unsynced(path: &Path) -> Result<Self, StoreError> {
+    pub(in crate::store) fn create_unsynced(path: &Path) -> Result<Self, StoreError> {
         let open = || {
             fs::create_dir_all(folder_of(path))?;
             let store = Self::connect(path, Access::Create)?;

@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::study::{Key, Run, Study, label};
+use super::{Key, Run, Study, label};
 
 /// An instance's name, with its values on the axes that the methods do not differ in.
 type Problem<'a> = (&'a str, Vec<String>);
@@ -16,7 +16,11 @@ struct Turns<'a> {
 
 /// For each problem on which every one of `methods` has a result, their runs in that order. The methods differ in
 /// `keys`. Another solver has no seeds or settings here, so its result meets each of ours on that instance.
-pub(super) fn matched<'a>(study: &Study, methods: &[&[&'a Run<'a>]], keys: &[Key]) -> Vec<Vec<&'a Run<'a>>> {
+pub(in crate::report) fn matched<'a>(
+    study: &Study,
+    methods: &[&[&'a Run<'a>]],
+    keys: &[Key],
+) -> Vec<Vec<&'a Run<'a>>> {
     let others: Vec<Key> = study.axes().filter(|key| !keys.contains(key)).collect();
     let is_outside = |runs: &[&Run]| runs.first().is_some_and(|run| run.row.outside.is_some());
     let problem = |run: &'a Run<'a>, method: &[&Run]| -> Problem<'a> {

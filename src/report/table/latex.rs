@@ -2,7 +2,7 @@
 
 use std::io::{self, Write};
 
-use super::table::{Entry, NO_FIGURE, Table, printable};
+use super::{Entry, NO_FIGURE, Table, printable};
 
 /// More rows than this do not fit a page, and go in a `longtable`.
 const PAGE_ROWS: usize = 40;

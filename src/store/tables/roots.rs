@@ -6,14 +6,14 @@ use rusqlite::{Connection, OptionalExtension, params};
 
 use super::checkpoint::knowledge;
 use super::instances::checked_data;
-use super::{Fault, digest, to_json, word};
 use crate::cuts::Cut;
 use crate::model::Instance;
 use crate::solver::RootMaster;
+use crate::store::{Fault, digest, to_json, word};
 
 /// A root master in the form of the tables, which is made before the write lock is taken.
 #[derive(Default)]
-pub(super) struct RootRows {
+pub(in crate::store) struct RootRows {
     columns: BTreeMap<RouteKey, ColumnRow>,
     duals: Vec<f64>,
     /// By the cut's digest.
@@ -49,12 +49,12 @@ fn stored_type(instance: &Instance, view: usize) -> u32 {
 }
 
 /// The position of the view that a stored `vehicle_type` means, in an instance with so many types.
-pub(super) fn view_of(vehicle_type: u32, type_count: u32) -> usize {
+pub(in crate::store) fn view_of(vehicle_type: u32, type_count: u32) -> usize {
     (if vehicle_type == LEFT_OUT { type_count } else { vehicle_type - 1 }) as usize
 }
 
 /// An altered cut could end in a wrong "optimal", and so could a cut of another instance.
-pub(super) fn cut_digest(instance_hash: &str, definition: &str) -> String {
+pub(in crate::store) fn cut_digest(instance_hash: &str, definition: &str) -> String {
     digest(format!("{instance_hash} {definition}").as_bytes())
 }
 

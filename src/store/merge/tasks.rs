@@ -10,15 +10,15 @@ use std::path::{Path, PathBuf};
 
 use rusqlite::{Connection, OptionalExtension};
 
-use super::filesystem::beside;
-use super::merge::{further_runs, key_of};
-use super::{Fault, Journal, Locks, Merged, Record, Store, StoreError};
+use super::{further_runs, key_of};
+use crate::store::file::filesystem::beside;
+use crate::store::{Fault, Journal, Locks, Merged, Record, Store, StoreError};
 
 /// Where an SQLite file counts its commits.
 const CHANGE_COUNTER_OFFSET: u64 = 24;
 
 /// A run as the task folder has it.
-pub(super) struct Unmerged {
+pub(in crate::store) struct Unmerged {
     pub record: Record,
     /// The file of its first part, if it is in parts. Otherwise a task's store has the whole of it.
     first_part: Option<PathBuf>,
@@ -43,7 +43,7 @@ impl Store {
         self.keys_in_task_folder(".db")
     }
 
-    pub(super) fn keys_in_task_folder(&self, suffix: &str) -> Vec<String> {
+    pub(in crate::store) fn keys_in_task_folder(&self, suffix: &str) -> Vec<String> {
         let names =
             fs::read_dir(&self.task_folder).into_iter().flatten().flatten().map(|entry| entry.file_name());
         let mut keys: Vec<String> =
@@ -52,7 +52,7 @@ impl Store {
         keys
     }
 
-    pub(super) fn task_is_running(&self, key: &str) -> bool {
+    pub(in crate::store) fn task_is_running(&self, key: &str) -> bool {
         Locks::new(beside(&task_file(&self.task_folder, key), "-locks")).is_taken(key)
     }
 
@@ -116,14 +116,14 @@ impl Store {
     }
 
     /// Shows `record`, which was gathered from parts, in place of the stored run.
-    pub(super) fn show_instead(&self, record: Record, first_part: PathBuf) {
+    pub(in crate::store) fn show_instead(&self, record: Record, first_part: PathBuf) {
         self.unmerged
             .borrow_mut()
             .insert(record.id.clone(), Unmerged { record, first_part: Some(first_part) });
     }
 
     /// The file of the part that has the root, if the run `id` is shown as its parts have it.
-    pub(super) fn shown_first_part(&self, id: &str) -> Option<PathBuf> {
+    pub(in crate::store) fn shown_first_part(&self, id: &str) -> Option<PathBuf> {
         self.unmerged.borrow().get(id)?.first_part.clone()
     }
 
@@ -133,7 +133,7 @@ impl Store {
     }
 
     /// Runs `query` on the store that has the furthest copy of the run `id`.
-    pub(super) fn read_run<T>(
+    pub(in crate::store) fn read_run<T>(
         &self,
         id: &str,
         query: impl FnOnce(&Connection) -> Result<T, Fault>,

@@ -2,17 +2,18 @@
 //! that damage stays behind.
 
 use rusqlite::types::{FromSql, Value};
-use rusqlite::{Connection, OptionalExtension, params_from_iter};
+use rusqlite::{Connection, OptionalExtension};
 
-use super::checkpoint::checked;
-use super::instances::checked_data;
-use super::nodes::{self, NodeRows};
-use super::roots::RootRows;
-use super::search::{Change, Outline};
-use super::{Fault, Record, State};
+use crate::store::tables::checkpoint::checked;
+use crate::store::tables::instances::checked_data;
+use crate::store::tables::nodes::{self, NodeRows};
+use crate::store::tables::roots::RootRows;
+use crate::store::tables::search::{Change, Outline};
+use crate::store::tables::{Rows, insert, rows};
+use crate::store::{Fault, Record, State};
 
 /// How far one copy of a run has come.
-pub(super) struct Reach {
+pub(in crate::store) struct Reach {
     pub finished: bool,
     /// Whether it is a rerun that a merge has set aside.
     pub set_aside: bool,
@@ -29,7 +30,7 @@ impl Reach {
     }
 }
 
-pub(super) fn reach(db: &Connection, id: &str) -> rusqlite::Result<Option<Reach>> {
+pub(in crate::store) fn reach(db: &Connection, id: &str) -> rusqlite::Result<Option<Reach>> {
     let mut query = db.prepare_cached(
         "SELECT status, generation < 0, lower_bound, seconds, updated_at FROM runs WHERE id = ?",
     )?;
@@ -40,11 +41,9 @@ pub(super) fn reach(db: &Connection, id: &str) -> rusqlite::Result<Option<Reach>
     reach.optional()
 }
 
-pub(super) type Rows = Vec<Vec<Value>>;
-
 /// What the other store has of a run.
 #[derive(Default)]
-pub(super) struct Parcel<'a> {
+pub(in crate::store) struct Parcel<'a> {
     id: &'a str,
     /// `None` unless it is further than ours; only then do the run's row and its checkpoint come.
     pub further: Option<Reach>,
@@ -177,20 +176,10 @@ impl<'a> Parcel<'a> {
 }
 
 /// The ids of the attempts that count for a run.
-pub(super) fn standing_attempts<T: FromSql>(db: &Connection, run: &str) -> rusqlite::Result<Vec<T>> {
+pub(in crate::store) fn standing_attempts<T: FromSql>(
+    db: &Connection,
+    run: &str,
+) -> rusqlite::Result<Vec<T>> {
     let mut query = db.prepare_cached("SELECT id FROM attempts WHERE run = ? AND NOT set_aside")?;
     query.query_map([run], |row| row.get(0))?.collect()
-}
-
-pub(super) fn insert(db: &Connection, verb: &str, rows: &Rows, on_conflict: &str) -> rusqlite::Result<()> {
-    let Some(first) = rows.first() else { return Ok(()) };
-    let mut insert =
-        db.prepare_cached(&format!("{verb} VALUES ({}) {on_conflict}", vec!["?"; first.len()].join(", ")))?;
-    rows.iter().try_for_each(|row| insert.execute(params_from_iter(row)).map(drop))
-}
-
-pub(super) fn rows(db: &Connection, sql: &str, name: &str) -> rusqlite::Result<Rows> {
-    let mut query = db.prepare_cached(sql)?;
-    let columns = query.column_count();
-    query.query_map([name], |row| (0..columns).map(|column| row.get(column)).collect())?.collect()
 }
