@@ -32,9 +32,9 @@ fn open_parts(report: &Report, store: &Store) -> BTreeMap<String, Parts> {
     // Opening the store has warned of any that cannot be read.
     let parts = shared.filter_map(|record| {
         let folder = store.parts_folder(&record.key);
-        let ledger = folder.ledger().ok()??;
-        let is_current = ledger.first().label.run == record.id && !store.is_ahead_of(&ledger).ok()?;
-        is_current.then(|| (record.id.clone(), Parts::new(&ledger, |part| folder.is_taken(part))))
+        let list = folder.part_list().ok()??;
+        let is_current = list.first().label.run == record.id && !store.is_ahead_of(&list).ok()?;
+        is_current.then(|| (record.id.clone(), Parts::new(&list, |part| folder.is_taken(part))))
     });
     parts.collect()
 }

@@ -68,17 +68,17 @@ fn work_on_whole(task: &Task, folder: &Path, pool: Pool, signals: &Signals) -> R
 
 fn work_on_parts(task: &Task, folder: &Path, pool: Pool, signals: &Signals) -> Result<Ended, Failure> {
     let folder = PartsFolder::of(folder, &task.key);
-    let ledger = parts::work_on_parts(&folder, task, pool, signals, &mut Progress::new(pool))?;
-    let failed: Vec<_> = ledger.open().filter(|part| part.record.state == State::Failed).collect();
+    let list = parts::work_on_parts(&folder, task, pool, signals, &mut Progress::new(pool))?;
+    let failed: Vec<_> = list.open().filter(|part| part.record.state == State::Failed).collect();
     for part in &failed {
         let cause = part.record.error.as_deref().unwrap_or_default();
         say(format_args!("error: part {} failed: {cause}", part.label.name.number));
     }
-    say(format_args!("{} of {} parts are open", ledger.open().count(), ledger.parts().len()));
-    let is_finished = ledger.is_closed();
+    say(format_args!("{} of {} parts are open", list.open().count(), list.parts().len()));
+    let is_finished = list.is_closed();
     Ok(Ended {
         exit: signals.received().map_or(Exit::unless_failed(!failed.is_empty()), Exit::by_signal),
-        has_result: is_finished || ledger.unfinished_state().is_result(),
+        has_result: is_finished || list.unfinished_state().is_result(),
         is_finished,
     })
 }

@@ -8,7 +8,7 @@ use std::sync::mpsc::Sender;
 
 use super::launcher::{command, own_program};
 use super::signals::STOPPING;
-use super::worker::{EVENT_MARK, Event, Job};
+use super::worker::{EVENT_MARK, Event, Order};
 use crate::store::to_json;
 
 /// The lines of a worker's log that are kept to explain a crash: a panic takes up to four.
@@ -38,7 +38,7 @@ pub(super) struct Worker {
 impl Worker {
     /// Starts a worker whose messages come to `inbox` under `number`.
     pub fn spawn(
-        job: &Job,
+        order: &Order,
         verbosity: u8,
         number: usize,
         inbox: Sender<(usize, Message)>,
@@ -53,7 +53,7 @@ impl Worker {
             .spawn()?;
         if let Some(stdin) = &mut child.stdin {
             // This fails only if the worker has died already, which its exit will tell.
-            let _ = stdin.write_all(format!("{}\n", to_json(job)).as_bytes());
+            let _ = stdin.write_all(format!("{}\n", to_json(order)).as_bytes());
         }
         std::thread::Builder::new()
             .spawn(move || relay(output, |message| drop(inbox.send((number, message)))))?;

@@ -12,7 +12,7 @@ use serde::{Deserialize, Serialize};
 
 use super::child::{Exit, Message, Worker};
 use super::parts::{self, Assignment};
-use super::worker::{Event, Job};
+use super::worker::{Event, Order};
 use super::{Config, InputError, Pulse, Signals, standings};
 use crate::store::{Record, State, Store, StoreError};
 
@@ -178,8 +178,8 @@ impl Sweep<'_> {
                 let (store, key) = (self.store.path().into(), task.key.clone());
                 let part =
                     if let Scope::Part(assignment) = &task.scope { Some(assignment.clone()) } else { None };
-                let job = Job { store, key, config: task.config.clone(), jobs: self.pool.jobs, part };
-                let worker = Worker::spawn(&job, self.pool.verbosity, number, self.sender.clone())?;
+                let order = Order { store, key, config: task.config.clone(), jobs: self.pool.jobs, part };
+                let worker = Worker::spawn(&order, self.pool.verbosity, number, self.sender.clone())?;
                 self.live.insert(number, Live { worker, before: record, taken: false });
                 self.watcher.started(task);
             } else {

@@ -1,6 +1,6 @@
 //! The child process that works on one run.
 //!
-//! It reads its job from standard input, and writes its events and its log to one pipe. The parent
+//! It reads its order from standard input, and writes its events and its log to one pipe. The parent
 //! keeps standard input open, so the end of it means that the parent has died.
 
 use std::io::{self, Write};
@@ -20,8 +20,9 @@ use crate::store::{Attempt, Beginning, Donation, Store, StoreError, to_json};
 /// Starts each line that is an [`Event`] and not part of the log.
 pub(super) const EVENT_MARK: char = '\u{1e}';
 
+/// What a worker is to do.
 #[derive(Serialize, Deserialize)]
-pub(super) struct Job {
+pub(super) struct Order {
     /// In bytes, as a path need not be Unicode.
     pub store: std::ffi::OsString,
     pub key: String,
@@ -77,15 +78,15 @@ pub(crate) fn work() -> io::Result<()> {
     };
     let mut line = String::new();
     io::stdin().read_line(&mut line)?;
-    let job: Job = serde_json::from_str(&line)?;
+    let order: Order = serde_json::from_str(&line)?;
     std::thread::spawn(|| {
         let _ = io::copy(&mut io::stdin(), &mut io::sink());
         // SAFETY: it only ends the process. `exit` would run HiGHS's destructors under a live solve.
         unsafe { libc::_exit(1) }
     });
-    let open = if job.part.is_some() { Store::open_part } else { Store::open };
+    let open = if order.part.is_some() { Store::open_part } else { Store::open };
     let attempted =
-        open(&PathBuf::from(&job.store)).and_then(|store| attempt(&store, &job, &signals.raised, &send));
+        open(&PathBuf::from(&order.store)).and_then(|store| attempt(&store, &order, &signals.raised, &send));
     if let Err(error) = attempted {
         send(&Event::StoreFailed(error.to_string()));
     }
@@ -102,7 +103,7 @@ pub(crate) fn work_here(
 ) -> Result<bool, super::ExecuteError> {
     store.collect_task(&run.key)?;
     super::parts::collect(store, &run.key)?;
-    let job = Job {
+    let order = Order {
         store: store.path().into(),
         key: run.key.clone(),
         config: run.config.clone(),
@@ -110,7 +111,7 @@ pub(crate) fn work_here(
         part: None,
     };
     let ending = std::cell::Cell::new(Ok(true));
-    attempt(store, &job, interrupt, &|event| match event {
+    attempt(store, &order, interrupt, &|event| match event {
         Event::Pulse(pulse) => on_pulse(*pulse),
         Event::Taken => ending.set(Ok(false)),
         Event::Unsaved(cause) | Event::StoreFailed(cause) => ending.set(Err(cause.clone())),
@@ -120,16 +121,16 @@ pub(crate) fn work_here(
 
 fn attempt(
     store: &Store,
-    job: &Job,
+    order: &Order,
     interrupt: &Arc<AtomicBool>,
     send: &dyn Fn(&Event),
 ) -> Result<(), StoreError> {
-    let (began, config) = (Instant::now(), &job.config);
-    let Some(attempt) = store.claim(&job.key)? else {
+    let (began, config) = (Instant::now(), &order.config);
+    let Some(attempt) = store.claim(&order.key)? else {
         send(&Event::Taken);
         return Ok(());
     };
-    let (provenance, allowance) = (machine::provenance(), config.limits.allowance(job.jobs));
+    let (provenance, allowance) = (machine::provenance(), config.limits.allowance(order.jobs));
     if !attempt.record.has_work(allowance, provenance) {
         return Ok(());
     }
@@ -156,7 +157,7 @@ fn attempt(
         };
         let mut recorder = Recorder::new(&attempt, &instance, &limits, config, began);
         recorder.send = send;
-        let outcome = match &job.part {
+        let outcome = match &order.part {
             None => solver::solve(&instance, &config.solver, config.seed, start, &limits, &mut recorder),
             Some(assignment) => PartSolve { store, instance: &instance, config, limits: &limits }.run(
                 assignment,

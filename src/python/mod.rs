@@ -1,6 +1,6 @@
 //! The module `vrplab._native`, under the Python package in `python/vrplab/`. It only carries values across.
 
-mod attendant;
+mod background;
 mod problem;
 
 use std::ffi::OsString;
@@ -18,7 +18,7 @@ use crate::experiment::{Signals, set_library};
 use crate::report::route_map;
 use crate::store::to_json;
 use crate::{PricedRoute, Pricing, Solver};
-use attendant::attend;
+use background::in_background;
 use problem::Problem;
 
 /// As in the command. It serves this library's Rust code alone, and leaves the interpreter its own.
@@ -63,7 +63,7 @@ fn solve(
 ) -> PyResult<(String, Option<PyErr>)> {
     let request: Request = serde_json::from_str(request).map_err(Failure::bad_input)?;
     let interrupt = if store.is_some() { Signals::catch()?.raised } else { Arc::default() };
-    let (ending, error) = attend(py, Some(&answer), &interrupt, |line| {
+    let (ending, error) = in_background(py, Some(&answer), &interrupt, |line| {
         let plan = problem.plan(&request.settings, |settings| {
             settings.user_cuts = request.user_cuts.map(|name| line.extension(name, "cuts"));
             settings.user_branching = request.user_branching.map(|name| line.extension(name, "candidates"));
@@ -93,7 +93,7 @@ fn price(
     pricing: Pricing,
 ) -> PyResult<Vec<PricedRoute>> {
     let interrupt = Arc::default();
-    let (routes, error) = attend(py, None, &interrupt, |_| {
+    let (routes, error) = in_background(py, None, &interrupt, |_| {
         let plan = problem.plan(&settings, |_| {})?;
         let solver = Solver::new(problem.instance(), plan.runs[0].config.solver.clone(), 1);
         Ok(solver.price(&pricing, &embedded::limits_of(&plan, &interrupt))?)

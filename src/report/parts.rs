@@ -9,7 +9,7 @@ use serde_json::json;
 use super::listing::write_array;
 use super::table::{NO_FIGURE, printable};
 use super::{Report, aligned, cost_figure};
-use crate::store::{Ledger, Part, PartName, State};
+use crate::store::{Part, PartList, PartName, State};
 
 /// Those of one run.
 #[derive(Serialize)]
@@ -30,7 +30,7 @@ struct OpenPart {
 }
 
 impl Parts {
-    pub fn new(ledger: &Ledger, is_taken: impl Fn(&PartName) -> bool) -> Self {
+    pub fn new(list: &PartList, is_taken: impl Fn(&PartName) -> bool) -> Self {
         let line = |Part { label, record, .. }: &Part| OpenPart {
             part: label.name.number,
             status: if is_taken(&label.name) { State::Running } else { record.state },
@@ -38,9 +38,9 @@ impl Parts {
             nodes: record.summary.as_ref().map_or(0, |summary| summary.nodes),
             host: record.attempts.last().map(|attempt| attempt.provenance.host.clone()),
         };
-        let mut open: Vec<OpenPart> = ledger.open().map(line).collect();
+        let mut open: Vec<OpenPart> = list.open().map(line).collect();
         open.sort_by_key(|own| own.part);
-        Self { closed: ledger.parts().len() - open.len(), open }
+        Self { closed: list.parts().len() - open.len(), open }
     }
 }
 

@@ -35,7 +35,7 @@ use file::locks::Locks;
 pub(crate) use file::open::Journal;
 pub(crate) use merge::Merged;
 pub(crate) use merge::tasks::{task_file, task_folder_of};
-pub(crate) use parts::{Ledger, Part, PartName, PartsFolder};
+pub(crate) use parts::{Part, PartList, PartName, PartsFolder};
 pub(crate) use prune::Pruning;
 pub(crate) use record::{AttemptRecord, BoundPoint, HISTORY_RESOLUTION, Provenance, Record, State};
 pub(crate) use runs::{Listed, NewRun};

@@ -9,8 +9,8 @@ use super::file::filesystem::beside;
 use super::runs::{FINISHED, SUPERSEDED};
 use super::{Fault, Store, StoreError, task_file};
 
-/// The latest runs of an instance that keep their checkpoint's root, and so can lead a warm start.
-const LEADS: i64 = 4;
+/// The latest runs of an instance that keep their checkpoint's root, from which a warm start takes its duals.
+const KEPT_ROOTS: i64 = 4;
 
 /// What `prune` gives up besides what nothing can use.
 #[derive(Clone, Copy, Default)]
@@ -93,12 +93,12 @@ fn clear(db: &Connection, column: &str, spare: &str) -> rusqlite::Result<i64> {
 }
 
 fn drop_knowledge(db: &Connection, pruning: Pruning) -> rusqlite::Result<i64> {
-    let leads = format!(
+    let kept = format!(
         "SELECT id FROM (SELECT id, row_number() OVER (PARTITION BY instance ORDER BY updated_at DESC) AS recency
                          FROM runs) WHERE recency <= {}",
-        if pruning.knowledge { 0 } else { LEADS }
+        if pruning.knowledge { 0 } else { KEPT_ROOTS }
     );
-    clear(db, "knowledge", &format!("({FINISHED} OR {SUPERSEDED}) AND id NOT IN ({leads})"))
+    clear(db, "knowledge", &format!("({FINISHED} OR {SUPERSEDED}) AND id NOT IN ({kept})"))
 }
 
 fn drop_searches(db: &Connection, pruning: Pruning) -> rusqlite::Result<i64> {

@@ -1,10 +1,10 @@
-//! What a warm start draws on: every route and cut of its instance, the best solution, and the root of one
-//! *lead* run, whose duals the solver picks among the routes with.
+//! What a warm start draws on: every route and cut of its instance, the best solution, and the root of the
+//! run that is most like it, whose duals the solver picks among the routes with.
 
 use rusqlite::{Connection, OptionalExtension, params};
 
 use super::tables::checkpoint::knowledge;
-use super::tables::roots::{cut_digest, view_of};
+use super::tables::roots::{cut_digest, type_index};
 use super::tables::{insert, rows};
 use super::{Fault, Record, Store, StoreError};
 use crate::cuts::Cut;
@@ -23,12 +23,12 @@ impl Store {
     pub fn donation(&self, record: &Record) -> Result<Donation, StoreError> {
         self.read(|db| {
             let hash = &record.instance_hash;
-            let (id, lead) = lead(db, record)?.unzip();
+            let (id, root) = closest_root(db, record)?.unzip();
             let neighbourhoods = id.map(|id| neighbourhoods(db, &id)).transpose()?.unwrap_or_default();
             let best = holder_of_best(db, record)?.and_then(|id| Record::read(db, &id).ok()?.summary?.best);
             let pool = Knowledge { best, routes: routes(db, hash)?, cuts: cuts(db, hash)?, duals: None };
             let knowledge: Vec<_> =
-                lead.into_iter().chain([pool]).filter(|own| *own != Knowledge::default()).collect();
+                root.into_iter().chain([pool]).filter(|own| *own != Knowledge::default()).collect();
             let runs = donors(db, record)?;
             Ok(if runs.is_empty() || knowledge.is_empty() {
                 Donation::default()
@@ -57,7 +57,7 @@ impl Store {
 /// The runs that a task needs a copy of, beside the routes and the cuts.
 pub(super) fn chief_donors(db: &Connection, record: &Record) -> Result<Vec<String>, Fault> {
     let mut ids: Vec<_> =
-        lead(db, record)?.map(|(id, _)| id).into_iter().chain(holder_of_best(db, record)?).collect();
+        closest_root(db, record)?.map(|(id, _)| id).into_iter().chain(holder_of_best(db, record)?).collect();
     ids.dedup();
     Ok(ids)
 }
@@ -77,7 +77,7 @@ fn holder_of_best(db: &Connection, record: &Record) -> rusqlite::Result<Option<S
 }
 
 /// Of the runs that left a root, the one whose cuts and relaxation are most like this run's, and then the latest.
-fn lead(db: &Connection, record: &Record) -> Result<Option<(String, Knowledge)>, Fault> {
+fn closest_root(db: &Connection, record: &Record) -> Result<Option<(String, Knowledge)>, Fault> {
     let mut query = db.prepare_cached(
         "SELECT other.id FROM runs AS own JOIN runs AS other USING (instance) JOIN checkpoints ON run = other.id
          WHERE own.id = ? AND other.id <> own.id AND knowledge_digest IS NOT NULL AND json_valid(other.config)
@@ -116,8 +116,8 @@ fn routes(db: &Connection, instance_hash: &str) -> rusqlite::Result<Vec<TypedRou
     )?;
     let routes = query.query_map([instance_hash], |row| {
         let customers = row.get_ref(0)?.as_str().ok().and_then(|text| serde_json::from_str(text).ok());
-        let view = row.get(1).ok().map(|vehicle_type| view_of(vehicle_type, type_count));
-        Ok(view.zip(customers).map(|(view, customers)| TypedRoute::new(view, customers)))
+        let index = row.get(1).ok().map(|vehicle_type| type_index(vehicle_type, type_count));
+        Ok(index.zip(customers).map(|(index, customers)| TypedRoute::new(index, customers)))
     })?;
     routes.filter_map(Result::transpose).collect()
 }

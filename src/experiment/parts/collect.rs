@@ -7,7 +7,7 @@ use crate::experiment::{Config, run_key};
 use crate::model::Instance;
 use crate::solver::parts::{gather, number_above};
 use crate::solver::{Settings, Snapshot, Summary};
-use crate::store::{Ledger, Merged, PartsFolder, State, Store, StoreError};
+use crate::store::{Merged, PartList, PartsFolder, State, Store, StoreError};
 
 /// Takes in all that cluster tasks have saved.
 pub(crate) fn collect_all(store: &Store) -> Result<(), StoreError> {
@@ -49,28 +49,28 @@ fn take_in(
     if !folder.run()?.map_or(Ok(false), |id| store.has_unfinished(&id))? {
         return Ok(());
     }
-    let Some(ledger) = folder.ledger()? else { return Ok(()) };
-    if !store.is_behind(&ledger)? {
+    let Some(list) = folder.part_list()? else { return Ok(()) };
+    if !store.is_behind(&list)? {
         return Ok(());
     }
-    let instance = store.instance(&ledger.first().record.instance_hash)?;
-    if may_wait && !ledger.is_closed() {
-        return store.show_whole(&ledger, &instance, State::Interrupted, ledger.summary());
+    let instance = store.instance(&list.first().record.instance_hash)?;
+    if may_wait && !list.is_closed() {
+        return store.show_whole(&list, &instance, State::Interrupted, list.summary());
     }
     // Damage may show only now, and tasks may have saved meanwhile.
-    let Some((ledger, mut contents)) = folder.ledger_in_full()? else { return Ok(()) };
-    let Some(settings) = settings_of(&ledger) else {
+    let Some((list, mut contents)) = folder.part_list_in_full()? else { return Ok(()) };
+    let Some(settings) = settings_of(&list) else {
         merged.faults.push(format!("the settings in {} are not those of its run", folder.path().display()));
         return Ok(());
     };
     let snapshots = contents.iter_mut().map(|own| own.snapshot.take()).collect();
-    let last_node = contents.iter().map(|own| own.last_node).fold(ledger.first().label.last_node, u64::max);
-    let (state, snapshot) = unite(&ledger, snapshots, last_node, &instance, &settings);
-    match store.save_whole((&ledger, &contents), &instance, state, snapshot.as_ref()) {
+    let last_node = contents.iter().map(|own| own.last_node).fold(list.first().label.last_node, u64::max);
+    let (state, snapshot) = unite(&list, snapshots, last_node, &instance, &settings);
+    match store.save_whole((&list, &contents), &instance, state, snapshot.as_ref()) {
         Ok(Some(was_behind)) => merged.advanced += usize::from(was_behind),
         Ok(None) => merged.busy += 1,
         Err(error) if error.forbids_writing() && folder.path().starts_with(store.task_folder()) => {
-            store.show_whole(&ledger, &instance, state, snapshot.map(|snapshot| snapshot.summary))?;
+            store.show_whole(&list, &instance, state, snapshot.map(|snapshot| snapshot.summary))?;
         }
         Err(error) => return Err(error),
     }
@@ -78,40 +78,40 @@ fn take_in(
 }
 
 /// Whether a run is optimal or only at its cutoff depends on them, so they are checked against its key.
-fn settings_of(ledger: &Ledger) -> Option<Settings> {
-    let first = ledger.first();
+fn settings_of(list: &PartList) -> Option<Settings> {
+    let first = list.first();
     let Config { solver, seed, .. } = serde_json::from_str(&first.config).ok()?;
     first.label.run.starts_with(&run_key(&first.record.instance_hash, &solver, seed)).then_some(solver)
 }
 
-/// The state and the snapshot of the whole run. `snapshots` has an entry for each part of the ledger.
+/// The state and the snapshot of the whole run. `snapshots` has an entry for each part in `list`.
 fn unite(
-    ledger: &Ledger,
+    list: &PartList,
     snapshots: Vec<Option<Snapshot>>,
     last_node: u64,
     instance: &Instance,
     settings: &Settings,
 ) -> (State, Option<Snapshot>) {
-    let state = ledger.unfinished_state();
+    let state = list.unfinished_state();
     // The solver takes a snapshot without open nodes for one that has ended.
-    let is_complete = ledger.parts().iter().zip(&snapshots).all(|(part, snapshot)| {
+    let is_complete = list.parts().iter().zip(&snapshots).all(|(part, snapshot)| {
         snapshot.as_ref().is_some_and(|snapshot| snapshot.has_open_nodes() != part.is_closed())
     });
     let mut snapshots = snapshots.into_iter();
-    let (Some(mut first), Some(summary)) = (snapshots.next().flatten(), ledger.summary()) else {
+    let (Some(mut first), Some(summary)) = (snapshots.next().flatten(), list.summary()) else {
         return (state, None);
     };
-    if ledger.parts().len() == 1 {
-        return (if ledger.is_closed() { ledger.first().record.state } else { state }, Some(first));
+    if list.parts().len() == 1 {
+        return (if list.is_closed() { list.first().record.state } else { state }, Some(first));
     }
     first.summary.seconds = summary.seconds;
     let at_root = Snapshot { summary, search: Default::default(), ..first.clone() };
     let whole =
         is_complete.then(|| gather(instance, settings, first, snapshots.flatten().collect())).flatten();
     match whole {
-        Some(whole) if ledger.is_closed() => (whole.status.into(), Some(whole.snapshot)),
+        Some(whole) if list.is_closed() => (whole.status.into(), Some(whole.snapshot)),
         Some(whole) => {
-            // With the ledger's own bound, the saved run is neither ahead of its parts nor behind them.
+            // With the bound that the list of parts gives, the saved run is neither ahead of its parts nor behind them.
             let summary = Summary { lower_bound: at_root.summary.lower_bound, ..whole.snapshot.summary };
             let mut snapshot = Snapshot { summary, ..whole.snapshot };
             number_above(&mut snapshot, last_node);
@@ -121,7 +121,7 @@ fn unite(
             tracing::warn!(
                 "warning: this build cannot read the open nodes in the parts of run {}; it keeps the run's bounds \
                  and its best solution, and would go on from the root",
-                ledger.first().label.run
+                list.first().label.run
             );
             (state, Some(at_root))
         }

@@ -1,11 +1,11 @@
 //! One run on several cluster tasks, which share its tree through the files of a [`PartsFolder`].
 //!
 //! No task leads. Each takes any part that is open and free, and has a worker solve it. A task that finds none
-//! asks for work on the board and sleeps. A worker that sees the request stops its solve, deals its open nodes,
+//! asks for work in the mailbox and sleeps. A worker that sees the request stops its solve, deals its open nodes,
 //! and goes on with those that it keeps. Commands on the main store gather the parts into one run again.
 
-mod board;
 mod collect;
+mod mailbox;
 mod solve;
 mod task;
 #[cfg(test)]
@@ -21,11 +21,11 @@ use crate::store::{Store, StoreError, to_json};
 /// Whether new tasks can go on with the parts that the run `key` has: they are of its newest generation and
 /// of this build, and nothing else has taken it further.
 pub(crate) fn can_be_joined(store: &Store, key: &str) -> Result<bool, StoreError> {
-    let Some(ledger) = store.parts_folder(key).ledger()? else { return Ok(false) };
-    let label = &ledger.first().label;
+    let Some(list) = store.parts_folder(key).part_list()? else { return Ok(false) };
+    let label = &list.first().label;
     Ok(label.run == store.record(key)?.id
         && label.commit == provenance().commit
-        && !store.is_ahead_of(&ledger)?)
+        && !store.is_ahead_of(&list)?)
 }
 
 /// Gives the run of `task` parts that its tasks can work on.

@@ -7,7 +7,7 @@ use std::time::Instant;
 
 use serde::{Deserialize, Serialize};
 
-use super::board::{Board, PAUSES_PER_AUDIT, Request, pause};
+use super::mailbox::{Mailbox, PAUSES_PER_AUDIT, Request, pause};
 use crate::experiment::Config;
 use crate::experiment::recorder::Recorder;
 use crate::model::{Cost, Instance, Route};
@@ -47,22 +47,22 @@ impl PartSolve<'_> {
     ) -> Result<Result<Outcome, SolveError>, StoreError> {
         let Self { instance, config, limits, .. } = *self;
         recorder.given = Some(self.store.part()?.given);
-        let mut lookout = Lookout::new(self, assignment, recorder);
+        let mut observer = PartObserver::new(self, assignment, recorder);
         loop {
-            lookout.keep_time(&mut start);
+            observer.keep_time(&mut start);
             let outcome =
-                match solver::solve(instance, &config.solver, config.seed, start, limits, &mut lookout) {
+                match solver::solve(instance, &config.solver, config.seed, start, limits, &mut observer) {
                     Ok(outcome) => outcome,
                     failed => return Ok(failed),
                 };
-            lookout.post_best(&outcome.snapshot);
+            observer.post_best(&outcome.snapshot);
             if outcome.status != Status::Interrupted || limits.interrupt.load(Ordering::SeqCst) {
                 return Ok(Ok(outcome));
             }
-            // The tasks that asked wake when these are dropped, and by then the ledger has their parts.
-            let promises = std::mem::take(&mut lookout.promises);
+            // The tasks that asked wake when these are dropped, and by then their parts are listed.
+            let promises = std::mem::take(&mut observer.promises);
             let takers = promises.iter().filter(|promise| promise.stands()).count();
-            let kept = self.give_away(outcome.snapshot, takers, &lookout.folder, lookout.recorder)?;
+            let kept = self.give_away(outcome.snapshot, takers, &observer.folder, observer.recorder)?;
             start = Start::Resume(Box::new(kept));
         }
     }
@@ -96,14 +96,14 @@ pub(super) fn first_node(giver: &Part, number: u64) -> u64 {
     (giver.label.last_node / NUMBERS_PER_PART + number) * NUMBERS_PER_PART + 1
 }
 
-/// Watches the board during a solve, and passes the solve's events on to the recorder.
-struct Lookout<'a, 'b> {
+/// Watches the mailbox during a solve, and passes the solve's events on to the recorder.
+struct PartObserver<'a, 'b> {
     recorder: &'a mut Recorder<'b>,
     instance: &'a Instance,
     limits: &'a Limits,
     lineage: &'a [PartName],
     folder: PartsFolder,
-    board: Board,
+    mailbox: Mailbox,
     /// The latest, since the solve was last resumed.
     progress: Option<Progress>,
     next_look: Instant,
@@ -111,12 +111,12 @@ struct Lookout<'a, 'b> {
     /// The costs of the solutions that have been posted or fetched.
     traded: BTreeSet<Cost>,
     fetched: Option<Vec<Route>>,
-    /// Whether the solver has a solution that is better than any on the board.
+    /// Whether the solver has a solution that is better than any in the mailbox.
     has_news: bool,
     promises: Vec<Request>,
 }
 
-impl<'a, 'b> Lookout<'a, 'b> {
+impl<'a, 'b> PartObserver<'a, 'b> {
     fn new(solve: &PartSolve<'a>, assignment: &'a Assignment, recorder: &'a mut Recorder<'b>) -> Self {
         let folder = PartsFolder::at(assignment.folder.clone().into());
         Self {
@@ -124,7 +124,7 @@ impl<'a, 'b> Lookout<'a, 'b> {
             instance: solve.instance,
             limits: solve.limits,
             lineage: &assignment.lineage,
-            board: Board::of(&folder),
+            mailbox: Mailbox::of(&folder),
             folder,
             progress: None,
             next_look: Instant::now(),
@@ -142,15 +142,15 @@ impl<'a, 'b> Lookout<'a, 'b> {
         match start {
             Start::Resume(snapshot) => {
                 let own = &mut snapshot.summary.seconds;
-                *own = own.max(self.board.seconds().unwrap_or_default());
+                *own = own.max(self.mailbox.seconds().unwrap_or_default());
             }
-            Start::Cold | Start::Warm(_) => self.board.set_clock(0.0),
+            Start::Cold | Start::Warm(_) => self.mailbox.set_clock(0.0),
         }
     }
 
     fn look_if_due(&mut self) {
         let Some(progress) = self.progress.filter(|_| Instant::now() >= self.next_look) else { return };
-        let news = self.board.news();
+        let news = self.mailbox.news();
         let objective = progress.objective.unwrap_or(f64::INFINITY);
         let in_file_units = |cost: &Cost| self.instance.to_file_units(*cost);
         self.has_news = objective < news.costs.first().map_or(f64::INFINITY, in_file_units)
@@ -158,7 +158,7 @@ impl<'a, 'b> Lookout<'a, 'b> {
         if self.fetched.is_none() {
             let better = news.costs.iter().filter(|cost| in_file_units(cost) < objective);
             let untried = better.copied().find(|&cost| self.traded.insert(cost));
-            self.fetched = untried.and_then(|cost| self.board.solution(cost));
+            self.fetched = untried.and_then(|cost| self.mailbox.solution(cost));
         }
 
         self.promises.retain(Request::stands);
@@ -178,12 +178,12 @@ impl<'a, 'b> Lookout<'a, 'b> {
     fn post_best(&mut self, snapshot: &Snapshot) {
         self.has_news = false;
         if let Some(best) = snapshot.summary.best.as_ref().filter(|best| self.traded.insert(best.cost)) {
-            self.board.post(best);
+            self.mailbox.post(best);
         }
     }
 }
 
-impl Observer for Lookout<'_, '_> {
+impl Observer for PartObserver<'_, '_> {
     fn progress(&mut self, progress: &Progress) {
         self.progress = Some(*progress);
         self.recorder.progress(progress);

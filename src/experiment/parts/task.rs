@@ -3,43 +3,43 @@
 use std::collections::BTreeSet;
 
 use super::Assignment;
-use super::board::{Board, PAUSES_PER_AUDIT, Request, pause};
+use super::mailbox::{Mailbox, PAUSES_PER_AUDIT, Request, pause};
 use crate::experiment::{ExecuteError, InputError, Pool, Scope, Signals, Task, Watcher, execute};
-use crate::store::{Claim, Ledger, Part, PartName, PartsFolder, State, Store};
+use crate::store::{Claim, Part, PartList, PartName, PartsFolder, State, Store};
 
-/// Works on the parts in `folder`, which are those of the run of `task`, and gives their ledger as it leaves them.
+/// Works on the parts in `folder`, which are those of the run of `task`, and gives their list as it leaves them.
 pub(crate) fn work_on_parts(
     folder: &PartsFolder,
     task: &Task,
     pool: Pool,
     signals: &Signals,
     watcher: &mut dyn Watcher,
-) -> Result<Ledger, ExecuteError> {
-    let (ledger, board) = (read_ledger(folder, None)?, Board::of(folder));
+) -> Result<PartList, ExecuteError> {
+    let (list, mailbox) = (read_list(folder, None)?, Mailbox::of(folder));
     // The run's clock stands still while it has no task.
-    if !folder.has_tasks() || board.seconds().is_none() {
-        board.set_clock(ledger.seconds());
+    if !folder.has_tasks() || mailbox.seconds().is_none() {
+        mailbox.set_clock(list.seconds());
     }
     let _presence = folder.join()?;
-    let mut shift = Shift { folder, board, task, pool, signals, ledger, given_up: BTreeSet::new() };
-    let worked = shift.work(watcher);
+    let mut sharing = SharingTask { folder, mailbox, task, pool, signals, list, given_up: BTreeSet::new() };
+    let worked = sharing.work(watcher);
     // The run may have ended, or a part may be free now.
-    shift.board.wake_all();
-    worked.map(|()| shift.ledger)
+    sharing.mailbox.wake_all();
+    worked.map(|()| sharing.list)
 }
 
-struct Shift<'a> {
+struct SharingTask<'a> {
     folder: &'a PartsFolder,
-    board: Board,
+    mailbox: Mailbox,
     task: &'a Task,
     pool: Pool,
     signals: &'a Signals,
-    ledger: Ledger,
+    list: PartList,
     /// The parts that have failed in this task, after all their retries.
     given_up: BTreeSet<PartName>,
 }
 
-impl<'a> Shift<'a> {
+impl<'a> SharingTask<'a> {
     fn work(&mut self, watcher: &mut dyn Watcher) -> Result<(), ExecuteError> {
         let mut request = None;
         loop {
@@ -52,14 +52,14 @@ impl<'a> Shift<'a> {
             } else if self.may_get_work() {
                 // What was dealt or closed just before the request woke nobody, so one more look follows it.
                 match request.take() {
-                    None => request = Some(self.board.ask_for_work()),
+                    None => request = Some(self.mailbox.ask_for_work()),
                     Some(request) => self.wait_for(&request),
                 }
             } else {
                 // A closed part may have been lost since it was read.
-                self.folder.check_closed(&self.ledger)?;
-                self.ledger = read_ledger(self.folder, None)?;
-                if !self.may_get_work() && !self.ledger.open().any(|part| self.can_advance(part)) {
+                self.folder.check_closed(&self.list)?;
+                self.list = read_list(self.folder, None)?;
+                if !self.may_get_work() && !self.list.open().any(|part| self.can_advance(part)) {
                     return Ok(());
                 }
             }
@@ -67,12 +67,12 @@ impl<'a> Shift<'a> {
     }
 
     fn read_again(&mut self) -> Result<(), ExecuteError> {
-        self.ledger = read_ledger(self.folder, Some(&self.ledger))?;
+        self.list = read_list(self.folder, Some(&self.list))?;
         Ok(())
     }
 
     fn seconds(&self) -> f64 {
-        self.board.seconds().unwrap_or_else(|| self.ledger.seconds())
+        self.mailbox.seconds().unwrap_or_else(|| self.list.seconds())
     }
 
     /// Whether no other task has `part`, and this one could take it further.
@@ -85,13 +85,13 @@ impl<'a> Shift<'a> {
     /// Whether another task has a part, and there is time left to share it.
     fn may_get_work(&self) -> bool {
         self.task.config.limits.seconds.is_none_or(|limit| self.seconds() < limit.0)
-            && self.ledger.open().any(|part| self.folder.is_taken(&part.label.name))
+            && self.list.open().any(|part| self.folder.is_taken(&part.label.name))
     }
 
     /// Takes the free part of least bound, since that holds the run's bound back.
     fn claim_a_part(&self) -> Result<Option<(PartName, Claim<'a>)>, ExecuteError> {
         let bound = |part: &Part| part.record.summary.as_ref().and_then(|own| own.lower_bound).unwrap_or(0.0);
-        let mut parts: Vec<&Part> = self.ledger.open().filter(|part| self.can_advance(part)).collect();
+        let mut parts: Vec<&Part> = self.list.open().filter(|part| self.can_advance(part)).collect();
         parts.sort_by(|a, b| bound(a).total_cmp(&bound(b)));
         for Part { label, .. } in parts {
             if let Some(claim) = self.folder.claim(&label.name)? {
@@ -104,7 +104,7 @@ impl<'a> Shift<'a> {
     fn work_on(&mut self, name: &PartName, watcher: &mut dyn Watcher) -> Result<(), ExecuteError> {
         // Its last holder may have saved between the reading and the claim.
         self.read_again()?;
-        let part = self.ledger.open().find(|part| part.label.name == *name);
+        let part = self.list.open().find(|part| part.label.name == *name);
         let Some(part) = part.filter(|part| self.can_advance(part)) else { return Ok(()) };
         if self.folder.make_ready(part)? {
             let ended = self.run_worker(name, watcher);
@@ -117,14 +117,14 @@ impl<'a> Shift<'a> {
             }
         }
         // What has stopped the part may be the loss of a closed one.
-        self.ledger = read_ledger(self.folder, None)?;
+        self.list = read_list(self.folder, None)?;
         Ok(())
     }
 
     /// Gives the state in which the worker leaves the part.
     fn run_worker(&self, name: &PartName, watcher: &mut dyn Watcher) -> Result<State, ExecuteError> {
         let store = Store::open_part(&self.folder.store_file(name.number))?;
-        let assignment = Assignment { folder: self.folder.path().into(), lineage: self.ledger.lineage(name) };
+        let assignment = Assignment { folder: self.folder.path().into(), lineage: self.list.lineage(name) };
         let tasks = [Task {
             key: name.key.clone(),
             label: format!("{}, part {} alone", self.task.label, name.number),
@@ -152,8 +152,8 @@ impl<'a> Shift<'a> {
     }
 }
 
-fn read_ledger(folder: &PartsFolder, earlier: Option<&Ledger>) -> Result<Ledger, ExecuteError> {
+fn read_list(folder: &PartsFolder, earlier: Option<&PartList>) -> Result<PartList, ExecuteError> {
     let lost =
         || InputError(format!("the first part of the run is missing from {}", folder.path().display()));
-    Ok(folder.ledger_after(earlier)?.ok_or_else(lost)?)
+    Ok(folder.part_list_after(earlier)?.ok_or_else(lost)?)
 }

@@ -10,7 +10,7 @@ use rand_pcg::Pcg64;
 use rusqlite::Connection;
 use tempfile::TempDir;
 
-use super::board::{Board, Request};
+use super::mailbox::{Mailbox, Request};
 use super::solve::first_node;
 use super::{can_be_joined, collect, merge, prepare};
 use crate::experiment::{Config, Scope, Task, provenance, run_key};
@@ -21,7 +21,7 @@ use crate::solver::{
     Formulation, Limits, Logbook, Observer, Outcome, Progress, Settings, Start, Status, solve,
 };
 use crate::store::{
-    Allowance, Beginning, Journal, Ledger, Merged, NewRun, Part, PartsFolder, Record, Saving, State, Store,
+    Allowance, Beginning, Journal, Merged, NewRun, Part, PartList, PartsFolder, Record, Saving, State, Store,
     Usage, instance_hash, to_json,
 };
 
@@ -93,16 +93,16 @@ impl Bench {
         Self { folder: main.parts_folder(&task.key), instance, task, optimum, main, scratch }
     }
 
-    fn ledger(&self) -> Ledger {
-        self.folder.ledger().unwrap().unwrap()
+    fn part_list(&self) -> PartList {
+        self.folder.part_list().unwrap().unwrap()
     }
 
     fn numbers(&self) -> Vec<u64> {
-        self.ledger().parts().iter().map(|part| part.label.name.number).collect()
+        self.part_list().parts().iter().map(|part| part.label.name.number).collect()
     }
 
     fn part(&self, number: u64) -> Part {
-        self.ledger().parts().iter().find(|part| part.label.name.number == number).unwrap().clone()
+        self.part_list().parts().iter().find(|part| part.label.name.number == number).unwrap().clone()
     }
 
     /// Takes a part `nodes` further as a worker would, and then deals to two new parts.
@@ -164,7 +164,7 @@ impl Bench {
     }
 
     fn finish(&self) {
-        while let Some(part) = { self.ledger().open().next().cloned() } {
+        while let Some(part) = { self.part_list().open().next().cloned() } {
             self.work(part.label.name.number, u64::MAX, Dealing::None);
         }
     }
@@ -279,7 +279,7 @@ fn a_lost_store_leaves_its_part_at_the_seed_and_orphans_what_it_gave() {
     for lose in losses {
         let bench = Bench::dealt();
         bench.work(3, 1, Dealing::None);
-        let lineage = bench.ledger().lineage(&bench.part(3).label.name);
+        let lineage = bench.part_list().lineage(&bench.part(3).label.name);
         assert!(!bench.folder.is_orphan(&lineage).unwrap());
         lose(&bench.folder);
         assert_eq!(bench.numbers(), [0, 1, 2]);
@@ -306,8 +306,8 @@ fn damage_to_a_closed_part_opens_it_again() {
         bench.finish();
         alter(bench.folder.store_file(3), damage);
         assert_eq!(bench.gathered().1.state, State::Interrupted);
-        bench.folder.check_closed(&bench.ledger()).unwrap();
-        assert_eq!(Vec::from_iter(bench.ledger().open().map(|part| part.label.name.number)), [3]);
+        bench.folder.check_closed(&bench.part_list()).unwrap();
+        assert_eq!(Vec::from_iter(bench.part_list().open().map(|part| part.label.name.number)), [3]);
         bench.assert_ends_right();
     }
 }
@@ -359,7 +359,7 @@ fn any_series_of_deals_deaths_and_losses_leaves_the_run_sound() {
         let (bench, mut random) = (Bench::new(), Pcg64::seed_from_u64(seed));
         let mut copies: Vec<(PathBuf, Vec<u8>)> = Vec::new();
         for step in 1..=24 {
-            let part = bench.ledger().parts().choose(&mut random).unwrap().clone();
+            let part = bench.part_list().parts().choose(&mut random).unwrap().clone();
             let number = part.label.name.number;
             let store = bench.folder.store_file(number);
             copies.extend(fs::read(&store).map(|bytes| (store.clone(), bytes)));
@@ -386,15 +386,15 @@ fn any_series_of_deals_deaths_and_losses_leaves_the_run_sound() {
 #[test]
 fn a_request_is_promised_once_and_a_solution_never_replaces_a_better_one() {
     let bench = Bench::new();
-    let board = Board::of(&bench.folder);
-    let request = board.ask_for_work();
-    let [path] = &board.news().requests[..] else { panic!("one request was made") };
+    let mailbox = Mailbox::of(&bench.folder);
+    let request = mailbox.ask_for_work();
+    let [path] = &mailbox.news().requests[..] else { panic!("one request was made") };
     let promise = Request::promise(path).unwrap();
     assert!(Request::promise(path).is_none() && request.stands());
     drop(promise);
     assert!(!request.stands());
 
     let solution = |cost| Solution::new(vec![vec![cost as usize].into()], cost);
-    [30, 10, 20].into_iter().for_each(|cost| board.post(&solution(cost)));
-    assert_eq!((board.news().costs[0], board.solution(10)), (10, Some(vec![vec![10]])));
+    [30, 10, 20].into_iter().for_each(|cost| mailbox.post(&solution(cost)));
+    assert_eq!((mailbox.news().costs[0], mailbox.solution(10)), (10, Some(vec![vec![10]])));
 }

@@ -7,13 +7,13 @@ use super::SlurmError;
 
 /// The starts of the variables that filter or reword the answers of `squeue` and `scontrol`, or
 /// that send them to another cluster.
-const VIEWS: [&str; 4] = ["SQUEUE_", "SCONTROL_", "SLURM_CLUSTERS", "SLURM_TIME_FORMAT"];
+const QUERY_VARIABLES: [&str; 4] = ["SQUEUE_", "SCONTROL_", "SLURM_CLUSTERS", "SLURM_TIME_FORMAT"];
 /// The memory of a job from which the user submits. A task would inherit it, and take it for its own.
 const INHERITED_GRANT: &str = "SLURM_MEM_PER_";
 
 /// Runs `squeue` or `scontrol` for the named cluster or else the local one, and gives what it prints.
 pub(super) fn ask(program: &str, cluster: Option<&str>, arguments: &[&str]) -> Result<String, SlurmError> {
-    let mut command = without(&VIEWS, program);
+    let mut command = without(&QUERY_VARIABLES, program);
     answer(command.args(cluster.map(|name| format!("--clusters={name}"))).args(arguments))
 }
 

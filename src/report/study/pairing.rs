@@ -33,7 +33,7 @@ pub(in crate::report) fn matched<'a>(
         index
     };
     let mut indexes: Vec<_> = methods.iter().map(index).collect();
-    let Some(lead) = methods.iter().find(|method| !is_outside(method)).or(methods.first()) else {
+    let Some(reference) = methods.iter().find(|method| !is_outside(method)).or(methods.first()) else {
         return Vec::new();
     };
     let of_problem = |&run: &&'a Run<'a>| {
@@ -45,5 +45,5 @@ pub(in crate::report) fn matched<'a>(
         // Every method takes its turn, even where one has no result.
         turns.collect::<Vec<_>>().into_iter().collect()
     };
-    lead.iter().filter_map(of_problem).collect()
+    reference.iter().filter_map(of_problem).collect()
 }

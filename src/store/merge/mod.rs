@@ -18,7 +18,7 @@ use serde::Serialize;
 
 use super::warm::chief_donors;
 use super::{Fault, Record, State, Store, StoreError};
-use transfer::{Parcel, reach};
+use transfer::{Transfer, reach};
 
 /// The runs of one transaction: fewer syncs against a longer wait for the workers.
 const BATCH: usize = 200;
@@ -166,17 +166,17 @@ fn copy_run(
     let ours = reach(db, id)?;
     let would_hide = is_known && is_rerun(id) && shows_a_finished_result(db, key_of(id))?;
     let copied = other.read(|theirs| {
-        let parcel = Parcel::read(theirs, db, id, ours.as_ref())?;
-        Ok((parcel.write(db, theirs), parcel))
+        let transfer = Transfer::read(theirs, db, id, ours.as_ref())?;
+        Ok((transfer.write(db, theirs), transfer))
     });
-    let parcel = match copied {
-        Ok((written, parcel)) => written.map(|()| parcel)?,
+    let transfer = match copied {
+        Ok((written, transfer)) => written.map(|()| transfer)?,
         Err(error) => {
             merged.note(&format!("run {id}"), &error);
             return Ok(());
         }
     };
-    let Some(theirs) = &parcel.further else {
+    let Some(theirs) = &transfer.further else {
         merged.unchanged += 1;
         return Ok(());
     };
@@ -187,7 +187,7 @@ fn copy_run(
         merged.set_aside += usize::from(aside && ours.is_none());
     }
     *if ours.is_some() { &mut merged.advanced } else { &mut merged.added } += 1;
-    if let Some(fault) = parcel.lost_checkpoint {
+    if let Some(fault) = transfer.lost_checkpoint {
         merged.note(
             &format!("the checkpoint of run {id}, which keeps its bounds and its solution"),
             &fault.at(other.path()),

@@ -43,7 +43,7 @@ pub(in crate::store) fn reach(db: &Connection, id: &str) -> rusqlite::Result<Opt
 
 /// What the other store has of a run.
 #[derive(Default)]
-pub(in crate::store) struct Parcel<'a> {
+pub(in crate::store) struct Transfer<'a> {
     id: &'a str,
     /// `None` unless it is further than ours; only then do the run's row and its checkpoint come.
     pub further: Option<Reach>,
@@ -64,7 +64,7 @@ pub(in crate::store) struct Parcel<'a> {
     remarks: Rows,
 }
 
-impl<'a> Parcel<'a> {
+impl<'a> Transfer<'a> {
     /// `ours` is the reach of the run in `target`.
     pub fn read(
         theirs: &Connection,
@@ -72,7 +72,7 @@ impl<'a> Parcel<'a> {
         id: &'a str,
         ours: Option<&Reach>,
     ) -> Result<Self, Fault> {
-        let mut parcel = Self {
+        let mut transfer = Self {
             id,
             further: reach(theirs, id)?.filter(|reach| reach.replaces(ours)),
             attempts: rows(theirs, "SELECT * FROM attempts WHERE run = ?", id)?,
@@ -90,28 +90,28 @@ impl<'a> Parcel<'a> {
             )?,
             ..Self::default()
         };
-        if parcel.further.is_none() && ours.is_some() {
-            return Ok(parcel);
+        if transfer.further.is_none() && ours.is_some() {
+            return Ok(transfer);
         }
         let Record { instance_hash: hash, state, .. } = Record::read(theirs, id)?;
         if !target.prepare_cached("SELECT 1 FROM instances WHERE hash = ?")?.exists([&hash])? {
             checked_data(theirs, &hash)?;
-            parcel.instance = rows(theirs, "SELECT * FROM instances WHERE hash = ?", &hash)?;
+            transfer.instance = rows(theirs, "SELECT * FROM instances WHERE hash = ?", &hash)?;
         }
-        parcel.run = rows(theirs, "SELECT * FROM runs WHERE id = ?", id)?;
-        parcel.instance_hash = hash;
+        transfer.run = rows(theirs, "SELECT * FROM runs WHERE id = ?", id)?;
+        transfer.instance_hash = hash;
         // A checkpoint of ours is worth more than a better bound with none.
         let is_wanted_bare = state.is_finished() || ours.is_none_or(|ours| ours.seconds.is_none());
-        match parcel.read_checkpoint(theirs, target) {
+        match transfer.read_checkpoint(theirs, target) {
             Err(damage @ Fault::Damaged(_)) if is_wanted_bare => {
                 let certificate =
                     "SELECT run, NULL, NULL, certificate, NULL, NULL FROM checkpoints WHERE run = ?";
-                parcel.checkpoint = rows(theirs, certificate, id).unwrap_or_default();
-                parcel.lost_checkpoint = Some(damage);
+                transfer.checkpoint = rows(theirs, certificate, id).unwrap_or_default();
+                transfer.lost_checkpoint = Some(damage);
             }
             read => read?,
         }
-        Ok(parcel)
+        Ok(transfer)
     }
 
     fn read_checkpoint(&mut self, theirs: &Connection, target: &Connection) -> Result<(), Fault> {

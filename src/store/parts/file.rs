@@ -3,7 +3,7 @@
 //! It has the tables of any store, with the part as a run under a key of its own. That run's status and bound
 //! speak only of the part's subtree, so the file has another application id, and no command takes it for a store.
 //!
-//! A *seal* is a digest of all that the ledger relies on. A file that was altered, or copied in the middle of a
+//! A *seal* is a digest of all that the list of parts relies on. A file that was altered, or copied in the middle of a
 //! commit, could otherwise lack open nodes together with the name of the part that has them.
 
 use std::fs::File;

@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 use rusqlite::Connection;
 
 use super::file::Seed;
-use super::{Label, Ledger, Part, PartName};
+use super::{Label, Part, PartList, PartName};
 use crate::solver::{self, Snapshot};
 use crate::store::file::locks::Claim;
 use crate::store::merge::transfer::standing_attempts;
@@ -156,7 +156,7 @@ impl PartsFolder {
     }
 
     /// Gives a claimed part a sound store, if need be a copy of its seed. With `false` a damaged file has
-    /// been put aside instead, and the ledger has changed.
+    /// been put aside instead, and the list of parts has changed.
     pub fn make_ready(&self, part: &Part) -> Result<bool, StoreError> {
         let number = part.label.name.number;
         let (store, seed) = (self.store_file(number), self.seed_file(number));
@@ -177,10 +177,10 @@ impl PartsFolder {
         Ok(true)
     }
 
-    /// Puts aside the stores of closed parts that are damaged where the ledger does not look. No worker would
+    /// Puts aside the stores of closed parts that are damaged where the list of parts does not look. No worker would
     /// notice that, and yet the run could not be gathered as finished.
-    pub fn check_closed(&self, ledger: &Ledger) -> Result<(), StoreError> {
-        for part in ledger.parts().iter().filter(|part| part.is_closed()) {
+    pub fn check_closed(&self, list: &PartList) -> Result<(), StoreError> {
+        for part in list.parts().iter().filter(|part| part.is_closed()) {
             if let Some(_claim) = self.claim(&part.label.name)? {
                 self.make_ready(part)?;
             }

@@ -1,4 +1,4 @@
-//! The account of a run in parts: the parts that together hold each of its open nodes, once.
+//! The list of a run's parts: those that together hold each of its open nodes, once.
 //!
 //! A part stands at its checkpoint if all the parts that this names can be accounted for, and otherwise at its
 //! seed. What it had given away is then *orphaned*, and counts for nothing. Either choice covers the part's
@@ -15,7 +15,7 @@ use crate::store::merge::transfer::Reach;
 use crate::store::{Fault, State, StoreError};
 
 /// The parts of a run. The first comes first, and each giver before those that it has given.
-pub(crate) struct Ledger {
+pub(crate) struct PartList {
     parts: Vec<Part>,
 }
 
@@ -24,23 +24,23 @@ type Found<T> = (Part, T);
 
 impl PartsFolder {
     /// `None` if the first part has lost both its files.
-    pub fn ledger(&self) -> Result<Option<Ledger>, StoreError> {
-        self.ledger_after(None)
+    pub fn part_list(&self) -> Result<Option<PartList>, StoreError> {
+        self.part_list_after(None)
     }
 
     /// The same, but the parts that `earlier` found closed are not read again. They are most of a long run's.
-    pub fn ledger_after(&self, earlier: Option<&Ledger>) -> Result<Option<Ledger>, StoreError> {
-        let closed = earlier.iter().flat_map(|ledger| &ledger.parts).filter(|part| part.is_closed());
+    pub fn part_list_after(&self, earlier: Option<&PartList>) -> Result<Option<PartList>, StoreError> {
+        let closed = earlier.iter().flat_map(|list| &list.parts).filter(|part| part.is_closed());
         let closed: BTreeMap<u64, &Part> = closed.map(|part| (part.label.name.number, part)).collect();
         let load = |number, at_seed: bool| match closed.get(&number).filter(|_| !at_seed) {
             Some(&part) => Ok(Some((part.clone(), ()))),
             None => self.load(number, at_seed, |_, _| Ok(())),
         };
-        Ok(walk(&load)?.map(|(ledger, _)| ledger))
+        Ok(walk(&load)?.map(|(list, _)| list))
     }
 
-    /// The ledger, with the contents of each part from the very checkpoint that it counts.
-    pub fn ledger_in_full(&self) -> Result<Option<(Ledger, Vec<Contents>)>, StoreError> {
+    /// The list of parts, with the contents of each part from the very checkpoint that it counts.
+    pub fn part_list_in_full(&self) -> Result<Option<(PartList, Vec<Contents>)>, StoreError> {
         walk(&|number, at_seed| self.load(number, at_seed, Contents::read))
     }
 
@@ -68,11 +68,11 @@ impl PartsFolder {
 /// Reads the store of the part with a number, or with `true` its seed.
 type Load<'a, T> = dyn Fn(u64, bool) -> Result<Option<Found<T>>, StoreError> + 'a;
 
-fn walk<T>(load: &Load<T>) -> Result<Option<(Ledger, Vec<T>)>, StoreError> {
+fn walk<T>(load: &Load<T>) -> Result<Option<(PartList, Vec<T>)>, StoreError> {
     let mut found = Vec::new();
     let is_whole = account_for(None, load, &mut found)?;
     let (parts, more) = found.into_iter().unzip();
-    Ok(is_whole.then_some((Ledger { parts }, more)))
+    Ok(is_whole.then_some((PartList { parts }, more)))
 }
 
 /// Adds parts that cover the seed of `name`, or of the first part, and tells whether there are any such.
@@ -99,7 +99,7 @@ fn account_for<T>(
     Ok(false)
 }
 
-impl Ledger {
+impl PartList {
     pub fn parts(&self) -> &[Part] {
         &self.parts
     }

@@ -5,7 +5,7 @@
 //! away, a part first writes the seeds of new parts, and then a checkpoint that lacks those nodes and names
 //! those parts. So a checkpoint and the seeds that it names always cover the part's own seed.
 //!
-//! The [`Ledger`] follows these names from the first part, and takes each part at its checkpoint or else at
+//! The [`PartList`] follows these names from the first part, and takes each part at its checkpoint or else at
 //! its seed. By induction it covers the run, whichever files are old, lost or damaged. Locks only keep
 //! tasks from doing the same work twice: no bound rests on them.
 
@@ -19,5 +19,5 @@ use file::Label;
 pub(super) use file::{APPLICATION_ID, before_saving, seal};
 pub(crate) use file::{Part, PartName};
 pub(crate) use folder::PartsFolder;
-pub(crate) use list::Ledger;
+pub(crate) use list::PartList;
 pub(crate) use whole::Contents;

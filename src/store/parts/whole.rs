@@ -7,7 +7,7 @@ use rusqlite::types::Value;
 use rusqlite::{Connection, params};
 
 use super::file::BEGUN_EARLIER;
-use super::{Ledger, Part, history};
+use super::{Part, PartList, history};
 use crate::model::Instance;
 use crate::solver::{Snapshot, Summary};
 use crate::store::attempt::{write_bounds, write_figures};
@@ -68,88 +68,88 @@ impl Store {
     }
 
     /// Whether the parts have come further than this store's copy of their run.
-    pub fn is_behind(&self, ledger: &Ledger) -> Result<bool, StoreError> {
-        self.read(|db| is_behind(db, ledger))
+    pub fn is_behind(&self, list: &PartList) -> Result<bool, StoreError> {
+        self.read(|db| is_behind(db, list))
     }
 
     /// Whether this store's copy has come further than the parts.
-    pub fn is_ahead_of(&self, ledger: &Ledger) -> Result<bool, StoreError> {
-        let ours = self.read(|db| Ok(reach(db, &ledger.first().label.run)?))?;
-        Ok(ours.is_some_and(|ours| ours.replaces(Some(&ledger.reach()))))
+    pub fn is_ahead_of(&self, list: &PartList) -> Result<bool, StoreError> {
+        let ours = self.read(|db| Ok(reach(db, &list.first().label.run)?))?;
+        Ok(ours.is_some_and(|ours| ours.replaces(Some(&list.reach()))))
     }
 
     /// Shows the run as its parts have it to the readers of this connection, and writes nothing.
     pub fn show_whole(
         &self,
-        ledger: &Ledger,
+        list: &PartList,
         instance: &Instance,
         state: State,
         summary: Option<Summary>,
     ) -> Result<(), StoreError> {
-        let stored = self.read(|db| Record::read(db, &ledger.first().label.run))?;
-        let earlier = stored.attempts.iter().take(ledger.first().label.earlier_attempts.len());
-        let of_parts = ledger.parts().iter().flat_map(|part| &part.record.attempts);
+        let stored = self.read(|db| Record::read(db, &list.first().label.run))?;
+        let earlier = stored.attempts.iter().take(list.first().label.earlier_attempts.len());
+        let of_parts = list.parts().iter().flat_map(|part| &part.record.attempts);
         let mut attempts: Vec<AttemptRecord> = earlier.chain(of_parts).cloned().collect();
         attempts.iter_mut().for_each(|attempt| attempt.status = as_the_runs(attempt.status));
         attempts.sort_by(|a, b| a.started_at.cmp(&b.started_at));
-        let first_part = self.parts_folder(&stored.key).file(0, ledger.first().is_at_seed);
+        let first_part = self.parts_folder(&stored.key).file(0, list.first().is_at_seed);
         let record = Record {
             id: stored.id,
             key: stored.key,
             state,
             objective: summary.as_ref().and_then(|own| BoundPoint::of(instance, own).objective),
             summary,
-            resumed: is_resumed(ledger),
-            drew_on: ledger.first().record.drew_on.clone(),
+            resumed: is_resumed(list),
+            drew_on: list.first().record.drew_on.clone(),
             attempts,
-            ..ledger.telling_part().record.clone()
+            ..list.telling_part().record.clone()
         };
         self.show_instead(record, first_part);
         Ok(())
     }
 
-    /// Saves the run of `ledger`, which is in `state` at `snapshot`. `None` if a process is working on this
+    /// Saves the run of `list`, which is in `state` at `snapshot`. `None` if a process is working on this
     /// store's copy; otherwise it tells whether that copy was behind.
     pub fn save_whole(
         &self,
-        (ledger, contents): (&Ledger, &[Contents]),
+        (list, contents): (&PartList, &[Contents]),
         instance: &Instance,
         state: State,
         snapshot: Option<&Snapshot>,
     ) -> Result<Option<bool>, StoreError> {
-        let run = &ledger.first().label.run;
+        let run = &list.first().label.run;
         let encoded = snapshot.map(Encoded::new);
         let mut history =
-            history::of_whole_run(ledger.parts(), contents.iter().map(|own| own.bounds.as_slice()));
+            history::of_whole_run(list.parts(), contents.iter().map(|own| own.bounds.as_slice()));
         history.extend(snapshot.map(|snapshot| BoundPoint::of(instance, &snapshot.summary)));
         // Held until the commit, so that no worker begins on a copy that is being replaced.
         let mut claim = None;
         self.write(|db| {
             claim = self.locks.claim(key_of(run))?;
-            if claim.is_none() || !is_behind(db, ledger)? {
+            if claim.is_none() || !is_behind(db, list)? {
                 return Ok(claim.as_ref().map(|_| false));
             }
             if let Some((encoded, snapshot)) = encoded.as_ref().zip(snapshot) {
                 encoded.write(db, run)?;
                 write_figures(db, run, instance, &snapshot.summary)?;
             }
-            write_state(db, ledger, state)?;
-            write_root(db, ledger.first(), &contents[0])?;
-            write_nodes(db, ledger, contents)?;
-            write_attempts(db, ledger, contents, &history)?;
+            write_state(db, list, state)?;
+            write_root(db, list.first(), &contents[0])?;
+            write_nodes(db, list, contents)?;
+            write_attempts(db, list, contents, &history)?;
             Ok(Some(true))
         })
     }
 }
 
-fn is_behind(db: &Connection, ledger: &Ledger) -> Result<bool, Fault> {
-    let ours = reach(db, &ledger.first().label.run)?;
-    Ok(ours.is_some() && ledger.reach().replaces(ours.as_ref()))
+fn is_behind(db: &Connection, list: &PartList) -> Result<bool, Fault> {
+    let ours = reach(db, &list.first().label.run)?;
+    Ok(ours.is_some() && list.reach().replaces(ours.as_ref()))
 }
 
 /// Each deal stops a search and resumes it.
-fn is_resumed(ledger: &Ledger) -> bool {
-    ledger.first().record.resumed || ledger.parts().len() > 1
+fn is_resumed(list: &PartList) -> bool {
+    list.first().record.resumed || list.parts().len() > 1
 }
 
 /// An attempt that closed its part has not ended the run.
@@ -157,8 +157,8 @@ fn as_the_runs(status: State) -> State {
     if status.is_finished() { State::Interrupted } else { status }
 }
 
-fn write_state(db: &Connection, ledger: &Ledger, state: State) -> Result<(), Fault> {
-    let (first, Part { record, config, .. }) = (ledger.first(), ledger.telling_part());
+fn write_state(db: &Connection, list: &PartList, state: State) -> Result<(), Fault> {
+    let (first, Part { record, config, .. }) = (list.first(), list.telling_part());
     // A rerun that a merge had set aside counts once it is finished.
     db.execute(
         "UPDATE runs SET (status, error, failures, time_limit, memory_limit, config, resumed, drew_on, updated_at) =
@@ -172,9 +172,9 @@ fn write_state(db: &Connection, ledger: &Ledger, state: State) -> Result<(), Fau
             record.time_limit,
             record.memory_limit,
             config,
-            is_resumed(ledger),
+            is_resumed(list),
             to_json(&first.record.drew_on),
-            ledger.reach().updated_at,
+            list.reach().updated_at,
             state.is_finished(),
             first.label.run
         ],
@@ -198,8 +198,8 @@ fn has_root_rows(db: &Connection, run: &str) -> rusqlite::Result<bool> {
     .exists([run])
 }
 
-fn write_nodes(db: &Connection, ledger: &Ledger, contents: &[Contents]) -> Result<(), Fault> {
-    let label = &ledger.first().label;
+fn write_nodes(db: &Connection, list: &PartList, contents: &[Contents]) -> Result<(), Fault> {
+    let label = &list.first().label;
     db.execute("DELETE FROM nodes WHERE run = ? AND node > ?", params![label.run, label.last_node as i64])?;
     let on_conflict = "ON CONFLICT DO UPDATE SET (bound, outcome, seconds) = (excluded.bound, excluded.outcome, excluded.seconds)";
     contents.iter().try_for_each(|own| insert(db, "INSERT INTO nodes", &own.nodes, on_conflict))?;
@@ -210,11 +210,11 @@ fn write_nodes(db: &Connection, ledger: &Ledger, contents: &[Contents]) -> Resul
 /// The attempt that ended last gets the run's result, its summary and its bounds over time.
 fn write_attempts(
     db: &Connection,
-    ledger: &Ledger,
+    list: &PartList,
     contents: &[Contents],
     history: &[BoundPoint],
 ) -> Result<(), Fault> {
-    let label = &ledger.first().label;
+    let label = &list.first().label;
     db.execute("UPDATE attempts SET set_aside = 1 WHERE run = ?", [&label.run])?;
     for id in &label.earlier_attempts {
         db.prepare_cached("UPDATE attempts SET set_aside = 0 WHERE id = ?")?.execute([id])?;

@@ -44,12 +44,12 @@ struct CutRow {
 /// The `vehicle_type` of a column that stands for a customer left out. Those of vehicles count from 1.
 const LEFT_OUT: u32 = 0;
 
-fn stored_type(instance: &Instance, view: usize) -> u32 {
-    if instance.left_out_type() == Some(view) { LEFT_OUT } else { view as u32 + 1 }
+fn stored_type(instance: &Instance, index: usize) -> u32 {
+    if instance.left_out_type() == Some(index) { LEFT_OUT } else { index as u32 + 1 }
 }
 
-/// The position of the view that a stored `vehicle_type` means, in an instance with so many types.
-pub(in crate::store) fn view_of(vehicle_type: u32, type_count: u32) -> usize {
+/// The index of the type that a stored `vehicle_type` means, in an instance with so many types.
+pub(in crate::store) fn type_index(vehicle_type: u32, type_count: u32) -> usize {
     (if vehicle_type == LEFT_OUT { type_count } else { vehicle_type - 1 }) as usize
 }
 

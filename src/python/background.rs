@@ -52,7 +52,7 @@ impl Line {
 }
 
 /// Gives what `work` gives, and the first exception of a signal handler or of `answer`. That sets `interrupt`.
-pub(super) fn attend<T: Send>(
+pub(super) fn in_background<T: Send>(
     py: Python<'_>,
     answer: Option<&Py<PyAny>>,
     interrupt: &AtomicBool,

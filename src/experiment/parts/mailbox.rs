@@ -20,7 +20,7 @@ const REQUEST: &str = "request";
 /// A request that a worker has taken on.
 const PROMISE: &str = "promise";
 
-/// The pause between two looks at the board, as a share of the run's time so far: what a hand-over wastes
+/// The pause between two looks at the mailbox, as a share of the run's time so far: what a hand-over wastes
 /// against the load on a shared file system.
 const PAUSE_SHARE: f64 = 0.002;
 const SHORTEST_PAUSE: Duration = Duration::from_millis(50);
@@ -28,16 +28,16 @@ const LONGEST_PAUSE: Duration = Duration::from_secs(5);
 /// The pauses between two looks at the parts' stores, which cost far more, and only find what was killed or lost.
 pub(super) const PAUSES_PER_AUDIT: u32 = 20;
 
-/// The pause between two looks at the board, `seconds` into a run.
+/// The pause between two looks at the mailbox, `seconds` into a run.
 pub(super) fn pause(seconds: f64) -> Duration {
     Duration::try_from_secs_f64(seconds * PAUSE_SHARE)
         .unwrap_or_default()
         .clamp(SHORTEST_PAUSE, LONGEST_PAUSE)
 }
 
-pub(super) struct Board(PathBuf);
+pub(super) struct Mailbox(PathBuf);
 
-/// What one look at the board shows.
+/// What one look at the mailbox shows.
 #[derive(Default)]
 pub(super) struct News {
     /// Those of the solutions, in ascending order.
@@ -49,7 +49,7 @@ pub(super) struct News {
 /// the task that asked.
 pub(super) struct Request(PathBuf);
 
-impl Board {
+impl Mailbox {
     pub fn of(folder: &PartsFolder) -> Self {
         Self(folder.path().join("board"))
     }
