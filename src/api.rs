@@ -2,13 +2,12 @@
 
 use std::io::{self, Write};
 
-use crate::experiment::run_key;
 use crate::model::Instance;
+use crate::run::identity;
 use crate::solver::{
     self, Limits, Observer, Outcome, PricedRoute, Pricing, Progress, Proof, Settings, Snapshot, SolveError,
     Start,
 };
-use crate::store::instance_hash;
 
 /// An instance, settings and a seed: together they decide the search and its result.
 #[derive(Clone, Debug)]
@@ -83,7 +82,7 @@ impl<'a> Solver<'a> {
     }
 
     fn key(&self) -> String {
-        run_key(&instance_hash(self.instance), &self.settings, self.seed)
+        identity::key_on(self.instance, &self.settings, self.seed)
     }
 
     fn search(

@@ -45,6 +45,7 @@ mod pricing;
 #[cfg(feature = "python")]
 mod python;
 mod report;
+mod run;
 mod simd;
 mod solver;
 mod store;

@@ -2,8 +2,9 @@
 
 use std::path::PathBuf;
 
+use super::Exit;
 use super::output::{save_new, say};
-use super::{Exit, Failure};
+use crate::run::Failure;
 
 const TEMPLATE: &str = include_str!("../../configs/template.toml");
 /// The instance that the template names.

@@ -1,35 +1,25 @@
 //! The command line: one file a command. Results go to stdout, progress and logs to stderr.
 
-mod check;
-mod cluster;
-#[cfg(feature = "python")]
-pub(crate) mod embedded;
-mod export;
-mod export_study;
-mod failure;
+mod checking;
+mod exit;
 mod init;
 mod options;
 mod output;
 mod presets;
-mod progress;
-mod proof;
 mod report;
-mod run;
-mod schedule;
-mod solve;
+mod solving;
 mod status;
 mod store;
-mod task;
-mod verify;
 
-use std::ffi::OsString;
 use std::process::ExitCode;
 
 use clap::{ArgAction, CommandFactory, Parser, Subcommand};
-use tracing::Level;
 
-use failure::Exit;
-pub(crate) use failure::Failure;
+use crate::run::Failure;
+use crate::run::process::start_log;
+use checking::{check, verify};
+use exit::Exit;
+use solving::{run, solve, task};
 
 /// An exact solver for the CVRP and the VRPTW, inside a resumable experiment runner.
 #[derive(Parser)]
@@ -74,16 +64,33 @@ enum Command {
 
 /// The main function of the `vrplab` command.
 pub fn main() -> ExitCode {
-    main_with(std::env::args_os()).into()
+    u8::from(carry_out(Cli::parse()).unwrap_or_else(Exit::announcing)).into()
 }
 
-/// Runs a command line, whose first word is the program, and gives the exit code.
-pub(crate) fn main_with(words: impl Iterator<Item = OsString>) -> u8 {
-    let Cli { command, verbose } = Cli::parse_from(words);
+/// The same for a program that is the `library` which an `interpreter` has loaded. It gives the exit code.
+/// With `announce`, a failure is printed and becomes an exit code too.
+#[cfg(feature = "python")]
+pub(crate) fn main_in_library(
+    interpreter: std::path::PathBuf,
+    library: &std::path::Path,
+    arguments: Vec<std::ffi::OsString>,
+    announce: bool,
+) -> Result<u8, Failure> {
+    crate::experiment::set_library(interpreter, library)?;
+    let words = ["vrplab".into()].into_iter().chain(arguments);
+    if announce {
+        return Ok(carry_out(Cli::parse_from(words)).unwrap_or_else(Exit::announcing).into());
+    }
+    let refuse =
+        |error: clap::Error| Failure::bad_input(error.to_string().trim_start_matches("error: ").trim());
+    carry_out(Cli::try_parse_from(words).map_err(refuse)?).map(u8::from)
+}
+
+fn carry_out(Cli { command, verbose }: Cli) -> Result<Exit, Failure> {
     start_log(verbose);
     // SAFETY: ignoring a signal installs no handler. A file at its size limit then gives an error.
     unsafe { libc::signal(libc::SIGXFSZ, libc::SIG_IGN) };
-    let exit = match command {
+    match command {
         Command::Run(arguments) => run::main(&arguments, verbose),
         Command::Solve(arguments) => solve::main(&arguments, verbose),
         Command::Status(arguments) => status::main(&arguments),
@@ -96,8 +103,7 @@ pub(crate) fn main_with(words: impl Iterator<Item = OsString>) -> u8 {
         Command::Completions { shell } => completions(shell),
         Command::Task(arguments) => task::main(&arguments, verbose),
         Command::Worker => crate::experiment::work().map(|()| Exit::SUCCESS).map_err(Failure::from),
-    };
-    exit.unwrap_or_else(Failure::announce).into()
+    }
 }
 
 fn completions(shell: clap_complete::Shell) -> Result<Exit, Failure> {
@@ -105,18 +111,4 @@ fn completions(shell: clap_complete::Shell) -> Result<Exit, Failure> {
     clap_complete::generate(shell, &mut Cli::command(), "vrplab", &mut script);
     output::print(|out| out.write_all(&script))?;
     Ok(Exit::SUCCESS)
-}
-
-fn start_log(verbosity: u8) {
-    let level = match verbosity {
-        0 => Level::WARN,
-        1 => Level::INFO,
-        2 => Level::DEBUG,
-        _ => Level::TRACE,
-    };
-    let format =
-        tracing_subscriber::fmt().without_time().with_target(false).with_level(false).with_ansi(false);
-    let log = format.with_max_level(level).with_writer(std::io::stderr).log_internal_errors(false).finish();
-    // Unlike `init`, this leaves out what the dependencies log. It fails only if there is a log already.
-    _ = tracing::subscriber::set_global_default(log);
 }

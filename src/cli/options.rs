@@ -1,40 +1,18 @@
 //! The options that several commands share, and the steps from them to a report.
 
 use std::path::{Path, PathBuf};
-use std::rc::Rc;
 
-use super::Failure;
 use super::output::warn;
-use crate::experiment::{Experiment, Plan, Run, Slurm, parts, standings};
-use crate::report::{self, Report, Row};
-use crate::store::{Journal, Listed, Record, Store, to_json};
+use crate::experiment::{Experiment, Plan, Slurm};
+use crate::report::{self, Report, Row, STORE_AXES};
+use crate::run::{Failure, Run, open_store_if_any, records};
+use crate::store::{Record, Store};
 
 #[derive(clap::Args)]
 pub(super) struct StoreOption {
     /// The SQLite file that holds the runs
     #[arg(long = "store", value_name = "FILE", global = true, default_value = "store/vrplab.db")]
     pub path: PathBuf,
-}
-
-/// However a command opens the store, it first brings in what cluster tasks have saved.
-impl StoreOption {
-    /// `None` if nothing has been stored yet.
-    pub fn open_if_any(&self) -> Result<Option<Store>, Failure> {
-        Store::open_if_any(&self.path)?.map(up_to_date).transpose()
-    }
-
-    pub fn open(&self) -> Result<Store, Failure> {
-        up_to_date(Store::open(&self.path)?)
-    }
-
-    pub fn create(&self) -> Result<Store, Failure> {
-        up_to_date(Store::create(&self.path, Journal::Local)?)
-    }
-}
-
-fn up_to_date(store: Store) -> Result<Store, Failure> {
-    parts::collect_all(&store)?;
-    Ok(store)
 }
 
 #[derive(clap::Args)]
@@ -88,11 +66,12 @@ impl Selection {
         let experiment =
             self.experiment.as_ref().map(|path| self.options.set.experiment(path)).transpose()?;
         let plan = experiment.as_ref().map(plan_of).transpose()?;
-        let store = self.options.store.open_if_any()?;
+        let store = open_store_if_any(&self.options.store.path)?;
         let report = match plan {
             Some(plan) => report_of(&plan, store.as_ref())?,
             None => {
-                let rows = store.as_ref().map_or(Ok(Vec::new()), Store::list)?.into_iter().map(row_of);
+                let rows =
+                    store.as_ref().map_or(Ok(Vec::new()), Store::list)?.into_iter().map(Row::of_listed);
                 Report {
                     name: String::new(),
                     axes: STORE_AXES.map(String::from).into(),
@@ -102,16 +81,6 @@ impl Selection {
         };
         Ok((report, store))
     }
-}
-
-/// What tells runs apart where there is no sweep to go by.
-pub(super) const STORE_AXES: [&str; 2] = ["experiment", "run"];
-
-pub(super) fn row_of(listed: Listed) -> Row {
-    let Listed { instance_name, customers, experiment, config, remarks, record } = listed;
-    let remarks = Rc::new(remarks.and_then(|text| serde_json::from_str(&text).ok()).unwrap_or_default());
-    let point = vec![experiment.into(), record.id.as_str().into()];
-    Row { instance: instance_name, customers, class: None, point, config, remarks, record, outside: None }
 }
 
 /// Plans an experiment, and gives the warnings about its files.
@@ -124,21 +93,9 @@ pub(super) fn plan_of(experiment: &Experiment) -> Result<Plan, Failure> {
 /// The runs of `plan` with what `store` holds of them.
 pub(super) fn report_of(plan: &Plan, store: Option<&Store>) -> Result<Report, Failure> {
     let records: Vec<Record> = match store {
-        Some(store) => {
-            standings(store, plan.runs.iter().map(Run::named))?.into_iter().map(|own| own.record).collect()
-        }
+        Some(store) => records(store, plan.runs.iter().map(Run::named))?,
         None => plan.runs.iter().map(|run| Record::pending(&run.key)).collect(),
     };
-    let row = |(run, record): (&Run, Record)| Row {
-        instance: run.problem.name.clone(),
-        customers: run.problem.customers,
-        class: run.class.clone(),
-        point: run.point.to_vec(),
-        config: to_json(&run.config),
-        remarks: Rc::clone(&run.problem.remarks),
-        record: Record { instance_hash: run.problem.hash.clone(), ..record },
-        outside: None,
-    };
-    let rows = plan.runs.iter().zip(records).map(row).collect();
+    let rows = plan.runs.iter().zip(records).map(|(run, record)| Row::of_run(run, record)).collect();
     Ok(Report { name: plan.name.clone(), axes: plan.axes.clone(), rows })
 }

@@ -1,12 +1,10 @@
 //! Writing results and remarks.
 
-use std::collections::BTreeSet;
 use std::fmt::Display;
-use std::fs::{self, File};
-use std::io::{self, BufWriter, Write};
+use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
-use super::Failure;
+use crate::run::{Failure, buffered, save};
 
 /// A line for the user on stderr. Unlike `eprintln!`, it outlives a closed terminal.
 pub(super) fn say(line: impl Display) {
@@ -30,31 +28,6 @@ pub(super) fn print(write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Res
 
 pub(super) fn print_json(value: &impl serde::Serialize) -> Result<(), Failure> {
     print(|out| writeln!(out, "{}", crate::store::to_json(value)))
-}
-
-/// Writes a file, and makes its folder if need be.
-pub(super) fn save(path: &Path, write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<(), Failure> {
-    let save = || {
-        path.parent().map_or(Ok(()), fs::create_dir_all)?;
-        buffered(File::create(path)?, write)
-    };
-    save().map_err(|error| Failure::bad_input(format!("cannot write {}: {error}", path.display())))
-}
-
-/// Refuses a file to write that is one of the inputs: a slip of the shell's completion must not cost one.
-pub(super) fn spare_inputs<'a>(
-    option: &str,
-    output: Option<&Path>,
-    inputs: impl IntoIterator<Item = &'a PathBuf>,
-) -> Result<(), Failure> {
-    let Some(output) = output.and_then(|path| path.canonicalize().ok()) else { return Ok(()) };
-    let mut inputs = BTreeSet::from_iter(inputs).into_iter();
-    match inputs.find(|input| input.canonicalize().is_ok_and(|input| input == output)) {
-        Some(input) => {
-            Err(Failure::bad_input(format!("{option} would overwrite {}, an input", input.display())))
-        }
-        None => Ok(()),
-    }
 }
 
 /// The extension of a file in lower case; empty if it has none.
@@ -82,10 +55,4 @@ pub(super) fn refuse_existing(mut paths: impl Iterator<Item = PathBuf>) -> Resul
         }
         None => Ok(()),
     }
-}
-
-fn buffered(sink: impl Write, write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> io::Result<()> {
-    let mut out = BufWriter::new(sink);
-    write(&mut out)?;
-    out.flush()
 }

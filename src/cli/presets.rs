@@ -2,9 +2,11 @@
 
 use serde_json::json;
 
+use super::Exit;
 use super::output::{print, print_json};
-use super::{Exit, Failure};
-use crate::experiment::{PRESETS, preset_config, preset_text};
+use crate::run::Failure;
+use crate::run::settings::layers::preset_config;
+use crate::run::settings::presets::{PRESETS, preset_text};
 
 #[derive(clap::Args)]
 pub(super) struct Arguments {

@@ -1,12 +1,14 @@
 //! `vrplab status`: where each run stands.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
+use super::Exit;
 use super::options::Selection;
-use super::output::print;
-use super::{Exit, Failure, cluster};
+use super::output::{print, say};
+use crate::experiment::slurm::Fault;
 use crate::report::{self, Parts, Report};
-use crate::store::Store;
+use crate::run::Failure;
+use crate::store::{Record, State, Store};
 
 pub(super) fn main(runs: &Selection) -> Result<Exit, Failure> {
     let (report, store) = runs.read()?;
@@ -18,7 +20,7 @@ pub(super) fn main(runs: &Selection) -> Result<Exit, Failure> {
         print(|out| report::write_parts(&report, &parts, out))?;
     }
     if let Some(store) = &store {
-        cluster::warn_of_faults(store, report.rows.iter().map(|row| &row.record));
+        warn_of_faults(store, report.rows.iter().map(|row| &row.record));
     }
     Ok(Exit::SUCCESS)
 }
@@ -51,4 +53,24 @@ pub(super) fn show(report: &Report, json: bool) -> Result<(), Failure> {
         report::write_table(report, out)?;
         writeln!(out, "\nruns: {} in all{counts}", report.rows.len())
     })
+}
+
+/// Says why the last tasks of these runs did nothing, which their states cannot show.
+fn warn_of_faults<'a>(store: &Store, records: impl Iterator<Item = &'a Record>) {
+    let is_open = |record: &&Record| matches!(record.state, State::Pending | State::Interrupted);
+    let keys: BTreeSet<&String> = records.filter(is_open).map(|record| &record.key).collect();
+    let mut faults = Fault::all(store.task_folder());
+    faults.retain(|fault| keys.contains(&fault.task.key));
+    warn_of(&faults, "; run --slurm submits them again");
+}
+
+/// One line is enough, as a fault of the cluster tends to strike every task alike.
+pub(super) fn warn_of(faults: &[Fault], advice: &str) {
+    if let Some(Fault { task, cause, .. }) = faults.first() {
+        let (count, label) =
+            (BTreeSet::from_iter(faults.iter().map(|fault| &fault.task.key)).len(), &task.label);
+        say(format_args!(
+            "warning: the last tasks of {count} runs could not work{advice}. For {label}: {cause}"
+        ));
+    }
 }

@@ -5,11 +5,13 @@ use std::path::{Path, PathBuf};
 
 use toml::{Table, Value};
 
-use super::definition::{Group, OUTSIDE};
-use super::named_files::{self, PLACEHOLDER, START};
-use super::setting::Setting;
+use super::Experiment;
+use super::file::{Group, OUTSIDE};
 use super::sweep::{Axis, VARIANT};
-use super::{Experiment, InputError, vehicle_types};
+use crate::run::InputError;
+use crate::run::settings::named_files::{self, PLACEHOLDER, START};
+use crate::run::settings::setting::Setting;
+use crate::run::settings::vehicle_types;
 
 pub(crate) struct Bundle {
     /// The experiment's file, with all overrides applied and each instance listed by itself.

@@ -3,9 +3,10 @@
 use serde::{Deserialize, Serialize};
 use toml::Value;
 
-use super::setting::Setting;
-use super::vehicle_types::{self, TYPES};
-use super::{InputError, identity, layers, schema};
+use crate::run::settings::setting::Setting;
+use crate::run::settings::vehicle_types::{self, TYPES};
+use crate::run::settings::{layers, schema};
+use crate::run::{InputError, identity};
 
 /// The most runs of an experiment. A plan of this size takes about 1 GB and half a minute.
 pub(super) const MAX_RUNS: usize = 1_000_000;

@@ -14,8 +14,7 @@ use serde_json::json;
 
 use super::guarded;
 use crate::Extension;
-use crate::cli::Failure;
-use crate::experiment::Pulse;
+use crate::run::{Failure, Pulse};
 
 /// The longest wait before a signal is noticed: a prompt stop against taking the GIL from other threads.
 const POLL: Duration = Duration::from_millis(50);

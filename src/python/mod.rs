@@ -12,10 +12,8 @@ use pyo3::exceptions::{PyRuntimeError, PyValueError};
 use pyo3::prelude::*;
 use serde::Deserialize;
 
-use crate::cli::embedded::{self, Caller};
-use crate::cli::{self, Failure};
-use crate::experiment::{Signals, set_library};
-use crate::report::route_map;
+use crate::report::{Row, route_map};
+use crate::run::{Caller, Failure, Signals, open_store, the_run};
 use crate::store::to_json;
 use crate::{PricedRoute, Pricing, Solver};
 use background::in_background;
@@ -27,8 +25,10 @@ static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
 
 impl From<Failure> for PyErr {
     fn from(failure: Failure) -> Self {
-        let message = failure.message().to_owned();
-        if failure.is_bad_input() { PyValueError::new_err(message) } else { PyRuntimeError::new_err(message) }
+        match failure {
+            Failure::BadInput(message) => PyValueError::new_err(message),
+            Failure::Failed(message) => PyRuntimeError::new_err(message),
+        }
     }
 }
 
@@ -64,7 +64,7 @@ fn solve(
     let request: Request = serde_json::from_str(request).map_err(Failure::bad_input)?;
     let interrupt = if store.is_some() { Signals::catch()?.raised } else { Arc::default() };
     let (ending, error) = in_background(py, Some(&answer), &interrupt, |line| {
-        let plan = problem.plan(&request.settings, |settings| {
+        let own = problem.run(&request.settings, |settings| {
             settings.user_cuts = request.user_cuts.map(|name| line.extension(name, "cuts"));
             settings.user_branching = request.user_branching.map(|name| line.extension(name, "candidates"));
         })?;
@@ -73,10 +73,11 @@ fn solve(
             pulse: &|pulse| line.report(pulse),
             proof: request.proof.as_deref(),
         };
-        let row = match &store {
-            Some(path) => embedded::solve_stored(&plan, path, request.rerun, &caller)?,
-            None => embedded::solve_unstored(&plan, problem.instance(), &caller)?,
+        let (run, record) = match &store {
+            Some(path) => own.solve_in_store(path, request.rerun, &caller)?,
+            None => own.solve(&caller)?,
         };
+        let row = Row::of_run(&run, record);
         Ok(to_json(&(row.result(&[]), route_map(problem.instance(), &row))))
     });
     match ending {
@@ -94,31 +95,37 @@ fn price(
 ) -> PyResult<Vec<PricedRoute>> {
     let interrupt = Arc::default();
     let (routes, error) = in_background(py, None, &interrupt, |_| {
-        let plan = problem.plan(&settings, |_| {})?;
-        let solver = Solver::new(problem.instance(), plan.runs[0].config.solver.clone(), 1);
-        Ok(solver.price(&pricing, &embedded::limits_of(&plan, &interrupt))?)
+        let own = problem.run(&settings, |_| {})?;
+        let solver = Solver::new(problem.instance(), own.run.config.solver.clone(), 1);
+        Ok(solver.price(&pricing, &own.limits(&interrupt))?)
     });
     error.map_or_else(|| Ok(routes?), Err)
 }
 
+/// The map of a stored run's routes, if it has any and its instance has coordinates.
 #[pyfunction]
 fn draw_stored(store: PathBuf, run: &str) -> PyResult<Option<String>> {
-    Ok(guarded(|| embedded::draw_stored(&store, run))?)
+    let draw = || {
+        let store = open_store(&store)?;
+        let row = Row::of_listed(the_run(&store, run)?);
+        Ok(route_map(&store.instance(&row.record.instance_hash)?, &row))
+    };
+    Ok(guarded(draw)?)
 }
 
-/// The `vrplab` command, which takes the process over. `library` is this module's file.
+/// The `vrplab` command, which takes the process over. `library` is this module's file. Unless it is to `announce` a
+/// failure, it raises it.
 #[pyfunction]
-#[pyo3(name = "main")]
-fn command(py: Python<'_>, library: PathBuf, arguments: Vec<OsString>) -> PyResult<u8> {
-    set_library(py.import("sys")?.getattr("executable")?.extract()?, &library)?;
+#[pyo3(name = "main", signature = (library, arguments, *, announce = true))]
+fn command(py: Python<'_>, library: PathBuf, arguments: Vec<OsString>, announce: bool) -> PyResult<u8> {
+    let interpreter = py.import("sys")?.getattr("executable")?.extract()?;
     // SAFETY: neither call installs a handler. Python's only sets a flag, which no command would look at.
     unsafe {
         if libc::signal(libc::SIGINT, libc::SIG_DFL) == libc::SIG_IGN {
             libc::signal(libc::SIGINT, libc::SIG_IGN);
         }
     }
-    let words = ["vrplab".into()].into_iter().chain(arguments);
-    Ok(py.detach(|| guarded(|| Ok(cli::main_with(words))))?)
+    Ok(py.detach(|| guarded(|| crate::cli::main_in_library(interpreter, &library, arguments, announce)))?)
 }
 
 #[pymodule]

@@ -6,10 +6,11 @@ use pyo3::prelude::*;
 use serde::{Deserialize, Serialize};
 
 use super::guarded;
-use crate::cli::Failure;
-use crate::experiment::{Experiment, Plan};
 use crate::formats::{Labels, Numbering};
 use crate::model::{Definition, Matrix, Time};
+use crate::run::Failure;
+use crate::run::InMemory;
+use crate::run::settings::Overrides;
 use crate::store::to_json;
 use crate::{Arrays, Conventions, Instance, Loaded, ProblemSettings, Route, Settings, VehicleFigures};
 
@@ -38,10 +39,9 @@ impl Problem {
         &self.loaded.instance
     }
 
-    /// Its one run under `settings`, which `extend` adds to.
-    pub fn plan(&self, settings: &[String], extend: impl FnOnce(&mut Settings)) -> Result<Plan, Failure> {
-        let experiment = Experiment::of_instance(Path::new(self.name()), settings)?;
-        Ok(Plan::of_loaded(&experiment, self.loaded.clone(), &self.asked, extend)?)
+    /// Its run under `settings`, which `extend` adds to.
+    pub fn run(&self, settings: &[String], extend: impl FnOnce(&mut Settings)) -> Result<InMemory, Failure> {
+        InMemory::new(self.loaded.clone(), &self.asked, Overrides::read(settings)?, extend)
     }
 
     fn load(
@@ -51,7 +51,7 @@ impl Problem {
         load: impl FnOnce(&ProblemSettings) -> Result<Loaded, crate::FormatError> + Send,
     ) -> PyResult<Self> {
         let load = || {
-            let asked = Experiment::of_instance(path, settings)?.problem(path)?;
+            let asked = Overrides::read(settings)?.problem(path)?;
             Ok(Self { loaded: load(&asked)?, asked })
         };
         Ok(py.detach(|| guarded(load))?)

@@ -2,9 +2,8 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::study::notes::Build;
 use super::{Report, Row};
-use crate::store::{Provenance, Record, Store, StoreError};
+use crate::store::{Build, Provenance, Record, Store, StoreError};
 
 pub(super) const BUILD: &str = "build";
 

@@ -8,9 +8,10 @@ use std::io::{self, Write};
 use minijinja::{Environment, Value, context};
 
 use super::plot::Plot;
-use super::study::notes::{build_name, provenances};
+use super::study::notes::provenances;
 use super::study::{Study, label};
 use super::table::{Entry, Table, printable};
+use crate::store::build_name;
 
 pub(crate) fn write_html(
     study: &Study,

@@ -6,9 +6,10 @@ use serde_json::{Map, Value, json};
 
 use super::class::class_of;
 use super::study::label;
-use super::study::notes::{Caveats, build_name, builds, listed};
+use super::study::notes::{Caveats, builds, listed};
 use super::table::{Entry, NO_FIGURE, Table, write_terminal};
 use super::{Report, Row};
+use crate::store::build_name;
 
 const FIGURES: [&str; 7] =
     ["objective", "lower_bound", "relaxation_bound", "root_bound", "gap", "nodes", "seconds"];

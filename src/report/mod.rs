@@ -27,10 +27,9 @@ pub(crate) use parts::{Parts, write_json_with_parts, write_parts};
 #[cfg(feature = "python")]
 pub(crate) use plot::route_map;
 pub(crate) use plot::{Plot, plots};
-pub(crate) use row::{Report, Row, gap};
+pub(crate) use row::{Report, Row, STORE_AXES, gap};
 pub(crate) use schedule::Schedule;
 pub(crate) use study::comparison::{comparison_records, comparison_table};
-pub(crate) use study::notes::build_name;
 pub(crate) use study::options::Options;
 pub(crate) use study::summary::{summary_records, summary_table};
 pub(crate) use study::{Study, label};

@@ -10,11 +10,15 @@ use serde_json::{Value, json};
 
 use crate::formats::Remarks;
 use crate::model::{Route, Solution};
-use crate::store::Record;
+use crate::run::Run;
+use crate::store::{Listed, Record, to_json};
 
 /// A run has waited if its wall time exceeds this many times its CPU time, and these seconds more.
 const WAITING_FACTOR: f64 = 1.25;
 const WAITING_SECONDS: f64 = 0.25;
+
+/// What tells runs apart where there is no sweep to go by.
+pub(crate) const STORE_AXES: [&str; 2] = ["experiment", "run"];
 
 /// The runs of an experiment, instance by instance.
 pub(crate) struct Report {
@@ -43,6 +47,37 @@ pub(crate) struct Row {
 }
 
 impl Row {
+    /// A run that was asked for, with what has become of it.
+    pub fn of_run(run: &Run, record: Record) -> Self {
+        Self {
+            instance: run.problem.name.clone(),
+            customers: run.problem.customers,
+            class: run.class.clone(),
+            point: run.point.to_vec(),
+            config: to_json(&run.config),
+            remarks: Rc::clone(&run.problem.remarks),
+            record: Record { instance_hash: run.problem.hash.clone(), ..record },
+            outside: None,
+        }
+    }
+
+    /// A run of which only the store knows. Its axes are [`STORE_AXES`].
+    pub fn of_listed(listed: Listed) -> Self {
+        let Listed { instance_name, customers, experiment, config, remarks, record } = listed;
+        let remarks = Rc::new(remarks.and_then(|text| serde_json::from_str(&text).ok()).unwrap_or_default());
+        let point = vec![experiment.into(), record.id.as_str().into()];
+        Self {
+            instance: instance_name,
+            customers,
+            class: None,
+            point,
+            config,
+            remarks,
+            record,
+            outside: None,
+        }
+    }
+
     pub fn is_warm(&self) -> bool {
         !self.record.drew_on.is_empty()
     }

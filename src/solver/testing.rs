@@ -7,8 +7,8 @@ use super::state::State;
 use super::tree::{Heading, OpenNode, Position};
 use super::watch::Watch;
 use super::{Limits, Outcome, Settings, Snapshot, Start, Status, solve};
-use crate::experiment::presets::preset_text;
 use crate::model::{Cost, Instance};
+use crate::run::settings::presets::preset_text;
 
 /// A preset whose exact search must find its own solutions.
 pub fn preset(name: &str) -> Settings {

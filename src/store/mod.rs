@@ -37,7 +37,9 @@ pub(crate) use merge::Merged;
 pub(crate) use merge::tasks::{task_file, task_folder_of};
 pub(crate) use parts::{Part, PartList, PartName, PartsFolder};
 pub(crate) use prune::Pruning;
-pub(crate) use record::{AttemptRecord, BoundPoint, HISTORY_RESOLUTION, Provenance, Record, State};
+pub(crate) use record::{
+    AttemptRecord, BoundPoint, Build, HISTORY_RESOLUTION, Provenance, Record, State, build_name,
+};
 pub(crate) use runs::{Listed, NewRun};
 pub(crate) use tables::instances::instance_hash;
 pub(crate) use tables::nodes::TreeNode;

@@ -87,9 +87,16 @@ pub(crate) struct Provenance {
     pub cpu: String,
 }
 
+/// What tells one build from another: the version, the commit and HiGHS's version. Times of different builds do not
+/// belong in one table.
+pub(crate) type Build<'a> = (&'a str, &'a str, &'a str);
+
+pub(crate) fn build_name((version, commit, highs): Build) -> String {
+    format!("vrplab {version} ({commit}) with HiGHS {highs}")
+}
+
 impl Provenance {
-    /// What tells one build from another. Times of different builds do not belong in one table.
-    pub fn build(&self) -> (&str, &str, &str) {
+    pub fn build(&self) -> Build<'_> {
         (&self.version, &self.commit, &self.highs_version)
     }
 }

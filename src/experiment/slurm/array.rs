@@ -11,7 +11,7 @@ use super::queue::remember_cluster;
 use super::request::Shape;
 use super::{Program, Slurm, SlurmError};
 use crate::experiment::Task;
-use crate::experiment::launcher::interpreter_words;
+use crate::experiment::execute::launcher::interpreter_words;
 use crate::store::{digest, to_json};
 
 pub(super) const LIST_EXTENSION: &str = "jsonl";

@@ -19,6 +19,8 @@ pub(crate) use program::Program;
 pub(crate) use queue::{array_limit, queued, requeue_if_preempted};
 pub(crate) use request::Slurm;
 
+use crate::run::Failure;
+
 /// As in AssocMaxSubmitJobLimit, QOSMaxSubmitJobPerUserLimit and AssocGrpSubmitJobsLimit.
 const SUBMIT_LIMIT: &str = "SubmitJob";
 /// What `sbatch` says at `MaxJobCount`. It has tried for two minutes by then, and is not asked again.
@@ -37,6 +39,12 @@ pub(crate) enum SlurmError {
     EarlierCluster { cluster: String, record: PathBuf, cause: Box<Self> },
     #[error("cannot use {}: {}", .0.display(), .1)]
     File(PathBuf, io::Error),
+}
+
+impl From<SlurmError> for Failure {
+    fn from(error: SlurmError) -> Self {
+        Self::bad_input(error)
+    }
 }
 
 impl SlurmError {

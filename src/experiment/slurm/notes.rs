@@ -8,7 +8,8 @@ use serde::{Deserialize, Serialize};
 
 use super::array::{LIST_EXTENSION, frozen_tasks};
 use super::{Slurm, SlurmError, files_with};
-use crate::experiment::{Task, machine};
+use crate::experiment::Task;
+use crate::run::machine;
 use crate::store::to_json;
 
 pub(super) const FAULT_EXTENSION: &str = "fault";

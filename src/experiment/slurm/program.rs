@@ -6,7 +6,7 @@ use std::os::unix::fs::OpenOptionsExt;
 use std::path::{Path, PathBuf};
 
 use super::{SlurmError, files_with};
-use crate::experiment::launcher::{command, original_program, own_program};
+use crate::experiment::execute::launcher::{command, original_program, own_program};
 use crate::store::digest;
 
 const EXTENSION: &str = "bin";

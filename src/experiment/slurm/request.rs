@@ -4,7 +4,8 @@ use std::num::{NonZeroU16, NonZeroUsize};
 
 use serde::Deserialize;
 
-use crate::experiment::config::{Config, bytes_in};
+use crate::run::Config;
+use crate::run::settings::config::bytes_in;
 use crate::store::{digest, to_json};
 
 /// The options of `sbatch` that ask for memory. It takes only one of them.

@@ -8,10 +8,7 @@ use super::statistic::{SHIFT_SECONDS, Statistic};
 use super::{Run, Study};
 use crate::report::builds::BUILD;
 use crate::report::{Report, Row};
-use crate::store::Provenance;
-
-/// What tells one build from another.
-pub(in crate::report) type Build<'a> = (&'a str, &'a str, &'a str);
+use crate::store::{Build, Provenance, build_name};
 
 pub(in crate::report) fn provenances(row: &Row) -> impl Iterator<Item = &Provenance> {
     row.record.attempts.iter().map(|attempt| &attempt.provenance)
@@ -19,10 +16,6 @@ pub(in crate::report) fn provenances(row: &Row) -> impl Iterator<Item = &Provena
 
 pub(in crate::report) fn builds(row: &Row) -> BTreeSet<Build<'_>> {
     provenances(row).map(Provenance::build).collect()
-}
-
-pub(crate) fn build_name((version, commit, highs): Build) -> String {
-    format!("vrplab {version} ({commit}) with HiGHS {highs}")
 }
 
 /// The marks that a report's figures may need.

@@ -3,9 +3,9 @@
 
 use super::tests::{Collector, assert_solves, exact_only, variants};
 use crate::cuts::CutFamily;
-use crate::experiment::presets::PRESETS;
 use crate::model::testing_rich::{brute_force, rich};
 use crate::model::{Cost, Instance};
+use crate::run::settings::presets::PRESETS;
 use crate::solver::{Limits, Phase, Relaxation, Settings, SolveError, Start, Status, Tuning, solve, testing};
 
 #[test]

@@ -4,9 +4,9 @@ use rand::{RngExt, SeedableRng};
 use rand_pcg::Pcg64Mcg;
 
 use crate::cuts::{ArcSet, Cut, CutFamily, EdgeCut, Memory, Rank1Cut, Row, VisitCut};
-use crate::experiment::{Audit, Verdict};
 use crate::model::testing::{all_routes, awkward, awkward_times, brute_force, euclidean};
 use crate::model::{Cost, Definition, Instance, Matrix, VertexSet};
+use crate::run::{Audit, Verdict};
 use crate::solver::{Certificate, Duals};
 use crate::verify::vehicles::{self, Counted};
 use crate::verify::{Fault, check_cut};

@@ -5,10 +5,10 @@ use rand_pcg::Pcg64Mcg;
 
 use super::certificates::{SCALE, coefficient, random_cut, random_set, rounded_up, validity};
 use crate::cuts::{CutFamily, EdgeCut, Row, fleet_rows};
-use crate::experiment::{Audit, Verdict};
 use crate::model::testing::{all_routes, euclidean, with_windows};
 use crate::model::testing_rich::{brute_force, rich, routes_by_definition};
 use crate::model::{Cost, Definition, Fleet, Instance, TypedRoute, VertexSet};
+use crate::run::{Audit, Verdict};
 use crate::solver::{Certificate, Duals, Formulation, Limits, Settings, Start, solve};
 use crate::verify::{Fault, vehicles};
 

@@ -1,0 +1,5 @@
+//! The commands that check results: `check` for files, and `verify` for a store.
+
+pub(super) mod check;
+mod proof;
+pub(super) mod verify;

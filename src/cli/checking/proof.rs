@@ -1,0 +1,64 @@
+//! Checking the file of a proof.
+
+use std::fmt;
+use std::fs::File;
+use std::io::BufReader;
+use std::path::Path;
+
+use indicatif::{ProgressBar, ProgressStyle};
+use serde::Serialize;
+
+use crate::model::{Cost, Instance};
+use crate::run::Failure;
+use crate::verify::check_proof;
+
+/// What a proof has shown. It prints as one line for a person.
+#[derive(Default, Serialize)]
+pub(super) struct Findings {
+    /// Whether it holds, and the solution is feasible and costs its bound.
+    pub optimality_proved: bool,
+    infeasibility_proved: bool,
+    /// No solution costs less, in the units of the instance's file.
+    proved_bound: Option<f64>,
+    /// The step that is refused, and why.
+    pub proof_fault: Option<String>,
+}
+
+impl Findings {
+    /// `cost` is that of a feasible solution. An error means that the file cannot be opened.
+    pub fn of(instance: &Instance, path: &Path, cost: Option<Cost>, jobs: usize) -> Result<Self, Failure> {
+        let unreadable = |error| Failure::bad_input(format!("cannot read {}: {error}", path.display()));
+        let file = File::open(path).map_err(unreadable)?;
+        let style = ProgressStyle::with_template("{wide_bar} {percent}% of the proof")
+            .unwrap_or(ProgressStyle::default_bar());
+        let bar = ProgressBar::new(file.metadata().map_err(unreadable)?.len()).with_style(style);
+        let checked = check_proof(instance, BufReader::new(file), jobs, &|bytes| bar.inc(bytes as u64));
+        bar.finish_and_clear();
+        Ok(match checked {
+            Ok(proved) => Self {
+                optimality_proved: cost == Some(proved.bound),
+                infeasibility_proved: proved.is_infeasible,
+                proved_bound: (!proved.is_infeasible).then(|| instance.to_file_units(proved.bound)),
+                proof_fault: None,
+            },
+            Err(refusal) => {
+                Self { proof_fault: Some(format!("{}: {refusal}", path.display())), ..Self::default() }
+            }
+        })
+    }
+}
+
+impl fmt::Display for Findings {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        match (&self.proof_fault, self.proved_bound) {
+            (Some(fault), _) => write!(out, "the proof is refused: {fault}"),
+            (None, None) => write!(out, "the proof holds: the instance has no solution"),
+            (None, Some(bound)) if self.optimality_proved => {
+                write!(out, "the proof holds: no solution costs less than {bound}, so this one is optimal")
+            }
+            (None, Some(bound)) => {
+                write!(out, "the proof holds, and shows only that no solution costs less than {bound}")
+            }
+        }
+    }
+}

@@ -1,0 +1,76 @@
+//! Writing the files that the user asks for, such as a run's proof.
+
+use std::collections::BTreeSet;
+use std::fs::{self, File};
+use std::io::{self, BufWriter, Write};
+use std::path::{Path, PathBuf};
+
+use super::Failure;
+use crate::model::Instance;
+use crate::solver::Settings;
+use crate::store::{Record, Store};
+
+/// Writes a file, and makes its folder if need be.
+pub(crate) fn save(path: &Path, write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<(), Failure> {
+    let save = || {
+        path.parent().map_or(Ok(()), fs::create_dir_all)?;
+        buffered(File::create(path)?, write)
+    };
+    save().map_err(|error| Failure::bad_input(format!("cannot write {}: {error}", path.display())))
+}
+
+/// Refuses a file to write that is one of the inputs: a slip of the shell's completion must not cost one.
+pub(crate) fn spare_inputs<'a>(
+    option: &str,
+    output: Option<&Path>,
+    inputs: impl IntoIterator<Item = &'a PathBuf>,
+) -> Result<(), Failure> {
+    let Some(output) = output.and_then(|path| path.canonicalize().ok()) else { return Ok(()) };
+    let mut inputs = BTreeSet::from_iter(inputs).into_iter();
+    match inputs.find(|input| input.canonicalize().is_ok_and(|input| input == output)) {
+        Some(input) => {
+            Err(Failure::bad_input(format!("{option} would overwrite {}, an input", input.display())))
+        }
+        None => Ok(()),
+    }
+}
+
+/// Writes out the proof of a stored run, and tells whether it has one.
+pub(crate) fn save_proof(
+    store: &Store,
+    record: &Record,
+    instance: &Instance,
+    settings: &Settings,
+    path: &Path,
+) -> Result<bool, Failure> {
+    let proof = store.proof(&record.id, instance, settings)?;
+    proof.map_or(Ok(false), |proof| save(path, |out| proof.write(out)).map(|()| true))
+}
+
+/// The same for a proof that the user has asked for. Only an unfinished run may lack it.
+pub(crate) fn save_wanted_proof(
+    store: &Store,
+    record: &Record,
+    settings: &Settings,
+    path: &Path,
+) -> Result<(), Failure> {
+    let has_saved_work = record.summary.is_some();
+    if has_saved_work && save_proof(store, record, &store.instance(&record.instance_hash)?, settings, path)? {
+        return Ok(());
+    }
+    let lack = format!("there is no proof to write to {}", path.display());
+    if record.state.is_finished() {
+        return Err(Failure::failed(format!("{lack}; a rerun makes one")));
+    }
+    tracing::warn!("{lack}");
+    Ok(())
+}
+
+pub(crate) fn buffered(
+    sink: impl Write,
+    write: impl FnOnce(&mut dyn Write) -> io::Result<()>,
+) -> io::Result<()> {
+    let mut out = BufWriter::new(sink);
+    write(&mut out)?;
+    out.flush()
+}

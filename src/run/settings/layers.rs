@@ -1,0 +1,150 @@
+//! Merging layers of settings into the configuration of a run.
+
+use std::collections::BTreeMap;
+use std::path::Path;
+
+use figment::Figment;
+use figment::providers::Serialized;
+
+use super::named_files::{self, DISTANCES, NO_FILE, START, TIMES};
+use super::presets::preset_text;
+use super::schema;
+use super::setting::Setting;
+use super::vehicle_types::{self, TYPES};
+use crate::formats::ProblemSettings;
+use crate::run::{Config, InputError};
+
+const CUTOFF: &str = "solver.cutoff";
+const BEST_KNOWN: &str = "best-known";
+/// The words that undo a weaker layer's value, for TOML has no null.
+const UNSETTING: [(&str, &str); 6] = [
+    (CUTOFF, "none"),
+    ("limits.seconds", "unlimited"),
+    ("problem.speed", "none"),
+    (TYPES, "none"),
+    (DISTANCES, NO_FILE),
+    (TIMES, NO_FILE),
+];
+
+/// The configuration of a run, before its instance is known.
+pub(crate) struct Layered {
+    pub config: Config,
+    /// The setting that asks for the instance's best known cost as the cutoff.
+    pub best_known: Option<Setting>,
+    /// The setting that names a file to start from.
+    pub start: Option<Setting>,
+    /// Those that name the files of distances and of travel times.
+    matrices: [Option<Setting>; 2],
+}
+
+impl Layered {
+    /// The `[problem]` table, with the paths that its names stand for. `folder` is that of the experiment.
+    pub fn problem_of(&self, folder: &Path, instance_file: &Path) -> ProblemSettings {
+        let mut problem = self.config.problem.clone();
+        let file_of = |setting| named_files::file_of(setting, folder, instance_file);
+        [problem.distances, problem.times] =
+            self.matrices.each_ref().map(|setting| setting.as_ref().map(file_of));
+        problem
+    }
+}
+
+/// Refuses a setting that no run could take.
+pub(crate) fn check(setting: &Setting) -> Result<(), InputError> {
+    match (setting.key.as_str(), setting.value.as_str()) {
+        _ if is_word_for_number(setting) => Ok(()),
+        (key, _) if key == TYPES || vehicle_types::within(key).is_some() => vehicle_types::check(setting),
+        (START, Some(_)) => Ok(()),
+        (START, None) if !setting.value.is_array() => {
+            Err(setting.refuse(format!("{START} must be the name of a solution file, in quotes")))
+        }
+        (key @ (DISTANCES | TIMES), None) => {
+            Err(setting.refuse(format!("{key} must be the name of a matrix file, in quotes")))
+        }
+        ("preset", Some(name)) => preset_text(name).map(drop).map_err(|cause| setting.refuse(cause)),
+        (CUTOFF, Some(word)) => Err(setting
+            .refuse(format!("{CUTOFF} must be a number, \"{BEST_KNOWN}\" or \"none\", not \"{word}\""))),
+        _ => schema::check::<Config>(setting, 0),
+    }
+}
+
+fn is_word_for_number(setting: &Setting) -> bool {
+    let pair = (setting.key.as_str(), setting.value.as_str().unwrap_or_default());
+    pair == (CUTOFF, BEST_KNOWN) || UNSETTING.contains(&pair)
+}
+
+/// Merges layers, and reads each preset only once.
+#[derive(Default)]
+pub(crate) struct Merger {
+    presets: BTreeMap<String, Vec<Setting>>,
+}
+
+impl Merger {
+    /// Lays checked `settings`, weakest first, over the preset that the strongest of them names.
+    pub fn merge(&mut self, settings: &[&Setting]) -> Result<Layered, InputError> {
+        let named = strongest(settings, "preset").and_then(|setting| setting.value.as_str());
+        let mut layers: Vec<&Setting> =
+            self.preset(named.unwrap_or("default"))?.iter().chain(settings.iter().copied()).collect();
+        let best_known =
+            strongest(&layers, CUTOFF).filter(|setting| setting.value.as_str() == Some(BEST_KNOWN)).cloned();
+        for (key, _) in UNSETTING {
+            if strongest(&layers, key).is_some_and(is_word_for_number) {
+                layers.retain(|setting| setting.key != key);
+            }
+        }
+        let start =
+            strongest(&layers, START).filter(|setting| named_files::name_in(setting).is_some()).cloned();
+        if strongest(&layers, START).is_some_and(|setting| setting.value.is_str()) {
+            layers.retain(|setting| setting.key != START);
+        }
+        let matrices = [DISTANCES, TIMES].map(|key| strongest(&layers, key).cloned());
+        let types = vehicle_types::merged(&layers)?;
+        layers.retain(|setting| !setting.key.starts_with(TYPES));
+        let merged = layers.iter().copied().chain(&types).fold(Figment::new(), |figment, setting| {
+            figment.merge(Serialized::default(&setting.key, &setting.value))
+        });
+        // Each setting was checked by `toml`'s rules of conversion, which are stricter than figment's.
+        let table: toml::Value = merged.extract().map_err(|cause| InputError(cause.to_string()))?;
+        let config: Config =
+            table.try_into().map_err(|cause: toml::de::Error| InputError(cause.to_string()))?;
+        config.solver.validate().map_err(|refusal| {
+            match strongest(&layers, &format!("solver.{}", refusal.key)) {
+                Some(setting) => setting.refuse(refusal),
+                None => InputError(refusal.to_string()),
+            }
+        })?;
+        Ok(Layered { config, best_known, start, matrices })
+    }
+
+    fn preset(&mut self, name: &str) -> Result<&[Setting], InputError> {
+        if !self.presets.contains_key(name) {
+            let settings =
+                Setting::of_document(preset_text(name).map_err(InputError)?, &format!("preset {name}"))?;
+            settings.iter().try_for_each(check)?;
+            self.presets.insert(name.into(), settings);
+        }
+        Ok(&self.presets[name])
+    }
+}
+
+/// The configuration that a preset alone gives.
+pub(crate) fn preset_config(name: &str) -> Result<Config, InputError> {
+    Ok(Merger::default().merge(&[&Setting::new("preset", name.into(), "")])?.config)
+}
+
+fn strongest<'a>(settings: &[&'a Setting], key: &str) -> Option<&'a Setting> {
+    settings.iter().copied().rfind(|setting| setting.key == key)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::run::settings::presets::PRESETS;
+
+    #[test]
+    fn every_preset_is_valid_and_opens_with_a_description() {
+        for (name, text) in PRESETS {
+            assert_eq!(preset_config(name).unwrap().preset, *name);
+            assert!(text.starts_with("# "), "{name}");
+        }
+    }
+}
