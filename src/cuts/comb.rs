@@ -12,7 +12,7 @@ use super::moving_set::MovingSet;
 use super::separate::MIN_VIOLATION;
 use super::shrunk::ShrunkGraph;
 use super::{ArcFlow, EdgeCut};
-use crate::model::{DEPOT, Instance, Load, VertexSet};
+use crate::model::{DEPOT, Envelope, Load, VertexSet};
 
 /// A lighter edge of the boundary starts no tooth.
 const MIN_ROOT_FLOW: f64 = 0.25;
@@ -39,7 +39,7 @@ impl Tooth {
 }
 
 struct CombSearch<'a> {
-    instance: &'a Instance,
+    envelope: &'a Envelope,
     total_load: Load,
     /// The last node of the graph.
     depot: usize,
@@ -59,16 +59,16 @@ struct BoundaryEdge {
     flow: f64,
 }
 
-pub(super) fn separate(instance: &Instance, flow: &ArcFlow, _max_cuts: usize) -> Vec<EdgeCut> {
-    let graph = ShrunkGraph::singletons(instance, flow).with_depot();
+pub(super) fn separate(envelope: &Envelope, flow: &ArcFlow, _max_cuts: usize) -> Vec<EdgeCut> {
+    let graph = ShrunkGraph::singletons(envelope, flow).with_depot();
     let mut search = CombSearch {
-        instance,
-        total_load: instance.load_of(instance.customers()),
+        envelope,
+        total_load: envelope.load_of(envelope.customers()),
         depot: graph.len() - 1,
         handle: MovingSet::new(&graph),
         parts: std::array::from_fn(|_| MovingSet::new(&graph)),
     };
-    handles(instance, flow).iter().filter_map(|handle| search.comb_on(handle)).collect()
+    handles(envelope, flow).iter().filter_map(|handle| search.comb_on(handle)).collect()
 }
 
 impl CombSearch<'_> {
@@ -84,7 +84,7 @@ impl CombSearch<'_> {
         let customers = |tooth: &Tooth| {
             let set = graph.customers_of(&tooth.inner.iter().chain(tooth.outer.iter()).collect::<Vec<_>>());
             match set.contains(DEPOT) {
-                true => self.instance.customers().filter(|&customer| !set.contains(customer)).collect(),
+                true => self.envelope.customers().filter(|&customer| !set.contains(customer)).collect(),
                 false => set,
             }
         };
@@ -173,10 +173,10 @@ impl CombSearch<'_> {
                 added.filter(|&node| index == TOOTH || self.handle.contains(node) == (index == INNER));
             let (inflow, load) = joining.map_or((part.inflow, part.load), |node| part.after_flip(node));
             let has_depot = part.contains(self.depot) || joining == Some(self.depot);
-            let vehicles = self.instance.vehicles_for(if has_depot { self.total_load - load } else { load });
+            let vehicles = self.envelope.vehicles_for(if has_depot { self.total_load - load } else { load });
             let is_depot = has_depot && part.nodes().len() + usize::from(joining.is_some()) == 1;
             need +=
-                if is_depot { vehicles.max(*self.instance.route_counts().start() as i64) } else { vehicles };
+                if is_depot { vehicles.max(*self.envelope.route_counts().start() as i64) } else { vehicles };
             boundary = 2.0 * inflow;
         }
         (boundary - need as f64, need)

@@ -3,7 +3,7 @@
 use super::ArcFlow;
 use super::moving_set::MovingSet;
 use super::shrunk::ShrunkGraph;
-use crate::model::{Instance, VertexSet};
+use crate::model::{Envelope, VertexSet};
 
 /// An inflow nearer than this to a whole number makes a lopsided branch.
 const MIN_FRACTION: f64 = 0.15;
@@ -11,9 +11,9 @@ const MIN_FRACTION: f64 = 0.15;
 const MAX_INFLOW: f64 = 3.0;
 
 /// Sets with a fractional inflow, and that inflow, from greedy growth on the shrunk graph.
-pub(crate) fn fractional_cutsets(instance: &Instance, flow: &ArcFlow) -> Vec<(VertexSet, f64)> {
+pub(crate) fn fractional_cutsets(envelope: &Envelope, flow: &ArcFlow) -> Vec<(VertexSet, f64)> {
     let mut found = Vec::new();
-    MovingSet::each_grown(&ShrunkGraph::new(instance, flow), |set| {
+    MovingSet::each_grown(&ShrunkGraph::new(envelope, flow), |set| {
         if (set.inflow - set.inflow.round()).abs() > MIN_FRACTION {
             found.push((set.customers(), set.inflow));
         }

@@ -39,7 +39,7 @@ impl EdgeCut {
 /// The rows that the master of `instance` has from the start.
 pub(crate) fn fleet_rows(instance: &Instance) -> Vec<Cut> {
     let mut rows = Vec::new();
-    for kind in (0..instance.type_count()).filter(|_| instance.views().len() > 1) {
+    for kind in (0..instance.type_count()).filter(|_| instance.vehicle_graphs().len() > 1) {
         let count = instance.count_of(kind).filter(|&count| count < instance.customer_count());
         rows.extend(count.map(|count| EdgeCut::at_most_routes([kind].into_iter().collect(), count)));
     }

@@ -4,11 +4,11 @@
 
 use super::closure::Closure;
 use super::{ArcFlow, ArcSet, EdgeCut, Loads};
-use crate::model::{Instance, VertexSet};
+use crate::model::{Envelope, VertexSet};
 
-pub(super) fn separate(instance: &Instance, flow: &ArcFlow, _max_cuts: usize) -> Vec<EdgeCut> {
-    let loads = Loads::new(instance);
-    let profits = (0..instance.vertex_count()).map(|vertex| loads.share(vertex) - 1.0);
+pub(super) fn separate(envelope: &Envelope, flow: &ArcFlow, _max_cuts: usize) -> Vec<EdgeCut> {
+    let loads = Loads::new(envelope);
+    let profits = (0..envelope.vertex_count()).map(|vertex| loads.share(vertex) - 1.0);
     let closure = Closure::new(profits, flow.customer_edges());
     closure.best_and_its_parts().into_iter().map(|set| cut(&loads, set)).collect()
 }

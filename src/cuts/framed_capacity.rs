@@ -11,7 +11,7 @@ use super::packing::{Item, overflows};
 use super::separate::MIN_VIOLATION;
 use super::shrunk::{Group, ShrunkGraph};
 use super::{ArcFlow, EdgeCut};
-use crate::model::{Instance, Load, VertexSet};
+use crate::model::{Envelope, Load, VertexSet};
 
 /// The first merges tried in each frame, and the grown frames tried: each is one greedy descent.
 const FIRST_MERGES: usize = 6;
@@ -19,9 +19,9 @@ const GROWN_FRAMES: usize = 12;
 /// Vehicles with more spare room than this share of one can nearly always be packed.
 const MAX_SPARE: f64 = 0.6;
 
-pub(super) fn separate(instance: &Instance, flow: &ArcFlow, _max_cuts: usize) -> Vec<EdgeCut> {
-    let graph = ShrunkGraph::new(instance, flow);
-    let spare = |set: &MovingSet| whole(set.inflow) as f64 - set.load as f64 / instance.capacity() as f64;
+pub(super) fn separate(envelope: &Envelope, flow: &ArcFlow, _max_cuts: usize) -> Vec<EdgeCut> {
+    let graph = ShrunkGraph::new(envelope, flow);
+    let spare = |set: &MovingSet| whole(set.inflow) as f64 - set.load as f64 / envelope.capacity() as f64;
     let mut grown = Vec::new();
     MovingSet::each_grown(&graph, |set| {
         if whole(set.inflow) > 1 && (0.0..MAX_SPARE).contains(&spare(set)) {
@@ -38,7 +38,7 @@ pub(super) fn separate(instance: &Instance, flow: &ArcFlow, _max_cuts: usize) ->
     for frame in frames {
         set.reset(&frame);
         let bins = whole(set.inflow);
-        for (mut parts, needed) in unpackable(instance, &graph.restricted_to(&frame), bins, set.inflow) {
+        for (mut parts, needed) in unpackable(envelope, &graph.restricted_to(&frame), bins, set.inflow) {
             parts.push(set.customers());
             cuts.push(EdgeCut::inflows(parts, needed + bins as i64 + 1));
         }
@@ -54,17 +54,17 @@ pub(super) fn whole(inflow: f64) -> usize {
 /// Partitions of `frame` that overflow `bins` and whose slack plus `inflow` is below `bins + 1`.
 /// Each comes with Σ k(Sᵢ).
 pub(super) fn unpackable(
-    instance: &Instance,
+    envelope: &Envelope,
     frame: &ShrunkGraph,
     bins: usize,
     inflow: f64,
 ) -> Vec<(Vec<VertexSet>, i64)> {
     let load: Load = frame.groups.iter().map(|group| group.load).sum();
-    if bins as f64 - load as f64 / instance.capacity() as f64 > MAX_SPARE * (bins as f64).sqrt() {
+    if bins as f64 - load as f64 / envelope.capacity() as f64 > MAX_SPARE * (bins as f64).sqrt() {
         return Vec::new();
     }
     let allowance = bins as f64 + 1.0 - inflow - MIN_VIOLATION;
-    let mut first_merges = merges(instance, frame);
+    let mut first_merges = merges(envelope, frame);
     first_merges.sort_by(|a, b| a.added_slack.total_cmp(&b.added_slack));
     let firsts = first_merges.into_iter().take(FIRST_MERGES).map(Some);
     let descend = |mut next: Option<Merge>| {
@@ -74,18 +74,18 @@ pub(super) fn unpackable(
                 graph.merge(kept, gone);
             }
             let parts = || graph.groups.iter().filter(|group| !group.members.is_empty());
-            if parts().map(|part| slack(instance, part)).sum::<f64>() >= allowance {
+            if parts().map(|part| slack(envelope, part)).sum::<f64>() >= allowance {
                 return None;
             }
             if overflows(
-                parts().flat_map(|part| items(instance, part.load)).collect(),
-                instance.capacity(),
+                parts().flat_map(|part| items(envelope, part.load)).collect(),
+                envelope.capacity(),
                 bins,
             ) {
                 let sets = parts().map(|part| part.members.iter().copied().collect()).collect();
-                return Some((sets, parts().map(|part| instance.vehicles_for(part.load)).sum()));
+                return Some((sets, parts().map(|part| envelope.vehicles_for(part.load)).sum()));
             }
-            let cheapest = merges(instance, &graph)
+            let cheapest = merges(envelope, &graph)
                 .into_iter()
                 .min_by(|a, b| a.added_slack.total_cmp(&b.added_slack))?;
             next = Some(cheapest);
@@ -94,8 +94,8 @@ pub(super) fn unpackable(
     [None].into_iter().chain(firsts.skip(1)).filter_map(descend).collect()
 }
 
-fn slack(instance: &Instance, group: &Group) -> f64 {
-    group.inflow - instance.vehicles_for(group.load) as f64
+fn slack(envelope: &Envelope, group: &Group) -> f64 {
+    group.inflow - envelope.vehicles_for(group.load) as f64
 }
 
 /// The merge of the group `gone` into `kept`.
@@ -106,17 +106,17 @@ struct Merge {
 }
 
 /// Each merge of adjacent groups.
-fn merges(instance: &Instance, graph: &ShrunkGraph) -> Vec<Merge> {
+fn merges(envelope: &Envelope, graph: &ShrunkGraph) -> Vec<Merge> {
     let added = |(i, j, value): (usize, usize, f64)| {
         let [a, b] = [i, j].map(|node| graph.groups[node].load);
-        let saved = instance.vehicles_for(a) + instance.vehicles_for(b) - instance.vehicles_for(a + b);
+        let saved = envelope.vehicles_for(a) + envelope.vehicles_for(b) - envelope.vehicles_for(a + b);
         Merge { kept: i, gone: j, added_slack: saved as f64 - value }
     };
     graph.edges().map(added).collect()
 }
 
-fn items(instance: &Instance, load: Load) -> impl Iterator<Item = Item> {
-    let capacity = instance.capacity();
-    (0..instance.vehicles_for(load))
+fn items(envelope: &Envelope, load: Load) -> impl Iterator<Item = Item> {
+    let capacity = envelope.capacity();
+    (0..envelope.vehicles_for(load))
         .map(move |full| Item { load: capacity.min(load - full * capacity), is_tooth: false })
 }

@@ -6,10 +6,10 @@
 use super::framed_capacity::unpackable;
 use super::shrunk::ShrunkGraph;
 use super::{ArcFlow, EdgeCut};
-use crate::model::Instance;
+use crate::model::Envelope;
 
-pub(super) fn separate(instance: &Instance, flow: &ArcFlow, _max_cuts: usize) -> Vec<EdgeCut> {
-    let fleet = *instance.route_counts().end();
-    let partitions = unpackable(instance, &ShrunkGraph::new(instance, flow), fleet, fleet as f64);
+pub(super) fn separate(envelope: &Envelope, flow: &ArcFlow, _max_cuts: usize) -> Vec<EdgeCut> {
+    let fleet = *envelope.route_counts().end();
+    let partitions = unpackable(envelope, &ShrunkGraph::new(envelope, flow), fleet, fleet as f64);
     partitions.into_iter().map(|(parts, needed)| EdgeCut::inflows(parts, needed + 1)).collect()
 }

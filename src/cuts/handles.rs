@@ -7,15 +7,15 @@ use std::collections::BTreeSet;
 
 use super::ArcFlow;
 use super::shrunk::{ShrunkGraph, UNIT_TOLERANCE};
-use crate::model::{Instance, VertexSet};
+use crate::model::{Envelope, VertexSet};
 
 /// The most candidates: each costs the growth of all its teeth.
 const MAX_HANDLES: usize = 150;
 
 /// Candidates from the support graph and from its shrunk form, as nodes of `ShrunkGraph::singletons`.
-pub(super) fn handles(instance: &Instance, flow: &ArcFlow) -> Vec<Vec<usize>> {
+pub(super) fn handles(envelope: &Envelope, flow: &ArcFlow) -> Vec<Vec<usize>> {
     let mut found = BTreeSet::new();
-    for graph in [ShrunkGraph::singletons(instance, flow), ShrunkGraph::new(instance, flow)] {
+    for graph in [ShrunkGraph::singletons(envelope, flow), ShrunkGraph::new(envelope, flow)] {
         let mut edges: Vec<_> = graph.edges().filter(|edge| edge.2 < 1.0 - UNIT_TOLERANCE).collect();
         edges.sort_by(|a, b| (a.2 - 0.5).abs().total_cmp(&(b.2 - 0.5).abs()));
         let mut label: Vec<usize> = (0..graph.len()).collect();

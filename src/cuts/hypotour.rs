@@ -11,7 +11,7 @@ use std::collections::BinaryHeap;
 use super::moving_set::MovingSet;
 use super::shrunk::ShrunkGraph;
 use super::{ArcFlow, ArcSet, EdgeCut};
-use crate::model::{Instance, Load};
+use crate::model::{Envelope, Load};
 
 /// These rows are dense, so a smaller violation is not worth one.
 const MIN_DENSE_VIOLATION: f64 = 0.05;
@@ -31,8 +31,8 @@ struct LeavingEdge {
     flow: f64,
 }
 
-pub(super) fn separate(instance: &Instance, flow: &ArcFlow, max_cuts: usize) -> Vec<EdgeCut> {
-    let graph = ShrunkGraph::singletons(instance, flow);
+pub(super) fn separate(envelope: &Envelope, flow: &ArcFlow, max_cuts: usize) -> Vec<EdgeCut> {
+    let graph = ShrunkGraph::singletons(envelope, flow);
     let support = graph.clone().with_depot();
     let loads_to_depot = RouteSearch::unhindered(&support).least_loads(graph.len());
     let (mut cuts, mut spent) = (Vec::new(), 0);
@@ -48,10 +48,10 @@ pub(super) fn separate(instance: &Instance, flow: &ArcFlow, max_cuts: usize) -> 
             for second in exits[..position].iter().filter(|second| second.outer != first.outer) {
                 let margin = first.flow + second.flow - set.inflow - MIN_DENSE_VIOLATION;
                 let lightest = (set.load + loads_to_depot[first.outer] + loads_to_depot[second.outer]) as f64;
-                let is_tight = lightest >= (1.0 - MAX_SPARE) * instance.capacity() as f64;
+                let is_tight = lightest >= (1.0 - MAX_SPARE) * envelope.capacity() as f64;
                 if is_tight && margin > 0.0 && spent < MAX_STEPS && cuts.len() < max_cuts {
                     let mut search =
-                        RouteSearch::new(&support, set, [first.outer, second.outer], instance.capacity());
+                        RouteSearch::new(&support, set, [first.outer, second.outer], envelope.capacity());
                     if search.block_all_routes(margin) {
                         let ends = [first, second].map(|exit| (exit.inner + 1, exit.outer + 1));
                         let mut cut = EdgeCut::entered(set.customers(), 0);
@@ -62,7 +62,7 @@ pub(super) fn separate(instance: &Instance, flow: &ArcFlow, max_cuts: usize) -> 
                 }
             }
         }
-        set.load < instance.capacity() && set.inflow < 2.0
+        set.load < envelope.capacity() && set.inflow < 2.0
     });
     cuts
 }

@@ -8,16 +8,16 @@
 use super::timetable::Timetable;
 use super::two_path::{MAX_TESTS, each_set_below};
 use super::{ArcFlow, EdgeCut};
-use crate::model::{Instance, Time, VertexSet};
+use crate::model::{Envelope, Time, VertexSet};
 
 /// A row with a list of arcs is dense, so a smaller violation is not worth one.
 const MIN_DENSE_VIOLATION: f64 = 0.05;
 
-pub(super) fn separate(instance: &Instance, flow: &ArcFlow, _max_cuts: usize) -> Vec<EdgeCut> {
-    let forward = Timetable::new(instance);
+pub(super) fn separate(envelope: &Envelope, flow: &ArcFlow, _max_cuts: usize) -> Vec<EdgeCut> {
+    let forward = Timetable::new(envelope);
     let timetables = [forward.mirrored(), forward];
     let (mut cuts, mut tests) = (Vec::new(), 0..MAX_TESTS);
-    each_set_below(2.0, instance, flow, |set| {
+    each_set_below(2.0, envelope, flow, |set| {
         let before = cuts.len();
         if tests.next().is_some() {
             let found = timetables.iter().filter_map(|timetable| two_or_by_exit(timetable, set));
@@ -26,7 +26,7 @@ pub(super) fn separate(instance: &Instance, flow: &ArcFlow, _max_cuts: usize) ->
         cuts.len() > before
     });
     let mut tests = 0..MAX_TESTS;
-    each_set_below(3.0, instance, flow, |set| {
+    each_set_below(3.0, envelope, flow, |set| {
         let is_cut = (3..=Timetable::MAX_SET_SIZE_FOR_THREE).contains(&set.len())
             && !timetables[1].is_plainly_served(set)
             && tests.next().is_some()
@@ -39,15 +39,17 @@ pub(super) fn separate(instance: &Instance, flow: &ArcFlow, _max_cuts: usize) ->
 
 /// inflow(S) + x(L) ≥ 2.
 fn two_or_by_exit(timetable: &Timetable, set: &[usize]) -> Option<EdgeCut> {
-    let (instance, finishes) = (timetable.instance, timetable.finishes(set)?);
+    let (envelope, finishes) = (timetable.envelope, timetable.finishes(set)?);
     let members: VertexSet = set.iter().copied().collect();
     let mut cut = EdgeCut::entered(members.clone(), 2);
     if !finishes.is_empty() {
         // Without windows a formulation may take a route and its reverse as one.
-        instance.data().windows.as_ref()?;
-        let room = instance.capacity() - instance.load_of(members.iter());
-        let heads = (0..instance.vertex_count())
-            .filter(|&head| !members.contains(head) && instance.demand(head) <= room);
+        if !envelope.has_windows() {
+            return None;
+        }
+        let room = envelope.capacity() - envelope.load_of(members.iter());
+        let heads = (0..envelope.vertex_count())
+            .filter(|&head| !members.contains(head) && envelope.demand(head) <= room);
         let exits = |&(last, time): &(usize, Time)| {
             heads
                 .clone()

@@ -6,10 +6,10 @@
 
 use super::closure::Closure;
 use super::{ArcFlow, ArcSet, EdgeCut, Loads, fractional_capacity};
-use crate::model::{DEPOT, Instance, VertexSet};
+use crate::model::{DEPOT, Envelope, VertexSet};
 
-pub(super) fn separate(instance: &Instance, flow: &ArcFlow, _max_cuts: usize) -> Vec<EdgeCut> {
-    let loads = Loads::new(instance);
+pub(super) fn separate(envelope: &Envelope, flow: &ArcFlow, _max_cuts: usize) -> Vec<EdgeCut> {
+    let loads = Loads::new(envelope);
     let profit = |vertex: usize| {
         let beside: f64 =
             flow.neighbours(vertex).iter().map(|&(other, value)| loads.share(other) * value).sum();
@@ -17,16 +17,16 @@ pub(super) fn separate(instance: &Instance, flow: &ArcFlow, _max_cuts: usize) ->
     };
     let edges =
         flow.customer_edges().map(|(i, j, value)| (i, j, value * (1.0 - loads.share(i) - loads.share(j))));
-    let closure = Closure::new((0..instance.vertex_count()).map(profit), edges);
-    closure.best_and_its_parts().into_iter().map(|nucleus| cut(instance, &loads, nucleus)).collect()
+    let closure = Closure::new((0..envelope.vertex_count()).map(profit), edges);
+    closure.best_and_its_parts().into_iter().map(|nucleus| cut(envelope, &loads, nucleus)).collect()
 }
 
 /// One term for each binary digit of the demands keeps the terms few.
-fn cut(instance: &Instance, loads: &Loads, nucleus: VertexSet) -> EdgeCut {
+fn cut(envelope: &Envelope, loads: &Loads, nucleus: VertexSet) -> EdgeCut {
     let mut cut = fractional_capacity::cut(loads, nucleus.clone());
     for digit in (0..=loads.capacity.ilog2()).map(|place| 1 << place) {
         let satellites: VertexSet =
-            instance.customers().filter(|&j| !nucleus.contains(j) && loads.demand[j] & digit != 0).collect();
+            envelope.customers().filter(|&j| !nucleus.contains(j) && loads.demand[j] & digit != 0).collect();
         if !satellites.is_empty() {
             cut.terms.push((-digit, ArcSet::Between(nucleus.clone(), satellites)));
         }

@@ -1,6 +1,6 @@
 //! Demands and capacity in a unit that suits the coefficients of a linear program.
 
-use crate::model::{Instance, Load};
+use crate::model::{Envelope, Load};
 
 /// A larger capacity is scaled down to this: finer loads make rows that the LP solver handles badly.
 const MAX_CAPACITY: Load = 1 << 16;
@@ -12,11 +12,11 @@ pub(crate) struct Loads {
 }
 
 impl Loads {
-    pub fn new(instance: &Instance) -> Self {
-        let capacity = instance.capacity().min(MAX_CAPACITY);
+    pub fn new(envelope: &Envelope) -> Self {
+        let capacity = envelope.capacity().min(MAX_CAPACITY);
         let scaled =
-            |vertex| instance.demand(vertex).min(instance.capacity()) * capacity / instance.capacity();
-        Self { demand: (0..instance.vertex_count()).map(scaled).collect(), capacity }
+            |vertex| envelope.demand(vertex).min(envelope.capacity()) * capacity / envelope.capacity();
+        Self { demand: (0..envelope.vertex_count()).map(scaled).collect(), capacity }
     }
 
     /// The share of a vehicle that `vertex` fills.

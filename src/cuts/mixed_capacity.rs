@@ -17,7 +17,7 @@ const MAX_WEIGHT: Load = 24;
 /// One cut for each unit that is worth trying; none if all vehicles have one size.
 pub(crate) fn mixed_capacity_cuts(instance: &Instance) -> Vec<Cut> {
     let capacities: Vec<Load> =
-        instance.views()[..instance.type_count()].iter().map(Instance::capacity).collect();
+        instance.vehicle_graphs()[..instance.type_count()].iter().map(|vehicle| vehicle.capacity()).collect();
     let largest = capacities.iter().copied().fold(1, Load::max);
     if capacities.iter().all(|&capacity| capacity == largest) {
         return Vec::new();

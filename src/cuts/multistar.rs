@@ -9,16 +9,16 @@ use super::moving_set::MovingSet;
 use super::separate::MIN_VIOLATION;
 use super::shrunk::ShrunkGraph;
 use super::{ArcFlow, ArcSet, EdgeCut};
-use crate::model::{Instance, Load, VertexSet};
+use crate::model::{Envelope, Load, VertexSet};
 
 /// Nuclei stop growing at this inflow: larger ones are slow to try and seldom violated.
 pub(super) const MAX_INFLOW: f64 = 4.5;
 
-pub(super) fn separate(instance: &Instance, flow: &ArcFlow, _max_cuts: usize) -> Vec<EdgeCut> {
+pub(super) fn separate(envelope: &Envelope, flow: &ArcFlow, _max_cuts: usize) -> Vec<EdgeCut> {
     let mut cuts = Vec::new();
-    MovingSet::each_grown(&ShrunkGraph::singletons(instance, flow), |nucleus| {
-        if is_promising(instance, nucleus) {
-            cuts.extend(best_star(instance, nucleus, nucleus.nodes()));
+    MovingSet::each_grown(&ShrunkGraph::singletons(envelope, flow), |nucleus| {
+        if is_promising(envelope, nucleus) {
+            cuts.extend(best_star(envelope, nucleus, nucleus.nodes()));
         }
         nucleus.inflow < MAX_INFLOW
     });
@@ -27,10 +27,10 @@ pub(super) fn separate(instance: &Instance, flow: &ArcFlow, _max_cuts: usize) ->
 
 /// Whether a star on this nucleus can say more than the capacity cuts: with its neighbours it must
 /// need more vehicles than it does alone, and more than enter it.
-pub(super) fn is_promising(instance: &Instance, nucleus: &MovingSet) -> bool {
+pub(super) fn is_promising(envelope: &Envelope, nucleus: &MovingSet) -> bool {
     let around: Load = nucleus.frontier().iter().map(|&node| nucleus.graph.groups[node].load).sum();
-    let needed = instance.vehicles_for(nucleus.load + around);
-    needed > instance.vehicles_for(nucleus.load) && needed as f64 > nucleus.inflow + MIN_VIOLATION
+    let needed = envelope.vehicles_for(nucleus.load + around);
+    needed > envelope.vehicles_for(nucleus.load) && needed as f64 > nucleus.inflow + MIN_VIOLATION
 }
 
 /// A node outside the nucleus, with the flow between it and the connectors.
@@ -42,7 +42,7 @@ struct Satellite {
 }
 
 /// The most violated cut on these connectors. Satellites are dropped from the lightest up.
-pub(super) fn best_star(instance: &Instance, nucleus: &MovingSet, connectors: &[usize]) -> Option<EdgeCut> {
+pub(super) fn best_star(envelope: &Envelope, nucleus: &MovingSet, connectors: &[usize]) -> Option<EdgeCut> {
     let groups = &nucleus.graph.groups;
     let mut links: Vec<Satellite> = (connectors.iter().flat_map(|&node| &groups[node].links))
         .filter(|link| !nucleus.contains(link.0))
@@ -61,11 +61,11 @@ pub(super) fn best_star(instance: &Instance, nucleus: &MovingSet, connectors: &[
         let edges: f64 = kept.iter().map(|satellite| satellite.flow).sum();
         // Dropping more satellites leaves too little load to need another vehicle.
         let load = nucleus.load + kept.iter().map(|satellite| satellite.load).sum::<Load>();
-        if load <= instance.vehicles_for(nucleus.load) * instance.capacity() {
+        if load <= envelope.vehicles_for(nucleus.load) * envelope.capacity() {
             break;
         }
         let bounds =
-            least_inflows(instance, nucleus, &connector_loads, kept.iter().map(|satellite| satellite.load));
+            least_inflows(envelope, nucleus, &connector_loads, kept.iter().map(|satellite| satellite.load));
         let Some((from, to)) = hull_side(&bounds, edges) else { continue };
         let (run, rise) = ((to - from) as i64, bounds[to] - bounds[from]);
         let violation =
@@ -85,30 +85,30 @@ pub(super) fn best_star(instance: &Instance, nucleus: &MovingSet, connectors: &[
 /// The least inflow of the nucleus for each possible number of edges between connectors and
 /// satellites. The connectors' loads descend and the satellites' ascend.
 fn least_inflows(
-    instance: &Instance,
+    envelope: &Envelope,
     nucleus: &MovingSet,
     connectors: &[Load],
     mut satellites: impl ExactSizeIterator<Item = Load> + Clone,
 ) -> Vec<i64> {
-    let together = instance.vehicles_for(connectors.iter().copied().chain(satellites.clone()).sum()) as usize;
+    let together = envelope.vehicles_for(connectors.iter().copied().chain(satellites.clone()).sum()) as usize;
     let max_edges = (2 * connectors.len().min(satellites.len()))
         .min((connectors.len() + satellites.len()).saturating_sub(together));
     let mut carried = nucleus.load;
     let mut remaining = nucleus.load;
     let mut reused = 0;
     let mut bounds = Vec::with_capacity(max_edges + 1);
-    bounds.push(instance.vehicles_for(carried));
+    bounds.push(envelope.vehicles_for(carried));
     for edges in 1..=max_edges {
         // Once each satellite has an edge, every further one joins two stretches inside the nucleus.
         match satellites.next() {
             Some(load) => carried += load,
             None => reused += 1,
         }
-        let mut bound = (instance.vehicles_for(carried) + reused).max(edges.div_ceil(2) as i64);
+        let mut bound = (envelope.vehicles_for(carried) + reused).max(edges.div_ceil(2) as i64);
         // A connector with two such edges is a stretch by itself.
         if let alone @ 1.. = edges.saturating_sub(connectors.len()) {
             remaining -= connectors[alone - 1];
-            let others = if alone < nucleus.nodes().len() { instance.vehicles_for(remaining) } else { 0 };
+            let others = if alone < nucleus.nodes().len() { envelope.vehicles_for(remaining) } else { 0 };
             bound = bound.max(alone as i64 + others);
         }
         bounds.push(bound);

@@ -5,15 +5,15 @@ use super::moving_set::MovingSet;
 use super::multistar::{MAX_INFLOW, best_star, is_promising};
 use super::shrunk::ShrunkGraph;
 use super::{ArcFlow, EdgeCut};
-use crate::model::Instance;
+use crate::model::Envelope;
 
 /// The most connectors tried: with more, the cut is seldom better than the full multistar.
 const MAX_CONNECTORS: usize = 4;
 
-pub(super) fn separate(instance: &Instance, flow: &ArcFlow, _max_cuts: usize) -> Vec<EdgeCut> {
-    let (graph, mut cuts) = (ShrunkGraph::singletons(instance, flow), Vec::new());
+pub(super) fn separate(envelope: &Envelope, flow: &ArcFlow, _max_cuts: usize) -> Vec<EdgeCut> {
+    let (graph, mut cuts) = (ShrunkGraph::singletons(envelope, flow), Vec::new());
     MovingSet::each_grown(&graph, |nucleus| {
-        if !is_promising(instance, nucleus) {
+        if !is_promising(envelope, nucleus) {
             return nucleus.inflow < MAX_INFLOW;
         }
         let outward = |node: usize| -> f64 {
@@ -26,7 +26,7 @@ pub(super) fn separate(instance: &Instance, flow: &ArcFlow, _max_cuts: usize) ->
         let max_connectors = MAX_CONNECTORS.min(nucleus.nodes().len() - 1);
         let leaders: Vec<usize> = ranked.iter().take(max_connectors).map(|member| member.1).collect();
         let choices = leaders.chunks(1).chain((2..=leaders.len()).map(|count| &leaders[..count]));
-        cuts.extend(choices.filter_map(|connectors| best_star(instance, nucleus, connectors)));
+        cuts.extend(choices.filter_map(|connectors| best_star(envelope, nucleus, connectors)));
         nucleus.inflow < MAX_INFLOW
     });
     cuts

@@ -14,13 +14,13 @@ use super::moving_set::MovingSet;
 use super::packing::{Item, overflows};
 use super::shrunk::ShrunkGraph;
 use super::{ArcFlow, EdgeCut};
-use crate::model::Instance;
+use crate::model::Envelope;
 
 /// Grown handles stop at this inflow: larger packings are seldom proven to overflow.
 const MAX_INFLOW: f64 = 4.0;
 
-pub(super) fn separate(instance: &Instance, flow: &ArcFlow, _max_cuts: usize) -> Vec<EdgeCut> {
-    let (singletons, shrunk) = (ShrunkGraph::singletons(instance, flow), ShrunkGraph::new(instance, flow));
+pub(super) fn separate(envelope: &Envelope, flow: &ArcFlow, _max_cuts: usize) -> Vec<EdgeCut> {
+    let (singletons, shrunk) = (ShrunkGraph::singletons(envelope, flow), ShrunkGraph::new(envelope, flow));
     let mut group_of = vec![0; singletons.len()];
     for (index, group) in shrunk.groups.iter().enumerate() {
         group.members.iter().for_each(|&customer| group_of[customer - 1] = index);
@@ -34,7 +34,7 @@ pub(super) fn separate(instance: &Instance, flow: &ArcFlow, _max_cuts: usize) ->
             Item { load: group.load, is_tooth: inside.len() < group.members.len() }
         };
         let (items, bins) = (met.chunk_by(|a, b| a == b).map(item).collect(), whole(handle.inflow));
-        if overflows(items, instance.capacity(), bins) {
+        if overflows(items, envelope.capacity(), bins) {
             met.dedup();
             let sets = met.iter().map(|&group| shrunk.customers_of(&[group])).chain([handle.customers()]);
             cuts.push(EdgeCut::inflows(sets, (met.len() + bins + 1) as i64));
@@ -42,7 +42,7 @@ pub(super) fn separate(instance: &Instance, flow: &ArcFlow, _max_cuts: usize) ->
         handle.inflow < MAX_INFLOW
     };
     let mut handle = MovingSet::new(&singletons);
-    for nodes in handles(instance, flow) {
+    for nodes in handles(envelope, flow) {
         handle.reset(&nodes);
         try_handle(&handle);
     }

@@ -6,7 +6,7 @@
 use std::collections::BTreeMap;
 
 use super::{Memory, Rank1Cut};
-use crate::model::{Instance, Matrix};
+use crate::model::{Envelope, Matrix};
 use crate::workers::Workers;
 
 /// The multipliers of a cut's rows, as fractions.
@@ -83,8 +83,8 @@ fn divider(denominator: u8) -> impl Fn(u16) -> u32 {
 
 impl<'a> Incidence<'a> {
     /// Rows are looked for among each customer's `breadth` nearest partners.
-    pub fn new(instance: &Instance, support: &'a Support<'a>, breadth: usize) -> Self {
-        let size = instance.vertex_count();
+    pub fn new(envelope: &Envelope, support: &'a Support<'a>, breadth: usize) -> Self {
+        let size = envelope.vertex_count();
         let mut visits: Vec<Vec<(usize, u8)>> = vec![Vec::new(); size];
         let mut together = Matrix::filled(size, 0.0);
         for (position, &(value, route)) in support.iter().enumerate() {
@@ -103,8 +103,8 @@ impl<'a> Incidence<'a> {
         let partners_of = |i: usize| {
             let shares =
                 |&j: &usize| j != i && together[(i, j)] > EPSILON && together[(i, j)] < 1.0 - EPSILON;
-            let mut partners: Vec<usize> = instance.customers().filter(shares).collect();
-            partners.sort_by_key(|&j| instance.distance(i, j) + instance.distance(j, i));
+            let mut partners: Vec<usize> = envelope.customers().filter(shares).collect();
+            partners.sort_by_key(|&j| envelope.distance(i, j) + envelope.distance(j, i));
             partners.truncate(breadth);
             partners
         };

@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 
 use super::rank1_rows::{Incidence, Support};
 use super::{Memory, Rank1Cut};
-use crate::model::Instance;
+use crate::model::Envelope;
 use crate::workers::Workers;
 
 /// A route with more visits than this to a cut's rows is remembered whole.
@@ -42,13 +42,13 @@ pub(crate) struct Rank1Request {
 /// Violated cuts, the best first, and the work in units of about a microsecond. A cut with the rows
 /// of one in `present` has that one's memory too, and so replaces it.
 pub(crate) fn separate_rank1(
-    instance: &Instance,
+    envelope: &Envelope,
     support: &Support,
     present: &[&Rank1Cut],
     request: Rank1Request,
     workers: &Workers,
 ) -> (Vec<Rank1Cut>, u64) {
-    let solution = Incidence::new(instance, support, request.partners);
+    let solution = Incidence::new(envelope, support, request.partners);
     let (mut violated, steps) = solution.violated_cuts(request.max_rows, workers);
     if request.memory != MemoryKind::OwnArcs {
         violated.truncate(request.max_cuts * SHORTLIST);
@@ -69,7 +69,7 @@ pub(crate) fn separate_rank1(
     };
     let mut rated: Vec<_> = workers.map_batched(BATCH, &violated, rate).into_iter().flatten().collect();
     rated.sort_by(|a, b| b.0.total_cmp(&a.0));
-    let (mut uses, mut seen, mut chosen) = (vec![0; instance.vertex_count()], BTreeSet::new(), Vec::new());
+    let (mut uses, mut seen, mut chosen) = (vec![0; envelope.vertex_count()], BTreeSet::new(), Vec::new());
     for (_, counts, cut) in rated {
         let has_room = cut.rows.iter().all(|row| uses[row.0] < request.max_per_customer);
         if chosen.len() < request.max_cuts && has_room && seen.insert(counts) {

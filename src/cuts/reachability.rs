@@ -8,7 +8,7 @@
 use super::closure::Closure;
 use super::timetable::Timetable;
 use super::{ArcFlow, EdgeCut};
-use crate::model::{DEPOT, Instance, VertexSet};
+use crate::model::{DEPOT, Envelope, VertexSet};
 
 /// The most customers in T: each more costs a maximum flow, and widens A.
 const MAX_TARGETS: usize = 4;
@@ -25,15 +25,15 @@ struct TargetSet<'a> {
     violation: f64,
 }
 
-pub(super) fn separate(instance: &Instance, flow: &ArcFlow, max_cuts: usize) -> Vec<EdgeCut> {
+pub(super) fn separate(envelope: &Envelope, flow: &ArcFlow, max_cuts: usize) -> Vec<EdgeCut> {
     // Without windows a formulation may take a route and its reverse as one.
-    if instance.data().windows.is_none() {
+    if !envelope.has_windows() {
         return Vec::new();
     }
-    let forward = Timetable::new(instance);
+    let forward = Timetable::new(envelope);
     let timetables = [forward.mirrored(), forward];
     let mut found = Vec::new();
-    for first in instance.customers() {
+    for first in envelope.customers() {
         let targets = conflicting_with(&timetables[1], first);
         for timetable in &timetables {
             let tried = (1..=targets.len()).map(|count| least_entered(timetable, flow, &targets[..count]));
@@ -43,7 +43,7 @@ pub(super) fn separate(instance: &Instance, flow: &ArcFlow, max_cuts: usize) -> 
     }
     found.sort_by(|a, b| b.violation.total_cmp(&a.violation));
     let cut = |TargetSet { timetable, targets, set, .. }: &TargetSet| {
-        let tails = (0..instance.vertex_count()).filter(|&tail| !set.contains(tail));
+        let tails = (0..envelope.vertex_count()).filter(|&tail| !set.contains(tail));
         let entering = tails.flat_map(|tail| set.iter().map(move |head| (tail, head)));
         let arcs =
             timetable.arc_set(entering.filter(|&(tail, head)| leads_to(timetable, tail, head, targets)));
@@ -53,14 +53,14 @@ pub(super) fn separate(instance: &Instance, flow: &ArcFlow, max_cuts: usize) -> 
 }
 
 fn conflicting_with(timetable: &Timetable, first: usize) -> Vec<usize> {
-    let instance = timetable.instance;
+    let envelope = timetable.envelope;
     let precedes = |i, j| timetable.later(i, timetable.opens(i), j).is_some();
-    let conflict = |i, j| i != j && !(instance.fits(&[i, j]) && (precedes(i, j) || precedes(j, i)));
+    let conflict = |i, j| i != j && !(envelope.fits(&[i, j]) && (precedes(i, j) || precedes(j, i)));
     let mut targets = vec![first];
     while targets.len() < MAX_TARGETS {
         let others =
-            instance.customers().filter(|&other| targets.iter().all(|&target| conflict(target, other)));
-        let Some(nearest) = others.min_by_key(|&other| instance.distance(first, other)) else { break };
+            envelope.customers().filter(|&other| targets.iter().all(|&target| conflict(target, other)));
+        let Some(nearest) = others.min_by_key(|&other| envelope.distance(first, other)) else { break };
         targets.push(nearest);
     }
     targets
@@ -69,9 +69,9 @@ fn conflicting_with(timetable: &Timetable, first: usize) -> Vec<usize> {
 /// Whether a route can use this arc on its way from the depot to one of `targets`.
 fn leads_to(timetable: &Timetable, tail: usize, head: usize, targets: &[usize]) -> bool {
     let Some(start) = timetable.next(tail, timetable.opens(tail), head) else { return false };
-    let room = timetable.instance.capacity() - timetable.instance.load_of([tail, head]);
+    let room = timetable.envelope.capacity() - timetable.envelope.load_of([tail, head]);
     let is_ahead =
-        |target| timetable.instance.demand(target) <= room && timetable.later(head, start, target).is_some();
+        |target| timetable.envelope.demand(target) <= room && timetable.later(head, start, target).is_some();
     head != DEPOT
         && room >= 0
         && targets.iter().any(|&target| target == head || (target != tail && is_ahead(target)))

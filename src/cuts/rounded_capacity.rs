@@ -13,7 +13,7 @@ use super::moving_set::MovingSet;
 use super::separate::MIN_VIOLATION;
 use super::shrunk::ShrunkGraph;
 use super::{ArcFlow, EdgeCut};
-use crate::model::{Instance, Load};
+use crate::model::{Envelope, Load};
 use crate::workers::Workers;
 
 /// Groups added in one pass of greedy growth. Beyond it, large graphs grow most seeds only a little.
@@ -35,14 +35,14 @@ const TABU_MOVES: usize = 24;
 const TABU_TENURE: usize = 5;
 
 pub(super) fn separate(
-    instance: &Instance,
+    envelope: &Envelope,
     flow: &ArcFlow,
     max_cuts: usize,
     workers: &Workers,
 ) -> Vec<EdgeCut> {
-    let graph = &ShrunkGraph::new(instance, flow);
+    let graph = &ShrunkGraph::new(envelope, flow);
     let mut search = CapacitySearch {
-        instance,
+        envelope,
         set: MovingSet::new(graph),
         cuts: Vec::new(),
         kept: FxHashSet::default(),
@@ -54,7 +54,7 @@ pub(super) fn separate(
     search.minimum_cuts();
     // The second growth is not always needed, but an idle thread may as well have it ready.
     let growths = LOAD_WEIGHTS
-        .map(|load_weight| LazyLock::new(move || grow_from_each_group(instance, graph, load_weight)));
+        .map(|load_weight| LazyLock::new(move || grow_from_each_group(envelope, graph, load_weight)));
     if workers.has_idle_thread() {
         workers.both(true, growths.each_ref(), |growth| _ = LazyLock::force(growth));
     }
@@ -79,8 +79,8 @@ struct Rating {
 }
 
 impl Rating {
-    fn of(instance: &Instance, set: &MovingSet) -> Self {
-        let vehicles = instance.vehicles_for(set.load);
+    fn of(envelope: &Envelope, set: &MovingSet) -> Self {
+        let vehicles = envelope.vehicles_for(set.load);
         Self { slack: set.inflow - vehicles as f64, vehicles, key: set.key }
     }
 }
@@ -107,8 +107,8 @@ struct GrownSets {
 
 /// Grows a set from each group, never through the same set twice. `load_weight` is the inflow that one
 /// vehicle's load is worth.
-fn grow_from_each_group(instance: &Instance, graph: &ShrunkGraph, load_weight: f64) -> Vec<GrownSets> {
-    let (size, per_load) = (graph.len(), load_weight / instance.capacity() as f64);
+fn grow_from_each_group(envelope: &Envelope, graph: &ShrunkGraph, load_weight: f64) -> Vec<GrownSets> {
+    let (size, per_load) = (graph.len(), load_weight / envelope.capacity() as f64);
     let (mut set, mut seen) = (MovingSet::new(graph), FxHashSet::default());
     // On a large graph, half of the steps go to a few seeds that grow all the way.
     let (steps, stride) = (GROWTH_STEPS / 2 / size, (2 * size * size).div_ceil(GROWTH_STEPS));
@@ -119,7 +119,7 @@ fn grow_from_each_group(instance: &Instance, graph: &ShrunkGraph, load_weight: f
             if !set.grow(&mut seen, |inflow, load| inflow - per_load * load as f64) {
                 break;
             }
-            let here = Prefix { size: set.nodes().len(), rating: Rating::of(instance, &set) };
+            let here = Prefix { size: set.nodes().len(), rating: Rating::of(envelope, &set) };
             match best.last_mut().filter(|last| last.rating.vehicles == here.rating.vehicles) {
                 Some(last) if here.rating.slack < last.rating.slack - MIN_VIOLATION => *last = here,
                 Some(_) => {}
@@ -132,7 +132,7 @@ fn grow_from_each_group(instance: &Instance, graph: &ShrunkGraph, load_weight: f
 }
 
 struct CapacitySearch<'a> {
-    instance: &'a Instance,
+    envelope: &'a Envelope,
     set: MovingSet<'a>,
     cuts: Vec<EdgeCut>,
     /// The keys of the sets in `cuts` and `near_misses`.
@@ -143,7 +143,7 @@ struct CapacitySearch<'a> {
 impl CapacitySearch<'_> {
     fn consider(&mut self, nodes: &[usize]) {
         self.set.reset(nodes);
-        self.keep(Rating::of(self.instance, &self.set), nodes);
+        self.keep(Rating::of(self.envelope, &self.set), nodes);
     }
 
     /// Files a set as a cut or as a near miss, if it is either.
@@ -154,7 +154,7 @@ impl CapacitySearch<'_> {
         }
         if slack < -MIN_VIOLATION {
             let set = self.set.graph.customers_of(nodes);
-            let needed = self.instance.vehicles_for(self.instance.load_of(set.iter()));
+            let needed = self.envelope.vehicles_for(self.envelope.load_of(set.iter()));
             self.cuts.push(EdgeCut::entered(set, needed));
         } else if vehicles > 1 {
             self.near_misses.push(NearMiss { vehicles, nodes: nodes.to_vec() });
@@ -163,7 +163,7 @@ impl CapacitySearch<'_> {
 
     /// Tries the sets that come nearest to violating a fractional capacity cut.
     fn minimum_cuts(&mut self) {
-        let (graph, capacity) = (self.set.graph, self.instance.capacity() as f64);
+        let (graph, capacity) = (self.set.graph, self.envelope.capacity() as f64);
         let profits = graph.groups.iter().map(|group| group.load as f64 / capacity - group.inflow);
         let closure = Closure::new(profits, graph.edges());
         self.consider(&closure.best());
@@ -200,7 +200,7 @@ impl CapacitySearch<'_> {
     fn tabu_search(&mut self, vehicles: i64) {
         /// The inflow charged for each vehicle's worth of load that is missing.
         const SHORTFALL_PENALTY: f64 = 3.0;
-        let capacity = self.instance.capacity();
+        let capacity = self.envelope.capacity();
         let enough = (vehicles - 1) * capacity + 1;
         let penalty = SHORTFALL_PENALTY / capacity as f64;
         let score = |(inflow, load): (f64, Load)| match load >= enough {
@@ -220,7 +220,7 @@ impl CapacitySearch<'_> {
             };
             self.set.flip(node);
             free_at[node] = step + 1 + TABU_TENURE;
-            let slack = self.set.inflow - self.instance.vehicles_for(self.set.load) as f64;
+            let slack = self.set.inflow - self.envelope.vehicles_for(self.set.load) as f64;
             if slack < best.slack && !self.set.nodes().is_empty() && !self.kept.contains(&self.set.key) {
                 best = Rating { slack, vehicles, key: self.set.key };
                 best_nodes = self.set.nodes().to_vec();

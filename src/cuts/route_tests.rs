@@ -20,7 +20,7 @@ fn check(separate: impl Fn(&Instance, &Support) -> Vec<Row>) {
         (0..150).flat_map(|seed| [awkward(seed, 7), Instance::new(euclidean(seed, 8, 3)), timed(seed)]);
     for instance in instances.chain((0..60).map(|seed| awkward_times(seed, 7))) {
         let mut routes = all_routes(&instance);
-        routes.sort_by_key(|route| -instance.cost_of(route));
+        routes.sort_by_key(|route| -instance.vehicle_graph(0).cost_of(route));
         let cheapest: BTreeMap<VertexSet, &Route> =
             routes.iter().map(|route| (route.iter().copied().collect(), route)).collect();
         let (mut lp, mut rows, mut columns) =
@@ -28,7 +28,7 @@ fn check(separate: impl Fn(&Instance, &Support) -> Vec<Row>) {
         instance.customers().for_each(|_| rows.row(1.0, 1.0, []));
         for route in cheapest.values() {
             columns.column(
-                instance.cost_of(route) as f64,
+                instance.vehicle_graph(0).cost_of(route) as f64,
                 0.0,
                 1.0,
                 route.iter().map(|customer| (customer - 1, 1.0)),
@@ -74,7 +74,7 @@ fn check_rank1(kind: MemoryKind, max_rows: usize) {
     let request =
         Rank1Request { memory: kind, max_rows, partners: usize::MAX, max_cuts: 6, max_per_customer: 6 };
     check(|instance, support| {
-        separate_rank1(instance, support, &[], request, &Workers::single())
+        separate_rank1(instance.envelope(), support, &[], request, &Workers::single())
             .0
             .into_iter()
             .map(Row::Rank1)
@@ -106,13 +106,13 @@ fn clique_is_valid_and_useful() {
 #[test]
 fn strengthened_capacity_is_valid_and_useful() {
     check(|instance, support| {
-        separate_strengthened_capacity(instance, support, 6).into_iter().map(Row::Visits).collect()
+        separate_strengthened_capacity(instance.envelope(), support, 6).into_iter().map(Row::Visits).collect()
     });
 }
 
 #[test]
 fn lifted_k_path_is_valid_and_useful() {
     check(|instance, support| {
-        separate_lifted_paths(instance, support, 6).into_iter().map(Row::Visits).collect()
+        separate_lifted_paths(instance.envelope(), support, 6).into_iter().map(Row::Visits).collect()
     });
 }

@@ -3,7 +3,7 @@
 use rustc_hash::FxHashSet;
 
 use super::{ArcFlow, Cut, CutFamily, EdgeCut, Row};
-use crate::model::Instance;
+use crate::model::Envelope;
 use crate::workers::Workers;
 
 /// A smaller violation is not worth a row. It is well above the LP solver's tolerance.
@@ -11,8 +11,8 @@ pub(super) const MIN_VIOLATION: f64 = 1e-4;
 
 /// Proposes valid cuts, with an effort that suits the number wanted. They need not be violated.
 enum Separator {
-    Plain(fn(&Instance, &ArcFlow, usize) -> Vec<EdgeCut>),
-    Threaded(fn(&Instance, &ArcFlow, usize, &Workers) -> Vec<EdgeCut>),
+    Plain(fn(&Envelope, &ArcFlow, usize) -> Vec<EdgeCut>),
+    Threaded(fn(&Envelope, &ArcFlow, usize, &Workers) -> Vec<EdgeCut>),
 }
 
 fn separator(family: CutFamily) -> Option<Separator> {
@@ -47,14 +47,14 @@ impl CutFamily {
 /// none if the family is not stated on arcs.
 pub(crate) fn separate_edge_cuts(
     family: CutFamily,
-    instance: &Instance,
+    envelope: &Envelope,
     flow: &ArcFlow,
     max_cuts: usize,
     workers: &Workers,
 ) -> Vec<Cut> {
     let proposed = match separator(family) {
-        Some(Separator::Plain(separate)) => separate(instance, flow, max_cuts),
-        Some(Separator::Threaded(separate)) => separate(instance, flow, max_cuts, workers),
+        Some(Separator::Plain(separate)) => separate(envelope, flow, max_cuts),
+        Some(Separator::Threaded(separate)) => separate(envelope, flow, max_cuts, workers),
         None => Vec::new(),
     };
     let mut found: Vec<(f64, EdgeCut)> = proposed

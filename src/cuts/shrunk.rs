@@ -6,7 +6,7 @@
 
 use super::ArcFlow;
 use super::arc_flow::NOISE;
-use crate::model::{DEPOT, Instance, Load, VertexSet};
+use crate::model::{DEPOT, Envelope, Load, VertexSet};
 
 /// How near to one a flow must be to count as a whole unit.
 pub(super) const UNIT_TOLERANCE: f64 = 1e-6;
@@ -31,24 +31,24 @@ pub(super) struct ShrunkGraph {
 
 impl ShrunkGraph {
     /// Each customer on its own: group `i` is customer `i + 1`.
-    pub fn singletons(instance: &Instance, flow: &ArcFlow) -> Self {
+    pub fn singletons(envelope: &Envelope, flow: &ArcFlow) -> Self {
         let alone = |customer: usize| Group {
             members: vec![customer],
-            load: instance.demand(customer),
+            load: envelope.demand(customer),
             inflow: 1.0,
             links: flow.neighbours(customer).iter().map(|&(other, value)| (other - 1, value)).collect(),
             key: scrambled(customer as u64),
         };
-        Self { groups: instance.customers().map(alone).collect() }
+        Self { groups: envelope.customers().map(alone).collect() }
     }
 
     /// Merges while it is safe and the merged group violates no capacity cut itself.
-    pub fn new(instance: &Instance, flow: &ArcFlow) -> Self {
-        let mut graph = Self::singletons(instance, flow);
+    pub fn new(envelope: &Envelope, flow: &ArcFlow) -> Self {
+        let mut graph = Self::singletons(envelope, flow);
         let mut merged = true;
         while std::mem::take(&mut merged) {
             for kept in 0..graph.groups.len() {
-                while let Some(gone) = graph.safe_partner(kept, instance.capacity()) {
+                while let Some(gone) = graph.safe_partner(kept, envelope.capacity()) {
                     graph.merge(kept, gone);
                     merged = true;
                 }

@@ -18,7 +18,7 @@ struct Relaxed<'a> {
 
 impl<'a> Relaxed<'a> {
     fn new(instance: &'a Instance) -> Self {
-        let (size, counts) = (instance.vertex_count(), instance.route_counts());
+        let (size, counts) = (instance.vertex_count(), instance.envelope().route_counts());
         let arcs: Vec<_> =
             (0..size * size).map(|k| (k / size, k % size)).filter(|arc| arc.0 != arc.1).collect();
         let (mut lp, mut rows, mut columns) =
@@ -28,7 +28,12 @@ impl<'a> Relaxed<'a> {
             rows.row(least as f64, most.max(least) as f64, []);
         }
         for &(tail, head) in &arcs {
-            columns.column(instance.distance(tail, head) as f64, 0.0, 1.0, [(tail, 1.0), (size + head, 1.0)]);
+            columns.column(
+                instance.envelope().distance(tail, head) as f64,
+                0.0,
+                1.0,
+                [(tail, 1.0), (size + head, 1.0)],
+            );
         }
         lp.add_rows(&rows);
         lp.add_columns(&columns);
@@ -47,7 +52,9 @@ impl<'a> Relaxed<'a> {
             let flow = ArcFlow::new(self.instance.vertex_count(), values);
             let cuts: Vec<_> = families
                 .iter()
-                .flat_map(|&family| separate_edge_cuts(family, self.instance, &flow, 20, &Workers::single()))
+                .flat_map(|&family| {
+                    separate_edge_cuts(family, self.instance.envelope(), &flow, 20, &Workers::single())
+                })
                 .collect();
             if cuts.is_empty() {
                 break;
@@ -77,8 +84,9 @@ pub(super) fn removes_a_solution(instance: &Instance, routes: &[Route], cut: &Ro
     }
     let served: Vec<usize> = (1..sets).filter(|&set| single[set] < NONE).collect();
     let mut least = single.clone();
-    (1..=*instance.route_counts().end()).any(|count| {
-        let falls_short = instance.route_counts().contains(&count) && least[sets - 1] < cut.at_least();
+    (1..=*instance.envelope().route_counts().end()).any(|count| {
+        let falls_short =
+            instance.envelope().route_counts().contains(&count) && least[sets - 1] < cut.at_least();
         let fewer = std::mem::replace(&mut least, vec![NONE; sets]);
         for done in (1..sets).filter(|&done| fewer[done] < NONE && done & 1 == 1) {
             for &set in served.iter().filter(|&&set| set & done == 0) {
@@ -214,9 +222,9 @@ fn rounded_capacity_is_exact_on_integer_points() {
             arcs.remove(0);
         }
         let flow = ArcFlow::new(instance.vertex_count(), arcs.iter().map(|&(tail, head)| (tail, head, 1.0)));
-        let is_feasible = !has_subtour && stretches.iter().all(|stretch| instance.fits(stretch));
+        let is_feasible = !has_subtour && stretches.iter().all(|stretch| instance.envelope().fits(stretch));
         assert_eq!(
-            separate_edge_cuts(RoundedCapacity, &instance, &flow, 1, &Workers::single()).is_empty(),
+            separate_edge_cuts(RoundedCapacity, instance.envelope(), &flow, 1, &Workers::single()).is_empty(),
             is_feasible,
             "seed {seed}"
         );

@@ -6,14 +6,14 @@
 use std::collections::BTreeMap;
 
 use super::ArcSet;
-use crate::model::{DEPOT, Instance, Load, Matrix, Time, Window};
+use crate::model::{DEPOT, Envelope, Load, Matrix, Time, Window};
 
 /// States of one dynamic program: more settle wider windows, and each failure costs them all.
 const MAX_STATES: usize = 4000;
 
 /// The windows and travel times of an instance, with time running forwards or backwards.
 pub(super) struct Timetable<'a> {
-    pub instance: &'a Instance,
+    pub envelope: &'a Envelope,
     is_mirrored: bool,
     windows: Vec<Window>,
     quickest: Matrix<Time>,
@@ -28,15 +28,15 @@ impl<'a> Timetable<'a> {
     /// The same for the test against two vehicles, which takes all its subsets.
     pub const MAX_SET_SIZE_FOR_THREE: usize = 12;
 
-    pub fn new(instance: &'a Instance) -> Self {
-        let quickest = instance.shortest_durations();
-        Self { instance, is_mirrored: false, windows: instance.tight_windows(), quickest }
+    pub fn new(envelope: &'a Envelope) -> Self {
+        let quickest = envelope.shortest_durations();
+        Self { envelope, is_mirrored: false, windows: envelope.tight_windows(), quickest }
     }
 
     /// The timetable of the reversed routes: what it says of entering holds for leaving.
     pub fn mirrored(&self) -> Self {
         Self {
-            instance: self.instance,
+            envelope: self.envelope,
             is_mirrored: !self.is_mirrored,
             windows: self
                 .windows
@@ -68,7 +68,7 @@ impl<'a> Timetable<'a> {
     /// The start at `head`, straight after a start at `tail` at `time`; `None` if that is too late.
     pub fn next(&self, tail: usize, time: Time, head: usize) -> Option<Time> {
         let (from, to) = self.oriented((tail, head));
-        self.start_on(head, time + self.instance.duration(from, to))
+        self.start_on(head, time + self.envelope.duration(from, to))
     }
 
     /// The same, with any customers in between.
@@ -96,13 +96,13 @@ impl<'a> Timetable<'a> {
     /// The paths within `set` by their length; with `must_serve_all`, only those that may yet serve it all.
     fn layers(&self, set: &[usize], must_serve_all: bool) -> Option<Vec<Layer>> {
         let outside = |mask: u32| (0..set.len()).filter(move |index| mask >> index & 1 == 0);
-        let load = |mask: u32| -> Load { self.instance.load_of(outside(!mask).map(|index| set[index])) };
+        let load = |mask: u32| -> Load { self.envelope.load_of(outside(!mask).map(|index| set[index])) };
         let (mut layers, mut states): (Vec<Layer>, usize) = (Vec::new(), 0);
         for _ in set {
             let mut layer = Layer::new();
             let mut extend = |mask: u32, tail: usize, time: Time| {
-                let room = self.instance.capacity() - load(mask);
-                for next in outside(mask).filter(|&next| self.instance.demand(set[next]) <= room) {
+                let room = self.envelope.capacity() - load(mask);
+                for next in outside(mask).filter(|&next| self.envelope.demand(set[next]) <= room) {
                     let Some(start) = self.later(tail, time, set[next]) else { continue };
                     let longer = mask | 1 << next;
                     if !must_serve_all
@@ -149,6 +149,6 @@ impl<'a> Timetable<'a> {
                 }
             })
         };
-        self.instance.fits(set) && waiting.into_iter().all(&mut place)
+        self.envelope.fits(set) && waiting.into_iter().all(&mut place)
     }
 }

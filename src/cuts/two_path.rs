@@ -8,22 +8,22 @@ use super::separate::MIN_VIOLATION;
 use super::shrunk::ShrunkGraph;
 use super::timetable::Timetable;
 use super::{ArcFlow, EdgeCut};
-use crate::model::Instance;
+use crate::model::Envelope;
 
 /// Exact tests in one call: each may take a millisecond where windows are wide.
 pub(super) const MAX_TESTS: usize = 600;
 /// A set goes on growing until its inflow is this far above the cut's, since it may fall again.
 const OVERSHOOT: f64 = 0.6;
 
-pub(super) fn separate(instance: &Instance, flow: &ArcFlow, _max_cuts: usize) -> Vec<EdgeCut> {
-    let (timetable, mut cuts, mut tests) = (Timetable::new(instance), Vec::new(), 0);
-    each_set_below(2.0, instance, flow, |set| {
+pub(super) fn separate(envelope: &Envelope, flow: &ArcFlow, _max_cuts: usize) -> Vec<EdgeCut> {
+    let (timetable, mut cuts, mut tests) = (Timetable::new(envelope), Vec::new(), 0);
+    each_set_below(2.0, envelope, flow, |set| {
         if tests == MAX_TESTS || timetable.is_plainly_served(set) {
             return false;
         }
         tests += 1;
         let is_cut =
-            !instance.fits(set) || timetable.finishes(set).is_some_and(|finishes| finishes.is_empty());
+            !envelope.fits(set) || timetable.finishes(set).is_some_and(|finishes| finishes.is_empty());
         cuts.extend(is_cut.then(|| EdgeCut::entered(set.iter().copied().collect(), 2)));
         is_cut
     });
@@ -34,11 +34,11 @@ pub(super) fn separate(instance: &Instance, flow: &ArcFlow, _max_cuts: usize) ->
 /// answers true has given a cut, and grows no further.
 pub(super) fn each_set_below(
     limit: f64,
-    instance: &Instance,
+    envelope: &Envelope,
     flow: &ArcFlow,
     mut visit: impl FnMut(&[usize]) -> bool,
 ) {
-    MovingSet::each_grown(&ShrunkGraph::singletons(instance, flow), |set| {
+    MovingSet::each_grown(&ShrunkGraph::singletons(envelope, flow), |set| {
         let customers: Vec<usize> = set.customers().iter().collect();
         let is_done = set.inflow < limit - MIN_VIOLATION && visit(&customers);
         !is_done && set.inflow < limit + OVERSHOOT && customers.len() < Timetable::MAX_SET_SIZE

@@ -6,7 +6,7 @@ use std::collections::BTreeSet;
 
 use super::timetable::Timetable;
 use super::{Support, VisitCut};
-use crate::model::{Instance, VertexSet};
+use crate::model::{Envelope, VertexSet};
 
 /// Each cut costs a bit in every label, so smaller violations do not pay.
 const MIN_VISIT_VIOLATION: f64 = 0.02;
@@ -18,23 +18,23 @@ const LOAD_WEIGHT: f64 = 0.1;
 
 /// Up to `max_cuts` violated cuts whose right-hand side is the vehicles that the set's demand needs.
 pub(crate) fn separate_strengthened_capacity(
-    instance: &Instance,
+    envelope: &Envelope,
     support: &Support,
     max_cuts: usize,
 ) -> Vec<VisitCut> {
-    separate(instance, support, max_cuts, |set, _| {
-        instance.vehicles_for(instance.load_of(set.iter().copied()))
+    separate(envelope, support, max_cuts, |set, _| {
+        envelope.vehicles_for(envelope.load_of(set.iter().copied()))
     })
 }
 
 /// The same where time alone makes the set need two vehicles, or three.
 pub(crate) fn separate_lifted_paths(
-    instance: &Instance,
+    envelope: &Envelope,
     support: &Support,
     max_cuts: usize,
 ) -> Vec<VisitCut> {
-    let (timetable, mut tests) = (Timetable::new(instance), 0..MAX_TESTS);
-    separate(instance, support, max_cuts, |set, visits| {
+    let (timetable, mut tests) = (Timetable::new(envelope), 0..MAX_TESTS);
+    separate(envelope, support, max_cuts, |set, visits| {
         let is_hopeful = set.len() <= Timetable::MAX_SET_SIZE
             && visits < 3.0 - MIN_VISIT_VIOLATION
             && !timetable.is_plainly_served(set);
@@ -50,22 +50,22 @@ pub(crate) fn separate_lifted_paths(
 
 /// `vehicles` gives no more than a set needs; it is also told the value of the routes that visit it.
 fn separate(
-    instance: &Instance,
+    envelope: &Envelope,
     support: &Support,
     max_cuts: usize,
     mut vehicles: impl FnMut(&[usize], f64) -> i64,
 ) -> Vec<VisitCut> {
     let routes: Vec<VertexSet> = support.iter().map(|(_, route)| route.iter().copied().collect()).collect();
-    let mut all_gains = vec![0.0; instance.vertex_count()];
+    let mut all_gains = vec![0.0; envelope.vertex_count()];
     for ((value, _), route) in support.iter().zip(&routes) {
         route.iter().for_each(|customer| all_gains[customer] += value);
     }
     let (mut found, mut seen) = (Vec::new(), BTreeSet::new());
-    for seed in instance.customers() {
+    for seed in envelope.customers() {
         let mut gains = all_gains.clone();
         let mut waiting: Vec<usize> = (0..routes.len()).collect();
         let mut set = Vec::new();
-        let mut outside: Vec<usize> = instance.customers().collect();
+        let mut outside: Vec<usize> = envelope.customers().collect();
         let mut visits = 0.0;
         let mut needed = 1;
         let mut next = Some(seed - 1);
@@ -89,7 +89,7 @@ fn separate(
             }
             let score = |position: usize| {
                 gains[outside[position]]
-                    - LOAD_WEIGHT * instance.demand(outside[position]) as f64 / instance.capacity() as f64
+                    - LOAD_WEIGHT * envelope.demand(outside[position]) as f64 / envelope.capacity() as f64
             };
             next = (0..outside.len()).min_by(|&a, &b| score(a).total_cmp(&score(b)));
         }

@@ -39,12 +39,12 @@ pub(crate) fn known_cost(instance: &Instance) -> Option<Cost> {
     }
     let customers = instance.customer_count();
     // Total demand may rule out fewer routes, and then "at most k" and "exactly k" are one problem.
-    let needed = instance.vehicles_for(instance.load_of(instance.customers())) as usize;
+    let needed = instance.envelope().vehicles_for(instance.load_of(instance.customers())) as usize;
     let possible = |counts: RangeInclusive<usize>| needed.max(*counts.start())..=customers.min(*counts.end());
     let has_fleet = |row: &Row| {
         let most = row.vehicles.unwrap_or(customers);
         let least = if row.fleet == FleetRule::Exactly { most } else { 1 };
-        possible(least..=most) == possible(instance.route_counts())
+        possible(least..=most) == possible(instance.envelope().route_counts())
     };
     let mut candidates = ROWS.iter().filter(|row| row.customers == customers && has_fleet(row)).peekable();
     let fingerprint = candidates.peek().map(|_| fingerprint(instance))?;
@@ -60,7 +60,7 @@ pub(super) fn fingerprint(instance: &Instance) -> String {
         |figures: &[i64]| hasher.update(figures.iter().flat_map(|n| n.to_le_bytes()).collect::<Vec<_>>());
     add(&[data.cost_scale, data.load_scale, data.capacity]);
     for vertex in 0..instance.vertex_count() {
-        let window = instance.window(vertex);
+        let window = instance.envelope().window(vertex);
         add(&[
             data.demand[vertex],
             data.service[vertex],

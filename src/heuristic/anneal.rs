@@ -48,7 +48,7 @@ impl<'a, 'b> Annealing<'a, 'b> {
         rng: &'a mut Pcg64Mcg,
         meter: &'a mut Meter<'b>,
     ) -> Self {
-        let instance = current.view.instance;
+        let instance = current.lookup.instance;
         let removed = instance.customers().filter(|&customer| current.tour_of(customer).is_none()).collect();
         let seen = vec![0; instance.vertex_count()];
         Self { current, penalties, rng, meter, removed, seen, round: 0, trial: Tour::default() }
@@ -111,7 +111,7 @@ impl<'a, 'b> Annealing<'a, 'b> {
                 return tour.stops[self.rng.random_range(1..=tour.len())].vertex;
             }
         }
-        self.rng.random_range(self.current.view.instance.customers())
+        self.rng.random_range(self.current.lookup.instance.customers())
     }
 
     /// Whether this round has yet to look at `tour`; from now on it has.

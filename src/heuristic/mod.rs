@@ -6,6 +6,7 @@
 //! too short for a whole episode, as on a large instance, reheats the best routes so far instead.
 
 mod anneal;
+mod lookup;
 mod penalties;
 mod population;
 mod recreate;
@@ -13,7 +14,6 @@ mod retyping;
 mod ruin;
 mod tails;
 mod tour;
-mod view;
 mod work;
 mod working_solution;
 
@@ -28,9 +28,9 @@ use rand_pcg::Pcg64Mcg;
 use serde::{Deserialize, Serialize};
 
 use self::anneal::Annealing;
+use self::lookup::{Lookup, Tables};
 use self::penalties::Penalties;
 use self::population::Population;
-use self::view::{InstanceView, Tables};
 use self::work::{Meter, TICKS_PER_UNIT};
 use self::working_solution::WorkingSolution;
 use crate::model::{Instance, Solution, TypedRoute};
@@ -96,14 +96,14 @@ impl Heuristic {
         }
         self.tables = self.tables.take().or_else(|| Tables::new(instance, stop).map(Arc::new));
         let Some(tables) = self.tables.clone() else { return };
-        let view = InstanceView { instance, tables: &tables };
+        let lookup = Lookup { instance, tables: &tables };
         let mut rng = Pcg64Mcg::seed_from_u64(self.seed);
         self.seed = rng.random();
         let mut meter = Meter::new(stop);
         let budget = effort.saturating_mul(TICKS_PER_UNIT);
         let is_short = budget < self.episode_ticks;
         if self.best.is_none() && self.attempt.is_empty() && instance.customer_count() > GREEDY_CUSTOMERS {
-            let (empty, mut strict) = (WorkingSolution::new(view, &[]), Penalties::strict(view));
+            let (empty, mut strict) = (WorkingSolution::new(lookup, &[]), Penalties::strict(lookup));
             let routes =
                 Annealing::new(empty, &mut strict, &mut rng, &mut meter).anneal(FRESH_TEMPERATURE, 0);
             self.record(instance, routes);
@@ -112,9 +112,9 @@ impl Heuristic {
             let left = budget.saturating_sub(meter.spent());
             let deadline = meter.spent() + left / (left / self.episode_ticks).max(1);
             let (start, first_temperature) = self.next_start(instance, is_short, &mut rng);
-            let penalties = self.penalties.get_or_insert_with(|| Penalties::new(view));
+            let penalties = self.penalties.get_or_insert_with(|| Penalties::new(lookup));
             let annealing =
-                Annealing::new(WorkingSolution::new(view, &start), penalties, &mut rng, &mut meter);
+                Annealing::new(WorkingSolution::new(lookup, &start), penalties, &mut rng, &mut meter);
             let routes = annealing.anneal(first_temperature, deadline);
             self.record(instance, routes);
             if meter.spent() >= budget {
@@ -234,7 +234,8 @@ impl Heuristic {
 
 /// False if the fleet or the demands plainly leave nothing to search for.
 fn can_carry_demand(instance: &Instance) -> bool {
-    let (min_routes, max_routes) = instance.route_counts().into_inner();
-    let needed = instance.vehicles_for(instance.load_of(instance.customers())) as usize;
-    min_routes.max(needed) <= max_routes && instance.customers().all(|customer| instance.fits(&[customer]))
+    let (min_routes, max_routes) = instance.envelope().route_counts().into_inner();
+    let needed = instance.envelope().vehicles_for(instance.load_of(instance.customers())) as usize;
+    min_routes.max(needed) <= max_routes
+        && instance.customers().all(|customer| instance.envelope().fits(&[customer]))
 }

@@ -2,8 +2,8 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::view::InstanceView;
-use crate::model::{Cost, Instance, Load, Time};
+use super::lookup::Lookup;
+use crate::model::{Cost, Load, Time, VehicleGraph};
 
 /// The fewest moves between two changes of the weights. A large solution takes longer to respond.
 const SHORTEST_PERIOD: usize = 50;
@@ -73,10 +73,10 @@ pub(super) struct Penalties {
 }
 
 impl Penalties {
-    pub fn new(view: InstanceView) -> Self {
-        let (instance, longest) = (view.instance, view.longest_arc() as f64);
+    pub fn new(lookup: Lookup) -> Self {
+        let (instance, longest) = (lookup.instance, lookup.longest_arc() as f64);
         let heaviest = instance.customers().map(|customer| instance.demand(customer)).fold(1, Load::max);
-        let fixed = instance.views().iter().map(Instance::fixed_cost).fold(0, Cost::max) as f64;
+        let fixed = instance.vehicle_graphs().iter().map(VehicleGraph::fixed_cost).fold(0, Cost::max) as f64;
         let penalty =
             instance.customers().filter_map(|customer| instance.penalty(customer)).fold(0, Cost::max) as f64;
         // At the highest weight, one unit of violation outweighs the cost of any solution.
@@ -84,8 +84,8 @@ impl Penalties {
         let weight = |value| PenaltyWeight { value, lowest: FLOOR * value, highest, met: 0 };
         let period = SHORTEST_PERIOD.max(instance.vertex_count() / 2) as u32;
         Self {
-            overload: weight(longest / heaviest as f64 + fixed / instance.capacity() as f64),
-            warp: weight(FIRST_WARP_WEIGHT * view.speed()),
+            overload: weight(longest / heaviest as f64 + fixed / instance.envelope().capacity() as f64),
+            warp: weight(FIRST_WARP_WEIGHT * lookup.speed()),
             moves: 0,
             period,
             met_solution: false,
@@ -93,8 +93,8 @@ impl Penalties {
     }
 
     /// Weights under which any violation is dearer than any detour.
-    pub fn strict(view: InstanceView) -> Self {
-        let mut penalties = Self::new(view);
+    pub fn strict(lookup: Lookup) -> Self {
+        let mut penalties = Self::new(lookup);
         penalties.overload.value = penalties.overload.highest;
         penalties.warp.value = penalties.warp.highest;
         penalties

@@ -75,7 +75,7 @@ impl Annealing<'_, '_> {
     pub fn recreate(&mut self, limit: f64, mode: InsertionMode) {
         self.order_removed();
         let mut opens_route = self.current.has_spare_vehicle() && self.chance(NEW_ROUTE_RATE);
-        let instance = self.current.view.instance;
+        let instance = self.current.lookup.instance;
         let prefers_serving = instance.left_out_type().is_some() && self.chance(SERVING_RATE);
         // Other vehicle types may yet lower the cost.
         let stops_early = mode == InsertionMode::Quick && instance.type_count() == 1;
@@ -96,7 +96,7 @@ impl Annealing<'_, '_> {
             self.current.insert(tour, position, customer);
             self.meter.charge(work::INSERTION, 1);
             let tour = &self.current.tours()[tour];
-            if instance.view(tour.vehicle_type).is_timed() {
+            if instance.vehicle_graph(tour.vehicle_type).is_timed() {
                 self.meter.charge(work::STOP, tour.len());
             }
         }
@@ -105,16 +105,16 @@ impl Annealing<'_, '_> {
 
     /// A type that has a spare vehicle, and if possible one that may serve `customer`.
     fn draw_spare_type(&mut self, customer: usize) -> usize {
-        let instance = self.current.view.instance;
+        let instance = self.current.lookup.instance;
         let count = instance.type_count();
         let first = if count > 1 { self.rng.random_range(0..count) } else { 0 };
         let spare = (first..count).chain(0..first).filter(|&kind| self.current.has_spare(kind));
-        spare.min_by_key(|&kind| !instance.view(kind).allows_arc(DEPOT, customer)).unwrap_or(first)
+        spare.min_by_key(|&kind| !instance.vehicle_graph(kind).allows_arc(DEPOT, customer)).unwrap_or(first)
     }
 
     /// The cheapest insertion, or else the customer is left out.
     fn insertion(&mut self, customer: usize, mode: InsertionMode, prefers_serving: bool) -> Insertion {
-        let (instance, best) = (self.current.view.instance, self.cheapest_insertion(customer, mode));
+        let (instance, best) = (self.current.lookup.instance, self.cheapest_insertion(customer, mode));
         match instance.penalty(customer).zip(instance.left_out_type()) {
             Some((penalty, kind))
                 if best.cost > penalty as f64 && (best.adds_violation || !prefers_serving) =>
@@ -127,23 +127,25 @@ impl Annealing<'_, '_> {
 
     /// Sorts by a rule drawn at random. The last customer is inserted first.
     fn order_removed(&mut self) {
-        let (instance, removed) = (self.current.view.instance, &mut self.removed);
+        let (instance, removed) = (self.current.lookup.instance, &mut self.removed);
         removed.shuffle(self.rng);
         let lots = if instance.definition().windows.is_some() { ORDER_LOTS_WITH_WINDOWS } else { ORDER_LOTS };
         match self.rng.random_range(0..lots) {
             0..4 => {}
             4..8 => removed.sort_by_key(|&customer| instance.demand(customer)),
-            8..10 => removed.sort_by_key(|&customer| instance.distance(DEPOT, customer)),
-            10 => removed.sort_by_key(|&customer| -instance.distance(DEPOT, customer)),
-            11..13 => removed.sort_by_key(|&c| instance.window(c).opens - instance.window(c).closes),
-            13 => removed.sort_by_key(|&customer| -instance.window(customer).opens),
-            _ => removed.sort_by_key(|&customer| instance.window(customer).closes),
+            8..10 => removed.sort_by_key(|&customer| instance.envelope().distance(DEPOT, customer)),
+            10 => removed.sort_by_key(|&customer| -instance.envelope().distance(DEPOT, customer)),
+            11..13 => removed
+                .sort_by_key(|&c| instance.envelope().window(c).opens - instance.envelope().window(c).closes),
+            13 => removed.sort_by_key(|&customer| -instance.envelope().window(customer).opens),
+            _ => removed.sort_by_key(|&customer| instance.envelope().window(customer).closes),
         }
     }
 
     fn cheapest_insertion(&mut self, customer: usize, mode: InsertionMode) -> Insertion {
         let mut best = NOWHERE;
-        for kind in (0..self.current.view.instance.type_count()).filter(|&kind| self.current.has_spare(kind))
+        for kind in
+            (0..self.current.lookup.instance.type_count()).filter(|&kind| self.current.has_spare(kind))
         {
             let own = self.new_route(customer, kind);
             if own.cost < best.cost {
@@ -164,12 +166,12 @@ impl Annealing<'_, '_> {
             self.try_tour(self.current.changed()[index], customer, InsertionMode::Quick, best);
         }
         let has_many_tours = self.current.used() > MANY_TOURS;
-        for (rank, neighbour) in self.current.view.neighbours(customer).enumerate() {
+        for (rank, neighbour) in self.current.lookup.neighbours(customer).enumerate() {
             if rank >= NEAR_NEIGHBOURS {
                 if best.is_easy() || !has_many_tours {
                     break;
                 }
-                if self.current.view.instance.distance(customer, neighbour) as f64 > best.cost {
+                if self.current.lookup.instance.envelope().distance(customer, neighbour) as f64 > best.cost {
                     return true;
                 }
             }
@@ -182,16 +184,17 @@ impl Annealing<'_, '_> {
     }
 
     fn new_route(&self, customer: usize, vehicle_type: usize) -> Insertion {
-        let view = self.current.view.of_type(vehicle_type);
-        let (out, back) = (view.inbound(customer)[DEPOT], view.outbound(customer)[DEPOT]);
-        let (leaves, late) = view.serve(customer, view.serve(DEPOT, 0).0 + view.travel(DEPOT, customer, out));
+        let lookup = self.current.lookup.of_type(vehicle_type);
+        let (out, back) = (lookup.inbound(customer)[DEPOT], lookup.outbound(customer)[DEPOT]);
+        let (leaves, late) =
+            lookup.serve(customer, lookup.serve(DEPOT, 0).0 + lookup.travel(DEPOT, customer, out));
         let warp = late
-            + view.serve(DEPOT, leaves + view.travel(customer, DEPOT, back)).1
-            + view.overtime([customer]);
+            + lookup.serve(DEPOT, leaves + lookup.travel(customer, DEPOT, back)).1
+            + lookup.overtime([customer]);
         Insertion {
             target: Target::NewTour(vehicle_type),
             position: 1,
-            cost: (out + back + view.instance.fixed_cost()) as f64 + self.penalties.of_warp(warp),
+            cost: (out + back + lookup.graph.fixed_cost()) as f64 + self.penalties.of_warp(warp),
             adds_violation: warp > 0 || out.max(back) == Instance::FORBIDDEN,
         }
     }
@@ -202,7 +205,7 @@ impl Annealing<'_, '_> {
             return;
         }
         let tour = &self.current.tours()[index];
-        let load = tour.load + self.current.view.instance.demand(customer);
+        let load = tour.load + self.current.lookup.instance.demand(customer);
         let overload = tour.overload(load) - tour.overload(tour.load);
         let load_cost = self.penalties.of_overload(overload);
         let thorough = mode != InsertionMode::Quick;
@@ -211,9 +214,9 @@ impl Annealing<'_, '_> {
         }
         self.meter.charge(work::TOUR_SCAN, 1);
         self.meter.charge(work::POSITION, tour.stops.len());
-        let view = self.current.view.of_type(tour.vehicle_type);
-        let (is_timed, has_shift) = (view.instance.is_timed(), view.has_shift());
-        let (inbound, outbound) = (view.inbound(customer), view.outbound(customer));
+        let lookup = self.current.lookup.of_type(tour.vehicle_type);
+        let (is_timed, has_shift) = (lookup.graph.is_timed(), lookup.has_shift());
+        let (inbound, outbound) = (lookup.inbound(customer), lookup.outbound(customer));
         // Only a shortcut through the customer can take warp away.
         let least_penalty = load_cost - if thorough { self.penalties.of_warp(tour.warp) } else { 0.0 };
         let blink_rate = if mode == InsertionMode::Erratic { ERRATIC_BLINK_RATE } else { BLINK_RATE };
@@ -227,16 +230,16 @@ impl Annealing<'_, '_> {
             }
             let mut warp = 0;
             if is_timed {
-                let arrival = before.leaves + view.travel(before.vertex, customer, arc);
-                let (leaves, late) = view.serve(customer, arrival);
-                let next_arrival = leaves + view.travel(customer, after.vertex, onward);
+                let arrival = before.leaves + lookup.travel(before.vertex, customer, arc);
+                let (leaves, late) = lookup.serve(customer, arrival);
+                let next_arrival = leaves + lookup.travel(customer, after.vertex, onward);
                 warp = before.warp_before + late + after.warp_from(next_arrival) - tour.warp;
             }
             self.meter.charge(work::STOP, 1);
             let mut cost = detour as f64 + load_cost + self.penalties.of_warp(warp);
             if has_shift && cost < best.cost {
                 let (head, tail) = (tour.customers().take(position - 1), tour.customers().skip(position - 1));
-                let overtime = view.overtime(head.chain([customer]).chain(tail));
+                let overtime = lookup.overtime(head.chain([customer]).chain(tail));
                 self.meter.charge(work::STOP, tour.len());
                 warp += overtime;
                 cost += self.penalties.of_warp(overtime);

@@ -17,7 +17,7 @@ const LONGEST_EMPTIED: usize = 20;
 impl Annealing<'_, '_> {
     /// Now and then changes the type of the tour of `centre`, or empties a tour near it.
     pub fn shake_fleet(&mut self, centre: usize) {
-        let instance = self.current.view.instance;
+        let instance = self.current.lookup.instance;
         if instance.type_count() > 1 && self.chance(RETYPING_RATE) {
             let kind = self.rng.random_range(0..instance.type_count());
             self.change_type(centre, kind);
@@ -25,7 +25,7 @@ impl Annealing<'_, '_> {
         if instance.rich().is_some() && self.chance(EMPTYING_RATE) {
             let own = self.current.tour_of(centre);
             let mut near =
-                self.current.view.neighbours(centre).filter_map(|other| self.current.tour_of(other));
+                self.current.lookup.neighbours(centre).filter_map(|other| self.current.tour_of(other));
             let Some(tour) = near.find(|&tour| Some(tour) != own).or(own) else { return };
             let size = self.current.tours()[tour].len();
             if size <= LONGEST_EMPTIED {
@@ -45,7 +45,7 @@ impl Annealing<'_, '_> {
             return;
         } else if !self.current.has_vehicle_of(kind) {
             let mut near =
-                self.current.view.neighbours(centre).filter_map(|other| self.current.tour_of(other));
+                self.current.lookup.neighbours(centre).filter_map(|other| self.current.tour_of(other));
             let Some(other) = near.find(|&other| self.current.tours()[other].vehicle_type == kind) else {
                 return;
             };
@@ -61,7 +61,7 @@ impl Annealing<'_, '_> {
 
     /// Gives each changed tour the cheapest type that is to spare, counting penalties.
     pub fn settle_types(&mut self) {
-        if self.current.view.instance.type_count() == 1 {
+        if self.current.lookup.instance.type_count() == 1 {
             return;
         }
         for position in 0..self.current.changed().len() {
@@ -73,20 +73,20 @@ impl Annealing<'_, '_> {
     }
 
     fn better_type(&mut self, index: usize) -> Option<usize> {
-        let (view, tour) = (
-            self.current.view,
+        let (lookup, tour) = (
+            self.current.lookup,
             Some(&self.current.tours()[index]).filter(|_| self.current.is_driven(index))?,
         );
         let (mut best, mut least_cost) = (None, self.penalties.cost(tour.score()));
-        for kind in (0..view.instance.type_count()).filter(|&kind| kind != tour.vehicle_type) {
-            let own = view.instance.view(kind);
+        for kind in (0..lookup.instance.type_count()).filter(|&kind| kind != tour.vehicle_type) {
+            let own = lookup.instance.vehicle_graph(kind);
             let overload = (tour.load - own.capacity()).max(0);
             self.meter.charge(work::TOUR, 1);
             if self.current.has_vehicle_of(kind)
                 && own.fixed_cost() as f64 + self.penalties.of_overload(overload) < least_cost
             {
                 self.trial.copy(tour);
-                self.trial.retype(view, kind);
+                self.trial.retype(lookup, kind);
                 self.meter.charge(work::REMOVAL_PER_CUSTOMER, tour.len());
                 let cost = self.penalties.cost(self.trial.score());
                 if cost < least_cost {

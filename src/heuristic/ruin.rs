@@ -17,13 +17,14 @@ const SPLIT_GROWTH: f64 = 0.9;
 impl Annealing<'_, '_> {
     /// Removes strings around `centre`.
     pub fn ruin(&mut self, centre: usize) {
-        let view = self.current.view;
-        let longest = LONGEST_STRING.min(view.instance.customer_count() as f64 / self.current.used() as f64);
+        let lookup = self.current.lookup;
+        let longest =
+            LONGEST_STRING.min(lookup.instance.customer_count() as f64 / self.current.used() as f64);
         // With uniform draws of the strings and their lengths, this removes `MEAN_REMOVED` on average.
         let max_strings = 4.0 * MEAN_REMOVED / (1.0 + longest) - 1.0;
         let mut strings = 1 + (self.rng.random::<f64>() * max_strings) as usize;
         self.round += 1;
-        for customer in [centre].into_iter().chain(view.neighbours(centre)) {
+        for customer in [centre].into_iter().chain(lookup.neighbours(centre)) {
             self.meter.charge(work::NEIGHBOUR, 1);
             let Some(tour) = self.current.tour_of(customer) else { continue };
             if self.first_look(tour) {

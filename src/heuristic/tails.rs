@@ -23,11 +23,11 @@ impl Annealing<'_, '_> {
     /// Gives `customer` the tail of another route that costs least, even if that is a loss: the
     /// ruin and recreate that follow may mend it.
     pub fn exchange_tails(&mut self, customer: usize) {
-        let view = self.current.view;
+        let lookup = self.current.lookup;
         let Some(tour) = self.current.tour_of(customer).filter(|&tour| self.current.is_driven(tour)) else {
             return;
         };
-        if view.instance.is_symmetric_cvrp() && self.chance(REVERSAL_RATE) {
+        if lookup.instance.is_symmetric_cvrp() && self.chance(REVERSAL_RATE) {
             let mut route = self.current.tours()[tour].route();
             route.reverse();
             self.current.replace(tour, &route);
@@ -57,7 +57,7 @@ impl Annealing<'_, '_> {
     fn cheapest_partner(&mut self, customer: usize, own: Tail) -> Option<Tail> {
         let mut best = None;
         let mut least_cost = f64::INFINITY;
-        for next in self.current.view.neighbours(customer).take(CANDIDATES) {
+        for next in self.current.lookup.neighbours(customer).take(CANDIDATES) {
             let is_other = |&index: &usize| index != own.tour && self.current.is_driven(index);
             let Some(index) = self.current.tour_of(next).filter(is_other) else { continue };
             let tour = &self.current.tours()[index];
@@ -78,13 +78,13 @@ impl Annealing<'_, '_> {
     fn change_of_joining(&self, lost: Tail, gained: Tail) -> f64 {
         let tours = self.current.tours();
         let tour = &tours[lost.tour];
-        let view = self.current.view.of_type(tour.vehicle_type);
-        let instance = view.instance;
+        let lookup = self.current.lookup.of_type(tour.vehicle_type);
+        let instance = lookup.graph;
         let tail = &tours[gained.tour].stops[gained.start..];
         let (last, next) = (&tour.stops[lost.start - 1], &tail[0]);
         let is_unused = last.vertex == DEPOT && next.vertex == DEPOT;
         let arc = if is_unused { 0 } else { instance.distance(last.vertex, next.vertex) };
-        let travel = view.travel(last.vertex, next.vertex, arc);
+        let travel = lookup.travel(last.vertex, next.vertex, arc);
         let load: Load =
             instance.load_of(tour.stops[..lost.start].iter().chain(tail).map(|stop| stop.vertex));
         self.penalties.cost(Score {

@@ -58,7 +58,11 @@ fn hands_on_distinct_feasible_routes() {
     let heuristic = searched(&instance, 1, 60_000);
     let (routes, best) = (heuristic.routes(), heuristic.best().unwrap());
     assert!(routes.starts_with(&best.partition(&instance)) && routes.len() > best.routes.len());
-    assert!(routes.iter().all(|route| route.fits(&instance) && instance.is_on_time(&route.customers)));
+    assert!(
+        routes
+            .iter()
+            .all(|route| route.fits(&instance) && instance.vehicle_graph(0).is_on_time(&route.customers))
+    );
     assert_eq!(routes.iter().collect::<BTreeSet<_>>().len(), routes.len());
 }
 

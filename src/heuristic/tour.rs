@@ -5,8 +5,8 @@
 //! it, so that the warp of any head joined to any tail takes constant time. A route is on time
 //! exactly if its warp is zero, whether or not the triangle inequality holds.
 
+use super::lookup::{Lookup, VehicleLookup};
 use super::penalties::Score;
-use super::view::{InstanceView, TypeView};
 use crate::model::{Cost, DEPOT, Load, Route, Time};
 
 #[derive(Clone, Copy, Debug, Default)]
@@ -52,20 +52,20 @@ pub(super) struct Tour {
 }
 
 impl Tour {
-    pub fn new(view: InstanceView, vehicle_type: usize, route: &[usize]) -> Self {
+    pub fn new(lookup: Lookup, vehicle_type: usize, route: &[usize]) -> Self {
         let stops = [&[DEPOT], route, &[DEPOT]].concat().into_iter().map(Stop::at).collect();
         let mut tour = Self { stops, ..Self::default() };
-        tour.retype(view, vehicle_type);
+        tour.retype(lookup, vehicle_type);
         tour
     }
 
-    pub fn retype(&mut self, view: InstanceView, vehicle_type: usize) {
-        let own = view.instance.view(vehicle_type);
+    pub fn retype(&mut self, lookup: Lookup, vehicle_type: usize) {
+        let own = lookup.instance.vehicle_graph(vehicle_type);
         self.vehicle_type = vehicle_type;
         self.capacity = own.capacity();
         self.fixed_cost = own.fixed_cost();
-        self.is_left_out = Some(vehicle_type) == view.instance.left_out_type();
-        self.refresh(view);
+        self.is_left_out = Some(vehicle_type) == lookup.instance.left_out_type();
+        self.refresh(lookup);
     }
 
     /// Becomes a copy of `other` without allocating.
@@ -116,55 +116,55 @@ impl Tour {
 
     /// Puts `customer` before the stop at `position`.
     #[inline]
-    pub fn insert(&mut self, view: InstanceView, position: usize, customer: usize) {
-        let view = view.of_type(self.vehicle_type);
-        let arc = view.inbound(customer)[self.stops[position - 1].vertex];
+    pub fn insert(&mut self, lookup: Lookup, position: usize, customer: usize) {
+        let lookup = lookup.of_type(self.vehicle_type);
+        let arc = lookup.inbound(customer)[self.stops[position - 1].vertex];
         let next = &mut self.stops[position];
-        let onward = view.outbound(customer)[next.vertex];
+        let onward = lookup.outbound(customer)[next.vertex];
         self.distance += arc + onward - std::mem::replace(&mut next.arc, onward);
-        self.load += view.instance.demand(customer);
+        self.load += lookup.graph.demand(customer);
         self.stops.insert(position, Stop { arc, ..Stop::at(customer) });
-        self.schedule(view, position, position);
+        self.schedule(lookup, position, position);
     }
 
     /// Works everything out again from the vertices of the stops.
-    pub fn refresh(&mut self, view: InstanceView) {
-        let view = view.of_type(self.vehicle_type);
+    pub fn refresh(&mut self, lookup: Lookup) {
+        let lookup = lookup.of_type(self.vehicle_type);
         (self.load, self.distance) = (0, 0);
         let (mut tail, unused) = (DEPOT, self.is_empty());
         for stop in &mut self.stops[1..] {
-            stop.arc = if unused { 0 } else { view.instance.distance(tail, stop.vertex) };
+            stop.arc = if unused { 0 } else { lookup.graph.distance(tail, stop.vertex) };
             self.distance += stop.arc;
-            self.load += view.instance.demand(stop.vertex);
+            self.load += lookup.graph.demand(stop.vertex);
             tail = stop.vertex;
         }
-        let (window, last) = (view.window(DEPOT), self.len() + 1);
-        self.stops[0].leaves = window.opens + view.service(DEPOT);
+        let (window, last) = (lookup.window(DEPOT), self.len() + 1);
+        self.stops[0].leaves = window.opens + lookup.service(DEPOT);
         self.stops[last].latest = window.closes;
-        self.schedule(view, 1, last - 1);
+        self.schedule(lookup, 1, last - 1);
     }
 
     /// Updates the schedule, given that only the stops `first..=last` are new.
-    fn schedule(&mut self, view: TypeView, first: usize, last: usize) {
-        if !view.instance.is_timed() {
+    fn schedule(&mut self, lookup: VehicleLookup, first: usize, last: usize) {
+        if !lookup.graph.is_timed() {
             self.warp = 0;
             return;
         }
         let Stop { vertex: mut tail, mut leaves, mut warp_before, .. } = self.stops[first - 1];
         for stop in &mut self.stops[first..] {
             let (departure, warp) =
-                view.serve(stop.vertex, leaves + view.travel(tail, stop.vertex, stop.arc));
+                lookup.serve(stop.vertex, leaves + lookup.travel(tail, stop.vertex, stop.arc));
             tail = stop.vertex;
             leaves = departure;
             warp_before += warp;
             (stop.leaves, stop.warp_before) = (leaves, warp_before);
         }
-        self.warp = if self.is_empty() { 0 } else { warp_before + view.overtime(self.customers()) };
+        self.warp = if self.is_empty() { 0 } else { warp_before + lookup.overtime(self.customers()) };
         let Stop { vertex: mut head, mut latest, mut warp_after, mut arc, .. } = self.stops[last + 1];
         for stop in self.stops[1..last + 1].iter_mut().rev() {
-            let window = view.window(stop.vertex);
-            let travel = view.travel(stop.vertex, head, arc);
-            let start = window.closes.min(latest - travel - view.service(stop.vertex));
+            let window = lookup.window(stop.vertex);
+            let travel = lookup.travel(stop.vertex, head, arc);
+            let start = window.closes.min(latest - travel - lookup.service(stop.vertex));
             warp_after += (window.opens - start).max(0);
             latest = start.max(window.opens);
             (head, arc) = (stop.vertex, stop.arc);

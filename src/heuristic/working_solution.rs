@@ -2,9 +2,9 @@
 
 use std::ops::RangeInclusive;
 
+use super::lookup::Lookup;
 use super::penalties::Score;
 use super::tour::Tour;
-use super::view::InstanceView;
 use crate::model::{Fleet, Instance, Route, TypedRoute};
 
 /// The tour of a customer who is in none.
@@ -13,7 +13,7 @@ const NOWHERE: usize = usize::MAX;
 /// Tours that visit each customer at most once, and that are no more than the fleet allows. A customer who
 /// is left out has a tour of its own.
 pub(super) struct WorkingSolution<'a> {
-    pub view: InstanceView<'a>,
+    pub lookup: Lookup<'a>,
     tours: Vec<Tour>,
     tour_of: Vec<usize>,
     /// The tours that are not empty.
@@ -31,15 +31,15 @@ pub(super) struct WorkingSolution<'a> {
 impl<'a> WorkingSolution<'a> {
     /// Takes as much of `routes` as it can: the first visit of each customer, and the first routes,
     /// as long as enough customers remain for the vehicles that must be used.
-    pub fn new(view: InstanceView<'a>, routes: &[TypedRoute]) -> Self {
-        let instance = view.instance;
+    pub fn new(lookup: Lookup<'a>, routes: &[TypedRoute]) -> Self {
+        let instance = lookup.instance;
         let mut solution = Self {
-            view,
+            lookup,
             tours: Vec::new(),
             tour_of: vec![NOWHERE; instance.vertex_count()],
             used: 0,
             driven: 0,
-            by_type: vec![0; instance.views().len()],
+            by_type: vec![0; instance.vehicle_graphs().len()],
             fleet: vehicle_counts(instance),
             score: Score::default(),
             changed: Vec::new(),
@@ -61,7 +61,7 @@ impl<'a> WorkingSolution<'a> {
                 }
             }
             if !kept.is_empty() {
-                solution.tours.push(Tour::new(view, *vehicle_type, &kept));
+                solution.tours.push(Tour::new(lookup, *vehicle_type, &kept));
                 solution.count(index, 1);
             }
         }
@@ -114,7 +114,7 @@ impl<'a> WorkingSolution<'a> {
 
     #[inline]
     pub fn has_spare_vehicle(&self) -> bool {
-        (0..self.view.instance.type_count()).any(|kind| self.has_spare(kind))
+        (0..self.lookup.instance.type_count()).any(|kind| self.has_spare(kind))
     }
 
     /// Whether there may be one more route, of this type.
@@ -126,46 +126,46 @@ impl<'a> WorkingSolution<'a> {
     /// Whether a route may change to this type.
     #[inline]
     pub fn has_vehicle_of(&self, vehicle_type: usize) -> bool {
-        self.view.instance.count_of(vehicle_type).is_none_or(|count| self.by_type[vehicle_type] < count)
+        self.lookup.instance.count_of(vehicle_type).is_none_or(|count| self.by_type[vehicle_type] < count)
     }
 
     /// An empty tour, for a caller who knows that there is a spare vehicle.
     pub fn empty_tour(&mut self, vehicle_type: usize) -> usize {
         let index = self.tours.iter().position(Tour::is_empty).unwrap_or_else(|| {
-            self.tours.push(Tour::new(self.view, vehicle_type, &[]));
+            self.tours.push(Tour::new(self.lookup, vehicle_type, &[]));
             self.tours.len() - 1
         });
         if self.tours[index].vehicle_type != vehicle_type {
-            self.tours[index].retype(self.view, vehicle_type);
+            self.tours[index].retype(self.lookup, vehicle_type);
         }
         index
     }
 
     pub fn retype(&mut self, tour: usize, vehicle_type: usize) {
-        self.edit(tour, |tour, view| tour.retype(view, vehicle_type));
+        self.edit(tour, |tour, lookup| tour.retype(lookup, vehicle_type));
     }
 
     #[inline]
     pub fn insert(&mut self, tour: usize, position: usize, customer: usize) {
-        self.edit(tour, |tour, view| tour.insert(view, position, customer));
+        self.edit(tour, |tour, lookup| tour.insert(lookup, position, customer));
         self.tour_of[customer] = tour;
     }
 
     /// Moves the customers at the positions that `goes` picks to the end of `removed`.
     pub fn remove(&mut self, tour: usize, goes: impl Fn(usize) -> bool, removed: &mut Vec<usize>) {
         let earlier = removed.len();
-        self.edit(tour, |tour, view| {
+        self.edit(tour, |tour, lookup| {
             let mut positions = 0..;
             let stops = tour.stops.extract_if(.., |_| positions.next().is_some_and(&goes));
             removed.extend(stops.map(|stop| stop.vertex));
-            tour.refresh(view);
+            tour.refresh(lookup);
         });
         removed[earlier..].iter().for_each(|&customer| self.tour_of[customer] = NOWHERE);
     }
 
     /// Gives a tour these customers. The caller sees to it that each ends up in one tour.
     pub fn replace(&mut self, tour: usize, route: &[usize]) {
-        self.edit(tour, |tour, view| *tour = Tour::new(view, tour.vehicle_type, route));
+        self.edit(tour, |tour, lookup| *tour = Tour::new(lookup, tour.vehicle_type, route));
         route.iter().for_each(|&customer| self.tour_of[customer] = tour);
     }
 
@@ -185,7 +185,7 @@ impl<'a> WorkingSolution<'a> {
     }
 
     #[inline]
-    fn edit(&mut self, index: usize, change: impl FnOnce(&mut Tour, InstanceView)) {
+    fn edit(&mut self, index: usize, change: impl FnOnce(&mut Tour, Lookup)) {
         if !self.changed.contains(&index) {
             if self.saved.len() == self.changed.len() {
                 self.saved.push(Tour::default());
@@ -194,7 +194,7 @@ impl<'a> WorkingSolution<'a> {
             self.changed.push(index);
         }
         self.count(index, -1);
-        change(&mut self.tours[index], self.view);
+        change(&mut self.tours[index], self.lookup);
         self.count(index, 1);
     }
 
@@ -216,7 +216,7 @@ impl<'a> WorkingSolution<'a> {
 /// The numbers of vehicles that a solution may use.
 fn vehicle_counts(instance: &Instance) -> RangeInclusive<usize> {
     match instance.fleet() {
-        _ if instance.left_out_type().is_none() => instance.route_counts(),
+        _ if instance.left_out_type().is_none() => instance.envelope().route_counts(),
         Fleet::Unlimited => 0..=instance.customer_count(),
         Fleet::AtMost(most) => 0..=most,
         Fleet::Exactly(count) => count..=count,

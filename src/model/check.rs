@@ -1,7 +1,7 @@
 //! The one check of feasibility that every solution passes.
 
 use super::assignment::cheapest_types;
-use super::{Cost, DEPOT, Instance, Route, Solution, TypedRoute, Violation, Visit, arcs_of};
+use super::{Cost, DEPOT, Instance, Route, Solution, TypedRoute, VehicleGraph, Violation, Visit, arcs_of};
 
 impl Instance {
     /// Checks that `routes` solve this instance, and gives them with their cost. Where there are several vehicle
@@ -46,7 +46,7 @@ impl Instance {
         self.check_with_types(solution.routes.clone(), &solution.route_types())
     }
 
-    /// The same for routes of this instance's views. Those that stand for customers left out are dropped.
+    /// The same for routes of this instance's vehicle graphs. Those that stand for customers left out are dropped.
     pub(crate) fn check_typed(&self, mut routes: Vec<TypedRoute>) -> Result<Solution, Violation> {
         routes.retain(|route| Some(route.vehicle_type) != self.left_out_type());
         let mut visited = vec![false; self.vertex_count()];
@@ -64,9 +64,10 @@ impl Instance {
 
     /// What each type would pay for a route. If none can drive it, the error is that of the largest.
     fn cost_by_type(&self, route: usize, stops: &[usize]) -> Result<Vec<Option<Cost>>, Violation> {
-        let cost = |kind| self.check_route(route, kind, stops).map(|()| self.view(kind).cost_of(stops));
+        let cost =
+            |kind| self.check_route(route, kind, stops).map(|()| self.vehicle_graph(kind).cost_of(stops));
         let costs: Vec<_> = (0..self.type_count()).map(|kind| cost(kind).ok()).collect();
-        let largest = (0..self.type_count()).max_by_key(|&kind| self.view(kind).capacity());
+        let largest = (0..self.type_count()).max_by_key(|&kind| self.vehicle_graph(kind).capacity());
         if let Some(kind) = largest.filter(|_| costs.iter().all(Option::is_none)) {
             cost(kind)?;
         }
@@ -92,10 +93,10 @@ impl Instance {
         {
             return Err(Violation::Barred { route, customer, vehicle_type: kind + 1 });
         }
-        let view = self.view(kind);
-        view.check_load(route, stops)?;
-        view.check_arcs(route, stops)?;
-        view.check_schedule(route, stops)
+        let vehicle = self.vehicle_graph(kind);
+        vehicle.check_load(route, stops)?;
+        vehicle.check_arcs(route, stops)?;
+        vehicle.check_schedule(route, stops)
     }
 
     fn check_fleet(&self, routes: &[TypedRoute]) -> Result<(), Violation> {
@@ -111,18 +112,9 @@ impl Instance {
             Err(Violation::WrongFleet { routes: routes.len(), fleet: self.fleet() })
         }
     }
+}
 
-    /// What a route costs in an instance of one type.
-    pub(crate) fn cost_of(&self, route: &[usize]) -> Cost {
-        invariant!(self.rich().is_none(), "the cost of a route depends on its type");
-        self.fixed_cost() + arcs_of(route).map(|(tail, head)| self.distance(tail, head)).sum::<Cost>()
-    }
-
-    /// Whether a walk is not empty and within the capacity, counting each visit.
-    pub(crate) fn fits(&self, route: &[usize]) -> bool {
-        self.check_load(0, route).is_ok()
-    }
-
+impl VehicleGraph {
     /// Whether a walk keeps to the allowed arcs, and meets every window and the route-length limit.
     #[cfg(test)]
     pub(crate) fn is_on_time(&self, route: &[usize]) -> bool {

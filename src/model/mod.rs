@@ -1,11 +1,17 @@
 //! The problem itself: instances, solutions and the check that one solves the other.
 //!
 //! Vertex 0 is the depot and the customers are `1..=n`. Costs, loads and times are integers; an
-//! instance's scales say how many of them make one unit of its file. `vehicle_type` has what real fleets add,
-//! and `views` how the solver meets that.
+//! instance's scales say how many of them make one unit of its file.
+//!
+//! An [`Instance`] has three parts. Its [`Definition`] is what the file said, and is what writers and hashes read. A
+//! [`VehicleGraph`] has the routes of one vehicle type, for pricing and the heuristic. The [`Envelope`] is a
+//! relaxation of all those graphs, for cuts and lower bounds.
 
 mod assignment;
 mod check;
+mod definition;
+mod envelope;
+mod graph;
 mod instance;
 mod matrix;
 mod obstacle;
@@ -13,9 +19,9 @@ mod schedule;
 mod shift;
 mod solution;
 mod typed_route;
+mod vehicle_graph;
 mod vehicle_type;
 mod vertex_set;
-mod views;
 mod violation;
 mod visit;
 
@@ -24,14 +30,18 @@ pub(crate) mod testing;
 #[cfg(test)]
 pub(crate) mod testing_rich;
 
-pub(crate) use instance::Definition;
-pub use instance::{Fleet, Instance, Window};
+pub(crate) use definition::Definition;
+pub use definition::{Fleet, Window};
+pub(crate) use envelope::Envelope;
+pub(crate) use graph::Graph;
+pub use instance::Instance;
 pub(crate) use matrix::Matrix;
 pub(crate) use obstacle::Obstacle;
 pub(crate) use shift::Shift;
 pub(crate) use solution::arcs_of;
 pub use solution::{Route, Solution};
 pub(crate) use typed_route::TypedRoute;
+pub(crate) use vehicle_graph::VehicleGraph;
 pub(crate) use vehicle_type::{CostRate, RichModel, VehicleType};
 pub(crate) use vertex_set::VertexSet;
 pub use violation::Violation;

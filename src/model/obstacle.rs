@@ -71,9 +71,10 @@ impl Instance {
     }
 
     fn heavy_customer(&self) -> Option<Obstacle> {
-        let customer = self.customers().find(|&customer| self.demand(customer) > self.capacity())?;
+        let customer =
+            self.customers().find(|&customer| self.demand(customer) > self.envelope().capacity())?;
         let [demand, capacity] =
-            [self.demand(customer), self.capacity()].map(|load| self.load_in_file_units(load));
+            [self.demand(customer), self.envelope().capacity()].map(|load| self.load_in_file_units(load));
         Some(at(
             customer,
             format!("the demand of customer {customer}, {demand}, exceeds the capacity of {capacity}"),
@@ -83,9 +84,12 @@ impl Instance {
     fn wrong_fleet(&self) -> Option<String> {
         let (Fleet::AtMost(vehicles) | Fleet::Exactly(vehicles)) = self.fleet() else { return None };
         let (total, customers) = (self.load_of(self.customers()), self.customer_count());
-        let needed = self.vehicles_for(total) as usize;
-        let large = self.customers().filter(|&customer| 2 * self.demand(customer) > self.capacity()).count();
-        let [total, capacity] = [total, self.capacity()].map(|load| self.load_in_file_units(load));
+        let needed = self.envelope().vehicles_for(total) as usize;
+        let large = self
+            .customers()
+            .filter(|&customer| 2 * self.demand(customer) > self.envelope().capacity())
+            .count();
+        let [total, capacity] = [total, self.envelope().capacity()].map(|load| self.load_in_file_units(load));
         if needed > vehicles {
             Some(format!(
                 "the total demand of {total} needs {needed} vehicles of capacity {capacity}, but the fleet has {vehicles}"
@@ -94,7 +98,7 @@ impl Instance {
             Some(format!(
                 "{large} customers each fill more than half a vehicle, but the fleet has {vehicles}"
             ))
-        } else if self.route_counts().is_empty() {
+        } else if self.envelope().route_counts().is_empty() {
             Some(format!(
                 "exactly {vehicles} vehicles must be used, but there are only {customers} customers"
             ))
@@ -106,9 +110,9 @@ impl Instance {
     fn isolated_customer(&self) -> Option<Obstacle> {
         self.customers().find_map(|customer| {
             let others = || (0..self.vertex_count()).filter(move |&other| other != customer);
-            if !others().any(|tail| self.allows_arc(tail, customer)) {
+            if !others().any(|tail| self.envelope().allows_arc(tail, customer)) {
                 Some(at(customer, format!("every arc into customer {customer} is forbidden")))
-            } else if !others().any(|head| self.allows_arc(customer, head)) {
+            } else if !others().any(|head| self.envelope().allows_arc(customer, head)) {
                 Some(at(customer, format!("every arc out of customer {customer} is forbidden")))
             } else {
                 None
@@ -117,13 +121,16 @@ impl Instance {
     }
 
     fn unreachable_customer(&self) -> Option<Obstacle> {
-        let tight = self.is_timed().then(|| self.tight_windows())?;
-        let is_late = |&customer: &usize| tight[customer].opens > self.window(customer).closes;
+        let tight = self.envelope().is_timed().then(|| self.envelope().tight_windows())?;
+        let is_late = |&customer: &usize| tight[customer].opens > self.envelope().window(customer).closes;
         let is_stranded = |&customer: &usize| tight[customer].opens > tight[customer].closes;
         let customer = self.customers().find(is_late).or_else(|| self.customers().find(is_stranded))?;
-        let [earliest, closes, horizon] =
-            [tight[customer].opens, self.window(customer).closes, self.window(DEPOT).closes]
-                .map(|time| self.to_file_units(time));
+        let [earliest, closes, horizon] = [
+            tight[customer].opens,
+            self.envelope().window(customer).closes,
+            self.envelope().window(DEPOT).closes,
+        ]
+        .map(|time| self.to_file_units(time));
         let cause = if self.definition().windows.is_none() && self.rich().is_none() {
             format!("no route through customer {customer} is within the route-length limit of {horizon}")
         } else if is_late(&customer) {

@@ -4,9 +4,9 @@
 //! depot. Both bounds come from Dijkstra's algorithm, which holds because a later start never gives
 //! an earlier arrival. Paths pass only through customers whose windows they meet.
 
-use super::{DEPOT, Instance, Matrix, Time, Window};
+use super::{DEPOT, Graph, Instance, Matrix, Time, Window};
 
-impl Instance {
+impl Graph {
     /// Windows that every feasible route meets, inside the instance's own. `opens > closes` marks a
     /// customer that no route can serve in time. The depot's window is unchanged.
     pub(crate) fn tight_windows(&self) -> Vec<Window> {
@@ -44,7 +44,7 @@ impl Instance {
         start: Time,
         extend: impl Fn(usize, Time, usize) -> Option<Time>,
     ) -> Vec<Time> {
-        let mut labels = vec![2 * Self::ENDLESS; self.vertex_count()];
+        let mut labels = vec![2 * Instance::ENDLESS; self.vertex_count()];
         labels[DEPOT] = start;
         let mut open: Vec<usize> = self.customers().collect();
         let mut settled = DEPOT;
@@ -70,11 +70,15 @@ mod tests {
     #[test]
     fn every_feasible_route_meets_the_tight_windows() {
         for instance in (0..300).flat_map(|seed| [awkward(seed, 6), awkward_times(seed, 6)]) {
-            let tight = instance.tight_windows();
+            let tight = instance.envelope().tight_windows();
             for route in all_routes(&instance) {
-                let mut time = instance.window(DEPOT).opens;
+                let mut time = instance.envelope().window(DEPOT).opens;
                 for (tail, head) in arcs_of(&route) {
-                    time = instance.window(head).opens.max(time + instance.duration(tail, head));
+                    time = instance
+                        .envelope()
+                        .window(head)
+                        .opens
+                        .max(time + instance.envelope().duration(tail, head));
                     assert!((tight[head].opens..=tight[head].closes).contains(&time), "{}", instance.name());
                 }
             }
@@ -86,7 +90,7 @@ mod tests {
         let mut data = euclidean(0, 2, 5);
         data.distance = Matrix::from_fn(3, |i, j| [[0, 1, 50], [1, 0, 2], [50, 3, 0]][i][j]);
         data.route_limit = Some(20);
-        let tight = Instance::new(data).tight_windows();
+        let tight = Instance::new(data).envelope().tight_windows();
         assert_eq!(tight[2], Window { opens: 3, closes: 16 });
     }
 }

@@ -3,7 +3,7 @@
 //! A path that leaves the depot at s starts its last service at max(earliest start, s + duration). So beside
 //! that earliest start two figures tell all about it (Savelsbergh 1992; Vidal, Crainic, Gendreau and Prins 2013).
 
-use super::{DEPOT, Instance, Time, arcs_of};
+use super::{DEPOT, Time, VehicleGraph, arcs_of};
 
 /// What a path from the depot asks of its driver's shift.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -29,12 +29,12 @@ impl Shift {
     }
 }
 
-impl Instance {
+impl VehicleGraph {
     /// The limit on a route's duration, unless the depot's window already says as much.
     #[inline]
     pub(crate) fn shift_limit(&self) -> Option<Time> {
         let depot = self.window(DEPOT);
-        self.data().route_limit.filter(|&limit| limit < depot.closes - depot.opens)
+        self.figures.route_limit.filter(|&limit| limit < depot.closes - depot.opens)
     }
 
     /// The least time from the departure to the end of `route`. If that is late, the delay counts too.

@@ -85,7 +85,7 @@ pub fn awkward(seed: u64, most: usize) -> Instance {
 /// they are unrelated to them, quicker one way, shortest on the longest arcs, or often zero.
 pub fn awkward_times(seed: u64, most: usize) -> Instance {
     let mut rng = Pcg64Mcg::seed_from_u64(seed ^ 0x7f4a_7c15);
-    let mut data = awkward(seed, most).data().clone();
+    let mut data = awkward(seed, most).definition().clone();
     match (data.windows.is_some() || data.route_limit.is_some(), rng.random_bool(0.5)) {
         (true, _) => {}
         (false, true) => data = with_windows(data, seed, [30, 100, 300][rng.random_range(0..3)]),
@@ -120,8 +120,8 @@ fn feasible_walks(instance: &Instance, may_follow: impl Fn(&[usize], usize) -> b
     while let Some(path) = open.pop() {
         for next in instance.customers().filter(|&customer| may_follow(&path, customer)) {
             let longer = [path.as_slice(), &[next]].concat();
-            if instance.fits(&longer) {
-                if instance.is_on_time(&longer) {
+            if instance.envelope().fits(&longer) {
+                if instance.vehicle_graph(0).is_on_time(&longer) {
                     routes.push(longer.clone());
                 }
                 open.push(longer);
@@ -137,11 +137,11 @@ pub fn brute_force(instance: &Instance) -> Option<Cost> {
     let mut route_cost: Vec<Option<Cost>> = vec![None; sets];
     for route in all_routes(instance) {
         let best = &mut route_cost[route.iter().map(|customer| 1 << (customer - 1)).sum::<usize>()];
-        *best = best.iter().copied().chain([instance.cost_of(&route)]).min();
+        *best = best.iter().copied().chain([instance.vehicle_graph(0).cost_of(&route)]).min();
     }
     let (mut served, mut optimum) = (route_cost.clone(), None);
-    for count in 1..=*instance.route_counts().end() {
-        if instance.route_counts().contains(&count) {
+    for count in 1..=*instance.envelope().route_counts().end() {
+        if instance.envelope().route_counts().contains(&count) {
             optimum = optimum.into_iter().chain(served[sets - 1]).min();
         }
         let with_one_more = |set: usize| {

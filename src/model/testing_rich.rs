@@ -1,4 +1,4 @@
-//! Seeded random mixes of all that a rich instance can have, and a brute force that knows nothing of views.
+//! Seeded random mixes of all that a rich instance can have, and a brute force that knows nothing of vehicle graphs.
 
 use rand::{RngExt, SeedableRng};
 use rand_pcg::Pcg64Mcg;
@@ -34,8 +34,8 @@ pub fn rich(seed: u64, most: usize) -> Instance {
     let mut rng = Pcg64Mcg::seed_from_u64(seed ^ 0x51ed_270b);
     let places = most + [0, 0, 1, 2][rng.random_range(0..4)];
     let mut data = match rng.random_range(0..6) {
-        0 => awkward(seed, places).data().clone(),
-        1 => awkward_times(seed, places).data().clone(),
+        0 => awkward(seed, places).definition().clone(),
+        1 => awkward_times(seed, places).definition().clone(),
         2 | 3 => with_windows(euclidean(seed, places, 4), seed, [60, 150, 300][rng.random_range(0..3)]),
         _ => euclidean(seed, places, 3),
     };
@@ -223,22 +223,26 @@ fn views_have_the_routes_of_the_definition_and_the_envelope_has_them_for_no_more
             expected.extend(instance.customers().filter_map(alone));
         }
         let mut found = Vec::new();
-        for (kind, view) in instance.views().iter().enumerate() {
-            let unlimited = Instance::new(Definition { route_limit: None, ..view.data().clone() });
-            let own = super::testing::all_routes(view);
+        for (kind, vehicle) in instance.vehicle_graphs().iter().enumerate() {
+            let unlimited = Instance::new(Definition { route_limit: None, ..vehicle.as_definition() });
+            let own = super::testing::all_routes(&Instance::new(vehicle.as_definition()));
             too_long +=
-                usize::from(view.shift_limit().is_some() && super::testing::all_routes(&unlimited) != own);
+                usize::from(vehicle.shift_limit().is_some() && super::testing::all_routes(&unlimited) != own);
             found.extend(
-                own.into_iter().map(|route| (TypedRoute::new(kind, route.clone()), view.cost_of(&route))),
+                own.into_iter().map(|route| (TypedRoute::new(kind, route.clone()), vehicle.cost_of(&route))),
             );
         }
         expected.sort();
         found.sort();
         assert_eq!(found, expected, "{}", instance.name());
-        let envelope = Instance::new(instance.data().clone());
+        let envelope = Instance::new(instance.envelope().as_definition());
         for (TypedRoute { customers, .. }, cost) in &found {
-            assert!(envelope.fits(customers) && envelope.is_on_time(customers), "{}", instance.name());
-            assert!(envelope.cost_of(customers) <= *cost, "{}", instance.name());
+            assert!(
+                envelope.envelope().fits(customers) && envelope.vehicle_graph(0).is_on_time(customers),
+                "{}",
+                instance.name()
+            );
+            assert!(envelope.vehicle_graph(0).cost_of(customers) <= *cost, "{}", instance.name());
         }
         if instance.obstacle().is_some() {
             assert_eq!(brute_force(&instance), None, "{}", instance.name());

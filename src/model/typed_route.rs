@@ -2,12 +2,12 @@
 
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
-use super::{Cost, DEPOT, Instance, Route};
+use super::{Cost, DEPOT, Graph, Instance, Route};
 
 /// It is saved as its customers. Unless its type is the first, a zero and that type go before them.
 #[derive(Clone, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) struct TypedRoute {
-    /// The position of its view among [`Instance::views`].
+    /// The position of its vehicle graph among [`Instance::vehicle_graphs`].
     pub vehicle_type: usize,
     pub customers: Route,
 }
@@ -18,31 +18,31 @@ impl TypedRoute {
     }
 
     pub fn cost(&self, instance: &Instance) -> Cost {
-        instance.view(self.vehicle_type).cost_of(&self.customers)
+        instance.vehicle_graph(self.vehicle_type).cost_of(&self.customers)
     }
 
     /// The places at which a vehicle's route begins and ends. It has no end if it is open.
     pub fn depots(&self, instance: &Instance) -> (usize, Option<usize>) {
         match instance.rich().map(|rich| &rich.vehicle_types[self.vehicle_type]) {
             Some(kind) => (kind.start, kind.end),
-            None => (DEPOT, (!instance.has_open_routes()).then_some(DEPOT)),
+            None => (DEPOT, (!instance.envelope().has_open_routes()).then_some(DEPOT)),
         }
     }
 
     /// Whether it is not empty and within its vehicle's capacity, counting each visit.
     pub fn fits(&self, instance: &Instance) -> bool {
-        instance.view(self.vehicle_type).fits(&self.customers)
+        instance.vehicle_graph(self.vehicle_type).fits(&self.customers)
     }
 
     /// Whether `instance` has its type and its customers.
     pub fn is_of(&self, instance: &Instance) -> bool {
-        self.vehicle_type < instance.views().len()
+        self.vehicle_type < instance.vehicle_graphs().len()
             && self.customers.iter().all(|customer| instance.customers().contains(customer))
     }
 
     /// Takes the lesser of its two directions if they are one route, so that duplicates are equal.
-    pub fn orient(&mut self, instance: &Instance) {
-        if instance.is_symmetric_cvrp() && self.customers.iter().rev().lt(&self.customers) {
+    pub fn orient(&mut self, graph: &Graph) {
+        if graph.is_symmetric_cvrp() && self.customers.iter().rev().lt(&self.customers) {
             self.customers.reverse();
         }
     }

@@ -1,6 +1,6 @@
 //! The schedule of a route: once it has left, it waits only for a window to open.
 
-use super::{Instance, Time, arcs_of};
+use super::{Time, VehicleGraph, arcs_of};
 
 /// A vehicle's stop at a customer, or back at the depot.
 #[derive(Clone, Copy)]
@@ -11,7 +11,7 @@ pub(crate) struct Visit {
     pub start: Time,
 }
 
-impl Instance {
+impl VehicleGraph {
     /// The visits of a route, from its first customer to its return.
     pub(crate) fn visits<'a>(
         &'a self,

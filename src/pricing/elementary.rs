@@ -14,7 +14,7 @@ use super::{
     Abort, CycleRule, Effort, EnumerationLimits, Focus, Neighbourhoods, Price, PricedRoute, Pricer,
     PricingProblem, PricingRequest, ReductionRequest, Statistics, cycles_of,
 };
-use crate::model::Instance;
+use crate::model::Graph;
 
 /// What GENROUTE may take in one pricing before its completion bounds are tightened instead.
 const GENROUTE_LIMITS: EnumerationLimits = EnumerationLimits { paths: 30_000, routes: 60_000 };
@@ -32,10 +32,10 @@ pub(crate) enum Elementary {
 
 impl Elementary {
     /// A rule that forbids what `cycles` does, or about as much, and a cycle of the first of `routes`.
-    fn tighten(self, instance: &Instance, cycles: CycleRule, routes: &[PricedRoute]) -> CycleRule {
+    fn tighten(self, graph: &Graph, cycles: CycleRule, routes: &[PricedRoute]) -> CycleRule {
         let mut neighbourhoods = match cycles {
             CycleRule::Ng(neighbourhoods) => neighbourhoods,
-            CycleRule::KCycle(length) => Neighbourhoods::like_short_cycles(instance, length),
+            CycleRule::KCycle(length) => Neighbourhoods::like_short_cycles(graph, length),
         };
         match self {
             Self::Decremental => {

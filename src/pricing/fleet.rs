@@ -11,7 +11,7 @@ use super::{
 use crate::model::{Instance, Route, TypedRoute};
 use crate::workers::Workers;
 
-/// Solves the pricing problems of one instance. Each call takes one problem for each of its views.
+/// Solves the pricing problems of one instance. Each call takes one problem for each of its vehicle graphs.
 pub(crate) struct FleetPricer<'a> {
     pub instance: &'a Instance,
     pub workers: Arc<Workers<'a>>,
@@ -69,11 +69,16 @@ impl<'a> FleetPricer<'a> {
         options: Options,
         parameters: Parameters,
     ) -> Self {
-        let (workers, districts) = (Arc::new(workers), Arc::new(Districts::new(instance)));
+        let (workers, districts) = (Arc::new(workers), Arc::new(Districts::new(instance.envelope())));
         let pricer = |kind| {
             Pricer::new(instance, kind, Arc::clone(&workers), Arc::clone(&districts), options, parameters)
         };
-        Self { by_type: (0..instance.views().len()).map(pricer).collect(), instance, workers, parameters }
+        Self {
+            by_type: (0..instance.vehicle_graphs().len()).map(pricer).collect(),
+            instance,
+            workers,
+            parameters,
+        }
     }
 
     /// The same pricer on other threads. The two share their tables.

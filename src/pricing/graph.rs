@@ -6,7 +6,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::resource::Resource;
-use crate::model::{Instance, arcs_of};
+use crate::model::{VehicleGraph, arcs_of};
 
 /// An arc, for routes that leave its tail by `depart_by` and are at its head from `arrive_from`.
 ///
@@ -41,16 +41,16 @@ pub(crate) struct Graph {
 
 impl Graph {
     /// Every arc that some route can use.
-    pub(super) fn whole(instance: &Instance, resource: &Resource, with_capacity: bool) -> Self {
-        let size = instance.vertex_count();
+    pub(super) fn whole(vehicle: &VehicleGraph, resource: &Resource, with_capacity: bool) -> Self {
+        let size = vehicle.vertex_count();
         let pairs = (0..size).flat_map(|tail| (0..size).map(move |head| (tail, head)));
-        let arcs = pairs.filter(|&(tail, head)| tail != head && instance.allows_arc(tail, head));
+        let arcs = pairs.filter(|&(tail, head)| tail != head && vehicle.allows_arc(tail, head));
         let arcs = arcs.filter_map(|(tail, head)| {
             let (from, to) = (resource.windows[tail], resource.windows[head]);
             let consumption = resource.consumption[(tail, head)];
             let depart_by = from.closes.min(to.closes - consumption);
             let arrive_from = to.opens.max(from.opens + consumption);
-            let fits = !with_capacity || instance.demand(tail) + instance.demand(head) <= instance.capacity();
+            let fits = !with_capacity || vehicle.demand(tail) + vehicle.demand(head) <= vehicle.capacity();
             let is_usable = fits && from.opens <= depart_by && arrive_from <= to.closes;
             is_usable.then_some(Arc { tail, head, depart_by, arrive_from })
         });

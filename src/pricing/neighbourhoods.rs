@@ -8,7 +8,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::label::take_common_bit;
-use crate::model::{DEPOT, Instance, VertexSet};
+use crate::model::{DEPOT, Graph, VertexSet};
 
 /// The most bits that a label has for its memory.
 pub(crate) const MEMORY_BITS: usize = 256;
@@ -24,33 +24,33 @@ pub(crate) struct Neighbourhoods {
 
 impl Neighbourhoods {
     /// Each customer with the `size - 1` others that are least `remote`, ties to the lower number.
-    fn nearest<K: Ord>(instance: &Instance, size: usize, remote: impl Fn(usize, usize) -> K) -> Self {
+    fn nearest<K: Ord>(graph: &Graph, size: usize, remote: impl Fn(usize, usize) -> K) -> Self {
         let around = |customer: usize| {
-            let mut others: Vec<usize> = instance.customers().filter(|&other| other != customer).collect();
+            let mut others: Vec<usize> = graph.customers().filter(|&other| other != customer).collect();
             if others.len() >= size {
                 others.select_nth_unstable_by_key(size - 1, |&other| (remote(customer, other), other));
                 others.truncate(size - 1);
             }
             others.into_iter().chain([customer]).collect()
         };
-        Self { sets: [VertexSet::default()].into_iter().chain(instance.customers().map(around)).collect() }
+        Self { sets: [VertexSet::default()].into_iter().chain(graph.customers().map(around)).collect() }
     }
 
-    pub fn by_distance(instance: &Instance, size: usize) -> Self {
-        Self::nearest(instance, size, |i, j| instance.distance(i, j))
+    pub fn by_distance(graph: &Graph, size: usize) -> Self {
+        Self::nearest(graph, size, |i, j| graph.distance(i, j))
     }
 
     /// Neighbourhoods that are at least about as strong as forbidding the cycles of `length` arcs.
-    pub fn like_short_cycles(instance: &Instance, length: usize) -> Self {
-        Self::by_distance(instance, NEIGHBOURS_PER_CYCLE_ARC * length)
+    pub fn like_short_cycles(graph: &Graph, length: usize) -> Self {
+        Self::by_distance(graph, NEIGHBOURS_PER_CYCLE_ARC * length)
     }
 
     /// Prefers the customers that a route can leave for this one and come back to in time, and among
     /// those the quickest such cycles, waiting included.
-    pub fn by_time(instance: &Instance, size: usize) -> Self {
-        let windows = instance.tight_windows();
-        Self::nearest(instance, size, |i, j| {
-            let (there, back) = (instance.duration(j, i), instance.duration(i, j));
+    pub fn by_time(graph: &Graph, size: usize) -> Self {
+        let windows = graph.tight_windows();
+        Self::nearest(graph, size, |i, j| {
+            let (there, back) = (graph.duration(j, i), graph.duration(i, j));
             let start = windows[i].opens.max(windows[j].opens + there);
             let is_late = start > windows[i].closes || start + back > windows[j].closes;
             (is_late, there.max(windows[i].opens - windows[j].closes) + back)
@@ -58,10 +58,10 @@ impl Neighbourhoods {
     }
 
     /// Neighbourhoods under which the `critical` customers, and no others, are visited once at most.
-    pub fn with_critical(instance: &Instance, critical: impl IntoIterator<Item = usize>) -> Self {
+    pub fn with_critical(graph: &Graph, critical: impl IntoIterator<Item = usize>) -> Self {
         let critical: VertexSet = critical.into_iter().collect();
         let around = |customer| critical.iter().chain([customer]).collect();
-        Self { sets: [VertexSet::default()].into_iter().chain(instance.customers().map(around)).collect() }
+        Self { sets: [VertexSet::default()].into_iter().chain(graph.customers().map(around)).collect() }
     }
 
     /// Makes `customer` critical, unless `max_size` already are. Tells whether it did.

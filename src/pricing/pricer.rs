@@ -18,7 +18,7 @@ use super::{
     Abort, CHEAP_EXACT_WORK, Enumerator, Focus, Options, Parameters, Price, PricedRoute, Prices,
     PricingProblem, Statistics,
 };
-use crate::model::Instance;
+use crate::model::{Instance, VehicleGraph};
 use crate::simd::Simd;
 use crate::workers::Workers;
 
@@ -76,8 +76,7 @@ pub(crate) struct Reduction {
 
 /// Solves the pricing problems of one vehicle type. No call changes it.
 pub(crate) struct Pricer<'a> {
-    /// That type's view.
-    pub instance: &'a Instance,
+    pub instance: &'a VehicleGraph,
     pub vehicle_type: usize,
     pub workers: Arc<Workers<'a>>,
     pub parameters: Parameters,
@@ -124,7 +123,7 @@ impl<'a> Pricer<'a> {
         options: Options,
         parameters: Parameters,
     ) -> Self {
-        let instance = whole.view(vehicle_type);
+        let instance = whole.vehicle_graph(vehicle_type);
         let resource = Resource::new(instance, options.long_walks);
         Self {
             least_buckets: resource.stops().min(parameters.max_buckets),

@@ -6,7 +6,7 @@
 
 use super::{Price, PricedRoute};
 use crate::cuts::{ArcSet, CliqueCut, Memory, Row};
-use crate::model::{DEPOT, Instance, Matrix, TypedRoute, arcs_of};
+use crate::model::{DEPOT, Instance, Matrix, TypedRoute, VehicleGraph, arcs_of};
 
 /// A row of the master with its dual, which is not negative.
 pub(crate) struct RowDual<'a> {
@@ -81,16 +81,17 @@ impl Rewards {
 
     /// The reduced costs of the arcs of one type. A route has two arcs at the depot, which share the fixed cost.
     /// Halving that rounds down, which can only weaken a bound, and only where the duals are scaled down.
-    fn reduced_costs(mut self, view: &Instance, scale: i64) -> Matrix<Price> {
+    fn reduced_costs(mut self, vehicle: &VehicleGraph, scale: i64) -> Matrix<Price> {
         invariant!(
             self.of_vertices.iter().all(|reward| reward.units() % 2 == 0),
             "an odd dual cannot be halved"
         );
-        self.of_vertices[DEPOT] -= Price::from_cost(view.fixed_cost(), scale) / 2 * 2;
+        self.of_vertices[DEPOT] -= Price::from_cost(vehicle.fixed_cost(), scale) / 2 * 2;
         for (tail, &leaving) in self.of_vertices.iter().enumerate() {
             for (head, &entering) in self.of_vertices.iter().enumerate() {
                 let arc = &mut self.of_arcs[(tail, head)];
-                *arc = Price::from_cost(view.distance(tail, head), scale) - *arc - leaving / 2 - entering / 2;
+                *arc =
+                    Price::from_cost(vehicle.distance(tail, head), scale) - *arc - leaving / 2 - entering / 2;
             }
         }
         self.of_arcs
@@ -143,17 +144,17 @@ impl<'a> Prices<'a> {
             }
         }
         cuts.sort_by_key(|cut| -cut.penalty);
-        let (views, mut magnitude) = (instance.views(), Price::ZERO);
+        let (graphs, mut magnitude) = (instance.vehicle_graphs(), Price::ZERO);
         let of_type = |(kind, mut own): (usize, Rewards)| {
             for &(price, set) in &typed {
                 set.for_type(kind).into_iter().for_each(|set| own.add(price, set));
             }
             let sizes = own.of_vertices.iter().map(|&reward| reward.max(-reward));
             magnitude =
-                magnitude.max(sizes.sum::<Price>() + Price::from_cost(views[kind].fixed_cost(), scale));
-            own.reduced_costs(&views[kind], scale)
+                magnitude.max(sizes.sum::<Price>() + Price::from_cost(graphs[kind].fixed_cost(), scale));
+            own.reduced_costs(&graphs[kind], scale)
         };
-        let arcs = std::iter::repeat_n(rewards, views.len()).enumerate().map(of_type).collect();
+        let arcs = std::iter::repeat_n(rewards, graphs.len()).enumerate().map(of_type).collect();
         Self { arcs, cuts, cliques, magnitude }
     }
 

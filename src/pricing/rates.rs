@@ -7,7 +7,7 @@
 
 use super::resource::{Resource, SecondaryResource};
 use super::{Price, PricingProblem};
-use crate::model::{DEPOT, Instance, Matrix};
+use crate::model::{DEPOT, Matrix, VehicleGraph};
 
 /// The arcs to so many of a customer's nearest stand for those that good routes take.
 const TYPICAL_ARCS: usize = 3;
@@ -54,12 +54,12 @@ impl Rates<'_> {
 }
 
 impl Regions {
-    pub fn new(instance: &Instance) -> Self {
+    pub fn new(vehicle: &VehicleGraph) -> Self {
         let nearest = |vertex: usize| {
             let is_near =
-                |&other: &usize| vertex != DEPOT && other != vertex && instance.allows_arc(vertex, other);
-            let mut others: Vec<usize> = instance.customers().filter(is_near).collect();
-            let key = |&other: &usize| (instance.distance(vertex, other), other);
+                |&other: &usize| vertex != DEPOT && other != vertex && vehicle.allows_arc(vertex, other);
+            let mut others: Vec<usize> = vehicle.customers().filter(is_near).collect();
+            let key = |&other: &usize| (vehicle.distance(vertex, other), other);
             if others.len() > REGION {
                 others.select_nth_unstable_by_key(REGION, key);
             }
@@ -67,7 +67,7 @@ impl Regions {
             region.sort_unstable_by_key(key);
             region
         };
-        Self((0..instance.vertex_count()).map(nearest).collect())
+        Self((0..vehicle.vertex_count()).map(nearest).collect())
     }
 
     /// No rate is negative, or charges more for all of the resource than a label can cost.

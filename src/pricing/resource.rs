@@ -4,7 +4,7 @@
 //! exceed closes(j). Load is counted twice over, each arc consuming the demands of both its ends. A path
 //! and its reverse then consume the same, so a symmetric instance needs labels in one direction only.
 
-use crate::model::{DEPOT, Instance, Load, Matrix, Time, Window};
+use crate::model::{DEPOT, Load, Matrix, Time, VehicleGraph, Window};
 
 /// Shortest paths between all pairs take cubic time, so larger instances go without them.
 const MAX_VERTICES_FOR_ALL_PAIRS: usize = 400;
@@ -52,8 +52,8 @@ pub(super) struct SecondaryResource {
 }
 
 impl Resource {
-    pub fn new(instance: &Instance, long_walks: bool) -> Self {
-        if instance.is_timed() { Self::time(instance, long_walks) } else { Self::load(instance, long_walks) }
+    pub fn new(vehicle: &VehicleGraph, long_walks: bool) -> Self {
+        if vehicle.is_timed() { Self::time(vehicle, long_walks) } else { Self::load(vehicle, long_walks) }
     }
 
     /// About the most stops that the horizon has room for.
@@ -73,20 +73,20 @@ impl Resource {
         }
     }
 
-    fn load(instance: &Instance, long_walks: bool) -> Self {
-        let size = instance.vertex_count();
+    fn load(vehicle: &VehicleGraph, long_walks: bool) -> Self {
+        let size = vehicle.vertex_count();
         let horizon =
-            horizon_for(2 * instance.capacity(), 2 * instance.load_of(instance.customers()), long_walks);
-        let consumption = Matrix::from_fn(size, |tail, head| instance.demand(tail) + instance.demand(head));
+            horizon_for(2 * vehicle.capacity(), 2 * vehicle.load_of(vehicle.customers()), long_walks);
+        let consumption = Matrix::from_fn(size, |tail, head| vehicle.demand(tail) + vehicle.demand(head));
         let window =
-            |vertex| Window { opens: instance.demand(vertex), closes: horizon - instance.demand(vertex) };
+            |vertex| Window { opens: vehicle.demand(vertex), closes: horizon - vehicle.demand(vertex) };
         let is_empty: Vec<Load> =
-            (0..size).map(|vertex| Load::from(vertex != DEPOT && instance.demand(vertex) == 0)).collect();
+            (0..size).map(|vertex| Load::from(vertex != DEPOT && vehicle.demand(vertex) == 0)).collect();
         let empties = is_empty.iter().sum();
         Self {
             windows: (0..size).map(window).collect(),
             horizon,
-            served: instance.served_customers(),
+            served: vehicle.served_customers(),
             shortest: ShortestPaths::Direct,
             pass_limit: pass_limit(&consumption, long_walks),
             secondary: (empties > 1).then_some(SecondaryResource {
@@ -98,12 +98,12 @@ impl Resource {
         }
     }
 
-    fn time(instance: &Instance, long_walks: bool) -> Self {
-        let (size, depot) = (instance.vertex_count(), instance.window(DEPOT));
+    fn time(vehicle: &VehicleGraph, long_walks: bool) -> Self {
+        let (size, depot) = (vehicle.vertex_count(), vehicle.window(DEPOT));
         let horizon =
-            horizon_for(depot.closes - depot.opens, latest_return(instance) - depot.opens, long_walks);
-        let consumption = Matrix::from_fn(size, |tail, head| instance.duration(tail, head));
-        let mut windows: Vec<Window> = instance
+            horizon_for(depot.closes - depot.opens, latest_return(vehicle) - depot.opens, long_walks);
+        let consumption = Matrix::from_fn(size, |tail, head| vehicle.duration(tail, head));
+        let mut windows: Vec<Window> = vehicle
             .tight_windows()
             .iter()
             .map(|window| Window {
@@ -112,12 +112,12 @@ impl Resource {
             })
             .collect();
         windows[DEPOT] = Window { opens: 0, closes: horizon };
-        let served = instance.served_customers();
-        let loads = instance.load_of(served.iter().copied()) as f64 / instance.capacity() as f64;
+        let served = vehicle.served_customers();
+        let loads = vehicle.load_of(served.iter().copied()) as f64 / vehicle.capacity() as f64;
         let days = least_total(&consumption, &served) / (horizon + 1) as f64;
         let load = SecondaryResource {
-            consumption: instance.data().demand.clone(),
-            limit: instance.capacity(),
+            consumption: vehicle.demands().to_vec(),
+            limit: vehicle.capacity(),
             is_scarcer: days < SCARCE_LOAD * loads && (served.len() + 1) as f64 <= LONG_ROUTE * loads,
         };
         Self {
@@ -125,7 +125,7 @@ impl Resource {
             horizon,
             served,
             shortest: match size <= MAX_VERTICES_FOR_ALL_PAIRS {
-                true => ShortestPaths::Computed(instance.shortest_durations()),
+                true => ShortestPaths::Computed(vehicle.shortest_durations()),
                 false => ShortestPaths::Unknown,
             },
             pass_limit: pass_limit(&consumption, long_walks),
@@ -148,13 +148,13 @@ fn horizon_for(limit: i64, needed: i64, long_walks: bool) -> i64 {
 }
 
 /// No elementary route is back later: it waits for the last opening at most, and leaves each vertex once.
-fn latest_return(instance: &Instance) -> Time {
-    let vertices = || 0..instance.vertex_count();
+fn latest_return(vehicle: &VehicleGraph) -> Time {
+    let vertices = || 0..vehicle.vertex_count();
     let slowest_exit = |tail| {
-        let heads = vertices().filter(|&head| instance.allows_arc(tail, head));
-        heads.map(|head| instance.duration(tail, head)).max().unwrap_or(0)
+        let heads = vertices().filter(|&head| vehicle.allows_arc(tail, head));
+        heads.map(|head| vehicle.duration(tail, head)).max().unwrap_or(0)
     };
-    let last_opening = vertices().map(|vertex| instance.window(vertex).opens).max().unwrap_or(0);
+    let last_opening = vertices().map(|vertex| vehicle.window(vertex).opens).max().unwrap_or(0);
     last_opening + vertices().map(slowest_exit).sum::<Time>()
 }
 

@@ -70,7 +70,7 @@ impl Case {
     }
 
     fn on(instance: &Instance, seed: u64) -> Self {
-        let (mut data, mut random) = (instance.data().clone(), Pcg64Mcg::seed_from_u64(seed));
+        let (mut data, mut random) = (instance.definition().clone(), Pcg64Mcg::seed_from_u64(seed));
         data.demand[1..].iter_mut().for_each(|demand| *demand = data.capacity / 6 + 1 + *demand / 8);
         let instance = Instance::new(data);
         let vertices = (0..instance.vertex_count()).map(|_| 2 * SCALE * random.random_range(0..50)).collect();
@@ -113,7 +113,7 @@ impl Case {
     }
 
     fn reduced_cost(&self, route: &[usize]) -> Price {
-        let units = SCALE * self.instance.cost_of(route)
+        let units = SCALE * self.instance.vehicle_graph(0).cost_of(route)
             - route.iter().chain([&0]).map(|&stop| self.vertices[stop]).sum::<i64>()
             - self.cuts.iter().map(|(row, dual)| dual * row.coefficient(0, route)).sum::<i64>();
         Price::from_units(units)
@@ -121,7 +121,7 @@ impl Case {
 
     fn problems(&self, pricer: &Pricer) -> Vec<PricingProblem> {
         let whole = |cycles| pricer.whole_problem(cycles, CapacityRule::Enforced);
-        let near = |size| whole(CycleRule::Ng(Neighbourhoods::by_distance(&self.instance, size)));
+        let near = |size| whole(CycleRule::Ng(Neighbourhoods::by_distance(self.instance.envelope(), size)));
         let short = |length| whole(CycleRule::KCycle(length));
         let decremental = PricingProblem { elementary: Some(Elementary::Decremental), ..near(1) };
         vec![near(1), near(3), near(6), short(2), short(3), short(4), decremental]
@@ -255,9 +255,11 @@ fn fixing_earlier_duals_and_enumeration_keep_the_best_route_of_each_set_in_the_g
                             .all(|route| case.reduced_cost(route) > threshold
                                 || pricer.allows(&problem, route))
                     );
-                    let least = routes.iter().map(|route| instance.cost_of(route)).min();
-                    let best: Vec<&Route> =
-                        routes.iter().filter(|route| Some(instance.cost_of(route)) == least).collect();
+                    let least = routes.iter().map(|route| instance.vehicle_graph(0).cost_of(route)).min();
+                    let best: Vec<&Route> = routes
+                        .iter()
+                        .filter(|route| Some(instance.vehicle_graph(0).cost_of(route)) == least)
+                        .collect();
                     let is_needed = best.iter().all(|route| case.reduced_cost(route) <= threshold);
                     assert!(
                         !is_needed || best.iter().any(|route| list.contains(route)),
@@ -285,8 +287,8 @@ fn tabu_search_finds_feasible_routes_with_their_reduced_costs() {
         ) {
             assert!(
                 reduced_cost == case.reduced_cost(&route)
-                    && case.instance.fits(&route)
-                    && case.instance.is_on_time(&route)
+                    && case.instance.envelope().fits(&route)
+                    && case.instance.vehicle_graph(0).is_on_time(&route)
             );
             found += 1;
         }

@@ -3,7 +3,7 @@
 
 use super::Price;
 use super::graph::{Arc, Graph};
-use crate::model::{DEPOT, Instance};
+use crate::model::{DEPOT, Envelope};
 
 /// The districts of an instance, for each root of its customers.
 const DISTRICTS_PER_ROOT: f64 = 1.2;
@@ -18,16 +18,16 @@ pub(super) struct Districts {
 
 impl Districts {
     /// Each next centre is the customer furthest from those before, and each customer goes to its nearest.
-    pub fn new(instance: &Instance) -> Self {
-        let count = (DISTRICTS_PER_ROOT * (instance.customer_count() as f64).sqrt()) as usize;
-        let mut of_vertex = vec![0; instance.vertex_count()];
-        let mut distances = vec![i64::MAX; instance.vertex_count()];
+    pub fn new(envelope: &Envelope) -> Self {
+        let count = (DISTRICTS_PER_ROOT * (envelope.customer_count() as f64).sqrt()) as usize;
+        let mut of_vertex = vec![0; envelope.vertex_count()];
+        let mut distances = vec![i64::MAX; envelope.vertex_count()];
         for district in 0..count {
-            let Some(centre) = instance.customers().max_by_key(|&customer| distances[customer]) else {
+            let Some(centre) = envelope.customers().max_by_key(|&customer| distances[customer]) else {
                 break;
             };
-            for customer in instance.customers() {
-                let distance = if customer == centre { 0 } else { instance.distance(centre, customer) };
+            for customer in envelope.customers() {
+                let distance = if customer == centre { 0 } else { envelope.distance(centre, customer) };
                 if distance < distances[customer] {
                     distances[customer] = distance;
                     of_vertex[customer] = district;

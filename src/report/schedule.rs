@@ -74,12 +74,12 @@ impl Schedule<'_> {
 
     /// The start depot, the customers, and the end depot unless the route is open.
     fn stops(&self, number: usize, route: &TypedRoute) -> Vec<Stop> {
-        // A view has the true times, but its distances are costs.
-        let (view, distances) =
-            (self.instance.view(route.vehicle_type), &self.instance.definition().distance);
+        // A vehicle graph has the true times, but its distances are costs.
+        let (vehicle, distances) =
+            (self.instance.vehicle_graph(route.vehicle_type), &self.instance.definition().distance);
         let (mut tail, end) = route.depots(self.instance);
-        let (mut distance, mut load) = (0, view.load_of(route.customers.iter().copied()));
-        let outset = view.departure(&route.customers);
+        let (mut distance, mut load) = (0, vehicle.load_of(route.customers.iter().copied()));
+        let outset = vehicle.departure(&route.customers);
         let mut stops = vec![Stop {
             place: tail,
             route: Some(number),
@@ -87,14 +87,14 @@ impl Schedule<'_> {
             vehicle_type: Some(route.vehicle_type),
             arrival: None,
             start: Some(outset),
-            departure: Some(outset + view.data().service[DEPOT]),
+            departure: Some(outset + vehicle.service(DEPOT)),
             load: Some(load),
             distance: Some(0),
         }];
         let places = route.customers.iter().copied().chain(end);
-        for (place, visit) in places.zip(view.visits(&route.customers, outset)) {
+        for (place, visit) in places.zip(vehicle.visits(&route.customers, outset)) {
             distance += distances[(tail, place)];
-            load -= view.demand(visit.vertex);
+            load -= vehicle.demand(visit.vertex);
             tail = place;
             let start = (visit.vertex != DEPOT).then_some(visit.start);
             stops.push(Stop {
@@ -102,7 +102,7 @@ impl Schedule<'_> {
                 position: Some(stops.len()),
                 arrival: Some(visit.arrival),
                 start,
-                departure: start.map(|start| start + view.data().service[visit.vertex]),
+                departure: start.map(|start| start + vehicle.service(visit.vertex)),
                 load: Some(load),
                 distance: Some(distance),
                 ..stops[0]

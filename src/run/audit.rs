@@ -215,7 +215,7 @@ impl Audit {
         let claim = (bound * (1.0 - CLAIM_ROUNDING * bound.signum()) * scale as f64).ceil() as i128;
         let json = to_json(&Certificate { bound: 0.0, ..certificate.clone() });
         let findings = check_certificate(instance, &json, claim, solution);
-        let cost_scale = instance.data().cost_scale as f64;
+        let cost_scale = instance.cost_scale() as f64;
         let in_file_units = |units: i128| units as f64 / scale as f64 / cost_scale;
         self.claimed_bound = Some(bound / cost_scale);
         self.proved_bound = findings.proved.map(in_file_units);

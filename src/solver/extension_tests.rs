@@ -45,7 +45,7 @@ fn all_capacity_cuts(instance: &Instance) -> Separator {
         let (inside, outside): (Vec<usize>, Vec<usize>) =
             (0..instance.vertex_count()).partition(|vertex| (2 * members) >> vertex & 1 == 1);
         let leaving = inside.iter().flat_map(|&tail| outside.iter().map(move |&head| ((tail, head), 1)));
-        ArcCut::at_least(leaving, instance.vehicles_for(instance.load_of(inside.iter().copied())))
+        ArcCut::at_least(leaving, instance.envelope().vehicles_for(instance.load_of(inside.iter().copied())))
     };
     let cuts: Vec<ArcCut> = (1..1 << instance.customer_count()).map(cut).collect();
     Separator::new("capacity", move |_| Ok(cuts.clone()))
@@ -174,7 +174,7 @@ fn the_pricer_alone_finds_the_cheapest_route() {
             Some(_) => routes_by_definition(&instance),
             None => all_routes(&instance)
                 .into_iter()
-                .map(|route| (route.clone().into(), instance.cost_of(&route)))
+                .map(|route| (route.clone().into(), instance.vehicle_graph(0).cost_of(&route)))
                 .collect(),
         };
         let size = routes.iter().map(|(_, cost)| *cost).max().unwrap_or(0) as f64 / 2.0 + 1.0;

@@ -21,7 +21,7 @@ impl Opening {
         // A proof has no step for these.
         if !context.settings.proof {
             context.raise_bound(plain_bounds::lower(instance).into(), 1);
-            context.raise_bound(plain_bounds::radial(instance), instance.capacity());
+            context.raise_bound(plain_bounds::radial(instance), instance.envelope().capacity());
         }
         for best in warm.iter().filter_map(|knowledge| knowledge.best.as_ref()) {
             context.offer_untyped(best.routes.clone());

@@ -253,13 +253,13 @@ fn partitioning_cases() -> Vec<Case> {
             name: "time windows",
             instance: medium_timed,
             settings: unsearched.clone(),
-            takes_path: |trace| trace.instance.is_timed() && trace.has_node(NodeKind::Enumerated),
+            takes_path: |trace| trace.instance.envelope().is_timed() && trace.has_node(NodeKind::Enumerated),
         },
         Case {
             name: "time windows, priced",
             instance: medium_timed,
             settings: Settings { enumeration: false, heuristic: false, ..default.clone() },
-            takes_path: |trace| trace.instance.is_timed() && trace.has_cuts(CutFamily::Rank1),
+            takes_path: |trace| trace.instance.envelope().is_timed() && trace.has_cuts(CutFamily::Rank1),
         },
         Case {
             name: "directed",
@@ -290,7 +290,7 @@ fn rich_cases() -> Vec<Case> {
             instance,
             settings: Settings::default(),
             takes_path: |trace| {
-                trace.instance.views().iter().any(|view| view.shift_limit().is_some())
+                trace.instance.vehicle_graphs().iter().any(|vehicle| vehicle.shift_limit().is_some())
                     && trace.has_phase(Phase::Pricing)
             },
         },

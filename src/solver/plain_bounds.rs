@@ -1,33 +1,37 @@
 //! Bounds on the cost of a solution that need no linear program. The lower ones are those of the envelope.
 
-use crate::model::{Cost, DEPOT, Instance};
+use crate::model::{Cost, DEPOT, Instance, VehicleGraph};
 
 /// The fewest routes that the fleet and the total demand allow.
 pub(super) fn fewest_routes(instance: &Instance) -> usize {
-    let needed = instance.vehicles_for(instance.load_of(instance.customers())) as usize;
-    needed.max(*instance.route_counts().start())
+    let needed = instance.envelope().vehicles_for(instance.load_of(instance.customers())) as usize;
+    needed.max(*instance.envelope().route_counts().start())
 }
 
 /// No solution costs more: each customer is entered once, and is the last of a route at most once.
 pub(super) fn upper(instance: &Instance) -> Cost {
     let mut dearest = vec![0; instance.vertex_count()];
-    for view in instance.views() {
-        dearest.iter_mut().zip(dearest_visits(view)).for_each(|(dearest, own)| *dearest = own.max(*dearest));
+    for vehicle in instance.vehicle_graphs() {
+        dearest
+            .iter_mut()
+            .zip(dearest_visits(vehicle))
+            .for_each(|(dearest, own)| *dearest = own.max(*dearest));
     }
     dearest[1..].iter().sum()
 }
 
 /// For each vertex, the dearest arc into it and what ending a route there adds.
-fn dearest_visits(view: &Instance) -> Vec<Cost> {
+fn dearest_visits(vehicle: &VehicleGraph) -> Vec<Cost> {
     let allowed = |distance: Cost| if distance == Instance::FORBIDDEN { 0 } else { distance };
-    let mut dearest = vec![0; view.vertex_count()];
-    for tail in 0..view.vertex_count() {
-        for (entry, &distance) in dearest.iter_mut().zip(view.data().distance.row(tail)) {
+    let mut dearest = vec![0; vehicle.vertex_count()];
+    for tail in 0..vehicle.vertex_count() {
+        for (entry, &distance) in dearest.iter_mut().zip(vehicle.distances().row(tail)) {
             *entry = allowed(distance).max(*entry);
         }
     }
-    view.customers()
-        .for_each(|last| dearest[last] += allowed(view.distance(last, DEPOT)) + view.fixed_cost());
+    vehicle
+        .customers()
+        .for_each(|last| dearest[last] += allowed(vehicle.distance(last, DEPOT)) + vehicle.fixed_cost());
     dearest
 }
 
@@ -36,7 +40,7 @@ pub(super) fn cheapest_entries(instance: &Instance) -> Vec<Cost> {
     let mut cheapest = vec![Instance::FORBIDDEN; instance.vertex_count()];
     for tail in 0..instance.vertex_count() {
         let own = cheapest[tail];
-        for (least, &distance) in cheapest.iter_mut().zip(instance.data().distance.row(tail)) {
+        for (least, &distance) in cheapest.iter_mut().zip(instance.envelope().distances().row(tail)) {
             *least = distance.min(*least);
         }
         cheapest[tail] = own;
@@ -46,17 +50,22 @@ pub(super) fn cheapest_entries(instance: &Instance) -> Vec<Cost> {
 
 /// For each vertex, the shortest walk from the depot to it and back.
 pub(super) fn round_trips(instance: &Instance) -> Vec<Cost> {
-    let outward = instance.least_labels(0, |tail, length, head| Some(length + instance.distance(tail, head)));
-    let homeward = match instance.is_symmetric() {
+    let outward = instance
+        .envelope()
+        .least_labels(0, |tail, length, head| Some(length + instance.envelope().distance(tail, head)));
+    let homeward = match instance.envelope().is_symmetric() {
         true => outward.clone(),
-        false => instance.least_labels(0, |head, length, tail| Some(length + instance.distance(tail, head))),
+        false => instance
+            .envelope()
+            .least_labels(0, |head, length, tail| Some(length + instance.envelope().distance(tail, head))),
     };
     outward.iter().zip(homeward).map(|(there, back)| there + back).collect()
 }
 
 /// No solution costs less: each customer is entered once, and the depot once by each route.
 pub(super) fn lower(instance: &Instance) -> Cost {
-    let mut returns: Vec<Cost> = instance.customers().map(|tail| instance.distance(tail, DEPOT)).collect();
+    let mut returns: Vec<Cost> =
+        instance.customers().map(|tail| instance.envelope().distance(tail, DEPOT)).collect();
     returns.sort_unstable();
     cheapest_entries(instance)[1..].iter().sum::<Cost>()
         + returns.iter().take(fewest_routes(instance)).sum::<Cost>()

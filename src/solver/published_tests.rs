@@ -52,7 +52,7 @@ fn published_optima_of_mixed_fleets_and_depots_are_proven() {
 #[test]
 #[ignore = "needs data/: run scripts/get-instances"]
 fn relaxation_bounds_match_an_independent_column_generation() {
-    let mut data = benchmark("cvrp/E-n22-k4.vrp").data().clone();
+    let mut data = benchmark("cvrp/E-n22-k4.vrp").definition().clone();
     data.fleet = crate::model::Fleet::AtMost(4);
     for (relaxation, ng_size, bound) in [
         (Relaxation::QRoute, 8, 371.2273),

@@ -145,10 +145,10 @@ impl Settings {
             return Err(Refusal { key: "start", reason: format!("is no solution of {name}: {violation}") });
         }
         self.validate_for_rich(instance)?;
-        let obstacle = match instance.data() {
+        let obstacle = match instance.definition() {
             data if data.windows.is_some() => "time windows",
             data if data.route_limit.is_some() => "a limit on the length of a route",
-            _ if instance.has_open_routes() => "open routes",
+            _ if instance.envelope().has_open_routes() => "open routes",
             _ => "an asymmetric distance matrix",
         };
         let reason = format!(
@@ -157,7 +157,11 @@ impl Settings {
         refuse_if(self.is_flow() && !instance.is_symmetric_cvrp(), "formulation", reason)?;
         let reason =
             format!("\"t-route\" follows time alone, and {name} has no time constraint; use \"q-route\"");
-        refuse_if(self.relaxation == Relaxation::TRoute && !instance.is_timed(), "relaxation", reason)?;
+        refuse_if(
+            self.relaxation == Relaxation::TRoute && !instance.envelope().is_timed(),
+            "relaxation",
+            reason,
+        )?;
         let is_too_large = instance.customer_count() > MEMORY_BITS;
         let reason = format!(
             "prices elementary routes of up to {MEMORY_BITS} customers, and {name} has {}",

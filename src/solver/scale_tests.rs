@@ -19,7 +19,7 @@ const KINDS: u64 = 7;
 
 /// An awkward instance whose figures have the kind of scale that `seed` picks.
 fn extreme(seed: u64) -> Instance {
-    let (mut data, mut rng) = (awkward(seed, 7).data().clone(), Pcg64Mcg::seed_from_u64(seed));
+    let (mut data, mut rng) = (awkward(seed, 7).definition().clone(), Pcg64Mcg::seed_from_u64(seed));
     let is_timed = data.windows.is_some() || data.route_limit.is_some();
     let share = rng.random_range(0.05..0.6);
     let mut some = |length: Cost, other: Cost| if rng.random_bool(share) { other } else { length };
@@ -120,7 +120,7 @@ fn every_scale_has_a_proof() {
 #[test]
 fn a_cutoff_is_strict_to_the_last_decimal() {
     for seed in 1000..1000 + 10 * KINDS {
-        let instance = Instance::new(Definition { cost_scale: 1000, ..extreme(seed).data().clone() });
+        let instance = Instance::new(Definition { cost_scale: 1000, ..extreme(seed).definition().clone() });
         let Some(optimum) = brute_force(&instance) else { continue };
         let below = |cost| Settings { cutoff: Some(instance.to_file_units(cost)), ..preset("jpsp2008") };
         assert_ends(&instance, &below(optimum + 1), Start::Cold, Status::Optimal, Some(optimum));

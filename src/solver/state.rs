@@ -192,6 +192,6 @@ impl State {
 /// The least whole cost that, in the units of the file, is not below `cutoff`.
 fn in_cost_units(instance: &Instance, cutoff: f64) -> Cost {
     // The product is off by less than two units wherever a solution's cost can lie.
-    let near = (cutoff * instance.data().cost_scale as f64).min(Instance::ENDLESS as f64) as Cost;
+    let near = (cutoff * instance.cost_scale() as f64).min(Instance::ENDLESS as f64) as Cost;
     (near - 2..near + 2).find(|&cost| instance.to_file_units(cost) >= cutoff).unwrap_or(near + 2)
 }

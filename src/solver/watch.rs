@@ -135,7 +135,8 @@ impl Watch {
     pub fn lack_of_memory(&self, instance: &Instance) -> Option<String> {
         let limit = self.limits.memory? as f64;
         release_freed();
-        let tables = BYTES_PER_ARC * instance.views().len() as u64 * (instance.vertex_count() as u64).pow(2);
+        let tables =
+            BYTES_PER_ARC * instance.vehicle_graphs().len() as u64 * (instance.vertex_count() as u64).pow(2);
         let needed = (resident_bytes()? + tables) as f64 / MEMORY_SHARE;
         let customers = instance.customer_count();
         (needed > limit).then(|| {

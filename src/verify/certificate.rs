@@ -94,7 +94,8 @@ impl Findings {
                 }
             }
         }
-        let horizons: Vec<i64> = instance.views().iter().map(|view| graph::horizons(view).0).collect();
+        let horizons: Vec<i64> =
+            instance.vehicle_graphs().iter().map(|view| graph::horizons(view).0).collect();
         let step = |rows| -> Result<_, Fault> {
             let weighing = Weighing::new(instance, duals.scale, duals.vertices[1..].to_vec(), rows)?;
             let (hints, least) = (Arc::clone(&hints), duals.vertices[0]);
@@ -138,7 +139,7 @@ impl Findings {
         // Routes that neither spoil the claim nor have a negative reduced cost are not looked for.
         let ceiling = enough.max(step.least).min(LARGEST_PRICE + 1);
         let (mut least, budget) = (ceiling, Budget::default());
-        for view in 0..step.instance.views().len() {
+        for view in 0..step.instance.vehicle_graphs().len() {
             let mut own = ceiling;
             let labeled = step.label(view, ceiling - 1, &budget, |labeling| {
                 let found = labeling.walks_below(ceiling);

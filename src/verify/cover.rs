@@ -93,7 +93,7 @@ pub(super) fn search(
             .count_of(view)
             .map_or(instance.customer_count(), |count| count.min(instance.customer_count()))
     };
-    let mut left: Vec<i64> = (0..instance.views().len()).map(|view| stock(view) as i64).collect();
+    let mut left: Vec<i64> = (0..instance.vehicle_graphs().len()).map(|view| stock(view) as i64).collect();
     for (views, most) in pricing.decisions.iter().filter_map(|row| row.as_edge()?.as_most_routes()) {
         views.iter().for_each(|&view| left[view] = left[view].min(most.max(0)));
     }
@@ -210,11 +210,11 @@ impl Search<'_> {
     }
 
     fn can_carry(&self, load: Load) -> bool {
-        let routes = *self.instance.route_counts().end() as i64 - self.chosen.len() as i64;
+        let routes = *self.instance.envelope().route_counts().end() as i64 - self.chosen.len() as i64;
         let room = self
             .left
             .iter()
-            .zip(self.instance.views())
+            .zip(self.instance.vehicle_graphs())
             .map(|(&left, view)| left.min(routes) * view.capacity());
         routes > 0 && load <= room.sum()
     }

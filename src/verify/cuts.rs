@@ -52,7 +52,9 @@ fn check_demand(instance: &Instance, set: &Set, counted: Counted, demanded: i128
     }
     match vehicles::might_serve(instance, set, counted, demanded - 1) {
         Some(false) => Ok(()),
-        None if instance.is_timed() => Err(Fault::Limit("its set has too many paths to try".into())),
+        None if instance.envelope().is_timed() => {
+            Err(Fault::Limit("its set has too many paths to try".into()))
+        }
         None => Err(format!("it demands {demanded} vehicles for customers whose demand needs fewer").into()),
         Some(true) => {
             Err(format!("it demands {demanded} vehicles for customers that fewer can serve").into())

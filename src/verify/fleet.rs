@@ -29,7 +29,7 @@ pub(super) fn weights_of(instance: &Instance, row: &EdgeRow) -> Option<(Vec<i64>
         let (weight @ 1.., arcs) = row.terms.get(kind)? else { return None };
         arcs.at_vertex().filter(|&(types, vertex)| *types == [kind] && vertex == DEPOT)?;
         weights.push(*weight);
-        unit = divide_up(instance.view(kind).capacity().into(), (*weight).into()).max(unit);
+        unit = divide_up(instance.vehicle_graph(kind).capacity().into(), (*weight).into()).max(unit);
     }
     (row.terms.len() == weights.len()).then_some((weights, unit as i64))
 }

@@ -7,13 +7,13 @@
 use super::format::Passage;
 use super::prices::{BANNED, Prices};
 use super::{Fault, require};
-use crate::model::{DEPOT, Instance, Load, Time};
+use crate::model::{DEPOT, Load, Time, VehicleGraph};
 
 pub(super) const FORWARD: usize = 0;
 pub(super) const BACKWARD: usize = 1;
 
 /// The least horizon that loses no route, and the greatest.
-pub(super) fn horizons(view: &Instance) -> (i64, i64) {
+pub(super) fn horizons(view: &VehicleGraph) -> (i64, i64) {
     let (vertices, depot) = (0..view.vertex_count(), view.window(DEPOT));
     let slowest_exit = |tail| {
         let heads = vertices.clone().filter(|&head| view.allows_arc(tail, head));
@@ -65,7 +65,7 @@ pub(super) struct Link {
 }
 
 pub(super) struct Graph<'a> {
-    pub view: &'a Instance,
+    pub view: &'a VehicleGraph,
     pub prices: &'a Prices<'a>,
     pub horizon: i64,
     pub shift_limit: Option<Time>,
@@ -75,7 +75,7 @@ pub(super) struct Graph<'a> {
 }
 
 /// Checks the arcs that a step leaves to `view`.
-pub(super) fn check_form(view: &Instance, horizon: i64, arcs: &[Passage]) -> Result<(), Fault> {
+pub(super) fn check_form(view: &VehicleGraph, horizon: i64, arcs: &[Passage]) -> Result<(), Fault> {
     let is_known = |&(tail, head, depart_by, arrive_from): &Passage| {
         tail.max(head) < view.vertex_count()
             && (0..=horizon).contains(&depart_by)
@@ -94,7 +94,7 @@ pub(super) fn check_form(view: &Instance, horizon: i64, arcs: &[Passage]) -> Res
 
 impl<'a> Graph<'a> {
     /// Without `arcs` it is the whole graph.
-    pub fn new(view: &'a Instance, prices: &'a Prices, horizon: i64, arcs: Option<&[Passage]>) -> Self {
+    pub fn new(view: &'a VehicleGraph, prices: &'a Prices, horizon: i64, arcs: Option<&[Passage]>) -> Self {
         let (size, day_begins) = (view.vertex_count(), view.window(DEPOT).opens);
         let window = |vertex| match view.is_timed() {
             true => (

@@ -33,7 +33,7 @@ use std::sync::{Mutex, PoisonError, mpsc};
 
 pub(crate) use certificate::check_certificate;
 
-use crate::model::{Cost, DEPOT, Instance};
+use crate::model::{Cost, DEPOT, Instance, VehicleGraph};
 use format::{Header, Lines, Step};
 use step::{Pricing, Purpose};
 use tree::Tree;
@@ -206,9 +206,9 @@ fn read_steps<'a>(
 
 fn horizons_of(instance: &Instance, header: &Header) -> Result<Vec<i64>, Fault> {
     let is_alike =
-        (header.customers, header.cost_scale) == (instance.customer_count(), instance.data().cost_scale);
+        (header.customers, header.cost_scale) == (instance.customer_count(), instance.cost_scale());
     require(is_alike, "it is of another instance, or of other conventions for reading this one")?;
-    let ranges: Vec<_> = instance.views().iter().map(graph::horizons).collect();
+    let ranges: Vec<_> = instance.vehicle_graphs().iter().map(graph::horizons).collect();
     if header.horizons.is_empty() {
         return Ok(ranges.iter().map(|range| range.0).collect());
     }
@@ -220,12 +220,12 @@ fn horizons_of(instance: &Instance, header: &Header) -> Result<Vec<i64>, Fault> 
 
 /// No solution costs more: each customer is entered once, and may be the last of a route.
 fn dearest(instance: &Instance) -> Cost {
-    let visit = |view: &Instance, customer| {
+    let visit = |view: &VehicleGraph, customer| {
         let length = |tail, head| if view.allows_arc(tail, head) { view.distance(tail, head) } else { 0 };
         let entry = (0..view.vertex_count()).map(|tail| length(tail, customer)).fold(0, Cost::max);
         entry + length(customer, DEPOT) + view.fixed_cost()
     };
-    let views = instance.views();
+    let views = instance.vehicle_graphs();
     instance
         .customers()
         .map(|customer| views.iter().map(|view| visit(view, customer)).fold(0, Cost::max))

@@ -60,7 +60,8 @@ impl Weighing {
             }
             constant += i128::from(*dual) * i128::from(side);
         }
-        let (allowed, needed) = (instance.route_counts(), vehicles::for_load(instance, instance.customers()));
+        let (allowed, needed) =
+            (instance.envelope().route_counts(), vehicles::for_load(instance, instance.customers()));
         let fewest = (*allowed.start()).max(needed as usize).min(instance.vertex_count());
         Ok(Self { scale, customers, rows, constant, counts: (fewest as i128, *allowed.end() as i128) })
     }
@@ -116,7 +117,8 @@ impl<'a> Prices<'a> {
         weighing: &'a Weighing,
         decisions: &[Arc<Row>],
     ) -> Result<Self, Fault> {
-        let (own, size, scale) = (instance.view(view), instance.vertex_count(), i128::from(weighing.scale));
+        let (own, size, scale) =
+            (instance.vehicle_graph(view), instance.vertex_count(), i128::from(weighing.scale));
         let mut arcs = Matrix::from_fn(size, |tail, head| scale * i128::from(own.distance(tail, head)));
         let mut visits: Vec<i128> =
             [0].iter().chain(&weighing.customers).map(|&dual| -i128::from(dual)).collect();

@@ -63,7 +63,7 @@ impl Relaxation {
                 walks.iter().try_for_each(|walk| relaxation.forbid_cycles(walk).map(drop))?;
                 true
             } else if !view.fits(first) {
-                std::mem::replace(&mut relaxation.loads, view.data().demand.clone()) != relaxation.loads
+                std::mem::replace(&mut relaxation.loads, view.demands().to_vec()) != relaxation.loads
             } else {
                 let is_cheap =
                     graph.prices.within(first, price, &mut vec![0; relaxation.keeps.len()]).is_some();

@@ -114,7 +114,9 @@ impl ArcSet {
                     && heads.iter().all(is_known)
                     && (!is_symmetric(instance) || heads.iter().enumerate().all(has_reverses))
             }
-            Self::OfTypes(views, arcs) => is_set_below(views, instance.views().len()) && arcs.is_of(instance),
+            Self::OfTypes(views, arcs) => {
+                is_set_below(views, instance.vehicle_graphs().len()) && arcs.is_of(instance)
+            }
         }
     }
 }
@@ -122,7 +124,7 @@ impl ArcSet {
 /// Whether a route of any view is as good as its reverse. No row may then tell the two apart. The model makes
 /// this so for all vehicle types or for none, without which an exclusion would also cut off a reverse that costs less.
 pub(super) fn is_symmetric(instance: &Instance) -> bool {
-    instance.views().iter().any(Instance::is_symmetric_cvrp)
+    instance.vehicle_graphs().iter().any(|vehicle| vehicle.is_symmetric_cvrp())
 }
 
 impl EdgeRow {
@@ -165,7 +167,7 @@ impl EdgeRow {
 
     /// The row that only the solution made of `routes` violates, if that is no solution below `bound`.
     pub fn excluding(instance: &Instance, routes: &[(usize, Route)], bound: Cost) -> Result<Self, Fault> {
-        let views = instance.views().len();
+        let views = instance.vehicle_graphs().len();
         let mut visited: Vec<usize> = routes.iter().flat_map(|(_, route)| route.iter().copied()).collect();
         visited.sort_unstable();
         let is_partition = visited.into_iter().eq(instance.customers())

@@ -41,8 +41,9 @@ impl<'a> Slacks<'a> {
     pub fn new(instance: &'a Instance, weighing: &Weighing, least: i64) -> Self {
         let numerators = vec![Vec::new(); instance.vertex_count()];
         let mut slacks = Self { instance, accounts: Vec::new(), entries: Vec::new(), numerators };
-        let (all, ones): (Vec<_>, _) = (instance.customers().collect(), vec![1; instance.views().len()]);
-        slacks.open(&all, &ones, instance.capacity(), weighing.counts.0, least);
+        let (all, ones): (Vec<_>, _) =
+            (instance.customers().collect(), vec![1; instance.vehicle_graphs().len()]);
+        slacks.open(&all, &ones, instance.envelope().capacity(), weighing.counts.0, least);
         for &(ref row, dual) in &weighing.rows {
             match &**row {
                 Row::Rank1 { rows, denominator, .. } => {
@@ -58,7 +59,7 @@ impl<'a> Slacks<'a> {
                         slacks.open(
                             set,
                             &ones,
-                            instance.capacity(),
+                            instance.envelope().capacity(),
                             i128::from(row.at_least) + set.len() as i128,
                             dual,
                         );

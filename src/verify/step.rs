@@ -120,7 +120,7 @@ impl Pricing<'_> {
         budget: &Budget,
         mut use_labels: impl FnMut(usize, &mut Labeling) -> Result<(), Objection>,
     ) -> Result<(), Fault> {
-        (0..self.instance.views().len()).try_for_each(|view| {
+        (0..self.instance.vehicle_graphs().len()).try_for_each(|view| {
             self.label(view, self.threshold(), budget, |labeling| {
                 let walks: Vec<Route> =
                     labeling.walks_below(self.least).into_iter().map(|(_, walk)| walk).collect();
@@ -144,7 +144,7 @@ impl Pricing<'_> {
     ) -> Result<(), Fault> {
         let arcs = if let Routes::Graphs(graphs) = &self.routes { Some(&graphs[view][..]) } else { None };
         let prices = Prices::new(self.instance, view, &self.weighing, &self.decisions)?;
-        let graph = Graph::new(self.instance.view(view), &prices, self.horizons[view], arcs);
+        let graph = Graph::new(self.instance.vehicle_graph(view), &prices, self.horizons[view], arcs);
         let attempt =
             |relaxation: &Relaxation| judge(&mut Labeling::new(&graph, relaxation, threshold, budget)?);
         Relaxation::refine(&graph, &self.hints, budget, attempt).map_err(|fault| self.in_view(view, fault))
@@ -179,7 +179,7 @@ impl Pricing<'_> {
         threshold: i64,
     ) -> Result<Priced, Fault> {
         let of_view = |view| Prices::new(self.instance, view, &self.weighing, &self.decisions);
-        let prices = (0..self.instance.views().len()).map(of_view).collect::<Result<Vec<_>, _>>()?;
+        let prices = (0..self.instance.vehicle_graphs().len()).map(of_view).collect::<Result<Vec<_>, _>>()?;
         let (mut route, mut holds, mut within) = (Route::new(), vec![0; prices[0].tolls.len()], Vec::new());
         for position in positions {
             let view = pool.read(position, &mut route);

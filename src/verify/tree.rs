@@ -75,7 +75,7 @@ impl<'a> Tree<'a> {
             }
             Step::Exclude(routes) => {
                 let row = EdgeRow::excluding(instance, &routes, self.bound)?;
-                self.add_row(&mut node, Row::Edge(row), bytes * (8 + instance.views().len()));
+                self.add_row(&mut node, Row::Edge(row), bytes * (8 + instance.vehicle_graphs().len()));
             }
             Step::Branch([first, second]) => {
                 first.check_form(instance).and(second.check_form(instance))?;
@@ -92,10 +92,11 @@ impl<'a> Tree<'a> {
             Step::Fix { duals, arcs } => {
                 require(!matches!(node.routes, Routes::List(_)), "the routes are already listed")?;
                 require(
-                    arcs.len() == instance.views().len(),
+                    arcs.len() == instance.vehicle_graphs().len(),
                     "it does not give the arcs of each vehicle type",
                 )?;
-                for ((view, &horizon), arcs) in instance.views().iter().zip(self.horizons).zip(&arcs) {
+                for ((view, &horizon), arcs) in instance.vehicle_graphs().iter().zip(self.horizons).zip(&arcs)
+                {
                     graph::check_form(view, horizon, arcs)?;
                 }
                 let arcs = Arc::new(arcs);

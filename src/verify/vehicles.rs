@@ -26,9 +26,10 @@ pub(super) enum Counted<'a> {
 /// The vehicles that these customers need for their total demand, or because no two that fill over
 /// half a vehicle can share one.
 pub(super) fn for_load(instance: &Instance, customers: impl Iterator<Item = usize> + Clone) -> i64 {
-    let bulky = customers.clone().filter(|&customer| 2 * instance.demand(customer) > instance.capacity());
+    let bulky =
+        customers.clone().filter(|&customer| 2 * instance.demand(customer) > instance.envelope().capacity());
     let by_demand =
-        customers.clone().next().map_or(0, |_| instance.vehicles_for(instance.load_of(customers)));
+        customers.clone().next().map_or(0, |_| instance.envelope().vehicles_for(instance.load_of(customers)));
     by_demand.max(bulky.count() as i64)
 }
 
@@ -75,7 +76,7 @@ struct Paths<'a> {
 
 impl<'a> Paths<'a> {
     fn new(instance: &'a Instance, members: &'a [usize], counted: Counted<'a>, is_alone: bool) -> Self {
-        let arrival = |time, tail, head| Some(time + instance.duration(tail, head));
+        let arrival = |time, tail, head| Some(time + instance.envelope().duration(tail, head));
         let quickest = members.iter().map(|&from| least_times(instance, from, 0, arrival)).collect();
         Self { instance, members, counted, is_alone, windows: reachable_windows(instance), quickest }
     }
@@ -88,7 +89,7 @@ impl<'a> Paths<'a> {
         let (mut parts, mut states) = (BTreeSet::new(), 0);
         while !paths.is_empty() {
             for ((visited, last), time) in std::mem::take(&mut paths) {
-                if self.load(visited) > self.instance.capacity()
+                if self.load(visited) > self.instance.envelope().capacity()
                     || self.is_alone
                         && self.outside(visited).any(|next| self.reach(last, time, next).is_none())
                 {
@@ -130,9 +131,10 @@ impl<'a> Paths<'a> {
     fn go_on(&self, last: usize, time: Time, next: usize) -> Option<Time> {
         match self.counted {
             Counted::Routes => self.reach(last, time, next),
-            Counted::Entries { .. } => {
-                self.start(next, time + self.instance.duration(self.members[last], self.members[next]))
-            }
+            Counted::Entries { .. } => self.start(
+                next,
+                time + self.instance.envelope().duration(self.members[last], self.members[next]),
+            ),
         }
     }
 
@@ -143,19 +145,21 @@ impl<'a> Paths<'a> {
         let tails = self.neighbours().filter(|&(tail, _)| !is_listed(avoiding, tail, head));
         self.start(
             first,
-            tails.map(|(tail, (earliest, _))| earliest + self.instance.duration(tail, head)).min()?,
+            tails
+                .map(|(tail, (earliest, _))| earliest + self.instance.envelope().duration(tail, head))
+                .min()?,
         )
     }
 
     fn can_leave(&self, last: usize, time: Time) -> bool {
         let (Counted::Entries { avoiding }, tail) = (self.counted, self.members[last]) else { return true };
         let mut heads = self.neighbours().filter(|&(head, _)| !is_listed(avoiding, tail, head));
-        heads.any(|(head, (_, latest))| time + self.instance.duration(tail, head) <= latest)
+        heads.any(|(head, (_, latest))| time + self.instance.envelope().duration(tail, head) <= latest)
     }
 
     /// The vertices that might come just before or after a stretch, with their windows.
     fn neighbours(&self) -> impl Iterator<Item = (usize, (Time, Time))> {
-        let room = self.instance.capacity() - self.load(if self.is_alone { u64::MAX } else { 0 });
+        let room = self.instance.envelope().capacity() - self.load(if self.is_alone { u64::MAX } else { 0 });
         let fits =
             move |&vertex: &usize| !self.members.contains(&vertex) && self.instance.demand(vertex) <= room;
         (0..self.windows.len()).filter(fits).filter_map(|vertex| Some((vertex, self.windows[vertex]?)))
@@ -168,13 +172,15 @@ fn is_listed(heads: &[Set], tail: usize, head: usize) -> bool {
 
 /// The earliest and the latest start at each vertex over all routes; `None` if no route serves it.
 fn reachable_windows(instance: &Instance) -> Vec<Option<(Time, Time)>> {
-    let depot = instance.window(DEPOT);
+    let depot = instance.envelope().window(DEPOT);
     let earliest = least_times(instance, DEPOT, depot.opens, |time, tail, head| {
-        let window = instance.window(head);
-        Some(window.opens.max(time + instance.duration(tail, head))).filter(|&start| start <= window.closes)
+        let window = instance.envelope().window(head);
+        Some(window.opens.max(time + instance.envelope().duration(tail, head)))
+            .filter(|&start| start <= window.closes)
     });
     let negated_latest = least_times(instance, DEPOT, -depot.closes, |time, head, tail| {
-        let start = instance.window(tail).closes.min(-time - instance.duration(tail, head));
+        let start =
+            instance.envelope().window(tail).closes.min(-time - instance.envelope().duration(tail, head));
         (start >= earliest[tail]?).then_some(-start)
     });
     let customers =

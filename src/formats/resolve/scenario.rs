@@ -170,7 +170,7 @@ fn kept_customers(draft: &Draft, customers: Customers) -> Result<usize, Fault> {
 }
 
 fn check_type_count(types: usize, vertices: usize) -> Result<(), Fault> {
-    let most = Instance::MAX_TYPES.min(Instance::MAX_VIEW_ARCS / vertices.pow(2));
+    let most = Instance::MAX_TYPES.min(Instance::MAX_GRAPH_ARCS / vertices.pow(2));
     if types <= most {
         return Ok(());
     }

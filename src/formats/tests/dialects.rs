@@ -186,7 +186,11 @@ fn each_metric_is_rounded_its_own_way() {
         ("ATT", 1, [2, 2, 1, 2, 2, 2], "ceil"),
     ] {
         let Loaded { instance, conventions, .. } = load(edit(VRPLIB, "EUC_2D", kind), "").unwrap();
-        assert_eq!((instance.data().cost_scale, upper(instance.data())), (scale, lengths.to_vec()), "{kind}");
+        assert_eq!(
+            (instance.cost_scale(), upper(instance.definition())),
+            (scale, lengths.to_vec()),
+            "{kind}"
+        );
         assert_eq!(conventions.distance.to_string(), rule);
     }
 }
@@ -202,7 +206,7 @@ fn geo_reads_degrees_and_minutes() {
 fn decimals_are_exact() {
     let text = "x,y,demand\n0.1,0,0\n0.3,0,0.1\n0.30000000000000004,0.7,0.2";
     let loaded = load(text, "capacity = 0.3\ndistance = 'trunc1'").unwrap();
-    assert_eq!(upper(loaded.instance.data()), [2, 7, 7]);
+    assert_eq!(upper(loaded.instance.definition()), [2, 7, 7]);
     assert_eq!(loaded.instance.check(vec![vec![1, 2]]).unwrap().cost, 16);
 
     let limited = figures(edit(VRPLIB, "CAPACITY", "DISTANCE : 20.000\nSERVICE_TIME : 0.25\nCAPACITY"), "");
@@ -218,7 +222,7 @@ fn decimals_are_exact() {
 fn exact_gives_up_decimals_for_large_figures_and_says_so() {
     let loaded = load(edit(VRPLIB, "3 6 0", "3 6e7 0"), "distance = 'exact'").unwrap();
     assert_eq!(loaded.conventions.distance.to_string(), "round4");
-    assert_eq!(loaded.instance.distance(0, 3), 28_284);
+    assert_eq!(loaded.instance.envelope().distance(0, 3), 28_284);
     assert!(loaded.warnings[0].contains("rounded to 4 decimals"));
 }
 
@@ -247,5 +251,5 @@ fn resolved_conventions_are_settings_that_give_the_same_instance() {
         "customers = 2\ndistance = \"trunc1\"\nvehicles = 2\nfleet = \"at-most\"\ncapacity = 10\n"
     );
     assert_eq!(load(SOLOMON, &written).unwrap(), loaded);
-    assert_eq!(loaded.instance.data().demand, [0, 4, 5]);
+    assert_eq!(loaded.instance.definition().demand, [0, 4, 5]);
 }

@@ -28,7 +28,7 @@ fn infinity_forbids_an_arc_and_costs_no_decimal() {
     ] {
         let text = with_arc("5 6 2.828", arc);
         let loaded = load(&text, "").unwrap();
-        assert_eq!(upper(loaded.instance.data()), [5000, 6000, 2828, BARRED, 6000, 4000], "{arc}");
+        assert_eq!(upper(loaded.instance.definition()), [5000, 6000, 2828, BARRED, 6000, 4000], "{arc}");
         assert_warns(&text, "", warning);
         assert_round_trips(&text, &loaded);
     }
@@ -60,7 +60,7 @@ fn an_infinite_capacity_fleet_or_route_limit_does_not_bind() {
     for huge in ["inf", "1e30", "9223372036854775807", "1e12"] {
         let text = edit(&fractional, ": 10", &format!(": {huge}\nDISTANCE : {huge}"));
         let loaded = load(&text, "distance = 'exact'").unwrap();
-        let data = loaded.instance.data();
+        let data = loaded.instance.definition();
         assert_eq!((data.capacity, data.route_limit, data.cost_scale), (15_125, None, 1_000_000), "{huge}");
         assert_round_trips(&text, &loaded);
     }
@@ -102,7 +102,7 @@ fn open_windows_and_epoch_times_leave_the_routes_and_the_decimals() {
         }
         let text = timed_text(&data, &written);
         let loaded = load(&text, "").unwrap();
-        assert_eq!(loaded.instance.data().distance, data.distance, "{text}");
+        assert_eq!(loaded.instance.definition().distance, data.distance, "{text}");
         assert_eq!(all_routes(&loaded.instance), all_routes(&Instance::new(data)), "{text}");
         assert_round_trips(&text, &loaded);
     }

@@ -14,13 +14,13 @@ fn with_speed(text: &str, speed: &str) -> Result<Loaded, String> {
 
 /// The time from the depot to the first customer, in the table's unit.
 fn first_leg(loaded: &Loaded) -> f64 {
-    loaded.instance.to_file_units(loaded.instance.travel_times()[(0, 1)])
+    loaded.instance.to_file_units(loaded.instance.envelope().travel_times()[(0, 1)])
 }
 
 #[test]
 fn distances_on_the_globe_are_kilometres_to_the_metre() {
     let loaded = load(GLOBE, CAPACITY).unwrap();
-    assert_eq!(upper(loaded.instance.data()), [111_195, 6_671_705, 6_560_510]);
+    assert_eq!(upper(loaded.instance.definition()), [111_195, 6_671_705, 6_560_510]);
     assert_warns(GLOBE, CAPACITY, "");
     assert_round_trips(GLOBE, &loaded);
     let decimals = edit(GLOBE, "61,10", "59.925,10.125");
@@ -67,7 +67,7 @@ fn a_speed_turns_distances_into_times() {
     {
         let loaded = with_speed(CLOCK, speed).unwrap();
         assert_eq!((first_leg(&loaded), loaded.warnings.len()), (minutes, 0), "{speed}");
-        assert_eq!(loaded.instance.to_file_units(loaded.instance.distance(0, 1)), 5.0);
+        assert_eq!(loaded.instance.to_file_units(loaded.instance.envelope().distance(0, 1)), 5.0);
     }
     for (text, minutes, warning) in [
         (CLOCK.to_owned(), 10.0, "30 km an hour"),

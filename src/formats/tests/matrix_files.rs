@@ -34,7 +34,11 @@ fn places_are_found_by_their_labels_or_their_order() {
         (",p0,p1,p2\np0,0,1,2.5\np1,3,0,4\np2,5,6,0\n", true),
     ] {
         let loaded = distances(matrix).unwrap_or_else(|error| panic!("{error} in\n{matrix}"));
-        assert_eq!([0, 1, 2].map(|tail| loaded.instance.data().distance.row(tail)), EXPECTED, "{matrix}");
+        assert_eq!(
+            [0, 1, 2].map(|tail| loaded.instance.definition().distance.row(tail)),
+            EXPECTED,
+            "{matrix}"
+        );
         assert_eq!(loaded.warnings.concat().contains("order of the table's lines"), is_guessed, "{matrix}");
         assert_eq!(loaded.labels.ids, ["D", "B", "M"]);
     }
@@ -45,7 +49,10 @@ fn a_table_without_points_keeps_every_row() {
     // The depot's row has no figure, and the last demand is the sum of the others.
     let table = "Q,10\nid,demand\nD,\nB,4\nM,4\n";
     for text in [table.to_owned(), format!("{table},8\n"), edit(table, "demand\n", "demand\n,kg\n")] {
-        assert_eq!(read(&text, LABELLED, "distances = 'm.csv'").unwrap().instance.data().demand, [0, 4, 4]);
+        assert_eq!(
+            read(&text, LABELLED, "distances = 'm.csv'").unwrap().instance.definition().demand,
+            [0, 4, 4]
+        );
     }
     assert!(read(table, "", "").unwrap_err().contains("needs problem.distances"));
 }
@@ -56,12 +63,15 @@ fn travel_times_are_brought_to_the_unit_of_the_table() {
     let seconds = "time (s),D,M,B\nD,0,240,180\nM,360,0,300\nB,60,150,0\n";
     for (matrix, warnings) in [(seconds, 0), (LABELLED, 1)] {
         let loaded = read(table, matrix, "times = 'm.csv'").unwrap();
-        assert_eq!([0, 1, 2].map(|tail| loaded.instance.travel_times().row(tail)), EXPECTED);
-        assert_eq!((upper(loaded.instance.data()), loaded.warnings.len()), (vec![50, 60, 50], warnings));
+        assert_eq!([0, 1, 2].map(|tail| loaded.instance.envelope().travel_times().row(tail)), EXPECTED);
+        assert_eq!(
+            (upper(loaded.instance.definition()), loaded.warnings.len()),
+            (vec![50, 60, 50], warnings)
+        );
     }
     let metres = edit(seconds, "time (s)", "metres");
     let instance = read(table, &metres, "distances = 'm.csv'\nspeed = '1 m/s'").unwrap().instance;
-    assert_eq!([0, 1, 2].map(|tail| instance.travel_times().row(tail)), EXPECTED);
+    assert_eq!([0, 1, 2].map(|tail| instance.envelope().travel_times().row(tail)), EXPECTED);
     assert!(read(table, seconds, "times = 'm.csv'\nspeed = 3").unwrap_err().contains("set only one"));
 }
 
@@ -84,5 +94,5 @@ fn a_wrong_matrix_is_refused_with_its_file_and_line() {
     }
     assert!(read(CUSTOMERS, BARE, "distances = 'lost.csv'").unwrap_err().contains("lost.csv: cannot read"));
     assert!(read(SOLOMON, BARE, "times = 'm.csv'").unwrap_err().contains("this is a Solomon file"));
-    assert!(!distances(&edit(LABELLED, "6,0", "inf,0")).unwrap().instance.allows_arc(2, 0));
+    assert!(!distances(&edit(LABELLED, "6,0", "inf,0")).unwrap().instance.envelope().allows_arc(2, 0));
 }

@@ -19,13 +19,16 @@ fn verdict(instance: &str, tour: &str) -> Result<Verdict, Fault> {
 fn the_way_back_costs_nothing_and_takes_no_time() {
     let text = edit(&open(), "EOF", "DISTANCE : 14\nSERVICE_TIME : 2");
     let loaded = load(&text, "").unwrap();
-    assert!(loaded.instance.has_open_routes() && !load(VRPLIB, "").unwrap().instance.has_open_routes());
+    assert!(
+        loaded.instance.envelope().has_open_routes()
+            && !load(VRPLIB, "").unwrap().instance.envelope().has_open_routes()
+    );
     assert_eq!(loaded.instance.check(vec![vec![1, 2], vec![3]]).unwrap().cost, 12_828_427);
     // This way round takes 6 + 2 + 5 + 2: the last service counts.
     assert!(loaded.instance.check(vec![vec![2, 1], vec![3]]).is_err());
     assert_round_trips(&text, &loaded);
     let times = edit(&open(), "EOF", "TRAVEL_TIME_SECTION\n0 1 1 1\n9 0 1 1\ninf 1 0 1\n9 1 1 0");
-    assert!(load(times, "").unwrap().instance.has_open_routes());
+    assert!(load(times, "").unwrap().instance.envelope().has_open_routes());
 }
 
 #[test]

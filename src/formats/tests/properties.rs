@@ -18,7 +18,7 @@ fn a_written_instance_reads_back_the_same() {
     let names = ["plain", " padded ", "\"quoted\"", "a # b : c", ": EOF"];
     for seed in 0..300 {
         let name = names[seed as usize % names.len()].to_owned();
-        let named = Instance::new(Definition { name, ..awkward(seed, 9).data().clone() });
+        let named = Instance::new(Definition { name, ..awkward(seed, 9).definition().clone() });
         for instance in [named, awkward_times(seed, 9)] {
             assert_eq!(load(write_instance(&instance), "").unwrap().instance, instance);
         }

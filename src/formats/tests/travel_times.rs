@@ -15,9 +15,9 @@ fn with_times(text: &str, times: &str) -> String {
 fn times_are_read_as_written_and_limit_the_duration() {
     let text = with_times(&edit(VRPLIB, "EOF", "VEHICLES_MAX_DURATION : 9"), TIMES);
     let loaded = load(&text, "").unwrap();
-    let (instance, data) = (&loaded.instance, loaded.instance.data());
+    let (instance, data) = (&loaded.instance, loaded.instance.definition());
     assert_eq!((data.cost_scale, upper(data)), (10, ROUNDED.map(|length| 10 * length).into()));
-    assert_eq!(instance.travel_times().row(2), [35, 90, 0, 80]);
+    assert_eq!(instance.envelope().travel_times().row(2), [35, 90, 0, 80]);
     assert_eq!(instance.check(vec![vec![1, 2], vec![3]]).unwrap().cost, 220);
     assert!(instance.check(vec![vec![2, 1], vec![3]]).is_err());
     assert_round_trips(&text, &loaded);
@@ -52,8 +52,8 @@ fn either_matrix_forbids_an_arc() {
         let text = with_times(&lengths, &edit(TIMES, "0 8", &format!("0 {endless}")));
         let loaded = load(&text, "").unwrap();
         for arc in [(1, 3), (2, 3)] {
-            assert!(!loaded.instance.allows_arc(arc.0, arc.1));
-            assert_eq!(loaded.instance.travel_times()[arc], Instance::FORBIDDEN);
+            assert!(!loaded.instance.envelope().allows_arc(arc.0, arc.1));
+            assert_eq!(loaded.instance.envelope().travel_times()[arc], Instance::FORBIDDEN);
         }
         assert_warns(&text, "", warning);
         assert_round_trips(&text, &loaded);

@@ -81,7 +81,7 @@ fn a_sheet_reads_as_its_csv() {
 fn a_matrix_may_be_a_sheet() {
     let files = [("t.csv", CSV.as_bytes()), ("m.xlsx", &workbook(&["\n|km|7|0\n|7||2.5\n|0|3|"]))];
     let instance = load_files(&files, "capacity = 10\ndistances = 'm.xlsx'").unwrap().instance;
-    assert_eq!([instance.distance(0, 1), instance.distance(1, 0)], [30, 25]);
+    assert_eq!([instance.envelope().distance(0, 1), instance.envelope().distance(1, 0)], [30, 25]);
 }
 
 #[test]

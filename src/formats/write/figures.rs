@@ -96,14 +96,14 @@ impl Instance {
             } else {
                 None
             },
-            capacity: self.capacity(),
+            capacity: self.envelope().capacity(),
             fixed_cost: 0,
             distance_cost: CostRate::ONE,
             time_cost: CostRate(0),
             hours: None,
-            max_duration: self.data().route_limit,
+            max_duration: self.definition().route_limit,
             start: DEPOT,
-            end: (!self.has_open_routes()).then_some(DEPOT),
+            end: (!self.envelope().has_open_routes()).then_some(DEPOT),
             barred: Default::default(),
         }
     }

@@ -114,7 +114,7 @@ fn candidates(context: &Context, flow: &ArcFlow, count: usize) -> Vec<Candidate>
     let instance = context.instance;
     let measured =
         |set: VertexSet| Candidate { inflow: set.len() as f64 - flow.on(&ArcSet::Inside(set.clone())), set };
-    let mut fresh: Vec<Candidate> = fractional_cutsets(instance, flow)
+    let mut fresh: Vec<Candidate> = fractional_cutsets(instance.envelope(), flow)
         .into_iter()
         .map(|(set, inflow)| Candidate { set, inflow })
         .collect();
@@ -153,7 +153,7 @@ fn candidates(context: &Context, flow: &ArcFlow, count: usize) -> Vec<Candidate>
 
 /// Heavy sets with an inflow near one and a half split the solutions most evenly.
 fn promise(instance: &Instance, candidate: &Candidate) -> f64 {
-    let share = (instance.load_of(candidate.set.iter()) + 1) as f64 / instance.capacity() as f64;
+    let share = (instance.load_of(candidate.set.iter()) + 1) as f64 / instance.envelope().capacity() as f64;
 
     share.min(1.0) / (candidate.imbalance() + IMBALANCE_OFFSET) / candidate.inflow.floor().max(1.0)
 }

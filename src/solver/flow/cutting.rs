@@ -74,7 +74,7 @@ pub(super) fn edge_limits(flow: &ArcFlow) -> Vec<Constraint> {
 
 fn rows_of(context: &mut Context, family: CutFamily, flow: &ArcFlow, max_cuts: usize) -> Vec<EdgeCut> {
     context.findings.work += WORK_PER_CUSTOMER * context.instance.customer_count() as u64;
-    separate_edge_cuts(family, context.instance, flow, max_cuts, &context.pricer.workers)
+    separate_edge_cuts(family, context.instance.envelope(), flow, max_cuts, &context.pricer.workers)
         .into_iter()
         .filter_map(on_edges)
         .map(|cut| cut.1)

@@ -76,7 +76,7 @@ pub(super) fn separate(program: &Program) -> Vec<Constraint> {
 }
 
 fn tight_rows(program: &Program) -> Vec<Tight> {
-    let (basis, counts) = (program.lp.basis(), program.instance.route_counts());
+    let (basis, counts) = (program.lp.basis(), program.instance.envelope().route_counts());
     let degree = |vertex: usize, sign: i64, visits: usize, is_equation| {
         let terms = vec![(sign, ArcSet::Boundary([vertex].into_iter().collect()))];
         Tight {

@@ -32,7 +32,7 @@ pub(super) fn first_core(instance: &Instance) -> Vec<Edge> {
     let mut core = Vec::new();
     for i in instance.customers() {
         let mut others: Vec<usize> = instance.customers().filter(|&j| j != i).collect();
-        others.sort_by_key(|&j| instance.distance(i, j));
+        others.sort_by_key(|&j| instance.envelope().distance(i, j));
         let near = others.into_iter().take(FIRST_NEIGHBOURS).chain([DEPOT]);
         core.extend(near.map(|j| (i.min(j) as u16, i.max(j) as u16)));
     }

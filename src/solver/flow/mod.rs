@@ -97,9 +97,9 @@ impl Node {
         let vertices = instance.vertex_count();
         let pairs = (0..vertices).flat_map(|i| (i + 1..vertices).map(move |j| (i, j)));
         // Two commodities leave no flow for an edge whose ends overload a vehicle.
-        let usable = pairs
-            .filter(|&(i, j)| instance.allows_arc(i, j))
-            .filter(|&(i, j)| settings.formulation != Formulation::TwoCommodity || instance.fits(&[i, j]));
+        let usable = pairs.filter(|&(i, j)| instance.envelope().allows_arc(i, j)).filter(|&(i, j)| {
+            settings.formulation != Formulation::TwoCommodity || instance.envelope().fits(&[i, j])
+        });
         let per_customer = (plain_bounds::lower(instance) >> TYPICAL_COST_BITS)
             .max(plain_bounds::upper(instance) >> DEAREST_COST_BITS)
             / instance.customer_count() as i64;
@@ -121,7 +121,7 @@ impl Node {
     }
 
     pub fn evaluate(&mut self, context: &mut Context) -> Result<Verdict, Halt> {
-        if context.instance.route_counts().is_empty() {
+        if context.instance.envelope().route_counts().is_empty() {
             return Ok(Verdict::Closed);
         }
         context.enter(Phase::Master);

@@ -33,7 +33,7 @@ impl Prices {
         let dual = |row: usize, divisor: f64| (program.lp.duals[row] * factor / divisor).round() as i128;
         let mut potentials: Vec<i128> =
             (0..instance.vertex_count()).map(|vertex| dual(vertex, 1.0)).collect();
-        let counts = instance.route_counts();
+        let counts = instance.envelope().route_counts();
         let routes = if potentials[DEPOT] > 0 { *counts.start() } else { *counts.end() };
         let mut bound = 2 * (potentials[DEPOT] * routes as i128 + potentials[1..].iter().sum::<i128>());
 
@@ -68,8 +68,9 @@ impl Prices {
         }
         for (reduced, &edge) in reduced_costs.iter_mut().zip(&graph.edges) {
             let (i, j) = ends(edge);
-            *reduced +=
-                i128::from(instance.distance(i, j)) * i128::from(SCALE) - potentials[i] - potentials[j];
+            *reduced += i128::from(instance.envelope().distance(i, j)) * i128::from(SCALE)
+                - potentials[i]
+                - potentials[j];
             bound = bound.saturating_add(i128::from(limit(edge)) * (*reduced).min(0));
         }
         Self { bound, reduced_costs }

@@ -48,14 +48,15 @@ impl<'a> Program<'a> {
         let (instance, vertices) = (context.instance, context.instance.vertex_count());
         let mut program = Self {
             instance,
-            loads: (context.settings.formulation == Formulation::TwoCommodity).then(|| Loads::new(instance)),
+            loads: (context.settings.formulation == Formulation::TwoCommodity)
+                .then(|| Loads::new(instance.envelope())),
             graph: Graph::from_mask(vertices, &node.alive, &node.core),
             lines: Vec::new(),
             lp: Lp::new(context.settings.lp_solver, ACCURACY / node.cost_unit),
             cost_unit: node.cost_unit,
             penalty: PENALTY_MARGIN * (context.ceiling() as f64 + node.cost_unit),
         };
-        let counts = instance.route_counts();
+        let counts = instance.envelope().route_counts();
         let mut sides = vec![(2.0, 2.0); vertices];
         sides[DEPOT] = (2.0 * *counts.start() as f64, 2.0 * *counts.end() as f64);
         if let Some(loads) = &program.loads {
@@ -133,7 +134,7 @@ impl<'a> Program<'a> {
                     at_customers
                         .map(|(customer, net)| (self.flow_row(customer), net as f64 / loads.capacity as f64))
                 });
-                let cost = self.instance.distance(i, j) as f64 / self.cost_unit;
+                let cost = self.instance.envelope().distance(i, j) as f64 / self.cost_unit;
                 batch.column(cost, 0.0, limit(edge) as f64, entries.iter().copied().chain(flows));
             }
         }

@@ -23,7 +23,7 @@ fn with(formulation: Formulation, cuts: &[CutFamily]) -> Settings {
 
 /// An awkward instance without its time constraints and its asymmetry.
 fn symmetric(seed: u64, most: usize) -> Instance {
-    let data = awkward(seed, most).data().clone();
+    let data = awkward(seed, most).definition().clone();
     let distance = Matrix::from_fn(data.demand.len(), |i, j| data.distance[(i.min(j), i.max(j))]);
     Instance::new(Definition { distance, windows: None, route_limit: None, ..data })
 }
@@ -44,7 +44,7 @@ fn each_preset_agrees_with_brute_force() {
 #[test]
 fn the_largest_figures_give_exact_optima() {
     for seed in 0..40 {
-        let mut data = symmetric(seed, 7).data().clone();
+        let mut data = symmetric(seed, 7).definition().clone();
         data.distance = Matrix::from_fn(data.demand.len(), |i, j| {
             data.distance[(i, j)] * 7_000_000_000 + (i * j % 3) as i64
         });
@@ -153,7 +153,8 @@ fn gomory_cuts_keep_every_solution_and_raise_the_bound() {
                 let distance = Matrix::from_fn(instance.vertex_count(), |i, j| {
                     cut.on_edge((i.min(j) as u16, i.max(j) as u16))
                 });
-                let least = brute_force(&Instance::new(Definition { distance, ..instance.data().clone() }));
+                let least =
+                    brute_force(&Instance::new(Definition { distance, ..instance.definition().clone() }));
                 assert!(least >= Some(cut.at_least()), "{}", instance.name());
                 checked += 1;
             }

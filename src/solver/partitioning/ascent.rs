@@ -137,7 +137,7 @@ impl AscentRound {
         let flow = flow_of(instance, &routes);
         let mut cuts = separate_edge_cuts(
             CutFamily::RoundedCapacity,
-            instance,
+            instance.envelope(),
             &flow,
             NEW_CUTS,
             &context.pricer.workers,

@@ -116,7 +116,7 @@ pub(super) fn choose_mix(
     centre_value: Option<f64>,
 ) -> Result<Option<Vec<EdgeCut>>, Halt> {
     let gap = estimated_gap(context, solution.objective);
-    let has_fixed_costs = context.instance.views().iter().any(|view| view.fixed_cost() > 0);
+    let has_fixed_costs = context.instance.vehicle_graphs().iter().any(|vehicle| vehicle.fixed_cost() > 0);
     let is_wide = gap > NARROWEST_MIX_GAP * solution.objective;
     if !has_fixed_costs || !is_wide || context.settings.studies_bounds() || subproblem.master.is_artificial()
     {

@@ -175,7 +175,7 @@ fn best(mut candidates: Vec<Candidate>, count: usize) -> Vec<Candidate> {
 
 /// Long edges move the bound most.
 fn edge_rule(instance: &Instance, flows: &Flows) -> Vec<Candidate> {
-    let length = |tail, head| instance.distance(tail, head) as f64;
+    let length = |tail, head| instance.envelope().distance(tail, head) as f64;
     let total: f64 = flows.0.iter().map(|(&(tail, head), value)| value * length(tail, head)).sum();
     let mean_length = total / instance.vertex_count() as f64;
     let edges = flows.0.keys().filter(|&&(tail, head)| tail < head || !flows.0.contains_key(&(head, tail)));
@@ -232,7 +232,11 @@ struct TreeEdge {
 
 impl TreeEdge {
     fn new(instance: &Instance, inner: usize, outer: usize) -> Self {
-        Self { length: instance.distance(inner, outer) + instance.distance(outer, inner), inner, outer }
+        Self {
+            length: instance.envelope().distance(inner, outer) + instance.envelope().distance(outer, inner),
+            inner,
+            outer,
+        }
     }
 }
 

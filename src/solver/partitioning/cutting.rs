@@ -137,7 +137,8 @@ impl Cutting {
         let mut cuts = self.take_inherited(solution, limit, |cut| cut.row.is_robust());
         cuts.extend(of_user.into_iter().map(|row| Cut { family: CutFamily::User, row: Row::Edge(row) }));
         for &family in &context.settings.cuts {
-            let found = separate_edge_cuts(family, instance, &flow, limit, &context.pricer.workers);
+            let found =
+                separate_edge_cuts(family, instance.envelope(), &flow, limit, &context.pricer.workers);
             subproblem.statistics.work += SEPARATION_WORK * instance.vertex_count() as u64;
             cuts.extend(found.into_iter().filter(|cut| violation(&cut.row, solution) > LEAST_VIOLATION));
         }

@@ -12,7 +12,7 @@ pub(super) fn mix_rule(instance: &Instance, solution: &[WeightedRoute]) -> Vec<C
     if instance.rich().is_none() {
         return Vec::new();
     }
-    let (kinds, capacity) = (0..instance.type_count(), |kind: usize| instance.view(kind).capacity());
+    let (kinds, capacity) = (0..instance.type_count(), |kind: usize| instance.vehicle_graph(kind).capacity());
     let no_smaller = |least| kinds.clone().filter(|&kind| capacity(kind) >= capacity(least)).collect();
     let mut sets: Vec<VertexSet> =
         kinds.clone().flat_map(|kind| [[kind].into_iter().collect(), no_smaller(kind)]).collect();
@@ -31,7 +31,7 @@ pub(super) fn mix_rule(instance: &Instance, solution: &[WeightedRoute]) -> Vec<C
 
 /// For each vertex, how much each type serves it.
 fn shares(instance: &Instance, solution: &[WeightedRoute]) -> Vec<Vec<f64>> {
-    let mut shares = vec![vec![0.0; instance.views().len()]; instance.vertex_count()];
+    let mut shares = vec![vec![0.0; instance.vehicle_graphs().len()]; instance.vertex_count()];
     for WeightedRoute { value, route } in solution {
         route.customers.iter().for_each(|&customer| shares[customer][route.vehicle_type] += value);
     }
@@ -43,7 +43,7 @@ fn greatest(shares: &[f64]) -> usize {
 }
 
 fn all_but(instance: &Instance, vehicle_type: usize) -> VertexSet {
-    (0..instance.views().len()).filter(|&kind| kind != vehicle_type).collect()
+    (0..instance.vehicle_graphs().len()).filter(|&kind| kind != vehicle_type).collect()
 }
 
 /// Each customer of several types with the one that serves most of it. Far customers move the bound most.
@@ -57,7 +57,7 @@ pub(super) fn assignment_rule(instance: &Instance, solution: &[WeightedRoute]) -
                 others: all_but(instance, most),
             },
             value: shares[most],
-            weight: 1.0 + instance.distance(DEPOT, customer) as f64,
+            weight: 1.0 + instance.envelope().distance(DEPOT, customer) as f64,
         })
     };
     shares(instance, solution).into_iter().enumerate().filter_map(candidate).collect()
@@ -70,6 +70,6 @@ pub(super) fn types_of_customers(instance: &Instance, solution: &[WeightedRoute]
 
 /// The arcs by which another type than that in `types` would visit each customer.
 pub(super) fn other_types(instance: &Instance, types: &[usize]) -> impl Iterator<Item = ArcSet> {
-    let customers = instance.customers().filter(|_| instance.views().len() > 1);
+    let customers = instance.customers().filter(|_| instance.vehicle_graphs().len() > 1);
     customers.map(|customer| ArcSet::at_vertex(all_but(instance, types[customer]), customer))
 }

@@ -119,7 +119,7 @@ fn cheapest(
     let instance = context.instance;
     let wanted = ROUTES_PER_ROW * (instance.vertex_count() + model.constraints.len());
     routes.retain(|route| route.is_of(instance));
-    routes.iter_mut().for_each(|route| route.orient(instance));
+    routes.iter_mut().for_each(|route| route.orient(instance.envelope()));
     let mut seen = FxHashSet::default();
     routes.retain(|route| context.pricer.allows(problems, route) && seen.insert(route.clone()));
     if routes.len() > wanted && !model.centre.is_empty() {

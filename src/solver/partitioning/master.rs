@@ -12,7 +12,7 @@ use super::duals::scale_for;
 use super::model::{Column, Constraint, Model};
 use crate::cuts::{ArcFlow, Row};
 use crate::lp::{Batch, Lp, LpStatus, Simplex};
-use crate::model::{Cost, DEPOT, Instance, TypedRoute, arcs_of};
+use crate::model::{Cost, DEPOT, Instance, TypedRoute, VehicleGraph, arcs_of};
 use crate::pricing::{FleetPricer, PricedRoute};
 use crate::solver::logbook::{RootColumn, RootCut, RootMaster};
 use crate::solver::watch::{Halt, Watch};
@@ -375,7 +375,8 @@ impl<'a> Master<'a> {
 /// About what a solution costs. The plain bound may miss the fixed costs and the penalties altogether.
 fn typical_cost(instance: &Instance, ceiling: Cost) -> Cost {
     let penalties = instance.customers().filter_map(|customer| instance.penalty(customer));
-    let dearest = instance.views().iter().map(Instance::fixed_cost).chain(penalties).fold(0, Cost::max);
+    let dearest =
+        instance.vehicle_graphs().iter().map(VehicleGraph::fixed_cost).chain(penalties).fold(0, Cost::max);
     plain_bounds::lower(instance).max(dearest.min(ceiling))
 }
 

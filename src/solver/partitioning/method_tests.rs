@@ -58,7 +58,7 @@ fn methods(instance: &Instance) -> Vec<Settings> {
 fn each_method_agrees_with_brute_force() {
     for instance in (0..200).map(|seed| awkward(seed, 7)) {
         let (optimum, methods) = (brute_force(&instance), methods(&instance));
-        assert_eq!(methods.len(), 15 + usize::from(instance.is_timed()));
+        assert_eq!(methods.len(), 15 + usize::from(instance.envelope().is_timed()));
         methods.iter().for_each(|settings| _ = assert_solves(&instance, settings, optimum));
     }
 }
@@ -156,8 +156,9 @@ fn the_largest_figures_give_exact_optima() {
         let small = Instance::new(data.clone());
         // Every solution has two arcs at the first customer, and each is dearer by the same amount.
         let extra = Instance::MAX_FIGURE - 200;
-        data.distance =
-            Matrix::from_fn(15, |i, j| small.distance(i, j) + if (i == 1) != (j == 1) { extra } else { 0 });
+        data.distance = Matrix::from_fn(15, |i, j| {
+            small.envelope().distance(i, j) + if (i == 1) != (j == 1) { extra } else { 0 }
+        });
         let expected = optimum(&run(&small, &exact_only(), Start::Cold)).map(|cost| cost + 2 * extra);
         let settings = Settings { heuristic: seed % 2 == 0, enumeration: seed % 3 > 0, ..exact_only() };
         assert_solves(&Instance::new(data), &settings, expected);
@@ -172,7 +173,7 @@ fn partitioning_bound(instance: &Instance, routes: &[Route]) -> f64 {
     for route in routes {
         let visits = |customer| route.iter().filter(|&&stop| stop == customer).count() as f64;
         columns.column(
-            instance.cost_of(route) as f64,
+            instance.vehicle_graph(0).cost_of(route) as f64,
             0.0,
             f64::INFINITY,
             instance.customers().map(visits).enumerate(),
@@ -191,7 +192,7 @@ fn each_relaxation_bound_is_that_of_all_its_routes() {
         let mut data = euclidean(seed, 6, 6);
         data.demand[1..].iter_mut().for_each(|demand| *demand = 9 + *demand / 3);
         let instance = Instance::new(if seed % 2 == 0 { data } else { with_windows(data, seed, 200) });
-        let (all, near) = (walks(&instance), Neighbourhoods::by_distance(&instance, 3));
+        let (all, near) = (walks(&instance), Neighbourhoods::by_distance(instance.envelope(), 3));
         let spaced = |length: usize| {
             move |route: &[usize]| cycles_of(route).all(|(_, between)| between.len() >= length)
         };

@@ -79,7 +79,7 @@ pub(crate) fn price(
         problem.elementary = settings.decremental.then_some(Elementary::Decremental);
         problem
     };
-    // The view of the customers left out comes last, and has no routes to drive.
+    // The vehicle graph of the customers left out comes last, and has no routes to drive.
     let problems: Vec<_> = pricer.by_type.iter().take(instance.type_count()).map(whole_problem).collect();
     let effort = if pricing.quick { Effort::HeavyHeuristic } else { Effort::Exact };
     let request = FleetRequest { problems: &problems, prices: &prices, effort, work_limit: u64::MAX };
@@ -97,7 +97,7 @@ pub(crate) fn price(
 
 /// The dual units in one unit of the instance's file.
 fn units_in_one(instance: &Instance) -> f64 {
-    scale_for(instance) as f64 * instance.data().cost_scale as f64
+    scale_for(instance) as f64 * instance.cost_scale() as f64
 }
 
 /// Even, so that the two arcs at a vertex can share it.

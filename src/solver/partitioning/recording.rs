@@ -45,7 +45,7 @@ impl Subproblem<'_> {
         let ng_sets = match &problems.first()?.cycles {
             CycleRule::Ng(neighbourhoods) => neighbourhoods.sets().to_vec(),
             CycleRule::KCycle(length) => {
-                Neighbourhoods::like_short_cycles(context.instance, *length).sets().to_vec()
+                Neighbourhoods::like_short_cycles(context.instance.envelope(), *length).sets().to_vec()
             }
         };
         Some(Hints { ng_sets, ignores_load: problems.iter().any(|problem| !problem.with_capacity) })

@@ -11,7 +11,7 @@ use super::route_relaxation::keeps_capacity;
 use super::routes::Routes;
 use super::stage::Stage;
 use crate::cuts::fleet_rows;
-use crate::model::{DEPOT, Fleet, Instance, Solution, TypedRoute, arcs_of};
+use crate::model::{DEPOT, Fleet, Instance, Solution, TypedRoute, VehicleGraph, arcs_of};
 use crate::pricing::{CapacityRule, CycleRule, Neighbourhoods, Pricer, PricingProblem};
 use crate::solver::context::Context;
 use crate::solver::{Knowledge, NgChoice, Relaxation, Settings, incumbent, plain_bounds};
@@ -66,7 +66,7 @@ impl Node {
     }
 }
 
-/// One for each of the instance's views. All have the same rule on cycles.
+/// One for each of the instance's vehicle graphs. All have the same rule on cycles.
 fn whole_problems(context: &Context, stage: Stage) -> Vec<PricingProblem> {
     let (settings, cycles) = (context.settings, cycles(context.instance, context.settings));
     let whole_problem = |pricer: &Pricer| {
@@ -86,12 +86,12 @@ fn whole_problems(context: &Context, stage: Stage) -> Vec<PricingProblem> {
 
 /// The plain relaxation has only what the fleet says; a search also reasons from the total demand.
 fn route_counts(instance: &Instance, stage: Stage) -> RouteCounts {
-    let min = match (stage, instance.data().fleet) {
+    let min = match (stage, instance.envelope().fleet()) {
         (Stage::Relaxation, Fleet::Exactly(count)) => count,
         (Stage::Relaxation, _) => 0,
         _ => plain_bounds::fewest_routes(instance),
     };
-    RouteCounts { min, max: *instance.route_counts().end() }
+    RouteCounts { min, max: *instance.envelope().route_counts().end() }
 }
 
 /// The heuristic's routes, one of each type for each customer alone, and those of earlier runs.
@@ -128,13 +128,17 @@ pub(super) fn cycles(instance: &Instance, settings: &Settings) -> CycleRule {
     CycleRule::Ng(match (settings.relaxation, settings.ng_choice) {
         (Relaxation::QRoute | Relaxation::TRoute, _) => return CycleRule::KCycle(2),
         (Relaxation::KCycle, _) => return CycleRule::KCycle(settings.cycle_length),
-        (Relaxation::NgRoute, NgChoice::Distance) => Neighbourhoods::by_distance(instance, settings.ng_size),
-        (Relaxation::NgRoute, NgChoice::Time) => Neighbourhoods::by_time(instance, settings.ng_size),
+        (Relaxation::NgRoute, NgChoice::Distance) => {
+            Neighbourhoods::by_distance(instance.envelope(), settings.ng_size)
+        }
+        (Relaxation::NgRoute, NgChoice::Time) => {
+            Neighbourhoods::by_time(instance.envelope(), settings.ng_size)
+        }
         (Relaxation::Elementary, _) if !settings.decremental => {
-            Neighbourhoods::with_critical(instance, instance.customers())
+            Neighbourhoods::with_critical(instance.envelope(), instance.customers())
         }
         (Relaxation::Elementary | Relaxation::PartialElementary, _) => {
-            Neighbourhoods::with_critical(instance, [])
+            Neighbourhoods::with_critical(instance.envelope(), [])
         }
     })
 }
@@ -147,16 +151,16 @@ fn guess_duals(instance: &Instance, best: Option<&Solution>) -> Vec<f64> {
         let (entries, round_trips) =
             (plain_bounds::cheapest_entries(instance), plain_bounds::round_trips(instance));
         for customer in instance.customers() {
-            let share = instance.demand(customer) as f64 / instance.capacity() as f64;
+            let share = instance.demand(customer) as f64 / instance.envelope().capacity() as f64;
             duals[customer] = entries[customer] as f64 + share * round_trips[customer] as f64;
         }
         return duals;
     };
     for TypedRoute { vehicle_type, customers: route } in &best.partition(instance) {
-        let view = instance.view(*vehicle_type);
+        let vehicle = instance.vehicle_graph(*vehicle_type);
         for (tail, head) in arcs_of(route) {
-            let fixed_cost = if tail == DEPOT { view.fixed_cost() } else { 0 };
-            let half = (view.distance(tail, head) + fixed_cost) as f64 / 2.0;
+            let fixed_cost = if tail == DEPOT { vehicle.fixed_cost() } else { 0 };
+            let half = (vehicle.distance(tail, head) + fixed_cost) as f64 / 2.0;
             if tail != DEPOT && head != DEPOT {
                 duals[tail] += half;
                 duals[head] += half;
@@ -171,13 +175,13 @@ fn guess_duals(instance: &Instance, best: Option<&Solution>) -> Vec<f64> {
 }
 
 /// A guess at whether routes that only time limits would often be overloaded.
-fn capacity_binds(instance: &Instance) -> bool {
-    let (depot, customers) = (instance.window(DEPOT), instance.served_customers());
+fn capacity_binds(vehicle: &VehicleGraph) -> bool {
+    let (depot, customers) = (vehicle.window(DEPOT), vehicle.served_customers());
     let quickest = |&tail: &usize| {
-        customers.iter().filter(|&&head| head != tail).map(|&head| instance.duration(tail, head)).min()
+        customers.iter().filter(|&&head| head != tail).map(|&head| vehicle.duration(tail, head)).min()
     };
-    let day = instance.shift_limit().unwrap_or(depot.closes - depot.opens) + 1;
+    let day = vehicle.shift_limit().unwrap_or(depot.closes - depot.opens) + 1;
     let days = customers.iter().filter_map(quickest).sum::<i64>() as f64 / day as f64;
-    let loads = instance.load_of(customers.iter().copied()) as f64 / instance.capacity() as f64;
+    let loads = vehicle.load_of(customers.iter().copied()) as f64 / vehicle.capacity() as f64;
     days < LOOSE_CAPACITY * loads && customers.len() as f64 <= LONG_ROUTE * loads
 }

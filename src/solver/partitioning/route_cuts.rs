@@ -68,10 +68,16 @@ impl<'a, 'search> RouteCutSeparation<'a, 'search> {
             CutFamily::Rank1 | CutFamily::Wsr3 => self.rank1_rows(family, room),
             CutFamily::Sr3 => self.rank1_rows(family, few),
             CutFamily::StrengthenedCapacity => {
-                separate_strengthened_capacity(instance, support, few).into_iter().map(Row::Visits).collect()
+                separate_strengthened_capacity(instance.envelope(), support, few)
+                    .into_iter()
+                    .map(Row::Visits)
+                    .collect()
             }
             CutFamily::KPath if self.context.settings.lifted_paths => {
-                separate_lifted_paths(instance, support, few).into_iter().map(Row::Visits).collect()
+                separate_lifted_paths(instance.envelope(), support, few)
+                    .into_iter()
+                    .map(Row::Visits)
+                    .collect()
             }
             CutFamily::Clique if self.is_enumerated => {
                 separate_cliques(support, few).into_iter().map(Row::Clique).collect()
@@ -102,8 +108,13 @@ impl<'a, 'search> RouteCutSeparation<'a, 'search> {
         let present: Vec<_> = own
             .filter_map(|constraint| if let Row::Rank1(cut) = &constraint.row { Some(cut) } else { None })
             .collect();
-        let (found, work) =
-            separate_rank1(context.instance, &self.support, &present, request, &context.pricer.workers);
+        let (found, work) = separate_rank1(
+            context.instance.envelope(),
+            &self.support,
+            &present,
+            request,
+            &context.pricer.workers,
+        );
         self.work += work;
         found.into_iter().map(Row::Rank1).collect()
     }

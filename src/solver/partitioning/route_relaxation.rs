@@ -80,7 +80,7 @@ pub(super) fn enforce_capacity(
     let sets: BTreeSet<VertexSet> =
         overloaded.map(|column| column.route.customers.iter().copied().collect()).collect();
     let rows = sets.into_iter().map(|set| {
-        let vehicles = instance.vehicles_for(instance.load_of(set.iter()));
+        let vehicles = instance.envelope().vehicles_for(instance.load_of(set.iter()));
         Row::Edge(EdgeCut::entered(set, vehicles))
     });
     let violated = rows.filter(|row| violation(row, solution) > LEAST_VIOLATION);

@@ -9,7 +9,7 @@ use crate::pricing::{CycleRule, Neighbourhoods, PricingProblem, RouteList};
 
 #[derive(Clone)]
 pub(super) enum Routes {
-    /// Found by labeling, in one problem for each of the instance's views.
+    /// Found by labeling, in one problem for each of the instance's vehicle graphs.
     Priced(Vec<PricingProblem>),
     /// Priced by inspection.
     Enumerated(RouteList),

@@ -61,7 +61,7 @@ pub(super) struct Lagrangian {
 impl Lagrangian {
     pub fn new(master: &Master) -> Self {
         let instance = master.instance;
-        let least = instance.capacity() as f64 / WEIGHT_DIVISOR;
+        let least = instance.envelope().capacity() as f64 / WEIGHT_DIVISOR;
         let weights: Vec<f64> =
             (0..instance.vertex_count()).map(|vertex| instance.demand(vertex) as f64 + least).collect();
         let known = |route: &TypedRoute| KnownRoute {

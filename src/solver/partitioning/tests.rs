@@ -84,7 +84,7 @@ fn agrees_with_brute_force_where_times_are_not_distances() {
     for instance in (0..200).map(|seed| awkward_times(seed, 7)) {
         let optimum = brute_force(&instance);
         variants.iter().for_each(|settings| _ = assert_solves(&instance, settings, optimum));
-        let plain = Instance::new(Definition { travel_time: None, ..instance.data().clone() });
+        let plain = Instance::new(Definition { travel_time: None, ..instance.definition().clone() });
         decided_by_times += u32::from(brute_force(&plain) != optimum);
     }
     assert!(decided_by_times > 80, "{decided_by_times}");
@@ -94,7 +94,8 @@ fn agrees_with_brute_force_where_times_are_not_distances() {
 fn agrees_with_brute_force_on_open_routes() {
     let variants = variants();
     for seed in 0..80 {
-        let mut data = if seed % 4 > 0 { awkward(seed, 7) } else { awkward_times(seed, 7) }.data().clone();
+        let mut data =
+            if seed % 4 > 0 { awkward(seed, 7) } else { awkward_times(seed, 7) }.definition().clone();
         for matrix in std::iter::once(&mut data.distance).chain(&mut data.travel_time) {
             (0..matrix.size()).for_each(|tail| matrix[(tail, DEPOT)] = 0);
         }

@@ -19,7 +19,7 @@ pub(in crate::solver) struct Log(Pieces);
 
 #[derive(Serialize, Deserialize)]
 pub(super) enum Entry {
-    /// That of each view's resource.
+    /// That of each vehicle graph's resource.
     Horizons(Vec<i64>),
     /// Some steps of a node follow, in so many bytes. An origin of `None` is the root's.
     Steps {

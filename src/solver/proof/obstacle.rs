@@ -33,7 +33,7 @@ fn against_fleet(instance: &Instance) -> Vec<(EdgeCut, i64)> {
     let (kinds, customers) = (0..instance.type_count(), instance.customer_count());
     let all = || kinds.clone().collect::<VertexSet>();
     let count = |kind| instance.count_of(kind).unwrap_or(customers).min(customers);
-    let capacity = |kind| instance.view(kind).capacity();
+    let capacity = |kind| instance.vehicle_graph(kind).capacity();
     let mut most = kinds.clone().map(count).sum::<usize>().min(customers);
     match instance.fleet() {
         Fleet::Exactly(fewest) if fewest > most => {

@@ -29,7 +29,7 @@ pub(in crate::solver) struct Hints {
 #[derive(Clone, Serialize, Deserialize)]
 pub(in crate::solver) enum Purpose {
     Bound,
-    /// With what is left to each view.
+    /// With what is left to each vehicle graph.
     Fix(Vec<Graph>),
     List,
     /// The routes within the gap make no solution below this ceiling.

@@ -18,7 +18,7 @@ pub fn tiny(seed: u64) -> Instance {
         0..=2 => awkward(seed, 7),
         3 => awkward_times(seed, 7),
         4..=7 => testing_rich::rich(seed, 7),
-        8 => edited(awkward(seed, 7).data().clone(), &|data| {
+        8 => edited(awkward(seed, 7).definition().clone(), &|data| {
             (0..data.demand.len()).for_each(|tail| data.distance[(tail, DEPOT)] = 0);
         }),
         9 => edited(testing::with_windows(euclidean(seed, 7, 4), seed, 150), &|data| {

@@ -75,7 +75,7 @@ impl<'a> Proof<'a> {
         writer.line(&json!({
             "vrplab_proof": 1,
             "customers": self.instance.customer_count(),
-            "cost_scale": self.instance.data().cost_scale,
+            "cost_scale": self.instance.cost_scale(),
             "bound": self.bound,
             "horizons": self.horizons,
         }))?;

@@ -68,7 +68,7 @@ impl RootRows {
         let (mut columns, mut cuts) = (BTreeMap::new(), BTreeMap::new());
         for column in &master.columns {
             let mut route = column.route.clone();
-            route.orient(instance);
+            route.orient(instance.envelope());
             let cost = instance.to_file_units(route.cost(instance));
             let row = ColumnRow { cost, value: None, reduced_cost: column.reduced_cost };
             let vehicle_type = stored_type(instance, route.vehicle_type);

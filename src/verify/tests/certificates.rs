@@ -36,7 +36,7 @@ pub(super) fn random_set(instance: &Instance, share: f64, rng: &mut Pcg64Mcg) ->
 pub(super) fn random_cut(instance: &Instance, rng: &mut Pcg64Mcg) -> Cut {
     let mut set = random_set(instance, 0.5, rng);
     set.insert(rng.random_range(instance.customers()));
-    let vehicles = instance.vehicles_for(instance.load_of(set.iter()));
+    let vehicles = instance.envelope().vehicles_for(instance.load_of(set.iter()));
     let size = instance.vertex_count() as u16;
     let arcs = (0..size).flat_map(|tail| (0..size).map(move |head| (tail, head)));
     let memory = match rng.random_range(0..6) {
@@ -86,12 +86,15 @@ fn listed_bound(instance: &Instance, Certificate { duals, cuts, .. }: &Certifica
     };
     let price = |route: &Vec<usize>| {
         let prizes: i64 = route.iter().map(|&customer| duals.vertices[customer]).sum();
-        SCALE * instance.cost_of(route) - prizes - over_cuts(&|row| coefficient(row, 0, route))
+        SCALE * instance.vehicle_graph(0).cost_of(route)
+            - prizes
+            - over_cuts(&|row| coefficient(row, 0, route))
     };
     let least = all_routes(instance).iter().map(price).min()?;
     let constant = duals.vertices[1..].iter().sum::<i64>() + over_cuts(&Row::at_least);
     let needed = vehicles::for_load(instance, instance.customers());
-    let counts = instance.route_counts().map(|count| count as i64).filter(|&count| count >= needed);
+    let counts =
+        instance.envelope().route_counts().map(|count| count as i64).filter(|&count| count >= needed);
     counts.map(|count| constant + count * least).min()
 }
 

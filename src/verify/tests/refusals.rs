@@ -86,7 +86,7 @@ fn only_its_own_solution_violates_an_exclusion() {
                 let place = rng.random_range(0..=routes.len());
                 routes.extend(
                     (place == routes.len())
-                        .then(|| (rng.random_range(0..instance.views().len()), Vec::new())),
+                        .then(|| (rng.random_range(0..instance.vehicle_graphs().len()), Vec::new())),
                 );
                 let route = &mut routes[place].1;
                 route.insert(rng.random_range(0..=route.len()), customer);

@@ -15,7 +15,7 @@ use crate::verify::{Fault, vehicles};
 /// Every column that a solution may have, with its cost.
 fn columns(instance: &Instance) -> Vec<(TypedRoute, Cost)> {
     if instance.rich().is_none() {
-        let with_cost = |route: Vec<usize>| (route.clone().into(), instance.cost_of(&route));
+        let with_cost = |route: Vec<usize>| (route.clone().into(), instance.vehicle_graph(0).cost_of(&route));
         return all_routes(instance).into_iter().map(with_cost).collect();
     }
     let left_out = |own| Some((TypedRoute::new(instance.type_count(), vec![own]), instance.penalty(own)?));
@@ -42,7 +42,8 @@ fn random_certificate(instance: &Instance, seed: u64) -> Option<Certificate> {
     let least = columns(instance).into_iter().map(price).min()?;
     let constant = duals.vertices[1..].iter().sum::<i64>() + over_cuts(&Row::at_least);
     let needed = vehicles::for_load(instance, instance.customers());
-    let counts = instance.route_counts().map(|count| count as i64).filter(|&count| count >= needed);
+    let counts =
+        instance.envelope().route_counts().map(|count| count as i64).filter(|&count| count >= needed);
     let bound = counts.map(|count| constant + count * least).min()? as f64 / SCALE as f64;
     let share = rng.random();
     let neighbourhoods = (0..instance.vertex_count()).map(|_| random_set(instance, share, rng)).collect();

@@ -18,7 +18,7 @@
 use super::super::duals::LagrangianBound;
 use super::super::model::Model;
 use crate::cuts::{ArcSet, Row};
-use crate::model::{DEPOT, Instance, TypedRoute, VertexSet, divide_up};
+use crate::model::{DEPOT, Instance, TypedRoute, VehicleGraph, VertexSet, divide_up};
 use crate::pricing::Price;
 
 /// One row with a positive dual.
@@ -71,7 +71,7 @@ impl<'a> Slacks<'a> {
             entry_rows: Vec::new(),
             gathered: vec![0; model.constraints.len() + 1],
         };
-        let ones = || vec![1; instance.views().len()];
+        let ones = || vec![1; instance.vehicle_graphs().len()];
         slacks.open_for_set(
             instance.customers().collect(),
             ones(),
@@ -93,7 +93,7 @@ impl<'a> Slacks<'a> {
                     if let [(-1, ArcSet::Inside(set))] = &cut.terms[..] {
                         slacks.open_for_set(set.clone(), ones(), cut.at_least + set.len() as i64, dual);
                     } else if let Some(weights) = cut.as_mixed_capacity()
-                        && weights.len() == instance.views().len()
+                        && weights.len() == instance.vehicle_graphs().len()
                     {
                         slacks.open_for_set(
                             instance.customers().collect(),
@@ -111,8 +111,8 @@ impl<'a> Slacks<'a> {
 
     /// Opens an account for "at least `entries` routes enter `set`", if it is the load that asks for them.
     fn open_for_set(&mut self, set: VertexSet, weights: Vec<i64>, entries: i64, dual: Price) {
-        let least_unit = |(view, &weight): (&Instance, &i64)| divide_up(view.capacity(), weight);
-        let unit = self.instance.views().iter().zip(&weights).map(least_unit).fold(1, i64::max);
+        let least_unit = |(vehicle, &weight): (&VehicleGraph, &i64)| divide_up(vehicle.capacity(), weight);
+        let unit = self.instance.vehicle_graphs().iter().zip(&weights).map(least_unit).fold(1, i64::max);
         let spare = entries * unit - self.instance.load_of(set.iter());
         if dual > Price::ZERO && (0..unit).contains(&spare) && !set.contains(DEPOT) {
             self.entry_rows.push(EntryRow { account: self.accounts.len(), set, weights });

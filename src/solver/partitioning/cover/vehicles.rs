@@ -4,7 +4,7 @@ use super::super::model::{Model, RouteCounts};
 use crate::cuts::Row;
 use crate::model::{Fleet, Instance, Load};
 
-/// The vehicles of one of the instance's views.
+/// The vehicles of one of the instance's vehicle graphs.
 struct Stock {
     capacity: Load,
     /// Under the fleet's limit, and under the node's decisions.
@@ -29,12 +29,12 @@ impl Vehicles {
     pub fn new(instance: &Instance, model: &Model) -> Self {
         let (customers, left_out_type) = (instance.customer_count(), instance.left_out_type());
         let (mut stocks, mut next_weight) = (Vec::new(), Some(customers as u64 + 1));
-        for (kind, view) in instance.views().iter().enumerate() {
+        for (kind, vehicle) in instance.vehicle_graphs().iter().enumerate() {
             let left = instance.count_of(kind).map_or(customers, |count| count.min(customers));
             let matters =
                 left < customers || Some(kind) == left_out_type && instance.fleet() != Fleet::Unlimited;
             let weight = next_weight.filter(|_| matters).unwrap_or(0);
-            stocks.push(Stock { capacity: view.capacity(), left, weight: 1 + weight });
+            stocks.push(Stock { capacity: vehicle.capacity(), left, weight: 1 + weight });
             if matters {
                 next_weight = next_weight.and_then(|weight| weight.checked_mul(left as u64 + 1));
             }

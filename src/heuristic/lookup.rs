@@ -1,6 +1,6 @@
 //! The instance, laid out for the inner loops of the search.
 
-use crate::model::{Cost, Instance, Time, Window};
+use crate::model::{Cost, Instance, Time, VehicleGraph, Window};
 
 /// The length of each list of neighbours: enough to reach a few routes even if they are long.
 const NEIGHBOURS: usize = 120;
@@ -13,7 +13,7 @@ const VERTICES_PER_POLL: usize = 64;
 pub(super) struct Tables {
     /// The other customers of each vertex, nearest first.
     neighbours: Vec<Vec<u16>>,
-    /// One for each of the instance's views.
+    /// One for each of the instance's vehicle graphs.
     by_type: Vec<TypeTables>,
     longest_arc: Cost,
     longest_travel: Time,
@@ -31,28 +31,30 @@ impl Tables {
     /// Gives `None` if it is stopped.
     pub fn new(instance: &Instance, stop: &dyn Fn() -> bool) -> Option<Self> {
         let vertices = 0..instance.vertex_count();
-        let empty = |view: &Instance| TypeTables {
+        let empty = |vehicle: &VehicleGraph| TypeTables {
             inbound: Vec::new(),
-            windows: vertices.clone().map(|vertex| view.window(vertex)).collect(),
-            shift_limit: view.shift_limit(),
+            windows: vertices.clone().map(|vertex| vehicle.window(vertex)).collect(),
+            shift_limit: vehicle.shift_limit(),
         };
-        let by_type = instance.views().iter().map(empty).collect();
+        let by_type = instance.vehicle_graphs().iter().map(empty).collect();
         let mut tables = Self { neighbours: Vec::new(), by_type, longest_arc: 1, longest_travel: 1 };
         for vertex in vertices.clone() {
             if vertex % VERTICES_PER_POLL == 0 && stop() {
                 return None;
             }
             tables.neighbours.push(nearest(instance, vertex));
-            for (view, own) in
-                instance.views().iter().zip(&mut tables.by_type).filter(|(view, _)| !view.is_symmetric())
+            for (vehicle, own) in instance
+                .vehicle_graphs()
+                .iter()
+                .zip(&mut tables.by_type)
+                .filter(|(vehicle, _)| !vehicle.is_symmetric())
             {
-                own.inbound.push(vertices.clone().map(|tail| view.distance(tail, vertex)).collect());
+                own.inbound.push(vertices.clone().map(|tail| vehicle.distance(tail, vertex)).collect());
             }
-            for view in &instance.views()[..instance.type_count()] {
-                tables.longest_arc =
-                    tables.longest_arc.max(longest_allowed(view.data().distance.row(vertex)));
+            for vehicle in &instance.vehicle_graphs()[..instance.type_count()] {
+                tables.longest_arc = tables.longest_arc.max(longest_allowed(vehicle.distances().row(vertex)));
                 tables.longest_travel =
-                    tables.longest_travel.max(longest_allowed(view.travel_times().row(vertex)));
+                    tables.longest_travel.max(longest_allowed(vehicle.travel_times().row(vertex)));
             }
         }
         Some(tables)
@@ -60,9 +62,9 @@ impl Tables {
 }
 
 fn nearest(instance: &Instance, vertex: usize) -> Vec<u16> {
-    let length = |other| match instance.is_symmetric() {
-        true => instance.distance(vertex, other),
-        false => instance.distance(vertex, other).min(instance.distance(other, vertex)),
+    let length = |other| match instance.envelope().is_symmetric() {
+        true => instance.envelope().distance(vertex, other),
+        false => instance.envelope().distance(vertex, other).min(instance.envelope().distance(other, vertex)),
     };
     let others = instance.customers().filter(|&other| other != vertex);
     let mut others: Vec<_> = others.map(|other| (length(other), other)).collect();
@@ -80,12 +82,12 @@ fn longest_allowed(arcs: &[i64]) -> i64 {
 
 /// An instance with its tables.
 #[derive(Clone, Copy)]
-pub(super) struct InstanceView<'a> {
+pub(super) struct Lookup<'a> {
     pub instance: &'a Instance,
     pub tables: &'a Tables,
 }
 
-impl<'a> InstanceView<'a> {
+impl<'a> Lookup<'a> {
     /// The customers around `vertex`, nearest first.
     #[inline]
     pub fn neighbours(self, vertex: usize) -> impl Iterator<Item = usize> + 'a {
@@ -93,8 +95,11 @@ impl<'a> InstanceView<'a> {
     }
 
     #[inline]
-    pub fn of_type(self, vehicle_type: usize) -> TypeView<'a> {
-        TypeView { instance: self.instance.view(vehicle_type), tables: &self.tables.by_type[vehicle_type] }
+    pub fn of_type(self, vehicle_type: usize) -> VehicleLookup<'a> {
+        VehicleLookup {
+            graph: self.instance.vehicle_graph(vehicle_type),
+            tables: &self.tables.by_type[vehicle_type],
+        }
     }
 
     /// Of those that are allowed, and at least 1.
@@ -110,16 +115,16 @@ impl<'a> InstanceView<'a> {
 
 /// The same for one vehicle type.
 #[derive(Clone, Copy)]
-pub(super) struct TypeView<'a> {
-    pub instance: &'a Instance,
+pub(super) struct VehicleLookup<'a> {
+    pub graph: &'a VehicleGraph,
     tables: &'a TypeTables,
 }
 
-impl<'a> TypeView<'a> {
+impl<'a> VehicleLookup<'a> {
     /// The distances from `vertex`.
     #[inline]
     pub fn outbound(self, vertex: usize) -> &'a [Cost] {
-        self.instance.data().distance.row(vertex)
+        self.graph.distances().row(vertex)
     }
 
     /// The distances to `vertex`.
@@ -131,7 +136,7 @@ impl<'a> TypeView<'a> {
     /// The travel time of an arc whose `length` is at hand, which mostly saves looking it up.
     #[inline]
     pub fn travel(self, tail: usize, head: usize, length: Cost) -> Time {
-        self.instance.data().travel_time.as_ref().map_or(length, |times| times[(tail, head)])
+        self.graph.distinct_travel_times().map_or(length, |times| times[(tail, head)])
     }
 
     #[inline]
@@ -141,7 +146,7 @@ impl<'a> TypeView<'a> {
 
     #[inline]
     pub fn service(self, vertex: usize) -> Time {
-        self.instance.data().service[vertex]
+        self.graph.service(vertex)
     }
 
     /// When a vehicle that reaches `vertex` at `arrival` leaves it, and the time warp that it needs.
@@ -160,6 +165,6 @@ impl<'a> TypeView<'a> {
     /// The time by which a route exceeds the limit on its duration.
     #[inline]
     pub fn overtime(self, route: impl IntoIterator<Item = usize>) -> Time {
-        self.tables.shift_limit.map_or(0, |limit| (self.instance.least_duration(route) - limit).max(0))
+        self.tables.shift_limit.map_or(0, |limit| (self.graph.least_duration(route) - limit).max(0))
     }
 }

@@ -1,29 +1,70 @@
-//! A rich instance as the solver meets it: a *view* for each vehicle type, and an *envelope* around them all.
+//! The graph of one vehicle type: its depots as the one depot, and its costs as the distances.
 //!
-//! A view is an instance with one depot and one kind of vehicle, whose distances are that type's costs. So
-//! labeling needs to know nothing of types. Optional customers add one more view, in which a route has one
+//! So labeling needs to know nothing of types. Optional customers add one more graph, in which a route has one
 //! stop and costs that customer's penalty. Every solution then visits each customer exactly once.
-//!
-//! The envelope has the least cost and time of each arc, the largest capacity and the widest windows. A route
-//! of any view is feasible there and no dearer, so its valid cuts and lower bounds hold for the instance.
 
-use super::{Cost, DEPOT, Definition, Fleet, Instance, Load, Matrix, RichModel, Time, VehicleType, Window};
+use std::ops::Deref;
 
-/// An instance of one vehicle type, with what each of its routes costs beyond its arcs.
-pub(super) struct View {
-    pub data: Definition,
-    pub fixed_cost: Cost,
+use super::{
+    Cost, DEPOT, Definition, Fleet, Graph, Instance, Load, Matrix, Time, VehicleType, Window, arcs_of,
+};
+
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct VehicleGraph {
+    pub(super) graph: Graph,
+    fixed_cost: Cost,
 }
 
-/// What limits the times of a view.
+impl Deref for VehicleGraph {
+    type Target = Graph;
+
+    #[inline]
+    fn deref(&self) -> &Graph {
+        &self.graph
+    }
+}
+
+/// What limits the times of a vehicle.
 #[derive(Default)]
 struct TimeLimits {
     windows: Option<Vec<Window>>,
     route_limit: Option<Time>,
 }
 
-impl View {
-    pub fn of_type(whole: &Definition, kind: &VehicleType) -> Self {
+impl VehicleGraph {
+    /// What each route costs beyond its arcs.
+    #[inline]
+    pub fn fixed_cost(&self) -> Cost {
+        self.fixed_cost
+    }
+
+    pub fn cost_of(&self, route: &[usize]) -> Cost {
+        self.fixed_cost + arcs_of(route).map(|(tail, head)| self.distance(tail, head)).sum::<Cost>()
+    }
+
+    #[inline]
+    pub fn service(&self, vertex: usize) -> Time {
+        self.figures.service[vertex]
+    }
+
+    /// The travel times, unless each equals its distance.
+    #[inline]
+    pub fn distinct_travel_times(&self) -> Option<&Matrix<Time>> {
+        self.figures.travel_time.as_ref()
+    }
+
+    /// The customers that the vehicle may serve: those that some arc leads to.
+    pub fn served_customers(&self) -> Vec<usize> {
+        let is_served =
+            |&head: &usize| (0..self.vertex_count()).any(|tail| tail != head && self.allows_arc(tail, head));
+        self.customers().filter(is_served).collect()
+    }
+
+    pub(super) fn new(figures: Definition, fixed_cost: Cost) -> Self {
+        Self { graph: Graph::new(figures), fixed_cost }
+    }
+
+    pub(super) fn of_type(whole: &Definition, kind: &VehicleType) -> Self {
         let size = whole.demand.len();
         let hours = working_hours(whole, kind);
         let is_barred = |vertex: usize| {
@@ -54,11 +95,11 @@ impl View {
             route_limit,
             ..untimed(whole, distance, kind.capacity)
         };
-        Self { data, fixed_cost: kind.fixed_cost }
+        Self::new(data, kind.fixed_cost)
     }
 
     /// That of the customers who are left out.
-    pub fn of_penalties(whole: &Definition, penalties: &[Option<Cost>]) -> Self {
+    pub(super) fn of_penalties(whole: &Definition, penalties: &[Option<Cost>]) -> Self {
         let half = |tail: usize, head: usize| match (tail, head) {
             _ if tail == head => Some(0),
             (DEPOT, customer) => penalties[customer].map(|penalty| penalty / 2),
@@ -69,12 +110,12 @@ impl View {
             Matrix::from_fn(penalties.len(), |tail, head| half(tail, head).unwrap_or(Instance::FORBIDDEN));
         let demands = penalties.iter().zip(&whole.demand).filter(|(penalty, _)| penalty.is_some());
         let capacity = demands.map(|(_, &demand)| demand).fold(1, Load::max);
-        Self { data: untimed(whole, distance, capacity), fixed_cost: 0 }
+        Self::new(untimed(whole, distance, capacity), 0)
     }
 }
 
 /// The customers of `whole`, with no limit on time or on the fleet.
-fn untimed(whole: &Definition, distance: Matrix<Cost>, capacity: Load) -> Definition {
+pub(super) fn untimed(whole: &Definition, distance: Matrix<Cost>, capacity: Load) -> Definition {
     Definition {
         name: whole.name.clone(),
         distance,
@@ -118,64 +159,5 @@ fn time_limits(whole: &Definition, kind: &VehicleType, hours: Window) -> TimeLim
                 kind.max_duration.map_or(hours.closes, |limit| hours.closes.min(hours.opens + limit));
             TimeLimits { windows: Some(vec![Window { closes, ..hours }; size]), route_limit: None }
         }
-    }
-}
-
-/// `views` has one for each type of `rich`, and then that of the penalties if there are any.
-pub(super) fn envelope(whole: &Definition, rich: &RichModel, views: &[Instance]) -> Definition {
-    let (size, vehicles) = (whole.demand.len(), &views[..rich.vehicle_types.len()]);
-    let penalty_on =
-        |tail: usize, head: usize| rich.penalties[tail.max(head)].filter(|_| tail.min(head) == DEPOT);
-    let least = |tail, head, left_out: Option<i64>, figure: &dyn Fn(&Instance) -> i64| {
-        let allowed = vehicles.iter().filter(|view| view.allows_arc(tail, head));
-        let least = allowed.map(figure).chain(left_out).min();
-        if tail == head {
-            0
-        } else {
-            least.map_or(Instance::FORBIDDEN, |least| least.min(Instance::MAX_FIGURE))
-        }
-    };
-    let distance = Matrix::from_fn(size, |tail, head| {
-        let share = |view: &Instance| if tail.min(head) == DEPOT { view.fixed_cost() / 2 } else { 0 };
-        let left_out = penalty_on(tail, head).map(|penalty| penalty / 2);
-        least(tail, head, left_out, &|view| view.distance(tail, head) + share(view))
-    });
-    let capacity = views.iter().map(Instance::capacity).fold(1, Load::max);
-    let mut data =
-        Definition { fleet: route_counts(whole.fleet, rich), ..untimed(whole, distance, capacity) };
-    if vehicles.iter().all(Instance::is_timed) {
-        // The times of the arcs take the service in, since that differs from depot to depot.
-        data.travel_time = Some(Matrix::from_fn(size, |tail, head| {
-            least(tail, head, penalty_on(tail, head).map(|_| 0), &|view| view.duration(tail, head))
-        }));
-        data.windows = Some(widest_windows(vehicles, &rich.penalties));
-    }
-    data
-}
-
-/// The depot's leaves time to visit each optional customer, as its own route does.
-fn widest_windows(vehicles: &[Instance], penalties: &[Option<Cost>]) -> Vec<Window> {
-    let widest = |vertex: usize| Window {
-        opens: vehicles.iter().map(|view| view.window(vertex).opens).fold(Instance::ENDLESS, Time::min),
-        closes: vehicles.iter().map(|view| view.window(vertex).closes).fold(0, Time::max),
-    };
-    let mut windows: Vec<Window> = (0..penalties.len()).map(widest).collect();
-    for customer in (1..penalties.len()).filter(|&customer| penalties[customer].is_some()) {
-        windows[DEPOT].opens = windows[DEPOT].opens.min(windows[customer].closes);
-        windows[DEPOT].closes = windows[DEPOT].closes.max(windows[customer].opens);
-    }
-    windows
-}
-
-/// The routes of all views, with one for each customer who is left out.
-fn route_counts(fleet: Fleet, rich: &RichModel) -> Fleet {
-    let optional = rich.optional_count();
-    match (fleet, rich.vehicle_count()) {
-        (Fleet::Exactly(count), _) if optional == 0 => Fleet::Exactly(count),
-        (Fleet::Exactly(most) | Fleet::AtMost(most), count) => {
-            Fleet::AtMost(most.min(count.unwrap_or(most)).saturating_add(optional))
-        }
-        (Fleet::Unlimited, Some(count)) => Fleet::AtMost(count.saturating_add(optional)),
-        (Fleet::Unlimited, None) => Fleet::Unlimited,
     }
 }
