@@ -103,7 +103,7 @@ def test_the_tables_are_data_frames():
 
 def test_a_released_store_opens_without_pandas(monkeypatch):
     monkeypatch.setitem(sys.modules, "pandas", None)
-    store = vrplab.Store(shutil.copy(CHECKOUT / "tests/released/files/store.db", "old.db"))
+    store = vrplab.Store(shutil.copy(CHECKOUT / "tests/released/afe2994/store.db", "old.db"))
     assert "optimal" in {result.status for result in store.results()}
     assert store.rows("SELECT customers FROM routes LIMIT 1")[0]["customers"][0] > 0
     with pytest.raises(ImportError, match="pip install pandas"):

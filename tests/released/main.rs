@@ -1,41 +1,18 @@
-//! What release afe2994 wrote keeps working: its store, its snapshots and its example program.
+//! What the releases wrote keeps working: their stores, their snapshots, their proofs and their example programs.
 //!
-//! That release made everything in `files/`, and nothing there or in `resume.rs` may change. The tests
+//! Each release made the files in the folder that has its commit's name, and nothing there may change. The tests
 //! hold for any search: they compare ids, results and bounds, and never the path to an optimum.
 
+mod case;
+#[allow(dead_code, reason = "its main function need only compile")]
+#[path = "36cea9b/programs/extend.rs"]
+mod extend;
 #[allow(dead_code, reason = "the tests of the command line use the rest")]
 #[path = "../cli/lab.rs"]
 mod lab;
+mod release;
 #[allow(dead_code, reason = "its main function need only compile")]
+#[path = "afe2994/resume.rs"]
 mod resume;
-mod snapshot;
+mod snapshots;
 mod store;
-
-use serde_json::Value;
-
-fn released(name: &str) -> std::path::PathBuf {
-    lab::checkout("tests/released/files").join(name)
-}
-
-fn released_json(name: &str) -> Value {
-    serde_json::from_slice(&std::fs::read(released(name)).unwrap()).unwrap()
-}
-
-/// Objects may have gained fields since the release; all else must be equal.
-#[track_caller]
-fn assert_keeps(now: &Value, then: &Value, place: &str) {
-    match (now, then) {
-        (Value::Object(now), Value::Object(then)) => {
-            for (name, value) in then {
-                let place = format!("{place}/{name}");
-                assert_keeps(now.get(name).unwrap_or_else(|| panic!("{place} is gone")), value, &place);
-            }
-        }
-        (Value::Array(now), Value::Array(then)) if now.len() == then.len() => {
-            for (position, (now, then)) in now.iter().zip(then).enumerate() {
-                assert_keeps(now, then, &format!("{place}/{position}"));
-            }
-        }
-        _ => assert_eq!(now, then, "{place}"),
-    }
-}
