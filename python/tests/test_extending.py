@@ -117,6 +117,15 @@ def test_a_separators_faults_are_exceptions(store):
             vrplab.solve(instance, separator=lambda _, cut=cut: [cut], name=message, **keys)
 
 
+def test_a_separators_fault_is_bad_input_also_when_no_retry_is_left(monkeypatch):
+    monkeypatch.setenv("VRPLAB_LIMITS__RETRIES", "0")
+    cut = vrplab.Cut({(1, 17): 1}, at_most=2)
+    for _ in range(2):
+        with pytest.raises(ValueError, match=r"the arc \(1, 17\)"):
+            vrplab.solve(scattered(16), separator=lambda _: [cut], name="wrong", cuts=[], store="lab.db")
+    assert [len(result.attempts) for result in vrplab.Store("lab.db").results()] == [1]
+
+
 @pytest.mark.parametrize("store", [None, "lab.db"])
 def test_a_proof_has_only_cuts_that_can_be_checked(store):
     names = example("separator")

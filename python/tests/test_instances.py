@@ -1,3 +1,4 @@
+import datetime
 import math
 import pickle
 import re
@@ -114,6 +115,44 @@ def test_bad_tables_and_dictionaries_are_refused_in_the_users_terms():
     assert vrplab.Instance.from_vrplib(fields | {"name": "a\nVEHICLES : 1"}).vehicle_types[0]["count"] is None
     with pytest.raises(ValueError, match=r"^stops, line 1: .*`colour`"):
         vrplab.Instance.from_table(pandas.DataFrame({"x": [0], "y": [0], "demand": [0], "colour": [1]}), name="stops")
+
+
+@pytest.mark.filterwarnings("ignore:.*the travel times have no unit")
+def test_a_frame_is_read_as_the_file_that_pandas_saves_of_it():
+    names = ["depot", "a, b", 'c "d"', "e"]
+    columns = {
+        "demand (kg)": numpy.array([0, 0.1, 0.2, 1e-5], "f4"),
+        "ready": [datetime.time(8, minute) for minute in (0, 10, 20, 30)],
+        "due": "17:00",
+        "service (min)": pandas.array([0, 5, 5, 10], "Int64"),
+        "penalty": [None, 7.5, math.nan, None],
+        "id": names,
+    }
+    table = pandas.DataFrame(columns)
+    matrix = pandas.DataFrame(numpy.array(KITE) / 3, index=names, columns=names).iloc[::-1]
+    table.to_csv("stops.csv", index=False)
+    matrix.to_csv("matrix.csv")
+    saved = vrplab.read("stops.csv", distances="matrix.csv", times="matrix.csv", capacity=0.3)
+    given = vrplab.Instance.from_table(table.set_index("id"), distances=matrix, times=matrix, capacity=0.3)
+    assert (content(given), given.warnings) == (content(saved), saved.warnings)
+    assert given.demands == [0, 0.1, 0.2, 1e-5]
+    for figure, shown in [(-1e-7, "-1e-07"), (math.nan, "nan")]:
+        with pytest.raises(ValueError, match=f"^times, line 4: a travel time is `{shown}`"):
+            vrplab.Instance.from_table(table, distances=KITE, times=[*KITE[:3], [3, figure, 4, 0]], capacity=1)
+
+
+def test_a_pickle_of_an_earlier_release_loads():
+    state = """{"data": {"name": "instance", "distance": {"size": 2, "entries": [0, 3, 4, 0]}, "demand": [0, 1],
+        "capacity": 2, "service": [0, 0], "windows": null, "route_limit": null, "fleet": "unlimited", "cost_scale": 1,
+        "load_scale": 1, "coordinates": null}, "travel_time": {"size": 2, "entries": [0, 1, 2, 0]}, "conventions":
+        {"customers": 1, "distance": "exact", "vehicles": "unlimited", "fleet": "at-most", "capacity": 2},
+        "warnings": [], "labels": {"ids": [], "names": [], "positions": [], "has_clock": false, "origin": 0.0},
+        "numbering": {"dialect": "Common", "places": [0, 1], "vertices": 2, "counts": [null], "tour_places": 0,
+        "rounding": "exact", "has_vehicle_costs": false}, "asked": {"capacity": 2}}"""
+    instance = vrplab.Instance.__new__(vrplab.Instance)
+    instance.__setstate__(state)
+    assert (instance.distances, instance.times) == ([[0, 3], [4, 0]], [[0, 1], [2, 0]])
+    assert vrplab.solve(instance).objective == 7
 
 
 def test_a_guess_is_a_warning_here_and_in_the_result():

@@ -45,7 +45,9 @@ def test_bad_input_has_the_commands_message():
 
 def test_a_panic_is_an_ordinary_exception(kite):
     damaged = vrplab.Instance.__new__(vrplab.Instance)
-    damaged.__setstate__(kite.__getstate__().replace('"demand":[0,4,5,6]', '"demand":[0,4,5,6,1,1]'))
+    # The name makes room for two more demands, since the state says how long it is.
+    state = kite.__getstate__().replace(b'"instance"', b'"inst"', 1)
+    damaged.__setstate__(state.replace(b'"demand":[0,4,5,6]', b'"demand":[0,4,5,6,1,1]'))
     with pytest.raises(RuntimeError, match="internal error"):
         vrplab.solve(damaged)
     assert vrplab.solve(kite).objective == 22

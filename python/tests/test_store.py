@@ -1,3 +1,4 @@
+import contextlib
 import json
 import os
 import shutil
@@ -34,6 +35,21 @@ def test_the_command_and_run_share_their_runs(experiment, capsys):
     assert "the store has 3 of the 4 runs already" in capsys.readouterr().err
     frame = vrplab.to_frame(results)
     assert frame[["solver.ng_size", "objective"]].to_numpy().tolist() == [[size, 22] for size in (1, 2, 3, 4)]
+
+
+def test_a_failure_in_the_child_process_keeps_its_kind_and_its_message(experiment, kite):
+    for call, message in [
+        (lambda: vrplab.run(experiment, jobs=0), "^invalid value '0' for '--jobs"),
+        (lambda: vrplab.run("none.toml"), "^none.toml: cannot read the file"),
+        (lambda: vrplab.solve(kite, store=experiment), "^the store e.toml is not a vrplab store"),
+    ]:
+        with pytest.raises(ValueError, match=message):
+            call()
+    vrplab.solve(kite, store="lab.db", proof=True)
+    with contextlib.closing(sqlite3.connect("lab.db")) as connection, connection:
+        connection.execute("UPDATE checkpoints SET search = NULL, search_digest = NULL")
+    with pytest.raises(RuntimeError, match=r"^there is no proof to write to a\.proof"):
+        vrplab.solve(kite, store="lab.db", proof="a.proof")
 
 
 def test_a_clusters_task_runs_a_copy_of_the_library(experiment):

@@ -5,6 +5,7 @@ do not see each other's locks. So the compiled SQLite never opens a store in the
 `sqlite3` module or another thread may have it open. The caller's signal handlers stay as they are, too.
 """
 
+import base64
 import contextlib
 import json
 import os
@@ -15,6 +16,7 @@ from collections.abc import Callable, Iterator
 from typing import IO, Any
 
 from . import _native
+from ._messages import Kind, Message
 
 # The working folder leaves the path, so that no file of the user's hides a module.
 _START = (
@@ -23,8 +25,6 @@ _START = (
 )
 # Closing the child's input would not do, since a forked process may hold the pipe too.
 STOP = "\x04"
-_BAD_INPUT = 2
-_ERRORS = {"ValueError": ValueError, "RuntimeError": RuntimeError}
 
 
 @contextlib.contextmanager
@@ -64,16 +64,17 @@ def solve(problem: _native.Problem, request: str, store: str, answer: Callable[[
     with _child(["solve", store], stdout=subprocess.PIPE) as child:
         line = ""
         try:
-            _tell(child.stdin, f"{problem.to_json()}\n{request}")
+            _tell(child.stdin, f"{base64.b64encode(problem.to_bytes()).decode()}\n{request}")
             for line in child.stdout or ():
-                if not line.startswith("?"):
+                message = Message.read(line)
+                if message is None or message.kind is not Kind.QUESTION:
                     break
-                _tell(child.stdin, answer(line[1:]))
+                _tell(child.stdin, answer(message.content))
         except BaseException as error:
-            last = (line + _finish(child)).rstrip("\n").rpartition("\n")[2]
-            if not last.startswith("="):
+            last = Message.read((line + _finish(child)).rstrip("\n").rpartition("\n")[2])
+            if last is None or last.kind is not Kind.RESULT:
                 raise
-            return last[1:], error
+            return last.content, error
     return _value(line, child), None
 
 
@@ -86,29 +87,25 @@ def draw(store: str, run: str) -> str | None:
 
 def _value(line: str, child: "subprocess.Popen[str]") -> str:
     """What the last line of a child gives, unless that is an error."""
-    if line.startswith("="):
-        return line[1:]
-    if line.startswith("!"):
-        kind, message = json.loads(line[1:])
-        raise _ERRORS[kind](message)
+    if (message := Message.read(line)) is not None:
+        message.raise_if_error()
+        if message.kind is Kind.RESULT:
+            return message.content
     raise RuntimeError(f"the solver's process ended with the status {child.returncode}; its last checkpoint stays")
 
 
 def command(arguments: list[str]) -> str:
     """Runs the `vrplab` command, and gives what it prints. Its remarks go to `sys.stderr`, which a notebook shows."""
-    errors: list[str] = []
-    with tempfile.TemporaryFile("w+", encoding="utf-8") as output:
-        with _child(["command", *arguments], stdout=output, stderr=subprocess.PIPE) as child:
+    with tempfile.TemporaryFile("w+", encoding="utf-8") as output, tempfile.TemporaryFile() as failure:
+        words, kept = ["command", str(failure.fileno()), *arguments], [failure.fileno()]
+        with _child(words, stdout=output, stderr=subprocess.PIPE, pass_fds=kept) as child:
             for line in child.stderr or ():
-                if errors or line.startswith("error: "):
-                    errors.append(line)
-                else:
-                    print(line, end="", file=sys.stderr)
+                print(line, end="", file=sys.stderr)
+        failure.seek(0)
+        if (message := Message.read(failure.read().decode())) is not None:
+            message.raise_if_error()
         output.seek(0)
         printed = output.read()
     if not printed:
-        message = "".join(errors).removeprefix("error: ").strip()
-        kind = ValueError if child.returncode == _BAD_INPUT else RuntimeError
-        raise kind(message or f"the command ended with the status {child.returncode}")
-    print(*errors, sep="", end="", file=sys.stderr)
+        raise RuntimeError(f"the command ended with the status {child.returncode}")
     return printed

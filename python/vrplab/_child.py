@@ -1,8 +1,9 @@
 """The child process that works on a store for `_apart`.
 
-Each line that it prints begins with `?` for a question, `=` for its result, or `!` for an error.
+Each line that it prints is a `Message`, unless it runs the command, which has the output to itself.
 """
 
+import base64
 import contextlib
 import json
 import os
@@ -13,6 +14,7 @@ import threading
 
 from . import _native
 from ._apart import STOP
+from ._messages import Kind, Message
 
 
 def main(operation: str, *arguments: str) -> None:
@@ -21,10 +23,10 @@ def main(operation: str, *arguments: str) -> None:
     if operation != "draw":
         threading.Thread(target=_listen, args=[lines], daemon=True).start()
     if operation == "command":
-        os._exit(_native.main(_native.__file__, list(arguments)))
+        os._exit(_command(int(arguments[0]), list(arguments[1:])))
 
     def answer(question: str) -> str:
-        _say(f"?{question}")
+        _say(Message(Kind.QUESTION, question))
         if not (line := lines.get()):
             lines.put(line)
             raise EOFError
@@ -32,17 +34,28 @@ def main(operation: str, *arguments: str) -> None:
 
     try:
         if operation == "draw":
-            _say(f"={json.dumps(_native.draw_stored(*arguments))}")
+            _say(Message(Kind.RESULT, json.dumps(_native.draw_stored(*arguments))))
         else:
-            problem = _native.Problem.from_json(lines.get())
+            problem = _native.Problem.from_bytes(base64.b64decode(lines.get()))
             ending, error = _native.solve(problem, lines.get(), arguments[0], answer)
             if isinstance(error, ValueError):
                 raise error
-            _say(f"={ending}")
+            _say(Message(Kind.RESULT, ending))
     except (ValueError, RuntimeError) as error:
-        _say(f"!{json.dumps([type(error).__name__, str(error)])}")
+        _say(Message.of_error(error))
     # An orderly exit would wait for the lock on standard input, which the listener holds.
     os._exit(0)
+
+
+def _command(descriptor: int, arguments: list[str]) -> int:
+    """Gives the exit code. A failure goes to the file with this `descriptor`."""
+    os.set_inheritable(descriptor, False)
+    try:
+        return _native.main(_native.__file__, arguments, announce=False)
+    except (ValueError, RuntimeError) as error:
+        with open(descriptor, "w", encoding="utf-8") as failure:
+            failure.write(Message.of_error(error).line())
+        return 1
 
 
 def _listen(lines: "queue.SimpleQueue[str]") -> None:
@@ -55,7 +68,7 @@ def _listen(lines: "queue.SimpleQueue[str]") -> None:
     lines.put("")
 
 
-def _say(line: str) -> None:
+def _say(message: Message) -> None:
     with contextlib.suppress(BrokenPipeError):
-        sys.stdout.buffer.write(f"{line}\n".encode())
+        sys.stdout.buffer.write(message.line().encode())
         sys.stdout.buffer.flush()

@@ -7,7 +7,7 @@ from collections.abc import Mapping
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
-from . import _native, _texts, _values
+from . import _cells, _native, _values
 
 if TYPE_CHECKING:
     import pandas
@@ -80,7 +80,7 @@ class Instance:
         `distances` and `times` are matrices in the order of the rows, or frames that are labelled with the
         table's ids. `problem` holds the keys of `[problem]`.
         """
-        return cls._of(_texts.read_table(table, {"distances": distances, "times": times}, name, problem))
+        return cls._of(_cells.read_table(table, distances, times, name, problem))
 
     @classmethod
     def from_vrplib(cls, fields: Mapping[str, Any], **problem: Any) -> "Instance":
@@ -89,7 +89,7 @@ class Instance:
         An `edge_weight` that `vrplib` worked out from the coordinates is rounded as the file's distances are.
         Any other is taken as it is. `problem` holds the keys of `[problem]`.
         """
-        return cls._of(_texts.read_vrplib(fields, problem))
+        return cls._of(_cells.read_vrplib(fields, problem))
 
     @classmethod
     def _of(cls, problem: _native.Problem) -> "Instance":
@@ -188,11 +188,13 @@ class Instance:
             raise AttributeError(f"an instance does not change; make a new one with other {name}")
         super().__setattr__(name, value)
 
-    def __getstate__(self) -> str:
-        return self._problem.to_json()
+    def __getstate__(self) -> bytes:
+        return self._problem.to_bytes()
 
-    def __setstate__(self, state: str) -> None:
-        self._problem = _native.Problem.from_json(state)
+    def __setstate__(self, state: bytes | str) -> None:
+        self._problem = (
+            _native.Problem.from_json(state) if isinstance(state, str) else _native.Problem.from_bytes(state)
+        )
 
     def __repr__(self) -> str:
         return f"<vrplab.Instance {self.name!r} with {self.customers} customers>"

@@ -29,6 +29,8 @@ mod tests;
 pub(crate) use known::known_cost;
 pub(crate) use read::InstanceFile;
 pub use read::arrays::{Arrays, build_instance};
+#[cfg(feature = "python")]
+pub(crate) use read::cells::{Cell, Entry, Sheet, TableCells, load_vrplib};
 pub use read::{read_instance, read_problem};
 pub use resolve::Loaded;
 pub(crate) use resolve::numbering::Numbering;

@@ -1,6 +1,7 @@
 //! The module `vrplab._native`, under the Python package in `python/vrplab/`. It only carries values across.
 
 mod background;
+mod cells;
 mod problem;
 
 use std::ffi::OsString;

@@ -5,14 +5,18 @@ use std::path::{Path, PathBuf};
 use pyo3::prelude::*;
 use serde::{Deserialize, Serialize};
 
+use super::cells::{entry, sheet};
 use super::guarded;
-use crate::formats::{Labels, Numbering};
+use crate::formats::{Labels, Numbering, TableCells, load_vrplib};
 use crate::model::{Definition, Matrix, Time};
 use crate::run::Failure;
 use crate::run::InMemory;
 use crate::run::settings::Overrides;
 use crate::store::to_json;
 use crate::{Arrays, Conventions, Instance, Loaded, ProblemSettings, Route, Settings, VehicleFigures};
+
+/// What `{instance}` stands for in the settings of an instance that has no file.
+const NO_FILE: &str = "instance";
 
 /// An instance, with the keys of `[problem]` under which it was read.
 #[pyclass(frozen, module = "vrplab._native")]
@@ -32,6 +36,14 @@ struct Packed {
     labels: Labels,
     numbering: Numbering,
     asked: ProblemSettings,
+}
+
+impl Packed {
+    fn unpack(self) -> Result<Problem, Failure> {
+        let Self { data, travel_time, conventions, warnings, labels, numbering, asked } = self;
+        let instance = guarded(|| Ok(Instance::new(Definition { travel_time, ..data })))?;
+        Ok(Problem { loaded: Loaded { instance, conventions, warnings, labels, numbering }, asked })
+    }
 }
 
 impl Problem {
@@ -70,30 +82,57 @@ impl Problem {
         Self::load(py, Path::new(&arrays.name), &settings, |asked| crate::build_instance(&arrays, asked))
     }
 
-    /// The same problem under another name, and with no word of the temporary files in `folder` that it came from.
-    fn without_files(&self, name: Option<String>, folder: &str) -> Self {
-        let (mut loaded, mut asked) = (self.loaded.clone(), self.asked.clone());
-        if let Some(name) = name.map(|name| name.replace(char::is_control, " ")) {
-            loaded.instance = Instance::new(Definition { name, ..loaded.instance.definition().clone() });
-        }
-        loaded.warnings.iter_mut().for_each(|warning| *warning = warning.replace(folder, ""));
-        (asked.distances, asked.times) = (None, None);
-        Self { loaded, asked }
+    #[staticmethod]
+    fn from_table(
+        py: Python<'_>,
+        name: String,
+        rows: &Bound<'_, PyAny>,
+        distances: Option<&Bound<'_, PyAny>>,
+        times: Option<&Bound<'_, PyAny>>,
+        settings: Vec<String>,
+    ) -> PyResult<Self> {
+        let (distances, times) = (distances.map(sheet).transpose()?, times.map(sheet).transpose()?);
+        let table = TableCells { name, rows: sheet(rows)?, distances, times };
+        let mut problem = Self::load(py, Path::new(NO_FILE), &settings, |asked| table.load(asked))?;
+        (problem.asked.distances, problem.asked.times) = (None, None);
+        Ok(problem)
     }
 
     #[staticmethod]
-    fn from_json(text: &str) -> PyResult<Self> {
-        let Packed { data, travel_time, conventions, warnings, labels, numbering, asked } =
-            serde_json::from_str(text).map_err(Failure::bad_input)?;
-        let instance = guarded(|| Ok(Instance::new(Definition { travel_time, ..data })))?;
-        Ok(Self { loaded: Loaded { instance, conventions, warnings, labels, numbering }, asked })
+    fn from_vrplib(
+        py: Python<'_>,
+        entries: Vec<(String, Bound<'_, PyAny>)>,
+        settings: Vec<String>,
+    ) -> PyResult<Self> {
+        let entries = entries
+            .into_iter()
+            .map(|(key, value)| Ok((key, entry(&value)?)))
+            .collect::<PyResult<Vec<_>>>()?;
+        Self::load(py, Path::new(NO_FILE), &settings, |asked| load_vrplib(&entries, asked))
     }
 
-    fn to_json(&self) -> String {
+    /// Reads the pickles of earlier releases, whose matrices are in the JSON too.
+    #[staticmethod]
+    fn from_json(text: &str) -> PyResult<Self> {
+        Ok(serde_json::from_str::<Packed>(text).map_err(Failure::bad_input)?.unpack()?)
+    }
+
+    #[staticmethod]
+    fn from_bytes(bytes: &[u8]) -> PyResult<Self> {
+        let (text, distance, travel_time): (&str, _, _) =
+            postcard::from_bytes(bytes).map_err(Failure::bad_input)?;
+        let mut packed: Packed = serde_json::from_str(text).map_err(Failure::bad_input)?;
+        (packed.data.distance, packed.travel_time) = (distance, travel_time);
+        Ok(packed.unpack()?)
+    }
+
+    /// The matrices in binary, after JSON for the rest, which a later release can extend.
+    fn to_bytes(&self) -> Vec<u8> {
         let Loaded { instance, conventions, warnings, labels, numbering } = self.loaded.clone();
-        let mut data = instance.definition().clone();
-        let (travel_time, asked) = (data.travel_time.take(), self.asked.clone());
-        to_json(&Packed { data, travel_time, conventions, warnings, labels, numbering, asked })
+        let (mut data, asked) = (instance.definition().clone(), self.asked.clone());
+        let (distance, travel_time) = (std::mem::take(&mut data.distance), data.travel_time.take());
+        let rest = Packed { data, travel_time: None, conventions, warnings, labels, numbering, asked };
+        postcard::to_stdvec(&(to_json(&rest), distance, travel_time)).expect("every list knows its length")
     }
 
     fn to_vrplib(&self) -> String {

@@ -4,6 +4,8 @@
 //! constraint: it refuses the file with the line and the cause. Where it has to guess, it says so in a warning.
 
 pub(super) mod arrays;
+#[cfg(feature = "python")]
+pub(super) mod cells;
 mod cordeau;
 mod foreign;
 mod golden;
@@ -78,12 +80,8 @@ fn read_draft(path: &Path, settings: &ProblemSettings) -> Result<Draft, FormatEr
     let mut warnings = Vec::new();
     let decoded = workbook::read_text_or_sheet(path, &mut warnings)?;
     let supplements = Supplements::read(settings)?;
-    let mut draft = parse_draft(&decoded.text, &supplements).map_err(|fault| fault.in_file(path))?;
-    draft.warnings.extend(warnings);
-    draft.objective = settings.objective;
-    set_types::replace_fleet(&mut draft, &settings.vehicle_types)
-        .and_then(|()| table::bar_other_types(&mut draft))
-        .map_err(|fault| fault.in_file(path))?;
+    let mut draft =
+        draft_of(&decoded.text, warnings, &supplements, settings).map_err(|fault| fault.in_file(path))?;
     let labels = || draft.sites.iter().flat_map(|site| [&site.id, &site.name]).flatten();
     let doubtful = labels().find(|label| decoded.is_legacy && !label.is_ascii());
     if let Some(label) = doubtful {
@@ -91,6 +89,21 @@ fn read_draft(path: &Path, settings: &ProblemSettings) -> Result<Draft, FormatEr
         draft.warnings.push(format!("{guess}; if {} is misspelt, save it as UTF-8", quoted(label)));
     }
     draft.name.get_or_insert_with(|| path.file_stem().unwrap_or_default().to_string_lossy().into_owned());
+    Ok(draft)
+}
+
+/// The same for its text, which has had these `warnings` already.
+fn draft_of(
+    text: &str,
+    warnings: Vec<String>,
+    supplements: &Supplements,
+    settings: &ProblemSettings,
+) -> Result<Draft, Fault> {
+    let mut draft = parse_draft(text, supplements)?;
+    draft.warnings.extend(warnings);
+    draft.objective = settings.objective;
+    set_types::replace_fleet(&mut draft, &settings.vehicle_types)?;
+    table::bar_other_types(&mut draft)?;
     Ok(draft)
 }
 

@@ -55,13 +55,18 @@ pub(in crate::formats) fn decode(bytes: impl Into<Vec<u8>>) -> Result<Decoded, S
     if text.contains('\0') {
         return Err(BINARY.into());
     }
+    Ok(Decoded { text: normalised(text), is_legacy })
+}
+
+/// The text with `\n` for every end of a line, and without byte-order marks.
+pub(in crate::formats) fn normalised(mut text: String) -> String {
     // Converting Windows line ends a second time gives the first of these.
     for (old, new) in [("\r\r\n", "\n"), ("\r\n", "\n"), ("\r", "\n"), ("\u{feff}", "")] {
         if text.contains(old) {
             text = text.replace(old, new);
         }
     }
-    Ok(Decoded { text, is_legacy })
+    text
 }
 
 fn to_unicode(bytes: Vec<u8>) -> Result<Decoded, String> {

@@ -21,7 +21,7 @@ use crate::model::Matrix;
 /// The separators, each before those that may also stand inside a cell.
 const SEPARATORS: [u8; 5] = *b"\t;|, ";
 
-pub(super) struct MatrixFile {
+pub(in crate::formats::read) struct MatrixFile {
     /// Its path, for messages.
     name: String,
     /// The row of each label; empty if there are none.
@@ -36,11 +36,33 @@ impl MatrixFile {
     pub fn read(path: &Path, measure: Measure) -> Result<Self, FormatError> {
         let mut warnings = Vec::new();
         let text = read_text_or_sheet(path, &mut warnings)?.text;
-        Self::parse(path.display().to_string(), &text, measure, warnings).map_err(|fault| fault.in_file(path))
+        let matrix = Grid::of(&text)
+            .and_then(|grid| Self::of_grid(path.display().to_string(), &grid, measure, warnings));
+        matrix.map_err(|fault| fault.in_file(path))
     }
 
-    fn parse(name: String, text: &str, measure: Measure, mut warnings: Vec<String>) -> Result<Self, Fault> {
-        let grid = Grid::of(text)?;
+    /// The same for cells in memory, which `name` stands for in messages.
+    #[cfg(feature = "python")]
+    pub fn of_rows(
+        name: &str,
+        rows: impl Iterator<Item = StringRecord>,
+        measure: Measure,
+    ) -> Result<Self, FormatError> {
+        let trimmed = rows.map(|mut cells| {
+            cells.trim();
+            cells
+        });
+        let matrix = Grid::of_records((1..).zip(trimmed), b',')
+            .and_then(|grid| Self::of_grid(name.into(), &grid, measure, Vec::new()));
+        matrix.map_err(|fault| fault.in_file(Path::new(name)))
+    }
+
+    fn of_grid(
+        name: String,
+        grid: &Grid,
+        measure: Measure,
+        mut warnings: Vec<String>,
+    ) -> Result<Self, Fault> {
         let (places, heads) = grid.places()?;
         let size = heads.len();
         let cells = (0..size).flat_map(|row| (0..size).map(move |column| (row, column)));
@@ -70,7 +92,7 @@ impl MatrixFile {
     }
 
     /// The entries among the `rows` of a table.
-    pub fn among(&self, rows: &[Row], warnings: &mut Vec<String>) -> Result<Matrix<i64>, Fault> {
+    pub(super) fn among(&self, rows: &[Row], warnings: &mut Vec<String>) -> Result<Matrix<i64>, Fault> {
         warnings.extend(self.warnings.iter().map(|warning| format!("{}: {warning}", self.name)));
         let places = match self.places_by_label(rows)? {
             Some(places) => places,
@@ -135,8 +157,16 @@ impl Grid {
         let last = lines(text, 1).last().ok_or_else(|| Fault::whole("the file is empty"))?;
         let splits = |&separator: &u8| records(last.text, separator, 1).any(|(_, cells)| cells.len() > 1);
         let separator = SEPARATORS.into_iter().find(splits).unwrap_or(b',');
+        Self::of_records(records(text, separator, 1), separator)
+    }
+
+    /// Each record comes with its line.
+    fn of_records(
+        records: impl Iterator<Item = (usize, StringRecord)>,
+        separator: u8,
+    ) -> Result<Self, Fault> {
         let mut rows = Vec::new();
-        for (line, mut cells) in records(text, separator, 1) {
+        for (line, mut cells) in records {
             let filled = cells.iter().enumerate().filter(|(_, cell)| !cell.is_empty());
             let Some((end, _)) = filled.last() else { continue };
             cells.truncate(end + 1);

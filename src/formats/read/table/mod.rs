@@ -21,6 +21,8 @@ use std::cmp::Reverse;
 pub(super) use allowed::bar_other_types;
 use columns::{Column, GLOBE, Heading, PLANE};
 use marks::Marks;
+#[cfg(feature = "python")]
+pub(super) use matrix::MatrixFile;
 use meaning::Table;
 use row::Row;
 pub(in crate::formats) use supplements::Supplements;

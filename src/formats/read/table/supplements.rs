@@ -1,6 +1,6 @@
 //! What the settings add to a customer table: a speed, or files of distances and travel times.
 
-use std::path::PathBuf;
+use std::path::Path;
 
 use super::matrix::MatrixFile;
 use super::row::Row;
@@ -31,13 +31,18 @@ pub(in crate::formats) struct Supplements {
 
 impl Supplements {
     pub fn read(settings: &ProblemSettings) -> Result<Self, FormatError> {
-        let read = |path: &Option<PathBuf>, measure| {
-            path.as_ref().map(|path| MatrixFile::read(path, measure)).transpose()
-        };
+        Self::with(settings, |measure, file| file.map(|path| MatrixFile::read(path, measure)).transpose())
+    }
+
+    /// `matrix` gives each matrix, if there is one. It is told the file that the settings name.
+    pub(in crate::formats::read) fn with(
+        settings: &ProblemSettings,
+        matrix: impl Fn(Measure, Option<&Path>) -> Result<Option<MatrixFile>, FormatError>,
+    ) -> Result<Self, FormatError> {
         Ok(Self {
             speed: settings.speed,
-            distances: read(&settings.distances, Measure::Distance)?,
-            times: read(&settings.times, Measure::TravelTime)?,
+            distances: matrix(Measure::Distance, settings.distances.as_deref())?,
+            times: matrix(Measure::TravelTime, settings.times.as_deref())?,
             are_types_timed: settings.vehicle_types.iter().any(TypeSettings::depends_on_time),
             have_types_units: settings
                 .vehicle_types
