@@ -7,7 +7,7 @@ use crate::lab::{Lab, Running, STORE, checkout, column};
 fn lab() -> Lab {
     let lab = Lab::with_experiment("store.checkpoint_seconds = 0\nsweep.seed = [1, 2]");
     let mut compiler = lab.command_of("cc", "-shared -fPIC -o mock.so");
-    Running::start(compiler.arg(checkout("tests/cli/file_system.c")).arg("-ldl")).finish().expect(0);
+    Running::start(compiler.arg(checkout("tests/cli/store/file_system.c")).arg("-ldl")).finish().expect(0);
     lab
 }
 

@@ -1,5 +1,8 @@
 //! A real Slurm of one node, which a test starts on loopback and stops again.
 
+mod parts;
+mod slurm;
+
 use std::fs;
 use std::net::TcpListener;
 use std::os::unix::fs::PermissionsExt;

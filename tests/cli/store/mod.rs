@@ -1,0 +1,11 @@
+//! What a store keeps, and what becomes of it: builds, kills, sharing, export and care.
+
+mod builds;
+mod hand_over;
+#[cfg(target_os = "linux")]
+mod network;
+mod resuming;
+mod rows;
+mod sharing;
+mod starts;
+mod store_care;
