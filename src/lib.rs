@@ -23,11 +23,10 @@
 
 #![warn(missing_docs)]
 
-/// Asserts, in test builds, something that the bounds rest on. Tests are built with `--release`, where
-/// `debug_assert` does nothing.
+/// Asserts something that the bounds rest on: in unit tests, and wherever debug assertions are on.
 macro_rules! invariant {
     ($($assertion:tt)*) => {
-        if cfg!(test) {
+        if cfg!(any(test, debug_assertions)) {
             assert!($($assertion)*);
         }
     };
@@ -38,6 +37,8 @@ mod cli;
 mod cuts;
 mod experiment;
 mod formats;
+mod frozen;
+mod hard_paths;
 mod heuristic;
 mod lp;
 mod model;

@@ -9,9 +9,11 @@ mod tests;
 
 pub(crate) use robust::{fleet_rows, mixed_capacity_cuts, separate_edge_cuts};
 pub(crate) use route::{
-    MemoryKind, Rank1Request, Support, separate_cliques, separate_lifted_paths, separate_rank1,
+    MemoryKind, Rank1Request, separate_cliques, separate_lifted_paths, separate_rank1,
     separate_strengthened_capacity,
 };
 pub use row::{ArcCut, CutFamily};
-pub(crate) use row::{ArcSet, CliqueCut, Cut, EdgeCut, Memory, Rank1Cut, Row, VisitCut};
+pub(crate) use row::{ArcSet, CliqueCut, Cut, EdgeCut, Memory, Row};
+#[cfg(test)]
+pub(crate) use row::{Rank1Cut, VisitCut};
 pub(crate) use support::{ArcFlow, Loads, fractional_cutsets};

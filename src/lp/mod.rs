@@ -2,7 +2,7 @@
 //!
 //! The programs of a search are small, dense, and solved again after every small edit. A simplex
 //! method that keeps its basis inverse through those edits solves them; HiGHS solves the large ones,
-//! those on which that method falters, and all integer programs. Where a rough solution will do, the
+//! those on which that method falters, and all integer programs. Where an approximate solution will do, the
 //! proximal method gives one far sooner.
 //!
 //! Nothing that comes out of here is trusted for a bound: callers round the duals and prove their

@@ -103,7 +103,7 @@ fn the_dense_method_agrees_with_highs_through_random_edits() {
 #[test]
 fn the_proximal_method_nears_the_optimum_and_its_crash_basis_leads_there() {
     for seed in 0..20 {
-        let [mut exact, mut rough] = [(); 2].map(|()| {
+        let [mut exact, mut approximated] = [(); 2].map(|()| {
             let (mut random, mut columns) = (Pcg64Mcg::seed_from_u64(seed), Batch::default());
             for _ in 0..200 {
                 let rows: Vec<usize> = (0..20).filter(|_| random.random_bool(0.2)).collect();
@@ -115,12 +115,16 @@ fn the_proximal_method_nears_the_optimum_and_its_crash_basis_leads_there() {
             lp
         });
         assert_eq!(exact.solve(Simplex::Dual, None, &Workers::single()), Ok(LpStatus::Optimal));
-        let mut proximal = Proximal::new(vec![0.0; rough.row_count()], 2.0);
-        (0..20).for_each(|_| rough.approximate(&mut proximal, 1000));
-        assert!((rough.objective / exact.objective - 1.0).abs() < 0.01, "seed {seed}: {}", rough.objective);
-        rough.crash(&Workers::single());
-        assert_eq!(rough.solve(Simplex::Dual, None, &Workers::single()), Ok(LpStatus::Optimal));
-        assert!((rough.objective - exact.objective).abs() < 1e-5, "seed {seed}");
+        let mut proximal = Proximal::new(vec![0.0; approximated.row_count()], 2.0);
+        (0..20).for_each(|_| approximated.approximate(&mut proximal, 1000));
+        assert!(
+            (approximated.objective / exact.objective - 1.0).abs() < 0.01,
+            "seed {seed}: {}",
+            approximated.objective
+        );
+        approximated.crash(&Workers::single());
+        assert_eq!(approximated.solve(Simplex::Dual, None, &Workers::single()), Ok(LpStatus::Optimal));
+        assert!((approximated.objective - exact.objective).abs() < 1e-5, "seed {seed}");
     }
 }
 

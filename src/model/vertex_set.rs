@@ -80,6 +80,12 @@ impl From<Vec<u16>> for VertexSet {
 
 impl From<VertexSet> for Vec<u16> {
     fn from(set: VertexSet) -> Self {
+        (&set).into()
+    }
+}
+
+impl From<&VertexSet> for Vec<u16> {
+    fn from(set: &VertexSet) -> Self {
         set.iter().map(|vertex| vertex as u16).collect()
     }
 }

@@ -8,12 +8,13 @@
 //! Both are exact because no elementary route is ever forbidden, and both end because each round forbids a
 //! cycle of the cheapest route.
 
-use serde::{Deserialize, Serialize};
-
-use super::{
-    Abort, CycleRule, Effort, EnumerationLimits, Focus, Neighbourhoods, Price, PricedRoute, Pricer,
-    PricingProblem, PricingRequest, ReductionRequest, Statistics, cycles_of,
+use super::enumeration::EnumerationLimits;
+use super::heuristic::Focus;
+use super::pricer::{Effort, Pricer, PricingRequest, ReductionRequest};
+use super::problem::{
+    CycleRule, Elementary, Neighbourhoods, Price, PricedRoute, PricingProblem, cycles_of, is_elementary,
 };
+use super::work::{Abort, Statistics};
 use crate::model::Graph;
 
 /// What GENROUTE may take in one pricing before its completion bounds are tightened instead.
@@ -22,13 +23,6 @@ const GENROUTE_LIMITS: EnumerationLimits = EnumerationLimits { paths: 30_000, ro
 const GENROUTE_ROUTES: usize = 400;
 /// The relaxed routes whose cycles it forbids: more save rounds, and make labeling dearer.
 const ROUTES_TO_FORBID: usize = 20;
-
-/// How the elementary routes are found among those of a relaxation.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
-pub(crate) enum Elementary {
-    Decremental,
-    Genroute,
-}
 
 impl Elementary {
     /// A rule that forbids what `cycles` does, or about as much, and a cycle of the first of `routes`.
@@ -54,10 +48,6 @@ impl Elementary {
     }
 }
 
-pub(super) fn is_elementary(route: &[usize]) -> bool {
-    cycles_of(route).next().is_none()
-}
-
 impl Pricer<'_> {
     /// As `price`. The rule on cycles that it has come to is left in `focus`.
     pub(super) fn price_elementary(
@@ -70,8 +60,10 @@ impl Pricer<'_> {
         let mut relaxed = PricingProblem { elementary: None, ..request.problem.clone() };
         if request.effort < Effort::Exact {
             // A heuristic keeps so few labels that they can remember every customer.
-            relaxed.cycles =
-                CycleRule::Ng(Neighbourhoods::with_critical(self.instance, self.instance.customers()));
+            relaxed.cycles = CycleRule::Ng(Neighbourhoods::with_critical(
+                self.vehicle.graph,
+                self.vehicle.graph.customers(),
+            ));
             return self.price(PricingRequest { problem: &relaxed, ..request }, focus, statistics);
         }
         loop {
@@ -89,7 +81,7 @@ impl Pricer<'_> {
                     result => return result,
                 }
             }
-            focus.tightened_cycles = Some(method.tighten(self.instance, relaxed.cycles, &routes));
+            focus.tightened_cycles = Some(method.tighten(self.vehicle.graph, relaxed.cycles, &routes));
         }
     }
 
@@ -98,11 +90,15 @@ impl Pricer<'_> {
         request: PricingRequest,
         statistics: &mut Statistics,
     ) -> Result<Vec<PricedRoute>, Abort> {
-        let PricingRequest { problem, prices, .. } = request;
+        let PricingRequest { problem, prices, workers, .. } = request;
         let (threshold, mut listed) = (-Price::UNIT, Err(Abort::OverLimit));
-        self.reduce(ReductionRequest { problem, prices, threshold }, statistics, &mut |enumerator| {
-            listed = enumerator(threshold, GENROUTE_LIMITS);
-        })?;
-        Ok(listed?.routes.cheapest(prices, GENROUTE_ROUTES, &self.workers))
+        self.reduce(
+            ReductionRequest { problem, prices, threshold, workers },
+            statistics,
+            &mut |enumerator| {
+                listed = enumerator(threshold, GENROUTE_LIMITS);
+            },
+        )?;
+        Ok(listed?.routes.cheapest(prices, GENROUTE_ROUTES, workers))
     }
 }

@@ -3,20 +3,20 @@
 
 use std::sync::Arc;
 
-use super::thinning::Districts;
-use super::{
-    Abort, Effort, EnumerationLimits, Enumerator, Focus, Listed, Options, Parameters, Price, PricedRoute,
-    Pricer, Prices, PricingProblem, PricingRequest, Reduction, ReductionRequest, Statistics,
-};
+use super::enumeration::{EnumerationLimits, Enumerator, Listed};
+use super::heuristic::{Clusters, Focus};
+use super::parameters::{Options, Parameters};
+use super::pricer::{Effort, Pricer, PricingRequest, Reduced, ReductionRequest};
+use super::problem::{Price, PricedRoute, Prices, PricingProblem, Vehicle};
+use super::work::{Abort, Statistics};
 use crate::model::{Instance, Route, TypedRoute};
 use crate::workers::Workers;
 
 /// Solves the pricing problems of one instance. Each call takes one problem for each of its vehicle graphs.
 pub(crate) struct FleetPricer<'a> {
-    pub instance: &'a Instance,
-    pub workers: Arc<Workers<'a>>,
-    pub parameters: Parameters,
     pub by_type: Vec<Pricer<'a>>,
+    /// The types that are real vehicles. Any other stands for the customers left out.
+    type_count: usize,
 }
 
 /// Asks for routes of any type, as a [`PricingRequest`] does for one.
@@ -26,6 +26,7 @@ pub(crate) struct FleetRequest<'a> {
     pub prices: &'a Prices<'a>,
     pub effort: Effort,
     pub work_limit: u64,
+    pub workers: &'a Workers<'a>,
 }
 
 /// What pricings leave for the next ones of the same problems.
@@ -63,34 +64,24 @@ impl FleetFocus {
 }
 
 impl<'a> FleetPricer<'a> {
-    pub fn new(
-        instance: &'a Instance,
-        workers: Workers<'a>,
-        options: Options,
-        parameters: Parameters,
-    ) -> Self {
-        let (workers, districts) = (Arc::new(workers), Arc::new(Districts::new(instance.envelope())));
-        let pricer = |kind| {
-            Pricer::new(instance, kind, Arc::clone(&workers), Arc::clone(&districts), options, parameters)
-        };
+    pub fn new(instance: &'a Instance, options: Options, parameters: Parameters) -> Self {
+        let clusters = Arc::new(Clusters::new(instance.envelope()));
+        let pricer =
+            |kind| Pricer::new(Vehicle::new(instance, kind, options, parameters), Arc::clone(&clusters));
         Self {
             by_type: (0..instance.vehicle_graphs().len()).map(pricer).collect(),
-            instance,
-            workers,
-            parameters,
+            type_count: instance.type_count(),
         }
     }
 
-    /// The same pricer on other threads. The two share their tables.
-    pub fn on(&self, workers: Workers<'a>) -> Self {
-        let workers = Arc::new(workers);
-        let by_type = self.by_type.iter().map(|pricer| pricer.on(Arc::clone(&workers))).collect();
-        Self { workers, by_type, ..*self }
+    /// One for each vehicle graph.
+    pub fn vehicles(&self) -> impl Iterator<Item = &Vehicle<'a>> {
+        self.by_type.iter().map(|pricer| &pricer.vehicle)
     }
 
     /// Whether `route` is one of the routes of `problems`.
     pub fn allows(&self, problems: &[PricingProblem], route: &TypedRoute) -> bool {
-        self.by_type[route.vehicle_type].allows(&problems[route.vehicle_type], &route.customers)
+        self.by_type[route.vehicle_type].vehicle.allows(&problems[route.vehicle_type], &route.customers)
     }
 
     /// As [`Pricer::price`]. `statistics` get the sums over the types.
@@ -100,14 +91,16 @@ impl<'a> FleetPricer<'a> {
         focus: &mut FleetFocus,
         statistics: &mut Statistics,
     ) -> Result<Vec<PricedRoute>, Abort> {
-        let FleetRequest { problems, prices, effort, mut work_limit } = request;
+        let FleetRequest { problems, prices, effort, mut work_limit, workers } = request;
         focus.by_type.resize_with(problems.len(), Focus::default);
         focus.statistics.resize(problems.len(), statistics.share(problems.len()));
         let mut routes = Vec::new();
         let result =
             self.by_type.iter().zip(problems).enumerate().try_for_each(|(kind, (pricer, problem))| {
-                let (request, own) =
-                    (PricingRequest { problem, prices, effort, work_limit }, &mut focus.statistics[kind]);
+                let (request, own) = (
+                    PricingRequest { problem, prices, effort, work_limit, workers },
+                    &mut focus.statistics[kind],
+                );
                 routes.extend(pricer.price(request, &mut focus.by_type[kind], own)?);
                 work_limit = work_limit.saturating_sub(own.work);
                 Ok(())
@@ -117,19 +110,20 @@ impl<'a> FleetPricer<'a> {
         result.map(|()| routes)
     }
 
-    /// As [`Pricer::tabu_search`], from starts of any type.
+    /// As [`Vehicle::tabu_search`], from starts of any type.
     pub fn tabu_search(
         &self,
         problems: &[PricingProblem],
         prices: &Prices,
         starts: &[TypedRoute],
         statistics: &mut Statistics,
+        workers: &Workers,
     ) -> Vec<PricedRoute> {
         let mut routes = Vec::new();
-        for (pricer, problem) in self.by_type.iter().zip(problems).take(self.instance.type_count()) {
-            let own = starts.iter().filter(|start| start.vehicle_type == pricer.vehicle_type);
+        for (vehicle, problem) in self.vehicles().zip(problems).take(self.type_count) {
+            let own = starts.iter().filter(|start| start.vehicle_type == vehicle.vehicle_type);
             let own: Vec<Route> = own.map(|start| start.customers.clone()).collect();
-            routes.extend(pricer.tabu_search(problem, prices, &own, statistics));
+            routes.extend(vehicle.tabu_search(problem, prices, &own, statistics, workers));
         }
         routes.sort_by_key(|priced| priced.reduced_cost);
         routes
@@ -142,10 +136,12 @@ impl<'a> FleetPricer<'a> {
         prices: &Prices,
         threshold: Price,
         statistics: &mut Statistics,
+        workers: &Workers,
         enumerate: &mut dyn FnMut(Enumerator),
-    ) -> Result<Vec<Reduction>, Abort> {
+    ) -> Result<Vec<Reduced>, Abort> {
         let expected = Statistics { exact_work: statistics.exact_work, ..statistics.share(problems.len()) };
-        let mut nesting = Nesting { pricer: self, problems, prices, threshold, expected, enumerate, work: 0 };
+        let mut nesting =
+            Nesting { pricer: self, problems, prices, threshold, workers, expected, enumerate, work: 0 };
         let reductions = nesting.reduce_from(0, &mut |_, _| Ok(Listed::default()));
         statistics.work += nesting.work;
         reductions
@@ -159,6 +155,7 @@ struct Nesting<'a> {
     problems: &'a [PricingProblem],
     prices: &'a Prices<'a>,
     threshold: Price,
+    workers: &'a Workers<'a>,
     /// What each type's labeling goes by.
     expected: Statistics,
     enumerate: &'a mut dyn FnMut(Enumerator),
@@ -167,12 +164,17 @@ struct Nesting<'a> {
 
 impl Nesting<'_> {
     /// The reductions of the types from `kind` on. `earlier` lists the routes of those before it.
-    fn reduce_from(&mut self, kind: usize, earlier: Enumerator) -> Result<Vec<Reduction>, Abort> {
+    fn reduce_from(&mut self, kind: usize, earlier: Enumerator) -> Result<Vec<Reduced>, Abort> {
         let (Some(pricer), Some(problem)) = (self.pricer.by_type.get(kind), self.problems.get(kind)) else {
             (self.enumerate)(earlier);
             return Ok(Vec::new());
         };
-        let request = ReductionRequest { problem, prices: self.prices, threshold: self.threshold };
+        let request = ReductionRequest {
+            problem,
+            prices: self.prices,
+            threshold: self.threshold,
+            workers: self.workers,
+        };
         let (mut statistics, mut later) = (self.expected, Ok(Vec::new()));
         let own = pricer.reduce(request, &mut statistics, &mut |own| {
             later = self.reduce_from(kind + 1, &mut |within, limits| {

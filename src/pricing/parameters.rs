@@ -21,8 +21,6 @@ pub(crate) struct Parameters {
     pub routes_per_vertex: usize,
     /// The same for the depot, where all routes end that labeling in one direction finds. From 1 to 10,000.
     pub routes_at_depot: usize,
-    /// The routes that a pricing returns from a list of enumerated routes. From 1 to 100,000.
-    pub routes_from_list: usize,
     /// The cheapest arcs into and out of each customer that the light heuristic uses. From 1 to 1,000.
     pub light_heuristic_arcs: usize,
     /// The same for the heavy heuristic. From 1 to 1,000.
@@ -49,7 +47,6 @@ impl Parameters {
     pub const DEFAULT: Self = Self {
         routes_per_vertex: 6,
         routes_at_depot: 150,
-        routes_from_list: 600,
         light_heuristic_arcs: 5,
         heavy_heuristic_arcs: 16,
         heavy_heuristic_labels: 6,

@@ -5,21 +5,12 @@
 
 use std::sync::Arc;
 
-use super::bidirectional::Bidirectional;
-use super::earlier_duals::EarlierDuals;
-use super::graph::Graph;
-use super::labeling::Keep;
-use super::network::{LabelLayout, Network};
-use super::rates::Regions;
-use super::resource::Resource;
-use super::thinning::Districts;
-use super::work::STEPS_PER_WORK;
-use super::{
-    Abort, CHEAP_EXACT_WORK, Enumerator, Focus, Options, Parameters, Price, PricedRoute, Prices,
-    PricingProblem, Statistics,
-};
-use crate::model::{Instance, VehicleGraph};
-use crate::simd::Simd;
+use super::enumeration::Enumerator;
+use super::heuristic::{Clusters, Focus, Regions};
+use super::labeling::{Bidirectional, Keep, LabelLayout, Network};
+use super::problem::{EarlierDuals, Price, PricedRoute, Prices, PricingProblem, ReducedGraph, Vehicle};
+use super::work::{Abort, CHEAP_EXACT_WORK, STEPS_PER_WORK, Statistics};
+use crate::hard_paths::{HardPath, Threshold};
 use crate::workers::Workers;
 
 /// The work of laying a network out: this much, and one more for so many arcs.
@@ -29,7 +20,7 @@ const ARCS_PER_WORK: u64 = 20;
 const HEURISTIC_BUCKETS: usize = 32;
 /// Where exact pricing has more labels at a vertex than this, focused pricing keeps only the cheapest:
 /// as many as an exact bucket has on average, and a few more for the fuller ones.
-const MANY_LABELS: usize = 100;
+const MANY_LABELS: Threshold<usize> = Threshold { usual: 100, shrunk: 9 };
 const SPARE_FOCUSED_LABELS: usize = 4;
 /// Fixing labels on to the horizon, so it may take this many times the work of an exact pricing, and
 /// this much more, with which it does not fail on small problems.
@@ -56,6 +47,7 @@ pub(crate) struct PricingRequest<'a> {
     pub effort: Effort,
     /// A labeling that takes more work ends as [`Abort::OverLimit`].
     pub work_limit: u64,
+    pub workers: &'a Workers<'a>,
 }
 
 /// Asks what is left of a problem for the routes whose reduced cost is at most `threshold`.
@@ -64,30 +56,24 @@ pub(crate) struct ReductionRequest<'a> {
     pub problem: &'a PricingProblem,
     pub prices: &'a Prices<'a>,
     pub threshold: Price,
+    pub workers: &'a Workers<'a>,
 }
 
 /// What a threshold leaves of a problem. The caller takes the parts that it wants.
-pub(crate) struct Reduction {
+pub(crate) struct Reduced {
     /// The arcs that fixing has left.
-    pub graph: Graph,
+    pub graph: ReducedGraph,
     /// The request's prices, for [`PricingProblem::add_earlier_duals`].
     pub duals: EarlierDuals,
 }
 
 /// Solves the pricing problems of one vehicle type. No call changes it.
 pub(crate) struct Pricer<'a> {
-    pub instance: &'a VehicleGraph,
-    pub vehicle_type: usize,
-    pub workers: Arc<Workers<'a>>,
-    pub parameters: Parameters,
-    pub(super) resource: Arc<Resource>,
-    regions: Arc<Regions>,
-    districts: Arc<Districts>,
+    pub vehicle: Vehicle<'a>,
+    regions: Regions,
+    clusters: Arc<Clusters>,
     /// As many as a route can have stops, so that a layer needs few passes.
     least_buckets: usize,
-    pub(super) simd: Simd,
-    bidirectional: bool,
-    pub(super) provable: bool,
 }
 
 /// What an [`Effort`] comes to.
@@ -115,45 +101,9 @@ macro_rules! with_label_size {
 }
 
 impl<'a> Pricer<'a> {
-    pub(super) fn new(
-        whole: &'a Instance,
-        vehicle_type: usize,
-        workers: Arc<Workers<'a>>,
-        districts: Arc<Districts>,
-        options: Options,
-        parameters: Parameters,
-    ) -> Self {
-        let instance = whole.vehicle_graph(vehicle_type);
-        let resource = Resource::new(instance, options.long_walks);
-        Self {
-            least_buckets: resource.stops().min(parameters.max_buckets),
-            instance,
-            vehicle_type,
-            workers,
-            parameters,
-            resource: Arc::new(resource),
-            regions: Arc::new(Regions::new(instance)),
-            districts,
-            simd: Simd::widest(),
-            bidirectional: options.bidirectional,
-            provable: options.provable,
-        }
-    }
-
-    /// The same pricer on other threads. The two share their tables.
-    pub(super) fn on(&self, workers: Arc<Workers<'a>>) -> Self {
-        Self {
-            workers,
-            resource: Arc::clone(&self.resource),
-            regions: Arc::clone(&self.regions),
-            districts: Arc::clone(&self.districts),
-            ..*self
-        }
-    }
-
-    /// What a route may consume of the resource.
-    pub fn horizon(&self) -> i64 {
-        self.resource.horizon
+    pub(super) fn new(vehicle: Vehicle<'a>, clusters: Arc<Clusters>) -> Self {
+        let least_buckets = vehicle.resource.stops().min(vehicle.parameters.max_buckets);
+        Self { regions: Regions::new(vehicle.graph), clusters, least_buckets, vehicle }
     }
 
     /// Routes of negative reduced cost, cheapest first. With [`Effort::Exact`] the first is the cheapest
@@ -178,16 +128,17 @@ impl<'a> Pricer<'a> {
         focus: &mut Focus,
         statistics: &mut Statistics,
     ) -> Result<Vec<PricedRoute>, Abort> {
-        let PricingRequest { problem, prices, effort, work_limit } = request;
-        let (plan, costs) = (self.plan(effort, statistics), &prices.arcs[self.vehicle_type]);
-        let rates = (plan.keep != Keep::All).then(|| self.regions.rates(costs, &self.resource, problem));
+        let PricingRequest { problem, prices, effort, work_limit, workers } = request;
+        let (plan, costs) = (self.plan(effort, statistics), &prices.arcs[self.vehicle.vehicle_type]);
+        let rates =
+            (plan.keep != Keep::All).then(|| self.regions.rates(costs, &self.vehicle.resource, problem));
         let thinned = plan.arcs_per_vertex.zip(rates.as_ref()).map(|(count, rates)| {
-            self.districts.thin(&problem.graph, |arc| costs[arc] + rates.of_arc(arc), count)
+            self.clusters.thin(&problem.graph, |arc| costs[arc] + rates.of_arc(arc), count)
         });
         let focused = focus.graph().filter(|_| effort == Effort::Focused);
         let graph = thinned.as_ref().or(focused).unwrap_or(&problem.graph);
 
-        let mut network = Network::<NG, CUTS>::new(self, problem, graph, prices, layout);
+        let mut network = Network::<NG, CUTS>::new(&self.vehicle, problem, graph, prices, layout, workers);
         for (vertex, &rate) in
             network.vertices.iter_mut().zip(rates.iter().flat_map(|rates| &rates.by_vertex))
         {
@@ -195,7 +146,7 @@ impl<'a> Pricer<'a> {
         }
         let mut labels = Bidirectional::new(&network, plan.keep, plan.buckets);
         let routes = labels
-            .label_until_met(self.bidirectional, work_limit.saturating_mul(STEPS_PER_WORK))
+            .label_until_met(self.vehicle.options.bidirectional, work_limit.saturating_mul(STEPS_PER_WORK))
             .and_then(|()| labels.concatenate(-Price::UNIT));
         let work = labels.steps() / STEPS_PER_WORK + graph.arc_count() as u64 / ARCS_PER_WORK + SETUP_WORK;
         statistics.work += work;
@@ -203,12 +154,20 @@ impl<'a> Pricer<'a> {
         invariant!(routes.iter().all(|priced| prices.is_at_least_its_arcs(priced)), "a penalty is negative");
 
         if effort == Effort::Focused {
+            HardPath::FocusedPricing.note_if(plan.keep == Keep::All);
+            HardPath::FocusedOnFewLabels.note_if(plan.keep != Keep::All);
             statistics.focused_labels = labels.label_count();
             statistics.focused_work = work;
         } else if effort == Effort::Exact {
+            HardPath::TwoMemoryWords.note_if(layout.memory_words() == 2);
+            HardPath::MoreMemoryWords.note_if(layout.memory_words() > 2);
+            HardPath::SecondWordOfCuts.note_if(layout.slots.words() > 1);
             statistics.exact_labels = labels.label_count();
             statistics.exact_work = work;
-            if focus.width > Price::ZERO && self.bidirectional && work > CHEAP_EXACT_WORK {
+            if focus.width > Price::ZERO
+                && self.vehicle.options.bidirectional
+                && work > CHEAP_EXACT_WORK.get()
+            {
                 focus.renew(&mut labels, &problem.graph, PricedRoute::least(&routes), statistics);
             }
         }
@@ -216,7 +175,7 @@ impl<'a> Pricer<'a> {
     }
 
     fn plan(&self, effort: Effort, statistics: &Statistics) -> Plan {
-        let (parameters, vertices) = (&self.parameters, self.instance.vertex_count());
+        let (parameters, vertices) = (&self.vehicle.parameters, self.vehicle.graph.vertex_count());
         let heuristic_buckets = self.least_buckets.max(HEURISTIC_BUCKETS);
         let heuristic = |arcs_per_vertex, keep| Plan { arcs_per_vertex, keep, buckets: heuristic_buckets };
         let full =
@@ -229,7 +188,7 @@ impl<'a> Pricer<'a> {
                     (parameters.heavy_heuristic_labels * HEURISTIC_BUCKETS).div_ceil(heuristic_buckets),
                 ),
             ),
-            Effort::Focused if statistics.exact_labels > MANY_LABELS * vertices => {
+            Effort::Focused if statistics.exact_labels > MANY_LABELS.get() * vertices => {
                 let per_bucket = statistics.exact_labels / (parameters.min_buckets * vertices);
                 heuristic(None, Keep::Best(per_bucket + SPARE_FOCUSED_LABELS))
             }
@@ -240,8 +199,11 @@ impl<'a> Pricer<'a> {
 
     /// The buckets of a vertex, for a labeling that is expected to make `labels` in all.
     fn buckets_for(&self, labels: usize) -> usize {
-        let wanted = labels / self.instance.vertex_count() / self.parameters.labels_per_bucket;
-        wanted.min(self.parameters.max_buckets).max(self.parameters.min_buckets).max(self.least_buckets)
+        let wanted = labels / self.vehicle.graph.vertex_count() / self.vehicle.parameters.labels_per_bucket;
+        wanted
+            .min(self.vehicle.parameters.max_buckets)
+            .max(self.vehicle.parameters.min_buckets)
+            .max(self.least_buckets)
     }
 
     /// Fixes arcs by reduced cost, and lets `enumerate` list the routes that are left as often as it likes.
@@ -250,7 +212,7 @@ impl<'a> Pricer<'a> {
         request: ReductionRequest,
         statistics: &mut Statistics,
         enumerate: &mut dyn FnMut(Enumerator),
-    ) -> Result<Reduction, Abort> {
+    ) -> Result<Reduced, Abort> {
         let layout = LabelLayout::new(request.problem, request.prices);
         with_label_size!(layout, self.reduce_by_labeling(request, &layout, statistics, enumerate))
     }
@@ -261,21 +223,22 @@ impl<'a> Pricer<'a> {
         layout: &LabelLayout,
         statistics: &mut Statistics,
         enumerate: &mut dyn FnMut(Enumerator),
-    ) -> Result<Reduction, Abort> {
-        let ReductionRequest { problem, prices, threshold } = request;
-        let network = Network::<NG, CUTS>::new(self, problem, &problem.graph, prices, layout);
+    ) -> Result<Reduced, Abort> {
+        let ReductionRequest { problem, prices, threshold, workers } = request;
+        let network =
+            Network::<NG, CUTS>::new(&self.vehicle, problem, &problem.graph, prices, layout, workers);
         let mut labels = Bidirectional::new(&network, Keep::All, self.buckets_for(statistics.exact_labels));
         let work_limit = statistics.exact_work * FIXING_WORK_FACTOR + FIXING_BASE_WORK;
         let step_limit = work_limit.saturating_mul(STEPS_PER_WORK);
         let reduction = labels.label_until_met(true, step_limit).and_then(|()| {
             labels.label_to_horizon(threshold, step_limit)?;
             let graph = labels.fix_arcs(&problem.graph, threshold)?;
-            let earlier_duals = problem.earlier_duals(network.horizon);
+            let earlier_duals = &problem.earlier_duals;
             enumerate(&mut |within, limits| {
                 invariant!(within <= threshold, "the labels are no completion bounds for this threshold");
                 labels.enumerate(&graph, earlier_duals, within, limits)
             });
-            Ok(Reduction { graph, duals: EarlierDuals::new(&labels, prices, threshold) })
+            Ok(Reduced { graph, duals: labels.as_earlier_duals(prices, threshold) })
         });
         statistics.work += labels.steps() / STEPS_PER_WORK;
         reduction

@@ -5,11 +5,16 @@ use std::collections::BTreeMap;
 use rand::{RngExt, SeedableRng};
 use rand_pcg::Pcg64Mcg;
 
-use super::{
-    CapacityRule, CycleRule, Effort, Elementary, EnumerationLimits, FleetPricer, Focus, Neighbourhoods,
-    Options, Parameters, Price, PricedRoute, Pricer, Prices, PricingProblem, PricingRequest,
-    ReductionRequest, RowDual, Statistics, cycles_of,
+use super::enumeration::EnumerationLimits;
+use super::fleet::FleetPricer;
+use super::heuristic::Focus;
+use super::parameters::{Options, Parameters};
+use super::pricer::{Effort, Pricer, PricingRequest, ReductionRequest};
+use super::problem::{
+    CapacityRule, CycleRule, Elementary, Neighbourhoods, Price, PricedRoute, Prices, PricingProblem, RowDual,
+    cycles_of,
 };
+use super::work::Statistics;
 use crate::cuts::{EdgeCut, Memory, Rank1Cut, Row, VisitCut};
 use crate::model::testing::{awkward, awkward_times, euclidean, walks, with_windows};
 use crate::model::{Definition, Instance, Route, TypedRoute, VertexSet};
@@ -102,13 +107,8 @@ impl Case {
 
     fn pricer(&self, bidirectional: bool, parameters: Parameters) -> Pricer<'_> {
         let options = Options { bidirectional, long_walks: true, provable: false };
-        let mut pricer =
-            FleetPricer::new(&self.instance, Workers::single(), options, parameters).by_type.remove(0);
-        std::sync::Arc::get_mut(&mut pricer.resource)
-            .unwrap()
-            .secondary
-            .iter_mut()
-            .for_each(|load| load.is_scarcer = self.is_load_scarcer);
+        let mut pricer = FleetPricer::new(&self.instance, options, parameters).by_type.remove(0);
+        pricer.vehicle.resource.secondary.iter_mut().for_each(|load| load.is_scarcer = self.is_load_scarcer);
         pricer
     }
 
@@ -120,7 +120,7 @@ impl Case {
     }
 
     fn problems(&self, pricer: &Pricer) -> Vec<PricingProblem> {
-        let whole = |cycles| pricer.whole_problem(cycles, CapacityRule::Enforced);
+        let whole = |cycles| pricer.vehicle.whole_problem(cycles, CapacityRule::Enforced);
         let near = |size| whole(CycleRule::Ng(Neighbourhoods::by_distance(self.instance.envelope(), size)));
         let short = |length| whole(CycleRule::KCycle(length));
         let decremental = PricingProblem { elementary: Some(Elementary::Decremental), ..near(1) };
@@ -135,12 +135,18 @@ impl Case {
 
     /// The routes and the work of one pricing, whose routes must be what it says they are.
     fn price(&self, pricer: &Pricer, problem: &PricingProblem, effort: Effort) -> (Vec<PricedRoute>, u64) {
-        let request = PricingRequest { problem, prices: &self.prices(), effort, work_limit: u64::MAX };
+        let request = PricingRequest {
+            problem,
+            prices: &self.prices(),
+            effort,
+            work_limit: u64::MAX,
+            workers: &Workers::single(),
+        };
         let mut statistics = Statistics::default();
         let found = pricer.price(request, &mut Focus::default(), &mut statistics).unwrap();
         assert!(found.is_sorted());
         for PricedRoute { reduced_cost, route: TypedRoute { customers: route, .. } } in &found {
-            assert!(*reduced_cost < Price::ZERO && pricer.allows(problem, route));
+            assert!(*reduced_cost < Price::ZERO && pricer.vehicle.allows(problem, route));
             assert_eq!(*reduced_cost, self.reduced_cost(route));
         }
         (found, statistics.work)
@@ -150,7 +156,7 @@ impl Case {
 /// The least reduced cost of the walks that `problem` allows; zero if none is negative.
 fn least_of(walks: &[PricedRoute], pricer: &Pricer, problem: &PricingProblem) -> Price {
     let negative = walks.iter().filter(|walk| walk.reduced_cost < Price::ZERO);
-    let allowed = negative.filter(|walk| pricer.allows(problem, &walk.route.customers));
+    let allowed = negative.filter(|walk| pricer.vehicle.allows(problem, &walk.route.customers));
     allowed.map(|walk| walk.reduced_cost).min().unwrap_or(Price::ZERO)
 }
 
@@ -169,7 +175,7 @@ fn exact_pricing_finds_the_cheapest_walk_in_every_mode() {
             for bidirectional in [true, false] {
                 let mut pricer = case.pricer(bidirectional, Parameters::DEFAULT);
                 let mut price = |simd| {
-                    pricer.simd = simd;
+                    pricer.vehicle.simd = simd;
                     case.price(&pricer, &problem, Effort::Exact)
                 };
                 let found = price(Simd::SCALAR);
@@ -224,7 +230,8 @@ fn fixing_earlier_duals_and_enumeration_keep_the_best_route_of_each_set_in_the_g
         for mut problem in case.problems(&pricer) {
             let reduce = |problem: &PricingProblem| {
                 let (limits, mut list) = (EnumerationLimits { paths: 100_000, routes: 100_000 }, None);
-                let request = ReductionRequest { problem, prices: &prices, threshold };
+                let request =
+                    ReductionRequest { problem, prices: &prices, threshold, workers: &Workers::single() };
                 let reduction = pricer.reduce(request, &mut Statistics::default(), &mut |enumerator| {
                     list = Some(enumerator(threshold, limits).unwrap().routes);
                 });
@@ -235,12 +242,12 @@ fn fixing_earlier_duals_and_enumeration_keep_the_best_route_of_each_set_in_the_g
             problem.graph = first.graph;
             problem.add_earlier_duals(first.duals);
             for list in [first_list, reduce(&problem).1] {
-                let cheapest = list.cheapest(&prices, 1, &pricer.workers);
-                let whole = list.cheapest_with_shortlist(&prices, 1, &pricer.workers);
+                let cheapest = list.cheapest(&prices, 1, &Workers::single());
+                let whole = list.cheapest_with_shortlist(&prices, 1, &Workers::single());
                 assert_eq!(whole.routes, cheapest);
                 if let Some(shortlist) = whole.shortlist {
                     let least = PricedRoute::least;
-                    assert_eq!(least(&shortlist.cheapest(&prices, 1, &pricer.workers)), least(&cheapest));
+                    assert_eq!(least(&shortlist.cheapest(&prices, 1, &Workers::single())), least(&cheapest));
                     shortlisted += 1;
                 }
                 let list: Vec<Route> =
@@ -249,12 +256,8 @@ fn fixing_earlier_duals_and_enumeration_keep_the_best_route_of_each_set_in_the_g
                     && by_set.values().flatten().any(|known| known == route)));
                 listed += list.len();
                 for routes in by_set.values() {
-                    assert!(
-                        routes
-                            .iter()
-                            .all(|route| case.reduced_cost(route) > threshold
-                                || pricer.allows(&problem, route))
-                    );
+                    assert!(routes.iter().all(|route| case.reduced_cost(route) > threshold
+                        || pricer.vehicle.allows(&problem, route)));
                     let least = routes.iter().map(|route| instance.vehicle_graph(0).cost_of(route)).min();
                     let best: Vec<&Route> = routes
                         .iter()
@@ -279,12 +282,15 @@ fn tabu_search_finds_feasible_routes_with_their_reduced_costs() {
     for case in (0..120).step_by(4).map(Case::new) {
         let pricer = case.pricer(true, Parameters::DEFAULT);
         let starts: Vec<Route> = case.instance.customers().map(|customer| vec![customer]).collect();
-        for PricedRoute { reduced_cost, route: TypedRoute { customers: route, .. } } in pricer.tabu_search(
-            &case.problems(&pricer)[0],
-            &case.prices(),
-            &starts,
-            &mut Statistics::default(),
-        ) {
+        for PricedRoute { reduced_cost, route: TypedRoute { customers: route, .. } } in
+            pricer.vehicle.tabu_search(
+                &case.problems(&pricer)[0],
+                &case.prices(),
+                &starts,
+                &mut Statistics::default(),
+                &Workers::single(),
+            )
+        {
             assert!(
                 reduced_cost == case.reduced_cost(&route)
                     && case.instance.envelope().fits(&route)

@@ -5,10 +5,12 @@
 
 use serde::{Deserialize, Serialize};
 
+use crate::hard_paths::Threshold;
+
 /// The steps that take about a microsecond.
 pub(super) const STEPS_PER_WORK: u64 = 100;
 /// An exact pricing of no more work than this is not worth a heuristic or a focus.
-pub(crate) const CHEAP_EXACT_WORK: u64 = 4_000;
+pub(crate) const CHEAP_EXACT_WORK: Threshold<u64> = Threshold { usual: 4_000, shrunk: 0 };
 /// The steps at one vertex beyond which each further arc first asks whether to stop. Asking reads the
 /// clock, which would slow small pricings.
 pub(super) const STEPS_BEFORE_POLLING: u64 = 20_000;

@@ -79,3 +79,16 @@ pub(super) fn radial(instance: &Instance) -> i128 {
     let share = |customer: usize| i128::from(instance.demand(customer)) * i128::from(round_trips[customer]);
     instance.customers().map(share).sum()
 }
+
+/// The ceiling before any solution is known: `cutoff`, or a cost that no solution reaches.
+pub(super) fn first_ceiling(instance: &Instance, cutoff: Option<f64>) -> Cost {
+    let unreachable = upper(instance) + 1;
+    cutoff.map_or(unreachable, |cutoff| in_cost_units(instance, cutoff).min(unreachable))
+}
+
+/// The least whole cost that, in the units of the file, is not below `cutoff`.
+fn in_cost_units(instance: &Instance, cutoff: f64) -> Cost {
+    // The product is off by less than two units wherever a solution's cost can lie.
+    let near = (cutoff * instance.cost_scale() as f64).min(Instance::ENDLESS as f64) as Cost;
+    (near - 2..near + 2).find(|&cost| instance.to_file_units(cost) >= cutoff).unwrap_or(near + 2)
+}

@@ -2,13 +2,15 @@
 
 use std::sync::Arc;
 
-use super::job::{Job, View};
-use super::state::State;
-use super::tree::{Heading, OpenNode, Position};
-use super::watch::Watch;
-use super::{Limits, Outcome, Settings, Snapshot, Start, Status, solve};
+use super::control::{Limits, Watch};
+use super::node::{Context, Engine, NodeInput, State};
+use super::results::{Outcome, Snapshot, Status};
+use super::settings::Settings;
+use super::solve::{Start, solve};
 use crate::model::{Cost, Instance};
+use crate::pricing::{FleetPricer, Options, Parameters};
 use crate::run::settings::presets::preset_text;
+use crate::workers::Workers;
 
 /// A preset whose exact search must find its own solutions.
 pub fn preset(name: &str) -> Settings {
@@ -28,15 +30,20 @@ pub fn optimum(outcome: &Outcome) -> Option<Cost> {
     cost
 }
 
-/// What a context needs in which a root is made and worked on step by step.
-pub(super) fn root_job(instance: &Instance, settings: &Settings) -> Job {
-    let state = Arc::new(State::new(instance, settings, Snapshot::default()));
-    Job {
+/// Calls `test` with a context in which a root can be made and worked on step by step.
+pub(super) fn in_root_context(instance: &Instance, settings: &Settings, test: impl FnOnce(&mut Context)) {
+    let options = Options { bidirectional: true, long_walks: true, provable: false };
+    let engine =
+        Engine { instance, settings, pricer: &FleetPricer::new(instance, options, Parameters::DEFAULT) };
+    let input = NodeInput {
         ticket: 1,
-        node: OpenNode { heading: Heading::begun(Position::default(), 1), state: Default::default() },
-        view: View { state, has_logbook: false },
-        quota: 0,
         expected_number: 1,
+        bound: 0.0,
+        depth: 0,
+        state: Arc::new(State::new(instance, settings, Snapshot::default())),
+        has_logbook: false,
+        quota: 0,
         watch: Watch::new(&Limits::default(), 0.0),
-    }
+    };
+    test(&mut Context::new(engine, &input, &Workers::single(), &mut ()));
 }

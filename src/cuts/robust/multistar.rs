@@ -7,7 +7,7 @@
 
 use super::separate::MIN_VIOLATION;
 use crate::cuts::row::{ArcSet, EdgeCut};
-use crate::cuts::support::{ArcFlow, Item, MovingSet, ShrunkGraph};
+use crate::cuts::support::{ArcFlow, MovingSet, ShrunkGraph};
 use crate::model::{Envelope, Load, VertexSet};
 
 /// Nuclei stop growing at this inflow: larger ones are slow to try and seldom violated.

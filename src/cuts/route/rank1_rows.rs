@@ -6,7 +6,6 @@
 use std::collections::BTreeMap;
 
 use crate::cuts::row::{Memory, Rank1Cut};
-use crate::cuts::support::Item;
 use crate::model::{Envelope, Matrix};
 use crate::workers::Workers;
 

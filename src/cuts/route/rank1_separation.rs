@@ -5,7 +5,6 @@ use std::collections::BTreeSet;
 
 use super::rank1_rows::{Incidence, Support};
 use crate::cuts::row::{Memory, Rank1Cut};
-use crate::cuts::support::Item;
 use crate::model::Envelope;
 use crate::workers::Workers;
 

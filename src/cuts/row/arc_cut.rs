@@ -8,7 +8,6 @@ use std::collections::{BTreeMap, BTreeSet};
 use serde::{Deserialize, Serialize};
 
 use super::edge_cut::{ArcSet, EdgeCut};
-use crate::cuts::support::Item;
 use crate::model::{DEPOT, Instance, VertexSet};
 
 /// Larger figures would drown the other rows in the LP solver's tolerances.

@@ -4,11 +4,9 @@
 //! A clique is kept as sets of customers that pairwise meet, and holds every route that visits the
 //! whole of one of them. So it has a coefficient for routes that the master has not seen.
 
-use serde::{Deserialize, Serialize};
-
 use crate::model::VertexSet;
 
-#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct CliqueCut {
     /// No two are disjoint, and none is empty.
     pub cores: Vec<VertexSet>,

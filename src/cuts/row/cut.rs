@@ -18,8 +18,7 @@ pub(crate) struct Cut {
 
 /// An inequality over the routes: the sum of their coefficients is at least a bound. Rows that
 /// are usually written with ≤ are negated, so that every dual is non-negative.
-#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
-#[serde(rename_all = "kebab-case")]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Row {
     /// Linear in the arcs: its dual only changes the arc costs of pricing.
     Edge(EdgeCut),

@@ -3,14 +3,10 @@
 //! The coefficient of a route is the sum over the arcs that it uses, so one definition serves the
 //! flow formulations and the set-partitioning master.
 
-use serde::{Deserialize, Serialize};
-
-use crate::cuts::support::Item;
 use crate::model::{DEPOT, VertexSet, arcs_of};
 
 /// A set of arcs. All but a list hold both directions of their edges.
-#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
-#[serde(rename_all = "kebab-case")]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum ArcSet {
     /// δ(S): exactly one end is in the set.
     Boundary(VertexSet),
@@ -108,7 +104,7 @@ fn count_by_ends(set: &VertexSet, route: &[usize], counts: impl Fn(bool, bool) -
 }
 
 /// Σ weight · x(arcs) ≥ `at_least`, over the terms.
-#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct EdgeCut {
     pub terms: Vec<(i64, ArcSet)>,
     pub at_least: i64,

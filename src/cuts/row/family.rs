@@ -3,6 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 /// A family of valid inequalities, as named in `solver.cuts`.
+// Saved searches know a family by its position, so a new one comes last.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
 #[non_exhaustive]

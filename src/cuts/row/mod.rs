@@ -7,6 +7,7 @@ mod edge_cut;
 mod family;
 mod notation;
 mod rank1;
+mod saved;
 mod visit_cut;
 
 pub use arc_cut::ArcCut;

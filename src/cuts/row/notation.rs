@@ -4,7 +4,6 @@ use std::fmt::{self, Display, Formatter};
 
 use super::cut::Row;
 use super::edge_cut::{ArcSet, EdgeCut};
-use crate::cuts::support::Item;
 use crate::model::{DEPOT, VertexSet};
 
 fn joined(items: impl IntoIterator<Item = impl ToString>, separator: &str) -> String {

@@ -5,13 +5,10 @@
 //! whole unit. With limited memory it drops the fraction in hand whenever it uses an arc outside
 //! the memory. That can only lower a coefficient, so the cut is valid for any memory.
 
-use serde::{Deserialize, Serialize};
-
 use crate::model::{DEPOT, VertexSet};
 
 /// The arcs along which a route keeps the fraction that it has gathered.
-#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
-#[serde(rename_all = "kebab-case")]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Memory {
     /// Every arc.
     Full,
@@ -33,7 +30,7 @@ impl Memory {
 }
 
 /// A rank-1 cut whose multipliers are `numerator / denominator`.
-#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct Rank1Cut {
     /// `(customer, numerator)` by ascending customer; each numerator is below the denominator.
     pub rows: Vec<(usize, u8)>,

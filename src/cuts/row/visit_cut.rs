@@ -3,12 +3,10 @@
 //! With the vehicles that the set's demand needs, this is the strengthened capacity inequality of
 //! Baldacci, Christofides and Mingozzi (2008); with those that its windows need, the lifted k-path.
 
-use serde::{Deserialize, Serialize};
-
 use crate::model::VertexSet;
 
 /// At least `at_least` routes visit a customer of `set`.
-#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct VisitCut {
     pub set: VertexSet,
     pub at_least: i64,

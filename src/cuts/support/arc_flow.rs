@@ -1,6 +1,5 @@
 //! A fractional point in the space of arcs: what every separator of edge cuts reads.
 
-use super::packing::Item;
 use crate::cuts::row::{ArcSet, EdgeCut};
 use crate::model::DEPOT;
 

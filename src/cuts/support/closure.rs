@@ -4,7 +4,6 @@
 //! of its members' degrees less the weight of its boundary (Picard and Ratliff 1975).
 
 use super::arc_flow::NOISE;
-use super::packing::Item;
 use crate::model::VertexSet;
 
 /// The residual network of a maximum flow, from which the best sets are read.

@@ -5,7 +5,6 @@
 //! holds one of them can take the other too, with no more inflow and no less demand.
 
 use super::arc_flow::{ArcFlow, NOISE};
-use super::packing::Item;
 use crate::model::{DEPOT, Envelope, Load, VertexSet};
 
 /// How near to one a flow must be to count as a whole unit.

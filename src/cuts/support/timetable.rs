@@ -5,7 +5,6 @@
 
 use std::collections::BTreeMap;
 
-use super::packing::Item;
 use crate::cuts::row::ArcSet;
 use crate::model::{DEPOT, Envelope, Load, Matrix, Time, Window};
 

@@ -5,6 +5,7 @@ mod on_routes;
 use rustc_hash::FxHashSet;
 
 use super::robust::separate_edge_cuts;
+use super::row::CutFamily::*;
 use super::row::{CutFamily, EdgeCut, Row};
 use super::support::ArcFlow;
 use crate::lp::{Batch, Lp, LpSolver, LpStatus, Simplex};

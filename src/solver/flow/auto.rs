@@ -6,8 +6,9 @@
 
 use crate::cuts::CutFamily;
 use crate::model::{Cost, Instance};
-use crate::solver::context::Context;
-use crate::solver::{Formulation, Settings, plain_bounds};
+use crate::solver::node::{Context, State};
+use crate::solver::plain_bounds;
+use crate::solver::settings::{Formulation, Settings};
 
 /// With fewer customers to a route than this, pricing is so cheap that no flow root is tried.
 const SHORTEST_ROUTES: f64 = 5.0;
@@ -62,18 +63,18 @@ pub(in crate::solver) fn is_worth_trying(instance: &Instance, settings: &Setting
 }
 
 /// How branch-and-cut stands when it is about to branch.
-pub(in crate::solver) struct Trial<'a> {
-    pub instance: &'a Instance,
-    pub settings: &'a Settings,
-    pub is_root: bool,
+pub(in crate::solver) struct Outlook<'a> {
+    instance: &'a Instance,
+    settings: &'a Settings,
+    is_root: bool,
     /// Given if it comes from a solution or a cutoff.
-    pub ceiling: Option<Cost>,
+    ceiling: Option<Cost>,
     /// Of the whole tree.
-    pub bound: f64,
-    pub work: u64,
+    bound: f64,
+    work: u64,
 }
 
-impl<'a> Trial<'a> {
+impl<'a> Outlook<'a> {
     pub(super) fn of_root(context: &Context<'a>) -> Self {
         Self {
             instance: context.instance,
@@ -83,6 +84,12 @@ impl<'a> Trial<'a> {
             bound: context.bound(),
             work: context.work(),
         }
+    }
+
+    /// Of a tree with this `bound`.
+    pub fn of_tree(instance: &'a Instance, settings: &'a Settings, state: &State, bound: f64) -> Self {
+        let ceiling = (state.has_incumbent() || settings.cutoff.is_some()).then(|| state.ceiling());
+        Self { instance, settings, is_root: false, ceiling, bound, work: state.memory.work }
     }
 
     /// Whether it should make way for set partitioning.

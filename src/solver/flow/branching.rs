@@ -8,9 +8,8 @@ use super::program::Program;
 use crate::cuts::{ArcFlow, ArcSet, EdgeCut, fractional_cutsets};
 use crate::lp::Simplex;
 use crate::model::{Instance, VertexSet};
-use crate::solver::context::Context;
-use crate::solver::pseudo_costs::BranchingScore;
-use crate::solver::watch::Halt;
+use crate::solver::control::Halt;
+use crate::solver::node::{BranchingScore, Context};
 
 /// Candidates tried at the root, and at least at any depth: more give smaller trees and dearer nodes.
 const ROOT_TRIALS: usize = 24;

@@ -6,7 +6,7 @@
 //! For each unit of x, the flows of an edge lie on a segment. So the edge gets one column for each
 //! end of that segment, x is their sum, and no row is needed for it. That lets edges be priced.
 
-use super::graph::{Edge, ends};
+use super::core_graph::{Edge, ends};
 use crate::cuts::Loads;
 
 /// For the column `side` of `edge`: each end with the net flow into it.

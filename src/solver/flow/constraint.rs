@@ -5,7 +5,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::graph::{Edge, Graph, ends};
+use super::core_graph::{CoreGraph, Edge, ends};
 use crate::cuts::{ArcSet, CutFamily, EdgeCut};
 use crate::model::DEPOT;
 
@@ -53,7 +53,7 @@ impl Constraint {
 
     /// Calls `visit(index of an edge, weight)`. An edge's coefficient is the sum of its weights.
     #[inline]
-    pub fn for_each(&self, graph: &Graph, mut visit: impl FnMut(usize, i64)) {
+    pub fn for_each(&self, graph: &CoreGraph, mut visit: impl FnMut(usize, i64)) {
         match self.parts().0 {
             Terms::Sets(row) => {
                 for (weight, arcs) in &row.terms {
@@ -74,7 +74,7 @@ impl Constraint {
     }
 
     /// The coefficient of each edge of the core.
-    pub fn on_core(&self, graph: &Graph) -> Vec<i64> {
+    pub fn on_core(&self, graph: &CoreGraph) -> Vec<i64> {
         if let Terms::Sets(row) = self.parts().0
             && let [(weight, ArcSet::Inside(set))] = &row.terms[..]
         {
@@ -101,7 +101,7 @@ pub(super) struct Statement {
 }
 
 impl Statement {
-    pub fn sparsest(constraint: &Constraint, graph: &Graph, vertices: usize) -> Self {
+    pub fn sparsest(constraint: &Constraint, graph: &CoreGraph, vertices: usize) -> Self {
         let mut shift = vec![0; vertices];
         let largest = match constraint.parts().0 {
             Terms::Weights(weights) => weights.iter().map(|entry| entry.1.abs()).fold(1, i64::max),

@@ -4,10 +4,9 @@ use super::TOLERANCE;
 use super::constraint::Constraint;
 use super::program::Program;
 use crate::cuts::{ArcFlow, Cut, CutFamily, EdgeCut, Row, separate_edge_cuts};
-use crate::solver::context::Context;
-use crate::solver::extension::user_cuts;
-use crate::solver::logbook::{RootCut, RootMaster};
-use crate::solver::watch::Halt;
+use crate::solver::control::Halt;
+use crate::solver::node::{Context, user_cuts};
+use crate::solver::results::{RootCut, RootMaster};
 
 /// The most cuts of a round from the pool, from the capacity separator and from each other family:
 /// more save rounds and slow each of them.
@@ -74,7 +73,7 @@ pub(super) fn edge_limits(flow: &ArcFlow) -> Vec<Constraint> {
 
 fn rows_of(context: &mut Context, family: CutFamily, flow: &ArcFlow, max_cuts: usize) -> Vec<EdgeCut> {
     context.findings.work += WORK_PER_CUSTOMER * context.instance.customer_count() as u64;
-    separate_edge_cuts(family, context.instance.envelope(), flow, max_cuts, &context.pricer.workers)
+    separate_edge_cuts(family, context.instance.envelope(), flow, max_cuts, context.workers)
         .into_iter()
         .filter_map(on_edges)
         .map(|cut| cut.1)

@@ -7,7 +7,7 @@
 //! left, so it holds for the solutions below the ceiling and is never stored for other runs.
 
 use super::constraint::Constraint;
-use super::graph::limit;
+use super::core_graph::limit;
 use super::program::Program;
 use crate::cuts::{ArcSet, EdgeCut};
 use crate::model::DEPOT;

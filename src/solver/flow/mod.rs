@@ -4,33 +4,30 @@
 //! branching decision. The linear program holds only a core of the edges; the others are priced, and
 //! removed for good when their reduced cost exceeds the gap.
 
-pub(super) mod auto;
+pub(crate) mod auto;
 mod branching;
 mod commodity;
 mod constraint;
-mod cut_pool;
+mod core_graph;
 mod cutting;
 mod gomory;
-mod graph;
 mod prices;
 mod program;
-
+mod saved;
 #[cfg(test)]
 mod tests;
 
+use core_graph::Edge;
 use serde::{Deserialize, Serialize};
 
-use super::context::Context;
-use super::integer_point::IntegerPoint;
-use super::tree::{self, Verdict};
-use super::watch::Halt;
-use super::{Formulation, Knowledge, Phase, incumbent, plain_bounds};
+use super::control::Halt;
+use super::node::{Context, IntegerPoint, Verdict, incumbent};
+use super::plain_bounds;
+use super::results::{Knowledge, Phase};
+use super::settings::Formulation;
 use crate::cuts::{ArcFlow, CutFamily, EdgeCut};
 use crate::lp::Basis;
 use constraint::Constraint;
-use graph::Edge;
-
-pub(super) use cut_pool::CutPool;
 use prices::{Prices, SCALE};
 use program::Program;
 
@@ -104,8 +101,8 @@ impl Node {
             .max(plain_bounds::upper(instance) >> DEAREST_COST_BITS)
             / instance.customer_count() as i64;
         Self {
-            alive: graph::mask_of(vertices, usable.map(|(i, j)| (i as u16, j as u16))),
-            core: graph::first_core(instance),
+            alive: core_graph::mask_of(vertices, usable.map(|(i, j)| (i as u16, j as u16))),
+            core: core_graph::first_core(instance),
             constraints: Vec::new(),
             basis: None,
             cost_unit: (per_customer as u64).next_power_of_two() as f64,
@@ -127,11 +124,11 @@ impl Node {
         context.enter(Phase::Master);
         let mut program = Program::new(self, context);
         let relaxed = self.tighten(&mut program, context);
-        self.save(&program, context);
+        self.catch_up(&program, context);
         let Some(relaxed) = relaxed? else {
             return Ok(Verdict::Closed);
         };
-        if context.depth() == 0 && auto::Trial::of_root(context).gives_way() {
+        if context.depth() == 0 && auto::Outlook::of_root(context).gives_way() {
             return Ok(Verdict::HandOver(std::mem::take(&mut self.warm)));
         } else if context.settings.root_only {
             return Ok(Verdict::RootDone);
@@ -139,12 +136,12 @@ impl Node {
         self.warm.clear();
         context.enter(Phase::Branching);
         let children = branching::choose(&mut program, context, &relaxed.flow, relaxed.value)?;
-        context.findings.root.branches_on_flows = context.depth() == 0;
+        context.findings.root.may_hand_over = context.depth() == 0;
         Ok(Verdict::Branch(children))
     }
 
-    fn save(&mut self, program: &Program, context: &mut Context) {
-        program.save(self);
+    fn catch_up(&mut self, program: &Program, context: &mut Context) {
+        program.write_into(self);
         if context.depth() == 0 {
             context.findings.root.cuts = Some(cutting::valid_cuts(program));
         }
@@ -158,8 +155,8 @@ impl Node {
             }
             context.pause(|| {
                 let mut node = self.clone();
-                program.save(&mut node);
-                tree::Node::Flow(Box::new(node))
+                program.write_into(&mut node);
+                node.save()
             })?;
             if let Some(slice) = incumbent::slice_due(context) {
                 incumbent::run_heuristic(context, slice, &[]);

@@ -5,10 +5,10 @@
 //! whether or not the edge is in the core and however wrong the LP solver was.
 
 use super::commodity::net_inflows;
-use super::graph::{ends, limit};
+use super::core_graph::{ends, limit};
 use super::program::Program;
 use crate::model::{Cost, DEPOT};
-use crate::solver::ACCURACY;
+use crate::solver::node::ACCURACY;
 
 /// Fixed-point units in one cost unit.
 pub(super) const SCALE: i64 = 1 << 32;

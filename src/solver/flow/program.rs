@@ -6,14 +6,15 @@
 
 use super::commodity::net_inflows;
 use super::constraint::{Constraint, Statement};
-use super::graph::{Edge, Graph, ends, limit, mask_of};
+use super::core_graph::{CoreGraph, Edge, ends, limit, mask_of};
 use super::{Node, TOLERANCE};
 use crate::cuts::{ArcFlow, Loads};
 use crate::lp::{Batch, Lp, LpStatus, Simplex};
 use crate::model::{DEPOT, Instance};
-use crate::solver::context::Context;
-use crate::solver::watch::Halt;
-use crate::solver::{ACCURACY, Formulation, SolveError};
+use crate::solver::control::Halt;
+use crate::solver::node::{ACCURACY, Context};
+use crate::solver::results::SolveError;
+use crate::solver::settings::Formulation;
 
 /// The work that goes with each solve, in pricing and separation.
 const WORK_PER_SOLVE: u64 = 300;
@@ -34,7 +35,7 @@ pub(super) struct Program<'a> {
     pub instance: &'a Instance,
     /// Given for the two-commodity formulation.
     pub loads: Option<Loads>,
-    pub graph: Graph,
+    pub graph: CoreGraph,
     pub lines: Vec<Line>,
     pub lp: Lp,
     /// The cost units in one unit of the LP's objective.
@@ -50,7 +51,7 @@ impl<'a> Program<'a> {
             instance,
             loads: (context.settings.formulation == Formulation::TwoCommodity)
                 .then(|| Loads::new(instance.envelope())),
-            graph: Graph::from_mask(vertices, &node.alive, &node.core),
+            graph: CoreGraph::from_mask(vertices, &node.alive, &node.core),
             lines: Vec::new(),
             lp: Lp::new(context.settings.lp_solver, ACCURACY / node.cost_unit),
             cost_unit: node.cost_unit,
@@ -85,7 +86,7 @@ impl<'a> Program<'a> {
     }
 
     /// Writes what the program has become into `node`.
-    pub fn save(&self, node: &mut Node) {
+    pub fn write_into(&self, node: &mut Node) {
         node.alive = mask_of(self.instance.vertex_count(), self.graph.edges.iter().copied());
         node.core = self.graph.core_edges().collect();
         node.constraints = self.lines.iter().map(|line| line.constraint.clone()).collect();
@@ -186,7 +187,7 @@ impl<'a> Program<'a> {
             (0..graph.edges.len()).filter(survives).map(|index| graph.edges[index]).collect();
         let core: Vec<Edge> =
             graph.core_edges().zip(&stays).filter(|entry| *entry.1).map(|entry| entry.0).collect();
-        self.graph = Graph::new(self.instance.vertex_count(), edges, &core);
+        self.graph = CoreGraph::new(self.instance.vertex_count(), edges, &core);
         let (sides, mut columns) = (self.sides(), 0..);
         let is_kept = |column: usize| column == 0 || stays[(column - 1) / sides];
         self.lp.retain_columns(is_kept);
@@ -212,7 +213,7 @@ impl<'a> Program<'a> {
         pivot_limit: Option<u32>,
     ) -> Result<Option<f64>, Halt> {
         let watch = context.watch;
-        let status = self.lp.solve(simplex, pivot_limit, &context.pricer.workers)?;
+        let status = self.lp.solve(simplex, pivot_limit, context.workers)?;
         context.findings.work += WORK_PER_SOLVE + self.lp.work;
         match status {
             LpStatus::Stopped => Err(watch.cause()),

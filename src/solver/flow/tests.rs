@@ -1,5 +1,6 @@
 //! The flow formulations against brute force, against each other and against set partitioning.
 
+use crate::solver::Formulation::{Auto, SetPartitioning, TwoCommodity, TwoIndex};
 use std::sync::atomic::Ordering;
 
 use super::prices::{Prices, SCALE};
@@ -8,12 +9,11 @@ use super::{Node, auto, cutting, gomory, relax};
 use crate::cuts::CutFamily::{self, FractionalCapacity, Gomory, LargeMultistar, Rank1, RoundedCapacity};
 use crate::model::testing::{awkward, brute_force, euclidean, with_windows};
 use crate::model::{Definition, Fleet, Instance, Matrix};
-use crate::pricing::{FleetPricer, Options, Parameters};
-use crate::solver::Formulation::{self, Auto, SetPartitioning, TwoCommodity, TwoIndex};
-use crate::solver::context::Context;
-use crate::solver::testing::{optimum, preset, root_job, run};
-use crate::solver::{Limits, Observer, Progress, Settings, Snapshot, Start, Status, solve};
-use crate::workers::Workers;
+use crate::solver::control::{Limits, Observer, Progress};
+use crate::solver::results::{Snapshot, Status};
+use crate::solver::settings::{Formulation, Settings};
+use crate::solver::solve::{Start, solve};
+use crate::solver::testing::{in_root_context, optimum, preset, run};
 
 const PRESETS: [&str; 4] = ["augerat1995", "ralphs2003", "lle2004", "bhm2004"];
 
@@ -107,30 +107,21 @@ fn two_commodities_and_elementary_routes_dominate_fractional_capacity() {
     assert!(compared >= 5 && stronger >= 1, "{compared} {stronger}");
 }
 
-fn pricer_for(instance: &Instance) -> FleetPricer<'_> {
-    FleetPricer::new(
-        instance,
-        Workers::single(),
-        Options { bidirectional: true, long_walks: true, provable: false },
-        Parameters::DEFAULT,
-    )
-}
-
 #[test]
 fn duals_beyond_fixed_point_still_prove_that_one_vehicle_is_too_few() {
     let settings = with(TwoCommodity, &[]);
     for seed in 0..20 {
         let instance = Instance::new(Definition { fleet: Fleet::AtMost(1), ..euclidean(seed, 7, 3) });
-        let (pricer, job, mut link) = (pricer_for(&instance), root_job(&instance, &settings), ());
-        let mut context = Context::new(&job, &settings, &pricer, &mut link);
-        let mut program = Program::new(&Node::root(&mut context, Vec::new()), &context);
-        (0..4).for_each(|_| program.raise_penalty().unwrap());
-        program.solve(&mut context).unwrap();
-        program.lp.duals.iter_mut().for_each(|dual| *dual *= 1e30);
-        assert!(
-            Prices::new(&program).bound > i128::from(SCALE) * i128::from(context.ceiling()),
-            "seed {seed}"
-        );
+        in_root_context(&instance, &settings, |context| {
+            let mut program = Program::new(&Node::root(context, Vec::new()), context);
+            (0..4).for_each(|_| program.raise_penalty().unwrap());
+            program.solve(context).unwrap();
+            program.lp.duals.iter_mut().for_each(|dual| *dual *= 1e30);
+            assert!(
+                Prices::new(&program).bound > i128::from(SCALE) * i128::from(context.ceiling()),
+                "seed {seed}"
+            );
+        });
     }
 }
 
@@ -140,30 +131,30 @@ fn gomory_cuts_keep_every_solution_and_raise_the_bound() {
     for instance in (0..300).map(|seed| symmetric(seed, 7)).filter(|instance| brute_force(instance).is_some())
     {
         let settings = with(TwoIndex, &[RoundedCapacity, LargeMultistar]);
-        let (pricer, job, mut link) = (pricer_for(&instance), root_job(&instance, &settings), ());
-        let mut context = Context::new(&job, &settings, &pricer, &mut link);
-        let mut program = Program::new(&Node::root(&mut context, Vec::new()), &context);
-        let mut before = f64::INFINITY;
-        for _ in 0..8 {
-            let (relaxed, _) = relax(&mut program, &mut context).unwrap().unwrap();
-            raised += u32::from(relaxed.value > before + 0.01);
-            let (mut cuts, derived) =
-                (cutting::separate(&mut context, &relaxed.flow, true).unwrap(), gomory::separate(&program));
-            for cut in derived.iter().take(2) {
-                let distance = Matrix::from_fn(instance.vertex_count(), |i, j| {
-                    cut.on_edge((i.min(j) as u16, i.max(j) as u16))
-                });
-                let least =
-                    brute_force(&Instance::new(Definition { distance, ..instance.definition().clone() }));
-                assert!(least >= Some(cut.at_least()), "{}", instance.name());
-                checked += 1;
+        in_root_context(&instance, &settings, |context| {
+            let mut program = Program::new(&Node::root(context, Vec::new()), context);
+            let mut before = f64::INFINITY;
+            for _ in 0..8 {
+                let (relaxed, _) = relax(&mut program, context).unwrap().unwrap();
+                raised += u32::from(relaxed.value > before + 0.01);
+                let (mut cuts, derived) =
+                    (cutting::separate(context, &relaxed.flow, true).unwrap(), gomory::separate(&program));
+                for cut in derived.iter().take(2) {
+                    let distance = Matrix::from_fn(instance.vertex_count(), |i, j| {
+                        cut.on_edge((i.min(j) as u16, i.max(j) as u16))
+                    });
+                    let least =
+                        brute_force(&Instance::new(Definition { distance, ..instance.definition().clone() }));
+                    assert!(least >= Some(cut.at_least()), "{}", instance.name());
+                    checked += 1;
+                }
+                before = if cuts.is_empty() { relaxed.value } else { f64::INFINITY };
+                if cuts.is_empty() {
+                    cuts = derived;
+                }
+                program.add_constraints(cuts);
             }
-            before = if cuts.is_empty() { relaxed.value } else { f64::INFINITY };
-            if cuts.is_empty() {
-                cuts = derived;
-            }
-            program.add_constraints(cuts);
-        }
+        });
     }
     assert!(checked >= 100 && raised >= 3, "{checked} {raised}");
 }

@@ -1,9 +1,8 @@
 //! The making of a proof that no solution costs less than a bound. `docs/proofs.md` has the format.
 //!
 //! Each node notes the `steps` by which it has dropped routes and raised its bound. The search gathers those in its
-//! `log`, which snapshots hold. Only the `writer` knows the final bound, and leaves out what that does not need.
+//! [`Log`](crate::frozen::Log), which snapshots hold. Only the `writer` knows the final bound, and leaves out what that does not need.
 
-mod log;
 mod obstacle;
 mod steps;
 #[cfg(test)]
@@ -12,6 +11,8 @@ pub(crate) mod testing;
 mod tests;
 mod writer;
 
-pub(super) use log::Log;
-pub(super) use steps::{Hints, NodeSteps, Purpose, Weighing};
+pub(crate) use obstacle::log_of_obstacle;
+pub(crate) use steps::NodeSteps;
+#[cfg(test)]
+pub use testing::{assert_holds, text_of, variants};
 pub(crate) use writer::Proof;

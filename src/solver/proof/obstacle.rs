@@ -1,31 +1,30 @@
 //! Farkas's proof for an instance that a glance shows to have no solution: duals under which the costs weigh
 //! nothing, no route has a negative price, and the bound is positive.
 
-use super::{Log, NodeSteps, Purpose, Weighing};
+use super::steps::NodeSteps;
 use crate::cuts::{ArcSet, EdgeCut, Row};
+use crate::frozen::{Log, Purpose, Weighing};
 use crate::model::{Cost, DEPOT, Fleet, Instance, Load, Obstacle, VertexSet};
 
-impl Log {
-    pub fn of_obstacle(instance: &Instance, obstacle: &Obstacle) -> Self {
-        let mut customers = vec![0; instance.customer_count()];
-        let rows = match obstacle.customer {
-            // Only a type with no vehicles may have a route there, which pays for it at the depot.
-            Some(customer) => {
-                customers[customer - 1] = 2;
-                let absent = (0..instance.type_count()).filter(|&kind| instance.count_of(kind) == Some(0));
-                absent.map(|kind| (EdgeCut::at_most_routes([kind].into_iter().collect(), 0), 1)).collect()
-            }
-            None if instance.rich().is_some() => against_fleet(instance),
-            // No number of routes is possible, which the checker sees by itself.
-            None => Vec::new(),
-        };
-        let rows: Vec<(Row, i64)> = rows.into_iter().map(|(row, dual)| (Row::Edge(row), dual)).collect();
-        let rows = rows.iter().map(|(row, dual)| (row, *dual)).collect();
-        let (mut steps, mut log) = (NodeSteps::default(), Self::new(Vec::new()));
-        steps.add(Purpose::Bound, Weighing { scale: 0, least: 0, customers, rows, bound: Cost::MAX }, None);
-        log.add_steps(&None, &steps);
-        log
-    }
+pub(crate) fn log_of_obstacle(instance: &Instance, obstacle: &Obstacle) -> Log {
+    let mut customers = vec![0; instance.customer_count()];
+    let rows = match obstacle.customer {
+        // Only a type with no vehicles may have a route there, which pays for it at the depot.
+        Some(customer) => {
+            customers[customer - 1] = 2;
+            let absent = (0..instance.type_count()).filter(|&kind| instance.count_of(kind) == Some(0));
+            absent.map(|kind| (EdgeCut::at_most_routes([kind].into_iter().collect(), 0), 1)).collect()
+        }
+        None if instance.rich().is_some() => against_fleet(instance),
+        // No number of routes is possible, which the checker sees by itself.
+        None => Vec::new(),
+    };
+    let rows: Vec<(Row, i64)> = rows.into_iter().map(|(row, dual)| (Row::Edge(row), dual)).collect();
+    let rows = rows.iter().map(|(row, dual)| (row, *dual)).collect();
+    let (mut steps, mut log) = (NodeSteps::default(), Log::new(Vec::new()));
+    steps.add(Purpose::Bound, Weighing { scale: 0, least: 0, customers, rows, bound: Cost::MAX }, None);
+    log.add_steps(None, &steps.frozen());
+    log
 }
 
 /// The rows and duals by which too many vehicles have to be used, or the largest cannot carry the demand.

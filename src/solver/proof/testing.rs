@@ -1,11 +1,13 @@
 //! What the tests of proofs share.
 
-use super::Proof;
+use super::writer::Proof;
 use crate::cuts::CutFamily;
 use crate::model::testing::{self, awkward, awkward_times, euclidean};
 use crate::model::{Cost, DEPOT, Definition, Instance, testing_rich};
+use crate::solver::results::{Outcome, Snapshot};
+use crate::solver::settings::{Settings, Tuning};
+use crate::solver::solve::Start;
 use crate::solver::testing::run;
-use crate::solver::{Outcome, Settings, Snapshot, Start, Tuning};
 use crate::verify::{Proved, check_proof};
 
 /// By seed, an instance of any kind that brute force can solve.

@@ -7,7 +7,7 @@ use crate::cuts::CutFamily;
 use crate::model::testing::{awkward, awkward_times, euclidean, with_windows};
 use crate::model::testing_rich::rich;
 use crate::model::{Definition, Instance};
-use crate::solver::refusals::CHECKED_FAMILIES;
+use crate::solver::settings::CHECKED_FAMILIES;
 use crate::solver::testing::{optimum, preset, run};
 use crate::solver::{Relaxation, Settings, Start, Status};
 

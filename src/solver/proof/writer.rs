@@ -7,20 +7,20 @@ use rustc_hash::FxHashMap;
 use serde::Serialize;
 use serde_json::json;
 
-use super::log::{Entry, Log};
-use super::steps::{Hints, NodeSteps, Purpose, Step, Weighing};
-use crate::cuts::{EdgeCut, Row};
+use crate::frozen::{
+    EdgeCut, Entry, Hints, Log, Origin, Passage, Pieces, Purpose, Route, Row, Step, Steps, Weighing,
+};
 use crate::model::{Cost, Instance};
-use crate::solver::pieces::Pieces;
-use crate::solver::state::State;
-use crate::solver::{Settings, Snapshot};
+use crate::solver::plain_bounds;
+use crate::solver::results::Snapshot;
+use crate::solver::settings::Settings;
 
-/// The number of a node's parent, and its decision; `None` for the root.
-type Key = Option<(Option<u64>, EdgeCut)>;
+/// `None` for the root.
+type Key = Option<Origin>;
 
 #[derive(Default)]
 struct Node {
-    /// Encoded [`NodeSteps`], one for each time that it was worked on.
+    /// Encoded [`Steps`], one for each time that it was worked on.
     steps: Vec<Pieces>,
     /// The greatest bound for which one of them closes it.
     closes: Cost,
@@ -30,7 +30,7 @@ struct Node {
 
 impl Node {
     fn child(&self, decision: &EdgeCut) -> Key {
-        Some((self.number, decision.clone()))
+        Some(Origin { parent: self.number, decision: decision.clone() })
     }
 }
 
@@ -52,20 +52,20 @@ impl<'a> Proof<'a> {
             match entry {
                 Entry::Horizons(horizons) => proof.horizons = horizons,
                 Entry::Steps { origin, closes, .. } => {
-                    let node = proof.nodes.entry(origin.map(|own| (own.parent, own.decision))).or_default();
+                    let node = proof.nodes.entry(origin).or_default();
                     node.steps.push(body);
                     node.closes = node.closes.max(closes);
                 }
                 Entry::Branch { origin, number, children } => {
-                    let node = proof.nodes.entry(origin.map(|own| (own.parent, own.decision))).or_default();
+                    let node = proof.nodes.entry(origin).or_default();
                     (node.number, node.children) = (number, children);
                 }
             }
         }
-        let record = Snapshot { summary: snapshot.summary.clone(), ..Snapshot::default() };
+
         // Where a glance has shown that there is no solution, the cutoff has played no part.
         let cutoff = settings.cutoff.filter(|_| !proof.horizons.is_empty());
-        let ceiling = State::new(instance, &Settings { cutoff, ..Settings::default() }, record).ceiling();
+        let ceiling = snapshot.summary.ceiling(plain_bounds::first_ceiling(instance, cutoff));
         proof.bound = proof.provable(&None).min(ceiling);
         Some(proof)
     }
@@ -97,7 +97,7 @@ enum Line<'a> {
     Exclude(Vec<(usize, &'a [usize])>),
     Branch(&'a [EdgeCut]),
     Hints(&'a Hints),
-    Fix { duals: Duals<'a>, arcs: Vec<Vec<(usize, usize, i64, i64)>> },
+    Fix { duals: Duals<'a>, arcs: &'a [Vec<Passage>] },
     List(Duals<'a>),
     Cover(Duals<'a>),
     Close(Duals<'a>),
@@ -125,7 +125,7 @@ impl Writer<'_> {
         let damaged = || io::Error::new(io::ErrorKind::InvalidData, "the log of the proof is damaged");
         let node = self.proof.nodes.get(key).ok_or_else(damaged)?;
         for encoded in &node.steps {
-            let NodeSteps { rows, steps, .. } = encoded.decode().ok_or_else(damaged)?;
+            let Steps { rows, steps } = encoded.decode().ok_or_else(damaged)?;
             for step in &steps {
                 self.step(step, &rows, &mut hints)?;
                 if step.closes() >= self.proof.bound {
@@ -154,8 +154,8 @@ impl Writer<'_> {
             Step::Priced { purpose, weighing, hints } => (purpose, weighing, hints),
             Step::Exclude(routes, row) => {
                 self.add_row(row.clone());
-                let routes = routes.iter().map(|route| (route.vehicle_type, &route.customers[..]));
-                return self.line(&Line::Exclude(routes.collect()));
+
+                return self.line(&Line::Exclude(routes.iter().map(Route::parts).collect()));
             }
         };
         if let Some(own) = hints.as_ref().filter(|_| hints != last_hints) {
@@ -163,9 +163,7 @@ impl Writer<'_> {
         }
         let duals = self.duals(weighing, rows)?;
         self.line(&match purpose {
-            Purpose::Fix(graphs) if weighing.bound < bound => {
-                Line::Fix { duals, arcs: graphs.iter().map(|graph| graph.passages().collect()).collect() }
-            }
+            Purpose::Fix(arcs) if weighing.bound < bound => Line::Fix { duals, arcs },
             Purpose::List if weighing.bound < bound => Line::List(duals),
             Purpose::Cover(_) if weighing.bound < bound => Line::Cover(duals),
             _ => Line::Close(duals),

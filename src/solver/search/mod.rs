@@ -1,88 +1,96 @@
-//! The one tree search, for every formulation.
+//! The one tree search. It knows the formulations only as an [`Evaluator`].
 //!
 //! The search looks only for solutions below its *ceiling*: the incumbent's cost, the cutoff, or
 //! failing both a cost that no solution can reach. A node's bound need hold only for those, and a
 //! bound that reaches the ceiling closes the node. Infeasibility is proven in the same way.
 //!
-//! A node is evaluated on a read-only view, and gives back a verdict and findings. Only this module
-//! applies them, and nothing in this file depends on the threads. `attendance` has what does.
+//! A node is evaluated on a read-only copy of the search, and gives back a verdict and findings. Only this module
+//! applies them, and nothing in this file depends on the threads. `waiting` has what does.
 
-mod attendance;
+mod job;
+pub(crate) mod parts;
+mod pipeline;
+mod results;
+mod saved;
+mod threads;
+mod tree;
+mod waiting;
 
 use std::sync::Arc;
 
-use super::context::Context;
-use super::crew::Crew;
-use super::job::{End, Job, Reached, View};
-use super::opening::Opening;
-use super::proof::Log;
-use super::saved::SavedSearch;
-use super::state::State;
-use super::tree::{Heading, Node, OpenNode, Position, Step, Tree};
-use super::watch::{Halt, Watch};
-use super::window::{Place, Window};
-use super::{
-    Knowledge, NodeEnd, NodeOutcome, NodeStart, Observer, Outcome, Settings, Snapshot, SolveError, Status,
-    WarmStart, incumbent, partitioning, plain_bounds,
+use waiting::Reported;
+
+use super::control::{Halt, Observer, Watch};
+use super::node::{Context, Engine, Evaluator, NodeInput, Reached, SavedNode, State, Verdict, incumbent};
+use super::plain_bounds;
+use super::results::{
+    Knowledge, NodeEnd, NodeOutcome, NodeStart, Outcome, Snapshot, SolveError, Status, WarmStart,
 };
-use crate::model::{Cost, Instance};
-use crate::pricing::{FleetPricer, Pricer};
-use attendance::Hearsay;
+use crate::cuts::EdgeCut;
+use crate::frozen::Log;
+use crate::model::Cost;
+use crate::workers::Workers;
+use job::{End, NodeJob};
+use pipeline::{Dealt, Pipeline};
+use saved::SavedSearch;
+use threads::NodeThreads;
+use tree::{Heading, OpenNode, Position, Tree};
+
+#[cfg(test)]
+pub(crate) use parts::{Deal, gather};
+pub(crate) use threads::with_threads;
 
 pub(super) struct Search<'a> {
-    instance: &'a Instance,
-    settings: &'a Settings,
+    engine: Engine<'a>,
+    evaluator: &'a dyn Evaluator,
     watch: &'a Watch,
-    pricer: &'a FleetPricer<'a>,
     state: State,
     tree: Tree,
-    window: Window,
+    pipeline: Pipeline,
     /// Empty unless a proof is kept.
     log: Log,
-    /// The jobs that the crew has yet to get.
-    fresh: Vec<Arc<Job>>,
+    /// The jobs that the threads have yet to get.
+    fresh: Vec<Arc<NodeJob>>,
     /// The jobs made and the results applied in this resumption.
     tickets: u64,
     results: u64,
-    /// When the first node of the window became that.
+    /// When the first node of the pipeline became that.
     first_ceiling: Cost,
     /// No solution costs more.
     dearest: Cost,
-    hearsay: Hearsay,
+    reported: Reported,
     observer: &'a mut dyn Observer,
 }
 
 impl<'a> Search<'a> {
     pub fn new(
-        settings: &'a Settings,
+        engine: Engine<'a>,
+        evaluator: &'a dyn Evaluator,
         watch: &'a Watch,
-        pricer: &'a FleetPricer<'a>,
         record: Snapshot,
         observer: &'a mut dyn Observer,
     ) -> Self {
-        let instance = pricer.instance;
-        let state = State::new(instance, settings, record);
+        let state = State::new(engine.instance, engine.settings, record);
         Self {
-            instance,
-            settings,
+            engine,
+            evaluator,
             watch,
-            pricer,
             first_ceiling: state.ceiling(),
-            dearest: plain_bounds::upper(instance),
+            dearest: plain_bounds::upper(engine.instance),
             state,
             tree: Tree::default(),
-            window: Window::default(),
+            pipeline: Pipeline::default(),
             log: Log::default(),
             fresh: Vec::new(),
             tickets: 0,
             results: 0,
-            hearsay: Hearsay::default(),
+            reported: Reported::default(),
             observer,
         }
     }
 
     /// Takes up the search of the snapshot. Tells whether there was one that can be read.
-    pub fn restore(&mut self) -> bool {
+    pub fn restore(&mut self, seed: u64) -> bool {
         let (log, encoded) = Log::split(std::mem::take(&mut self.state.record.search));
         if encoded.is_empty() {
             return false;
@@ -97,6 +105,10 @@ impl<'a> Search<'a> {
         self.log = log;
         self.tree = saved.tree;
         self.state.memory = saved.memory;
+        if self.state.memory.improver.is_none() {
+            self.state.memory.improver =
+                incumbent::restarted(self.engine.instance, self.engine.settings, &self.state, seed);
+        }
         self.deal(saved.in_work);
         true
     }
@@ -107,55 +119,57 @@ impl<'a> Search<'a> {
         *nodes = (*nodes).max(1);
         let number = *nodes;
         self.state.memory.last_number = number;
-        if self.settings.proof {
-            self.log = Log::new(self.pricer.by_type.iter().map(Pricer::horizon).collect());
+        if self.engine.settings.proof {
+            self.log =
+                Log::new(self.engine.pricer.vehicles().map(|vehicle| vehicle.resource.horizon).collect());
         }
-        self.state.lead_neighbourhoods = warm.neighbourhoods.into();
-        self.plant(0.0, number, |context| Node::Opening(Opening::new(context, seed, warm.knowledge)));
+        self.state.warm_neighbourhoods = warm.neighbourhoods.into();
+        self.plant(0.0, number, |evaluator, context| evaluator.first_root(context, seed, warm.knowledge));
     }
 
-    /// Searches the tree, with the threads of `crew` or else on this one.
-    pub fn run(mut self, crew: Option<&Crew>) -> Result<Outcome, SolveError> {
+    /// Searches the tree, on `threads` or else on this one.
+    pub fn run(mut self, threads: Option<&NodeThreads>) -> Result<Outcome, SolveError> {
         loop {
-            self.fill_window();
-            if self.window.places.is_empty() {
+            self.fill_pipeline();
+            if self.pipeline.nodes.is_empty() {
                 return Ok(self.conclude());
             }
             self.number_first();
-            let (node, end) = match self.wait_for_first(crew) {
+            let (node, end) = match self.wait_for_first(threads) {
                 Ok(()) => self.apply_first(),
                 Err(status) => return Ok(self.suspend(status)),
             };
             match end {
-                End::Settled => self.settle(node),
-                End::HandOver(warm) => self.restart_on_set_partitioning(&node, warm),
-                End::RootDone => return Ok(self.stop_at_root(&node)),
-                End::Halted(Halt::Failed(error)) => return Err(error),
-                End::Halted(Halt::Limit(_)) => unreachable!("a limit ends the waiting"),
+                Ok(Verdict::Closed) => self.close(node),
+                Ok(Verdict::Branch(children)) => self.branch(node, children),
+                Ok(Verdict::HandOver(warm)) => self.hand_over(&node, warm),
+                Ok(Verdict::RootDone) => return Ok(self.stop_at_root(&node)),
+                Err(Halt::Failed(error)) => return Err(error),
+                Err(Halt::Limit(_)) => unreachable!("a limit ends the waiting"),
             }
         }
     }
 
-    /// Brings the window up to date with the ceiling, and deals nodes to its free places.
-    fn fill_window(&mut self) {
+    /// Brings the pipeline up to date with the ceiling, and deals nodes to it while it has room.
+    fn fill_pipeline(&mut self) {
         self.take_outside_solution();
         let ceiling = self.state.ceiling();
         self.tree.prune(ceiling);
         let mut nodes = Vec::new();
-        for place in std::mem::take(&mut self.window.places) {
-            if !place.is_stale(ceiling) {
-                self.window.places.push_back(place);
+        for entry in std::mem::take(&mut self.pipeline.nodes) {
+            if !entry.is_stale(ceiling) {
+                self.pipeline.nodes.push_back(entry);
                 continue;
             }
-            place.job.watch.cancel();
-            let node = place.dealt();
+            entry.job.input.watch.cancel();
+            let node = entry.dealt();
             // A node with a number has a row, which is to say how it ended.
-            if place.number.is_some() || !node.heading.position.is_pruned_by(ceiling) {
+            if entry.number.is_some() || !node.heading.position.is_pruned_by(ceiling) {
                 nodes.push(node);
             }
         }
         self.deal(nodes);
-        let room = self.window.room(&self.tree, self.state.memory.work, &self.settings.tuning);
+        let room = self.pipeline.room(&self.tree, self.state.memory.work, &self.engine.settings.tuning);
         let nodes = (0..room).map_while(|_| self.tree.next()).collect();
         self.deal(nodes);
         self.note_tree();
@@ -165,41 +179,61 @@ impl<'a> Search<'a> {
         if nodes.is_empty() {
             return;
         }
-        let view = self.view();
-        let mut quota = incumbent::quota(self.instance, self.settings, &self.state, self.window.promised());
+        let state = Arc::new(self.state.clone());
+        let mut quota = incumbent::quota(
+            self.engine.instance,
+            self.engine.settings,
+            &self.state,
+            self.pipeline.promised(),
+        );
         for node in nodes {
-            let job = Arc::new(self.job(node, view.clone(), std::mem::take(&mut quota)));
+            let job = Arc::new(self.job(node, Arc::clone(&state), std::mem::take(&mut quota)));
             self.fresh.push(Arc::clone(&job));
-            self.window.places.push_back(Place::new(job, self.results));
+            self.pipeline.nodes.push_back(Dealt::new(job, self.results));
         }
     }
 
-    fn view(&mut self) -> View {
-        View { state: Arc::new(self.state.clone()), has_logbook: self.observer.logbook().is_some() }
-    }
-
-    fn job(&mut self, node: OpenNode, view: View, quota: u64) -> Job {
+    fn job(&mut self, node: OpenNode, state: Arc<State>, quota: u64) -> NodeJob {
         self.tickets += 1;
-        let ahead = self.window.places.iter().filter(|place| place.number.is_none()).count() as u64;
-        let expected_number = node.heading.number.unwrap_or(self.state.memory.last_number + ahead + 1);
-        Job { ticket: self.tickets, node, view, quota, expected_number, watch: self.watch.for_node() }
+        let ahead = self.pipeline.nodes.iter().filter(|entry| entry.number.is_none()).count() as u64;
+        let input = NodeInput {
+            ticket: self.tickets,
+            expected_number: node.heading.number.unwrap_or(self.state.memory.last_number + ahead + 1),
+            bound: node.bound(),
+            depth: node.heading.position.depth,
+            state,
+            has_logbook: self.observer.logbook().is_some(),
+            quota,
+            watch: self.watch.for_node(),
+        };
+        NodeJob { node, input }
     }
 
     /// Makes what `make` gives the root and the only open node.
-    fn plant(&mut self, bound: f64, number: u64, make: impl FnOnce(&mut Context) -> Node) {
+    fn plant(
+        &mut self,
+        bound: f64,
+        number: u64,
+        make: impl FnOnce(&dyn Evaluator, &mut Context) -> SavedNode,
+    ) {
         let heading = Heading::begun(Position { bound, depth: 0 }, number);
         self.log_start(&heading, number);
-        let view = self.view();
-        let (job, mut link) = (self.job(OpenNode { heading, state: Default::default() }, view, 0), ());
-        let mut context = Context::new(&job, self.settings, self.pricer, &mut link);
-        let root = make(&mut context);
-        let Reached { node, findings, .. } = context.reached(Some(&root), Step::Begun);
-        self.state.apply(self.instance, findings, &job.view.state);
+        let blank = OpenNode { heading, state: Default::default() };
+        let NodeJob { mut node, input } = self.job(blank, Arc::new(self.state.clone()), 0);
+        let watch = self.watch;
+        let must_stop = || watch.must_stop();
+        let (workers, mut link) = (Workers::new(1, &must_stop), ());
+        let mut context = Context::new(self.engine, &input, &workers, &mut link);
+        let root = make(self.evaluator, &mut context);
+        let reached = context.reached(root);
+
+        (node.state, node.heading.position.bound) = (reached.node.state, reached.bound);
+        self.state.apply(self.engine.instance, reached.findings, &input.state);
         self.deal(vec![node]);
     }
 
     fn number_first(&mut self) {
-        let first = &mut self.window.places[0];
+        let first = &mut self.pipeline.nodes[0];
         if first.number.is_none() {
             self.state.record.summary.nodes += 1;
             self.state.memory.last_number += 1;
@@ -210,74 +244,73 @@ impl<'a> Search<'a> {
         }
     }
 
-    /// Takes the first node, which has ended, off the window, and its findings into the search.
+    /// Takes the first node, which has ended, off the pipeline, and its findings into the search.
     fn apply_first(&mut self) -> (OpenNode, End) {
-        let place = self.window.places.pop_front().expect("the window has a first node");
-        let node = place.latest();
-        let (Reached { findings, .. }, end) = place.reached.zip(place.end).expect("it has ended");
+        let entry = self.pipeline.nodes.pop_front().expect("the pipeline has a first node");
+        let node = entry.latest();
+        let (Reached { findings, .. }, end) = entry.reached.zip(entry.end).expect("it has ended");
         self.results += 1;
         tracing::debug!(
             "result {}: node {}, child of {}, dealt after result {}, took {:.6} s",
             self.results,
-            place.number.unwrap_or_default(),
+            entry.number.unwrap_or_default(),
             node.heading.origin.as_ref().and_then(|origin| origin.parent).unwrap_or_default(),
-            place.dealt_after,
+            entry.dealt_after,
             findings.phase_seconds.values().sum::<f64>()
         );
-        self.log.add_steps(&node.heading.origin, &findings.steps);
-        self.state.apply(self.instance, findings, &place.job.view.state);
+        self.log.add_steps(node.heading.frozen_origin(), &findings.steps.frozen());
+        self.state.apply(self.engine.instance, findings, &entry.job.input.state);
         (node, end)
     }
 
-    /// Closes the node or branches on it, as its step says.
-    fn settle(&mut self, mut node: OpenNode) {
+    fn close(&mut self, mut node: OpenNode) {
         let ceiling = self.state.ceiling();
-        let Step::Branched(children) = std::mem::replace(&mut node.heading.step, Step::Begun) else {
-            node.heading.position.bound = ceiling as f64;
-            self.end_root(&node);
-            let outcome = match ceiling {
-                _ if ceiling > self.dearest => NodeOutcome::Infeasible,
-                _ if ceiling < self.first_ceiling => NodeOutcome::Improved,
-                _ => NodeOutcome::Pruned,
-            };
-            return self.log_end(&node.heading, outcome);
-        };
+        node.heading.position.bound = ceiling as f64;
         self.end_root(&node);
-        let trial = self.state.trial(self.instance, self.settings, self.dealt_bound().min(node.bound()));
-        if trial.is_some_and(|trial| trial.gives_way()) {
-            return self.restart_on_set_partitioning(&node, Vec::new());
+        let outcome = match ceiling {
+            _ if ceiling > self.dearest => NodeOutcome::Infeasible,
+            _ if ceiling < self.first_ceiling => NodeOutcome::Improved,
+            _ => NodeOutcome::Pruned,
+        };
+        self.log_end(&node.heading, outcome);
+    }
+
+    fn branch(&mut self, node: OpenNode, children: Vec<EdgeCut>) {
+        self.end_root(&node);
+        let bound = self.dealt_bound().min(node.bound());
+        if self.state.memory.may_hand_over && self.evaluator.gives_way(&self.state, bound) {
+            return self.hand_over(&node, Vec::new());
         }
         self.log_end(&node.heading, NodeOutcome::Branched);
-        if self.settings.proof {
-            self.log.add_branch(&node.heading.origin, node.heading.number, &children);
+        if self.engine.settings.proof {
+            let decisions = children.iter().map(Into::into).collect();
+            self.log.add_branch(node.heading.frozen_origin(), node.heading.number, decisions);
         }
         self.tree.branch(node, children);
     }
 
-    /// The least bound of the waiting nodes and of those in the window, as they were dealt.
-    fn dealt_bound(&self) -> f64 {
-        self.tree.bound().min(self.window.dealt_bound())
-    }
-
-    /// Drops the tree of branch-and-cut, and puts a new root in the place of `node`, with the bound proven so far.
-    fn restart_on_set_partitioning(&mut self, node: &OpenNode, mut warm: Vec<Knowledge>) {
-        tracing::info!("set partitioning takes over from branch-and-cut");
+    /// Drops the tree, and puts a new root in the place of `node`, with the bound proven so far.
+    fn hand_over(&mut self, node: &OpenNode, mut warm: Vec<Knowledge>) {
         let bound = self.dealt_bound().min(node.bound());
         self.tree = Tree::default();
-        self.window.places.drain(..).for_each(|place| place.job.watch.cancel());
+        self.pipeline.nodes.drain(..).for_each(|entry| entry.job.input.watch.cancel());
         let memory = &mut self.state.memory;
         memory.pseudo_costs = Default::default();
         memory.cut_pool = Default::default();
         memory.may_hand_over = false;
         self.state.record.summary.relaxation_bound = None;
         warm.push(self.state.record.knowledge.clone());
-        let root =
-            |context: &mut Context| Node::Partitioning(Box::new(partitioning::Node::root(context, warm)));
-        self.plant(bound, node.heading.number.unwrap_or_default(), root);
+        let number = node.heading.number.unwrap_or_default();
+        self.plant(bound, number, |evaluator, context| evaluator.second_root(context, warm));
+    }
+
+    /// The least bound of the waiting nodes and of those in the pipeline, as they were dealt.
+    fn dealt_bound(&self) -> f64 {
+        self.tree.bound().min(self.pipeline.dealt_bound())
     }
 
     fn end_root(&mut self, node: &OpenNode) {
-        self.state.end_root(self.instance.bound_in_file_units(node.bound()));
+        self.state.end_root(self.engine.instance.bound_in_file_units(node.bound()));
     }
 
     fn stop_at_root(mut self, root: &OpenNode) -> Outcome {
@@ -285,7 +318,7 @@ impl<'a> Search<'a> {
         self.log_end(&root.heading, NodeOutcome::RootOnly);
         self.report_with(root.bound());
         let bound = self.bound_to_keep(root.bound());
-        let (record, _) = self.state.into_record(self.instance, bound, self.watch.seconds());
+        let (record, _) = self.state.into_record(self.engine.instance, bound, self.watch.seconds());
         Outcome {
             status: Status::RootOnly,
             snapshot: Snapshot { search: self.log.join(Default::default()), ..record },
@@ -293,8 +326,8 @@ impl<'a> Search<'a> {
     }
 
     fn suspend(mut self, status: Status) -> Outcome {
-        let numbered = self.window.places.iter().filter(|place| place.number.is_some());
-        for node in numbered.map(Place::latest).collect::<Vec<_>>() {
+        let numbered = self.pipeline.nodes.iter().filter(|entry| entry.number.is_some());
+        for node in numbered.map(Dealt::latest).collect::<Vec<_>>() {
             self.log_end(&node.heading, NodeOutcome::Open);
         }
         self.report();
@@ -304,19 +337,19 @@ impl<'a> Search<'a> {
     fn conclude(mut self) -> Outcome {
         self.take_best_heard();
         self.report();
-        self.state.conclude(self.instance, self.watch.seconds(), &self.log)
+        self.state.conclude(self.engine.instance, self.watch.seconds(), &self.log)
     }
 
     fn log_start(&mut self, heading: &Heading, node: u64) {
         let Position { bound, depth } = heading.position;
         if let Some(logbook) = self.observer.logbook() {
-            let (origin, bound) = (heading.origin.clone(), self.instance.bound_in_file_units(bound));
+            let (origin, bound) = (heading.origin.clone(), self.engine.instance.bound_in_file_units(bound));
             logbook.begun.push(NodeStart { node, depth, origin, bound });
         }
     }
 
     fn log_end(&mut self, heading: &Heading, outcome: NodeOutcome) {
-        let bound = self.instance.bound_in_file_units(heading.position.bound);
+        let bound = self.engine.instance.bound_in_file_units(heading.position.bound);
         let bound = (outcome != NodeOutcome::Infeasible).then_some(bound);
         if let Some((logbook, node)) = self.observer.logbook().zip(heading.number) {
             logbook.ended.push(NodeEnd { node, outcome, bound, seconds: self.watch.seconds() });

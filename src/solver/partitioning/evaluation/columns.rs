@@ -1,20 +1,17 @@
 //! The column generation of one round, and how accurate it has to be.
 
 use super::Evaluation;
-use crate::solver::Duals;
-use crate::solver::context::Context;
-use crate::solver::partitioning::approximation;
-use crate::solver::partitioning::convergence::Goal;
-use crate::solver::partitioning::generation::{ColumnGeneration, Step};
-use crate::solver::partitioning::stage::Stage;
-use crate::solver::partitioning::subproblem::MasterSolution;
-use crate::solver::watch::Halt;
+use crate::solver::control::Halt;
+use crate::solver::node::Context;
+use crate::solver::partitioning::generation::{ColumnGeneration, Goal, Iteration, suits_approximation};
+use crate::solver::partitioning::subproblem::{MasterSolution, Stage};
+use crate::solver::results::Duals;
 
 /// What the next column generation may leave undone.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Accuracy {
     /// It may approximate the master, and go without a bound.
-    Rough,
+    Approximate,
     /// An approximation has fallen short at this node, so it may only go without a bound.
     Basic,
     /// Nothing, since cutting has ended on a round that did.
@@ -28,7 +25,8 @@ impl<'a> Evaluation<'a> {
         let mut generation = ColumnGeneration::new(context, &self.subproblem, self.centre_value, focus);
         let is_first = self.centre_value.is_none();
         let mut approximate_value = None;
-        if self.accuracy == Accuracy::Rough && approximation::suits(context, &self.subproblem, is_first) {
+        if self.accuracy == Accuracy::Approximate && suits_approximation(context, &self.subproblem, is_first)
+        {
             approximate_value = self.approximate(context, &mut generation)?;
         }
         if approximate_value.is_none() {
@@ -106,11 +104,13 @@ impl<'a> Evaluation<'a> {
                 self.accept(context, bound);
             }
             match step {
-                Ok(Step::Improving) => {}
-                Ok(Step::Converged) if generation.needs_dearer_artificials(context, &self.subproblem) => {
+                Ok(Iteration::Improving) => {}
+                Ok(Iteration::Converged)
+                    if generation.needs_dearer_artificials(context, &self.subproblem) =>
+                {
                     self.subproblem.master.escalate();
                 }
-                Ok(Step::Converged) => return Ok(()),
+                Ok(Iteration::Converged) => return Ok(()),
                 Err(abort) => {
                     self.subproblem.master.end_approximating(context);
                     self.cutting.roll_back(context, &mut self.subproblem, abort)?;
@@ -122,10 +122,10 @@ impl<'a> Evaluation<'a> {
 
     /// Sets the accuracy of the next round. Tells whether the last has to be repeated before branching.
     pub(super) fn plan_accuracy(&mut self, has_tightened: bool, solution: &MasterSolution) -> bool {
-        let was_rough = solution.bound.is_none() || solution.is_approximate;
+        let was_inexact = solution.bound.is_none() || solution.is_approximate;
         self.accuracy = match self.accuracy {
             Accuracy::Full => Accuracy::Basic,
-            _ if was_rough && !has_tightened => Accuracy::Full,
+            _ if was_inexact && !has_tightened => Accuracy::Full,
             accuracy => accuracy,
         };
         self.accuracy == Accuracy::Full
@@ -138,7 +138,7 @@ impl<'a> Evaluation<'a> {
             || context.settings.studies_bounds()
             || self.subproblem.is_enumerated()
             || self.tailing_off.ends_at(context, &self.subproblem, objective)
-            || self.ledger.allowance(context, self.subproblem.level(context), false).to_improve > 0.0
+            || self.marks.allowance(context, self.subproblem.level(context), false).to_improve > 0.0
             || self.reduction.is_due(context, &self.subproblem, objective)
     }
 
@@ -146,7 +146,7 @@ impl<'a> Evaluation<'a> {
         tracing::info!(
             "{:8.2} s  node {}  depth {}  round {}  iterations {steps}  master {:.3}  bound {:.3}  {}",
             context.watch.seconds(),
-            context.job.expected_number,
+            context.input.expected_number,
             context.depth(),
             self.tailing_off.rounds,
             context.in_file_units(objective),

@@ -3,31 +3,25 @@
 //! This module has the order of the steps and nothing else. Each step belongs to a part that owns its state.
 
 mod columns;
+mod diving;
 
-use super::Node;
-use super::allowance::Ledger;
 use super::ascent::{Ascent, AscentRound};
 use super::branching::{self, Choice};
-use super::cutting::Cutting;
-use super::diving::dive;
-use super::duals::LagrangianBound;
-use super::farley::Farley;
-use super::master::Master;
-use super::mip::MipFinish;
-use super::reduction::Reduction;
-use super::route_relaxation;
-use super::stage::Stage;
-use super::subproblem::{MasterSolution, Subproblem};
-use super::tailing_off::TailingOff;
+use super::cutting::{Cutting, TailingOff, route_relaxation};
+use super::generation::Farley;
+use super::master::{LagrangianBound, Master};
+use super::node::Node;
+use super::reduction::{MipFinish, Reduction, WorkMarks};
+use super::subproblem::{MasterSolution, Stage, Subproblem};
 use crate::cuts::EdgeCut;
 use crate::model::TypedRoute;
 use crate::pricing::FleetFocus;
-use crate::solver::context::Context;
-use crate::solver::incumbent::SideSlice;
-use crate::solver::tree::{self, Evaluated, Verdict};
-use crate::solver::watch::Halt;
-use crate::solver::{Phase, incumbent, plain_bounds};
+use crate::solver::control::Halt;
+use crate::solver::node::{Context, SideSlice, Verdict, incumbent};
+use crate::solver::plain_bounds;
+use crate::solver::results::Phase;
 use columns::Accuracy;
+use diving::dive;
 
 /// A [`Node`] in work.
 struct Evaluation<'a> {
@@ -39,18 +33,18 @@ struct Evaluation<'a> {
     reduction: Reduction,
     mip: MipFinish,
     cutting: Cutting,
-    ledger: Ledger,
+    marks: WorkMarks,
     accuracy: Accuracy,
     side_slice: Option<SideSlice>,
 }
 
 impl Node {
-    pub fn evaluate(self, context: &mut Context) -> Evaluated {
+    pub fn evaluate(self, context: &mut Context) -> (Self, Result<Verdict, Halt>) {
         context.enter(Phase::Master);
         let mut evaluation = Evaluation::new(self, context);
         let verdict = evaluation.run(context);
         evaluation.subproblem.hand_in_work(context);
-        Evaluated { node: evaluation.into_node(), verdict }
+        (evaluation.into_node(), verdict)
     }
 }
 
@@ -92,7 +86,7 @@ impl<'a> Evaluation<'a> {
                 continue;
             }
             context.end_root();
-            self.cutting.forget_inherited();
+            self.cutting.forget_waiting();
             self.mip.try_to_finish(context, &mut self.subproblem)?;
             if context.is_pruned() {
                 break;
@@ -163,7 +157,7 @@ impl<'a> Evaluation<'a> {
             let guide = self.guide(context);
             self.run_heuristic(context, &guide)?;
         }
-        self.side_slice = incumbent::side_slice_due(context, self.ledger.round(context))
+        self.side_slice = incumbent::side_slice_due(context, self.marks.round(context))
             .map(|work| SideSlice { work, guide: self.guide(context) });
         Ok(())
     }
@@ -206,10 +200,10 @@ impl<'a> Evaluation<'a> {
     fn reduce(&mut self, context: &mut Context, solution: &MasterSolution) -> Result<bool, Halt> {
         let was_enumerated = self.subproblem.is_enumerated();
         let is_last = self.tailing_off.ends_at(context, &self.subproblem, solution.objective);
-        let allowance = self.ledger.allowance(context, self.subproblem.level(context), is_last);
+        let allowance = self.marks.allowance(context, self.subproblem.level(context), is_last);
         self.reduction.reduce(context, &mut self.subproblem, solution, self.tailing_off.rounds, allowance)?;
         self.subproblem.hand_in_work(context);
-        self.ledger.begin_round(context, solution.bound.is_some() && allowance.to_improve > 0.0);
+        self.marks.begin_round(context, solution.bound.is_some() && allowance.to_improve > 0.0);
         let has_enumerated = self.subproblem.is_enumerated() && !was_enumerated;
         if has_enumerated {
             self.focus = FleetFocus::default();
@@ -240,7 +234,7 @@ impl<'a> Evaluation<'a> {
                 route_relaxation::enforce_capacity(context, &mut self.subproblem, &solution.routes);
         }
         self.tailing_off.rounds += 1;
-        if !has_tightened && self.subproblem.stage == Stage::Opening {
+        if !has_tightened && self.subproblem.stage == Stage::Heuristic {
             self.next_stage(context);
             return Ok(true);
         }
@@ -269,7 +263,7 @@ impl<'a> Evaluation<'a> {
             Stage::Relaxation => plain_bounds::upper(context.instance) + 1,
             _ => context.ceiling(),
         };
-        let master = Master::new(context.pricer, &context.settings.tuning, model, ceiling);
+        let master = Master::new(context.instance, context.workers, &context.settings.tuning, model, ceiling);
         let subproblem = Subproblem { master, routes, stage, statistics };
         Self {
             subproblem,
@@ -280,16 +274,16 @@ impl<'a> Evaluation<'a> {
             reduction,
             mip,
             cutting,
-            accuracy: Accuracy::Rough,
+            accuracy: Accuracy::Approximate,
             side_slice: None,
-            ledger: Ledger::new(context),
+            marks: WorkMarks::new(context),
         }
     }
 
     fn pause(&mut self, context: &mut Context) -> Result<(), Halt> {
         self.subproblem.hand_in_work(context);
         context.pause(|| {
-            tree::Node::Partitioning(Box::new(Node {
+            Node {
                 model: self.subproblem.master.to_model(),
                 routes: self.subproblem.routes.clone(),
                 stage: self.subproblem.stage,
@@ -299,16 +293,15 @@ impl<'a> Evaluation<'a> {
                 reduction: self.reduction,
                 mip: self.mip,
                 cutting: self.cutting.clone(),
-            }))
+            }
+            .save()
         })
     }
 
-    fn into_node(self) -> tree::Node {
+    fn into_node(self) -> Node {
         let Self { subproblem, tailing_off, centre_value, reduction, mip, cutting, .. } = self;
         let Subproblem { master, routes, stage, statistics } = subproblem;
         let model = master.to_model();
-        let node =
-            Node { model, routes, stage, statistics, tailing_off, centre_value, reduction, mip, cutting };
-        tree::Node::Partitioning(Box::new(node))
+        Node { model, routes, stage, statistics, tailing_off, centre_value, reduction, mip, cutting }
     }
 }

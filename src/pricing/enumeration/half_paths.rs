@@ -1,0 +1,329 @@
+//! The first phase of enumeration: the elementary paths from the depot to the middle of the resource.
+//!
+//! Paths grow by one customer a *generation*. One goes on only if an opposite label completes it within
+//! the threshold; those labels are of a relaxation, so no elementary route within it is lost. Within a
+//! generation, `path_table` drops the dominated paths.
+
+use std::ops::Range;
+
+use super::path_table::{Length, Path, PathList, PathTable};
+use crate::hard_paths::HardPath;
+use crate::model::{DEPOT, Load, Shift};
+use crate::pricing::labeling::{Label, LabelId, Labeling, Network, OrientedArc};
+use crate::pricing::problem::{
+    Direction, EarlierDuals, MAX_EARLIER_DUALS, Price, ReducedGraph, has_bit, set_bit,
+};
+use crate::pricing::work::{Abort, Counted, take_values};
+
+/// The paths that one thread extends at a time.
+const BATCH: usize = 256;
+/// The batches that are extended before their results are merged, which bounds the memory for candidates.
+const BATCHES_AT_ONCE: usize = 32;
+/// The steps of crossing an arc once the quick tests are passed, and of offering a path to the table.
+const CROSSING_STEPS: u64 = 6;
+const OFFERING_STEPS: u64 = 50;
+
+#[derive(Clone, Copy)]
+pub(super) struct HalfPath<const NG: usize, const CUTS: usize> {
+    /// Its parent's position is in the list of half paths.
+    pub label: Label<NG, CUTS>,
+    /// It means nothing unless the network has shifts.
+    shift: Shift,
+    pub length: Length,
+    pub arc_cost: Price,
+    pub load: Load,
+    /// The reduced cost of its arcs under each of the earlier duals.
+    pub earlier_costs: [Price; MAX_EARLIER_DUALS],
+    /// Its first customer, and the last that it has visited.
+    pub first: u32,
+    pub last: u32,
+    pub customer_hash: u64,
+}
+
+impl<const NG: usize, const CUTS: usize> HalfPath<NG, CUTS> {
+    const EMPTY: Self = Self {
+        label: Label::START,
+        shift: Shift { duration: 0, latest_departure: 0 },
+        length: Length { cost: 0, tie_break: 0 },
+        arc_cost: Price::ZERO,
+        load: 0,
+        earlier_costs: [Price::ZERO; MAX_EARLIER_DUALS],
+        first: DEPOT as u32,
+        last: DEPOT as u32,
+        customer_hash: 0,
+    };
+
+    #[inline(always)]
+    pub fn shift(&self, network: &Network<NG, CUTS>) -> Option<Shift> {
+        network.shift_limit.map(|_| self.shift)
+    }
+}
+
+impl<const NG: usize, const CUTS: usize> Path for HalfPath<NG, CUTS> {
+    fn customer_hash(&self) -> u64 {
+        self.customer_hash
+    }
+
+    fn end(&self) -> usize {
+        self.last as usize
+    }
+
+    fn length(&self) -> Length {
+        self.length
+    }
+
+    fn arc_cost(&self) -> Price {
+        self.arc_cost
+    }
+
+    fn is_as_early_as(&self, other: &Self) -> bool {
+        self.label.resource <= other.label.resource && self.shift.dominates(other.shift)
+    }
+}
+
+/// All half paths of one direction. The first is the empty one.
+pub(super) type HalfPaths<const NG: usize, const CUTS: usize> = PathList<HalfPath<NG, CUTS>>;
+
+impl<const NG: usize, const CUTS: usize> HalfPaths<NG, CUTS> {
+    /// The customers of a path, from its end back to the depot.
+    pub fn trace(&self, position: usize) -> impl Iterator<Item = usize> {
+        let parent = |path: &&HalfPath<NG, CUTS>| Some(&self.paths[path.label.parent.position as usize]);
+        std::iter::successors(Some(&self.paths[position]), parent)
+            .map(Path::end)
+            .take_while(|&stop| stop != DEPOT)
+    }
+}
+
+/// The rules by which elementary paths are extended in one direction.
+pub(super) struct PathExtension<'a, const NG: usize, const CUTS: usize> {
+    pub network: &'a Network<'a, NG, CUTS>,
+    direction: Direction,
+    opposite: &'a Labeling<'a, NG, CUTS>,
+    /// The arcs out of each vertex that fixing has left.
+    arcs_from: Vec<Vec<&'a OrientedArc<NG, CUTS>>>,
+    earlier_duals: &'a [EarlierDuals],
+    pub threshold: Price,
+}
+
+impl<'a, const NG: usize, const CUTS: usize> PathExtension<'a, NG, CUTS> {
+    pub fn new(
+        direction: Direction,
+        opposite: &'a Labeling<'a, NG, CUTS>,
+        graph: &ReducedGraph,
+        earlier_duals: &'a [EarlierDuals],
+        threshold: Price,
+    ) -> Self {
+        let network = opposite.network;
+        let mut arcs_from = vec![Vec::new(); network.vertices.len()];
+        for arc in (0..network.vertices.len()).flat_map(|vertex| network.arcs_into(direction, vertex)) {
+            let (tail, head) = arc.ends(direction);
+            if graph.position(tail, head).is_some() {
+                arcs_from[arc.from].push(arc);
+            }
+        }
+        Self { network, direction, opposite, arcs_from, earlier_duals, threshold }
+    }
+
+    pub fn arcs_after(&self, path: &HalfPath<NG, CUTS>) -> &[&'a OrientedArc<NG, CUTS>] {
+        &self.arcs_from[path.end()]
+    }
+
+    /// Whether `arc` takes `path` past the middle of the resource, or back to the depot.
+    #[inline(always)]
+    pub fn ends_half(&self, path: &HalfPath<NG, CUTS>, arc: &OrientedArc<NG, CUTS>) -> bool {
+        arc.to() == DEPOT || arc.resource_after(path.label.resource) > self.network.horizon / 2
+    }
+
+    pub fn half_paths(&self, path_limit: usize, steps: &mut u64) -> Result<HalfPaths<NG, CUTS>, Abort> {
+        let words = self.network.vertices.len().div_ceil(u64::BITS as usize);
+        HardPath::WideEnumeration.note_if(words > 1);
+        let mut all = HalfPaths::new(words);
+        let shift = self.network.first_shift().unwrap_or_default();
+        all.push(HalfPath { shift, ..HalfPath::EMPTY }, &vec![0; words]);
+        let mut generation = 0..1;
+        while !generation.is_empty() {
+            let next = self.next_generation(&all, generation.clone(), path_limit, steps)?;
+            next.undominated().for_each(|(&path, customers)| all.push(path, customers));
+            if will_exceed(path_limit, all.paths.len(), generation.len(), next.len()) {
+                return Err(Abort::OverLimit);
+            }
+            generation = generation.end..all.paths.len();
+        }
+        Ok(all)
+    }
+
+    /// The extensions of the paths at the positions `generation`, which are the last of `all`.
+    fn next_generation(
+        &self,
+        all: &HalfPaths<NG, CUTS>,
+        generation: Range<usize>,
+        path_limit: usize,
+        steps: &mut u64,
+    ) -> Result<PathTable<HalfPath<NG, CUTS>>, Abort> {
+        let (graph, workers) = (self.network.vehicle.graph, self.network.workers);
+        let write_customers = |path: &HalfPath<NG, CUTS>, customers: &mut [u64]| {
+            customers.copy_from_slice(all.customers(path.label.parent.position as usize));
+            set_bit(customers, path.end());
+        };
+        let mut next = PathTable::new(all.words, graph.is_timed() || self.network.vehicle.options.provable);
+        for start in generation.clone().step_by(BATCH * BATCHES_AT_ONCE) {
+            let batches = (generation.end - start).div_ceil(BATCH).min(BATCHES_AT_ONCE);
+            let results = workers.map(batches > 1, batches, |batch| {
+                let first = start + batch * BATCH;
+                let extended = self.extend_batch(all, first..generation.end.min(first + BATCH));
+                if workers.must_stop() { Err(Abort::Stopped) } else { Ok(extended) }
+            })?;
+            next.offer(&take_values(results, steps), write_customers, workers);
+            if all.paths.len() + next.len() > path_limit {
+                return Err(Abort::OverLimit);
+            }
+        }
+        Ok(next)
+    }
+
+    fn extend_batch(
+        &self,
+        all: &HalfPaths<NG, CUTS>,
+        batch: Range<usize>,
+    ) -> Counted<Vec<HalfPath<NG, CUTS>>> {
+        let (mut extensions, mut steps) = (Vec::new(), 0);
+        for position in batch {
+            let (path, customers) = (&all.paths[position], all.customers(position));
+            for arc in self.arcs_after(path) {
+                if let Some(mut longer) = self.extend(path, customers, arc, &mut steps) {
+                    longer.label.parent = LabelId { vertex: path.last, position: position as u32 };
+                    extensions.push(longer);
+                }
+            }
+        }
+        steps += OFFERING_STEPS * extensions.len() as u64;
+        Counted { value: extensions, steps }
+    }
+
+    /// `path` with one more customer, if that is still a half path and can begin a route.
+    #[inline(always)]
+    fn extend(
+        &self,
+        path: &HalfPath<NG, CUTS>,
+        customers: &[u64],
+        arc: &OrientedArc<NG, CUTS>,
+        steps: &mut u64,
+    ) -> Option<HalfPath<NG, CUTS>> {
+        *steps += 1;
+        if self.ends_half(path, arc) || !self.may_cross(path, customers, arc) {
+            return None;
+        }
+        let (mut longer, vertex) = (self.cross(path, customers, arc, steps)?, arc.to());
+        if !self.network.can_complete(
+            &longer.label,
+            longer.shift(self.network),
+            vertex,
+            self.opposite.index(vertex),
+            self.threshold,
+            steps,
+        ) {
+            return None;
+        }
+        self.network.visit(&mut longer.label, vertex);
+        longer.last = vertex as u32;
+        longer.load += self.network.vehicle.graph.demand(vertex);
+        longer.customer_hash ^= scramble(vertex as u64);
+        Some(longer)
+    }
+
+    /// The quick tests of an extension.
+    #[inline(always)]
+    pub fn may_cross(
+        &self,
+        path: &HalfPath<NG, CUTS>,
+        customers: &[u64],
+        arc: &OrientedArc<NG, CUTS>,
+    ) -> bool {
+        let (graph, vertex) = (self.network.vehicle.graph, arc.to());
+        let rest = self.opposite.completion_bound(vertex, arc.resource_after(path.label.resource));
+        path.label.cost + arc.cost + rest <= self.threshold
+            && path.label.resource <= arc.depart_by
+            && !has_bit(customers, vertex)
+            && path.load + graph.demand(vertex) <= graph.capacity()
+    }
+
+    /// `path` once it has crossed `arc` and has yet to visit its end, unless earlier duals rule it out.
+    #[inline(always)]
+    pub fn cross(
+        &self,
+        path: &HalfPath<NG, CUTS>,
+        customers: &[u64],
+        arc: &OrientedArc<NG, CUTS>,
+        steps: &mut u64,
+    ) -> Option<HalfPath<NG, CUTS>> {
+        let network = self.network;
+        let (vertex, resource) = (arc.to(), arc.resource_after(path.label.resource));
+        let (tail, head) = arc.ends(self.direction);
+        let mut earlier_costs = path.earlier_costs;
+        for (duals, cost) in self.earlier_duals.iter().zip(&mut earlier_costs) {
+            *cost += duals.arcs[(tail, head)];
+            if *cost + duals.completion_bound(self.direction, vertex, network.horizon - resource)
+                > duals.threshold
+            {
+                return None;
+            }
+        }
+        // An elementary path forgets no customer, which rules out more of the opposite labels.
+        let mut label = arc.cross(&path.label);
+        for neighbour in &network.vertices[vertex].neighbours {
+            let is_visited = u64::from(has_bit(customers, neighbour.customer));
+            label.memory[neighbour.bit / 64 % NG] |= is_visited << (neighbour.bit % 64);
+        }
+        *steps += CROSSING_STEPS;
+        let first = if arc.from == DEPOT { vertex as u32 } else { path.first };
+        let shift = network.shift_after(self.direction, path.shift(network), (arc.from, vertex), resource);
+        Some(HalfPath {
+            label,
+            shift: shift.unwrap_or_default(),
+            length: path.length + self.length_of(tail, head),
+            arc_cost: if network.vehicle.options.provable { path.arc_cost + arc.cost } else { Price::ZERO },
+            earlier_costs,
+            first,
+            ..*path
+        })
+    }
+
+    #[inline(always)]
+    fn length_of(&self, tail: usize, head: usize) -> Length {
+        let (low, high) =
+            if self.network.symmetric { (tail.min(head), tail.max(head)) } else { (tail, head) };
+        // A vertex fits a `u16`, and the shift leaves room to add up as many arcs as there can be vertices.
+        let tie_break = scramble((low << u16::BITS | high) as u64) >> u16::BITS;
+        Length { cost: self.network.vehicle.graph.distance(tail, head), tie_break }
+    }
+
+    /// Whether a path that has crossed an arc, and an opposite one that ends there, fit the vehicle and are
+    /// within the thresholds of the earlier duals.
+    pub fn may_concatenate(&self, path: &HalfPath<NG, CUTS>, load: Load, earlier_costs: &[Price]) -> bool {
+        let mut earlier_duals = self.earlier_duals.iter().enumerate();
+        path.load + load <= self.network.vehicle.graph.capacity()
+            && earlier_duals.all(|(k, duals)| path.earlier_costs[k] + earlier_costs[k] <= duals.threshold)
+    }
+}
+
+/// Whether `total` paths are set to pass `limit`, after a generation of `previous` and one of `latest`.
+/// Generations grow and shrink smoothly, so one that still grows fast foretells several more.
+fn will_exceed(limit: usize, total: usize, previous: usize, latest: usize) -> bool {
+    /// A generation of less than the limit over this is too early to tell.
+    const TELLING_DIVISOR: usize = 50;
+    /// Slower growth is about to end, and faster growth does not last.
+    const MIN_GROWTH: f64 = 1.3;
+    const MAX_GROWTH: f64 = 3.0;
+    /// All that follow are taken to be this many times the generation after the next.
+    const GENERATIONS: f64 = 2.0;
+    let growth = (latest as f64 / previous as f64).min(MAX_GROWTH);
+    latest > limit / TELLING_DIVISOR
+        && growth > MIN_GROWTH
+        && total as f64 + GENERATIONS * latest as f64 * growth * growth > limit as f64
+}
+
+/// A fixed pseudo-random function, with the multipliers of SplitMix64.
+fn scramble(value: u64) -> u64 {
+    let mixed = (value + 1).wrapping_mul(0x9e37_79b9_7f4a_7c15);
+    (mixed ^ mixed >> 29).wrapping_mul(0xbf58_476d_1ce4_e5b9).rotate_left(31)
+}

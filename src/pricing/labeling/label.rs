@@ -1,0 +1,55 @@
+//! A label: a path from the depot, reduced to what decides how it can go on.
+
+use super::cut_states::CutStates;
+use crate::pricing::problem::Price;
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Label<const NG: usize, const CUTS: usize> {
+    /// The reduced cost of the path.
+    pub cost: Price,
+    pub resource: i64,
+    /// The secondary resource; zero unless that is followed.
+    pub secondary: i64,
+    /// The customers that may not come next: the ng-memory as bits, or the last k vertices.
+    pub memory: [u64; NG],
+    pub states: CutStates<CUTS>,
+    /// The label that this one extends.
+    pub parent: LabelId,
+}
+
+/// The vertex of a label, and its position in the list that holds it.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) struct LabelId {
+    pub vertex: u32,
+    pub position: u32,
+}
+
+impl<const NG: usize, const CUTS: usize> Label<NG, CUTS> {
+    /// The empty path, at the depot.
+    pub const START: Self = Self {
+        cost: Price::ZERO,
+        resource: 0,
+        secondary: 0,
+        memory: [0; NG],
+        states: CutStates::ZERO,
+        parent: LabelId { vertex: 0, position: 0 },
+    };
+}
+
+/// The position of a label in some list, with its cost to sort by.
+#[derive(Clone, Copy)]
+pub(super) struct Ranked {
+    pub cost: Price,
+    pub position: u32,
+}
+
+/// A price for each unit of the resource.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Rate(pub f64);
+
+impl Rate {
+    #[inline(always)]
+    pub fn of(self, amount: i64) -> Price {
+        Price::from_units((self.0 * amount as f64) as i64)
+    }
+}

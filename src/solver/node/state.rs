@@ -1,0 +1,66 @@
+//! What the search knows apart from its tree. A node reads a copy of it, and only the search changes it.
+
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+use super::cut_pool::CutPool;
+use super::incumbent::Improver;
+use super::pseudo_costs::PseudoCosts;
+use crate::model::{Cost, Instance, VertexSet};
+use crate::solver::plain_bounds;
+use crate::solver::results::{Phase, Snapshot};
+use crate::solver::settings::Settings;
+
+#[derive(Clone)]
+pub(crate) struct State {
+    /// Its `search` is empty.
+    pub record: Snapshot,
+    pub memory: SearchMemory,
+    /// The ceiling before any solution is known.
+    pub cutoff: Cost,
+    /// Those of a warm start, for a root of set partitioning.
+    pub warm_neighbourhoods: Arc<[VertexSet]>,
+    /// The time of all threads in each phase, in this resumption.
+    pub busy_seconds: BTreeMap<Phase, f64>,
+    /// The summary's time and its phases before this resumption.
+    pub earlier_seconds: f64,
+    pub earlier_phases: BTreeMap<Phase, f64>,
+}
+
+/// The part of the state that only a resumed search needs.
+#[derive(Clone, Default)]
+pub(crate) struct SearchMemory {
+    pub pseudo_costs: PseudoCosts,
+    pub improver: Option<Improver>,
+    pub cut_pool: CutPool,
+    /// Counted work of the exact search, in units of about a microsecond.
+    pub work: u64,
+    /// The greatest number of a node. Where a run has had several parts, it exceeds their count.
+    pub last_number: u64,
+    /// Whether the tree is whole, and may yet be given up for a root of another formulation.
+    pub may_hand_over: bool,
+}
+
+impl State {
+    pub fn new(instance: &Instance, settings: &Settings, record: Snapshot) -> Self {
+        Self {
+            busy_seconds: BTreeMap::new(),
+            earlier_seconds: record.summary.seconds,
+            earlier_phases: record.summary.phase_seconds.clone(),
+            record,
+            memory: SearchMemory::default(),
+            cutoff: plain_bounds::first_ceiling(instance, settings.cutoff),
+            warm_neighbourhoods: Arc::default(),
+        }
+    }
+
+    /// Only solutions that cost less than this matter.
+    pub fn ceiling(&self) -> Cost {
+        self.record.summary.ceiling(self.cutoff)
+    }
+
+    /// Whether a solution below the cutoff is known.
+    pub fn has_incumbent(&self) -> bool {
+        self.ceiling() < self.cutoff
+    }
+}

@@ -1,0 +1,7 @@
+//! What to branch on: the candidates, and the choice among them.
+
+mod candidates;
+mod fleet_candidates;
+mod strong;
+
+pub(crate) use strong::{Choice, choose, choose_mix, settle};

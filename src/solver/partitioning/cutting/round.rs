@@ -1,0 +1,196 @@
+//! One round of cuts, and its rollback if it makes labeling too dear.
+//!
+//! A *robust* cut is linear in the arcs, so its dual only changes their costs. A *non-robust* one is stated
+//! on routes, and each label has to carry a state for it.
+
+use serde::{Deserialize, Serialize};
+
+use super::route_cuts::{RouteCutSeparation, suits_labeling};
+use crate::cuts::{Cut, CutFamily, Row, mixed_capacity_cuts, separate_edge_cuts};
+use crate::hard_paths::{HardPath, Threshold};
+use crate::pricing::{Abort, MAX_CUT_STATES};
+use crate::solver::control::Halt;
+use crate::solver::node::{Context, user_cuts};
+use crate::solver::partitioning::master::{WeightedRoute, approximates_rounds, flow_of, violation};
+use crate::solver::partitioning::subproblem::{MasterSolution, Stage, Subproblem};
+use crate::solver::results::Status;
+
+/// A new robust cut that is violated by less is not worth its row.
+const LEAST_VIOLATION: f64 = 0.02;
+/// The same for a cut on the mix of the fleet, in which a route counts twice.
+const LEAST_MIX_VIOLATION: f64 = 0.1;
+/// A cut of an earlier run has shown its worth, so less will do.
+const LEAST_WAITING_VIOLATION: f64 = 0.01;
+/// The work of one separator of robust cuts, for each vertex.
+const SEPARATION_WORK: u64 = 10;
+/// The non-robust cuts of a round beyond `route_cuts_per_customer`, so that small instances get some.
+const SPARE_CUTS: usize = 10;
+/// A round is rolled back if a pricing needs this many times the work of the last, and this much more.
+const ROLLBACK_FACTOR: Threshold<u64> = Threshold { usual: 3, shrunk: 0 };
+const ROLLBACK_WORK: Threshold<u64> = Threshold { usual: 4_000_000, shrunk: 10 };
+
+#[derive(Clone, Serialize, Deserialize)]
+pub(crate) struct Cutting {
+    /// The non-robust cuts that may still be rolled back; they are the master's last constraints.
+    on_trial: usize,
+    /// Whether a rollback has shown that this node can afford no more of them.
+    is_saturated: bool,
+    /// Cuts of earlier runs, tried before new ones are looked for.
+    waiting: Vec<Cut>,
+}
+
+impl Cutting {
+    /// `on_trial` counts the non-robust cuts with which the master begins.
+    pub fn new(waiting: Vec<Cut>, on_trial: usize) -> Self {
+        Self { on_trial, is_saturated: false, waiting }
+    }
+
+    /// Every waiting node would hold a copy of them.
+    pub fn forget_waiting(&mut self) {
+        self.waiting = Vec::new();
+    }
+
+    /// For a subproblem whose pricing has become cheaper.
+    pub fn start_afresh(&mut self) {
+        self.on_trial = 0;
+        self.is_saturated = false;
+    }
+
+    /// Column generation has converged with the last round's cuts, so they stay.
+    pub fn confirm_last_round(&mut self) {
+        self.on_trial = 0;
+    }
+
+    /// The work that one pricing may take before the last round is rolled back.
+    pub fn pricing_work_limit(&self, subproblem: &Subproblem) -> u64 {
+        match self.on_trial {
+            0 => u64::MAX,
+            _ => ROLLBACK_WORK.get() + ROLLBACK_FACTOR.get() * subproblem.statistics.exact_work,
+        }
+    }
+
+    /// Takes back the last round's non-robust cuts if it was they that made labeling give up, for lack
+    /// of work or of memory. Otherwise the solve must stop.
+    pub fn roll_back(
+        &mut self,
+        context: &Context,
+        subproblem: &mut Subproblem,
+        abort: Abort,
+    ) -> Result<(), Halt> {
+        let halt = context.watch.cause();
+        let may_help = halt == Halt::Limit(Status::MemoryLimit) && self.on_trial > 0;
+        if abort == Abort::Stopped && !may_help {
+            return Err(halt);
+        }
+        HardPath::Rollback.note();
+        tracing::info!("too many labels: taking back {} cuts", self.on_trial);
+        let first = subproblem.master.model.constraints.len() - self.on_trial;
+        subproblem.master.drop_cuts(|position| position >= first);
+        self.on_trial = 0;
+        // Cuts that came before any exact pricing had no fixing of arcs to help them.
+        self.is_saturated = subproblem.statistics.exact_work > 0;
+        Ok(())
+    }
+
+    /// Exchanges the master's slack cuts for some that `solution` violates. Tells whether there were any.
+    pub fn separate(
+        &mut self,
+        context: &mut Context,
+        subproblem: &mut Subproblem,
+        solution: &MasterSolution,
+        round: u32,
+    ) -> Result<bool, Halt> {
+        let mut cuts = self.robust_cuts(context, subproblem, &solution.routes)?;
+        if approximates_rounds(context) && !subproblem.is_enumerated() {
+            subproblem.master.drop_idle_cuts();
+            cuts.iter_mut().for_each(|cut| cut.row.restate_on_boundary());
+        } else {
+            subproblem.master.drop_slack_cuts();
+        }
+        if subproblem.stage == Stage::Cutting && self.can_afford_states(context, subproblem) {
+            let non_robust = self.non_robust_cuts(context, subproblem, &solution.routes, round);
+            self.on_trial = if subproblem.is_enumerated() { 0 } else { non_robust.len() };
+            cuts.extend(non_robust);
+        }
+        let has_cuts = !cuts.is_empty();
+        subproblem.add_cuts(context, cuts);
+        Ok(has_cuts)
+    }
+
+    /// Labels pay for each non-robust cut, and a list of routes does not.
+    fn can_afford_states(&self, context: &Context, subproblem: &Subproblem) -> bool {
+        let is_within_budget = subproblem.statistics.exact_work <= context.settings.tuning.pricing_budget;
+        subproblem.is_enumerated() || is_within_budget && !self.is_saturated
+    }
+
+    fn robust_cuts(
+        &mut self,
+        context: &Context,
+        subproblem: &mut Subproblem,
+        solution: &[WeightedRoute],
+    ) -> Result<Vec<Cut>, Halt> {
+        let (instance, limit) = (context.instance, context.settings.tuning.edge_cuts_per_round);
+        let flow = flow_of(instance, solution);
+        let of_user = user_cuts(context, &flow, limit)?;
+        let mut cuts = self.take_waiting(solution, limit, |cut| cut.row.is_robust());
+        cuts.extend(of_user.into_iter().map(|row| Cut { family: CutFamily::User, row: Row::Edge(row) }));
+        for &family in &context.settings.cuts {
+            let found = separate_edge_cuts(family, instance.envelope(), &flow, limit, context.workers);
+            subproblem.statistics.work += SEPARATION_WORK * instance.vertex_count() as u64;
+            cuts.extend(found.into_iter().filter(|cut| violation(&cut.row, solution) > LEAST_VIOLATION));
+        }
+        if context.settings.cuts.contains(&CutFamily::RoundedCapacity) {
+            let on_mix = mixed_capacity_cuts(instance).into_iter();
+            cuts.extend(on_mix.filter(|cut| violation(&cut.row, solution) > LEAST_MIX_VIOLATION));
+        }
+        Ok(cuts)
+    }
+
+    fn non_robust_cuts(
+        &mut self,
+        context: &Context,
+        subproblem: &mut Subproblem,
+        solution: &[WeightedRoute],
+        round: u32,
+    ) -> Vec<Cut> {
+        let constraints = &subproblem.master.model.constraints;
+        let present = constraints.iter().filter(|constraint| !constraint.row.is_robust()).count();
+        let wanted =
+            context.settings.tuning.route_cuts_per_customer * context.instance.customer_count() as f64;
+        let room = MAX_CUT_STATES.saturating_sub(present).min(wanted as usize + SPARE_CUTS);
+        let suits = |cut: &Cut| subproblem.is_enumerated() || suits_labeling(context.settings, cut);
+        let mut cuts = self.take_waiting(solution, room, |cut| !cut.row.is_robust() && suits(cut));
+        let mut separation = RouteCutSeparation::new(context, subproblem, solution, round);
+        for &family in &context.settings.cuts {
+            for row in separation.violated_rows(family, room - cuts.len()) {
+                if cuts.iter().all(|cut| cut.row != row) {
+                    cuts.push(Cut { family, row });
+                }
+            }
+        }
+        subproblem.statistics.work += separation.work;
+        if subproblem.is_enumerated() {
+            cuts.iter_mut().for_each(|cut| cut.row.remember_everything());
+        }
+        cuts
+    }
+
+    /// Takes up to `limit` of the most violated waiting cuts of one kind.
+    fn take_waiting(
+        &mut self,
+        solution: &[WeightedRoute],
+        limit: usize,
+        is_wanted: impl Fn(&Cut) -> bool,
+    ) -> Vec<Cut> {
+        let wanted = self.waiting.iter().enumerate().filter(|(_, cut)| is_wanted(cut));
+        let mut violated: Vec<(f64, usize)> = wanted
+            .map(|(position, cut)| (violation(&cut.row, solution), position))
+            .filter(|(violation, _)| *violation > LEAST_WAITING_VIOLATION)
+            .collect();
+        violated.sort_by(|a, b| b.0.total_cmp(&a.0));
+        violated.truncate(limit);
+        // From the back, so that each removal leaves the other positions as they are.
+        violated.sort_by_key(|&(_, position)| std::cmp::Reverse(position));
+        violated.into_iter().map(|(_, position)| self.waiting.swap_remove(position)).collect()
+    }
+}

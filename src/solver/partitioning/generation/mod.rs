@@ -1,0 +1,13 @@
+//! Column generation: which duals are priced, at what effort, and when to stop.
+
+mod convergence;
+mod crossover;
+mod farley;
+mod iteration;
+mod schedule;
+mod stabilisation;
+
+pub(crate) use convergence::Goal;
+pub(crate) use crossover::suits_approximation;
+pub(crate) use farley::Farley;
+pub(crate) use iteration::{ColumnGeneration, Iteration};

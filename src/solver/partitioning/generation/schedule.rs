@@ -1,0 +1,150 @@
+//! The pricing schedule: cheap pricing goes first, and the effort rises when it runs dry.
+//!
+//! Tabu search, if it is on, precedes the light heuristic, the heavy one and exact labeling. After an exact
+//! pricing the schedule falls back to the arcs of its focus. New cuts move the duals far, so the next round
+//! begins with the heavy heuristic again. A list of routes has only two efforts: its shortlist, and the whole
+//! list.
+
+use crate::model::TypedRoute;
+use crate::pricing::{
+    Abort, CHEAP_EXACT_WORK, Effort, FleetFocus, FleetPricer, FleetRequest, Price, PricedRoute, Prices,
+    RouteList, Statistics,
+};
+use crate::solver::node::Context;
+use crate::solver::partitioning::master::Master;
+use crate::solver::partitioning::subproblem::Routes;
+use crate::solver::results::Duals;
+use crate::workers::Workers;
+
+/// With fewer new columns than this, tabu search rests until after the next exact pricing.
+const FEWEST_TABU_COLUMNS: usize = 10;
+/// The routes that a pricing returns from a list: more give the master a wider choice, and take longer to rank.
+const ROUTES_FROM_LIST: usize = 600;
+/// The first width of the focus, as a share of the mean dual. It then adapts to what it costs.
+const FOCUS_WIDTH: f64 = 0.1;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Tabu {
+    Off,
+    Ready,
+    Resting,
+}
+
+#[derive(Clone)]
+pub(super) struct Schedule<'a> {
+    pricer: &'a FleetPricer<'a>,
+    workers: &'a Workers<'a>,
+    /// Of the next pricing.
+    pub effort: Effort,
+    pub top_effort: Effort,
+    pub focus: FleetFocus,
+    shortlist: Option<RouteList>,
+    tabu: Tabu,
+}
+
+/// Fits what earlier pricings have left to the node as it now is.
+pub(super) fn prepare_focus(focus: &mut FleetFocus, master: &Master, routes: &Routes) {
+    let duals = &master.model.centre;
+    let mean = duals.iter().map(|dual| dual.abs() as f64).sum::<f64>() / duals.len() as f64;
+    focus.prepare(routes.problems(), Price::from_units((FOCUS_WIDTH * mean) as i64));
+}
+
+impl<'a> Schedule<'a> {
+    pub fn new(context: &Context<'a>, top_effort: Effort, focus: FleetFocus) -> Self {
+        Self {
+            pricer: context.pricer,
+            workers: context.workers,
+            effort: if focus.is_ready() { Effort::HeavyHeuristic } else { Effort::LightHeuristic },
+            top_effort,
+            focus,
+            shortlist: None,
+            tabu: if context.settings.tabu_pricing { Tabu::Ready } else { Tabu::Off },
+        }
+    }
+
+    /// Sets the effort with which a step begins. `has_tame_duals` is false where an artificial may have
+    /// driven the duals up to its own cost, so that the last pricing says nothing of the next.
+    pub fn begin_step(&mut self, routes: &Routes, statistics: &Statistics, has_tame_duals: bool) {
+        match routes {
+            Routes::Enumerated(_) if self.shortlist.is_some() => self.effort = Effort::Focused,
+            Routes::Enumerated(_) => self.effort = Effort::Exact,
+            Routes::Priced(problems) => {
+                // An exact pricing of elementary routes is several labelings, and only the last is counted.
+                let was_cheap = (1..=CHEAP_EXACT_WORK.get()).contains(&statistics.exact_work)
+                    && problems[0].elementary.is_none();
+                if was_cheap && has_tame_duals {
+                    self.effort = Effort::Exact;
+                }
+            }
+        }
+    }
+
+    pub fn raise_effort(&mut self) {
+        self.effort = match self.effort {
+            Effort::LightHeuristic => Effort::HeavyHeuristic,
+            Effort::HeavyHeuristic if self.focus.is_ready() => Effort::Focused,
+            _ => Effort::Exact,
+        };
+    }
+
+    /// The routes of negative reduced cost that the current effort finds, cheapest first.
+    pub fn price(
+        &mut self,
+        routes: &Routes,
+        prices: &Prices,
+        work_limit: u64,
+        statistics: &mut Statistics,
+    ) -> Result<Vec<PricedRoute>, Abort> {
+        let effort = self.effort;
+        let found = match routes {
+            Routes::Priced(problems) => {
+                let request = FleetRequest { problems, prices, effort, work_limit, workers: self.workers };
+                self.pricer.price(request, &mut self.focus, statistics)?
+            }
+            Routes::Enumerated(list) => self.inspect(list, prices, statistics),
+        };
+        if effort == Effort::Exact {
+            self.effort = if self.focus.is_ready() { Effort::Focused } else { Effort::HeavyHeuristic };
+            if self.tabu == Tabu::Resting {
+                self.tabu = Tabu::Ready;
+            }
+        }
+        Ok(found)
+    }
+
+    fn inspect(
+        &mut self,
+        list: &RouteList,
+        prices: &Prices,
+        statistics: &mut Statistics,
+    ) -> Vec<PricedRoute> {
+        let (count, workers) = (ROUTES_FROM_LIST, self.workers);
+        if let Some(shortlist) = self.shortlist.as_ref().filter(|_| self.effort < Effort::Exact) {
+            statistics.work += shortlist.work();
+            return shortlist.cheapest(prices, count, workers);
+        }
+        statistics.work += list.work();
+        let pricing = list.cheapest_with_shortlist(prices, count, workers);
+        self.shortlist = pricing.shortlist;
+        pricing.routes
+    }
+
+    /// Adds the routes that tabu search finds near the master's, if it is its turn. Gives their number.
+    pub fn add_tabu_routes(
+        &mut self,
+        master: &mut Master,
+        routes: &Routes,
+        statistics: &mut Statistics,
+    ) -> usize {
+        let (Tabu::Ready, Routes::Priced(problems)) = (self.tabu, routes) else { return 0 };
+        let duals = Duals::of(master);
+        let starts: Vec<TypedRoute> = master.solution().into_iter().map(|column| column.route).collect();
+        let prices = duals.prices(master.instance, &master.model);
+        let found = self.pricer.tabu_search(problems, &prices, &starts, statistics, self.workers);
+        let added = master.add_improving(found, master.columns_per_step());
+        if added < FEWEST_TABU_COLUMNS {
+            self.tabu = Tabu::Resting;
+        }
+        added
+    }
+}

@@ -1,0 +1,43 @@
+//! A node of set partitioning, as plain data.
+
+use serde::{Deserialize, Serialize};
+
+use super::cutting::{Cutting, TailingOff};
+use super::master::{Constraint, Model};
+use super::reduction::{MipFinish, Reduction};
+use super::subproblem::{Routes, Stage};
+use crate::cuts::EdgeCut;
+use crate::pricing::Statistics;
+
+/// A subproblem and the state of each part that works on it, as plain data.
+#[derive(Clone, Serialize, Deserialize)]
+pub(crate) struct Node {
+    pub(super) model: Model,
+    pub(super) routes: Routes,
+    pub(super) stage: Stage,
+    pub(super) statistics: Statistics,
+    pub(super) tailing_off: TailingOff,
+    /// The Lagrangian value of the stability centre in dual units, as this stage's pricing sees it.
+    pub(super) centre_value: Option<f64>,
+    pub(super) reduction: Reduction,
+    pub(super) mip: MipFinish,
+    pub(super) cutting: Cutting,
+}
+
+impl Node {
+    /// Makes this node its own child under a branching decision.
+    pub fn restrict(&mut self, decision: EdgeCut) {
+        // Σ negative weights · x ≥ 0 leaves no flow on any of its arcs.
+        if decision.at_least == 0 && decision.terms.iter().all(|(weight, _)| *weight < 0) {
+            self.routes.ban(&decision);
+        }
+        self.model.constraints.push(Constraint::decision(decision));
+        self.stage = Stage::Cutting;
+        self.tailing_off = TailingOff::default();
+        self.cutting.start_afresh();
+    }
+
+    pub fn is_enumerated(&self) -> bool {
+        self.routes.is_enumerated()
+    }
+}

@@ -1,0 +1,70 @@
+//! How much work enumeration and the cover search may take, measured against the rounds of cuts that they
+//! would save.
+
+use crate::solver::node::{Context, incumbent};
+
+/// Branching is taken to cost as much as this many rounds.
+const BRANCHING_ROUNDS: f64 = 4.0;
+/// A search before branching may take this many times the work of that, for the children that it saves too.
+const BRANCHINGS_SAVED: f64 = 2.0;
+/// The share of a round's work that a search may take before it is known to be hopeful.
+const PROBING_SHARE: f64 = 0.1;
+/// An attempt to improve waits until this share of the node's work has been done since the last.
+const WAITING_SHARE: f64 = 0.35;
+
+/// What is allowed after one round.
+#[derive(Clone, Copy)]
+pub(crate) struct Allowance {
+    /// For a cover search that is expected to close the node.
+    pub to_close: f64,
+    /// For finding that out.
+    pub to_probe: f64,
+    /// For enumerations and searches in the hope of a better solution. Most rounds have none, since one
+    /// large attempt reaches further than many small ones.
+    pub to_improve: f64,
+}
+
+/// The search's counted work at some moments of a node's evaluation.
+pub(crate) struct WorkMarks {
+    node_start: u64,
+    round_start: u64,
+    last_attempt: u64,
+}
+
+impl WorkMarks {
+    pub fn new(context: &Context) -> Self {
+        Self { node_start: context.work(), round_start: context.work(), last_attempt: context.work() }
+    }
+
+    /// The work of the round so far.
+    pub fn round(&self, context: &Context) -> u64 {
+        context.work() - self.round_start
+    }
+
+    /// For the round that has just ended, at a node of this `level`. `is_last` tells that branching comes next.
+    pub fn allowance(&self, context: &Context, level: usize, is_last: bool) -> Allowance {
+        let since = |moment: u64| (context.work() - moment) as f64;
+        let (round, tuning) = (self.round(context) as f64, &context.settings.tuning);
+        let branching = if is_last { BRANCHING_ROUNDS * round } else { 0.0 };
+        // A cutoff is seldom far above the optimum, and nor is the incumbent once the tree is deep.
+        let is_due = is_last || since(self.last_attempt) >= WAITING_SHARE * since(self.node_start);
+        let may_improve = context.settings.cutoff.is_none() && !incumbent::is_trusted(context);
+        let share = match is_due && may_improve && tuning.cover_rounds > 0.0 {
+            true => tuning.cover_share / (1 + level) as f64,
+            false => 0.0,
+        };
+        Allowance {
+            to_close: tuning.cover_rounds * round + BRANCHINGS_SAVED * branching,
+            to_probe: PROBING_SHARE * round,
+            to_improve: share * (since(self.last_attempt) + branching),
+        }
+    }
+
+    /// `has_attempted` tells whether the last one ended with an attempt to improve.
+    pub fn begin_round(&mut self, context: &Context, has_attempted: bool) {
+        self.round_start = context.work();
+        if has_attempted {
+            self.last_attempt = context.work();
+        }
+    }
+}

@@ -1,0 +1,162 @@
+//! The routes of an exact-cover search as a matrix of bits: a row for each customer, and a column for each
+//! route, by ascending loss. The routes within some loss are then the first columns.
+
+use std::array::from_fn;
+use std::hint::black_box;
+
+use super::customers::Customers;
+use crate::pricing::Price;
+use crate::simd::vectorised;
+
+const WORD: usize = u64::BITS as usize;
+/// The words and the routes of a block, which the widest vectors hold.
+const LANES: usize = 8;
+const BLOCK: usize = LANES * WORD;
+/// The first blocks decide which customer is scarcest, since later routes leave little room to search.
+const TELLING_BLOCKS: usize = 6;
+/// A route weighs one, and this much more times a power of the room that it leaves: the search below it
+/// grows about as fast.
+const FULL_WEIGHT: f32 = 4000.0;
+const WEIGHT_POWER: i32 = 5;
+
+#[derive(Clone, Copy, Default)]
+#[repr(align(64))]
+struct Block([u64; LANES]);
+
+/// Some of the first `count` routes.
+#[derive(Default)]
+pub(super) struct RouteSet {
+    blocks: Vec<Block>,
+    count: usize,
+}
+
+pub(super) struct Incidence {
+    vertices: usize,
+    /// For each block of routes, a row for each vertex.
+    rows: Vec<Block>,
+    pub losses: Vec<Price>,
+    pub customers: Vec<Customers>,
+}
+
+impl Incidence {
+    pub fn new(vertices: usize) -> Self {
+        Self { vertices, rows: Vec::new(), losses: Vec::new(), customers: Vec::new() }
+    }
+
+    /// Adds a route whose loss is no less than any before.
+    pub fn push(&mut self, loss: Price, customers: Customers) {
+        invariant!(self.losses.last().is_none_or(|&last| last <= loss), "the routes are out of order");
+        let route = self.losses.len();
+        let first_row = route / BLOCK * self.vertices;
+        self.rows.resize(first_row + self.vertices, Block::default());
+        for customer in customers.iter() {
+            self.rows[first_row + customer].0[route % BLOCK / WORD] |= 1 << (route % WORD);
+        }
+        self.losses.push(loss);
+        self.customers.push(customers);
+    }
+
+    pub fn all_routes(&self) -> RouteSet {
+        let count = self.losses.len();
+        RouteSet { blocks: vec![Block([u64::MAX; LANES]); count.div_ceil(BLOCK)], count }
+    }
+
+    /// The first route of `set`, from the position `from` on, that visits `customer`.
+    #[inline(always)]
+    pub fn next_route(&self, set: &RouteSet, customer: usize, from: usize) -> Option<usize> {
+        let mut mask = u64::MAX << (from % WORD);
+        for word in from / WORD..set.count.div_ceil(WORD) {
+            let (block, lane) = (word / LANES, word % LANES);
+            let bits = set.blocks[block].0[lane] & self.rows[block * self.vertices + customer].0[lane] & mask;
+            if bits != 0 {
+                return Some(word * WORD + bits.trailing_zeros() as usize);
+            }
+            mask = u64::MAX;
+        }
+        None
+    }
+
+    /// Puts into `left` the routes of `set` that have a loss within `room` and avoid the `taken` customers.
+    /// Gives the one of `uncovered` that they serve least, unless one has no route at all.
+    pub fn narrow(
+        &self,
+        set: &RouteSet,
+        taken: Customers,
+        uncovered: Customers,
+        room: Price,
+        left: &mut RouteSet,
+        steps: &mut u64,
+    ) -> Option<usize> {
+        left.count = self.losses[..set.count].partition_point(|&loss| loss <= room);
+        vectorised(
+            #[inline(always)]
+            || {
+                self.filter(set, taken, left);
+                *steps += (left.blocks.len() * taken.len()) as u64;
+                self.scarcest(left, uncovered, room, steps)
+            },
+        )
+    }
+
+    #[inline(always)]
+    fn filter(&self, set: &RouteSet, taken: Customers, left: &mut RouteSet) {
+        left.blocks.clear();
+        left.blocks.extend_from_slice(&set.blocks[..left.count.div_ceil(BLOCK)]);
+        for customer in taken.iter() {
+            for (block, rows) in left.blocks.iter_mut().zip(self.rows.chunks_exact(self.vertices)) {
+                let row = &rows[customer];
+                *block = Block(from_fn(|lane| block.0[lane] & !row.0[lane]));
+                // An opaque step keeps the compiler from vectorising across blocks, with gathers.
+                black_box(());
+            }
+        }
+        let in_last = left.count.wrapping_sub(1) % BLOCK + 1;
+        if let Some(last) = left.blocks.last_mut() {
+            let mask = |lane: usize| match in_last.saturating_sub(lane * WORD) {
+                bits @ 0..WORD => (1 << bits) - 1,
+                _ => u64::MAX,
+            };
+            *last = Block(from_fn(|lane| last.0[lane] & mask(lane)));
+        }
+    }
+
+    #[inline(always)]
+    fn scarcest(&self, set: &RouteSet, uncovered: Customers, room: Price, steps: &mut u64) -> Option<usize> {
+        let blocks = &set.blocks[..set.blocks.len().min(TELLING_BLOCKS)];
+        let mut weights = [[0u32; LANES]; TELLING_BLOCKS];
+        let per_unit = 1.0 / (room.units() + 1) as f32;
+        for (weight, loss) in
+            weights.as_flattened_mut().iter_mut().zip(self.losses[..set.count].iter().step_by(WORD))
+        {
+            *weight = 1 + (FULL_WEIGHT * power(1.0 - loss.units() as f32 * per_unit)) as u32;
+        }
+        let (mut scarcest, mut least) = (None, u64::MAX);
+        for customer in uncovered.iter() {
+            let mut sums = [0u64; LANES];
+            for ((block, weights), rows) in
+                blocks.iter().zip(&weights).zip(self.rows.chunks_exact(self.vertices))
+            {
+                let row = &rows[customer];
+                sums = from_fn(|lane| {
+                    let count = (block.0[lane] & row.0[lane]).count_ones();
+                    sums[lane] + u64::from(count) * u64::from(weights[lane])
+                });
+                black_box(());
+            }
+            *steps += 2 + blocks.len() as u64;
+            let weight = sums.iter().sum();
+            if weight == 0 {
+                return self.next_route(set, customer, blocks.len() * BLOCK).map(|_| customer);
+            } else if weight < least {
+                (scarcest, least) = (Some(customer), weight);
+            }
+        }
+        scarcest
+    }
+}
+
+/// By plain products, which every processor rounds alike.
+#[inline(always)]
+fn power(share: f32) -> f32 {
+    (1..WEIGHT_POWER).fold(share, |product, _| product * share)
+}

@@ -1,0 +1,9 @@
+//! Tests of whole solves.
+
+mod extensions;
+mod hard_paths;
+mod later_builds;
+mod pinned;
+mod published;
+mod scale;
+mod threads;
