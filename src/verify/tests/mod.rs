@@ -23,30 +23,14 @@ fn sources() -> Vec<(String, String)> {
     paths.map(|path| (path.display().to_string(), code(fs::read_to_string(&path).unwrap()))).collect()
 }
 
+/// `tests/layout` sees to what it imports from the crate.
 #[test]
-fn the_checker_takes_nothing_from_the_crate_but_the_model_and_has_no_floating_point() {
+fn the_checker_has_no_floating_point_and_no_way_around_its_imports() {
     let sources = sources();
     assert!(sources.len() > 10);
     for (file, code) in sources {
-        assert!(code.split("crate::").skip(1).all(|path| path.starts_with("model::")), "{file}");
-        assert!(!file.ends_with("mod.rs") || !code.contains("super::"), "{file}");
-        for word in ["super::super", "#[path", "include!", "unsafe", "highs", "f32", "f64"] {
+        for word in ["#[path", "include!", "unsafe", "highs", "f32", "f64"] {
             assert!(!code.contains(word), "{file} has {word}");
         }
-    }
-}
-
-#[test]
-fn the_model_takes_nothing_from_the_rest_of_the_crate() {
-    for entry in fs::read_dir(Path::new(env!("CARGO_MANIFEST_DIR")).join("src/model")).unwrap() {
-        let text = fs::read_to_string(entry.as_ref().unwrap().path()).unwrap();
-        let code = text
-            .split("#[cfg(test)]\nmod tests")
-            .next()
-            .unwrap()
-            .lines()
-            .filter(|line| !line.trim().starts_with("//"));
-        let paths: Vec<_> = code.flat_map(|line| line.split("crate::").skip(1)).collect();
-        assert!(paths.iter().all(|path| path.starts_with("model::")), "{entry:?}: {paths:?}");
     }
 }
