@@ -6,11 +6,12 @@ use std::sync::Arc;
 use serde::Deserialize;
 
 use super::format::Hints;
-use super::prices::{LARGEST_PRICE, Weighing};
-use super::relaxation::Objection;
-use super::rows::{Row, Set};
+use super::pricing::graph;
+use super::pricing::prices::{LARGEST_PRICE, Weighing};
+use super::pricing::relaxation::Objection;
+use super::rows::{Row, Set, cuts};
 use super::step::{Pricing, Routes};
-use super::{Budget, Fault, cuts, divide_up, graph, require, tree};
+use super::{Budget, Fault, divide_up, require, tree};
 use crate::model::{Instance, Solution, TypedRoute, arcs_of};
 
 /// The families whose every cut passes its test, so that one that fails is wrong.
@@ -95,7 +96,7 @@ impl Findings {
             }
         }
         let horizons: Vec<i64> =
-            instance.vehicle_graphs().iter().map(|view| graph::horizons(view).0).collect();
+            instance.vehicle_graphs().iter().map(|vehicle| graph::horizons(vehicle).0).collect();
         let step = |rows| -> Result<_, Fault> {
             let weighing = Weighing::new(instance, duals.scale, duals.vertices[1..].to_vec(), rows)?;
             let (hints, least) = (Arc::clone(&hints), duals.vertices[0]);
@@ -139,9 +140,9 @@ impl Findings {
         // Routes that neither spoil the claim nor have a negative reduced cost are not looked for.
         let ceiling = enough.max(step.least).min(LARGEST_PRICE + 1);
         let (mut least, budget) = (ceiling, Budget::default());
-        for view in 0..step.instance.vehicle_graphs().len() {
+        for kind in 0..step.instance.vehicle_graphs().len() {
             let mut own = ceiling;
-            let labeled = step.label(view, ceiling - 1, &budget, |labeling| {
+            let labeled = step.label(kind, ceiling - 1, &budget, |labeling| {
                 let found = labeling.walks_below(ceiling);
                 own = found.first().map_or(ceiling, |cheapest| cheapest.0);
                 let walks = found.into_iter().filter(|walk| walk.0 < enough).map(|walk| walk.1).collect();

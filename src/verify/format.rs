@@ -24,7 +24,7 @@ pub(super) struct Header {
     pub cost_scale: i64,
     /// The claim is that no solution costs less.
     pub bound: Cost,
-    /// One for each view, or none at all.
+    /// One for each vehicle type, or none at all.
     #[serde(default)]
     pub horizons: Vec<i64>,
 }
@@ -33,13 +33,13 @@ pub(super) struct Header {
 #[serde(rename_all = "kebab-case", deny_unknown_fields)]
 pub(super) enum Step {
     Cut(Row),
-    /// Routes, each after its view.
+    /// Routes, each after its type.
     Exclude(Vec<(usize, Route)>),
     Branch([EdgeRow; 2]),
     Hints(Hints),
     Fix {
         duals: Duals,
-        /// Those that are left to each view.
+        /// Those that are left to each vehicle type.
         arcs: Vec<Vec<Passage>>,
     },
     List(Duals),

@@ -4,26 +4,19 @@
 //! It trusts nothing in a proof, works in integers, and takes nothing from this crate but `model`. So a fault in the
 //! solver, its pricer, its cuts or its linear programs cannot hide by being repeated here.
 //!
-//! Read `tree` and `step` first. The other files each serve one of those two.
+//! Read `tree` and `step` first. `rows` tells which inequalities hold, `pricing` finds the least price and lists routes,
+//! and `cover` searches such a list. A *type* is the position of a vehicle graph, so the customers who are left out
+//! have one too.
 
 mod certificate;
 mod cover;
-mod cuts;
-mod fleet;
 mod format;
-mod graph;
-mod labeling;
-mod labels;
-mod listing;
-mod prices;
-mod relaxation;
+mod pricing;
 mod rows;
-mod slacks;
 mod step;
 #[cfg(test)]
 mod tests;
 mod tree;
-mod vehicles;
 
 use std::cell::Cell;
 use std::fmt;
@@ -35,6 +28,8 @@ pub(crate) use certificate::check_certificate;
 
 use crate::model::{Cost, DEPOT, Instance, VehicleGraph};
 use format::{Header, Lines, Step};
+use pricing::graph;
+use rows::cuts;
 use step::{Pricing, Purpose};
 use tree::Tree;
 
@@ -220,15 +215,16 @@ fn horizons_of(instance: &Instance, header: &Header) -> Result<Vec<i64>, Fault> 
 
 /// No solution costs more: each customer is entered once, and may be the last of a route.
 fn dearest(instance: &Instance) -> Cost {
-    let visit = |view: &VehicleGraph, customer| {
-        let length = |tail, head| if view.allows_arc(tail, head) { view.distance(tail, head) } else { 0 };
-        let entry = (0..view.vertex_count()).map(|tail| length(tail, customer)).fold(0, Cost::max);
-        entry + length(customer, DEPOT) + view.fixed_cost()
+    let visit = |vehicle: &VehicleGraph, customer| {
+        let length =
+            |tail, head| if vehicle.allows_arc(tail, head) { vehicle.distance(tail, head) } else { 0 };
+        let entry = (0..vehicle.vertex_count()).map(|tail| length(tail, customer)).fold(0, Cost::max);
+        entry + length(customer, DEPOT) + vehicle.fixed_cost()
     };
-    let views = instance.vehicle_graphs();
+    let vehicles = instance.vehicle_graphs();
     instance
         .customers()
-        .map(|customer| views.iter().map(|view| visit(view, customer)).fold(0, Cost::max))
+        .map(|customer| vehicles.iter().map(|vehicle| visit(vehicle, customer)).fold(0, Cost::max))
         .sum()
 }
 

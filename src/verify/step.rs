@@ -6,11 +6,11 @@
 use std::sync::{Arc, OnceLock};
 
 use super::format::{Hints, Passage};
-use super::graph::{FORWARD, Graph};
-use super::labeling::Labeling;
-use super::listing::{self, Pool};
-use super::prices::{Prices, Weighing};
-use super::relaxation::{Objection, Relaxation};
+use super::pricing::graph::{FORWARD, PricedGraph};
+use super::pricing::labeling::Labeling;
+use super::pricing::listing::{self, Pool};
+use super::pricing::prices::{Prices, Weighing};
+use super::pricing::relaxation::{Objection, Relaxation};
 use super::rows::Row;
 use super::{Budget, Fault, cover};
 use crate::model::{Cost, Instance, Route};
@@ -25,7 +25,7 @@ type Priced = Vec<(i64, usize)>;
 #[derive(Clone)]
 pub(super) enum Routes {
     Whole,
-    /// The arcs of each view.
+    /// The arcs of each vehicle type.
     Graphs(Arc<Vec<Vec<Passage>>>),
     /// It is given once its step has been checked, and is `None` if that has failed.
     List(Arc<OnceLock<Option<List>>>),
@@ -39,7 +39,7 @@ pub(super) struct List {
 
 pub(super) enum Purpose {
     Close,
-    /// With the arcs that are left to each view.
+    /// With the arcs that are left to each vehicle type.
     Fix(Arc<Vec<Vec<Passage>>>),
     /// With the place for its result.
     List(Arc<OnceLock<Option<List>>>),
@@ -97,15 +97,15 @@ impl Pricing<'_> {
         } else if let Routes::List(_) = self.routes {
             self.routes_within(self.threshold(), budget).map(drop)
         } else {
-            self.label_each_view(budget, |_, _| Ok(()))
+            self.label_each_type(budget, |_, _| Ok(()))
         }
     }
 
     fn fix(&self, arcs: &[Vec<Passage>], budget: &Budget) -> Result<(), Fault> {
-        self.label_each_view(budget, |view, labeling| {
+        self.label_each_type(budget, |kind, labeling| {
             labeling.finish(labeling.graph.opposite(FORWARD))?;
             let (walks, fault) =
-                (labeling.walks_outside(&arcs[view])?, "is within the gap, but not within the arcs left");
+                (labeling.walks_outside(&arcs[kind])?, "is within the gap, but not within the arcs left");
             if walks.is_empty() {
                 Ok(())
             } else {
@@ -114,18 +114,18 @@ impl Pricing<'_> {
         })
     }
 
-    /// Confirms the least price on the graph of each view, and lets `use_labels` go on from there.
-    fn label_each_view(
+    /// Confirms the least price on the graph of each type, and lets `use_labels` go on from there.
+    fn label_each_type(
         &self,
         budget: &Budget,
         mut use_labels: impl FnMut(usize, &mut Labeling) -> Result<(), Objection>,
     ) -> Result<(), Fault> {
-        (0..self.instance.vehicle_graphs().len()).try_for_each(|view| {
-            self.label(view, self.threshold(), budget, |labeling| {
+        (0..self.instance.vehicle_graphs().len()).try_for_each(|kind| {
+            self.label(kind, self.threshold(), budget, |labeling| {
                 let walks: Vec<Route> =
                     labeling.walks_below(self.least).into_iter().map(|(_, walk)| walk).collect();
                 match walks.is_empty() {
-                    true => use_labels(view, labeling),
+                    true => use_labels(kind, labeling),
                     false => {
                         Err(Objection::Walks { walks, price: self.least.saturating_sub(1), fault: TOO_CHEAP })
                     }
@@ -134,29 +134,29 @@ impl Pricing<'_> {
         })
     }
 
-    /// Labels the graph of `view` up to `threshold`, under ever tighter relaxations until `judge` has no objection.
+    /// Labels the graph of type `kind` up to `threshold`, under ever tighter relaxations until `judge` has no objection.
     pub fn label(
         &self,
-        view: usize,
+        kind: usize,
         threshold: i64,
         budget: &Budget,
         mut judge: impl FnMut(&mut Labeling) -> Result<(), Objection>,
     ) -> Result<(), Fault> {
-        let arcs = if let Routes::Graphs(graphs) = &self.routes { Some(&graphs[view][..]) } else { None };
-        let prices = Prices::new(self.instance, view, &self.weighing, &self.decisions)?;
-        let graph = Graph::new(self.instance.vehicle_graph(view), &prices, self.horizons[view], arcs);
+        let arcs = if let Routes::Graphs(graphs) = &self.routes { Some(&graphs[kind][..]) } else { None };
+        let prices = Prices::new(self.instance, kind, &self.weighing, &self.decisions)?;
+        let graph = PricedGraph::new(self.instance.vehicle_graph(kind), &prices, self.horizons[kind], arcs);
         let attempt =
             |relaxation: &Relaxation| judge(&mut Labeling::new(&graph, relaxation, threshold, budget)?);
-        Relaxation::refine(&graph, &self.hints, budget, attempt).map_err(|fault| self.in_view(view, fault))
+        Relaxation::refine(&graph, &self.hints, budget, attempt).map_err(|fault| self.in_type(kind, fault))
     }
 
     /// A pool, and the node's routes in it that are within `threshold`.
     fn routes_within(&self, threshold: i64, budget: &Budget) -> Result<(Arc<Pool>, Priced), Fault> {
         let Routes::List(list) = &self.routes else {
             let mut pool = Pool::default();
-            self.label_each_view(budget, |view, labeling| {
+            self.label_each_type(budget, |kind, labeling| {
                 labeling.finish(labeling.graph.opposite(FORWARD))?;
-                listing::list(labeling, view, &mut pool, budget)
+                listing::list(labeling, kind, &mut pool, budget)
             })?;
             if pool.len() > MOST_ROUTES {
                 return Err(Fault::Limit(format!("it lists over {MOST_ROUTES} routes")));
@@ -178,14 +178,14 @@ impl Pricing<'_> {
         positions: impl Iterator<Item = usize>,
         threshold: i64,
     ) -> Result<Priced, Fault> {
-        let of_view = |view| Prices::new(self.instance, view, &self.weighing, &self.decisions);
-        let prices = (0..self.instance.vehicle_graphs().len()).map(of_view).collect::<Result<Vec<_>, _>>()?;
+        let of_type = |kind| Prices::new(self.instance, kind, &self.weighing, &self.decisions);
+        let prices = (0..self.instance.vehicle_graphs().len()).map(of_type).collect::<Result<Vec<_>, _>>()?;
         let (mut route, mut holds, mut within) = (Route::new(), vec![0; prices[0].tolls.len()], Vec::new());
         for position in positions {
-            let view = pool.read(position, &mut route);
-            match prices[view].within(&route, threshold, &mut holds) {
+            let kind = pool.read(position, &mut route);
+            match prices[kind].within(&route, threshold, &mut holds) {
                 Some(price) if price < self.least => {
-                    return Err(self.in_view(view, format!("route {route:?} {TOO_CHEAP}").into()));
+                    return Err(self.in_type(kind, format!("route {route:?} {TOO_CHEAP}").into()));
                 }
                 price => within.extend(price.map(|price| (price, position))),
             }
@@ -193,13 +193,13 @@ impl Pricing<'_> {
         Ok(within)
     }
 
-    fn in_view(&self, view: usize, fault: Fault) -> Fault {
+    fn in_type(&self, kind: usize, fault: Fault) -> Fault {
         match fault {
-            Fault::Wrong(cause) if view == self.instance.type_count() => {
+            Fault::Wrong(cause) if kind == self.instance.type_count() => {
                 format!("{cause} (it leaves that customer out)").into()
             }
             Fault::Wrong(cause) if self.instance.type_count() > 1 => {
-                format!("{cause} (with vehicle type {})", view + 1).into()
+                format!("{cause} (with vehicle type {})", kind + 1).into()
             }
             fault => fault,
         }

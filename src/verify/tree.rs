@@ -3,10 +3,11 @@
 use std::sync::Arc;
 
 use super::format::{Duals, Hints, Step};
-use super::prices::Weighing;
-use super::rows::{EdgeRow, Row, is_set_below};
+use super::pricing::graph;
+use super::pricing::prices::Weighing;
+use super::rows::{EdgeRow, Row, cuts, is_set_below};
 use super::step::{Pricing, Purpose, Routes};
-use super::{Fault, cuts, graph, require};
+use super::{Fault, require};
 use crate::model::{Cost, DEPOT, Instance};
 
 const DEEPEST: usize = 1000;
@@ -95,9 +96,10 @@ impl<'a> Tree<'a> {
                     arcs.len() == instance.vehicle_graphs().len(),
                     "it does not give the arcs of each vehicle type",
                 )?;
-                for ((view, &horizon), arcs) in instance.vehicle_graphs().iter().zip(self.horizons).zip(&arcs)
+                for ((vehicle, &horizon), arcs) in
+                    instance.vehicle_graphs().iter().zip(self.horizons).zip(&arcs)
                 {
-                    graph::check_form(view, horizon, arcs)?;
+                    graph::check_form(vehicle, horizon, arcs)?;
                 }
                 let arcs = Arc::new(arcs);
                 check = Some((self.pricing(&node, duals)?, Purpose::Fix(Arc::clone(&arcs))));

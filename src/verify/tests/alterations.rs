@@ -60,7 +60,7 @@ fn disturb(value: &mut Value, rng: &mut Pcg64Mcg) {
 /// Changes a step in the way that would best serve a false claim. `best` is the solution to hide.
 fn cheat(line: &mut Value, best: &[(usize, Vec<usize>)], rng: &mut Pcg64Mcg) {
     let kind = kind_of(line);
-    let (view, route) = best.choose(rng).unwrap();
+    let (vehicle_type, route) = best.choose(rng).unwrap();
     let (body, customer) = (&mut line[&kind], *route.choose(rng).unwrap());
     let raise =
         |figure: &mut Value, by: i64| *figure = json!(figure.as_i64().unwrap_or(0).saturating_add(by));
@@ -69,7 +69,7 @@ fn cheat(line: &mut Value, best: &[(usize, Vec<usize>)], rng: &mut Pcg64Mcg) {
         ("branch", _) if body.get(1).is_some() => raise(&mut body[rng.random_range(0..2)]["at_least"], 1),
         ("exclude", _) => *body = json!(best),
         ("fix", _) => {
-            let arcs = body["arcs"].get_mut(view).and_then(Value::as_array_mut).into_iter();
+            let arcs = body["arcs"].get_mut(vehicle_type).and_then(Value::as_array_mut).into_iter();
             let is_hidden = |arc: &Value| [0, 1].map(|end| arc[end] == customer).contains(&true);
             let other = route.iter().copied().chain([0]).find(|&stop| stop != customer);
             arcs.for_each(|arcs| {
@@ -93,8 +93,9 @@ fn alter(lines: &mut Vec<Value>, place: usize, best: &[(usize, Vec<usize>)], rng
         0 => _ = lines.remove(place),
         1 => lines.insert(place, lines[rng.random_range(1..lines.len())].clone()),
         2 => {
-            let alone =
-                best.iter().flat_map(|(view, route)| route.iter().map(|&customer| (*view, vec![customer])));
+            let alone = best.iter().flat_map(|(vehicle_type, route)| {
+                route.iter().map(|&customer| (*vehicle_type, vec![customer]))
+            });
             let routes = if rng.random() { best.to_vec() } else { alone.collect() };
             lines.insert(place, json!({"exclude": routes}));
         }

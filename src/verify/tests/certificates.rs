@@ -8,7 +8,7 @@ use crate::model::testing::{all_routes, awkward, awkward_times, brute_force, euc
 use crate::model::{Cost, Definition, Instance, Matrix, VertexSet};
 use crate::run::{Audit, Verdict};
 use crate::solver::{Certificate, Duals};
-use crate::verify::vehicles::{self, Counted};
+use crate::verify::rows::vehicles::{self, Counted};
 use crate::verify::{Fault, check_cut};
 
 pub(super) const SCALE: i64 = 64;
@@ -19,10 +19,10 @@ pub(super) fn validity(instance: &Instance, row: &Row) -> Result<(), Fault> {
 }
 
 /// By the solver's function. To the checker a memory is only a hint.
-pub(super) fn coefficient(row: &Row, view: usize, route: &[usize]) -> i64 {
+pub(super) fn coefficient(row: &Row, vehicle_type: usize, route: &[usize]) -> i64 {
     let mut row = row.clone();
     row.remember_everything();
-    row.coefficient(view, route)
+    row.coefficient(vehicle_type, route)
 }
 
 pub(super) fn rounded_up(audit: &Audit) -> Option<Cost> {

@@ -4,7 +4,7 @@ mod refusals;
 mod rich_certificates;
 
 use std::fs;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use super::{Proved, Refusal, check_proof};
 use crate::model::Instance;
@@ -13,10 +13,16 @@ fn check(instance: &Instance, proof: &str) -> Result<Proved, Refusal> {
     check_proof(instance, proof.as_bytes(), 1, &|_| {})
 }
 
+/// At any depth, but for the tests.
+fn files_in(folder: &Path) -> Vec<PathBuf> {
+    let paths = fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path());
+    let paths = paths.filter(|path| !path.ends_with("tests"));
+    paths.flat_map(|path| if path.is_dir() { files_in(&path) } else { vec![path] }).collect()
+}
+
 /// The code of each file of the checker, without its comments.
 fn sources() -> Vec<(String, String)> {
-    let paths = fs::read_dir(Path::new(env!("CARGO_MANIFEST_DIR")).join("src/verify")).unwrap();
-    let paths = paths.map(|entry| entry.unwrap().path()).filter(|path| !path.ends_with("tests"));
+    let paths = files_in(&Path::new(env!("CARGO_MANIFEST_DIR")).join("src/verify")).into_iter();
     let code = |text: String| {
         text.lines().filter(|line| !line.trim().starts_with("//")).collect::<Vec<_>>().join("\n")
     };
@@ -27,7 +33,7 @@ fn sources() -> Vec<(String, String)> {
 #[test]
 fn the_checker_has_no_floating_point_and_no_way_around_its_imports() {
     let sources = sources();
-    assert!(sources.len() > 10);
+    assert!(sources.len() > 15);
     for (file, code) in sources {
         for word in ["#[path", "include!", "unsafe", "highs", "f32", "f64"] {
             assert!(!code.contains(word), "{file} has {word}");

@@ -9,7 +9,7 @@ use super::check;
 use crate::model::testing::{awkward, euclidean};
 use crate::model::testing_rich::rich;
 use crate::model::{Definition, Instance, Matrix, Route, arcs_of};
-use crate::verify::prices::Weighing;
+use crate::verify::pricing::prices::Weighing;
 use crate::verify::rows::{EdgeRow, is_symmetric};
 use crate::verify::step::{Pricing, Purpose, Routes};
 use crate::verify::{Budget, Fault, check_proof};
@@ -100,13 +100,13 @@ fn only_its_own_solution_violates_an_exclusion() {
         let row = EdgeRow::excluding(&instance, &excluded, 0).unwrap();
         for (routes, oriented) in (0..30).map(|_| partition()) {
             let mut total = 0;
-            for ((view, route), (weight, arcs)) in
+            for ((vehicle_type, route), (weight, arcs)) in
                 routes.iter().flat_map(|own| row.terms.iter().map(move |term| (own, term)))
             {
                 let count = &mut |tail, head| {
                     total += weight * i64::from(arcs_of(route).any(|arc| arc == (tail, head)))
                 };
-                arcs.for_each(*view, instance.vertex_count(), count);
+                arcs.for_each(*vehicle_type, instance.vertex_count(), count);
             }
             assert_eq!(total < row.at_least, oriented == same, "{excluded:?} {routes:?}");
             compared += usize::from(oriented == same);

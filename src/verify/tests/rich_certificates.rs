@@ -10,7 +10,8 @@ use crate::model::testing_rich::{brute_force, rich, routes_by_definition};
 use crate::model::{Cost, Definition, Fleet, Instance, TypedRoute, VertexSet};
 use crate::run::{Audit, Verdict};
 use crate::solver::{Certificate, Duals, Formulation, Limits, Settings, Start, solve};
-use crate::verify::{Fault, vehicles};
+use crate::verify::Fault;
+use crate::verify::rows::vehicles;
 
 /// Every column that a solution may have, with its cost.
 fn columns(instance: &Instance) -> Vec<(TypedRoute, Cost)> {

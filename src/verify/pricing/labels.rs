@@ -5,15 +5,15 @@
 
 use std::cell::Cell;
 
-use super::graph::{Graph, State};
+use super::graph::{PricedGraph, State};
 use super::prices::{Fraction, Prices};
 use crate::model::Load;
 
 /// A label's vertex, and its position there.
-pub(super) type Place = (u32, u32);
+pub(crate) type Place = (u32, u32);
 
 #[derive(Clone, Copy, Default)]
-pub(super) struct Label {
+pub(crate) struct Label {
     pub state: State,
     /// The customers that may not come next, as bits of its vertex's ng set.
     pub memory: u64,
@@ -33,7 +33,7 @@ struct Key {
 
 /// They come in *layers*, one for each interval of the resource.
 #[derive(Clone, Default)]
-pub(super) struct Labels {
+pub(crate) struct Labels {
     pub labels: Vec<Label>,
     keys: Vec<Key>,
     /// What each label holds of the tolls, and where that ends.
@@ -57,7 +57,7 @@ impl Labels {
         self.fraction_ends.push(self.fractions.len() as u32);
     }
 
-    pub fn finish_layer(&mut self, graph: &Graph) {
+    pub fn finish_layer(&mut self, graph: &PricedGraph) {
         for position in self.layers.last().map_or(0, |layer| layer.0)..self.keys.len() {
             let Key { price, memory, load, .. } = self.keys[position];
             if memory == 1 && graph.shift_limit.is_none() {
@@ -102,14 +102,14 @@ impl Labels {
     /// come to their vertex and has yet to visit it.
     pub fn completing(
         &self,
-        graph: &Graph,
+        graph: &PricedGraph,
         layer: usize,
         path: &Label,
         holds: &[u16],
         threshold: i64,
     ) -> Option<usize> {
         let (state, tolls) = (&path.state, &graph.prices.tolls);
-        let room = graph.view.capacity() - state.load;
+        let room = graph.vehicle.capacity() - state.load;
         self.find(self.layers[layer].0, threshold - state.price, path.memory, room, |position, lead| {
             let pays = |&Fraction { toll, numerator }: &Fraction| {
                 numerator + holds[usize::from(toll)] >= tolls[usize::from(toll)].denominator

@@ -1,40 +1,40 @@
-//! The routes of one view as a graph with windows on its arcs.
+//! The routes of one vehicle type as a graph with windows on its arcs.
 //!
 //! The windows are on one *resource*, which runs from zero to the *horizon*. It is the time since the depot opened.
 //! Where time limits nothing it is the load, counted twice: an arc takes the demands of both its ends. Backward paths
 //! count the resource from the horizon down, so both directions follow the same rules.
 
-use super::format::Passage;
 use super::prices::{BANNED, Prices};
-use super::{Fault, require};
 use crate::model::{DEPOT, Load, Time, VehicleGraph};
+use crate::verify::format::Passage;
+use crate::verify::{Fault, require};
 
-pub(super) const FORWARD: usize = 0;
-pub(super) const BACKWARD: usize = 1;
+pub(crate) const FORWARD: usize = 0;
+pub(crate) const BACKWARD: usize = 1;
 
 /// The least horizon that loses no route, and the greatest.
-pub(super) fn horizons(view: &VehicleGraph) -> (i64, i64) {
-    let (vertices, depot) = (0..view.vertex_count(), view.window(DEPOT));
+pub(crate) fn horizons(vehicle: &VehicleGraph) -> (i64, i64) {
+    let (vertices, depot) = (0..vehicle.vertex_count(), vehicle.window(DEPOT));
     let slowest_exit = |tail| {
-        let heads = vertices.clone().filter(|&head| view.allows_arc(tail, head));
-        heads.map(|head| view.duration(tail, head)).max().unwrap_or(0)
+        let heads = vertices.clone().filter(|&head| vehicle.allows_arc(tail, head));
+        heads.map(|head| vehicle.duration(tail, head)).max().unwrap_or(0)
     };
-    let (needed, limit) = if view.is_timed() {
+    let (needed, limit) = if vehicle.is_timed() {
         // Nothing is gained by leaving after the last window has opened.
-        let last_opening = vertices.clone().map(|vertex| view.window(vertex).opens).max().unwrap_or(0);
+        let last_opening = vertices.clone().map(|vertex| vehicle.window(vertex).opens).max().unwrap_or(0);
         (
             last_opening + vertices.clone().map(slowest_exit).sum::<Time>() - depot.opens,
             depot.closes - depot.opens,
         )
     } else {
-        (2 * view.load_of(view.customers()), 2 * view.capacity())
+        (2 * vehicle.load_of(vehicle.customers()), 2 * vehicle.capacity())
     };
     (needed.min(limit).max(0), limit.max(0))
 }
 
 /// What a path has paid and used.
 #[derive(Clone, Copy, Default)]
-pub(super) struct State {
+pub(crate) struct State {
     pub price: i64,
     pub resource: i64,
     pub load: Load,
@@ -56,7 +56,7 @@ impl State {
 
 /// An arc as the paths of one direction take it.
 #[derive(Clone, Copy)]
-pub(super) struct Link {
+pub(crate) struct Link {
     pub to: usize,
     pub price: i64,
     takes: i64,
@@ -64,8 +64,9 @@ pub(super) struct Link {
     arrive_from: i64,
 }
 
-pub(super) struct Graph<'a> {
-    pub view: &'a VehicleGraph,
+/// A vehicle's graph as one step sees it: the arcs that are left, each with its price and its window.
+pub(crate) struct PricedGraph<'a> {
+    pub vehicle: &'a VehicleGraph,
     pub prices: &'a Prices<'a>,
     pub horizon: i64,
     pub shift_limit: Option<Time>,
@@ -74,10 +75,10 @@ pub(super) struct Graph<'a> {
     pub links: Vec<Vec<Vec<Link>>>,
 }
 
-/// Checks the arcs that a step leaves to `view`.
-pub(super) fn check_form(view: &VehicleGraph, horizon: i64, arcs: &[Passage]) -> Result<(), Fault> {
+/// Checks the arcs that a step leaves to `vehicle`.
+pub(crate) fn check_form(vehicle: &VehicleGraph, horizon: i64, arcs: &[Passage]) -> Result<(), Fault> {
     let is_known = |&(tail, head, depart_by, arrive_from): &Passage| {
-        tail.max(head) < view.vertex_count()
+        tail.max(head) < vehicle.vertex_count()
             && (0..=horizon).contains(&depart_by)
             && (0..=horizon).contains(&arrive_from)
     };
@@ -87,31 +88,36 @@ pub(super) fn check_form(view: &VehicleGraph, horizon: i64, arcs: &[Passage]) ->
         arcs.binary_search(&(head, tail, horizon - arrive_from, horizon - depart_by)).is_ok()
     };
     require(
-        !view.is_symmetric_cvrp() || arcs.iter().all(has_mirror),
+        !vehicle.is_symmetric_cvrp() || arcs.iter().all(has_mirror),
         "an arc is not the mirror image of its reverse",
     )
 }
 
-impl<'a> Graph<'a> {
+impl<'a> PricedGraph<'a> {
     /// Without `arcs` it is the whole graph.
-    pub fn new(view: &'a VehicleGraph, prices: &'a Prices, horizon: i64, arcs: Option<&[Passage]>) -> Self {
-        let (size, day_begins) = (view.vertex_count(), view.window(DEPOT).opens);
-        let window = |vertex| match view.is_timed() {
+    pub fn new(
+        vehicle: &'a VehicleGraph,
+        prices: &'a Prices,
+        horizon: i64,
+        arcs: Option<&[Passage]>,
+    ) -> Self {
+        let (size, day_begins) = (vehicle.vertex_count(), vehicle.window(DEPOT).opens);
+        let window = |vertex| match vehicle.is_timed() {
             true => (
-                (view.window(vertex).opens - day_begins).max(0),
-                horizon.min(view.window(vertex).closes - day_begins),
+                (vehicle.window(vertex).opens - day_begins).max(0),
+                horizon.min(vehicle.window(vertex).closes - day_begins),
             ),
-            false => (view.demand(vertex), horizon - view.demand(vertex)),
+            false => (vehicle.demand(vertex), horizon - vehicle.demand(vertex)),
         };
-        let mut links = vec![vec![Vec::new(); size]; if view.is_symmetric_cvrp() { 1 } else { 2 }];
+        let mut links = vec![vec![Vec::new(); size]; if vehicle.is_symmetric_cvrp() { 1 } else { 2 }];
         let mut add = |(tail, head, depart_by, arrive_from): Passage| {
-            let (price, load) = (prices.arcs[(tail, head)], view.demand(tail) + view.demand(head));
-            let takes = if view.is_timed() { view.duration(tail, head) } else { load };
+            let (price, load) = (prices.arcs[(tail, head)], vehicle.demand(tail) + vehicle.demand(head));
+            let takes = if vehicle.is_timed() { vehicle.duration(tail, head) } else { load };
             let ((tail_opens, tail_closes), (head_opens, head_closes)) = (window(tail), window(head));
             let depart_by = depart_by.min(tail_closes).min(head_closes - takes);
             let arrive_from = arrive_from.max(head_opens).max(tail_opens + takes);
             if price != BANNED
-                && load <= view.capacity()
+                && load <= vehicle.capacity()
                 && tail_opens <= depart_by
                 && arrive_from <= head_closes
             {
@@ -126,7 +132,7 @@ impl<'a> Graph<'a> {
             Some(arcs) => arcs.iter().copied().for_each(add),
             None => (0..size).for_each(|tail| (0..size).for_each(|head| add((tail, head, horizon, 0)))),
         }
-        Self { view, prices, horizon, shift_limit: view.shift_limit(), links }
+        Self { vehicle, prices, horizon, shift_limit: vehicle.shift_limit(), links }
     }
 
     /// The direction whose paths complete those of `direction`.
@@ -166,7 +172,7 @@ impl<'a> Graph<'a> {
             (own.busy + other.busy).max(earliest_return - latest_departure)
         };
         own.resource + other.resource <= self.horizon
-            && own.load + other.load <= self.view.capacity()
+            && own.load + other.load <= self.vehicle.capacity()
             && self.shift_limit.is_none_or(|limit| duration() <= limit)
     }
 }

@@ -1,24 +1,28 @@
 //! Inequalities on the routes of a solution, and the two ways besides a cut in which one comes to hold.
 
+pub(super) mod cuts;
+pub(super) mod fleet;
+pub(super) mod vehicles;
+
 use serde::Deserialize;
 
-use super::{Fault, divide_up, require};
 use crate::model::{Cost, DEPOT, Instance, Route, TypedRoute};
+use crate::verify::{Fault, divide_up, require};
 
-/// Vertices or views, in ascending order.
-pub(super) type Set = Vec<usize>;
+/// Vertices or vehicle types, in ascending order.
+pub(crate) type Set = Vec<usize>;
 
-pub(super) fn has(set: &[usize], member: usize) -> bool {
+pub(crate) fn has(set: &[usize], member: usize) -> bool {
     set.binary_search(&member).is_ok()
 }
 
-pub(super) fn is_set_below(set: &[usize], limit: usize) -> bool {
+pub(crate) fn is_set_below(set: &[usize], limit: usize) -> bool {
     set.is_sorted_by(|a, b| a < b) && set.last().is_none_or(|&last| last < limit)
 }
 
 #[derive(Deserialize)]
 #[serde(rename_all = "kebab-case", deny_unknown_fields)]
-pub(super) enum Row {
+pub(crate) enum Row {
     Edge(EdgeRow),
     /// Σ over the routes of ⌊their numerators / denominator⌋ ≤ ⌊all numerators / denominator⌋.
     Rank1 {
@@ -42,7 +46,7 @@ impl Row {
 /// A hint: the arcs along which labeling should keep count of a rank-1 row.
 #[derive(Deserialize)]
 #[serde(rename_all = "kebab-case")]
-pub(super) enum Memory {
+pub(crate) enum Memory {
     Full,
     Vertices(Set),
     Arcs(Vec<(usize, usize)>),
@@ -51,14 +55,14 @@ pub(super) enum Memory {
 /// Σ weight · the arcs of the set that the routes take ≥ `at_least`.
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
-pub(super) struct EdgeRow {
+pub(crate) struct EdgeRow {
     pub terms: Vec<(i64, ArcSet)>,
     pub at_least: i64,
 }
 
 #[derive(Deserialize, PartialEq)]
 #[serde(rename_all = "kebab-case")]
-pub(super) enum ArcSet {
+pub(crate) enum ArcSet {
     /// One end is in the set.
     Boundary(Set),
     /// Both are.
@@ -67,13 +71,13 @@ pub(super) enum ArcSet {
     Between(Set, Set),
     /// The heads of each tail.
     Listed(Vec<Set>),
-    /// Only in the routes of some views.
+    /// Only in the routes of some types.
     OfTypes(Set, Box<ArcSet>),
 }
 
 impl ArcSet {
-    /// Visits each of its arcs in the routes of `view` once. It may also visit loops, which no route has.
-    pub fn for_each(&self, view: usize, vertices: usize, visit: &mut impl FnMut(usize, usize)) {
+    /// Visits each of its arcs in the routes of type `kind` once. It may also visit loops, which no route has.
+    pub fn for_each(&self, kind: usize, vertices: usize, visit: &mut impl FnMut(usize, usize)) {
         let mut join = |tails: &[usize], heads: &[usize]| {
             tails.iter().for_each(|&tail| heads.iter().for_each(|&head| visit(tail, head)));
         };
@@ -89,16 +93,16 @@ impl ArcSet {
                 join(&outside, set);
             }
             Self::Listed(heads) => heads.iter().enumerate().for_each(|(tail, heads)| join(&[tail], heads)),
-            Self::OfTypes(views, arcs) if has(views, view) => arcs.for_each(view, vertices, visit),
+            Self::OfTypes(types, arcs) if has(types, kind) => arcs.for_each(kind, vertices, visit),
             Self::OfTypes(..) => {}
         }
     }
 
-    /// The views and the vertex, if it is the arcs at one vertex in the routes of some views.
+    /// The types and the vertex, if it is the arcs at one vertex in the routes of some types.
     pub fn at_vertex(&self) -> Option<(&Set, usize)> {
-        let Self::OfTypes(views, arcs) = self else { return None };
+        let Self::OfTypes(types, arcs) = self else { return None };
         let Self::Boundary(set) = &**arcs else { return None };
-        (set.len() == 1).then(|| (views, set[0]))
+        (set.len() == 1).then(|| (types, set[0]))
     }
 
     fn is_of(&self, instance: &Instance) -> bool {
@@ -114,16 +118,16 @@ impl ArcSet {
                     && heads.iter().all(is_known)
                     && (!is_symmetric(instance) || heads.iter().enumerate().all(has_reverses))
             }
-            Self::OfTypes(views, arcs) => {
-                is_set_below(views, instance.vehicle_graphs().len()) && arcs.is_of(instance)
+            Self::OfTypes(types, arcs) => {
+                is_set_below(types, instance.vehicle_graphs().len()) && arcs.is_of(instance)
             }
         }
     }
 }
 
-/// Whether a route of any view is as good as its reverse. No row may then tell the two apart. The model makes
+/// Whether a route of any type is as good as its reverse. No row may then tell the two apart. The model makes
 /// this so for all vehicle types or for none, without which an exclusion would also cut off a reverse that costs less.
-pub(super) fn is_symmetric(instance: &Instance) -> bool {
+pub(crate) fn is_symmetric(instance: &Instance) -> bool {
     instance.vehicle_graphs().iter().any(|vehicle| vehicle.is_symmetric_cvrp())
 }
 
@@ -140,10 +144,10 @@ impl EdgeRow {
         self.at_least >= 0 && self.terms.iter().all(|(weight, _)| *weight < 0)
     }
 
-    /// The views and the count, if it says that they have at most so many routes.
+    /// The types and the count, if it says that they have at most so many routes.
     pub fn as_most_routes(&self) -> Option<(&Set, i64)> {
         let [(-1, arcs)] = &self.terms[..] else { return None };
-        arcs.at_vertex().filter(|&(_, vertex)| vertex == DEPOT).map(|(views, _)| (views, self.at_least / -2))
+        arcs.at_vertex().filter(|&(_, vertex)| vertex == DEPOT).map(|(types, _)| (types, self.at_least / -2))
     }
 
     /// Whether every solution meets this row or `other`.
@@ -156,35 +160,35 @@ impl EdgeRow {
             let step = if arcs.at_vertex().is_some() { 2 } else { 1 };
             return step * (divide_up(self.at_least.into(), step) - 1) <= -i128::from(other.at_least);
         }
-        // A customer is served by one view, so one of two disjoint sets of views has no arc there.
-        arcs.at_vertex().zip(other_arcs.at_vertex()).is_some_and(|((views, vertex), (others, same))| {
+        // A customer is served by one vehicle type, so one of two disjoint sets of types has no arc there.
+        arcs.at_vertex().zip(other_arcs.at_vertex()).is_some_and(|((types, vertex), (others, same))| {
             vertex == same
                 && vertex != DEPOT
                 && self.at_least.max(other.at_least) <= 0
-                && !views.iter().any(|&view| has(others, view))
+                && !types.iter().any(|&kind| has(others, kind))
         })
     }
 
     /// The row that only the solution made of `routes` violates, if that is no solution below `bound`.
     pub fn excluding(instance: &Instance, routes: &[(usize, Route)], bound: Cost) -> Result<Self, Fault> {
-        let views = instance.vehicle_graphs().len();
+        let types = instance.vehicle_graphs().len();
         let mut visited: Vec<usize> = routes.iter().flat_map(|(_, route)| route.iter().copied()).collect();
         visited.sort_unstable();
         let is_partition = visited.into_iter().eq(instance.customers())
-            && routes.iter().all(|(view, route)| *view < views && !route.is_empty());
+            && routes.iter().all(|(kind, route)| *kind < types && !route.is_empty());
         require(is_partition, "its routes are not a partition of the customers")?;
-        let typed = routes.iter().map(|(view, route)| TypedRoute::new(*view, route.clone()));
+        let typed = routes.iter().map(|(kind, route)| TypedRoute::new(*kind, route.clone()));
         let is_better = instance.check_typed(typed.collect()).is_ok_and(|solution| solution.cost < bound);
         require(!is_better, "it excludes a solution that costs less than the bound")?;
 
         let mut heads = vec![Set::new(); instance.vertex_count()];
         let mut terms = vec![(1, ArcSet::Inside(instance.customers().collect()))];
-        for (view, route) in routes {
+        for (kind, route) in routes {
             for pair in route.windows(2) {
                 heads[pair[0]].push(pair[1]);
                 heads[pair[1]].extend(is_symmetric(instance).then_some(pair[0]));
             }
-            let others = || (0..views).filter(|other| other != view).collect();
+            let others = || (0..types).filter(|other| other != kind).collect();
             let by_others = |&customer| ArcSet::OfTypes(others(), Box::new(ArcSet::Boundary(vec![customer])));
             terms.extend(route.iter().map(|customer| (1, by_others(customer))));
         }

@@ -5,7 +5,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::rows::{Set, has};
+use super::{Set, has};
 use crate::model::{DEPOT, Instance, Load, Time};
 
 /// The most partial paths before the test gives up: wider windows against its memory.
@@ -15,7 +15,7 @@ const MOST_UNIONS: usize = 200_000_000;
 
 /// What a cut counts.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Counted<'a> {
+pub(crate) enum Counted<'a> {
     /// The unbroken stretches of routes within the set. They may not enter or leave it by these
     /// arcs, which are the heads of each tail.
     Entries { avoiding: &'a [Set] },
@@ -25,7 +25,7 @@ pub(super) enum Counted<'a> {
 
 /// The vehicles that these customers need for their total demand, or because no two that fill over
 /// half a vehicle can share one.
-pub(super) fn for_load(instance: &Instance, customers: impl Iterator<Item = usize> + Clone) -> i64 {
+pub(crate) fn for_load(instance: &Instance, customers: impl Iterator<Item = usize> + Clone) -> i64 {
     let bulky =
         customers.clone().filter(|&customer| 2 * instance.demand(customer) > instance.envelope().capacity());
     let by_demand =
@@ -34,7 +34,7 @@ pub(super) fn for_load(instance: &Instance, customers: impl Iterator<Item = usiz
 }
 
 /// Whether `count` of what is `counted` might serve all the `members` of a set; `None` if that is too much work.
-pub(super) fn might_serve(
+pub(crate) fn might_serve(
     instance: &Instance,
     members: &[usize],
     counted: Counted,

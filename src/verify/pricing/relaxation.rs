@@ -4,17 +4,17 @@
 //! ignore the load, and forget what they have gathered of a toll, which only lowers their prices. Whenever a walk that
 //! is no route, or is priced too low, spoils a step, the relaxation is tightened and labeling begins again.
 
-use super::format::Hints;
-use super::graph::Graph;
-use super::rows::{Memory, Set};
-use super::{Budget, Fault};
+use super::graph::PricedGraph;
 use crate::model::{Load, Matrix, Route};
+use crate::verify::format::Hints;
+use crate::verify::rows::{Memory, Set};
+use crate::verify::{Budget, Fault};
 
 /// The members of a hinted ng set that are taken, nearest first. Tightening may add as many again.
 const HINTED_MEMBERS: usize = 32;
 
 /// Why a labeling has not confirmed a step.
-pub(super) enum Objection {
+pub(crate) enum Objection {
     /// The first of these walks has a cycle, or else it refutes the step if it is a route of at most this price.
     Walks {
         walks: Vec<Route>,
@@ -30,7 +30,7 @@ impl From<Fault> for Objection {
     }
 }
 
-pub(super) struct Relaxation {
+pub(crate) struct Relaxation {
     /// For each vertex, itself and then the others that it remembers.
     pub members: Vec<Set>,
     /// Each member's bit in the memory of a path that ends at a vertex; zero for the others.
@@ -46,12 +46,12 @@ pub(super) struct Relaxation {
 impl Relaxation {
     /// Calls `attempt` with ever tighter relaxations, until it has no objection or a route refutes the step.
     pub fn refine<T>(
-        graph: &Graph,
+        graph: &PricedGraph,
         hints: &Hints,
         budget: &Budget,
         mut attempt: impl FnMut(&Self) -> Result<T, Objection>,
     ) -> Result<T, Fault> {
-        let (view, mut relaxation) = (graph.view, Self::new(graph, hints, budget)?);
+        let (vehicle, mut relaxation) = (graph.vehicle, Self::new(graph, hints, budget)?);
         loop {
             let (walks, price, fault) = match attempt(&relaxation) {
                 Ok(result) => return Ok(result),
@@ -62,8 +62,8 @@ impl Relaxation {
             let is_tighter = if relaxation.forbid_cycles(first)? {
                 walks.iter().try_for_each(|walk| relaxation.forbid_cycles(walk).map(drop))?;
                 true
-            } else if !view.fits(first) {
-                std::mem::replace(&mut relaxation.loads, view.demands().to_vec()) != relaxation.loads
+            } else if !vehicle.fits(first) {
+                std::mem::replace(&mut relaxation.loads, vehicle.demands().to_vec()) != relaxation.loads
             } else {
                 let is_cheap =
                     graph.prices.within(first, price, &mut vec![0; relaxation.keeps.len()]).is_some();
@@ -75,10 +75,10 @@ impl Relaxation {
         }
     }
 
-    fn new(graph: &Graph, hints: &Hints, budget: &Budget) -> Result<Self, Fault> {
-        let (view, size) = (graph.view, graph.view.vertex_count());
-        let counts_load = view.is_timed() && !hints.ignores_load;
-        let loads = (0..size).map(|vertex| if counts_load { view.demand(vertex) } else { 0 }).collect();
+    fn new(graph: &PricedGraph, hints: &Hints, budget: &Budget) -> Result<Self, Fault> {
+        let (vehicle, size) = (graph.vehicle, graph.vehicle.vertex_count());
+        let counts_load = vehicle.is_timed() && !hints.ignores_load;
+        let loads = (0..size).map(|vertex| if counts_load { vehicle.demand(vertex) } else { 0 }).collect();
         let bytes = graph.prices.tolls.len() * size * size / 8;
         budget.hold(bytes)?;
         let mask_of = |arcs: &mut dyn Iterator<Item = (usize, usize)>| {
@@ -95,9 +95,9 @@ impl Relaxation {
         });
         let (members, bits) = (vec![Set::new(); size], Matrix::filled(size, 0));
         let mut relaxation = Self { members, bits, loads, keeps: keeps.collect(), bytes };
-        for customer in view.customers() {
+        for customer in vehicle.customers() {
             let mut hinted = hints.ng_sets.get(customer).cloned().unwrap_or_default();
-            hinted.sort_by_key(|&member| view.distance(customer, member));
+            hinted.sort_by_key(|&member| vehicle.distance(customer, member));
             for member in [customer].into_iter().chain(hinted).take(HINTED_MEMBERS + 1) {
                 relaxation.remember(customer, member)?;
             }

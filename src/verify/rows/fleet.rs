@@ -1,11 +1,11 @@
 //! What the numbers and the sizes of the vehicles say of the routes of each type.
 
-use super::divide_up;
-use super::rows::{EdgeRow, Set, has};
+use super::{EdgeRow, Set, has};
 use crate::model::{DEPOT, Fleet, Instance};
+use crate::verify::divide_up;
 
 /// Whether it is a limit on the routes of some types, and the numbers of vehicles imply it.
-pub(super) fn implies(instance: &Instance, row: &EdgeRow) -> bool {
+pub(crate) fn implies(instance: &Instance, row: &EdgeRow) -> bool {
     let [(weight, arcs)] = &row.terms[..] else { return false };
     let Some((types, DEPOT)) = arcs.at_vertex() else { return false };
     let routes = if *weight < 0 { most_routes(instance, types) } else { fewest_routes(instance, types) };
@@ -15,7 +15,7 @@ pub(super) fn implies(instance: &Instance, row: &EdgeRow) -> bool {
 
 /// Whether it weighs the routes of each type, and the demand that must be served implies it. The weights of the
 /// routes add up to that demand over the unit, rounded up.
-pub(super) fn demand_implies(instance: &Instance, row: &EdgeRow) -> bool {
+pub(crate) fn demand_implies(instance: &Instance, row: &EdgeRow) -> bool {
     let demand = instance.load_of(instance.required_customers());
     weights_of(instance, row)
         .is_some_and(|(_, unit)| 2 * divide_up(demand.into(), unit.into()) >= row.at_least.into())
@@ -23,7 +23,7 @@ pub(super) fn demand_implies(instance: &Instance, row: &EdgeRow) -> bool {
 
 /// If `row` weighs the routes of each type in turn: the weights, and the least unit such that no vehicle holds more
 /// than the unit times its weight.
-pub(super) fn weights_of(instance: &Instance, row: &EdgeRow) -> Option<(Vec<i64>, i64)> {
+pub(crate) fn weights_of(instance: &Instance, row: &EdgeRow) -> Option<(Vec<i64>, i64)> {
     let (mut weights, mut unit) = (Vec::new(), 1);
     for kind in 0..instance.type_count() {
         let (weight @ 1.., arcs) = row.terms.get(kind)? else { return None };

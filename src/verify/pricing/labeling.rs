@@ -3,13 +3,13 @@
 //! The two directions first grow until their layers together pass the horizon. Beyond that, the rest of any route lies
 //! in the opposite direction's finished layers. So a label is then kept only if an opposite one completes it.
 
-use super::Budget;
-use super::format::Passage;
-use super::graph::{FORWARD, Graph, Link, State};
+use super::graph::{FORWARD, Link, PricedGraph, State};
 use super::labels::{Label, Labels, Place};
 use super::prices::{Fraction, LARGEST_PRICE};
 use super::relaxation::{Objection, Relaxation};
 use crate::model::{DEPOT, Route};
+use crate::verify::Budget;
+use crate::verify::format::Passage;
 
 /// There are up to two to this power of layers. More sharpen the quick tests, and each has its overhead.
 const LAYER_BITS: u32 = 8;
@@ -30,8 +30,8 @@ struct Side {
     label_count: usize,
 }
 
-pub(super) struct Labeling<'a> {
-    pub graph: &'a Graph<'a>,
+pub(crate) struct Labeling<'a> {
+    pub graph: &'a PricedGraph<'a>,
     pub relaxation: &'a Relaxation,
     budget: &'a Budget,
     /// On a route's price without its fixed part.
@@ -49,14 +49,14 @@ pub(super) struct Labeling<'a> {
 impl<'a> Labeling<'a> {
     /// Labels forward to the horizon, and backward only as far as that needs.
     pub fn new(
-        graph: &'a Graph,
+        graph: &'a PricedGraph,
         relaxation: &'a Relaxation,
         threshold: i64,
         budget: &'a Budget,
     ) -> Result<Self, Objection> {
         let width_bits = (i64::BITS - graph.horizon.leading_zeros()).saturating_sub(LAYER_BITS);
         let layers = (graph.horizon >> width_bits) as usize + 1;
-        let at = vec![Labels::default(); graph.view.vertex_count()];
+        let at = vec![Labels::default(); graph.vehicle.vertex_count()];
         let side = Side { at, waiting: vec![Vec::new(); layers], finished_layers: 0, label_count: 0 };
         let mut labeling = Self {
             graph,
@@ -245,7 +245,7 @@ impl<'a> Labeling<'a> {
         self.sides[direction].label_count += 1;
         self.bytes += LABEL_BYTES + 2 * size_of_val(held);
         // Such a walk has a cycle, and might go round it for ever.
-        if label.stops as usize >= self.graph.view.vertex_count() || label.state.price < -PRICE_LIMIT {
+        if label.stops as usize >= self.graph.vehicle.vertex_count() || label.state.price < -PRICE_LIMIT {
             let walks = vec![self.walk(direction, place)];
             return Err(Objection::Walks { walks, price: 0, fault: "goes round in circles" });
         }
@@ -273,7 +273,7 @@ impl<'a> Labeling<'a> {
         let (price, load) =
             (state.price + self.graph.prices.visits[vertex], state.load + self.relaxation.loads[vertex]);
         price <= PRICE_LIMIT
-            && load <= self.graph.view.capacity()
+            && load <= self.graph.vehicle.capacity()
             && !self.sides[direction].at[vertex].is_beaten(price, load)
             && (!self.has_met || self.may_complete(direction, vertex, state))
     }

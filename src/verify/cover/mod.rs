@@ -5,16 +5,18 @@
 //! drops a partial solution whose loss exceeds the gap, or whose vehicles cannot carry the rest. It also drops one if
 //! another has covered the same customers with the same vehicles for less, as no optimal solution begins so.
 
+mod slacks;
+
 use std::array::from_fn;
 use std::collections::HashMap;
 use std::rc::Rc;
 
-use super::listing::Pool;
-use super::prices::LARGEST_PRICE;
-use super::slacks::{Slacks, Waste};
-use super::step::Pricing;
-use super::{Budget, Fault};
 use crate::model::{Cost, Instance, Load, Route, TypedRoute};
+use crate::verify::pricing::listing::Pool;
+use crate::verify::pricing::prices::LARGEST_PRICE;
+use crate::verify::step::Pricing;
+use crate::verify::{Budget, Fault};
+use slacks::{Slacks, Waste};
 
 const WORDS: usize = 4;
 /// The cheapest routes decide which customer to take, since the others leave little room to search.
@@ -60,7 +62,7 @@ struct Search<'a> {
     measured: Vec<Option<Rc<Measured>>>,
     slacks: Slacks<'a>,
     chosen: Vec<Rc<Measured>>,
-    /// The routes that each view may yet have.
+    /// The routes that each vehicle type may yet have.
     left: Vec<i64>,
     cheapest: HashMap<(Customers, Vec<u8>), Cost>,
     bytes: usize,
@@ -88,14 +90,14 @@ pub(super) fn search(
     let bytes = pool.bytes() + routes.len() * 2 * size_of::<Column>();
     budget.hold(bytes)?;
     let columns: Vec<Column> = routes.iter().enumerate().map(column).collect();
-    let stock = |view| {
+    let stock = |kind| {
         instance
-            .count_of(view)
+            .count_of(kind)
             .map_or(instance.customer_count(), |count| count.min(instance.customer_count()))
     };
-    let mut left: Vec<i64> = (0..instance.vehicle_graphs().len()).map(|view| stock(view) as i64).collect();
-    for (views, most) in pricing.decisions.iter().filter_map(|row| row.as_edge()?.as_most_routes()) {
-        views.iter().for_each(|&view| left[view] = left[view].min(most.max(0)));
+    let mut left: Vec<i64> = (0..instance.vehicle_graphs().len()).map(|kind| stock(kind) as i64).collect();
+    for (types, most) in pricing.decisions.iter().filter_map(|row| row.as_edge()?.as_most_routes()) {
+        types.iter().for_each(|&kind| left[kind] = left[kind].min(most.max(0)));
     }
     let mut search = Search {
         instance,
@@ -160,7 +162,7 @@ impl Search<'_> {
 
     fn try_route(&mut self, partial: Partial, column: &Column, columns: &[Column]) -> Result<(), Fault> {
         let own = self.measure(column.number)?;
-        let (view, slack_price) =
+        let (kind, slack_price) =
             (own.route.vehicle_type, own.slack_price.saturating_add(self.slacks.price_of(&own.wastes)));
         let longer = Partial {
             uncovered: from_fn(|word| partial.uncovered[word] & !column.customers[word]),
@@ -168,11 +170,11 @@ impl Search<'_> {
             cost: partial.cost + own.cost,
             room: (partial.room - column.loss).saturating_sub(slack_price),
         };
-        if longer.room < 0 || self.left[view] == 0 {
+        if longer.room < 0 || self.left[kind] == 0 {
             return Ok(());
         }
         self.chosen.push(Rc::clone(&own));
-        self.left[view] -= 1;
+        self.left[kind] -= 1;
         if longer.uncovered == [0; WORDS] {
             let solution =
                 self.instance.check_typed(self.chosen.iter().map(|own| own.route.clone()).collect());
@@ -183,7 +185,7 @@ impl Search<'_> {
         } else if self.can_carry(longer.uncovered_load) {
             self.complete(longer, columns, &own.wastes)?;
         }
-        self.left[view] += 1;
+        self.left[kind] += 1;
         self.chosen.pop();
         Ok(())
     }
@@ -215,16 +217,16 @@ impl Search<'_> {
             .left
             .iter()
             .zip(self.instance.vehicle_graphs())
-            .map(|(&left, view)| left.min(routes) * view.capacity());
+            .map(|(&left, vehicle)| left.min(routes) * vehicle.capacity());
         routes > 0 && load <= room.sum()
     }
 
     /// Tells whether no cheaper partial solution is known that leaves the same to do. The vehicle types that have no
     /// count of their own are alike in that.
     fn remember(&mut self, partial: Partial) -> bool {
-        let class = |view| match self.instance.count_of(view) {
-            None if view < self.instance.type_count() => u8::MAX,
-            _ => view as u8,
+        let class = |kind| match self.instance.count_of(kind) {
+            None if kind < self.instance.type_count() => u8::MAX,
+            _ => kind as u8,
         };
         let mut vehicles: Vec<u8> = self.chosen.iter().map(|own| class(own.route.vehicle_type)).collect();
         vehicles.sort_unstable();

@@ -1,13 +1,13 @@
 //! Whether every solution meets a cut, judged by the inequality alone.
 //!
-//! Loads and times are those of the instance's envelope, in which the routes of every view are feasible.
+//! Loads and times are those of the instance's envelope, in which the routes of every type are feasible.
 
-use super::rows::{ArcSet, EdgeRow, Memory, Row, Set, has, is_set_below};
 use super::vehicles::{self, Counted};
-use super::{Fault, divide_up, fleet, require};
+use super::{ArcSet, EdgeRow, Memory, Row, Set, fleet, has, is_set_below};
 use crate::model::{DEPOT, Instance};
+use crate::verify::{Fault, divide_up, require};
 
-pub(super) fn check_form(instance: &Instance, row: &Row) -> Result<(), Fault> {
+pub(crate) fn check_form(instance: &Instance, row: &Row) -> Result<(), Fault> {
     let size = instance.vertex_count();
     let are_customers = |set: &Set| is_set_below(set, size) && !has(set, DEPOT);
     match row {
@@ -29,7 +29,7 @@ pub(super) fn check_form(instance: &Instance, row: &Row) -> Result<(), Fault> {
 }
 
 /// `row` has passed [`check_form`].
-pub(super) fn check_validity(instance: &Instance, row: &Row) -> Result<(), Fault> {
+pub(crate) fn check_validity(instance: &Instance, row: &Row) -> Result<(), Fault> {
     match row {
         // Any multipliers give a Chvátal–Gomory cut.
         Row::Rank1 { .. } => Ok(()),
@@ -63,7 +63,7 @@ fn check_demand(instance: &Instance, set: &Set, counted: Counted, demanded: i128
 }
 
 /// The set of customers and the k of a cut that says "routes enter this set at least k times".
-pub(super) fn entries_demanded(row: &EdgeRow) -> Option<(&Set, Counted<'_>, i128)> {
+pub(crate) fn entries_demanded(row: &EdgeRow) -> Option<(&Set, Counted<'_>, i128)> {
     let at_least = i128::from(row.at_least);
     let (set, avoiding, entries): (_, &[_], _) = match row.terms.as_slice() {
         // Each entry crosses the boundary twice.

@@ -7,20 +7,20 @@
 use std::cmp::Reverse;
 use std::sync::Arc;
 
-use super::rows::{Memory, Row};
-use super::{Fault, require, vehicles};
 use crate::model::{Instance, Matrix, arcs_of};
+use crate::verify::rows::{Memory, Row, vehicles};
+use crate::verify::{Fault, require};
 
 /// No part of a route has a price of greater size, so a few such figures add up in 64 bits.
-pub(super) const LARGEST_PRICE: i64 = 1 << 60;
+pub(crate) const LARGEST_PRICE: i64 = 1 << 60;
 /// The most that the duals times the figures of their rows add up to, so that all sums fit in 128 bits.
 const LARGEST_SUM: u128 = 1 << 110;
 /// The price of an arc that no route may take.
-pub(super) const BANNED: i64 = i64::MAX;
+pub(crate) const BANNED: i64 = i64::MAX;
 const MOST_TOLLS: usize = 4096;
 
 /// Duals, each with its row.
-pub(super) struct Weighing {
+pub(crate) struct Weighing {
     pub scale: i64,
     pub customers: Vec<i64>,
     /// The greatest dual first.
@@ -82,7 +82,7 @@ fn too_large() -> Fault {
 }
 
 /// The dual of a row that is no sum over arcs. A route gathers numerators, and pays it for each whole unit.
-pub(super) struct Toll<'a> {
+pub(crate) struct Toll<'a> {
     pub dual: i64,
     /// The numerators that make a unit.
     pub denominator: u16,
@@ -93,13 +93,13 @@ pub(super) struct Toll<'a> {
 
 /// Some numerators of one toll.
 #[derive(Clone, Copy)]
-pub(super) struct Fraction {
+pub(crate) struct Fraction {
     pub toll: u16,
     pub numerator: u16,
 }
 
-/// The parts of the price of a route of one view.
-pub(super) struct Prices<'a> {
+/// The parts of the price of a route of one vehicle type.
+pub(crate) struct Prices<'a> {
     pub fixed: i64,
     pub arcs: Matrix<i64>,
     /// For each vertex. The depot's is zero.
@@ -113,12 +113,12 @@ impl<'a> Prices<'a> {
     /// `decisions` hold in the node, and may ban arcs.
     pub fn new(
         instance: &Instance,
-        view: usize,
+        kind: usize,
         weighing: &'a Weighing,
         decisions: &[Arc<Row>],
     ) -> Result<Self, Fault> {
         let (own, size, scale) =
-            (instance.vehicle_graph(view), instance.vertex_count(), i128::from(weighing.scale));
+            (instance.vehicle_graph(kind), instance.vertex_count(), i128::from(weighing.scale));
         let mut arcs = Matrix::from_fn(size, |tail, head| scale * i128::from(own.distance(tail, head)));
         let mut visits: Vec<i128> =
             [0].iter().chain(&weighing.customers).map(|&dual| -i128::from(dual)).collect();
@@ -129,7 +129,7 @@ impl<'a> Prices<'a> {
                 Row::Edge(row) => {
                     for (weight, set) in &row.terms {
                         let amount = i128::from(dual) * i128::from(*weight);
-                        set.for_each(view, size, &mut |tail, head| arcs[(tail, head)] -= amount);
+                        set.for_each(kind, size, &mut |tail, head| arcs[(tail, head)] -= amount);
                     }
                 }
                 _ if tolls.len() == MOST_TOLLS => {
@@ -155,7 +155,7 @@ impl<'a> Prices<'a> {
         let mut allowed = Matrix::from_fn(size, |tail, head| tail != head && own.allows_arc(tail, head));
         for row in decisions.iter().filter_map(|row| row.as_edge()).filter(|row| row.is_ban()) {
             for (_, set) in &row.terms {
-                set.for_each(view, size, &mut |tail, head| allowed[(tail, head)] = false);
+                set.for_each(kind, size, &mut |tail, head| allowed[(tail, head)] = false);
             }
         }
         let fixed = scale * i128::from(own.fixed_cost());

@@ -4,17 +4,17 @@
 //! another through the same customers to the same end is shorter, no dearer and no later. Whatever completes it then
 //! completes that one, to a shorter route within the threshold.
 
-use super::Budget;
 use super::graph::{FORWARD, State};
 use super::labeling::Labeling;
 use super::labels::Label;
 use super::relaxation::Objection;
 use crate::model::{Cost, DEPOT, Route};
+use crate::verify::Budget;
 
-/// Routes of any views, one after another.
+/// Routes of any types, one after another.
 #[derive(Default)]
-pub(super) struct Pool {
-    /// Each route's view, and then its customers.
+pub(crate) struct Pool {
+    /// Each route's type, and then its customers.
     stops: Vec<u16>,
     ends: Vec<u32>,
 }
@@ -28,7 +28,7 @@ impl Pool {
         2 * (size_of_val(&self.stops[..]) + size_of_val(&self.ends[..]))
     }
 
-    /// Writes a route's customers into `route`, and gives its view.
+    /// Writes a route's customers into `route`, and gives its type.
     pub fn read(&self, position: usize, route: &mut Route) -> usize {
         let start = position.checked_sub(1).map_or(0, |before| self.ends[before]) as usize;
         route.clear();
@@ -73,17 +73,17 @@ impl Trail {
     }
 }
 
-/// Adds the routes of `view` to `pool`. Both directions of `labeling` have been finished.
-pub(super) fn list(
+/// Adds the routes of type `kind` to `pool`. Both directions of `labeling` have been finished.
+pub(crate) fn list(
     labeling: &Labeling,
-    view: usize,
+    kind: usize,
     pool: &mut Pool,
     budget: &Budget,
 ) -> Result<(), Objection> {
     let mut trail = Trail(vec![(DEPOT as u16, 0)]);
     let mut generation =
         vec![Path { hash: 0, end: DEPOT, length: (0, 0), state: labeling.graph.start(), parent: 0 }];
-    let mut marks = vec![false; labeling.graph.view.vertex_count()];
+    let mut marks = vec![false; labeling.graph.vehicle.vertex_count()];
     while !generation.is_empty() {
         let in_use =
             labeling.account()? + pool.bytes() + 2 * size_of_val(&trail.0[..]) + size_of_val(&generation[..]);
@@ -112,7 +112,7 @@ pub(super) fn list(
             for path in kept.drain(..) {
                 if path.end == DEPOT {
                     let start = pool.stops.len();
-                    pool.stops.extend(trail.back_from(path.parent).chain([view]).map(|stop| stop as u16));
+                    pool.stops.extend(trail.back_from(path.parent).chain([kind]).map(|stop| stop as u16));
                     pool.stops[start..].reverse();
                     pool.ends.push(pool.stops.len() as u32);
                     budget.hold(in_use + pool.bytes())?;
@@ -136,7 +136,7 @@ fn extend(
     longer: &mut Vec<Path>,
 ) {
     let (graph, members) = (labeling.graph, &labeling.relaxation.members);
-    let (view, prices) = (graph.view, graph.prices);
+    let (vehicle, prices) = (graph.vehicle, graph.prices);
     let (mut holds, mut first) = (vec![0; prices.tolls.len()], DEPOT);
     for customer in trail.back_from(position) {
         visited[customer] = true;
@@ -146,8 +146,8 @@ fn extend(
     for link in graph.links[FORWARD][path.end].iter().filter(|link| !visited[link.to]) {
         let Some(mut state) = graph.cross(path.state, link) else { continue };
         // A route that is as good as its reverse is listed from its lower end.
-        let is_reversed = link.to == DEPOT && view.is_symmetric_cvrp() && first > path.end;
-        let is_overloaded = state.load + view.demand(link.to) > view.capacity();
+        let is_reversed = link.to == DEPOT && vehicle.is_symmetric_cvrp() && first > path.end;
+        let is_overloaded = state.load + vehicle.demand(link.to) > vehicle.capacity();
         if is_reversed || is_overloaded || !labeling.may_complete(FORWARD, link.to, &state) {
             continue;
         }
@@ -160,11 +160,13 @@ fn extend(
             continue;
         }
         state.price += prices.visits[link.to] + prices.gather(&mut holds.clone(), link.to);
-        state.load += view.demand(link.to);
+        state.load += vehicle.demand(link.to);
         let ends = (path.end, link.to);
-        let (i, j) = if view.is_symmetric_cvrp() { ends.min((link.to, path.end)) } else { ends };
-        let length =
-            (path.length.0 + view.distance(path.end, link.to), path.length.1 + (scramble(i << 16 | j) >> 16));
+        let (i, j) = if vehicle.is_symmetric_cvrp() { ends.min((link.to, path.end)) } else { ends };
+        let length = (
+            path.length.0 + vehicle.distance(path.end, link.to),
+            path.length.1 + (scramble(i << 16 | j) >> 16),
+        );
         longer.push(Path {
             hash: path.hash ^ scramble(link.to),
             end: link.to,

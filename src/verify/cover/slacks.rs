@@ -4,10 +4,9 @@
 //! the row's slack is (the waste of all routes − the row's *spare*) / unit. No waste is negative and the slack is whole.
 //! So the waste so far, beyond the spare and rounded up to units, is slack that is certain.
 
-use super::fleet;
-use super::prices::Weighing;
-use super::rows::{ArcSet, Row, has};
 use crate::model::{DEPOT, Instance};
+use crate::verify::pricing::prices::Weighing;
+use crate::verify::rows::{ArcSet, Row, fleet, has};
 
 #[derive(Clone, Copy)]
 struct Account {
@@ -18,7 +17,7 @@ struct Account {
     spare: i64,
 }
 
-/// For a row on the entries into a set. An entry brings `weights[view]` units, and wastes what the load there leaves.
+/// For a row on the entries into a set. An entry brings `weights[kind]` units, and wastes what the load there leaves.
 struct Entries {
     account: usize,
     is_member: Vec<bool>,
@@ -87,7 +86,7 @@ impl<'a> Slacks<'a> {
     }
 
     /// The price of the whole units that a route wastes, and the rest of its wastes.
-    pub fn measure(&self, view: usize, route: &[usize]) -> (i64, Vec<Waste>) {
+    pub fn measure(&self, kind: usize, route: &[usize]) -> (i64, Vec<Waste>) {
         let (mut amounts, mut price) = (vec![0; self.accounts.len()], 0i64);
         for &(account, numerator) in route.iter().flat_map(|&customer| &self.numerators[customer]) {
             amounts[account] = (amounts[account] + numerator) % self.accounts[account].unit;
@@ -96,7 +95,7 @@ impl<'a> Slacks<'a> {
             let (Account { dual, unit, .. }, mut waste, mut was_in) = (self.accounts[*account], 0, false);
             for &customer in route {
                 let is_in = is_member[customer];
-                waste += i64::from(is_in & !was_in) * weights[view] * unit
+                waste += i64::from(is_in & !was_in) * weights[kind] * unit
                     - i64::from(is_in) * self.instance.demand(customer);
                 was_in = is_in;
             }
