@@ -5,13 +5,14 @@ use std::sync::Arc;
 
 use serde::Deserialize;
 
+use super::checked::{Int, Wide, guarded};
 use super::format::Hints;
 use super::pricing::graph;
 use super::pricing::prices::{LARGEST_PRICE, Weighing};
 use super::pricing::relaxation::Objection;
 use super::rows::{Row, Set, cuts};
 use super::step::{Pricing, Routes};
-use super::{Budget, Fault, divide_up, require, tree};
+use super::{Budget, Fault, require, tree};
 use crate::model::{Instance, Solution, TypedRoute, arcs_of};
 
 /// The families whose every cut passes its test, so that one that fails is wrong.
@@ -59,9 +60,10 @@ pub(crate) fn check_certificate(
     solution: Option<&Solution>,
 ) -> Findings {
     let mut findings = Findings::default();
-    if let Err(Fault::Wrong(cause) | Fault::Limit(cause)) = findings.examine(instance, json, claim, solution)
-    {
-        findings.failures.push(cause);
+    match guarded(|| findings.examine(instance, json, Wide(claim), solution)) {
+        Ok(()) => {}
+        Err(Fault::Wrong(cause)) => findings.failures.push(cause),
+        Err(Fault::Limit(cause)) => findings.unchecked.push(format!("the certificate: {cause}")),
     }
     findings
 }
@@ -71,7 +73,7 @@ impl Findings {
         &mut self,
         instance: &Instance,
         json: &str,
-        claim: i128,
+        claim: Wide,
         solution: Option<&Solution>,
     ) -> Result<(), Fault> {
         let Certificate { duals, cuts, mut neighbourhoods, ignores_capacity } =
@@ -95,11 +97,11 @@ impl Findings {
                 }
             }
         }
-        let horizons: Vec<i64> =
+        let horizons: Vec<Int> =
             instance.vehicle_graphs().iter().map(|vehicle| graph::horizons(vehicle).0).collect();
         let step = |rows| -> Result<_, Fault> {
             let weighing = Weighing::new(instance, duals.scale, duals.vertices[1..].to_vec(), rows)?;
-            let (hints, least) = (Arc::clone(&hints), duals.vertices[0]);
+            let (hints, least) = (Arc::clone(&hints), Int(duals.vertices[0]));
             let (horizons, routes) = (&horizons[..], Routes::Whole);
             Ok(Pricing {
                 instance,
@@ -122,9 +124,9 @@ impl Findings {
     }
 
     /// The bound that the duals of `step` give. The relaxation is tightened until that reaches any `claim`.
-    fn bound(&mut self, step: Result<Pricing, Fault>, claim: Option<i128>) -> Option<i128> {
+    fn bound(&mut self, step: Result<Pricing, Fault>, claim: Option<Wide>) -> Option<i128> {
         match step.and_then(|step| self.least_price(&step, claim).map(|least| step.weighing.bound(least))) {
-            Ok(bound) => Some(bound),
+            Ok(bound) => Some(bound.0),
             Err(Fault::Wrong(cause) | Fault::Limit(cause)) => {
                 self.unchecked.push(format!("pricing was not finished: {cause}"));
                 None
@@ -132,11 +134,13 @@ impl Findings {
         }
     }
 
-    fn least_price(&mut self, step: &Pricing, claim: Option<i128>) -> Result<i64, Fault> {
-        let shortfall = claim.map(|claim| claim.clamp(i128::MIN / 2, i128::MAX / 2) - step.weighing.constant);
-        let enough = shortfall.map_or(i128::MIN, |lack| divide_up(lack, step.weighing.worst_count(lack)));
-        let limit = i128::from(LARGEST_PRICE) + 1;
-        let enough = enough.clamp(-limit, limit) as i64;
+    fn least_price(&mut self, step: &Pricing, claim: Option<Wide>) -> Result<Int, Fault> {
+        let shortfall =
+            claim.map(|claim| claim.clamp(Wide(i128::MIN / 2), Wide(i128::MAX / 2)) - step.weighing.constant);
+        let enough =
+            shortfall.map_or(Wide(i128::MIN), |lack| lack.divide_up(step.weighing.worst_count(lack)));
+        let limit = Wide::from(LARGEST_PRICE) + 1;
+        let enough = enough.clamp(-limit, limit).narrow();
         // Routes that neither spoil the claim nor have a negative reduced cost are not looked for.
         let ceiling = enough.max(step.least).min(LARGEST_PRICE + 1);
         let (mut least, budget) = (ceiling, Budget::default());
@@ -178,15 +182,14 @@ fn judge(instance: &Instance, cut: &Cut, solution: Option<&Solution>) -> Result<
 
 fn violates(instance: &Instance, solution: &Solution, row: &Row) -> bool {
     let Some(row) = row.as_edge() else { return false };
-    let mut total = 0i128;
+    let mut total = Wide(0);
     for TypedRoute { vehicle_type, customers } in solution.partition(instance) {
         let mut next = vec![None; instance.vertex_count()];
         arcs_of(&customers).for_each(|(tail, head)| next[tail] = Some(head));
         for (weight, arcs) in &row.terms {
-            let count =
-                &mut |tail: usize, head| total += i128::from(*weight) * i128::from(next[tail] == Some(head));
+            let count = &mut |tail: usize, head| total += Int(*weight).when(next[tail] == Some(head));
             arcs.for_each(vehicle_type, instance.vertex_count(), count);
         }
     }
-    total < row.at_least.into()
+    total < row.at_least
 }

@@ -6,6 +6,7 @@ use serde::Deserialize;
 use serde::de::DeserializeOwned;
 
 use super::Fault;
+use super::checked::Int;
 use super::rows::{EdgeRow, Row, Set};
 use crate::model::{Cost, Route};
 
@@ -26,7 +27,7 @@ pub(super) struct Header {
     pub bound: Cost,
     /// One for each vehicle type, or none at all.
     #[serde(default)]
-    pub horizons: Vec<i64>,
+    pub horizons: Vec<Int>,
 }
 
 #[derive(Deserialize)]
@@ -63,7 +64,7 @@ impl Step {
 }
 
 /// `(tail, head, the most resource at the tail, the least at the head)`.
-pub(super) type Passage = (usize, usize, i64, i64);
+pub(super) type Passage = (usize, usize, Int, Int);
 
 /// Where labeling may begin. They decide only how long it takes.
 #[derive(Default, Deserialize)]
@@ -80,7 +81,7 @@ pub(super) struct Duals {
     /// The dual units in one cost unit.
     pub scale: i64,
     /// No route is said to have a lower price.
-    pub least: i64,
+    pub least: Int,
     pub customers: Vec<i64>,
     /// `(number of a row, its dual)`.
     pub rows: Vec<(usize, i64)>,
@@ -112,7 +113,7 @@ impl<R: BufRead> Lines<R> {
     /// `None` at the end. Blank lines are passed over.
     pub fn next<T: DeserializeOwned>(&mut self) -> Result<Option<T>, Fault> {
         loop {
-            self.number += 1;
+            self.number = self.number.saturating_add(1);
             self.text.clear();
             return match self.source.by_ref().take(LONGEST_LINE as u64).read_until(b'\n', &mut self.text) {
                 Err(error) => Err(format!("it cannot be read: {error}").into()),

@@ -7,8 +7,24 @@
 //! Read `tree` and `step` first. `rows` tells which inequalities hold, `pricing` finds the least price and lists routes,
 //! and `cover` searches such a list. A *type* is the position of a vehicle graph, so the customers who are left out
 //! have one too.
+//!
+//! Nothing here wraps unnoticed in any build. The lints below leave only the arithmetic of `checked`, that on positions
+//! and lengths, and calls that say how they wrap or saturate. They do not see sums, powers and absolute values, so a test
+//! looks for those. Nor do they see shifts, whose counts are all below 64. The model adds up only figures of the instance,
+//! over distinct customers, and `Instance::MAX_FIGURE` keeps those sums small.
+
+#![cfg_attr(
+    not(test),
+    deny(
+        clippy::arithmetic_side_effects,
+        clippy::cast_possible_truncation,
+        clippy::cast_possible_wrap,
+        clippy::cast_sign_loss
+    )
+)]
 
 mod certificate;
+mod checked;
 mod cover;
 mod format;
 mod pricing;
@@ -27,6 +43,7 @@ use std::sync::{Mutex, PoisonError, mpsc};
 pub(crate) use certificate::check_certificate;
 
 use crate::model::{Cost, DEPOT, Instance, VehicleGraph};
+use checked::{Int, guarded};
 use format::{Header, Lines, Step};
 use pricing::graph;
 use rows::cuts;
@@ -134,14 +151,15 @@ pub(crate) fn check_proof(
     progress: &(dyn Fn(usize) + Sync),
 ) -> Result<Proved, Refusal> {
     let mut lines = Lines::new(proof);
-    let header =
-        lines.header().and_then(|header| horizons_of(instance, &header).map(|own| (header.bound, own)));
-    let (bound, horizons) = header.map_err(Refusal::of_file)?;
+    let header = lines.header().map_err(Refusal::of_file)?;
+    let (bound, horizons) =
+        (header.bound, guarded(|| horizons_of(instance, &header)).map_err(Refusal::of_file)?);
     let refusals = Mutex::new(Vec::new());
     let refused = || refusals.lock().unwrap_or_else(PoisonError::into_inner);
     let carry_out = |Task { line, bytes, name, check: (pricing, purpose) }: Task| {
+        let check = || guarded(|| pricing.check(&purpose, &Budget::default()));
         // After a panic of its own, no other thread may be left waiting for this one.
-        let checked = catch_unwind(AssertUnwindSafe(|| pricing.check(&purpose, &Budget::default())));
+        let checked = catch_unwind(AssertUnwindSafe(check));
         let fault = checked.unwrap_or_else(|_| Err(Fault::Limit("the checker has failed".into()))).err();
         if let Purpose::List(result) = purpose {
             result.get_or_init(|| None);
@@ -164,13 +182,14 @@ pub(crate) fn check_proof(
         refused().extend(read.err());
     });
     let first = refused().drain(..).min_by_key(|refusal| refusal.line);
-    first.map_or(Ok(Proved { bound, is_infeasible: bound > dearest(instance) }), Err)
+    first.map_or(Ok(()), Err)?;
+    guarded(|| Ok(Proved { bound, is_infeasible: dearest(instance) < bound })).map_err(Refusal::of_file)
 }
 
 /// Whether a row in JSON would pass as a `cut` step.
 pub(crate) fn check_cut(instance: &Instance, json: &str) -> Result<(), Fault> {
     let row = serde_json::from_str(json).map_err(|error| error.to_string())?;
-    cuts::check_form(instance, &row).and_then(|()| cuts::check_validity(instance, &row))
+    guarded(|| cuts::check_form(instance, &row).and_then(|()| cuts::check_validity(instance, &row)))
 }
 
 /// Reads to the end, unless `hand_out` says that a step has been refused.
@@ -188,7 +207,7 @@ fn read_steps<'a>(
                 .map_err(|fault| refusal(None, fault));
         };
         let (name, bytes) = (step.name(), lines.bytes());
-        match tree.take(step, bytes).map_err(|fault| refusal(Some(name), fault))? {
+        match guarded(|| tree.take(step, bytes)).map_err(|fault| refusal(Some(name), fault))? {
             None => progress(bytes),
             Some(check) => {
                 if !hand_out(Task { line, bytes, name, check }) {
@@ -199,7 +218,7 @@ fn read_steps<'a>(
     }
 }
 
-fn horizons_of(instance: &Instance, header: &Header) -> Result<Vec<i64>, Fault> {
+fn horizons_of(instance: &Instance, header: &Header) -> Result<Vec<Int>, Fault> {
     let is_alike =
         (header.customers, header.cost_scale) == (instance.customer_count(), instance.cost_scale());
     require(is_alike, "it is of another instance, or of other conventions for reading this one")?;
@@ -207,31 +226,27 @@ fn horizons_of(instance: &Instance, header: &Header) -> Result<Vec<i64>, Fault> 
     if header.horizons.is_empty() {
         return Ok(ranges.iter().map(|range| range.0).collect());
     }
-    let fits = |(own, range): (&i64, &(i64, i64))| (range.0..=range.1).contains(own);
+    let fits = |(own, range): (&Int, &(Int, Int))| (range.0..=range.1).contains(own);
     let do_fit = header.horizons.len() == ranges.len() && header.horizons.iter().zip(&ranges).all(fits);
     require(do_fit, "its horizons do not fit the instance's capacities or windows")?;
     Ok(header.horizons.clone())
 }
 
 /// No solution costs more: each customer is entered once, and may be the last of a route.
-fn dearest(instance: &Instance) -> Cost {
+fn dearest(instance: &Instance) -> Int {
     let visit = |vehicle: &VehicleGraph, customer| {
         let length =
             |tail, head| if vehicle.allows_arc(tail, head) { vehicle.distance(tail, head) } else { 0 };
         let entry = (0..vehicle.vertex_count()).map(|tail| length(tail, customer)).fold(0, Cost::max);
-        entry + length(customer, DEPOT) + vehicle.fixed_cost()
+        Int(entry) + length(customer, DEPOT) + vehicle.fixed_cost()
     };
     let vehicles = instance.vehicle_graphs();
     instance
         .customers()
-        .map(|customer| vehicles.iter().map(|vehicle| visit(vehicle, customer)).fold(0, Cost::max))
-        .sum()
+        .map(|customer| vehicles.iter().map(|vehicle| visit(vehicle, customer)).fold(Int(0), Int::max))
+        .sum::<Int>()
 }
 
 fn require(is_met: bool, fault: &str) -> Result<(), Fault> {
     if is_met { Ok(()) } else { Err(fault.into()) }
-}
-
-fn divide_up(numerator: i128, denominator: i128) -> i128 {
-    -(-numerator).div_euclid(denominator)
 }

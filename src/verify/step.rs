@@ -5,6 +5,7 @@
 
 use std::sync::{Arc, OnceLock};
 
+use super::checked::{Int, Wide};
 use super::format::{Hints, Passage};
 use super::pricing::graph::{FORWARD, PricedGraph};
 use super::pricing::labeling::Labeling;
@@ -19,7 +20,7 @@ const TOO_CHEAP: &str = "has a price below the least that the duals claim";
 const MOST_ROUTES: usize = 8_000_000;
 
 /// Routes of a pool, each as its price and its position.
-type Priced = Vec<(i64, usize)>;
+type Priced = Vec<(Int, usize)>;
 
 /// The routes that a solution of a node may have.
 #[derive(Clone)]
@@ -49,14 +50,14 @@ pub(super) enum Purpose {
 /// A step, with all that its check needs to know of its node.
 pub(super) struct Pricing<'a> {
     pub instance: &'a Instance,
-    pub horizons: &'a [i64],
+    pub horizons: &'a [Int],
     /// The claim.
     pub bound: Cost,
     pub decisions: Vec<Arc<Row>>,
     pub hints: Arc<Hints>,
     pub routes: Routes,
     pub weighing: Weighing,
-    pub least: i64,
+    pub least: Int,
 }
 
 impl Pricing<'_> {
@@ -79,13 +80,13 @@ impl Pricing<'_> {
     }
 
     /// In dual units. It is negative if the duals close the node.
-    pub fn gap(&self) -> i128 {
-        (i128::from(self.bound) - 1) * i128::from(self.weighing.scale) - self.weighing.bound(self.least)
+    pub fn gap(&self) -> Wide {
+        (Wide::from(self.bound) - 1) * self.weighing.scale - self.weighing.bound(self.least)
     }
 
     /// The greatest price that has to be looked at.
-    fn threshold(&self) -> i64 {
-        (i128::from(self.least) + self.gap().max(-1)).clamp(i64::MIN.into(), i64::MAX.into()) as i64
+    fn threshold(&self) -> Int {
+        (self.gap().max(Wide(-1)) + self.least).clamp(i64::MIN.into(), i64::MAX.into()).narrow()
     }
 
     fn close(&self, budget: &Budget) -> Result<(), Fault> {
@@ -126,9 +127,7 @@ impl Pricing<'_> {
                     labeling.walks_below(self.least).into_iter().map(|(_, walk)| walk).collect();
                 match walks.is_empty() {
                     true => use_labels(kind, labeling),
-                    false => {
-                        Err(Objection::Walks { walks, price: self.least.saturating_sub(1), fault: TOO_CHEAP })
-                    }
+                    false => Err(Objection::Walks { walks, price: self.least - 1, fault: TOO_CHEAP }),
                 }
             })
         })
@@ -138,7 +137,7 @@ impl Pricing<'_> {
     pub fn label(
         &self,
         kind: usize,
-        threshold: i64,
+        threshold: Int,
         budget: &Budget,
         mut judge: impl FnMut(&mut Labeling) -> Result<(), Objection>,
     ) -> Result<(), Fault> {
@@ -151,7 +150,7 @@ impl Pricing<'_> {
     }
 
     /// A pool, and the node's routes in it that are within `threshold`.
-    fn routes_within(&self, threshold: i64, budget: &Budget) -> Result<(Arc<Pool>, Priced), Fault> {
+    fn routes_within(&self, threshold: Int, budget: &Budget) -> Result<(Arc<Pool>, Priced), Fault> {
         let Routes::List(list) = &self.routes else {
             let mut pool = Pool::default();
             self.label_each_type(budget, |kind, labeling| {
@@ -176,7 +175,7 @@ impl Pricing<'_> {
         &self,
         pool: &Pool,
         positions: impl Iterator<Item = usize>,
-        threshold: i64,
+        threshold: Int,
     ) -> Result<Priced, Fault> {
         let of_type = |kind| Prices::new(self.instance, kind, &self.weighing, &self.decisions);
         let prices = (0..self.instance.vehicle_graphs().len()).map(of_type).collect::<Result<Vec<_>, _>>()?;

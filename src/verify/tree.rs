@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use super::checked::Int;
 use super::format::{Duals, Hints, Step};
 use super::pricing::graph;
 use super::pricing::prices::Weighing;
@@ -29,7 +30,7 @@ struct Node {
 
 pub(super) struct Tree<'a> {
     instance: &'a Instance,
-    horizons: &'a [i64],
+    horizons: &'a [Int],
     bound: Cost,
     /// Those on the way to the node in hand, which steps name by their positions.
     rows: Vec<Arc<Row>>,
@@ -40,7 +41,7 @@ pub(super) struct Tree<'a> {
 }
 
 impl<'a> Tree<'a> {
-    pub fn new(instance: &'a Instance, horizons: &'a [i64], bound: Cost) -> Self {
+    pub fn new(instance: &'a Instance, horizons: &'a [Int], bound: Cost) -> Self {
         let root = Node {
             rows: 0,
             decisions: Vec::new(),

@@ -12,6 +12,7 @@ use std::collections::HashMap;
 use std::rc::Rc;
 
 use crate::model::{Cost, Instance, Load, Route, TypedRoute};
+use crate::verify::checked::{Int, fit};
 use crate::verify::pricing::listing::Pool;
 use crate::verify::pricing::prices::LARGEST_PRICE;
 use crate::verify::step::Pricing;
@@ -29,7 +30,7 @@ type Customers = [u64; WORDS];
 #[derive(Clone, Copy)]
 struct Column {
     customers: Customers,
-    loss: i64,
+    loss: Int,
     /// Among the routes of the search.
     number: usize,
 }
@@ -46,10 +47,10 @@ struct Measured {
 #[derive(Clone, Copy)]
 struct Partial {
     uncovered: Customers,
-    uncovered_load: Load,
-    cost: Cost,
+    uncovered_load: Int,
+    cost: Int,
     /// The loss that may yet be added.
-    room: i64,
+    room: Int,
 }
 
 struct Search<'a> {
@@ -63,8 +64,8 @@ struct Search<'a> {
     slacks: Slacks<'a>,
     chosen: Vec<Rc<Measured>>,
     /// The routes that each vehicle type may yet have.
-    left: Vec<i64>,
-    cheapest: HashMap<(Customers, Vec<u8>), Cost>,
+    left: Vec<Int>,
+    cheapest: HashMap<(Customers, Vec<u8>), Int>,
     bytes: usize,
 }
 
@@ -72,18 +73,18 @@ struct Search<'a> {
 pub(super) fn search(
     pricing: &Pricing,
     pool: &Pool,
-    mut routes: Vec<(i64, usize)>,
+    mut routes: Vec<(Int, usize)>,
     budget: &Budget,
 ) -> Result<(), Fault> {
     let instance = pricing.instance;
     if routes.is_empty() {
         return Ok(());
-    } else if instance.vertex_count() > 64 * WORDS || pricing.gap() > LARGEST_PRICE.into() {
+    } else if instance.vertex_count() > 64 * WORDS || pricing.gap() > LARGEST_PRICE {
         return Err(Fault::Limit("it has over 255 customers, or too wide a gap".into()));
     }
     routes.sort_unstable();
     let mut route = Route::new();
-    let column = |(number, &(price, position)): (usize, &(i64, usize))| {
+    let column = |(number, &(price, position)): (usize, &(Int, usize))| {
         pool.read(position, &mut route);
         Column { customers: set_of(route.iter().copied()), loss: price - pricing.least, number }
     };
@@ -95,9 +96,9 @@ pub(super) fn search(
             .count_of(kind)
             .map_or(instance.customer_count(), |count| count.min(instance.customer_count()))
     };
-    let mut left: Vec<i64> = (0..instance.vehicle_graphs().len()).map(|kind| stock(kind) as i64).collect();
+    let mut left: Vec<Int> = (0..instance.vehicle_graphs().len()).map(|kind| Int(fit(stock(kind)))).collect();
     for (types, most) in pricing.decisions.iter().filter_map(|row| row.as_edge()?.as_most_routes()) {
-        types.iter().for_each(|&kind| left[kind] = left[kind].min(most.max(0)));
+        types.iter().for_each(|&kind| left[kind] = left[kind].min(most.max(Int(0))));
     }
     let mut search = Search {
         instance,
@@ -112,8 +113,13 @@ pub(super) fn search(
         cheapest: HashMap::new(),
         bytes,
     };
-    let (uncovered, uncovered_load) = (set_of(instance.customers()), instance.load_of(instance.customers()));
-    search.complete(Partial { uncovered, uncovered_load, cost: 0, room: pricing.gap() as i64 }, &columns, &[])
+    let (uncovered, uncovered_load) =
+        (set_of(instance.customers()), Int(instance.load_of(instance.customers())));
+    search.complete(
+        Partial { uncovered, uncovered_load, cost: Int(0), room: pricing.gap().narrow() },
+        &columns,
+        &[],
+    )
 }
 
 fn set_of(customers: impl Iterator<Item = usize>) -> Customers {
@@ -126,7 +132,7 @@ fn for_each_in(set: Customers, mut visit: impl FnMut(usize)) {
     for (first, mut word) in (0..).step_by(64).zip(set) {
         while word != 0 {
             visit(first + word.trailing_zeros() as usize);
-            word &= word - 1;
+            word &= word.wrapping_sub(1);
         }
     }
 }
@@ -148,14 +154,14 @@ impl Search<'_> {
         }
         self.bytes += 2 * size_of_val(&columns[..]);
         self.budget.hold(self.bytes)?;
-        self.slacks.book(wastes, 1);
+        self.slacks.book(wastes, Int(1));
         let customer = scarcest(partial, &columns);
         for column in
             columns.iter().filter(|column| column.customers[customer / 64] >> (customer % 64) & 1 == 1)
         {
             self.try_route(partial, column, &columns)?;
         }
-        self.slacks.book(wastes, -1);
+        self.slacks.book(wastes, Int(-1));
         self.bytes -= 2 * size_of_val(&columns[..]);
         Ok(())
     }
@@ -168,7 +174,7 @@ impl Search<'_> {
             uncovered: from_fn(|word| partial.uncovered[word] & !column.customers[word]),
             uncovered_load: partial.uncovered_load - own.load,
             cost: partial.cost + own.cost,
-            room: (partial.room - column.loss).saturating_sub(slack_price),
+            room: Int((partial.room - column.loss).0.saturating_sub(slack_price)),
         };
         if longer.room < 0 || self.left[kind] == 0 {
             return Ok(());
@@ -211,14 +217,14 @@ impl Search<'_> {
         }))))
     }
 
-    fn can_carry(&self, load: Load) -> bool {
-        let routes = *self.instance.envelope().route_counts().end() as i64 - self.chosen.len() as i64;
+    fn can_carry(&self, load: Int) -> bool {
+        let routes = Int(fit(*self.instance.envelope().route_counts().end())) - Int(fit(self.chosen.len()));
         let room = self
             .left
             .iter()
             .zip(self.instance.vehicle_graphs())
             .map(|(&left, vehicle)| left.min(routes) * vehicle.capacity());
-        routes > 0 && load <= room.sum()
+        routes > 0 && load <= room.sum::<Int>()
     }
 
     /// Tells whether no cheaper partial solution is known that leaves the same to do. The vehicle types that have no
@@ -226,7 +232,7 @@ impl Search<'_> {
     fn remember(&mut self, partial: Partial) -> bool {
         let class = |kind| match self.instance.count_of(kind) {
             None if kind < self.instance.type_count() => u8::MAX,
-            _ => kind as u8,
+            _ => fit(kind),
         };
         let mut vehicles: Vec<u8> = self.chosen.iter().map(|own| class(own.route.vehicle_type)).collect();
         vehicles.sort_unstable();
@@ -241,12 +247,14 @@ impl Search<'_> {
 
 /// The customer whose routes lead to the least work. That grows with about the fifth power of the room they leave.
 fn scarcest(partial: Partial, columns: &[Column]) -> usize {
-    let (mut weights, step) = ([0u32; 64 * WORDS], partial.room / 16 + 1);
+    let (mut weights, step) = ([0usize; 64 * WORDS], partial.room / 16 + 1);
     for column in columns.iter().take(TELLING_ROUTES) {
-        let weight = 1 + (((partial.room - column.loss) / step) as u32).pow(5) / 256;
+        // It is below 16, so its power does not wrap.
+        let left: usize = fit(((partial.room - column.loss) / step).0);
+        let weight = 1 + left.wrapping_pow(5) / 256;
         for_each_in(column.customers, |customer| weights[customer] += weight);
     }
-    let mut least = (u32::MAX, 0);
+    let mut least = (usize::MAX, 0);
     for_each_in(partial.uncovered, |customer| least = least.min((weights[customer], customer)));
     least.1
 }

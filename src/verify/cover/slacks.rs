@@ -5,6 +5,7 @@
 //! So the waste so far, beyond the spare and rounded up to units, is slack that is certain.
 
 use crate::model::{DEPOT, Instance};
+use crate::verify::checked::{Int, Wide};
 use crate::verify::pricing::prices::Weighing;
 use crate::verify::rows::{ArcSet, Row, fleet, has};
 
@@ -12,9 +13,9 @@ use crate::verify::rows::{ArcSet, Row, fleet, has};
 struct Account {
     /// The price of one unit of slack.
     dual: i64,
-    unit: i64,
+    unit: Int,
     /// What can be wasted before the slack grows: less than a unit.
-    spare: i64,
+    spare: Int,
 }
 
 /// For a row on the entries into a set. An entry brings `weights[kind]` units, and wastes what the load there leaves.
@@ -25,7 +26,7 @@ struct Entries {
 }
 
 /// `(account, amount)`: what a route wastes beyond whole units.
-pub(super) type Waste = (usize, i64);
+pub(super) type Waste = (usize, Int);
 
 pub(super) struct Slacks<'a> {
     instance: &'a Instance,
@@ -37,31 +38,25 @@ pub(super) struct Slacks<'a> {
 
 impl<'a> Slacks<'a> {
     /// The bound has counted the price `least` for the fewest routes, so any more are slack too.
-    pub fn new(instance: &'a Instance, weighing: &Weighing, least: i64) -> Self {
+    pub fn new(instance: &'a Instance, weighing: &Weighing, least: Int) -> Self {
         let numerators = vec![Vec::new(); instance.vertex_count()];
         let mut slacks = Self { instance, accounts: Vec::new(), entries: Vec::new(), numerators };
         let (all, ones): (Vec<_>, _) =
             (instance.customers().collect(), vec![1; instance.vehicle_graphs().len()]);
-        slacks.open(&all, &ones, instance.envelope().capacity(), weighing.counts.0, least);
+        let capacity = Int(instance.envelope().capacity());
+        slacks.open(&all, &ones, capacity, weighing.counts.0, least.0);
         for &(ref row, dual) in &weighing.rows {
             match &**row {
                 Row::Rank1 { rows, denominator, .. } => {
                     for &(customer, numerator) in rows {
                         slacks.numerators[customer].push((slacks.accounts.len(), numerator.into()));
                     }
-                    let (total, unit) =
-                        (rows.iter().map(|row| i64::from(row.1)).sum::<i64>(), i64::from(*denominator));
+                    let (total, unit) = (rows.iter().map(|row| row.1).sum::<Int>(), Int::from(*denominator));
                     slacks.accounts.push(Account { dual, unit, spare: total % unit });
                 }
                 Row::Edge(row) => match (&row.terms[..], fleet::weights_of(instance, row)) {
                     ([(-1, ArcSet::Inside(set))], _) => {
-                        slacks.open(
-                            set,
-                            &ones,
-                            instance.envelope().capacity(),
-                            i128::from(row.at_least) + set.len() as i128,
-                            dual,
-                        );
+                        slacks.open(set, &ones, capacity, Wide::from(row.at_least) + set.len(), dual);
                     }
                     (_, Some((weights, unit))) if weights.len() == ones.len() && row.at_least % 2 == 0 => {
                         slacks.open(&all, &weights, unit, (row.at_least / 2).into(), dual.saturating_mul(2));
@@ -75,32 +70,33 @@ impl<'a> Slacks<'a> {
     }
 
     /// For "the entries into `set` bring at least `units`", if it is the load that asks for them.
-    fn open(&mut self, set: &[usize], weights: &[i64], unit: i64, units: i128, dual: i64) {
-        let spare = units * i128::from(unit) - i128::from(self.instance.load_of(set.iter().copied()));
-        let is_small = weights.iter().all(|weight| weight.saturating_mul(unit) <= 2 * Instance::MAX_FIGURE);
-        if dual > 0 && (0..unit.into()).contains(&spare) && is_small && !has(set, DEPOT) {
+    fn open(&mut self, set: &[usize], weights: &[i64], unit: Int, units: Wide, dual: i64) {
+        let spare = units * unit - self.instance.load_of(set.iter().copied());
+        let is_small = weights.iter().all(|weight| weight.saturating_mul(unit.0) <= 2 * Instance::MAX_FIGURE);
+        if dual > 0 && (Wide(0)..unit.into()).contains(&spare) && is_small && !has(set, DEPOT) {
             let is_member = (0..self.instance.vertex_count()).map(|vertex| has(set, vertex)).collect();
             self.entries.push(Entries { account: self.accounts.len(), is_member, weights: weights.to_vec() });
-            self.accounts.push(Account { dual, unit, spare: spare as i64 });
+            self.accounts.push(Account { dual, unit, spare: spare.narrow() });
         }
     }
 
     /// The price of the whole units that a route wastes, and the rest of its wastes.
     pub fn measure(&self, kind: usize, route: &[usize]) -> (i64, Vec<Waste>) {
-        let (mut amounts, mut price) = (vec![0; self.accounts.len()], 0i64);
+        let (mut amounts, mut price) = (vec![Int(0); self.accounts.len()], 0i64);
         for &(account, numerator) in route.iter().flat_map(|&customer| &self.numerators[customer]) {
             amounts[account] = (amounts[account] + numerator) % self.accounts[account].unit;
         }
         for Entries { account, is_member, weights } in &self.entries {
-            let (Account { dual, unit, .. }, mut waste, mut was_in) = (self.accounts[*account], 0, false);
+            let (Account { dual, unit, .. }, mut waste, mut was_in) =
+                (self.accounts[*account], Int(0), false);
+            let brought = unit * weights[kind];
             for &customer in route {
                 let is_in = is_member[customer];
-                waste += i64::from(is_in & !was_in) * weights[kind] * unit
-                    - i64::from(is_in) * self.instance.demand(customer);
+                waste += brought.when(is_in & !was_in) - Int(self.instance.demand(customer)).when(is_in);
                 was_in = is_in;
             }
             if waste > 0 {
-                price = price.saturating_add(dual.saturating_mul(waste / unit));
+                price = price.saturating_add(dual.saturating_mul((waste / unit).0));
                 amounts[*account] = waste % unit;
             }
         }
@@ -112,16 +108,16 @@ impl<'a> Slacks<'a> {
     pub fn price_of(&self, wastes: &[Waste]) -> i64 {
         wastes.iter().fold(0, |price: i64, &(account, amount)| {
             let Account { dual, spare, .. } = self.accounts[account];
-            price.saturating_add(dual * i64::from(amount > spare))
+            price.saturating_add(Int(dual).when(amount > spare).0)
         })
     }
 
     /// Adds `wastes`, or with a `sign` of −1 takes them back.
-    pub fn book(&mut self, wastes: &[Waste], sign: i64) {
+    pub fn book(&mut self, wastes: &[Waste], sign: Int) {
         for &(account, amount) in wastes {
             let Account { unit, spare, .. } = &mut self.accounts[account];
             *spare -= sign * amount;
-            *spare += *unit * (i64::from(*spare < 0) - i64::from(*spare >= *unit));
+            *spare += unit.when(*spare < 0) - unit.when(*spare >= *unit);
         }
     }
 }

@@ -5,7 +5,8 @@
 //! count the resource from the horizon down, so both directions follow the same rules.
 
 use super::prices::{BANNED, Prices};
-use crate::model::{DEPOT, Load, Time, VehicleGraph};
+use crate::model::{DEPOT, VehicleGraph};
+use crate::verify::checked::Int;
 use crate::verify::format::Passage;
 use crate::verify::{Fault, require};
 
@@ -13,7 +14,7 @@ pub(crate) const FORWARD: usize = 0;
 pub(crate) const BACKWARD: usize = 1;
 
 /// The least horizon that loses no route, and the greatest.
-pub(crate) fn horizons(vehicle: &VehicleGraph) -> (i64, i64) {
+pub(crate) fn horizons(vehicle: &VehicleGraph) -> (Int, Int) {
     let (vertices, depot) = (0..vehicle.vertex_count(), vehicle.window(DEPOT));
     let slowest_exit = |tail| {
         let heads = vertices.clone().filter(|&head| vehicle.allows_arc(tail, head));
@@ -23,24 +24,24 @@ pub(crate) fn horizons(vehicle: &VehicleGraph) -> (i64, i64) {
         // Nothing is gained by leaving after the last window has opened.
         let last_opening = vertices.clone().map(|vertex| vehicle.window(vertex).opens).max().unwrap_or(0);
         (
-            last_opening + vertices.clone().map(slowest_exit).sum::<Time>() - depot.opens,
-            depot.closes - depot.opens,
+            vertices.clone().map(slowest_exit).sum::<Int>() + last_opening - depot.opens,
+            Int(depot.closes) - depot.opens,
         )
     } else {
-        (2 * vehicle.load_of(vehicle.customers()), 2 * vehicle.capacity())
+        (Int(2) * vehicle.load_of(vehicle.customers()), Int(2) * vehicle.capacity())
     };
-    (needed.min(limit).max(0), limit.max(0))
+    (needed.min(limit).max(Int(0)), limit.max(Int(0)))
 }
 
 /// What a path has paid and used.
 #[derive(Clone, Copy, Default)]
 pub(crate) struct State {
-    pub price: i64,
-    pub resource: i64,
-    pub load: Load,
+    pub price: Int,
+    pub resource: Int,
+    pub load: Int,
     /// Its travel and service, and the latest that it may set out. Both stay zero unless the duration is limited.
-    pub busy: Time,
-    pub outset: Time,
+    pub busy: Int,
+    pub outset: Int,
 }
 
 impl State {
@@ -58,29 +59,29 @@ impl State {
 #[derive(Clone, Copy)]
 pub(crate) struct Link {
     pub to: usize,
-    pub price: i64,
-    takes: i64,
-    depart_by: i64,
-    arrive_from: i64,
+    pub price: Int,
+    takes: Int,
+    depart_by: Int,
+    arrive_from: Int,
 }
 
 /// A vehicle's graph as one step sees it: the arcs that are left, each with its price and its window.
 pub(crate) struct PricedGraph<'a> {
     pub vehicle: &'a VehicleGraph,
     pub prices: &'a Prices<'a>,
-    pub horizon: i64,
-    pub shift_limit: Option<Time>,
+    pub horizon: Int,
+    pub shift_limit: Option<Int>,
     /// For each direction, those out of each vertex by ascending end. If the graph is its own mirror image, the
     /// forward direction serves as the backward one.
     pub links: Vec<Vec<Vec<Link>>>,
 }
 
 /// Checks the arcs that a step leaves to `vehicle`.
-pub(crate) fn check_form(vehicle: &VehicleGraph, horizon: i64, arcs: &[Passage]) -> Result<(), Fault> {
+pub(crate) fn check_form(vehicle: &VehicleGraph, horizon: Int, arcs: &[Passage]) -> Result<(), Fault> {
     let is_known = |&(tail, head, depart_by, arrive_from): &Passage| {
         tail.max(head) < vehicle.vertex_count()
-            && (0..=horizon).contains(&depart_by)
-            && (0..=horizon).contains(&arrive_from)
+            && (Int(0)..=horizon).contains(&depart_by)
+            && (Int(0)..=horizon).contains(&arrive_from)
     };
     let is_orderly = arcs.iter().all(is_known) && arcs.is_sorted_by(|a, b| (a.0, a.1) < (b.0, b.1));
     require(is_orderly, "its arcs are out of order, or have a vertex or a window that is out of range")?;
@@ -98,21 +99,21 @@ impl<'a> PricedGraph<'a> {
     pub fn new(
         vehicle: &'a VehicleGraph,
         prices: &'a Prices,
-        horizon: i64,
+        horizon: Int,
         arcs: Option<&[Passage]>,
     ) -> Self {
         let (size, day_begins) = (vehicle.vertex_count(), vehicle.window(DEPOT).opens);
         let window = |vertex| match vehicle.is_timed() {
             true => (
-                (vehicle.window(vertex).opens - day_begins).max(0),
-                horizon.min(vehicle.window(vertex).closes - day_begins),
+                (Int(vehicle.window(vertex).opens) - day_begins).max(Int(0)),
+                horizon.min(Int(vehicle.window(vertex).closes) - day_begins),
             ),
-            false => (vehicle.demand(vertex), horizon - vehicle.demand(vertex)),
+            false => (Int(vehicle.demand(vertex)), horizon - vehicle.demand(vertex)),
         };
         let mut links = vec![vec![Vec::new(); size]; if vehicle.is_symmetric_cvrp() { 1 } else { 2 }];
         let mut add = |(tail, head, depart_by, arrive_from): Passage| {
-            let (price, load) = (prices.arcs[(tail, head)], vehicle.demand(tail) + vehicle.demand(head));
-            let takes = if vehicle.is_timed() { vehicle.duration(tail, head) } else { load };
+            let (price, load) = (prices.arcs[(tail, head)], Int(vehicle.demand(tail)) + vehicle.demand(head));
+            let takes = if vehicle.is_timed() { Int(vehicle.duration(tail, head)) } else { load };
             let ((tail_opens, tail_closes), (head_opens, head_closes)) = (window(tail), window(head));
             let depart_by = depart_by.min(tail_closes).min(head_closes - takes);
             let arrive_from = arrive_from.max(head_opens).max(tail_opens + takes);
@@ -130,9 +131,9 @@ impl<'a> PricedGraph<'a> {
         };
         match arcs {
             Some(arcs) => arcs.iter().copied().for_each(add),
-            None => (0..size).for_each(|tail| (0..size).for_each(|head| add((tail, head, horizon, 0)))),
+            None => (0..size).for_each(|tail| (0..size).for_each(|head| add((tail, head, horizon, Int(0))))),
         }
-        Self { vehicle, prices, horizon, shift_limit: vehicle.shift_limit(), links }
+        Self { vehicle, prices, horizon, shift_limit: vehicle.shift_limit().map(Int), links }
     }
 
     /// The direction whose paths complete those of `direction`.
@@ -142,7 +143,7 @@ impl<'a> PricedGraph<'a> {
 
     /// That of the empty path.
     pub fn start(&self) -> State {
-        State { outset: self.shift_limit.map_or(0, |_| self.horizon), ..State::default() }
+        State { outset: self.shift_limit.map_or(Int(0), |_| self.horizon), ..State::default() }
     }
 
     /// A path that has taken `link`, and has yet to visit its end.

@@ -4,11 +4,12 @@
 //! in the opposite direction's finished layers. So a label is then kept only if an opposite one completes it.
 
 use super::graph::{FORWARD, Link, PricedGraph, State};
-use super::labels::{Label, Labels, Place};
+use super::labels::{Label, Labels, Place, place_of};
 use super::prices::{Fraction, LARGEST_PRICE};
 use super::relaxation::{Objection, Relaxation};
 use crate::model::{DEPOT, Route};
 use crate::verify::Budget;
+use crate::verify::checked::{Int, fit};
 use crate::verify::format::Passage;
 
 /// There are up to two to this power of layers. More sharpen the quick tests, and each has its overhead.
@@ -19,7 +20,7 @@ const MOST_WALKS: usize = 20;
 const LABEL_BYTES: usize = 200;
 const EXTENSION_BYTES: usize = 40;
 /// No beginning of a route has a price of greater size.
-const PRICE_LIMIT: i64 = 2 * LARGEST_PRICE;
+const PRICE_LIMIT: Int = Int(2 * LARGEST_PRICE.0);
 
 #[derive(Clone)]
 struct Side {
@@ -35,7 +36,7 @@ pub(crate) struct Labeling<'a> {
     pub relaxation: &'a Relaxation,
     budget: &'a Budget,
     /// On a route's price without its fixed part.
-    pub threshold: i64,
+    pub threshold: Int,
     /// A layer is two to this power wide.
     width_bits: u32,
     sides: Vec<Side>,
@@ -51,11 +52,11 @@ impl<'a> Labeling<'a> {
     pub fn new(
         graph: &'a PricedGraph,
         relaxation: &'a Relaxation,
-        threshold: i64,
+        threshold: Int,
         budget: &'a Budget,
     ) -> Result<Self, Objection> {
-        let width_bits = (i64::BITS - graph.horizon.leading_zeros()).saturating_sub(LAYER_BITS);
-        let layers = (graph.horizon >> width_bits) as usize + 1;
+        let width_bits = i64::BITS.saturating_sub(graph.horizon.0.leading_zeros()).saturating_sub(LAYER_BITS);
+        let layers = fit::<usize>(graph.horizon.0 >> width_bits) + 1;
         let at = vec![Labels::default(); graph.vehicle.vertex_count()];
         let side = Side { at, waiting: vec![Vec::new(); layers], finished_layers: 0, label_count: 0 };
         let mut labeling = Self {
@@ -91,7 +92,7 @@ impl<'a> Labeling<'a> {
     }
 
     /// The cheapest few walks that are within the threshold and below `price`, each after its own price.
-    pub fn walks_below(&self, price: i64) -> Vec<(i64, Route)> {
+    pub fn walks_below(&self, price: Int) -> Vec<(Int, Route)> {
         let (graph, mut found) = (self.graph, Vec::new());
         for (vertex, at) in self.sides[FORWARD].at.iter().enumerate() {
             let Some(home) = graph.links[FORWARD][vertex].first().filter(|link| link.to == DEPOT) else {
@@ -102,9 +103,7 @@ impl<'a> Labeling<'a> {
                 let own = back
                     .filter(|state| state.price <= self.threshold)
                     .map(|state| state.price + graph.prices.fixed);
-                found.extend(
-                    own.filter(|&own| own < price).map(|own| (own, (vertex as u32, position as u32))),
-                );
+                found.extend(own.filter(|&own| own < price).map(|own| (own, place_of(vertex, position))));
             }
         }
         found.sort_unstable();
@@ -123,7 +122,7 @@ impl<'a> Labeling<'a> {
                 let arrive_from = match arcs.binary_search_by_key(&ends, |arc| (arc.0, arc.1)) {
                     Ok(position) if direction == FORWARD => arcs[position].3,
                     Ok(position) => graph.horizon - arcs[position].2,
-                    Err(_) if direction == FORWARD => i64::MAX,
+                    Err(_) if direction == FORWARD => Int(i64::MAX),
                     Err(_) => continue,
                 };
                 walks.extend(self.walk_before(direction, from, link, arrive_from));
@@ -137,23 +136,23 @@ impl<'a> Labeling<'a> {
     }
 
     /// A walk within the threshold that takes `link`, and has less than `resource` after it.
-    fn walk_before(&mut self, direction: usize, from: usize, link: &Link, resource: i64) -> Option<Route> {
+    fn walk_before(&mut self, direction: usize, from: usize, link: &Link, resource: Int) -> Option<Route> {
         let opposite = self.graph.opposite(direction);
         for position in 0..self.sides[direction].at[from].labels.len() {
             let label = &self.sides[direction].at[from].labels[position];
-            if label.state.resource >> self.width_bits > resource >> self.width_bits {
+            if label.state.resource.0 >> self.width_bits > resource.0 >> self.width_bits {
                 break;
             }
             let is_early =
                 |state: &State| state.resource < resource && self.may_complete(direction, link.to, state);
-            let place = (from as u32, position as u32);
+            let place = place_of(from, position);
             if self.arrival(label, from, link).is_some_and(|state| is_early(&state)) {
                 let path = self.cross(direction, place, link)?;
                 let rest = self.completing(direction, link.to, &path, &self.holds);
                 self.clear_holds(direction, place);
                 if let Some(rest) = rest {
                     let mut halves =
-                        [self.walk(direction, place), self.walk(opposite, (link.to as u32, rest as u32))];
+                        [self.walk(direction, place), self.walk(opposite, place_of(link.to, rest))];
                     halves.rotate_left(direction);
                     halves[1].reverse();
                     return Some(halves.concat());
@@ -184,12 +183,13 @@ impl<'a> Labeling<'a> {
 
     /// Charges the budget with the work so far, and gives the memory in use.
     pub fn account(&self) -> Result<usize, Objection> {
-        self.budget.spend(self.sides.iter().flat_map(|side| &side.at).map(|at| at.steps.take()).sum())?;
+        let steps = self.sides.iter().flat_map(|side| &side.at).map(|at| at.steps.take());
+        self.budget.spend(steps.fold(0, u64::saturating_add))?;
         Ok(self.bytes)
     }
 
-    fn layer_of(&self, resource: i64) -> usize {
-        (resource >> self.width_bits) as usize
+    fn layer_of(&self, resource: Int) -> usize {
+        fit(resource.0 >> self.width_bits)
     }
 
     /// Extensions may stay in their layer, so it takes rounds. In each, a vertex tries its cheapest candidates first.
@@ -240,14 +240,14 @@ impl<'a> Labeling<'a> {
         label: Label,
         held: &[Fraction],
     ) -> Result<(), Objection> {
-        let place = (vertex as u32, self.sides[direction].at[vertex].labels.len() as u32);
+        let place = place_of(vertex, self.sides[direction].at[vertex].labels.len());
         self.sides[direction].at[vertex].push(label, held);
         self.sides[direction].label_count += 1;
         self.bytes += LABEL_BYTES + 2 * size_of_val(held);
         // Such a walk has a cycle, and might go round it for ever.
         if label.stops as usize >= self.graph.vehicle.vertex_count() || label.state.price < -PRICE_LIMIT {
             let walks = vec![self.walk(direction, place)];
-            return Err(Objection::Walks { walks, price: 0, fault: "goes round in circles" });
+            return Err(Objection::Walks { walks, price: Int(0), fault: "goes round in circles" });
         }
         for (link, number) in self.graph.links[direction][vertex].iter().zip(0..) {
             let Some(state) = self.arrival(&label, vertex, link) else { continue };
@@ -286,10 +286,10 @@ impl<'a> Labeling<'a> {
         let (tail, head) = if direction == FORWARD { (from, link.to) } else { (link.to, from) };
         for &Fraction { toll, numerator } in at.held(place.1 as usize) {
             self.holds[usize::from(toll)] =
-                numerator * u16::from(self.relaxation.keeps(toll.into(), tail, head));
+                if self.relaxation.keeps(toll.into(), tail, head) { numerator } else { 0 };
         }
         let memory = self.relaxation.carry(label.memory, from, link.to);
-        Some(Label { state, memory, parent: place, stops: label.stops + 1 })
+        Some(Label { state, memory, parent: place, stops: label.stops.saturating_add(1) })
     }
 
     fn clear_holds(&mut self, direction: usize, (vertex, position): Place) {

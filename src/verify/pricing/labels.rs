@@ -7,10 +7,15 @@ use std::cell::Cell;
 
 use super::graph::{PricedGraph, State};
 use super::prices::{Fraction, Prices};
-use crate::model::Load;
+use crate::verify::checked::{Int, fit};
 
 /// A label's vertex, and its position there.
 pub(crate) type Place = (u32, u32);
+
+#[inline]
+pub(crate) fn place_of(vertex: usize, position: usize) -> Place {
+    (fit(vertex), fit(position))
+}
 
 #[derive(Clone, Copy, Default)]
 pub(crate) struct Label {
@@ -24,11 +29,11 @@ pub(crate) struct Label {
 /// What a search reads of each label.
 #[derive(Clone, Copy)]
 struct Key {
-    price: i64,
+    price: Int,
     /// The least price of this label and all before it.
-    floor: i64,
+    floor: Int,
     memory: u64,
-    load: Load,
+    load: Int,
 }
 
 /// They come in *layers*, one for each interval of the resource.
@@ -40,9 +45,9 @@ pub(crate) struct Labels {
     fractions: Vec<Fraction>,
     fraction_ends: Vec<u32>,
     /// For each finished layer, the labels up to its end and their least price.
-    layers: Vec<(usize, i64)>,
+    layers: Vec<(usize, Int)>,
     /// The price with all its tolls, and the load, of a label in a finished layer that remembers only its vertex.
-    champion: Option<(i64, Load)>,
+    champion: Option<(Int, Int)>,
     /// The labels that searches have read.
     pub steps: Cell<u64>,
 }
@@ -54,7 +59,7 @@ impl Labels {
         self.keys.push(Key { price, floor, memory: label.memory, load });
         self.labels.push(label);
         self.fractions.extend(held);
-        self.fraction_ends.push(self.fractions.len() as u32);
+        self.fraction_ends.push(fit(self.fractions.len()));
     }
 
     pub fn finish_layer(&mut self, graph: &PricedGraph) {
@@ -63,11 +68,11 @@ impl Labels {
             if memory == 1 && graph.shift_limit.is_none() {
                 let tolls =
                     self.held(position).iter().map(|held| graph.prices.tolls[usize::from(held.toll)].dual);
-                let rival = (price + tolls.sum::<i64>(), load);
+                let rival = (price + tolls.sum::<Int>(), load);
                 self.champion = Some(self.champion.map_or(rival, |champion| champion.min(rival)));
             }
         }
-        self.layers.push((self.keys.len(), self.keys.last().map_or(i64::MAX, |last| last.floor)));
+        self.layers.push((self.keys.len(), self.keys.last().map_or(Int(i64::MAX), |last| last.floor)));
     }
 
     #[inline]
@@ -78,17 +83,18 @@ impl Labels {
 
     /// The least price up to a finished layer.
     #[inline]
-    pub fn floor(&self, layer: usize) -> i64 {
+    pub fn floor(&self, layer: usize) -> Int {
         self.layers[layer].1
     }
 
     /// A quick test of whether any label in an unfinished layer, with so much or more, is dominated.
     #[inline]
-    pub fn is_beaten(&self, price: i64, load: Load) -> bool {
+    pub fn is_beaten(&self, price: Int, load: Int) -> bool {
         self.champion.is_some_and(|champion| champion.0 <= price && champion.1 <= load)
     }
 
     /// Whether one of them dominates `label`, which `holds` so many numerators of each toll.
+    #[inline]
     pub fn dominate(&self, label: &Label, holds: &[u16], prices: &Prices) -> bool {
         let Label { state, memory, .. } = label;
         let found = self.find(self.keys.len(), state.price, !memory, state.load, |position, lead| {
@@ -100,19 +106,20 @@ impl Labels {
 
     /// One of them, up to a finished `layer`, that makes a walk of at most `threshold` with an opposite path. That has
     /// come to their vertex and has yet to visit it.
+    #[inline]
     pub fn completing(
         &self,
         graph: &PricedGraph,
         layer: usize,
         path: &Label,
         holds: &[u16],
-        threshold: i64,
+        threshold: Int,
     ) -> Option<usize> {
         let (state, tolls) = (&path.state, &graph.prices.tolls);
-        let room = graph.vehicle.capacity() - state.load;
+        let room = Int(graph.vehicle.capacity()) - state.load;
         self.find(self.layers[layer].0, threshold - state.price, path.memory, room, |position, lead| {
             let pays = |&Fraction { toll, numerator }: &Fraction| {
-                numerator + holds[usize::from(toll)] >= tolls[usize::from(toll)].denominator
+                Int::from(numerator) + holds[usize::from(toll)] >= tolls[usize::from(toll)].denominator
             };
             self.can_pay(position, lead, graph.prices, pays)
                 && graph.joins(state, &self.labels[position].state)
@@ -125,10 +132,10 @@ impl Labels {
     fn find(
         &self,
         count: usize,
-        price: i64,
+        price: Int,
         barred: u64,
-        load: Load,
-        fits: impl Fn(usize, i64) -> bool,
+        load: Int,
+        fits: impl Fn(usize, Int) -> bool,
     ) -> Option<usize> {
         let first = self.keys[..count].partition_point(|key| key.floor > price);
         let found = (first..count).rev().find(|&position| {
@@ -136,7 +143,7 @@ impl Labels {
             (key.price <= price) & (key.memory & barred == 0) & (key.load <= load)
                 && fits(position, price - key.price)
         });
-        self.steps.set(self.steps.get() + (count - found.unwrap_or(first)) as u64);
+        self.steps.set(self.steps.get().saturating_add((count - found.unwrap_or(first)) as u64));
         found
     }
 
@@ -144,12 +151,12 @@ impl Labels {
     fn can_pay(
         &self,
         position: usize,
-        mut lead: i64,
+        mut lead: Int,
         prices: &Prices,
         pays: impl Fn(&Fraction) -> bool,
     ) -> bool {
         self.held(position).iter().all(|held| {
-            lead -= prices.tolls[usize::from(held.toll)].dual * i64::from(pays(held));
+            lead -= prices.tolls[usize::from(held.toll)].dual.when(pays(held));
             lead >= 0
         })
     }

@@ -8,8 +8,9 @@ use super::graph::{FORWARD, State};
 use super::labeling::Labeling;
 use super::labels::Label;
 use super::relaxation::Objection;
-use crate::model::{Cost, DEPOT, Route};
+use crate::model::{DEPOT, Route};
 use crate::verify::Budget;
+use crate::verify::checked::{Int, fit};
 
 /// Routes of any types, one after another.
 #[derive(Default)]
@@ -40,7 +41,7 @@ impl Pool {
 }
 
 /// A cost, and the sum of the arcs' tie-breakers.
-type Length = (Cost, u64);
+type Length = (Int, Int);
 
 #[derive(Clone, Copy)]
 struct Path {
@@ -80,16 +81,21 @@ pub(crate) fn list(
     pool: &mut Pool,
     budget: &Budget,
 ) -> Result<(), Objection> {
-    let mut trail = Trail(vec![(DEPOT as u16, 0)]);
-    let mut generation =
-        vec![Path { hash: 0, end: DEPOT, length: (0, 0), state: labeling.graph.start(), parent: 0 }];
+    let mut trail = Trail(vec![(fit(DEPOT), 0)]);
+    let mut generation = vec![Path {
+        hash: 0,
+        end: DEPOT,
+        length: Length::default(),
+        state: labeling.graph.start(),
+        parent: 0,
+    }];
     let mut marks = vec![false; labeling.graph.vehicle.vertex_count()];
     while !generation.is_empty() {
         let in_use =
             labeling.account()? + pool.bytes() + 2 * size_of_val(&trail.0[..]) + size_of_val(&generation[..]);
         let mut longer = Vec::new();
-        for (path, position) in generation.iter().zip((trail.0.len() - generation.len()) as u32..) {
-            extend(labeling, path, position, &trail, &mut marks, &mut longer);
+        for (path, position) in generation.iter().zip(trail.0.len() - generation.len()..) {
+            extend(labeling, path, fit(position), &trail, &mut marks, &mut longer);
             budget.hold(in_use + 3 * size_of_val(&longer[..]))?;
         }
         longer.sort_unstable_by_key(|path| (path.hash, path.end, path.length));
@@ -112,12 +118,12 @@ pub(crate) fn list(
             for path in kept.drain(..) {
                 if path.end == DEPOT {
                     let start = pool.stops.len();
-                    pool.stops.extend(trail.back_from(path.parent).chain([kind]).map(|stop| stop as u16));
+                    pool.stops.extend(trail.back_from(path.parent).chain([kind]).map(fit::<u16>));
                     pool.stops[start..].reverse();
-                    pool.ends.push(pool.stops.len() as u32);
+                    pool.ends.push(fit(pool.stops.len()));
                     budget.hold(in_use + pool.bytes())?;
                 } else {
-                    trail.0.push((path.end as u16, path.parent));
+                    trail.0.push((fit(path.end), path.parent));
                     generation.push(path);
                 }
             }
@@ -165,7 +171,7 @@ fn extend(
         let (i, j) = if vehicle.is_symmetric_cvrp() { ends.min((link.to, path.end)) } else { ends };
         let length = (
             path.length.0 + vehicle.distance(path.end, link.to),
-            path.length.1 + (scramble(i << 16 | j) >> 16),
+            path.length.1 + fit::<i64>(scramble(i << 16 | j) >> 16),
         );
         longer.push(Path {
             hash: path.hash ^ scramble(link.to),
@@ -180,6 +186,6 @@ fn extend(
 
 /// The format fixes this function, since it decides which of two routes of equal cost is listed.
 fn scramble(value: usize) -> u64 {
-    let mixed = (value as u64 + 1).wrapping_mul(0x9e37_79b9_7f4a_7c15);
+    let mixed = (value as u64).wrapping_add(1).wrapping_mul(0x9e37_79b9_7f4a_7c15);
     (mixed ^ mixed >> 29).wrapping_mul(0xbf58_476d_1ce4_e5b9).rotate_left(31)
 }

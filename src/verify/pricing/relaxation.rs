@@ -6,6 +6,7 @@
 
 use super::graph::PricedGraph;
 use crate::model::{Load, Matrix, Route};
+use crate::verify::checked::{Int, fit};
 use crate::verify::format::Hints;
 use crate::verify::rows::{Memory, Set};
 use crate::verify::{Budget, Fault};
@@ -18,7 +19,7 @@ pub(crate) enum Objection {
     /// The first of these walks has a cycle, or else it refutes the step if it is a route of at most this price.
     Walks {
         walks: Vec<Route>,
-        price: i64,
+        price: Int,
         fault: &'static str,
     },
     Fault(Fault),
@@ -118,7 +119,7 @@ impl Relaxation {
         let mut kept = 0;
         while memory != 0 {
             kept |= self.bits[(to, self.members[from][memory.trailing_zeros() as usize])];
-            memory &= memory - 1;
+            memory &= memory.wrapping_sub(1);
         }
         kept
     }
@@ -127,7 +128,7 @@ impl Relaxation {
     fn remember(&mut self, holder: usize, member: usize) -> Result<bool, Fault> {
         let is_new = self.bits[(holder, member)] == 0;
         if is_new {
-            let bit = 1u64.checked_shl(self.members[holder].len() as u32);
+            let bit = 1u64.checked_shl(fit(self.members[holder].len()));
             self.bits[(holder, member)] =
                 bit.ok_or(Fault::Limit("it needs an ng set of over 64 customers".into()))?;
             self.members[holder].push(member);

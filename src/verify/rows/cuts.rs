@@ -5,7 +5,8 @@
 use super::vehicles::{self, Counted};
 use super::{ArcSet, EdgeRow, Memory, Row, Set, fleet, has, is_set_below};
 use crate::model::{DEPOT, Instance};
-use crate::verify::{Fault, divide_up, require};
+use crate::verify::checked::Wide;
+use crate::verify::{Fault, require};
 
 pub(crate) fn check_form(instance: &Instance, row: &Row) -> Result<(), Fault> {
     let size = instance.vertex_count();
@@ -46,11 +47,12 @@ pub(crate) fn check_validity(instance: &Instance, row: &Row) -> Result<(), Fault
 }
 
 /// Judges a cut that demands `demanded` of what is `counted` for a set of customers.
-fn check_demand(instance: &Instance, set: &Set, counted: Counted, demanded: i128) -> Result<(), Fault> {
-    if demanded <= vehicles::for_load(instance, set.iter().copied()).into() {
+fn check_demand(instance: &Instance, set: &Set, counted: Counted, demanded: Wide) -> Result<(), Fault> {
+    if demanded <= vehicles::for_load(instance, set.iter().copied()) {
         return Ok(());
     }
-    match vehicles::might_serve(instance, set, counted, demanded - 1) {
+    let (fewer, Wide(demanded)) = (demanded - 1, demanded);
+    match vehicles::might_serve(instance, set, counted, fewer) {
         Some(false) => Ok(()),
         None if instance.envelope().is_timed() => {
             Err(Fault::Limit("its set has too many paths to try".into()))
@@ -63,18 +65,18 @@ fn check_demand(instance: &Instance, set: &Set, counted: Counted, demanded: i128
 }
 
 /// The set of customers and the k of a cut that says "routes enter this set at least k times".
-pub(crate) fn entries_demanded(row: &EdgeRow) -> Option<(&Set, Counted<'_>, i128)> {
-    let at_least = i128::from(row.at_least);
+pub(crate) fn entries_demanded(row: &EdgeRow) -> Option<(&Set, Counted<'_>, Wide)> {
+    let at_least = Wide::from(row.at_least);
     let (set, avoiding, entries): (_, &[_], _) = match row.terms.as_slice() {
         // Each entry crosses the boundary twice.
-        [(weight @ 1.., ArcSet::Boundary(set))] => (set, &[], divide_up(at_least, 2 * i128::from(*weight))),
+        [(weight @ 1.., ArcSet::Boundary(set))] => (set, &[], at_least.divide_up(Wide(2) * *weight)),
         // Each customer is reached either from inside or by an entry.
         [(weight @ ..=-1, ArcSet::Inside(set))] => {
-            (set, &[], divide_up(at_least, -i128::from(*weight)) + set.len() as i128)
+            (set, &[], at_least.divide_up(-Wide::from(*weight)) + set.len())
         }
         // Twice, or once and with one of these arcs.
-        [(-1, ArcSet::Inside(set)), (1, ArcSet::Listed(arcs))] if at_least + set.len() as i128 == 2 => {
-            (set, arcs, 2)
+        [(-1, ArcSet::Inside(set)), (1, ArcSet::Listed(arcs))] if at_least + set.len() == 2 => {
+            (set, arcs, Wide(2))
         }
         _ => return None,
     };

@@ -2,7 +2,7 @@
 
 use super::{EdgeRow, Set, has};
 use crate::model::{DEPOT, Fleet, Instance};
-use crate::verify::divide_up;
+use crate::verify::checked::{Int, Wide};
 
 /// Whether it is a limit on the routes of some types, and the numbers of vehicles imply it.
 pub(crate) fn implies(instance: &Instance, row: &EdgeRow) -> bool {
@@ -10,48 +10,47 @@ pub(crate) fn implies(instance: &Instance, row: &EdgeRow) -> bool {
     let Some((types, DEPOT)) = arcs.at_vertex() else { return false };
     let routes = if *weight < 0 { most_routes(instance, types) } else { fewest_routes(instance, types) };
     // Each route has two arcs at the depot.
-    (2 * routes).saturating_mul((*weight).into()) >= row.at_least.into()
+    (routes * 2).0.saturating_mul((*weight).into()) >= row.at_least.into()
 }
 
 /// Whether it weighs the routes of each type, and the demand that must be served implies it. The weights of the
 /// routes add up to that demand over the unit, rounded up.
 pub(crate) fn demand_implies(instance: &Instance, row: &EdgeRow) -> bool {
     let demand = instance.load_of(instance.required_customers());
-    weights_of(instance, row)
-        .is_some_and(|(_, unit)| 2 * divide_up(demand.into(), unit.into()) >= row.at_least.into())
+    weights_of(instance, row).is_some_and(|(_, unit)| Wide::from(demand).divide_up(unit) * 2 >= row.at_least)
 }
 
 /// If `row` weighs the routes of each type in turn: the weights, and the least unit such that no vehicle holds more
 /// than the unit times its weight.
-pub(crate) fn weights_of(instance: &Instance, row: &EdgeRow) -> Option<(Vec<i64>, i64)> {
-    let (mut weights, mut unit) = (Vec::new(), 1);
+pub(crate) fn weights_of(instance: &Instance, row: &EdgeRow) -> Option<(Vec<i64>, Int)> {
+    let (mut weights, mut unit) = (Vec::new(), Wide(1));
     for kind in 0..instance.type_count() {
         let (weight @ 1.., arcs) = row.terms.get(kind)? else { return None };
         arcs.at_vertex().filter(|&(types, vertex)| *types == [kind] && vertex == DEPOT)?;
         weights.push(*weight);
-        unit = divide_up(instance.vehicle_graph(kind).capacity().into(), (*weight).into()).max(unit);
+        unit = Wide::from(instance.vehicle_graph(kind).capacity()).divide_up(*weight).max(unit);
     }
-    (row.terms.len() == weights.len()).then_some((weights, unit as i64))
+    (row.terms.len() == weights.len()).then_some((weights, unit.narrow()))
 }
 
-fn most_routes(instance: &Instance, types: &Set) -> i128 {
+fn most_routes(instance: &Instance, types: &Set) -> Wide {
     let mut most = vehicles(instance, |kind| has(types, kind));
     if let Fleet::AtMost(limit) | Fleet::Exactly(limit) = instance.fleet() {
-        most = most.min(limit as i128);
+        most = most.min(limit.into());
     }
     if instance.left_out_type().is_some_and(|kind| has(types, kind)) {
-        most += instance.customers().filter_map(|customer| instance.penalty(customer)).count() as i128;
+        most += instance.customers().filter_map(|customer| instance.penalty(customer)).count();
     }
-    most.min(instance.customer_count() as i128)
+    most.min(instance.customer_count().into())
 }
 
-fn fewest_routes(instance: &Instance, types: &Set) -> i128 {
-    let Fleet::Exactly(count) = instance.fleet() else { return 0 };
-    (count as i128 - vehicles(instance, |kind| !has(types, kind))).max(0)
+fn fewest_routes(instance: &Instance, types: &Set) -> Wide {
+    let Fleet::Exactly(count) = instance.fleet() else { return Wide(0) };
+    (Wide::from(count) - vehicles(instance, |kind| !has(types, kind))).max(Wide(0))
 }
 
 /// Those of the chosen types. No solution has use for more of one type than there are customers.
-fn vehicles(instance: &Instance, is_chosen: impl Fn(usize) -> bool) -> i128 {
-    let count = |kind| instance.count_of(kind).unwrap_or(instance.customer_count()) as i128;
-    (0..instance.type_count()).filter(|&kind| is_chosen(kind)).map(count).sum()
+fn vehicles(instance: &Instance, is_chosen: impl Fn(usize) -> bool) -> Wide {
+    let count = |kind| instance.count_of(kind).unwrap_or(instance.customer_count());
+    (0..instance.type_count()).filter(|&kind| is_chosen(kind)).map(count).sum::<Wide>()
 }

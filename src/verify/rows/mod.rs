@@ -7,7 +7,8 @@ pub(super) mod vehicles;
 use serde::Deserialize;
 
 use crate::model::{Cost, DEPOT, Instance, Route, TypedRoute};
-use crate::verify::{Fault, divide_up, require};
+use crate::verify::checked::{Int, Wide, fit};
+use crate::verify::{Fault, require};
 
 /// Vertices or vehicle types, in ascending order.
 pub(crate) type Set = Vec<usize>;
@@ -145,9 +146,11 @@ impl EdgeRow {
     }
 
     /// The types and the count, if it says that they have at most so many routes.
-    pub fn as_most_routes(&self) -> Option<(&Set, i64)> {
+    pub fn as_most_routes(&self) -> Option<(&Set, Int)> {
         let [(-1, arcs)] = &self.terms[..] else { return None };
-        arcs.at_vertex().filter(|&(_, vertex)| vertex == DEPOT).map(|(types, _)| (types, self.at_least / -2))
+        arcs.at_vertex()
+            .filter(|&(_, vertex)| vertex == DEPOT)
+            .map(|(types, _)| (types, Int(self.at_least) / -2))
     }
 
     /// Whether every solution meets this row or `other`.
@@ -158,7 +161,7 @@ impl EdgeRow {
         if weight.checked_neg() == Some(*other_weight) && arcs == other_arcs {
             // The count is whole, and the routes have an even number of arcs at a vertex.
             let step = if arcs.at_vertex().is_some() { 2 } else { 1 };
-            return step * (divide_up(self.at_least.into(), step) - 1) <= -i128::from(other.at_least);
+            return (Wide::from(self.at_least).divide_up(step) - 1) * step <= -Wide::from(other.at_least);
         }
         // A customer is served by one vehicle type, so one of two disjoint sets of types has no arc there.
         arcs.at_vertex().zip(other_arcs.at_vertex()).is_some_and(|((types, vertex), (others, same))| {
@@ -194,6 +197,7 @@ impl EdgeRow {
         }
         heads.iter_mut().for_each(|heads| heads.sort_unstable());
         terms.push((-2, ArcSet::Listed(heads)));
-        Ok(Self { terms, at_least: 1 - (instance.customer_count() - routes.len()) as i64 })
+        let arcs = Int(fit(instance.customer_count() - routes.len()));
+        Ok(Self { terms, at_least: (Int(1) - arcs).0 })
     }
 }

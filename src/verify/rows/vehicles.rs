@@ -6,7 +6,8 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::{Set, has};
-use crate::model::{DEPOT, Instance, Load, Time};
+use crate::model::{DEPOT, Instance, Load};
+use crate::verify::checked::{Int, Wide, fit};
 
 /// The most partial paths before the test gives up: wider windows against its memory.
 const MOST_STATES: usize = 2_000_000;
@@ -26,11 +27,12 @@ pub(crate) enum Counted<'a> {
 /// The vehicles that these customers need for their total demand, or because no two that fill over
 /// half a vehicle can share one.
 pub(crate) fn for_load(instance: &Instance, customers: impl Iterator<Item = usize> + Clone) -> i64 {
-    let bulky =
-        customers.clone().filter(|&customer| 2 * instance.demand(customer) > instance.envelope().capacity());
+    let bulky = customers
+        .clone()
+        .filter(|&customer| Int(instance.demand(customer)) * 2 > instance.envelope().capacity());
     let by_demand =
         customers.clone().next().map_or(0, |_| instance.envelope().vehicles_for(instance.load_of(customers)));
-    by_demand.max(bulky.count() as i64)
+    by_demand.max(fit(bulky.count()))
 }
 
 /// Whether `count` of what is `counted` might serve all the `members` of a set; `None` if that is too much work.
@@ -38,10 +40,10 @@ pub(crate) fn might_serve(
     instance: &Instance,
     members: &[usize],
     counted: Counted,
-    count: i128,
+    count: Wide,
 ) -> Option<bool> {
-    let whole = 1u64.checked_shl(members.len() as u32)? - 1;
-    let count = count.min(members.len() as i128);
+    let whole = !u64::MAX.checked_shl(fit(members.len()))?;
+    let count = count.min(members.len().into()).0;
     let parts = Paths::new(instance, members, counted, count == 1).servable_parts()?;
     let (mut served, mut unions) = (BTreeSet::from([0]), 0);
     for _ in 1..count {
@@ -51,7 +53,7 @@ pub(crate) fn might_serve(
         }
         // Some vehicle serves the first customer that is left, so let it be the next.
         let with_one_more = |&done: &u64| {
-            let first_left = !done & (done + 1);
+            let first_left = 1 << done.trailing_ones();
             parts
                 .iter()
                 .filter(move |&part| part & done == 0 && part & first_left != 0)
@@ -69,22 +71,22 @@ struct Paths<'a> {
     counted: Counted<'a>,
     /// Whether only paths that can still serve the whole set matter.
     is_alone: bool,
-    windows: Vec<Option<(Time, Time)>>,
+    windows: Vec<Option<(Int, Int)>>,
     /// From each member to each vertex. Other customers may be a shortcut.
-    quickest: Vec<Vec<Option<Time>>>,
+    quickest: Vec<Vec<Option<Int>>>,
 }
 
 impl<'a> Paths<'a> {
     fn new(instance: &'a Instance, members: &'a [usize], counted: Counted<'a>, is_alone: bool) -> Self {
-        let arrival = |time, tail, head| Some(time + instance.envelope().duration(tail, head));
-        let quickest = members.iter().map(|&from| least_times(instance, from, 0, arrival)).collect();
+        let arrival = |time: Int, tail, head| Some(time + instance.envelope().duration(tail, head));
+        let quickest = members.iter().map(|&from| least_times(instance, from, Int(0), arrival)).collect();
         Self { instance, members, counted, is_alone, windows: reachable_windows(instance), quickest }
     }
 
     /// The subsets that one vehicle might serve, as bit masks.
     fn servable_parts(&self) -> Option<BTreeSet<u64>> {
         // The earliest start at the last member, for each part visited and each last member.
-        let mut paths: BTreeMap<(u64, usize), Time> =
+        let mut paths: BTreeMap<(u64, usize), Int> =
             self.outside(0).filter_map(|first| Some(((1 << first, first), self.enter(first)?))).collect();
         let (mut parts, mut states) = (BTreeSet::new(), 0);
         while !paths.is_empty() {
@@ -118,17 +120,17 @@ impl<'a> Paths<'a> {
         self.instance.load_of(self.outside(!part).map(|member| self.members[member]))
     }
 
-    fn start(&self, member: usize, arrival: Time) -> Option<Time> {
+    fn start(&self, member: usize, arrival: Int) -> Option<Int> {
         let (earliest, latest) = self.windows[self.members[member]]?;
         Some(arrival.max(earliest)).filter(|&start| start <= latest)
     }
 
     /// The earliest start at `next`, with any customers in between.
-    fn reach(&self, last: usize, time: Time, next: usize) -> Option<Time> {
+    fn reach(&self, last: usize, time: Int, next: usize) -> Option<Int> {
         self.start(next, time + self.quickest[last][self.members[next]]?)
     }
 
-    fn go_on(&self, last: usize, time: Time, next: usize) -> Option<Time> {
+    fn go_on(&self, last: usize, time: Int, next: usize) -> Option<Int> {
         match self.counted {
             Counted::Routes => self.reach(last, time, next),
             Counted::Entries { .. } => self.start(
@@ -138,9 +140,9 @@ impl<'a> Paths<'a> {
         }
     }
 
-    fn enter(&self, first: usize) -> Option<Time> {
+    fn enter(&self, first: usize) -> Option<Int> {
         let (Counted::Entries { avoiding }, head) = (self.counted, self.members[first]) else {
-            return self.start(first, Time::MIN);
+            return self.start(first, Int(i64::MIN));
         };
         let tails = self.neighbours().filter(|&(tail, _)| !is_listed(avoiding, tail, head));
         self.start(
@@ -151,17 +153,18 @@ impl<'a> Paths<'a> {
         )
     }
 
-    fn can_leave(&self, last: usize, time: Time) -> bool {
+    fn can_leave(&self, last: usize, time: Int) -> bool {
         let (Counted::Entries { avoiding }, tail) = (self.counted, self.members[last]) else { return true };
         let mut heads = self.neighbours().filter(|&(head, _)| !is_listed(avoiding, tail, head));
         heads.any(|(head, (_, latest))| time + self.instance.envelope().duration(tail, head) <= latest)
     }
 
     /// The vertices that might come just before or after a stretch, with their windows.
-    fn neighbours(&self) -> impl Iterator<Item = (usize, (Time, Time))> {
-        let room = self.instance.envelope().capacity() - self.load(if self.is_alone { u64::MAX } else { 0 });
+    fn neighbours(&self) -> impl Iterator<Item = (usize, (Int, Int))> {
+        let room =
+            Int(self.instance.envelope().capacity()) - self.load(if self.is_alone { u64::MAX } else { 0 });
         let fits =
-            move |&vertex: &usize| !self.members.contains(&vertex) && self.instance.demand(vertex) <= room;
+            move |&vertex: &usize| !self.members.contains(&vertex) && room >= self.instance.demand(vertex);
         (0..self.windows.len()).filter(fits).filter_map(|vertex| Some((vertex, self.windows[vertex]?)))
     }
 }
@@ -171,30 +174,30 @@ fn is_listed(heads: &[Set], tail: usize, head: usize) -> bool {
 }
 
 /// The earliest and the latest start at each vertex over all routes; `None` if no route serves it.
-fn reachable_windows(instance: &Instance) -> Vec<Option<(Time, Time)>> {
+fn reachable_windows(instance: &Instance) -> Vec<Option<(Int, Int)>> {
     let depot = instance.envelope().window(DEPOT);
-    let earliest = least_times(instance, DEPOT, depot.opens, |time, tail, head| {
+    let earliest = least_times(instance, DEPOT, Int(depot.opens), |time, tail, head| {
         let window = instance.envelope().window(head);
-        Some(window.opens.max(time + instance.envelope().duration(tail, head)))
+        Some(Int(window.opens).max(time + instance.envelope().duration(tail, head)))
             .filter(|&start| start <= window.closes)
     });
-    let negated_latest = least_times(instance, DEPOT, -depot.closes, |time, head, tail| {
-        let start =
-            instance.envelope().window(tail).closes.min(-time - instance.envelope().duration(tail, head));
+    let negated_latest = least_times(instance, DEPOT, -Int(depot.closes), |time, head, tail| {
+        let start = Int(instance.envelope().window(tail).closes)
+            .min(-time - instance.envelope().duration(tail, head));
         (start >= earliest[tail]?).then_some(-start)
     });
     let customers =
         instance.customers().map(|customer| Some((earliest[customer]?, -negated_latest[customer]?)));
-    [Some((depot.opens, depot.closes))].into_iter().chain(customers).collect()
+    [Some((Int(depot.opens), Int(depot.closes)))].into_iter().chain(customers).collect()
 }
 
 /// Dijkstra's algorithm over the customers, where `step` gives the time after going on to one.
 fn least_times(
     instance: &Instance,
     source: usize,
-    at_source: Time,
-    step: impl Fn(Time, usize, usize) -> Option<Time>,
-) -> Vec<Option<Time>> {
+    at_source: Int,
+    step: impl Fn(Int, usize, usize) -> Option<Int>,
+) -> Vec<Option<Int>> {
     let mut times = vec![None; instance.vertex_count()];
     let mut open: Vec<usize> = instance.customers().collect();
     let mut nearest = Some((at_source, source));

@@ -1,5 +1,6 @@
 mod alterations;
 mod certificates;
+mod overflows;
 mod refusals;
 mod rich_certificates;
 

@@ -9,6 +9,7 @@ use super::check;
 use crate::model::testing::{awkward, euclidean};
 use crate::model::testing_rich::rich;
 use crate::model::{Definition, Instance, Matrix, Route, arcs_of};
+use crate::verify::checked::Int;
 use crate::verify::pricing::prices::Weighing;
 use crate::verify::rows::{EdgeRow, is_symmetric};
 use crate::verify::step::{Pricing, Purpose, Routes};
@@ -16,7 +17,7 @@ use crate::verify::{Budget, Fault, check_proof};
 
 /// Three customers, 10 from the depot and 2 from each other, of whom a vehicle takes two. The optimum is 22 + 20,
 /// and half of each pair costs 33.
-fn triangle() -> Instance {
+pub(super) fn triangle() -> Instance {
     let distance = Matrix::from_fn(4, |i, j| {
         if i == j {
             0
@@ -29,7 +30,7 @@ fn triangle() -> Instance {
     Instance::new(Definition { distance, demand: vec![0, 1, 1, 1], capacity: 2, ..euclidean(0, 3, 1) })
 }
 
-fn proof(bound: i64, steps: &[&str]) -> String {
+pub(super) fn proof(bound: i64, steps: &[&str]) -> String {
     format!(
         "{{\"vrplab_proof\":1,\"customers\":3,\"cost_scale\":1,\"bound\":{bound}}}\n{}\n",
         steps.join("\n")
@@ -128,13 +129,13 @@ fn a_step_that_needs_too_much_is_beyond_the_limits_and_not_wrong() {
     let instance = triangle();
     let step = Pricing {
         instance: &instance,
-        horizons: &[4],
+        horizons: &[Int(4)],
         bound: 42,
         decisions: Vec::new(),
         hints: Default::default(),
         routes: Routes::Whole,
         weighing: Weighing::new(&instance, 1, vec![11; 3], Vec::new()).unwrap(),
-        least: 0,
+        least: Int(0),
     };
     assert_eq!(step.check(&Purpose::Cover, &Budget::default()), Ok(()));
     for budget in
