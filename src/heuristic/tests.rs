@@ -34,11 +34,11 @@ fn finds_the_optimum_where_times_are_not_distances() {
 
 #[test]
 fn finds_the_optimum_of_rich_instances() {
-    let is_wrong = |&seed: &u64| {
-        let instance = testing_rich::rich(seed, 6);
-        instance.obstacle().is_none() && misses_the_optimum(&instance, seed)
-    };
-    assert_eq!((0..400).filter(is_wrong).collect::<Vec<_>>(), [0; 0]);
+    let instance = |seed| testing_rich::rich(seed, 6);
+    let mut seeds: Vec<u64> = (0..400).filter(|&seed| instance(seed).obstacle().is_none()).collect();
+    assert!(seeds.len() > 200, "{}", seeds.len());
+    seeds.retain(|&seed| misses_the_optimum(&instance(seed), seed));
+    assert_eq!(seeds, [0; 0]);
 }
 
 #[test]

@@ -69,6 +69,7 @@ mod tests {
 
     #[test]
     fn every_feasible_route_meets_the_tight_windows() {
+        let mut narrowed = 0;
         for instance in (0..300).flat_map(|seed| [awkward(seed, 6), awkward_times(seed, 6)]) {
             let tight = instance.envelope().tight_windows();
             for route in all_routes(&instance) {
@@ -80,9 +81,11 @@ mod tests {
                         .opens
                         .max(time + instance.envelope().duration(tail, head));
                     assert!((tight[head].opens..=tight[head].closes).contains(&time), "{}", instance.name());
+                    narrowed += usize::from(tight[head] != instance.envelope().window(head));
                 }
             }
         }
+        assert!(narrowed > 10_000, "{narrowed}");
     }
 
     #[test]

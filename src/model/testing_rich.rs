@@ -214,8 +214,8 @@ pub fn brute_force(instance: &Instance) -> Option<Cost> {
 }
 
 #[test]
-fn views_have_the_routes_of_the_definition_and_the_envelope_has_them_for_no_more() {
-    let (mut routes, mut too_long) = (0, 0);
+fn vehicle_graphs_have_the_routes_of_the_definition_and_the_envelope_has_them_for_no_more() {
+    let (mut routes, mut too_long, mut blocked) = (0, 0, 0);
     for instance in (0..300).map(|seed| rich(seed, 5)) {
         let mut expected = routes_by_definition(&instance);
         if let Some(kind) = instance.left_out_type() {
@@ -246,8 +246,9 @@ fn views_have_the_routes_of_the_definition_and_the_envelope_has_them_for_no_more
         }
         if instance.obstacle().is_some() {
             assert_eq!(brute_force(&instance), None, "{}", instance.name());
+            blocked += 1;
         }
         routes += found.len();
     }
-    assert!(routes > 10_000 && too_long > 30, "{routes} {too_long}");
+    assert!(routes > 10_000 && too_long > 30 && blocked > 10, "{routes} {too_long} {blocked}");
 }

@@ -81,6 +81,7 @@ fn timed_text(data: &Definition, windows: &[[String; 2]]) -> String {
 
 #[test]
 fn open_windows_and_epoch_times_leave_the_routes_and_the_decimals() {
+    let mut compared = 0;
     for seed in 0..300 {
         let mut rng = Pcg64Mcg::seed_from_u64(seed);
         let mut data = with_windows(euclidean(seed, 5, 3), seed, 60);
@@ -103,9 +104,12 @@ fn open_windows_and_epoch_times_leave_the_routes_and_the_decimals() {
         let text = timed_text(&data, &written);
         let loaded = load(&text, "").unwrap();
         assert_eq!(loaded.instance.definition().distance, data.distance, "{text}");
-        assert_eq!(all_routes(&loaded.instance), all_routes(&Instance::new(data)), "{text}");
+        let routes = all_routes(&Instance::new(data));
+        assert_eq!(all_routes(&loaded.instance), routes, "{text}");
         assert_round_trips(&text, &loaded);
+        compared += routes.len();
     }
+    assert!(compared > 3000, "{compared}");
 }
 
 #[test]

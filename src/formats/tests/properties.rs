@@ -172,12 +172,17 @@ fn a_mutated_matrix_or_map_is_refused_or_sound() {
 fn a_mutated_solution_is_valid_only_if_it_visits_everyone_once() {
     let mut rng = Pcg64Mcg::seed_from_u64(2);
     let draft = parse_draft(VRPLIB).unwrap();
+    let (mut valid, mut incomplete) = (0, 0);
     for _ in 0..5000 {
         let text = decode(mutated("Route #1: 1 2\nRoute #2: 3\nCost 22\n", &mut rng));
         let text = text.map(|decoded| decoded.text).unwrap_or_default();
         let Ok(stated) = sol::parse(&text) else { continue };
         let mut visits = stated.routes.concat();
         visits.sort_unstable();
-        assert!(!examine(&draft, &stated, &Conventions::default()).unwrap().valid || visits == [1, 2, 3]);
+        let is_valid = examine(&draft, &stated, &Conventions::default()).unwrap().valid;
+        assert!(!is_valid || visits == [1, 2, 3], "{text}");
+        valid += usize::from(is_valid);
+        incomplete += usize::from(visits != [1, 2, 3]);
     }
+    assert!(valid > 100 && incomplete > 100, "{valid} {incomplete}");
 }
