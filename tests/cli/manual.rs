@@ -34,7 +34,10 @@ fn lab_with_data() -> Lab {
 fn the_tutorial_runs_as_written() {
     let (lab, script) = (lab_with_data(), blocks("docs/tutorial.md", "sh").concat());
     let mut shell = lab.command_of("sh", "-ec");
-    lab.write("src/solver/node/incumbent.rs", &fs::read_to_string(checkout("src/solver/node/incumbent.rs")).unwrap());
+    lab.write(
+        "src/solver/node/incumbent.rs",
+        &fs::read_to_string(checkout("src/solver/node/incumbent.rs")).unwrap(),
+    );
     // Building would take minutes, so the runs so far are given to another build instead.
     let build = "! cmp -s src/solver/node/incumbent.rs src/solver/node/incumbent.rs.old || exit 1
                  sqlite3 store/vrplab.db \"UPDATE attempts SET git_commit = 'before'\"";

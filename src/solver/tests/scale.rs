@@ -122,17 +122,21 @@ fn every_scale_has_a_proof() {
 
 #[test]
 fn a_cutoff_is_strict_to_the_last_decimal() {
+    let mut solvable = 0;
     for seed in 1000..1000 + 10 * KINDS {
         let instance = Instance::new(Definition { cost_scale: 1000, ..extreme(seed).definition().clone() });
         let Some(optimum) = brute_force(&instance) else { continue };
+        solvable += 1;
         let below = |cost| Settings { cutoff: Some(instance.to_file_units(cost)), ..preset("jpsp2008") };
         assert_ends(&instance, &below(optimum + 1), Start::Cold, Status::Optimal, Some(optimum));
         assert_ends(&instance, &below(optimum), Start::Cold, Status::Cutoff, None);
     }
+    assert!(solvable > 5 * KINDS, "{solvable}");
 }
 
 #[test]
 fn a_warm_root_gives_the_cold_relaxation() {
+    let mut compared = 0;
     let root = Settings { root_only: true, cuts: vec![], ..Settings::default() };
     let plain = (0..150).map(|seed| awkward(seed, 7));
     for instance in plain.chain((2000..2000 + 6 * KINDS).map(extreme)) {
@@ -141,16 +145,21 @@ fn a_warm_root_gives_the_cold_relaxation() {
             .map(|start| run(&instance, &root, start, MOST_PAUSES).snapshot.summary.relaxation_bound);
         let is_same = |(cold, warm): (f64, f64)| (cold - warm).abs() < 0.01 + 1e-12 * cold;
         assert!(cold.zip(warm).map_or(cold == warm, is_same), "{}: {cold:?} and {warm:?}", instance.name());
+        compared += usize::from(cold.is_some());
     }
+    assert!(compared > 100, "{compared}");
 }
 
 #[test]
 fn every_scale_resumes_to_the_optimum() {
+    let mut interrupted = 0;
     for (pauses, instance) in (3..9).cycle().zip((3000..3000 + 10 * KINDS).map(extreme)) {
         let (optimum, settings) =
             (brute_force(&instance), Settings { heuristic: false, ..Settings::default() });
-        let stopped = run(&instance, &settings, Start::Cold, pauses).snapshot;
+        let Outcome { status, snapshot: stopped, .. } = run(&instance, &settings, Start::Cold, pauses);
+        interrupted += u64::from(status == Status::Interrupted);
         let saved: Snapshot = serde_json::from_str(&serde_json::to_string(&stopped).unwrap()).unwrap();
         assert_ends(&instance, &settings, Start::Resume(Box::new(saved)), status_for(optimum), optimum);
     }
+    assert!(interrupted > KINDS, "{interrupted}");
 }

@@ -125,6 +125,7 @@ fn branching_cuts_enumeration_and_the_cover_search_reach_the_same_optimum() {
 
 #[test]
 fn snapshots_and_warm_starts_lead_to_the_optimum() {
+    let mut resumptions = 0;
     for ((instance, optimum), settings) in
         medium(40..70).zip(with_larger_neighbourhoods().collect::<Vec<_>>().iter().cycle())
     {
@@ -134,14 +135,17 @@ fn snapshots_and_warm_starts_lead_to_the_optimum() {
         let resumed =
             snapshots.0.into_iter().step_by(stride).map(|snapshot| Start::Resume(Box::new(snapshot)));
         for start in resumed.chain([Start::Warm(vec![whole.snapshot.knowledge].into())]) {
+            resumptions += usize::from(matches!(start, Start::Resume(_)));
             let outcome = testing::run(&instance, settings, start);
             assert_eq!((outcome.status, testing::optimum(&outcome)), (Status::Optimal, Some(optimum)));
         }
     }
+    assert!(resumptions > 30, "{resumptions}");
 }
 
 #[test]
 fn threads_do_not_change_the_search() {
+    let mut compared = 0;
     for (instance, _) in medium(70..80) {
         let tuning = Tuning { cover_rounds: 0.0, ..Tuning::default() };
         let [one, three] = [1, 3].map(|threads| {
@@ -150,5 +154,7 @@ fn threads_do_not_change_the_search() {
             (summary.nodes, summary.root_bound, summary.best)
         });
         assert_eq!(one, three, "{}", instance.name());
+        compared += 1;
     }
+    assert!(compared >= 5, "{compared}");
 }

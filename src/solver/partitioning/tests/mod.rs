@@ -113,8 +113,10 @@ fn agrees_with_brute_force_on_open_routes() {
 
 #[test]
 fn a_cutoff_is_strict() {
+    let mut solvable = 0;
     for instance in (500..700).map(|seed| awkward(seed, 7)) {
         let Some(optimum) = brute_force(&instance) else { continue };
+        solvable += 1;
         for settings in [exact_only(), Settings { enumeration: false, ..exact_only() }] {
             assert_solves(
                 &instance,
@@ -129,6 +131,7 @@ fn a_cutoff_is_strict() {
             );
         }
     }
+    assert!(solvable > 100, "{solvable}");
 }
 
 #[test]
@@ -166,6 +169,7 @@ impl Observer for Collector {
 
 #[test]
 fn every_snapshot_resumes_to_the_optimum() {
+    let (mut resumptions, mut foreign) = (0, 0);
     for (seed, settings) in (0..).zip(variants()) {
         let (instance, mut snapshots) = (medium(seed), Collector(Vec::new()));
         let settings = Settings { ng_size: settings.ng_size + 3, ..settings };
@@ -178,11 +182,14 @@ fn every_snapshot_resumes_to_the_optimum() {
         for (position, mut snapshot) in snapshots.0.into_iter().step_by(stride).enumerate() {
             if position == 3 {
                 snapshot.search = b"an encoding of another release".to_vec().into();
+                foreign += 1;
             }
             let (status, resumed) = run(&instance, &settings, Start::Resume(Box::new(snapshot)));
             assert_eq!((status, resumed.lower_bound), (Status::Optimal, whole.lower_bound));
+            resumptions += 1;
         }
     }
+    assert!(resumptions > 20 && foreign > 2, "{resumptions} {foreign}");
 }
 
 #[test]
