@@ -7,7 +7,7 @@ use super::{Cost, DEPOT, Graph, Instance, Route};
 /// It is saved as its customers. Unless its type is the first, a zero and that type go before them.
 #[derive(Clone, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) struct TypedRoute {
-    /// The position of its vehicle graph among [`Instance::vehicle_graphs`].
+    /// Its position among [`Instance::vehicle_graphs`].
     pub vehicle_type: usize,
     pub customers: Route,
 }

@@ -4,7 +4,7 @@
 //!
 //! Dominance asks it of the labels of the same direction, and concatenation asks it of the opposite ones
 //! with what a path leaves free. Labels lie in *blocks* in their order of arrival, which is roughly that of
-//! the resource. A search skips the blocks that are too late or too dear, tests the others in their `rounded`
+//! the resource. A search skips the blocks that are too late or too dear, tests the others in their rounded
 //! form, and reads only the labels that pass.
 
 use std::ops::ControlFlow;

@@ -56,8 +56,8 @@ impl ReducedGraph {
         Self { arcs: arcs.collect() }
     }
 
-    pub fn passages(&self) -> Vec<Passage> {
-        self.arcs.iter().map(|arc| (arc.tail, arc.head, arc.depart_by, arc.arrive_from)).collect()
+    pub fn into_passages(self) -> Vec<Passage> {
+        self.arcs.into_iter().map(|arc| (arc.tail, arc.head, arc.depart_by, arc.arrive_from)).collect()
     }
 
     pub fn of_passages(passages: Vec<Passage>) -> Self {

@@ -18,6 +18,5 @@ mod subproblem;
 mod tests;
 
 pub(crate) use master::{LARGEST_SUM, scale_for};
-pub(crate) use root::cycles;
-
 pub(crate) use node::Node;
+pub(crate) use root::cycles;

@@ -95,7 +95,10 @@ fn constraints_of(rows: Vec<frozen::MasterRow>) -> Vec<Constraint> {
 fn take_routes_left(routes: &mut Routes) -> RoutesLeft {
     match routes {
         Routes::Priced(problems) => RoutesLeft::Priced {
-            arcs: problems.iter_mut().map(|problem| std::mem::take(&mut problem.graph).passages()).collect(),
+            arcs: problems
+                .iter_mut()
+                .map(|problem| std::mem::take(&mut problem.graph).into_passages())
+                .collect(),
             ng_sets: match &problems[0].cycles {
                 CycleRule::Ng(neighbourhoods) => Some(neighbourhoods.sets().iter().map(Into::into).collect()),
                 CycleRule::KCycle(_) => None,

@@ -1,7 +1,7 @@
 //! The making of a proof that no solution costs less than a bound. `docs/proofs.md` has the format.
 //!
 //! Each node notes the `steps` by which it has dropped routes and raised its bound. The search gathers those in its
-//! [`Log`](crate::frozen::Log), which snapshots hold. Only the `writer` knows the final bound, and leaves out what that does not need.
+//! log, which snapshots hold. Only the `writer` knows the final bound, and leaves out what that does not need.
 
 mod obstacle;
 mod steps;
@@ -13,6 +13,4 @@ mod writer;
 
 pub(crate) use obstacle::log_of_obstacle;
 pub(crate) use steps::NodeSteps;
-#[cfg(test)]
-pub use testing::{assert_holds, text_of, variants};
 pub(crate) use writer::Proof;

@@ -33,7 +33,8 @@ pub(crate) struct Knowledge {
 pub(crate) struct WarmStart {
     /// The chief donor's first.
     pub knowledge: Vec<Knowledge>,
-    /// The ng set of each vertex that went with the chief donor's duals. Only a store knows these, and no snapshot holds them.
+    /// The ng set of each vertex that went with the chief donor's duals. Only a store knows these, and no
+    /// snapshot holds them.
     pub neighbourhoods: Vec<VertexSet>,
 }
 

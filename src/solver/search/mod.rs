@@ -36,8 +36,6 @@ use saved::SavedSearch;
 use threads::NodeThreads;
 use tree::{Heading, OpenNode, Position, Tree};
 
-#[cfg(test)]
-pub(crate) use parts::{Deal, gather};
 pub(crate) use threads::with_threads;
 
 pub(super) struct Search<'a> {

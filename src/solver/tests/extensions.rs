@@ -12,7 +12,7 @@ use crate::model::testing_rich::{self, rich, routes_by_definition};
 use crate::model::{Cost, Instance, TypedRoute, arcs_of};
 use crate::solver::control::Limits;
 use crate::solver::own_duals::{Pricing, price};
-use crate::solver::proof::assert_holds;
+use crate::solver::proof::testing::assert_holds;
 use crate::solver::settings::{BranchingRule, Flows, Formulation, Relaxation, Separator, Settings};
 use crate::solver::solve::{Start, solve};
 use crate::solver::testing::{optimum, run};

@@ -10,7 +10,7 @@ use crate::lp::LpSolver;
 use crate::model::testing::{awkward, brute_force};
 use crate::model::{Cost, DEPOT, Definition, Instance};
 use crate::solver::control::{Limits, Observer};
-use crate::solver::proof::{assert_holds, text_of, variants};
+use crate::solver::proof::testing::{assert_holds, text_of, variants};
 use crate::solver::results::{Outcome, Snapshot, Status};
 use crate::solver::settings::{Formulation, Settings};
 use crate::solver::solve::{Start, solve};

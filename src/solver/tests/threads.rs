@@ -12,10 +12,10 @@ use crate::frozen;
 use crate::model::testing::{euclidean, with_windows};
 use crate::model::{Definition, Instance, Route};
 use crate::solver::control::{Limits, Observer, Progress};
-use crate::solver::parts::deal;
-use crate::solver::proof::assert_holds;
+use crate::solver::parts::{Deal, deal, gather};
+use crate::solver::proof::testing::assert_holds;
 use crate::solver::results::{Logbook, Outcome, Snapshot, Status};
-use crate::solver::search::{Deal, gather};
+
 use crate::solver::settings::{Formulation, Settings, Tuning};
 use crate::solver::solve::{Start, solve};
 use crate::solver::testing::{optimum, preset, run};

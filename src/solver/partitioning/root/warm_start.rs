@@ -1,8 +1,8 @@
 //! What the root takes from earlier runs on its instance.
 //!
-//! The first run that has duals is the *chief donor*. Its duals become the stability centre, and its binding cuts enter the
-//! master. Of all the other material, routes are picked by their reduced cost under those duals, and cuts wait
-//! until a solution of the master violates them.
+//! The first run that has duals is the *chief donor*. Its duals become the stability centre, and its binding cuts
+//! enter the master. Of all the other material, routes are picked by their reduced cost under those duals, and cuts
+//! wait until a solution of the master violates them.
 
 use rustc_hash::FxHashSet;
 
@@ -26,7 +26,8 @@ pub(super) struct WarmMaterial {
 }
 
 impl WarmMaterial {
-    /// Also puts the chief donor's duals and cuts into `model`, which has only the fleet's rows, and its neighbours into `problems`.
+    /// Also puts the chief donor's duals and cuts into `model`, which has only the fleet's rows, and its
+    /// neighbours into `problems`.
     pub fn take(
         context: &Context,
         warm: Vec<Knowledge>,

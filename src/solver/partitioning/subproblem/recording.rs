@@ -17,7 +17,8 @@ impl Subproblem<'_> {
     /// Call it once `bound` has narrowed the graphs.
     pub fn record_fixing(&self, context: &mut Context, bound: &LagrangianBound) {
         if context.settings.proof && context.settings.arc_fixing {
-            let graphs = self.routes.problems().iter().map(|problem| problem.graph.passages()).collect();
+            let graphs =
+                self.routes.problems().iter().map(|problem| problem.graph.clone().into_passages()).collect();
             self.record(context, bound, Purpose::Fix(graphs));
         }
     }
