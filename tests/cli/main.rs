@@ -3,6 +3,7 @@
 mod cluster;
 mod commands;
 mod configuration;
+mod conformance;
 mod instances;
 mod lab;
 mod manual;
