@@ -120,12 +120,12 @@ impl Axis {
 
     /// A range's values lie between its ends, so the ends stand for them all.
     fn checked(self, setting: &Setting) -> Result<Self, InputError> {
-        let indices = match self.values {
-            Values::Listed(_) => (0..self.len()).collect(),
-            Values::Range { .. } => std::collections::BTreeSet::from([0, self.len() - 1]),
+        let stride = match self.values {
+            Values::Listed(_) => 1,
+            Values::Range { .. } => (self.len() - 1).max(1),
         };
         let mut seen = std::collections::BTreeSet::new();
-        for (label, settings) in indices.into_iter().map(|index| self.get(index)) {
+        for (label, settings) in (0..self.len()).step_by(stride).map(|index| self.get(index)) {
             settings.iter().try_for_each(layers::check)?;
             if !seen.insert(label.to_string()) {
                 return Err(setting.refuse(format!("{} holds {label} twice", setting.key)));

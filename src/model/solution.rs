@@ -62,7 +62,7 @@ struct Named {
     route_types: Vec<usize>,
 }
 
-/// A binary format has no room for a field that release 0.1.0 lacked, so there the routes hold their types.
+/// A binary format has no room for a field that the first release lacked, so there the routes hold their types.
 #[derive(Serialize, Deserialize)]
 #[serde(rename = "Solution")]
 struct Packed {

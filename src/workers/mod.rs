@@ -23,6 +23,9 @@ pub(crate) struct Workers<'a> {
     stop: &'a (dyn Fn() -> bool + Sync),
 }
 
+/// What is done with a scratch value, a position and its item.
+type Work<'a, S, T, E> = &'a (dyn Fn(&mut S, usize, &mut T) -> Result<(), E> + Sync);
+
 /// Consecutive items of a list.
 struct Portion<'a, T> {
     /// The position of the first of them in the list.
@@ -149,6 +152,18 @@ impl<'a> Workers<'a> {
         scratch: &mut S,
         work: impl Fn(&mut S, usize, &mut T) -> Result<(), E> + Sync,
     ) -> Result<(), E> {
+        self.share_out(share, items, scratch, &work)
+    }
+
+    /// It takes `work` by reference, so that each piece of work is compiled once, and not into every loop here.
+    #[inline(never)]
+    fn share_out<T: Send, S: Default, E: Send>(
+        &self,
+        share: bool,
+        items: &mut [T],
+        scratch: &mut S,
+        work: Work<S, T, E>,
+    ) -> Result<(), E> {
         let errors = Mutex::new(Vec::new());
         let goes_on = |scratch: &mut S, position: usize, item: &mut T| match work(scratch, position, item) {
             Ok(()) => true,
@@ -157,7 +172,7 @@ impl<'a> Workers<'a> {
                 !self.must_stop()
             }
         };
-        let work_off = |scratch: &mut S, portion: Portion<T>| {
+        let work_off: &(dyn Fn(&mut S, Portion<T>) -> bool + Sync) = &|scratch, portion| {
             (portion.first..).zip(portion.items).all(|(position, item)| goes_on(scratch, position, item))
         };
         if let Some(reservation) = share.then(|| self.thread_pool.reserve()).flatten() {

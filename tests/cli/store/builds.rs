@@ -20,7 +20,10 @@ fn another_builds_results_are_reused_with_a_notice() {
     assert!(!lab.run("run e.toml").expect(0).stderr.contains("another build"));
     rename_build(&lab, "0ld");
     for words in ["run e.toml", "run e.toml --dry-run", "solve windows-30.vrp --set problem.customers=12"] {
-        lab.run(words).expect(0).says("another build: vrplab 0.1.0 (0ld)").says("store.reuse=same-build");
+        lab.run(words)
+            .expect(0)
+            .says(concat!("another build: vrplab ", env!("CARGO_PKG_VERSION"), " (0ld)"))
+            .says("store.reuse=same-build");
     }
     assert_eq!(lab.query::<i64>("SELECT count(*) FROM attempts"), 3);
 }
