@@ -4,6 +4,7 @@
 //! that it cannot hold, and that stands far above the rest, is a big-M.
 
 use super::lengths::NO_ARC;
+use super::listed::Listed;
 use crate::formats::settings::conventions::Distance;
 use crate::formats::text::decimal::{Decimal, power_of_ten};
 use crate::formats::text::error::{Fault, quoted};
@@ -80,30 +81,30 @@ impl Entries {
         Self { measure, too_large: None, largest_integer: None, longest: 0, has_decimals: false }
     }
 
-    /// The length that `word` gives, in units of the last decimal of `exact`.
-    pub fn length(&mut self, word: Span<'_>) -> Result<i64, Fault> {
+    /// The figure that `word` gives, which is infinite if it forbids its arc.
+    pub fn length(&mut self, word: Span<'_>) -> Result<Decimal, Fault> {
         let figure = word.unbounded(self.measure.one())?;
         if figure > Decimal::MAX {
             if figure < self.too_large.as_ref().map_or(Decimal::INFINITE, |&(least, _)| least) {
                 self.too_large = Some((figure, Entry::of(word)));
             }
-            return Ok(NO_ARC);
+            return Ok(Decimal::INFINITE);
         }
-        let length = figure.units(Distance::MAX_PLACES) as i64;
+        let length = figure.nearest(Distance::MAX_PLACES) as i64;
         if is_largest_integer(length) {
             self.largest_integer.get_or_insert_with(|| Entry::of(word));
         } else {
             self.longest = self.longest.max(length);
             self.has_decimals |= length % ONE != 0;
         }
-        Ok(length)
+        Ok(figure)
     }
 
     /// Decides the doubtful entries once all are in `matrix`, and gives the warnings about them.
-    pub fn settle(self, matrix: &mut Matrix<i64>) -> Result<Vec<String>, Fault> {
+    pub fn settle(self, matrix: &mut Listed) -> Result<Vec<String>, Fault> {
         let mut warnings = Vec::new();
         let guess = |word: Span<'_>| word.warning(self.measure.taken_as_infinite(&quoted(word.text)));
-        let least_big_m = Decimal::new(self.longest, Distance::MAX_PLACES).times_ratio(GAP.into(), 1, 0);
+        let least_big_m = Decimal::new(self.longest, Distance::MAX_PLACES).times_ratio(GAP.into(), 1);
         if let Some((figure, word)) = self.too_large.as_ref().map(|(figure, entry)| (*figure, entry.word())) {
             if figure < least_big_m || (self.longest == 0 && figure < Decimal::new(i64::MAX / 2, 0)) {
                 word.number(self.measure.one())?;
@@ -112,7 +113,7 @@ impl Entries {
         }
         match self.largest_integer.as_ref().map(Entry::word) {
             Some(word) if self.has_decimals && word.number("")? >= least_big_m => {
-                forbid(matrix, is_largest_integer);
+                forbid(&mut matrix.nearest, is_largest_integer);
                 warnings.push(guess(word));
             }
             Some(word) => warnings.push(word.warning(format_args!(

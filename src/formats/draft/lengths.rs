@@ -5,6 +5,7 @@
 //! `EUC_2D` itself, which TSPLIB defines in doubles: published costs rest on that, where F-n135-k7 has
 //! a length of 5.5.
 
+use super::listed::{Listed, among, unit_of};
 use crate::formats::settings::conventions::Distance;
 use crate::formats::text::decimal::{Decimal, power_of_ten};
 use crate::model::Matrix;
@@ -33,8 +34,8 @@ pub(in crate::formats) enum Metric {
 pub(in crate::formats) enum Lengths {
     /// From the vertices' points.
     Measured(Metric),
-    /// From a matrix, in units of the last decimal of `exact`.
-    Listed(Matrix<i64>),
+    /// From a matrix.
+    Listed(Listed),
 }
 
 impl Lengths {
@@ -42,13 +43,7 @@ impl Lengths {
     pub fn rounded(&self, places: &[usize], points: &[Point], rule: Distance) -> Matrix<i64> {
         let size = places.len();
         match self {
-            Self::Listed(matrix) => {
-                let unit = power_of_ten(Distance::MAX_PLACES - rule.places()) as i64;
-                Matrix::from_fn(size, |i, j| match matrix[(places[i], places[j])] {
-                    NO_ARC => NO_ARC,
-                    length => round(rule, 2 * length / unit, length % unit == 0),
-                })
-            }
+            Self::Listed(matrix) => matrix.rounded(places, rule),
             Self::Measured(Metric::Euclidean) if rule == Distance::Round(0) => {
                 let points: Vec<_> = points.iter().map(|point| point.map(Decimal::to_f64)).collect();
                 symmetric(size, |i, j| {
@@ -74,14 +69,28 @@ impl Lengths {
                 })
             }
             Self::Measured(metric) => {
-                let points: Vec<_> =
-                    points.iter().map(|point| point.map(|axis| axis.units(Decimal::PLACES) as i64)).collect();
+                let points: Vec<_> = points
+                    .iter()
+                    .map(|point| point.map(|axis| axis.units(Decimal::EXACT_PLACES) as i64))
+                    .collect();
                 let ruler = Ruler::new(*metric, rule);
                 symmetric(size, |i, j| {
                     ruler.length([0, 1].map(|axis| (points[i][axis] - points[j][axis]).abs()))
                 })
             }
         }
+    }
+}
+
+impl Listed {
+    /// The figures among `places`, in units of the rule's last decimal.
+    pub fn rounded(&self, places: &[usize], rule: Distance) -> Matrix<i64> {
+        let unit = unit_of(rule.places());
+        among(places, |arc| match self.nearest[arc] {
+            NO_ARC => NO_ARC,
+            length if unit == 1 => length,
+            length => round(rule, length / (unit / 2), length % unit == 0),
+        })
     }
 }
 
@@ -120,7 +129,7 @@ struct Ruler {
 
 impl Ruler {
     fn new(metric: Metric, rule: Distance) -> Self {
-        let unit = power_of_ten(Decimal::PLACES - rule.places()) as u128;
+        let unit = power_of_ten(Decimal::EXACT_PLACES - rule.places()) as u128;
         let unit_square = if metric == Metric::PseudoEuclidean { 10 * unit * unit } else { unit * unit };
         Self { metric, rule, unit_square, halves_in_one: 2.0 / (unit_square as f64).sqrt() }
     }
@@ -149,7 +158,7 @@ impl Ruler {
 fn radians(angle: Decimal) -> f64 {
     #[expect(clippy::approx_constant, reason = "TSPLIB's distances are defined with this value")]
     const PI: f64 = 3.141592;
-    let angle = angle.units(Decimal::PLACES) as f64 / power_of_ten(Decimal::PLACES) as f64;
+    let angle = angle.units(Decimal::EXACT_PLACES) as f64 / power_of_ten(Decimal::EXACT_PLACES) as f64;
     PI * (angle.trunc() + 5.0 * angle.fract() / 3.0) / 180.0
 }
 

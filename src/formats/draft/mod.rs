@@ -4,6 +4,7 @@
 
 pub(super) mod forbidden;
 pub(super) mod lengths;
+pub(super) mod listed;
 mod vehicles;
 
 use serde::{Deserialize, Serialize};
@@ -14,8 +15,9 @@ use crate::formats::text::decimal::Decimal;
 use crate::formats::text::error::Fault;
 use crate::formats::text::lines::Span;
 use crate::formats::text::units::Unit;
-use crate::model::{Fleet, Matrix};
+use crate::model::Fleet;
 use lengths::{Lengths, Metric, Point};
+use listed::Listed;
 pub(super) use vehicles::TypeDraft;
 
 /// A depot or a customer. Either all sites of a draft have a point or none has, and likewise for windows.
@@ -50,8 +52,8 @@ pub(super) enum Dialect {
 pub(super) enum TravelTimes {
     /// Each is the rounded length of its arc.
     AsLengths,
-    /// From a matrix, in units of the last decimal of `exact`.
-    Listed(Matrix<i64>),
+    /// From a matrix.
+    Listed(Listed),
     /// This much for each unit of the rounded length.
     Paced(f64),
 }
@@ -102,7 +104,7 @@ pub(super) fn window(opens: Span<'_>, closes: Span<'_>) -> Result<[Decimal; 2], 
 pub(super) fn check_window([from, to]: [Decimal; 2], line: usize) -> Result<[Decimal; 2], Fault> {
     if from >= Decimal::HUGE {
         Err(Fault::at(line, "the time window never opens"))
-    } else if from > to {
+    } else if from.exceeds(to) {
         Err(Fault::at(line, format!("the time window closes at {to}, before it opens at {from}")))
     } else {
         Ok([from, to])

@@ -6,6 +6,7 @@ use super::set_types;
 use super::table::Supplements;
 use crate::formats::draft::forbidden::{Entries, Measure};
 use crate::formats::draft::lengths::Lengths;
+use crate::formats::draft::listed::Listed;
 use crate::formats::draft::{Draft, Site, TravelTimes, TypeDraft, check_depot, window};
 use crate::formats::resolve::Loaded;
 use crate::formats::settings::conventions::{Capacity, Distance};
@@ -13,7 +14,6 @@ use crate::formats::settings::problem::ProblemSettings;
 use crate::formats::text::decimal::Decimal;
 use crate::formats::text::error::{Fault, FormatError};
 use crate::formats::text::lines::{Span, check_depots, check_size};
-use crate::model::Matrix;
 
 /// The figures of an instance's places. Each list has an entry for each place, and the customers are numbered from
 /// 1 in that order, without the depots.
@@ -180,7 +180,7 @@ fn matrix(
     order: &[usize],
     measure: Measure,
     warnings: &mut Vec<String>,
-) -> Result<Matrix<i64>, Fault> {
+) -> Result<Listed, Fault> {
     let size = order.len();
     if let Some(row) = rows.iter().position(|row| row.len() != size) {
         return Err(at(name, row)(Fault::whole(format!(
@@ -188,12 +188,13 @@ fn matrix(
             rows[row].len()
         ))));
     }
-    let (mut matrix, mut entries) = (Matrix::filled(size, 0), Entries::new(measure));
+    let (mut matrix, mut entries) = (Listed::zeros(size), Entries::new(measure));
     for (tail, &row) in order.iter().enumerate() {
         // No route uses the diagonal, which may hold anything.
         for (head, &column) in order.iter().enumerate().filter(|&(head, _)| head != tail) {
-            matrix[(tail, head)] = read(rows[row][column], row, |word| entries.length(word))
+            let figure = read(rows[row][column], row, |word| entries.length(word))
                 .map_err(|fault| at(&format!("{name}[{row}]"), column)(fault))?;
+            matrix.set((tail, head), figure);
         }
     }
     let guesses = entries.settle(&mut matrix).map_err(|fault| at(name, fault.line.unwrap_or(0))(fault))?;

@@ -120,7 +120,7 @@ fn working_hours(Hours(ends): &Hours, draft: &Draft) -> Result<[Decimal; 2], Str
             .into())
     } else if opens >= Decimal::HUGE {
         Err("its hours never begin".into())
-    } else if opens > closes {
+    } else if opens.exceeds(closes) {
         Err("its hours end before they begin; count on past midnight, as in \"25:30\"".into())
     } else {
         Ok([opens, closes])

@@ -1,8 +1,12 @@
 //! The rounded length of each arc and its travel time, on their way to an instance's matrices.
 //!
-//! The rounding rule is for lengths alone. An arc that either matrix forbids is forbidden in both.
+//! The rule of `problem.distance` is for lengths alone, and times follow that of [`precision`](super::precision).
+//! An arc that either matrix forbids is forbidden in both.
 //! Where a plain instance has open routes, the arcs into the depot are free in both.
 
+use std::cell::Cell;
+
+use super::precision::Grid;
 use super::scale::Scale;
 use super::scenario::Scenario;
 use crate::formats::draft::forbidden::{Measure, allowed, change_each, forbid_big_m};
@@ -28,10 +32,22 @@ pub(super) struct Arcs {
     lengths: Figures,
     /// `None` if they are the lengths.
     times: Option<Figures>,
+    /// A rule that gives these arcs again. In place of `exact` it shows the decimals that were kept, if it can.
+    pub rule: Distance,
+}
+
+/// What decides how the arcs are rounded, beside the grid.
+#[derive(Clone, Copy)]
+pub(super) struct Asked {
+    pub rule: Distance,
+    /// Whether anything limits the time of a route.
+    pub has_limits: bool,
+    /// Whether a window, a service time or a limit had to be rounded.
+    pub are_times_rounded: bool,
 }
 
 impl Arcs {
-    pub fn of(draft: &Draft, scenario: &Scenario, rule: Distance) -> Self {
+    pub fn of(draft: &Draft, scenario: &Scenario, asked: Asked, grid: &mut Grid) -> Self {
         let Scenario { sites, places, .. } = scenario;
         let points: Vec<Point> = sites.iter().filter_map(|site| site.point).collect();
         let figures = |mut matrix: Matrix<i64>, places| {
@@ -40,16 +56,43 @@ impl Arcs {
             }
             Figures::new(matrix, places)
         };
+        let decimals = grid.places.min(Distance::MAX_PLACES);
+        let step = Decimal::new(1, decimals);
+        let is_exact = asked.rule == Distance::Exact;
+        let rule =
+            if is_exact && decimals < Distance::MAX_PLACES { Distance::Round(decimals) } else { asked.rule };
         let lengths = figures(draft.lengths.rounded(places, &points, rule), rule.places());
+        let has_listed_times = matches!(draft.travel_times, TravelTimes::Listed(_));
+        // The lengths from which times follow, if not those that cost. Any rule but `exact` defines both.
+        let driven = (is_exact && asked.has_limits && !has_listed_times)
+            .then(|| lengths_rounded_down(&draft.lengths, places, &points, decimals, asked))
+            .flatten()
+            .map(|shorter| figures(shorter, decimals));
+        let rule = if driven.is_some() { asked.rule } else { rule };
         let times = match &draft.travel_times {
-            TravelTimes::AsLengths => None,
-            TravelTimes::Paced(pace) => Some(lengths.at_pace(*pace)),
+            TravelTimes::AsLengths => driven.inspect(|_| grid.note_travel_times(step)),
+            TravelTimes::Paced(pace) => {
+                let decimals = decimals.min(PACED_PLACES);
+                let (times, is_rounded) = driven.as_ref().unwrap_or(&lengths).at_pace(*pace, decimals);
+                if is_rounded || driven.is_some() {
+                    let of_length = driven.map(|_| step.times_ratio(pace.ceil() as i128, 1));
+                    grid.note_travel_times(Decimal::new(1, decimals) + of_length.unwrap_or_default());
+                }
+                Some(times)
+            }
             TravelTimes::Listed(times) => {
-                let kept = Matrix::from_fn(sites.len(), |i, j| times[(places[i], places[j])]);
-                Some(figures(kept, Distance::MAX_PLACES))
+                if times.has_more_decimals(places, decimals) {
+                    grid.note_travel_times(step);
+                }
+                // Without a limit, a time is at most a cost.
+                let kept = match asked.has_limits {
+                    true => times.rounded_down(places, decimals),
+                    false => times.rounded(places, Distance::Round(decimals)),
+                };
+                Some(figures(kept, decimals))
             }
         };
-        let mut arcs = Self { lengths, times };
+        let mut arcs = Self { lengths, times, rule };
         arcs.share_forbidden();
         arcs
     }
@@ -109,7 +152,7 @@ impl Arcs {
         let mut legs: Vec<_> = (1..scenario.vertices).map(leg).collect();
         legs.sort_unstable();
         let first = scenario.depots().map(leg).max().unwrap_or_default();
-        first + legs.into_iter().rev().take(scenario.most_stops()).sum()
+        first + legs.into_iter().rev().take(scenario.loads.most_stops()).sum()
     }
 
     /// The distances, and the travel times unless they are the same.
@@ -117,6 +160,27 @@ impl Arcs {
         let distance = self.lengths.into_units(scale);
         let travel_time = self.times.map(|times| times.into_units(scale)).filter(|times| *times != distance);
         (distance, travel_time)
+    }
+}
+
+/// The lengths among `places` in units of `10^-decimals`, unless those of `exact` keep every tie already.
+///
+/// They do so between points with no more decimals. Such a length either has no more itself, or is irrational, and then
+/// so is any sum that it is part of. Only a figure that had to be rounded can stand for that sum.
+fn lengths_rounded_down(
+    lengths: &Lengths,
+    places: &[usize],
+    points: &[Point],
+    decimals: u32,
+    asked: Asked,
+) -> Option<Matrix<i64>> {
+    let has_long_points = || points.iter().flatten().any(|axis| axis.places() > decimals);
+    match lengths {
+        Lengths::Listed(listed) => {
+            listed.has_more_decimals(places, decimals).then(|| listed.rounded_down(places, decimals))
+        }
+        Lengths::Measured(_) => (asked.are_times_rounded || has_long_points())
+            .then(|| lengths.rounded(places, points, Distance::Trunc(decimals))),
     }
 }
 
@@ -143,15 +207,20 @@ impl Figures {
         Decimal::new(*greatest.unwrap_or(&0), self.places)
     }
 
-    /// The times that these lengths take. They are rounded down, so that no feasible route is late.
-    fn at_pace(&self, pace: f64) -> Self {
-        let factor = pace * power_of_ten(PACED_PLACES) as f64 / power_of_ten(self.places) as f64;
-        let mut times = self.matrix.clone();
-        change_each(&mut times, |length| match length {
-            NO_ARC => NO_ARC,
-            _ => ((length as f64 * factor * (1.0 + PRODUCT_ERROR)) as i64).min(NO_ARC - 1),
+    /// The times that these lengths take, rounded down to `places` decimals; and whether any had more.
+    fn at_pace(&self, pace: f64, places: u32) -> (Self, bool) {
+        let factor = pace * power_of_ten(places) as f64 / power_of_ten(self.places) as f64;
+        let (mut times, is_rounded) = (self.matrix.clone(), Cell::new(false));
+        change_each(&mut times, |length| {
+            if length == NO_ARC {
+                return NO_ARC;
+            }
+            let time = length as f64 * factor;
+            let whole = ((time * (1.0 + PRODUCT_ERROR)) as i64).min(NO_ARC - 1);
+            is_rounded.set(is_rounded.get() || (whole as f64) < time * (1.0 - PRODUCT_ERROR));
+            whole
         });
-        Self::new(times, PACED_PLACES)
+        (Self::new(times, places), is_rounded.get())
     }
 
     fn forbid_big_m(&mut self, limit: Decimal, measure: Measure) -> Option<String> {

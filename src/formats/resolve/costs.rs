@@ -51,11 +51,14 @@ pub(super) fn round_costs(types: &mut [TypeDraft], sites: &mut [Site]) -> Option
         .flat_map(|kind| [&mut kind.fixed_cost, &mut kind.distance_cost, &mut kind.time_cost]);
     let costs = of_types.chain(sites.iter_mut().filter_map(|site| site.penalty.as_mut()));
     let mut warning = None;
-    for cost in costs.filter(|cost| cost.places() > COST_PLACES) {
-        let rounded = cost.rounded(COST_PLACES);
-        warning.get_or_insert_with(|| {
-            format!("costs have at most {COST_PLACES} decimals, so {cost} is read as {rounded}")
-        });
+    for cost in costs {
+        let written = cost.rounded(Decimal::EXACT_PLACES);
+        let rounded = written.rounded(COST_PLACES);
+        if rounded != written {
+            warning.get_or_insert_with(|| {
+                format!("costs have at most {COST_PLACES} decimals, so {written} is read as {rounded}")
+            });
+        }
         *cost = rounded;
     }
     warning
@@ -66,9 +69,7 @@ pub(super) fn rate(figure: Decimal) -> CostRate {
 }
 
 fn cost_of(kind: &TypeDraft, leg: Leg) -> Decimal {
-    let at = |figure: Decimal, cost: Decimal| {
-        figure.times_ratio(rate(cost).0.into(), CostRate::ONE.0.into(), Decimal::PLACES)
-    };
+    let at = |figure: Decimal, cost: Decimal| figure.times_ratio(rate(cost).0.into(), CostRate::ONE.0.into());
     at(leg.length, kind.distance_cost) + at(leg.time, kind.time_cost)
 }
 

@@ -6,7 +6,9 @@
 mod arcs;
 pub(super) mod costs;
 mod fleet;
+mod loads;
 pub(super) mod numbering;
+mod precision;
 pub(super) mod remarks;
 mod rounding;
 mod scale;
@@ -25,7 +27,6 @@ use costs::rate;
 use fleet::total_count;
 use numbering::Numbering;
 use remarks::Labels;
-use scale::Scale;
 use scenario::Scenario;
 use travel::Travel;
 
@@ -49,24 +50,22 @@ impl Draft {
     pub fn resolve(&self, conventions: &Conventions) -> Result<Loaded, Fault> {
         let mut warnings = self.warnings.clone();
         let scenario = Scenario::of(self, conventions, &mut warnings)?;
-        let loads = scenario.load_scale();
-        loads.check("demands and the capacity")?;
         let rule = rounding::choose(self, conventions.distance, &mut warnings);
         let travel = Travel::of(self, &scenario, rule)?;
-        let rich = (!scenario.is_plain).then(|| rich_model(&scenario, &travel, loads));
+        let rich = (!scenario.is_plain).then(|| rich_model(&scenario, &travel));
         warnings.extend(travel.warnings);
         let instance = Instance::new(Definition {
             name: self.name.as_deref().unwrap_or_default().replace(char::is_control, " "),
             distance: travel.distance,
             travel_time: travel.travel_time,
-            demand: scenario.sites[..scenario.vertices].iter().map(|site| loads.apply(site.demand)).collect(),
-            capacity: loads.apply(scenario.largest_capacity()),
+            demand: scenario.loads.demands.clone(),
+            capacity: scenario.loads.largest_capacity(),
             service: travel.service,
             windows: travel.windows,
             route_limit: travel.max_durations[0].filter(|_| scenario.is_plain),
             fleet: common_limit(&scenario),
             cost_scale: travel.scale.factor(),
-            load_scale: loads.factor(),
+            load_scale: scenario.loads.scale.factor(),
             coordinates: self.drawn_points(&scenario.sites),
             rich,
         });
@@ -85,20 +84,21 @@ impl Draft {
         const STEPS: i128 = 1_000_000;
         let [_, latitude] = sites.first()?.point?;
         let width = (latitude.to_f64().to_radians().cos() * STEPS as f64) as i128;
-        let drawn =
-            |x: Decimal| if self.is_on_globe { x.times_ratio(width, STEPS, Decimal::PLACES) } else { x };
+        let drawn = |x: Decimal| {
+            if self.is_on_globe { x.times_ratio(width, STEPS).floor(Decimal::EXACT_PLACES) } else { x }
+        };
         sites.iter().map(|site| site.point.map(|[x, y]| (drawn(x).to_f64(), y.to_f64()))).collect()
     }
 }
 
-fn rich_model(scenario: &Scenario, travel: &Travel, loads: Scale) -> RichModel {
+fn rich_model(scenario: &Scenario, travel: &Travel) -> RichModel {
     let sole_count = match scenario.fleet {
         Fleet::AtMost(count) if scenario.types.len() == 1 && count < scenario.vertices - 1 => Some(count),
         _ => None,
     };
     let vehicle_types = scenario.types.iter().enumerate().map(|(index, kind)| VehicleType {
         count: kind.count.or(sole_count),
-        capacity: loads.apply(scenario.capacities[index]),
+        capacity: scenario.loads.capacities[index],
         fixed_cost: travel.scale.apply(kind.fixed_cost + travel.vehicle_weight),
         distance_cost: rate(kind.distance_cost),
         time_cost: rate(kind.time_cost),
@@ -136,10 +136,9 @@ fn settled(scenario: &Scenario, asked: &Conventions, distance: Distance) -> Conv
         Fleet::AtMost(count) => (Vehicles::Count(count), FleetRule::AtMost),
         Fleet::Exactly(count) => (Vehicles::Count(count), FleetRule::Exactly),
     };
-    let largest = scenario.largest_capacity();
-    let capacity = match scenario.capacities.iter().all(|&capacity| capacity == largest) {
-        true => Capacity::Given(largest.to_f64()),
-        false => asked.capacity,
+    let capacity = match &scenario.loads.stated_capacities[..] {
+        [first, others @ ..] if others.iter().all(|other| other == first) => Capacity::Given(first.to_f64()),
+        _ => asked.capacity,
     };
     Conventions { customers: Customers::First(scenario.vertices - 1), distance, vehicles, fleet, capacity }
 }

@@ -63,9 +63,9 @@ impl Spread {
         if !is_planar || points().flatten().all(|axis| axis.places() <= rule.places()) {
             return None;
         }
-        let step = power_of_ten(Decimal::PLACES - rule.places()) as f64;
+        let step = power_of_ten(Decimal::EXACT_PLACES - rule.places()) as f64;
         let points: Vec<_> =
-            points().map(|point| point.map(|axis| axis.units(Decimal::PLACES) as f64 / step)).collect();
+            points().map(|point| point.map(|axis| axis.units(Decimal::EXACT_PLACES) as f64 / step)).collect();
         let (mut longest, mut nearest) = (0.0, vec![f64::INFINITY; points.len()]);
         for ([x, y], nearest) in points.iter().zip(&mut nearest) {
             for square in points.iter().map(|other| (x - other[0]).powi(2) + (y - other[1]).powi(2)) {

@@ -1,11 +1,12 @@
-//! The places and the vehicles that the conventions leave of a draft, still in the file's units.
+//! The places, the vehicles and the loads that the conventions leave of a draft. Times and costs are still in the
+//! file's units.
 //!
 //! Whatever one depot and one kind of vehicle can express is made *plain*, so that an instance and its hash do
 //! not depend on the way in which it was described.
 
 use super::costs::round_costs;
 use super::fleet::settle_counts;
-use super::scale::Scale;
+use super::loads::Loads;
 use crate::formats::draft::{Draft, Site, TypeDraft};
 use crate::formats::settings::conventions::{Capacity, Conventions, Customers};
 use crate::formats::settings::problem::Objective;
@@ -22,8 +23,7 @@ pub(super) struct Scenario {
     /// How many of them precede the other depots.
     pub vertices: usize,
     pub types: Vec<TypeDraft>,
-    /// One for each type; none is infinite.
-    pub capacities: Vec<Decimal>,
+    pub loads: Loads,
     pub fleet: Fleet,
     pub objective: Objective,
     pub is_plain: bool,
@@ -45,16 +45,19 @@ impl Scenario {
         }
         let mut capacities = Vec::new();
         for kind in &mut types {
-            capacities.push(finite_capacity(capacity(draft, kind, conventions.capacity)?, &sites));
+            capacities.push(capacity(draft, kind, conventions.capacity)?);
             kind.barred = kind.barred.iter().filter(|&customer| customer < vertices).collect();
             kind.hours = kind.hours.filter(|&hours| hours != [Decimal::ZERO, Decimal::INFINITE]);
         }
+        let demands: Vec<_> = sites[..vertices].iter().map(|site| site.demand).collect();
+        let loads = Loads::of(&demands, &capacities)?;
+        warnings.extend(loads.warning.clone());
         let is_plain = matches!(&types[..], [kind] if kind.costs_its_length() && kind.barred.is_empty())
             && sites.len() == vertices
             && sites.iter().all(|site| site.penalty.is_none())
             && draft.objective == Objective::Cost;
         let objective = draft.objective;
-        let mut scenario = Self { sites, places, vertices, types, capacities, fleet, objective, is_plain };
+        let mut scenario = Self { sites, places, vertices, types, loads, fleet, objective, is_plain };
         warnings.extend(scenario.lift_closing_times());
         warnings.extend(scenario.idle_depot());
         scenario.check_hours(warnings)?;
@@ -77,26 +80,6 @@ impl Scenario {
     /// Whether the way back is made free, which is how a plain instance has open routes.
     pub fn has_free_return(&self) -> bool {
         self.is_plain && self.types[0].end.is_none()
-    }
-
-    pub fn load_scale(&self) -> Scale {
-        Scale::of(self.sites.iter().map(|site| site.demand).chain(self.capacities.iter().copied()))
-    }
-
-    pub fn largest_capacity(&self) -> Decimal {
-        self.capacities.iter().copied().max().unwrap_or_default()
-    }
-
-    /// The most customers that one vehicle has room for.
-    pub fn most_stops(&self) -> usize {
-        let mut demands: Vec<_> = self.sites[1..self.vertices].iter().map(|site| site.demand).collect();
-        demands.sort_unstable();
-        let loads = demands.into_iter().scan(Decimal::ZERO, |load, demand| {
-            *load = *load + demand;
-            Some(*load)
-        });
-        let capacity = self.largest_capacity();
-        loads.take_while(|&load| load <= capacity).count()
     }
 
     /// Keeps the depots open if no route returns to one.
@@ -133,7 +116,7 @@ impl Scenario {
     fn check_hours(&self, warnings: &mut Vec<String>) -> Result<(), Fault> {
         for (number, kind) in (1..).zip(&self.types) {
             let [opens, closes] = self.working_hours(kind);
-            if opens > closes {
+            if opens.exceeds(closes) {
                 let cause = format!(
                     "vehicle type {number} can never drive: by its hours and those of its depots it may leave at \
                      {opens}, but must end by {closes}"
@@ -197,13 +180,4 @@ fn capacity(draft: &Draft, kind: &TypeDraft, setting: Capacity) -> Result<Decima
             .limit("problem.capacity")
             .map_err(|fault| Fault::whole(fault.cause)),
     }
-}
-
-/// A capacity that is too large to hold is as good as the total demand, if it is no less.
-fn finite_capacity(capacity: Decimal, sites: &[Site]) -> Decimal {
-    let demands = || sites.iter().map(|site| site.demand);
-    if Scale::of(demands().chain([capacity])).fits() {
-        return capacity;
-    }
-    capacity.min(demands().sum::<Decimal>().max(Decimal::ONE))
 }

@@ -3,6 +3,7 @@
 //! Both ways keep the feasible routes as they are. They rest on the *span*, a bound on the travel
 //! and service time of any route: no route ends later than a span after the last window opens.
 
+use super::precision::Grid;
 use super::scale::Scale;
 use super::scenario::Scenario;
 use crate::formats::text::decimal::Decimal;
@@ -35,6 +36,33 @@ impl Times {
         }
     }
 
+    /// Whether anything limits the time of a route.
+    pub fn has_limits(&self) -> bool {
+        self.max_durations.iter().any(Option::is_some)
+            || self.periods().any(|[_, closes]| closes != Decimal::INFINITE)
+    }
+
+    /// Rounds every figure to `grid`, and tells whether that changed any.
+    pub fn round(&mut self, grid: &mut Grid) -> bool {
+        let is_changed = self.scale().places > grid.places;
+        let are_ends_changed = self.periods().any(|[_, closes]| closes.places() > grid.places);
+        self.service.iter_mut().for_each(|service| *service = grid.used(*service));
+        for [opens, closes] in self.windows.iter_mut().chain(self.hours.iter_mut().flatten()) {
+            (*opens, *closes) = (grid.used(*opens), grid.limit(*closes));
+        }
+        for limit in self.max_durations.iter_mut().flatten() {
+            *limit = if are_ends_changed { grid.duration(*limit) } else { grid.positive_limit(*limit) };
+        }
+        is_changed
+    }
+
+    /// Whether a route might pass some limit.
+    pub fn can_bind(&self, span: Decimal) -> bool {
+        let (horizon, longest) = (self.horizon(span), self.longest_duration(span));
+        self.periods().any(|[_, closes]| closes < horizon)
+            || self.max_durations.iter().flatten().any(|&limit| limit < longest)
+    }
+
     /// The windows and the working hours.
     fn periods(&self) -> impl Iterator<Item = [Decimal; 2]> {
         self.windows.iter().chain(self.hours.iter().flatten()).copied()
@@ -54,6 +82,11 @@ impl Times {
         self.periods().map(|[opens, _]| opens).max().unwrap_or_default() + span
     }
 
+    /// Waiting counts towards a route's duration.
+    fn longest_duration(&self, span: Decimal) -> Decimal {
+        if self.windows.is_empty() { span } else { self.horizon(span) }
+    }
+
     /// When the last depot closes, if that ends every route; otherwise infinite.
     fn latest_end(&self) -> Decimal {
         let closes = self.depot_windows().map(|[_, closes]| closes).max();
@@ -63,8 +96,7 @@ impl Times {
     /// Lifts each limit above `largest` that no route can reach.
     pub fn lift_idle_limits(&mut self, largest: Decimal, span: Decimal) {
         let (horizon, latest_end) = (self.horizon(span), self.latest_end());
-        // Waiting counts towards a route's duration.
-        let longest = if self.windows.is_empty() { span } else { horizon };
+        let longest = self.longest_duration(span);
         for limit in &mut self.max_durations {
             *limit = limit.filter(|&limit| limit <= largest || limit < longest);
         }
@@ -84,7 +116,7 @@ impl Times {
         let first_event = later_openings.fold(first_close, Decimal::min);
         let start =
             if first_event == Decimal::INFINITE { departure } else { departure.max(first_event - span) };
-        let origin = Some(start.min(first_close).floor()).filter(|&origin| origin > Decimal::ZERO)?;
+        let origin = Some(start.min(first_close).floor(0)).filter(|&origin| origin > Decimal::ZERO)?;
         let periods = self.windows.iter_mut().chain(self.hours.iter_mut().flatten());
         for time in periods.flatten().filter(|time| **time != Decimal::INFINITE) {
             *time = (*time - origin).max(Decimal::ZERO);

@@ -1,10 +1,12 @@
 //! Distances, times and costs as whole numbers of one unit, of which none has more than 12 digits.
 //!
 //! Figures that fit are taken as they are. Otherwise a big-M forbids its arc, a limit that no route
-//! reaches is lifted, and the clock is restarted. Only after all that does `exact` give up decimals.
+//! reaches is lifted, and the clock is restarted. Only after all that are decimals given up: by
+//! `exact`, and by times of which some have to be rounded anyway.
 
-use super::arcs::Arcs;
+use super::arcs::{Arcs, Asked};
 use super::costs::Costs;
+use super::precision::{self, Grid};
 use super::scale::Scale;
 use super::scenario::Scenario;
 use super::times::Times;
@@ -28,15 +30,20 @@ pub(super) struct Travel {
     /// The moment of the file from which times are counted.
     pub origin: Decimal,
     pub scale: Scale,
-    /// The rule that was asked for, unless the figures are too large for the decimals of `exact`.
+    /// The rule that was asked for, or one that shows how many decimals `exact` has kept.
     pub rule: Distance,
     pub warnings: Vec<String>,
 }
 
 impl Travel {
     pub fn of(draft: &Draft, scenario: &Scenario, rule: Distance) -> Result<Self, Fault> {
-        let mut arcs = Arcs::of(draft, scenario, rule);
+        Self::on_grid(draft, scenario, rule, Grid::for_figures(Times::of(scenario).scale()))
+    }
+
+    fn on_grid(draft: &Draft, scenario: &Scenario, rule: Distance, mut grid: Grid) -> Result<Self, Fault> {
         let mut times = Times::of(scenario);
+        let asked = Asked { rule, has_limits: times.has_limits(), are_times_rounded: times.round(&mut grid) };
+        let mut arcs = Arcs::of(draft, scenario, asked, &mut grid);
         let (mut warnings, mut origin) = (Vec::new(), None);
         let scale_of = |arcs: &Arcs, times: &Times| {
             arcs.scale().with(times.scale()).with(Costs::of(scenario, arcs).scale)
@@ -55,19 +62,28 @@ impl Travel {
             }
         }
         let (scale, costs) = (scale_of(&arcs, &times), Costs::of(scenario, &arcs));
-        let fewest_places = times.scale().places.max(arcs.time_places()).max(costs.scale.places);
-        let coarser = scale.finest_fitting(fewest_places..scale.places);
-        if let Some(coarser) = coarser.filter(|_| rule == Distance::Exact && !scale.fits()) {
+        let [lengths, _] = arcs.scales();
+        let of_lengths = if rule == Distance::Exact { 0 } else { lengths.places };
+        let of_times = if grid.has_long_figures { 0 } else { times.scale().places.max(arcs.time_places()) };
+        let coarser = scale.finest_fitting(of_lengths.max(of_times).max(costs.scale.places)..scale.places);
+        if let Some(coarser) = coarser.filter(|_| !scale.fits()) {
             drop(arcs);
-            let mut travel = Self::of(draft, scenario, Distance::Round(coarser.places))?;
-            travel.warnings.push(format!(
-                "distances are rounded to {} decimals, since the figures reach {} and may have 12 digits",
-                coarser.places, scale.largest
-            ));
+            let mut travel = Self::on_grid(draft, scenario, rule, grid.coarser(coarser.places))?;
+            if coarser.places < lengths.places {
+                travel.warnings.push(format!(
+                    "distances are rounded to {} decimals, since the figures reach {} and may have 12 digits",
+                    coarser.places, scale.largest
+                ));
+            }
             return Ok(travel);
         }
         arcs.scale().with(times.scale()).check("distances and times")?;
         let scale = refined_for(&costs, scale, &mut warnings)?;
+        // A route has an arc and a service for each stop and for its depot, and a window or a limit at either end.
+        let excess = grid.excess(2 * (scenario.loads.most_stops() + 1) + 2);
+        let excess = excess.filter(|&excess| times.can_bind(arcs.span(scenario, &times.service) + excess));
+        warnings.extend(excess.map(|excess| precision::warning("times", "a window or a limit", excess)));
+        let rule = arcs.rule;
         times.close_periods(|times| arcs.span(scenario, &times.service));
         let (distance, travel_time) = arcs.into_matrices(scale);
         Ok(Self {

@@ -95,7 +95,7 @@ pub enum Capacity {
 
 impl Distance {
     /// The decimals of `exact`, and the most of any other rule.
-    pub(in crate::formats) const MAX_PLACES: u32 = 6;
+    pub(in crate::formats) const MAX_PLACES: u32 = Decimal::ROUNDED_PLACES;
 
     pub(in crate::formats) fn places(self) -> u32 {
         match self {

@@ -8,6 +8,7 @@ mod maps;
 mod matrix_files;
 mod open_routes;
 mod or_library;
+mod precision;
 mod properties;
 mod refusals;
 mod rich_solutions;
@@ -16,6 +17,7 @@ mod roundings;
 mod set_types;
 mod solutions;
 mod tables;
+mod ties;
 mod travel_times;
 mod workbooks;
 

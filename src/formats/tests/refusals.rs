@@ -54,8 +54,8 @@ fn wrong_figures_in_a_vrplib_file_are_refused() {
     assert_refused(with_matrix("LOWER_ROW", "1 2 3\nnan 5 6"), "", Some(9), "not a number");
     assert_refused(with_matrix("LOWER_ROW", "1 2 3\n4 -5 6"), "", Some(9), "negative");
     assert_refused(
-        edit(VRPLIB, "2 4\n3 5\n", "2 9999\n3 0.000000001\n"),
-        "capacity = 1e4",
+        edit(VRPLIB, "2 4\n3 5\n", "2 9999999\n3 0.000001\n"),
+        "capacity = 1e7",
         None,
         "12 digits",
     );

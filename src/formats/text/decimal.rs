@@ -3,8 +3,7 @@
 use std::fmt;
 use std::ops::{Add, Sub};
 
-/// A number with nine decimals. Later digits are rounded away, and with them the noise that
-/// programs leave when they print doubles.
+/// A number with 15 decimals: enough to tell 2/3 from 0.666666667, and to convert either to another unit.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub(in crate::formats) struct Decimal(i128);
 
@@ -13,7 +12,11 @@ pub(in crate::formats) const fn power_of_ten(exponent: u32) -> i128 {
 }
 
 impl Decimal {
-    pub const PLACES: u32 = 9;
+    pub const PLACES: u32 = 15;
+    /// The most decimals of a coordinate, and of a time or a load that counts as exact.
+    pub const EXACT_PLACES: u32 = 9;
+    /// The decimals that a figure keeps if it has to be rounded.
+    pub const ROUNDED_PLACES: u32 = 6;
     pub const ZERO: Self = Self(0);
     pub const ONE: Self = Self(power_of_ten(Self::PLACES));
     /// The largest figure of a file.
@@ -55,9 +58,9 @@ impl Decimal {
         if let Ok(whole) = text.parse() {
             return Ok(Self::new(whole, 0));
         }
-        let (sign, text) = match text.strip_prefix(['-', '\u{2212}']) {
-            Some(rest) => (-1, rest),
-            None => (1, text.strip_prefix('+').unwrap_or(text)),
+        let (is_negative, text) = match text.strip_prefix(['-', '\u{2212}']) {
+            Some(rest) => (true, rest),
+            None => (false, text.strip_prefix('+').unwrap_or(text)),
         };
         let (mantissa, exponent) = match text.split_once(['e', 'E']) {
             Some((mantissa, exponent)) => (mantissa, exponent.parse::<i32>().map_err(|_| MALFORMED)?),
@@ -81,14 +84,38 @@ impl Decimal {
                 break;
             }
         }
-        let units = units.saturating_mul(power_of_ten(wanted.clamp(0, 30) as u32));
-        Ok(Self(sign * units.min(Self::HUGE.0)))
+        let units = units.saturating_mul(power_of_ten(wanted.clamp(0, 36) as u32));
+        let size = Self(units.min(Self::HUGE.0));
+        // Only a coordinate may be negative, and what is left of a difference that should be zero.
+        Ok(if is_negative { Self::ZERO - size.rounded(Self::EXACT_PLACES) } else { size.without_noise() })
+    }
+
+    /// The short figure from which it differs only by what the arithmetic of doubles leaves, as in
+    /// 0.30000000000000004; or else itself.
+    pub fn without_noise(self) -> Self {
+        /// Doubles hold almost 16 digits, and a few operations may spoil the last of them.
+        const SOUND_DIGITS: u32 = 13;
+        /// A small figure may be a difference of larger ones, so it is allowed the noise of this one.
+        const LEAST: Decimal = Decimal(10 * Decimal::ONE.0);
+        let short = self.rounded(Self::ROUNDED_PLACES);
+        let is_noise = || (self - short).abs().0 <= self.max(LEAST).0 / power_of_ten(SOUND_DIGITS);
+        if short == self || (is_noise() && self.rounded(Self::EXACT_PLACES) == short) { short } else { self }
+    }
+
+    /// Whether it is greater than `other` by more than two ways of working out one figure can differ.
+    pub fn exceeds(self, other: Self) -> bool {
+        (self - other).units(Self::EXACT_PLACES) > 0
     }
 
     /// The nearest whole number of units of `10^-places`, halves upwards.
     pub fn units(self, places: u32) -> i128 {
         let unit = power_of_ten(Self::PLACES - places);
         if unit == 1 { self.0 } else { (self.0 + unit / 2).div_euclid(unit) }
+    }
+
+    /// The same for a cost. Only its first nine decimals count, so that a half still goes up if a double just misses it.
+    pub fn nearest(self, places: u32) -> i128 {
+        self.rounded(Self::EXACT_PLACES).units(places)
     }
 
     /// The fewest decimals that show it in full.
@@ -103,19 +130,19 @@ impl Decimal {
         Self(self.units(places) * power_of_ten(Self::PLACES - places))
     }
 
-    /// The whole number at or below it.
-    pub fn floor(self) -> Self {
-        Self(self.0 - self.0.rem_euclid(power_of_ten(Self::PLACES)))
+    /// The number with this many decimals at or below it.
+    pub fn floor(self, places: u32) -> Self {
+        Self(self.0 - self.0.rem_euclid(power_of_ten(Self::PLACES - places)))
     }
 
-    /// This number times `numerator / denominator`, rounded down to `places` decimals unless it is
-    /// exact. What is huge or infinite stays so.
-    pub fn times_ratio(self, numerator: i128, denominator: i128, places: u32) -> Self {
-        let Some(product) = self.0.checked_mul(numerator).filter(|_| self < Self::HUGE) else {
-            return self.max(Self::HUGE);
-        };
-        let unit = if product % denominator == 0 { 1 } else { power_of_ten(Self::PLACES - places) };
-        Self((product.div_euclid(denominator * unit) * unit).min(Self::HUGE.0))
+    /// This number times `numerator / denominator`, whose product must fit. What is huge or infinite stays so.
+    pub fn times_ratio(self, numerator: i128, denominator: i128) -> Self {
+        if self >= Self::HUGE {
+            return self;
+        }
+        let (whole, rest) = (self.0.div_euclid(denominator), self.0.rem_euclid(denominator));
+        let product = whole.saturating_mul(numerator).saturating_add(rest * numerator / denominator);
+        Self(product.min(Self::HUGE.0))
     }
 
     pub fn abs(self) -> Self {
@@ -136,7 +163,7 @@ impl Add for Decimal {
     type Output = Self;
 
     fn add(self, other: Self) -> Self {
-        Self(self.0 + other.0)
+        Self(self.0.saturating_add(other.0))
     }
 }
 

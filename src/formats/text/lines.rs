@@ -221,7 +221,8 @@ impl<'a> Span<'a> {
     }
 
     pub fn coordinate(self) -> Result<Decimal, Fault> {
-        let number = Some(self.number("a coordinate")?).filter(|n| n.abs() <= Decimal::MAX_COORDINATE);
+        let number = Some(self.number("a coordinate")?.rounded(Decimal::EXACT_PLACES));
+        let number = number.filter(|n| n.abs() <= Decimal::MAX_COORDINATE);
         number.ok_or_else(|| self.unfit("a coordinate", "is past the limit of 1e9"))
     }
 

@@ -3,9 +3,6 @@
 use super::decimal::Decimal;
 use super::lines::{is_among, key_of};
 
-/// The decimals of a figure that does not convert evenly, as 40 s does not to minutes.
-const PLACES: u32 = 6;
-
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(in crate::formats) enum Quantity {
     Length,
@@ -74,10 +71,10 @@ impl Unit {
     }
 }
 
-/// A figure in another unit, if both are known. Rounding never makes a feasible route late.
+/// A figure in another unit, if both are known.
 pub(in crate::formats) fn convert(figure: Decimal, from: Option<Unit>, to: Option<Unit>) -> Decimal {
     match (from, to) {
-        (Some(from), Some(to)) if from != to => figure.times_ratio(from.size, to.size, PLACES),
+        (Some(from), Some(to)) if from != to => figure.times_ratio(from.size, to.size).without_noise(),
         _ => figure,
     }
 }

@@ -25,7 +25,7 @@ fn instances_past_a_limit_are_refused() {
             "line 11: a demand is `1e999999999`, which is past the limit of 1e12",
         ),
         (vrplib("3", "9", "-1000000001"), "line 7: a coordinate is `-1000000001`, which is past the limit"),
-        (vrplib("3", "10000.000000001", "1"), "past the limit of 12 digits"),
+        (vrplib("3", "10000000.000001", "1"), "past the limit of 12 digits"),
         (table(3001), "line 3003: there are more customers"),
         (table(1_500_000), "larger than the limit of 8 MiB"),
     ] {

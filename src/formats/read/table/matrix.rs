@@ -12,11 +12,11 @@ use super::marks::Marks;
 use super::records;
 use super::row::Row;
 use crate::formats::draft::forbidden::{Entries, Measure};
+use crate::formats::draft::listed::Listed;
 use crate::formats::text::error::{Fault, FormatError, quoted};
 use crate::formats::text::lines::{MAX_DEPOTS, Span, check_size, is_comment, lines};
 use crate::formats::text::units::{Quantity, Unit};
 use crate::formats::text::workbook::read_text_or_sheet;
-use crate::model::Matrix;
 
 /// The separators, each before those that may also stand inside a cell.
 const SEPARATORS: [u8; 5] = *b"\t;|, ";
@@ -26,8 +26,8 @@ pub(in crate::formats::read) struct MatrixFile {
     name: String,
     /// The row of each label; empty if there are none.
     places: BTreeMap<String, usize>,
-    /// In units of the last decimal of `exact`, with the columns in the order of the rows.
-    entries: Matrix<i64>,
+    /// Its columns are in the order of the rows.
+    entries: Listed,
     pub unit: Option<Unit>,
     warnings: Vec<String>,
 }
@@ -69,7 +69,7 @@ impl MatrixFile {
         // No route uses the diagonal, which may hold anything.
         let cells = cells.filter(|&(row, column)| row != heads[column]);
         let marks = Marks::of(cells.clone().map(|cell| grid.figure(cell)), grid.separator, &mut warnings)?;
-        let (mut matrix, mut entries) = (Matrix::filled(size, 0), Entries::new(measure));
+        let (mut matrix, mut entries) = (Listed::zeros(size), Entries::new(measure));
         for (row, column) in cells {
             let cell = grid.figure((row, column));
             if cell.text.is_empty() {
@@ -77,7 +77,7 @@ impl MatrixFile {
                 return Err(cell
                     .fault(format!("cell {place} is empty; give every arc a figure, or inf to forbid it")));
             }
-            matrix[(row, heads[column])] = entries.length(Span { text: &marks.plain(cell.text), ..cell })?;
+            matrix.set((row, heads[column]), entries.length(Span { text: &marks.plain(cell.text), ..cell })?);
         }
         warnings.extend(entries.settle(&mut matrix)?);
         let quantity = if measure == Measure::Distance { Quantity::Length } else { Quantity::Time };
@@ -92,13 +92,13 @@ impl MatrixFile {
     }
 
     /// The entries among the `rows` of a table.
-    pub(super) fn among(&self, rows: &[Row], warnings: &mut Vec<String>) -> Result<Matrix<i64>, Fault> {
+    pub(super) fn among(&self, rows: &[Row], warnings: &mut Vec<String>) -> Result<Listed, Fault> {
         warnings.extend(self.warnings.iter().map(|warning| format!("{}: {warning}", self.name)));
         let places = match self.places_by_label(rows)? {
             Some(places) => places,
             None => self.places_in_order(rows, warnings)?,
         };
-        Ok(Matrix::from_fn(rows.len(), |tail, head| self.entries[(places[tail], places[head])]))
+        Ok(self.entries.among(&places))
     }
 
     /// By the column in which most labels are found; `None` if there is none in any.

@@ -75,8 +75,9 @@ impl Row {
 /// Drops a last row that sums the demands above it, and refuses one that only says it does.
 pub(super) fn drop_total(rows: &mut Vec<Row>) -> Result<(), Fault> {
     let Some((last, others)) = rows.split_last() else { return Ok(()) };
-    let demand = |row: &Row| Some(row.cell(Column::Demand)?.number("").ok()?.units(Decimal::PLACES));
-    let is_sum = demand(last) == Some(others.iter().filter_map(demand).sum());
+    let demand = |row: &Row| row.cell(Column::Demand)?.number("").ok();
+    let sum: Decimal = others.iter().filter_map(demand).sum();
+    let is_sum = demand(last).is_some_and(|total| !total.exceeds(sum) && !sum.exceeds(total));
     // It lacks what places the others: their point, or in a table without points their label.
     let places: [&[Column]; 3] = [&PLANE, &GLOBE, &[Column::Id, Column::Name, Column::Place]];
     let has = |row: &Row, columns: &[Column]| columns.iter().any(|&column| row.cell(column).is_some());

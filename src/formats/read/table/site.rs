@@ -30,7 +30,9 @@ pub(super) fn read(
     let opens = time(Column::Opens, |cell| cell.unbounded("the start of a window"))?;
     let closes = time(Column::Closes, |cell| cell.unbounded("the end of a window"))?;
     let window = [opens.unwrap_or_default(), closes.unwrap_or(Decimal::INFINITE)];
-    if let Some(cell) = row.cell(Column::Closes).filter(|&cell| is_clock(cell) && window[0] > window[1]) {
+    if let Some(cell) =
+        row.cell(Column::Closes).filter(|&cell| is_clock(cell) && window[0].exceeds(window[1]))
+    {
         let cause = "before it opens; count on past midnight, as in 25:30";
         return Err(cell.fault(format!("the time window closes at {}, {cause}", quoted(cell.text))));
     }
@@ -61,6 +63,7 @@ fn coordinate(row: &Row, axis: Column, units: &Units) -> Result<Decimal, Fault> 
     }
     let (name, most) = if axis == Column::Latitude { ("latitude", 90) } else { ("longitude", 180) };
     let degrees = Decimal::parse(&cell.text.trim_end_matches('°').replace(',', "."));
+    let degrees = degrees.map(|degrees| degrees.rounded(Decimal::EXACT_PLACES));
     degrees.ok().filter(|degrees| degrees.abs() <= Decimal::new(most, 0)).ok_or_else(|| {
         cell.fault(format!(
             "the {name} {} is not in decimal degrees from -{most} to {most}",

@@ -6,9 +6,7 @@ use super::matrix::MatrixFile;
 use super::row::Row;
 use super::units::Units;
 use crate::formats::draft::TravelTimes;
-use crate::formats::draft::forbidden::{Measure, change_each};
-use crate::formats::draft::lengths::NO_ARC;
-use crate::formats::settings::conventions::Distance;
+use crate::formats::draft::forbidden::Measure;
 use crate::formats::settings::problem::ProblemSettings;
 use crate::formats::settings::speed::Speed;
 use crate::formats::settings::time_setting::TimeSetting;
@@ -90,13 +88,7 @@ impl Supplements {
             guesses.push(format!("the travel times have no unit, and are taken to be in {}", time.name()));
         }
         let mut times = file.among(rows, warnings)?;
-        change_each(&mut times, |time| match time {
-            NO_ARC => NO_ARC,
-            _ => {
-                let converted = convert(Decimal::new(time, Distance::MAX_PLACES), file.unit, units.time);
-                converted.units(Distance::MAX_PLACES).min((NO_ARC - 1).into()) as i64
-            }
-        });
+        times.change_each(|time| convert(time, file.unit, units.time));
         Ok(TravelTimes::Listed(times))
     }
 }

@@ -8,11 +8,11 @@ use super::published_rounding;
 use crate::formats::draft::TravelTimes;
 use crate::formats::draft::forbidden::{Entries, Measure};
 use crate::formats::draft::lengths::{Lengths, Metric};
+use crate::formats::draft::listed::Listed;
 use crate::formats::settings::conventions::Distance;
 use crate::formats::text::decimal::{Decimal, power_of_ten};
 use crate::formats::text::error::{Fault, quoted};
 use crate::formats::text::lines::Span;
-use crate::model::Matrix;
 
 /// The lengths and what `auto` makes of them. `vertex_of` gives each node's place in the instance, and
 /// `has_depots` tells whether there are several.
@@ -140,11 +140,11 @@ fn matrix<'a>(
     measure: Measure,
     vertex_of: &[usize],
     warnings: &mut Vec<String>,
-) -> Result<Matrix<i64>, Fault> {
+) -> Result<Listed, Fault> {
     let size = vertex_of.len();
     let cells = (0..size).flat_map(|row| columns(row, size).map(move |column| (row, column)));
     let needed: usize = (0..size).map(|row| columns(row, size).len()).sum();
-    let (mut matrix, mut found) = (Matrix::filled(size, 0), 0);
+    let (mut matrix, mut found) = (Listed::zeros(size), 0);
     let mut entries = Entries::new(measure);
     for ((row, column), word) in cells.zip(&mut words) {
         found += 1;
@@ -153,9 +153,10 @@ fn matrix<'a>(
             continue;
         }
         let (tail, head) = (vertex_of[row], vertex_of[column]);
-        matrix[(tail, head)] = entries.length(word)?;
+        let figure = entries.length(word)?;
+        matrix.set((tail, head), figure);
         if needed < size * size {
-            matrix[(head, tail)] = matrix[(tail, head)];
+            matrix.set((head, tail), figure);
         }
     }
     found += words.count();
