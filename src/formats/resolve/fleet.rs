@@ -17,25 +17,37 @@ pub(super) fn settle_counts(
     types: &mut [TypeDraft],
     conventions: &Conventions,
     customers: usize,
+    warnings: &mut Vec<String>,
 ) -> Result<Fleet, Fault> {
     let is_sole = types.len() == 1;
     let (stated, overrules) = match conventions.vehicles {
         Vehicles::Auto => (draft.fleet, false),
-        Vehicles::Unlimited => (Fleet::Unlimited, true),
+        Vehicles::Unlimited => (Fleet::Unlimited, !draft.has_set_types),
         Vehicles::Count(count) => (Fleet::AtMost(count), is_sole),
     };
-    for kind in types.iter_mut() {
-        let is_overruled = overrules && !draft.has_set_types;
-        kind.count = kind.count.filter(|&count| !is_overruled && (is_sole || count < customers));
+    if let (Vehicles::Count(count), [TypeDraft { count: Some(own), .. }]) = (conventions.vehicles, &*types)
+        && draft.has_set_types
+        && count > *own
+    {
+        warnings
+            .push(format!("problem.vehicles = {count} replaces the count of {own} of the only vehicle type"));
     }
+    types.iter_mut().for_each(|kind| kind.count = kind.count.filter(|_| !overrules));
+    // A count that limits nothing still says how many vehicles there are.
+    let (all, uncounted) = (total_count(types), types.iter().position(|kind| kind.count.is_none()));
+    types.iter_mut().for_each(|kind| kind.count = kind.count.filter(|&count| is_sole || count < customers));
     let total = total_count(types);
     let stated = if stated == Fleet::Unlimited { total.map_or(stated, Fleet::AtMost) } else { stated };
     let fleet = match (conventions.fleet, stated) {
-        (FleetRule::Exactly, Fleet::Unlimited) => {
-            return Err(Fault::whole(
-                "problem.fleet is \"exactly\", but the fleet is unlimited; set problem.vehicles to a number",
-            ));
-        }
+        (FleetRule::Exactly, Fleet::Unlimited) => Fleet::Exactly(all.ok_or_else(|| {
+            let cause = match uncounted.filter(|_| !is_sole && !overrules) {
+                Some(index) => format!("vehicle type {} has no count; give it one, or", index + 1),
+                None => "the fleet is unlimited;".into(),
+            };
+            Fault::whole(format!(
+                "problem.fleet is \"exactly\", but {cause} set problem.vehicles to a number"
+            ))
+        })?),
         (FleetRule::Exactly, Fleet::AtMost(count)) => Fleet::Exactly(count),
         (FleetRule::AtMost, Fleet::Exactly(count)) => Fleet::AtMost(count),
         _ => stated,
@@ -43,11 +55,16 @@ pub(super) fn settle_counts(
     if is_sole {
         types[0].count = None;
     }
+    if let (Fleet::Exactly(count), Some(all)) = (fleet, all)
+        && count > all
+        && all > 0
+    {
+        return Err(Fault::whole(format!(
+            "exactly {count} vehicles must be used, but the vehicle types have only {all}"
+        )));
+    }
     match (fleet, total) {
         (_, Some(0)) => Err(Fault::whole("there are no vehicles: every vehicle type has a count of 0")),
-        (Fleet::Exactly(count), Some(total)) if count > total => Err(Fault::whole(format!(
-            "exactly {count} vehicles must be used, but the vehicle types have only {total}"
-        ))),
         (Fleet::AtMost(count), Some(total)) => Ok(Fleet::AtMost(count.min(total))),
         _ => Ok(fleet),
     }

@@ -37,7 +37,7 @@ impl Scenario {
         let mut types = draft.vehicle_types.clone();
         check_type_count(types.len(), vertices)?;
         warnings.extend(round_costs(&mut types, &mut sites));
-        let fleet = settle_counts(draft, &mut types, conventions, vertices - 1)?;
+        let fleet = settle_counts(draft, &mut types, conventions, vertices - 1, warnings)?;
         if let (Objective::VehiclesFirst, Fleet::Exactly(count)) = (draft.objective, fleet) {
             warnings.push(format!(
                 "exactly {count} vehicles must be used, so none can be saved; problem.fleet = \"at-most\" allows fewer"

@@ -2,6 +2,7 @@
 
 mod benchmarks;
 mod dialects;
+mod fleet_counts;
 mod fleet_files;
 mod infinity;
 mod maps;
