@@ -11,6 +11,7 @@ mod open_routes;
 mod or_library;
 mod precision;
 mod properties;
+mod pyvrp_keywords;
 mod refusals;
 mod rich_solutions;
 mod rich_tables;

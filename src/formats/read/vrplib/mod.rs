@@ -7,10 +7,10 @@ mod weights;
 
 use nodes::Nodes;
 pub(in crate::formats) use outline::split_keyword;
-use outline::{Outline, other_problem};
+use outline::{MAX_DISTANCE, Outline, other_problem};
 pub(in crate::formats) use vehicles::{OPEN_END, TYPES};
 
-use crate::formats::draft::{Dialect, Draft, TypeDraft, WINDOWED_ROUNDING};
+use crate::formats::draft::{Dialect, Draft, Site, TypeDraft, WINDOWED_ROUNDING};
 use crate::formats::settings::conventions::Distance;
 use crate::formats::text::decimal::Decimal;
 use crate::formats::text::error::{Fault, quoted};
@@ -55,8 +55,9 @@ pub(super) fn parse(text: &str) -> Result<Draft, Fault> {
         ..TypeDraft::at(0)
     };
     let nodes = Nodes::of(&outline, is_tour)?;
-    let (sites, other_depots) = (nodes.sites()?, nodes.other_depots());
     let mut warnings = Vec::new();
+    let (sites, other_depots) = (nodes.sites(&mut warnings)?, nodes.other_depots());
+    check_max_distance(&outline, common.max_duration, &sites)?;
     let (lengths, rounding) = weights::read(&outline, &nodes.place_of, other_depots > 0, &mut warnings)?;
     let travel_times = weights::travel_times(&outline, &nodes.place_of, &mut warnings)?;
     let name = outline.field("NAME").map(|name| unquoted(name.text)).filter(|name| !name.is_empty());
@@ -119,6 +120,21 @@ fn length_limit(outline: &Outline<'_>) -> Result<Option<Decimal>, Fault> {
         return Err(field.fault(format!("a DISTANCE limit together with {rival} is not supported")));
     }
     Ok(None)
+}
+
+/// PyVRP's limit leaves service out, and the model has no limit that does.
+fn check_max_distance(outline: &Outline<'_>, limit: Option<Decimal>, sites: &[Site]) -> Result<(), Fault> {
+    let is_finite = limit.is_some_and(|limit| limit <= Decimal::MAX);
+    match outline.max_distance {
+        Some(line) if is_finite && sites.iter().any(|site| site.service > Decimal::ZERO) => Err(Fault::at(
+            line,
+            format!(
+                "{MAX_DISTANCE} together with service times is not supported: it limits the distance alone. If \
+                 service is to count towards the limit, write DISTANCE; if not, leave the service times out"
+            ),
+        )),
+        _ => Ok(()),
+    }
 }
 
 fn unquoted(text: &str) -> &str {

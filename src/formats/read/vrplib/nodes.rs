@@ -84,7 +84,7 @@ impl<'a> Nodes<'a> {
     }
 
     /// The sites, in the order of their places.
-    pub fn sites(&self) -> Result<Vec<Site>, Fault> {
+    pub fn sites(&self, warnings: &mut Vec<String>) -> Result<Vec<Site>, Fault> {
         let numbered = |index| Site { number: Some(self.first + index), ..Site::default() };
         let mut sites: Vec<_> = (0..self.count).map(numbered).collect();
         if let Some(points) = self.points {
@@ -112,7 +112,7 @@ impl<'a> Nodes<'a> {
                 sites[node].window = Some(window(opens, closes)?);
             }
         }
-        self.read_service(&mut sites)?;
+        self.read_service(&mut sites, warnings)?;
         self.read_penalties(&mut sites)?;
         let mut placed: Vec<_> = self.place_of.iter().zip(sites).collect();
         placed.sort_by_key(|&(place, _)| place);
@@ -148,7 +148,7 @@ impl<'a> Nodes<'a> {
         Ok(())
     }
 
-    fn read_service(&self, sites: &mut [Site]) -> Result<(), Fault> {
+    fn read_service(&self, sites: &mut [Site], warnings: &mut Vec<String>) -> Result<(), Fault> {
         match (self.outline.field("SERVICE_TIME"), self.outline.section("SERVICE_TIME_SECTION")) {
             (Some(field), Some(_)) => {
                 return Err(field.fault("SERVICE_TIME is given as a field and as a section"));
@@ -159,9 +159,20 @@ impl<'a> Nodes<'a> {
                 customers.for_each(|node| sites[node].service = service);
             }
             (None, Some(section)) => {
+                let mut at_depot = None;
                 for (node, Row { figures: [service], .. }) in self.rows(section, "one time", &self.depots)? {
                     sites[node].service = service.non_negative("a service time")?;
+                    if sites[node].service > Decimal::ZERO && self.depots.contains(&node) {
+                        at_depot.get_or_insert(service);
+                    }
                 }
+                warnings.extend(at_depot.map(|service| {
+                    service.warning(format_args!(
+                        "the depot's service time of {} is spent before each route leaves; PyVRP ignores it, and \
+                         0 gives that problem",
+                        service.text
+                    ))
+                }));
             }
             (None, None) => {}
         }

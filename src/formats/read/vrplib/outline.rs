@@ -9,6 +9,9 @@ use crate::formats::text::lines::{Span, is_among, lines, mentions};
 /// A longer word is cut short: it is no keyword, and may be the whole of a file.
 const LONGEST_KEYWORD: usize = 64;
 
+/// PyVRP's limit on a route's length. It is `DISTANCE` as long as service takes no time.
+pub(super) const MAX_DISTANCE: &str = "VEHICLES_MAX_DISTANCE";
+
 const FIELDS: &[&str] = &[
     "NAME",
     "COMMENT",
@@ -57,7 +60,7 @@ const SECTIONS: &[&str] = &[
 
 /// Other spellings of a keyword. Fields that only describe the file count as comments.
 const SYNONYMS: &[(&str, &str)] = &[
-    ("DISTANCE", "VEHICLES_MAX_DISTANCE"),
+    ("DISTANCE", MAX_DISTANCE),
     ("VEHICLES", "NUM_VEHICLES MAX_VEHICLES"),
     ("CAPACITY", "VEHICLE_CAPACITY"),
     ("TRAVEL_TIME_SECTION", "EDGE_DURATION_SECTION TRAVEL_TIMES_SECTION"),
@@ -126,6 +129,8 @@ pub(super) struct Outline<'a> {
     pub trucks: Option<Span<'a>>,
     /// The optimal or best known cost that a remark gives.
     pub optimum: Option<Decimal>,
+    /// The line of [`MAX_DISTANCE`].
+    pub max_distance: Option<usize>,
 }
 
 impl<'a> Outline<'a> {
@@ -138,6 +143,9 @@ impl<'a> Outline<'a> {
                 return Err(line.fault(format!("{} stands outside any section", quoted(line.text))));
             }
             let (word, rest) = split_keyword(line);
+            if word == MAX_DISTANCE {
+                outline.max_distance = Some(line.line);
+            }
             let word = SYNONYMS
                 .iter()
                 .find(|(_, others)| is_among(&word, others))
