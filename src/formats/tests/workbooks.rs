@@ -68,6 +68,15 @@ fn read(bytes: &[u8]) -> Result<Loaded, String> {
 }
 
 #[test]
+fn a_time_keeps_its_parts_of_a_second() {
+    // Two sevenths of an hour are 17 min and 8.571... s.
+    let sheet = format!("{SHEET}|@{}", 2.0 / 7.0 / 24.0);
+    assert_eq!(read(&workbook(&[&sheet])).unwrap().instance.definition().service[1], 17_142_857);
+    let typed = edit(CSV, "9:00,", "9:00,0:00:01.5");
+    assert_eq!(read(typed.as_bytes()).unwrap().instance.arrays().service_times.unwrap()[1], 0.025);
+}
+
+#[test]
 fn a_sheet_reads_as_its_csv() {
     let expected = read(CSV.as_bytes()).unwrap();
     assert_eq!(expected.labels.names[1], "Smith, \"Jo\"; Sons");

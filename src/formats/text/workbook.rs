@@ -21,6 +21,8 @@ const MAX_EXTENT: usize = 5000;
 /// A moment within this many days of a spreadsheet's first is a time without a date.
 const DATELESS_DAYS: f64 = 2.0;
 const SECONDS_A_DAY: f64 = 86_400.0;
+/// A time is saved in days, which misses a whole second by less than this, even with as few as nine decimals.
+const SAVING_ERROR: f64 = 1e-4;
 
 /// The text of a file, or of its first sheet if it is a workbook.
 pub(in crate::formats) fn read_text_or_sheet(
@@ -115,8 +117,13 @@ fn text_of(value: &DataRef<'_>) -> String {
 fn clock_of(moment: &ExcelDateTime) -> String {
     let days = moment.as_f64();
     let is_time = days >= 0.0 && (moment.is_duration() || days < DATELESS_DAYS);
-    let seconds = (if is_time { days } else { days.fract().abs() } * SECONDS_A_DAY).round() as u64;
-    let clock = format!("{}:{:02}:{:02}", seconds / 3600, seconds / 60 % 60, seconds % 60);
+    let exact = if is_time { days } else { days.fract().abs() } * SECONDS_A_DAY;
+    let is_whole = (exact - exact.round()).abs() < SAVING_ERROR;
+    let seconds = if is_whole { exact.round() } else { exact } as u64;
+    let mut clock = format!("{}:{:02}:{:02}", seconds / 3600, seconds / 60 % 60, seconds % 60);
+    if is_time && !is_whole {
+        clock += format!("{:.12}", exact.fract()).trim_matches('0');
+    }
     if is_time { clock } else { format!("day {} {clock}", days.trunc()) }
 }
 

@@ -33,7 +33,9 @@ pub(super) fn has_clock_windows(rows: &[Row], units: &Units) -> Result<bool, Fau
 pub(super) fn long_service(rows: &[Row]) -> Option<String> {
     /// A service of this many seconds, an hour, is unusual.
     const LONG: i64 = 3600;
-    let is_long = |cell: &Span<'_>| cell.text.matches(':').count() == 1 && parse(cell.text) >= Some(LONG);
+    let is_long = |cell: &Span<'_>| {
+        cell.text.matches(':').count() == 1 && parse(cell.text) >= Some(Decimal::new(LONG, 0))
+    };
     let cell = rows.iter().filter_map(|row| row.cell(Column::Service)).find(is_long)?;
     Some(cell.warning(format_args!("the service time {} is read as hours and minutes", quoted(cell.text))))
 }
