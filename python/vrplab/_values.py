@@ -3,6 +3,8 @@
 import json
 import os
 from collections.abc import Iterable, Mapping
+from decimal import Decimal
+from fractions import Fraction
 from typing import Any, TypeAlias
 
 Path: TypeAlias = str | os.PathLike[str]
@@ -76,6 +78,8 @@ def _toml(key: str, value: Any) -> str:
     value = plain(value)
     if isinstance(value, os.PathLike):
         value = os.fspath(value)
+    if isinstance(value, Fraction | Decimal):
+        value = number(key, value)
     if isinstance(value, bool | str):
         return json.dumps(value, ensure_ascii=False)
     if isinstance(value, int | float):
