@@ -9,6 +9,9 @@ from typing import Any, TypeAlias
 
 Path: TypeAlias = str | os.PathLike[str]
 
+# The limit of `src/run/settings/nesting.rs`. It is kept here too, since a value may even hold itself.
+_MAX_DEPTH = 16
+
 
 def plain(value: Any) -> Any:
     """An array, a series or a frame as lists, and a numpy number as one of Python's."""
@@ -74,7 +77,9 @@ def settings(prefix: str, keys: Mapping[str, Any]) -> list[str]:
     return [f"{prefix}{key}={_toml(prefix + key, value)}" for key, value in keys.items() if value is not None]
 
 
-def _toml(key: str, value: Any) -> str:
+def _toml(key: str, value: Any, depth: int = 1) -> str:
+    if depth > _MAX_DEPTH:
+        raise ValueError(f"{key:.200}: keys, tables and lists are nested deeper than the limit of {_MAX_DEPTH} levels")
     value = plain(value)
     if isinstance(value, os.PathLike):
         value = os.fspath(value)
@@ -85,10 +90,11 @@ def _toml(key: str, value: Any) -> str:
     if isinstance(value, int | float):
         return repr(value)
     if isinstance(value, Mapping):
-        fields = (f"{_toml(key, str(name))} = {_toml(key, own)}" for name, own in value.items() if own is not None)
+        given = ((name, own) for name, own in value.items() if own is not None)
+        fields = (f"{_toml(key, str(name))} = {_toml(key, own, depth + 1)}" for name, own in given)
         return "{" + ", ".join(fields) + "}"
     if isinstance(value, Iterable) and not isinstance(value, bytes):
         # The order of a set changes from process to process, and would change the run's identity.
-        texts = [_toml(key, element) for element in value]
+        texts = [_toml(key, element, depth + 1) for element in value]
         return "[" + ", ".join(sorted(texts) if isinstance(value, set | frozenset) else texts) + "]"
     raise ValueError(f"{key} cannot be {value!r:.50}")

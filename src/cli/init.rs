@@ -24,7 +24,7 @@ pub(super) fn main(arguments: &Arguments) -> Result<Exit, Failure> {
     let example = file.with_file_name(EXAMPLE.0);
     let mut files = vec![(file.clone(), TEMPLATE)];
     files.extend((!example.exists()).then_some((example, EXAMPLE.1)));
-    save_new(&files)?;
+    save_new(&files, || Ok(()))?;
     files.iter().for_each(|(path, _)| say(format_args!("wrote {}", path.display())));
     say(format_args!("next: vrplab run {}", file.display()));
     Ok(Exit::SUCCESS)

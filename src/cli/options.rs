@@ -2,17 +2,35 @@
 
 use std::path::{Path, PathBuf};
 
-use super::output::warn;
+use super::output::{say, warn};
 use crate::experiment::{Experiment, Plan, Slurm};
 use crate::report::{self, Report, Row, STORE_AXES};
 use crate::run::{Failure, Run, open_store_if_any, records};
 use crate::store::{Record, Store};
 
+const DEFAULT_STORE: &str = "store/vrplab.db";
+
 #[derive(clap::Args)]
 pub(super) struct StoreOption {
     /// The SQLite file that holds the runs
-    #[arg(long = "store", value_name = "FILE", global = true, default_value = "store/vrplab.db")]
+    #[arg(long = "store", value_name = "FILE", global = true, default_value = DEFAULT_STORE)]
     pub path: PathBuf,
+}
+
+impl StoreOption {
+    /// The store, for a command that only reads it. A name that leads nowhere is refused, as it is likely mistyped.
+    /// The default store is missing before an experiment's first run, so that gets a warning.
+    pub fn open_to_read(&self) -> Result<Option<Store>, Failure> {
+        let store = open_store_if_any(&self.path)?;
+        if store.is_none() && !self.path.exists() {
+            let lack = format!("there is no such store as {}; `vrplab run` creates one", self.path.display());
+            if self.path != Path::new(DEFAULT_STORE) {
+                return Err(Failure::bad_input(lack));
+            }
+            say(format_args!("warning: {lack}, and --store names another"));
+        }
+        Ok(store)
+    }
 }
 
 #[derive(clap::Args)]
@@ -66,7 +84,7 @@ impl Selection {
         let experiment =
             self.experiment.as_ref().map(|path| self.options.set.experiment(path)).transpose()?;
         let plan = experiment.as_ref().map(plan_of).transpose()?;
-        let store = open_store_if_any(&self.options.store.path)?;
+        let store = self.options.store.open_to_read()?;
         let report = match plan {
             Some(plan) => report_of(&plan, store.as_ref())?,
             None => {
@@ -83,7 +101,7 @@ impl Selection {
     }
 }
 
-/// Plans an experiment, and gives the warnings about its files.
+/// Plans an experiment, and gives the warnings about its files and the notices about its settings.
 pub(super) fn plan_of(experiment: &Experiment) -> Result<Plan, Failure> {
     let plan = Plan::new(experiment)?;
     plan.warnings().for_each(|(path, warning)| warn(path, warning));

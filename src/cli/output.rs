@@ -42,10 +42,17 @@ pub(super) fn is_binary_format(extension: &str) -> bool {
         .any(|known| known == extension)
 }
 
-/// Writes files, or none of them if one exists already.
-pub(super) fn save_new(files: &[(PathBuf, &str)]) -> Result<(), Failure> {
+/// Writes files, and then does `last`. None of them is left if one exists already or anything fails, since a part
+/// would stand in the way of the next attempt.
+pub(super) fn save_new<T>(
+    files: &[(PathBuf, &str)],
+    last: impl FnOnce() -> Result<T, Failure>,
+) -> Result<T, Failure> {
     refuse_existing(files.iter().map(|(path, _)| path.clone()))?;
-    files.iter().try_for_each(|(path, text)| save(path, |out| out.write_all(text.as_bytes())))
+    let saved = files.iter().try_for_each(|(path, text)| save(path, |out| out.write_all(text.as_bytes())));
+    saved
+        .and_then(|()| last())
+        .inspect_err(|_| files.iter().for_each(|(path, _)| _ = std::fs::remove_file(path)))
 }
 
 pub(super) fn refuse_existing(mut paths: impl Iterator<Item = PathBuf>) -> Result<(), Failure> {

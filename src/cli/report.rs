@@ -9,7 +9,7 @@ use super::output::{extension_of, is_binary_format, print, say};
 use crate::experiment::Plan;
 use crate::formats::known_cost;
 use crate::report::{self, Fields, Options, Plot, Report, Study, Table};
-use crate::run::{Failure, open_store_if_any, provenance, save, spare_inputs};
+use crate::run::{Failure, provenance, save, spare_inputs};
 use crate::store::Store;
 
 #[derive(clap::Args)]
@@ -89,7 +89,7 @@ pub(super) fn main(arguments: &Arguments) -> Result<Exit, Failure> {
     let instances = plan.runs.iter().flat_map(|run| run.problem.files());
     let inputs = [&arguments.experiment, &arguments.store.path].into_iter().chain(instances).chain(&outside);
     spare_inputs("--output", arguments.output.as_deref(), inputs)?;
-    let store = open_store_if_any(&arguments.store.path)?;
+    let store = arguments.store.open_to_read()?;
     let (report, warnings) = widened_report(&plan, &outside, &options, store.as_ref())?;
     warnings.iter().for_each(|warning| say(format_args!("warning: {warning}")));
     let study = study(&arguments.experiment, &report, &options, store.as_ref())?;

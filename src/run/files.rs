@@ -1,22 +1,34 @@
 //! Writing the files that the user asks for, such as a run's proof.
 
 use std::collections::BTreeSet;
-use std::fs::{self, File};
-use std::io::{self, BufWriter, Write};
+use std::fs;
+use std::io::{self, ErrorKind, Write};
 use std::path::{Path, PathBuf};
 
 use super::Failure;
+use super::replace::replace;
 use crate::model::Instance;
 use crate::solver::Settings;
 use crate::store::{Record, Store};
 
-/// Writes a file, and makes its folder if need be.
+/// Writes a file whole or not at all, and makes its folder if need be.
 pub(crate) fn save(path: &Path, write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<(), Failure> {
     let save = || {
         path.parent().map_or(Ok(()), fs::create_dir_all)?;
-        buffered(File::create(path)?, write)
+        replace(path, write)
     };
-    save().map_err(|error| Failure::bad_input(format!("cannot write {}: {error}", path.display())))
+    save().map_err(|error| unwritable(path, &error))
+}
+
+/// A full or failing disk is the machine's fault. Any other error is that of the name that the user gave.
+pub(crate) fn unwritable(path: &Path, error: &io::Error) -> Failure {
+    use ErrorKind::{BrokenPipe, FileTooLarge, QuotaExceeded, StaleNetworkFileHandle, StorageFull};
+    let is_of_disk = matches!(
+        error.kind(),
+        StorageFull | QuotaExceeded | FileTooLarge | StaleNetworkFileHandle | BrokenPipe
+    ) || error.raw_os_error() == Some(libc::EIO);
+    let message = format!("cannot write {}: {error}", path.display());
+    if is_of_disk { Failure::Failed(message) } else { Failure::BadInput(message) }
 }
 
 /// Refuses a file to write that is one of the inputs: a slip of the shell's completion must not cost one.
@@ -64,13 +76,4 @@ pub(crate) fn save_wanted_proof(
     }
     tracing::warn!("{lack}");
     Ok(())
-}
-
-pub(crate) fn buffered(
-    sink: impl Write,
-    write: impl FnOnce(&mut dyn Write) -> io::Result<()>,
-) -> io::Result<()> {
-    let mut out = BufWriter::new(sink);
-    write(&mut out)?;
-    out.flush()
 }

@@ -12,19 +12,23 @@ mod in_memory;
 pub(crate) mod parts;
 pub(crate) mod process;
 mod pulse;
+mod replace;
 mod resolve;
 pub(crate) mod settings;
 mod stored;
 
 pub(crate) use audit::{Audit, Checking, Verdict};
 pub(crate) use failure::{Failure, InputError};
-pub(crate) use files::{buffered, save, save_proof, save_wanted_proof, spare_inputs};
+pub(crate) use files::{save, save_proof, save_wanted_proof, spare_inputs, unwritable};
 pub(crate) use identity::key as run_key;
 #[cfg(feature = "python")]
 pub(crate) use in_memory::{Caller, InMemory};
 pub(crate) use process::machine::{self, provenance};
 pub(crate) use process::signals::{self, Signals};
 pub(crate) use pulse::Pulse;
+pub(crate) use replace::buffered;
+#[cfg(feature = "python")]
+pub(crate) use replace::replace;
 pub(crate) use resolve::{Reading, Run};
 pub(crate) use settings::config::{Config, Memory};
 pub(crate) use stored::attempt::{Ending, Work, attempt};

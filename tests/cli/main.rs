@@ -4,6 +4,7 @@ mod cluster;
 mod commands;
 mod configuration;
 mod conformance;
+mod files;
 mod instances;
 mod lab;
 mod manual;

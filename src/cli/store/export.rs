@@ -54,9 +54,11 @@ pub(super) fn main(arguments: &Arguments, store: &Store, json: bool) -> Result<(
     let files: Vec<_> = files.iter().map(|(name, text)| (folder.join(name), text.as_str())).collect();
     let proof_file = folder.join("proof.jsonl");
     refuse_existing(settings.proof.then(|| proof_file.clone()).into_iter())?;
-    save_new(&files)?;
+    let has_proof = save_new(&files, || {
+        Ok(settings.proof && save_proof(store, &record, &instance, &settings, &proof_file)?)
+    })?;
     let mut names: Vec<_> = files.iter().map(|(path, _)| path.to_string_lossy()).collect();
-    if settings.proof && save_proof(store, &record, &instance, &settings, &proof_file)? {
+    if has_proof {
         names.push(proof_file.to_string_lossy());
     }
     if json {

@@ -8,7 +8,7 @@ use serde_json::json;
 use crate::cli::options::{SetOption, plan_of};
 use crate::cli::output::{print, print_json, refuse_existing, say};
 use crate::experiment::{Bundle, Experiment, Plan};
-use crate::run::{Failure, parts, save};
+use crate::run::{Failure, parts, save, unwritable};
 use crate::store::{Journal, Store};
 
 const EXPERIMENT: &str = "experiment.toml";
@@ -38,8 +38,7 @@ pub(super) fn main(
     refuse_existing(names.iter().map(|name| folder.join(name)))?;
 
     // A study that fails halfway must not look like a whole one.
-    let unwritable =
-        |cause: std::io::Error| Failure::bad_input(format!("cannot write {}: {cause}", folder.display()));
+    let unwritable = |cause: std::io::Error| unwritable(&folder, &cause);
     fs::create_dir_all(&folder).map_err(unwritable)?;
     let draft = tempfile::tempdir_in(&folder).map_err(unwritable)?;
     write_files(&bundle, &plan, draft.path())?;

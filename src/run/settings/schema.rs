@@ -4,6 +4,7 @@
 
 use serde::de::DeserializeOwned;
 
+use super::nesting;
 use super::setting::Setting;
 use crate::run::{Config, InputError};
 use crate::solver::Tuning;
@@ -15,6 +16,10 @@ pub(crate) const EXPERIMENT_KEYS: [&str; 6] = ["name", "instances", "sweep", "va
 /// parts of its key.
 pub(crate) fn check<T: DeserializeOwned>(setting: &Setting, depth: usize) -> Result<(), InputError> {
     let key = &setting.key;
+    // A key in quotes is one part to TOML, and has as many here as its dots make.
+    if nesting::depth_of(key) > nesting::MAX_DEPTH {
+        return Err(nesting::refusal(&setting.origin));
+    }
     let mut value = &setting.nested();
     for name in key.split('.').take(depth) {
         value = &value[name];

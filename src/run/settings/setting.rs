@@ -10,6 +10,7 @@ use std::path::Path;
 use toml::Value;
 use toml::de::{DeTable, DeValue};
 
+use super::nesting;
 use crate::run::InputError;
 
 /// The start of the variables that hold settings, and what stands for a dot in their names.
@@ -37,6 +38,9 @@ impl Setting {
         let origin = |span: Range<usize>| {
             format!("{name}:{}", 1 + line_starts.partition_point(|&start| start <= span.start))
         };
+        if let Some(offset) = nesting::excess_in(text, 0) {
+            return Err(nesting::refusal(&origin(offset..offset)));
+        }
         let fields = parse(text, &origin).map_err(|error| {
             let span = error.span().unwrap_or_default();
             let line = text.lines().nth(line_starts.partition_point(|&start| start <= span.start));
@@ -49,7 +53,7 @@ impl Setting {
 
     /// The settings of the variables, and then those of each `--set` in `arguments`.
     pub fn of_overrides(arguments: &[String]) -> Result<Vec<Self>, InputError> {
-        let mut settings = Self::of_environment();
+        let mut settings = Self::of_environment()?;
         for argument in arguments {
             settings.extend(Self::of_argument(argument)?);
         }
@@ -60,14 +64,14 @@ impl Setting {
     fn of_argument(argument: &str) -> Result<Vec<Self>, InputError> {
         let origin = format!("{OF_ARGUMENT}{argument}");
         match argument.split_once('=') {
-            Some((key, value)) => Ok(Self::of_word(key.trim(), value.trim(), &origin)),
+            Some((key, value)) => Self::of_word(key.trim(), value.trim(), &origin),
             None => Err(InputError(format!("{origin}: expected KEY=VALUE, such as solver.ng_size=12"))),
         }
     }
 
     /// The settings of variables such as `VRPLAB_SOLVER__NG_SIZE`. Of the names without a table,
     /// only those of a run's own keys count, which leaves `VRPLAB_HOME` and its like to the user.
-    fn of_environment() -> Vec<Self> {
+    fn of_environment() -> Result<Vec<Self>, InputError> {
         let mut variables: Vec<_> = std::env::vars_os().collect();
         variables.sort();
         let of_variable = |name: &str, value: &str| {
@@ -78,11 +82,14 @@ impl Setting {
         let settings = variables
             .iter()
             .filter_map(|(name, value)| of_variable(name.to_str()?, &value.to_string_lossy()));
-        settings.flatten().collect()
+        Ok(settings.collect::<Result<Vec<_>, _>>()?.concat())
     }
 
     /// `text` is TOML or else a string. A shell eats quotes, so `[a, b]` is a list of strings.
-    fn of_word(key: &str, text: &str, origin: &str) -> Vec<Self> {
+    fn of_word(key: &str, text: &str, origin: &str) -> Result<Vec<Self>, InputError> {
+        if nesting::excess_in(&format!("value = {text}"), nesting::depth_of(key) - 1).is_some() {
+            return Err(nesting::refusal(origin));
+        }
         let read = |text: &str| {
             let mut fields = parse(&format!("value = {text}"), &|_| origin.into()).ok()?;
             fields.pop().filter(|_| fields.is_empty())
@@ -96,7 +103,7 @@ impl Setting {
             }
             _ => plain(text),
         };
-        Self { key: key.replace('"', ""), ..setting }.leaves()
+        Ok(Self { key: key.replace('"', ""), ..setting }.leaves())
     }
 
     pub fn new(key: &str, value: Value, origin: &str) -> Self {
