@@ -9,6 +9,7 @@ mod instances;
 mod lab;
 mod manual;
 mod proofs;
+mod statements;
 mod store;
 mod sweeps;
 mod verification;

@@ -3,8 +3,10 @@
 use std::path::{Path, PathBuf};
 
 use serde::Serialize;
+use serde_json::json;
 
 use super::proof::Findings;
+use super::statement::Statement;
 use crate::cli::Exit;
 use crate::cli::options::{CheckOptions, SetOption};
 use crate::cli::output::{print, print_json, warn};
@@ -37,15 +39,19 @@ struct Checked {
     solution: Option<Verdict>,
     #[serde(flatten)]
     proof: Option<Findings>,
+    statement: Statement,
 }
 
 pub(in crate::cli) fn main(arguments: &Arguments) -> Result<Exit, Failure> {
-    let problem = Overrides::read(&arguments.set.settings)?.problem(&arguments.instance)?;
+    let overrides = Overrides::read(&arguments.set.settings)?;
+    let problem = overrides.problem(&arguments.instance)?;
     let file = InstanceFile::read(&arguments.instance, &problem)?;
     let solution = arguments.solution.as_ref().map(|path| judge(&file, path)).transpose()?;
-    let mut checked = Checked { solution, proof: None };
+    let loaded = file.load()?;
+    let settings = json!(problem.with(loaded.conventions));
+    let statement = Statement::new(loaded.instance.name(), Some(&loaded.instance), &settings);
+    let mut checked = Checked { solution, proof: None, statement: statement.set_by(&overrides.settings) };
     if let Some(path) = &arguments.proof {
-        let loaded = file.load()?;
         if checked.solution.is_none() {
             loaded.warnings.iter().for_each(|warning| warn(&arguments.instance, warning));
         }
@@ -59,7 +65,8 @@ pub(in crate::cli) fn main(arguments: &Arguments) -> Result<Exit, Failure> {
             .solution
             .iter()
             .map(Verdict::to_string)
-            .chain(checked.proof.iter().map(Findings::to_string));
+            .chain(checked.proof.iter().map(Findings::to_string))
+            .chain([format!("problem: {}", checked.statement)]);
         print(|out| lines.into_iter().try_for_each(|line| writeln!(out, "{}", line.trim_end())))?;
     }
     let has_passed = match (&checked.solution, &checked.proof) {

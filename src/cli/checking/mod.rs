@@ -2,4 +2,5 @@
 
 pub(super) mod check;
 mod proof;
+mod statement;
 pub(super) mod verify;

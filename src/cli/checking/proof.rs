@@ -10,9 +10,13 @@ use serde::Serialize;
 
 use crate::model::{Cost, Instance};
 use crate::run::Failure;
-use crate::verify::check_proof;
+use crate::verify::{Fault, check_proof};
 
-/// What a proof has shown. It prints as one line for a person.
+/// A sound proof of another problem fails at some step, just as a false one does.
+const OF_ANOTHER_PROBLEM: &str = "A proof holds only for its own problem. This one was checked against the problem \
+    stated here; if it was made for another instance, rounding or fleet, give that file and those settings";
+
+/// What a proof has shown. It prints as a line or two for a person.
 #[derive(Default, Serialize)]
 pub(super) struct Findings {
     /// Whether it holds, and the solution is feasible and costs its bound.
@@ -22,6 +26,8 @@ pub(super) struct Findings {
     proved_bound: Option<f64>,
     /// The step that is refused, and why.
     pub proof_fault: Option<String>,
+    /// What may be the cause, other than a false proof.
+    proof_hint: Option<&'static str>,
 }
 
 impl Findings {
@@ -39,11 +45,13 @@ impl Findings {
                 optimality_proved: cost == Some(proved.bound),
                 infeasibility_proved: proved.is_infeasible,
                 proved_bound: (!proved.is_infeasible).then(|| instance.to_file_units(proved.bound)),
-                proof_fault: None,
+                ..Self::default()
             },
-            Err(refusal) => {
-                Self { proof_fault: Some(format!("{}: {refusal}", path.display())), ..Self::default() }
-            }
+            Err(refusal) => Self {
+                proof_fault: Some(format!("{}: {refusal}", path.display())),
+                proof_hint: (!matches!(refusal.fault, Fault::Limit(_))).then_some(OF_ANOTHER_PROBLEM),
+                ..Self::default()
+            },
         })
     }
 }
@@ -51,7 +59,10 @@ impl Findings {
 impl fmt::Display for Findings {
     fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
         match (&self.proof_fault, self.proved_bound) {
-            (Some(fault), _) => write!(out, "the proof is refused: {fault}"),
+            (Some(fault), _) => {
+                write!(out, "the proof is refused: {fault}")?;
+                self.proof_hint.map_or(Ok(()), |hint| write!(out, "\n{hint}"))
+            }
             (None, None) => write!(out, "the proof holds: the instance has no solution"),
             (None, Some(bound)) if self.optimality_proved => {
                 write!(out, "the proof holds: no solution costs less than {bound}, so this one is optimal")

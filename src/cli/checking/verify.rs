@@ -1,11 +1,13 @@
 //! `vrplab verify`: checks the stored solutions, and the proofs or else the root bounds.
 
+use std::collections::BTreeMap;
 use std::io::{self, Write};
 use std::sync::atomic::{AtomicU64, Ordering};
 
 use indicatif::{ProgressBar, ProgressFinish, ProgressIterator, ProgressStyle};
 use serde_json::{Value, json};
 
+use super::statement::Statement;
 use crate::cli::Exit;
 use crate::cli::options::{CheckOptions, Selection};
 use crate::cli::output::{print, print_json};
@@ -35,13 +37,44 @@ pub(in crate::cli) fn main(Arguments { runs, checking }: &Arguments) -> Result<E
         ))
     })?;
     let audits = audit_all(&report, &store, checking.jobs.into());
+    let problems = Problems::of(&report, &store);
     if runs.options.json {
-        let results = report.rows.iter().zip(&audits).map(|(row, audit)| result(row, &report.axes, audit));
+        let results = report
+            .rows
+            .iter()
+            .zip(&audits)
+            .zip(&problems.of_runs)
+            .map(|((row, audit), &place)| result(row, &report.axes, audit, &problems.statements[place]));
         print_json(&results.collect::<Vec<_>>())?;
     } else {
-        print(|out| describe(&report, &audits, out))?;
+        print(|out| describe(&report, &audits, &problems, out))?;
     }
     Ok(Exit::unless_failed(audits.iter().any(|audit| audit.verdict == Verdict::Failed)))
+}
+
+/// The problems that the verdicts are about.
+struct Problems {
+    /// Each once.
+    statements: Vec<Statement>,
+    /// For each run, the place of its own among them.
+    of_runs: Vec<usize>,
+}
+
+impl Problems {
+    fn of(report: &Report, store: &Store) -> Self {
+        let (mut statements, mut places) = (Vec::new(), BTreeMap::new());
+        let mut place_of = |row: &Row| {
+            let config: Value = serde_json::from_str(&row.config).unwrap_or_default();
+            let (hash, settings) = (&row.record.instance_hash, &config["problem"]);
+            *places.entry((row.instance.clone(), hash.clone(), settings.to_string())).or_insert_with(|| {
+                // The audit reports an instance that cannot be read.
+                statements.push(Statement::new(&row.instance, store.instance(hash).ok().as_ref(), settings));
+                statements.len() - 1
+            })
+        };
+        let of_runs = report.rows.iter().map(&mut place_of).collect();
+        Self { statements, of_runs }
+    }
 }
 
 fn audit_all(report: &Report, store: &Store, jobs: usize) -> Vec<Audit> {
@@ -61,7 +94,7 @@ fn audit_all(report: &Report, store: &Store, jobs: usize) -> Vec<Audit> {
     report.rows.iter().progress_with(bar.clone()).map(audit).collect()
 }
 
-fn result(row: &Row, axes: &[String], audit: &Audit) -> Value {
+fn result(row: &Row, axes: &[String], audit: &Audit, statement: &Statement) -> Value {
     let run = row.result(axes);
     let mut result = json!({});
     for field in ["instance", "id", "point", "status", "objective", "root_bound"] {
@@ -70,22 +103,37 @@ fn result(row: &Row, axes: &[String], audit: &Audit) -> Value {
     for (field, value) in json!(audit).as_object().into_iter().flatten() {
         result[field] = value.clone();
     }
+    result["statement"] = json!(statement);
     result
 }
 
-fn describe(report: &Report, audits: &[Audit], out: &mut dyn Write) -> io::Result<()> {
+fn describe(report: &Report, audits: &[Audit], problems: &Problems, out: &mut dyn Write) -> io::Result<()> {
     let names = |row: &Row| -> Vec<String> {
         [row.instance.clone()].into_iter().chain(row.point.iter().map(label)).collect()
     };
-    let line = |(row, audit): (&Row, &Audit)| {
+    let line = |((row, audit), place): ((&Row, &Audit), &usize)| {
         let root_bound = row.record.summary.as_ref().and_then(|summary| summary.root_bound);
         let figures =
             [row.record.objective, root_bound, audit.claimed_bound, audit.proved_bound, audit.proved_percent];
-        names(row).into_iter().chain([audit.verdict.to_string()]).chain(figures.map(figure)).collect()
+        names(row)
+            .into_iter()
+            .chain([audit.verdict.to_string()])
+            .chain(figures.map(figure))
+            .chain([(place + 1).to_string()])
+            .collect()
     };
     let named = ["instance"].into_iter().chain(report.axes.iter().map(String::as_str));
-    let header = named.chain(["verdict"]).chain(FIGURES).map(String::from).collect();
-    aligned(out, header, report.rows.iter().zip(audits).map(line).collect(), report.axes.len() + 2)?;
+    let header = named.chain(["verdict"]).chain(FIGURES).chain(["problem"]).map(String::from).collect();
+    aligned(
+        out,
+        header,
+        report.rows.iter().zip(audits).zip(&problems.of_runs).map(line).collect(),
+        report.axes.len() + 2,
+    )?;
+    writeln!(out)?;
+    for (place, statement) in problems.statements.iter().enumerate() {
+        writeln!(out, "problem {}: {statement}", place + 1)?;
+    }
     for (row, audit) in report.rows.iter().zip(audits) {
         write_findings(&names(row).join(" "), audit, out)?;
     }

@@ -1,0 +1,139 @@
+//! The problem that a verdict is about. The same file has other optima under other settings.
+
+use std::fmt;
+
+use serde::Serialize;
+use serde_json::{Map, Value, json};
+
+use crate::formats::VehicleFigures;
+use crate::model::{Fleet, Instance};
+use crate::run::settings::setting::Setting;
+use crate::store::instance_hash;
+
+/// It prints as a sentence, and below it indented lines for the details.
+#[derive(Serialize)]
+pub(super) struct Statement {
+    instance: String,
+    /// What the instance holds. A store lacks that of a run which was never begun.
+    #[serde(flatten)]
+    content: Option<Content>,
+    /// Every key of `[problem]` that is in force, with the conventions resolved.
+    settings: Map<String, Value>,
+    /// The variable or the argument that has set each of them, if one has.
+    #[serde(skip_serializing_if = "Map::is_empty")]
+    set_by: Map<String, Value>,
+}
+
+#[derive(Serialize)]
+struct Content {
+    instance_hash: String,
+    customers: usize,
+    optional_customers: usize,
+    time_windows: bool,
+    /// In words, such as "exactly 8 vehicles".
+    fleet: String,
+    /// For each, the keys of `[[problem.vehicle_types]]` that say anything.
+    vehicle_types: Vec<Map<String, Value>>,
+}
+
+impl Statement {
+    /// `settings` is the table `[problem]`, under which `instance` was read.
+    pub fn new(name: &str, instance: Option<&Instance>, settings: &Value) -> Self {
+        Self {
+            instance: name.into(),
+            content: instance.map(Content::of),
+            settings: settings.as_object().cloned().unwrap_or_default(),
+            set_by: Map::new(),
+        }
+    }
+
+    /// Notes the places of those `overrides` that are keys of `[problem]`. The weakest come first.
+    pub fn set_by(mut self, overrides: &[Setting]) -> Self {
+        let own = overrides.iter().filter(|setting| setting.section() == "problem");
+        self.set_by.extend(own.map(|setting| (setting.key.clone(), setting.origin.as_str().into())));
+        self
+    }
+}
+
+impl Content {
+    fn of(instance: &Instance) -> Self {
+        let types = instance.vehicle_types();
+        let has_counts = types.iter().any(|kind| kind.count.is_some());
+        Self {
+            instance_hash: instance_hash(instance),
+            customers: instance.customer_count(),
+            optional_customers: instance.rich().map_or(0, |rich| rich.optional_count()),
+            time_windows: instance.definition().windows.is_some(),
+            fleet: match (instance.fleet(), types.as_slice()) {
+                (Fleet::Exactly(count), _) => format!("exactly {}", counted(count, "vehicle")),
+                (Fleet::AtMost(count), _) | (_, &[VehicleFigures { count: Some(count), .. }]) => {
+                    format!("at most {}", counted(count, "vehicle"))
+                }
+                _ if has_counts => "as many vehicles as each type has".into(),
+                _ => "any number of vehicles".into(),
+            },
+            vehicle_types: types.iter().map(keys_of).collect(),
+        }
+    }
+}
+
+/// A key at its default is left out.
+fn keys_of(kind: &VehicleFigures) -> Map<String, Value> {
+    let figure = |value: f64| if value.fract() == 0.0 { json!(value as i64) } else { json!(value) };
+    let limit = |value: f64| if value.is_finite() { figure(value) } else { "unlimited".into() };
+    let unless = |value: f64, default: f64| (value != default).then(|| figure(value));
+    let end_depot = kind.end_depot.map_or("open".into(), Value::from);
+    let keys = [
+        ("count", kind.count.map(Value::from)),
+        ("capacity", Some(figure(kind.capacity))),
+        ("fixed_cost", unless(kind.fixed_cost, 0.0)),
+        ("distance_cost", unless(kind.distance_cost, 1.0)),
+        ("time_cost", unless(kind.time_cost, 0.0)),
+        ("hours", kind.hours.map(|hours| json!(hours.map(limit)))),
+        ("max_duration", kind.max_duration.map(limit)),
+        ("start_depot", (kind.start_depot != 1).then(|| kind.start_depot.into())),
+        ("end_depot", (kind.end_depot != Some(kind.start_depot)).then_some(end_depot)),
+        ("barred", (!kind.barred.is_empty()).then(|| json!(kind.barred))),
+    ];
+    keys.into_iter().filter_map(|(key, value)| Some((key.into(), value?))).collect()
+}
+
+fn counted(count: usize, noun: &str) -> String {
+    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+}
+
+fn assignments<'a>(keys: impl Iterator<Item = (&'a String, &'a Value)>) -> String {
+    keys.map(|(key, value)| format!("{key} = {value}")).collect::<Vec<_>>().join(", ")
+}
+
+impl fmt::Display for Statement {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        write!(out, "{}", self.instance.replace(char::is_control, " "))?;
+        if let Some(content) = &self.content {
+            write!(out, "{content}")?;
+        }
+        // The types are given above, as they are in force.
+        let is_shown = |(key, _): &(&String, &Value)| *key != "vehicle_types" || self.content.is_none();
+        write!(out, "\n  settings: {}", assignments(self.settings.iter().filter(is_shown)))?;
+        self.set_by.iter().try_for_each(|(key, origin)| {
+            write!(
+                out,
+                "\n  {key} is set by {}",
+                origin.as_str().unwrap_or_default().replace(char::is_control, " ")
+            )
+        })
+    }
+}
+
+impl fmt::Display for Content {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        write!(out, ", {}", counted(self.customers, "customer"))?;
+        if self.optional_customers > 0 {
+            write!(out, " ({} optional)", self.optional_customers)?;
+        }
+        write!(out, "{}, {}", if self.time_windows { " with time windows" } else { "" }, self.fleet)?;
+        (1..).zip(&self.vehicle_types).try_for_each(|(number, keys): (usize, _)| {
+            write!(out, "\n  vehicle type {number}: {}", assignments(keys.iter()))
+        })
+    }
+}
