@@ -105,6 +105,7 @@ impl Selection {
 pub(super) fn plan_of(experiment: &Experiment) -> Result<Plan, Failure> {
     let plan = Plan::new(experiment)?;
     plan.warnings().for_each(|(path, warning)| warn(path, warning));
+    plan.notices.iter().for_each(|notice| say(format_args!("notice: {notice}")));
     Ok(plan)
 }
 

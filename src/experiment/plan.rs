@@ -9,6 +9,7 @@ use super::sweep::{self, MAX_RUNS};
 use super::{Experiment, Scope, Task};
 use crate::run::settings::layers::Merger;
 use crate::run::settings::named_files::PLACEHOLDER;
+use crate::run::settings::notices::Notices;
 use crate::run::settings::setting::Setting;
 use crate::run::settings::vehicle_types;
 use crate::run::{Failure, InputError, Reading, Run, register};
@@ -20,6 +21,8 @@ pub(crate) struct Plan {
     /// The swept keys; "variant" comes first if there are variants.
     pub axes: Vec<String>,
     pub runs: Vec<Run>,
+    /// A sentence for each key that the user has set to no effect.
+    pub notices: Vec<String>,
     /// The instance that was read last, until it is stored: a plan of one then reads its file once.
     last_reading: Cell<Option<Reading>>,
 }
@@ -39,6 +42,8 @@ impl Plan {
         }
         let (mut merger, mut runs) = (Merger::default(), Vec::new());
         let mut last_reading = None;
+        let swept = experiment.axes.iter().filter(|axis| axis.len() > 1);
+        let mut notices = Notices::of_sweep(swept.map(|axis| axis.name.as_str()));
         for group in &experiment.groups {
             let common = || experiment.written.iter().chain(&group.settings).chain(&experiment.overrides);
             let points = sweep::points(&experiment.axes).map(|point| {
@@ -61,6 +66,7 @@ impl Plan {
                     for &place in places {
                         let (point, layered) = &points[place];
                         let run = Run::new(layered, reading, &experiment.folder)?;
+                        notices.add_run(&layered.choices, |key| run.situation().idleness(key));
                         runs_by_place.insert(
                             place,
                             Run { class: group.class.clone(), point: Rc::clone(point), ..run },
@@ -71,7 +77,13 @@ impl Plan {
             }
         }
         let axes = experiment.axes.iter().map(|axis| axis.name.clone()).collect();
-        Ok(Self { name: experiment.name.clone(), axes, runs, last_reading: Cell::new(last_reading) })
+        Ok(Self {
+            name: experiment.name.clone(),
+            axes,
+            runs,
+            notices: notices.sentences(),
+            last_reading: Cell::new(last_reading),
+        })
     }
 
     /// Each warning with its file, once.

@@ -13,7 +13,7 @@ use crate::store::{digest, instance_hash, to_json};
 /// default, so that adding a key leaves the stored runs valid. It follows that the default of a key
 /// may change only if the key is listed here, or is a tuning key: new tuning belongs to a new build,
 /// like any other change of the engine.
-const ALWAYS_COUNTED: [&str; 28] = [
+pub(super) const ALWAYS_COUNTED: [&str; 28] = [
     "formulation",
     "relaxation",
     "ng_size",

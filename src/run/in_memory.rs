@@ -7,13 +7,14 @@ use std::time::Duration;
 
 use super::pulse::Pulsing;
 use super::settings::Overrides;
+use super::settings::notices::{Choice, Notices};
 use super::stored::attempt::limits_of;
 use super::{
     Ending, Failure, Pulse, Reading, Run, Work, attempt, create_store, note_on_other_builds, parts, process,
     records, register, save, save_wanted_proof, spare_inputs,
 };
 use crate::formats::{Loaded, ProblemSettings};
-use crate::solver::{self, Limits, Proof, Settings, SolveError, Start};
+use crate::solver::{self, Idleness, Limits, Proof, Settings, SolveError, Start};
 use crate::store::{Record, State, Store};
 
 /// The wait between two looks at a run that another process has.
@@ -32,6 +33,7 @@ pub(crate) struct InMemory {
     pub run: Run,
     reading: Reading,
     experiment: String,
+    choices: Vec<Choice>,
 }
 
 impl InMemory {
@@ -45,13 +47,26 @@ impl InMemory {
         let mut layered = overrides.merged()?;
         layered.config.problem = asked.clone();
         extend(&mut layered.config.solver);
+        if layered.config.solver.user_branching.is_some() {
+            layered
+                .choices
+                .push(Choice { key: "user_branching".into(), origin: "the branching rule".into() });
+        }
         let name = loaded.instance.name().to_owned();
         let reading = Reading::new(loaded, Path::new(&name), asked);
         Ok(Self {
             run: Run::new(&layered, &reading, Path::new(""))?,
             reading,
             experiment: overrides.experiment,
+            choices: layered.choices,
         })
+    }
+
+    /// A sentence for each key that the caller has set, and for which `idleness` knows why it has no effect.
+    pub fn notices(&self, idleness: impl Fn(&str) -> Option<Idleness>) -> Vec<String> {
+        let mut notices = Notices::default();
+        notices.add_run(&self.choices, idleness);
+        notices.sentences()
     }
 
     pub fn limits(&self, interrupt: &Arc<AtomicBool>) -> Limits {
@@ -88,7 +103,7 @@ impl InMemory {
 
     /// Takes the run as far as its limits allow. This process must not have the store at `path` open otherwise.
     pub fn solve_in_store(self, path: &Path, rerun: bool, caller: &Caller) -> Result<(Run, Record), Failure> {
-        let Self { run, reading, experiment } = self;
+        let Self { run, reading, experiment, .. } = self;
         process::start_log(0);
         let store = create_store(path)?;
         spare_inputs("proof", caller.proof, [&path.into()])?;

@@ -13,6 +13,7 @@ use super::settings::start;
 use super::{Config, InputError, identity};
 use crate::formats::{self, Conventions, Loaded, Numbering, ProblemSettings, Remarks};
 use crate::model::{Cost, Instance};
+use crate::solver::Situation;
 use crate::store::instance_hash;
 
 pub(crate) struct Run {
@@ -54,6 +55,12 @@ impl Run {
         Ok(Self { key, problem: Rc::clone(problem), class: None, point: Rc::default(), config })
     }
 
+    /// What decides which of its solver's keys have an effect.
+    pub fn situation(&self) -> Situation<'_> {
+        let Problem { is_timed, is_rich, .. } = *self.problem;
+        Situation { settings: &self.config.solver, is_timed, is_rich, is_warm: self.config.store.warm_start }
+    }
+
     pub fn named(&self) -> (&str, &Config) {
         (&self.key, &self.config)
     }
@@ -72,6 +79,8 @@ pub(crate) struct Problem {
     pub customers: usize,
     /// Whether it has vehicle types, further depots or optional customers.
     pub is_rich: bool,
+    /// Whether time limits its routes.
+    is_timed: bool,
     pub hash: String,
     pub remarks: Rc<Remarks>,
     pub(super) asked: ProblemSettings,
@@ -107,6 +116,7 @@ impl Reading {
             name: instance.name().into(),
             customers: instance.customer_count(),
             is_rich: instance.rich().is_some(),
+            is_timed: instance.vehicle_graphs().iter().any(|graph| graph.is_timed()),
             hash: instance_hash(&instance),
             remarks: Rc::new(Remarks { warnings, labels }),
             asked: asked.clone(),

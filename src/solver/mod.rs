@@ -36,6 +36,7 @@ pub use settings::{
     BranchingRule, Extension, Flows, Formulation, NgChoice, Rank1Memory, Relaxation, Separator, Settings,
     Tuning,
 };
+pub(crate) use settings::{Idleness, Situation};
 pub(crate) use solve::{Start, solve};
 
 #[cfg(test)]

@@ -8,6 +8,7 @@ mod files;
 mod instances;
 mod lab;
 mod manual;
+mod notices;
 mod proofs;
 mod statements;
 mod store;

@@ -7,6 +7,7 @@ use figment::Figment;
 use figment::providers::Serialized;
 
 use super::named_files::{self, DISTANCES, NO_FILE, START, TIMES};
+use super::notices::Choice;
 use super::presets::preset_text;
 use super::schema;
 use super::setting::Setting;
@@ -33,6 +34,8 @@ pub(crate) struct Layered {
     pub best_known: Option<Setting>,
     /// The setting that names a file to start from.
     pub start: Option<Setting>,
+    /// The keys of `[solver]` that the user has set, and no preset.
+    pub choices: Vec<Choice>,
     /// Those that name the files of distances and of travel times.
     matrices: [Option<Setting>; 2],
 }
@@ -82,8 +85,8 @@ impl Merger {
     /// Lays checked `settings`, weakest first, over the preset that the strongest of them names.
     pub fn merge(&mut self, settings: &[&Setting]) -> Result<Layered, InputError> {
         let named = strongest(settings, "preset").and_then(|setting| setting.value.as_str());
-        let mut layers: Vec<&Setting> =
-            self.preset(named.unwrap_or("default"))?.iter().chain(settings.iter().copied()).collect();
+        let preset = self.preset(named.unwrap_or("default"))?;
+        let mut layers: Vec<&Setting> = preset.iter().chain(settings.iter().copied()).collect();
         let best_known =
             strongest(&layers, CUTOFF).filter(|setting| setting.value.as_str() == Some(BEST_KNOWN)).cloned();
         for (key, _) in UNSETTING {
@@ -112,7 +115,7 @@ impl Merger {
                 None => InputError(refusal.to_string()),
             }
         })?;
-        Ok(Layered { config, best_known, start, matrices })
+        Ok(Layered { config, best_known, start, choices: Choice::all_in(settings, preset), matrices })
     }
 
     fn preset(&mut self, name: &str) -> Result<&[Setting], InputError> {

@@ -7,6 +7,7 @@ pub(crate) mod config;
 pub(crate) mod layers;
 pub(crate) mod named_files;
 mod nesting;
+pub(crate) mod notices;
 pub(crate) mod presets;
 pub(crate) mod schema;
 pub(crate) mod setting;

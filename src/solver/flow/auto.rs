@@ -43,8 +43,7 @@ fn route_length(instance: &Instance) -> f64 {
     instance.customer_count() as f64 / plain_bounds::fewest_routes(instance) as f64
 }
 
-/// Whether the search begins with a flow root. Only set partitioning leaves a certificate, its root
-/// is the one worth studying, and without capacity cuts it is far the stronger.
+/// Whether the search begins with a flow root.
 pub(in crate::solver) fn is_worth_trying(instance: &Instance, settings: &Settings) -> bool {
     let suits_flows = if settings.cuts.contains(&CutFamily::Rank1) {
         route_length(instance) >= SHORTEST_ROUTES_WITH_RANK1
@@ -54,10 +53,8 @@ pub(in crate::solver) fn is_worth_trying(instance: &Instance, settings: &Setting
     };
     instance.is_symmetric_cvrp()
         && instance.rich().is_none()
-        && !settings.certify
-        && settings.user_branching.is_none()
-        && (!settings.root_only || !settings.smoothing && route_length(instance) >= STALLING_ROUTES)
-        && settings.cuts.contains(&CutFamily::RoundedCapacity)
+        && settings.may_try_flows()
+        && (!settings.root_only || route_length(instance) >= STALLING_ROUTES)
         && instance.customer_count() <= MAX_CUSTOMERS
         && suits_flows
 }

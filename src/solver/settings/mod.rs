@@ -1,13 +1,17 @@
-//! What the user chooses: the `[solver]` table, and the combinations that are refused.
+//! What the user chooses: the `[solver]` table, the combinations that are refused, and the keys that have no effect.
 
+mod effects;
 mod extension;
 mod refusals;
 mod switches;
 mod tuning;
 
+pub(crate) use effects::{Idleness, Situation};
 pub use extension::{BranchingRule, Extension, Flows, Separator};
 pub use switches::{Formulation, NgChoice, Relaxation, Settings};
 pub use tuning::{Rank1Memory, Tuning};
 
+#[cfg(test)]
+pub(super) use effects::NEEDS;
 #[cfg(test)]
 pub(crate) use refusals::CHECKED_FAMILIES;

@@ -33,7 +33,7 @@ pub(super) fn refuse_if(is_wrong: bool, key: &'static str, reason: impl Into<Str
 }
 
 /// A value as the user writes it, in its quotes.
-fn quoted(value: impl serde::Serialize) -> String {
+pub(super) fn quoted(value: impl serde::Serialize) -> String {
     serde_json::json!(value).to_string()
 }
 
@@ -116,7 +116,7 @@ impl Settings {
         let reason = format!("has \"gomory\", which needs the \"two-index\" formulation, not {formulation}");
         refuse_if(has(CutFamily::Gomory) && !has_tableau, "cuts", reason)?;
         // The default list stands for "what applies", so that changing the formulation alone works.
-        let on_routes = self.cuts.iter().find(|&&family| !family.is_on_arcs() && family != CutFamily::Gomory);
+        let on_routes = self.family_on_routes();
         let reason = format!(
             "has {}, which is stated on routes, and the {formulation} formulation has only edges",
             quoted(on_routes)

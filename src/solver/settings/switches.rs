@@ -66,6 +66,8 @@ pub struct Settings {
     pub ng_size: usize,
     /// Whether neighbourhoods grow where the master uses cycles.
     pub ng_growth: bool,
+    /// Whether they also grow under `root_only` with no cuts, after the relaxation of the first ones is solved.
+    pub grow_relaxation: bool,
     /// How the neighbours are picked.
     pub ng_choice: NgChoice,
     /// Whether ng-routes keep to the capacity where they also have time windows.
@@ -136,6 +138,36 @@ impl Settings {
         self.root_only || self.certify || !self.smoothing
     }
 
+    /// Whether set partitioning has nothing to do once its route relaxation is solved.
+    pub(crate) fn ends_with_relaxation(&self) -> bool {
+        self.root_only && self.has_no_cuts() && !self.genroute && !self.is_flow()
+    }
+
+    /// Whether that relaxation is solved again with grown neighbourhoods, if they may grow.
+    pub(crate) fn grows_relaxation(&self) -> bool {
+        self.grow_relaxation && self.root_only && self.has_no_cuts()
+    }
+
+    /// Whether `"auto"` tries a flow root on an instance that suits it. Only set partitioning leaves a certificate
+    /// or a proof, its root is the one worth studying, and without capacity cuts it is far the stronger.
+    pub(crate) fn may_try_flows(&self) -> bool {
+        self.suits_flow_root() && !self.certify
+    }
+
+    /// The same but for `certify`.
+    pub(super) fn suits_flow_root(&self) -> bool {
+        self.formulation == Formulation::Auto
+            && !self.proof
+            && self.user_branching.is_none()
+            && !(self.root_only && self.smoothing)
+            && self.cuts.contains(&CutFamily::RoundedCapacity)
+    }
+
+    /// The first family among the cuts that is stated on routes.
+    pub(super) fn family_on_routes(&self) -> Option<CutFamily> {
+        self.cuts.iter().copied().find(|&family| !family.is_on_arcs() && family != CutFamily::Gomory)
+    }
+
     /// Whether the relaxation has the capacity as well as any time windows.
     pub(crate) fn keeps_capacity(&self) -> bool {
         match self.relaxation {
@@ -167,6 +199,7 @@ impl Default for Settings {
             relaxation: Relaxation::NgRoute,
             ng_size: 8,
             ng_growth: true,
+            grow_relaxation: false,
             ng_choice: NgChoice::Distance,
             ng_capacity: true,
             cycle_length: 3,

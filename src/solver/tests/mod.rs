@@ -1,5 +1,6 @@
 //! Tests of whole solves.
 
+mod effects;
 mod extensions;
 mod hard_paths;
 mod later_builds;

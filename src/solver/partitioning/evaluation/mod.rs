@@ -56,7 +56,7 @@ impl<'a> Evaluation<'a> {
         }
         if self.subproblem.stage == Stage::Relaxation {
             self.solve_relaxation(context)?;
-            if context.settings.has_no_cuts() && !context.settings.genroute && !context.is_pruned() {
+            if context.settings.ends_with_relaxation() && !context.is_pruned() {
                 return Ok(Verdict::RootDone);
             }
         }
@@ -99,19 +99,28 @@ impl<'a> Evaluation<'a> {
         Ok(Verdict::Closed)
     }
 
-    /// Solves the configured relaxation to its end, and records its value.
+    /// Solves the configured relaxation to its end, and records its value. With `grow_relaxation` it is then
+    /// solved again for as long as the neighbourhoods grow.
     fn solve_relaxation(&mut self, context: &mut Context<'a>) -> Result<(), Halt> {
         let solution = loop {
             let solution = self.generate_columns(context)?;
             let has_grown =
                 route_relaxation::grow_critical_set(context, &mut self.subproblem, &solution.routes);
-            if !has_grown {
+            if has_grown {
+                continue;
+            }
+            // The count of rounds is saved, so a resumed node does not take grown sets for the first.
+            let has_first_sets = self.tailing_off.rounds == 0;
+            if has_first_sets && !self.subproblem.master.is_artificial() && solution.is_borne_out() {
+                context.findings.root.relaxation_bound = Some(context.in_file_units(solution.objective));
+            }
+            let goes_on = context.settings.grows_relaxation()
+                && route_relaxation::grow_neighbourhoods(context, &mut self.subproblem, &solution.routes);
+            if !goes_on {
                 break solution;
             }
+            self.tailing_off.rounds += 1;
         };
-        if !self.subproblem.master.is_artificial() && solution.is_borne_out() {
-            context.findings.root.relaxation_bound = Some(context.in_file_units(solution.objective));
-        }
         context.offer(solution.rounded());
         self.next_stage(context);
         self.subproblem

@@ -85,7 +85,7 @@ impl Node {
 pub(super) fn whole_problems(context: &Context, stage: Stage) -> Vec<PricingProblem> {
     let (settings, cycles) = (context.settings, cycles(context.instance, context.settings));
     let whole_problem = |vehicle: &Vehicle| {
-        let capacity = if !settings.keeps_capacity() {
+        let capacity = if !settings.keeps_capacity() && vehicle.graph.is_timed() {
             CapacityRule::Ignored
         } else if stage == Stage::Relaxation || capacity_binds(vehicle.graph) {
             CapacityRule::Enforced
