@@ -180,8 +180,7 @@ class Instance:
 
     def write(self, path: _values.Path) -> None:
         """Writes a VRPLIB file that reads back as this instance, for use in experiments."""
-        with open(path, "w", encoding="utf-8") as file:
-            file.write(self._problem.to_vrplib())
+        self._problem.write(os.fsdecode(path))
 
     def __setattr__(self, name: str, value: Any) -> None:
         if name != "_problem":

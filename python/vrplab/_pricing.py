@@ -1,5 +1,6 @@
 """The pricer alone, for column generation of one's own."""
 
+import warnings
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
@@ -47,4 +48,7 @@ def price(
         "quick": bool(quick),
     }
     settings = _values.settings("", {"preset": preset, "limits.seconds": seconds}) + _values.settings("solver.", solver)
-    return [PricedRoute(**route) for route in _native.price(problem_of(instance), settings, pricing)]
+    routes, notices = _native.price(problem_of(instance), settings, pricing)
+    for notice in notices:
+        warnings.warn(notice, stacklevel=2)
+    return [PricedRoute(**route) for route in routes]

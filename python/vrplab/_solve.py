@@ -2,6 +2,7 @@
 
 import json
 import os
+import warnings
 from collections.abc import Callable
 from typing import Any
 
@@ -52,7 +53,8 @@ def solve(
         branching: Is given the same flows, and returns sets of arcs to branch on.
         name: What the run's identity calls `separator` and `branching`. A store needs it, since it cannot tell
             two functions apart. Change it whenever they change.
-        **solver: The keys of `[solver]`, such as `ng_size`, `cuts` and `threads`.
+        **solver: The keys of `[solver]`, such as `ng_size`, `cuts` and `threads`. One that can have no effect
+            gets a warning.
     """
     problem = problem_of(instance)
     callbacks = Callbacks(progress, separator, branching)
@@ -83,6 +85,8 @@ def solve(
         "user_cuts": _name_of(separator, name),
         "user_branching": _name_of(branching, name),
     }
+    for notice in _native.notices(problem, json.dumps(request)):
+        warnings.warn(notice, stacklevel=2)
     if store is None:
         ending, error = _native.solve(problem, json.dumps(request), None, callbacks.answer)
     else:

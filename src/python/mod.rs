@@ -14,10 +14,10 @@ use pyo3::prelude::*;
 use serde::Deserialize;
 
 use crate::report::{Row, route_map};
-use crate::run::{Caller, Failure, Signals, open_store, the_run};
+use crate::run::{Caller, Failure, InMemory, Signals, open_store, the_run};
 use crate::store::to_json;
 use crate::{PricedRoute, Pricing, Solver};
-use background::in_background;
+use background::{Line, in_background};
 use problem::Problem;
 
 /// As in the command. It serves this library's Rust code alone, and leaves the interpreter its own.
@@ -52,6 +52,27 @@ struct Request {
     user_branching: Option<String>,
 }
 
+impl Request {
+    fn run(&self, problem: &Problem, line: &Line) -> Result<InMemory, Failure> {
+        problem.run(&self.settings, |settings| {
+            settings.user_cuts = self.user_cuts.clone().map(|name| line.extension(name, "cuts"));
+            settings.user_branching =
+                self.user_branching.clone().map(|name| line.extension(name, "candidates"));
+        })
+    }
+}
+
+/// A sentence for each key that `request` sets to no effect.
+#[pyfunction]
+fn notices(py: Python<'_>, problem: &Problem, request: &str) -> PyResult<Vec<String>> {
+    let request: Request = serde_json::from_str(request).map_err(Failure::bad_input)?;
+    let (sentences, error) = in_background(py, None, &Default::default(), |line| {
+        let own = request.run(problem, line)?;
+        Ok(own.notices(|key| own.run.situation().idleness(key)))
+    });
+    error.map_or_else(|| Ok(sentences?), Err)
+}
+
 /// Gives the result and its map as JSON, and the exception that stopped the solve, if any. With a store it takes
 /// over the signals, so it then needs a process of its own.
 #[pyfunction]
@@ -65,10 +86,7 @@ fn solve(
     let request: Request = serde_json::from_str(request).map_err(Failure::bad_input)?;
     let interrupt = if store.is_some() { Signals::catch()?.raised } else { Arc::default() };
     let (ending, error) = in_background(py, Some(&answer), &interrupt, |line| {
-        let own = problem.run(&request.settings, |settings| {
-            settings.user_cuts = request.user_cuts.map(|name| line.extension(name, "cuts"));
-            settings.user_branching = request.user_branching.map(|name| line.extension(name, "candidates"));
-        })?;
+        let own = request.run(problem, line)?;
         let caller = Caller {
             interrupt: &interrupt,
             pulse: &|pulse| line.report(pulse),
@@ -87,20 +105,22 @@ fn solve(
     }
 }
 
+/// Gives the routes, and a sentence for each key that is set to no effect.
 #[pyfunction]
 fn price(
     py: Python<'_>,
     problem: &Problem,
     settings: Vec<String>,
     pricing: Pricing,
-) -> PyResult<Vec<PricedRoute>> {
+) -> PyResult<(Vec<PricedRoute>, Vec<String>)> {
     let interrupt = Arc::default();
-    let (routes, error) = in_background(py, None, &interrupt, |_| {
+    let (priced, error) = in_background(py, None, &interrupt, |_| {
         let own = problem.run(&settings, |_| {})?;
         let solver = Solver::new(problem.instance(), own.run.config.solver.clone(), 1);
-        Ok(solver.price(&pricing, &own.limits(&interrupt))?)
+        let routes = solver.price(&pricing, &own.limits(&interrupt))?;
+        Ok((routes, own.notices(|key| own.run.situation().idleness_in_pricing(key))))
     });
-    error.map_or_else(|| Ok(routes?), Err)
+    error.map_or_else(|| Ok(priced?), Err)
 }
 
 /// The map of a stored run's routes, if it has any and its instance has coordinates.
@@ -134,6 +154,7 @@ fn _native(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add("__version__", env!("CARGO_PKG_VERSION"))?;
     module.add_class::<Problem>()?;
     module.add_function(wrap_pyfunction!(solve, module)?)?;
+    module.add_function(wrap_pyfunction!(notices, module)?)?;
     module.add_function(wrap_pyfunction!(price, module)?)?;
     module.add_function(wrap_pyfunction!(draw_stored, module)?)?;
     module.add_function(wrap_pyfunction!(command, module)?)

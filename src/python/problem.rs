@@ -2,6 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
+use pyo3::exceptions::PyOSError;
 use pyo3::prelude::*;
 use serde::{Deserialize, Serialize};
 
@@ -9,9 +10,8 @@ use super::cells::{entry, sheet};
 use super::guarded;
 use crate::formats::{Labels, Numbering, TableCells, load_vrplib};
 use crate::model::{Definition, Matrix, Time};
-use crate::run::Failure;
-use crate::run::InMemory;
 use crate::run::settings::Overrides;
+use crate::run::{Failure, InMemory, replace};
 use crate::store::to_json;
 use crate::{Arrays, Conventions, Instance, Loaded, ProblemSettings, Route, Settings, VehicleFigures};
 
@@ -135,8 +135,15 @@ impl Problem {
         postcard::to_stdvec(&(to_json(&rest), distance, travel_time)).expect("every list knows its length")
     }
 
-    fn to_vrplib(&self) -> String {
-        crate::write_instance(self.instance())
+    /// Raises what Python's own `open` would.
+    fn write(&self, py: Python<'_>, path: PathBuf) -> PyResult<()> {
+        let text = crate::write_instance(self.instance());
+        let Err(error) = py.detach(|| replace(&path, |out| out.write_all(text.as_bytes()))) else {
+            return Ok(());
+        };
+        let Some(code) = error.raw_os_error() else { return Err(error.into()) };
+        let cause: String = py.import("os")?.call_method1("strerror", (code,))?.extract()?;
+        Err(PyOSError::new_err((code, cause, path.into_os_string())))
     }
 
     fn arrays(&self) -> Arrays {
