@@ -3,6 +3,7 @@
 //! A [`Report`] lists the runs. A [`Study`] groups them as the `[report]` table asks, and gives the
 //! summary and the plots. Every table is a `Table`, which each format knows how to write.
 
+mod antimeridian;
 mod builds;
 mod class;
 mod html;

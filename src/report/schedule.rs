@@ -4,6 +4,7 @@ use std::io::{self, Write};
 
 use serde_json::{Value, json};
 
+use super::antimeridian;
 use super::listing::{Fields, write_records_csv, write_records_json};
 use crate::formats::Labels;
 use crate::model::{Cost, DEPOT, Instance, Load, Solution, Time, TypedRoute};
@@ -46,16 +47,16 @@ impl Schedule<'_> {
             let geometry = json!({"type": kind, "coordinates": coordinates});
             json!({"type": "Feature", "geometry": geometry, "properties": properties})
         };
-        let position = |stop: &Stop| json!(self.labels.positions.get(stop.place));
-        let point = |stop: &Stop| feature("Point", position(stop), self.record(stop).into());
+        let position = |stop: &Stop| self.labels.positions.get(stop.place).copied();
+        let point = |stop: &Stop| feature("Point", json!(position(stop)), self.record(stop).into());
         let mut features = Vec::new();
         for (number, route) in (1..).zip(self.solution.typed_routes()) {
             let stops = self.stops(number, &route);
-            features.push(feature(
-                "LineString",
-                stops.iter().map(position).collect(),
-                self.totals(&route, &stops),
-            ));
+            let totals = self.totals(&route, &stops);
+            features.push(match &antimeridian::cut(stops.iter().filter_map(position))[..] {
+                [line] => feature("LineString", json!(line), totals),
+                pieces => feature("MultiLineString", json!(pieces), totals),
+            });
             features.extend(stops.iter().map(point));
         }
         features.extend(self.left_out().map(|stop| point(&stop)));

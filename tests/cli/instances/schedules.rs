@@ -35,6 +35,20 @@ fn a_schedule_has_the_ids_and_the_clock_of_its_table() {
 }
 
 #[test]
+fn a_route_over_the_antimeridian_is_cut_there() {
+    let lab = Lab::empty();
+    lab.write("fiji.csv", "lat,lon,demand\n-17,179.5,0\n-16,-179.5,1\n");
+    lab.run("solve fiji.csv --set problem.capacity=1 --schedule s.geojson").expect(0);
+    let map: Value = serde_json::from_str(&lab.read("s.geojson")).unwrap();
+    let pieces = json!([
+        [[179.5, -17.0], [180.0, -16.5]],
+        [[-180.0, -16.5], [-179.5, -16.0], [-180.0, -16.5]],
+        [[180.0, -16.5], [179.5, -17.0]],
+    ]);
+    assert_eq!(map["features"][0]["geometry"], json!({"type": "MultiLineString", "coordinates": pieces}));
+}
+
+#[test]
 fn an_open_route_ends_at_its_last_customer_and_times_are_the_files() {
     let lab = Lab::empty();
     lab.write(
