@@ -91,6 +91,14 @@ fn each_query_in_the_manual_has_an_answer() {
     }
 }
 
+/// Clusters often have an SQLite from before 3.38, which brought `->` and `->>`.
+#[test]
+fn no_query_in_the_manual_needs_the_json_operators() {
+    for block in [blocks("docs/sql.md", "sql"), blocks("docs/tutorial.md", "sh")].concat() {
+        assert!(!block.contains("->"), "{block}");
+    }
+}
+
 #[test]
 fn the_query_in_the_manual_fits_the_schema() {
     let lab = Lab::with_experiment("name = 'quickstart'\nsweep.solver.ng_size = [4, 8]");
