@@ -23,6 +23,7 @@ impl Exit {
         match failure {
             Failure::BadInput(_) => Self::BAD_INPUT,
             Failure::Failed(_) => Self::FAILED,
+            Failure::Stopped(signal, _) => Self::by_signal(signal),
         }
     }
 

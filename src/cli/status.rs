@@ -33,7 +33,7 @@ fn open_parts(report: &Report, store: &Store) -> BTreeMap<String, Parts> {
         records.filter(|record| !record.state.is_finished() && keys.binary_search(&record.key).is_ok());
     // Opening the store has warned of any that cannot be read.
     let parts = shared.filter_map(|record| {
-        let folder = store.parts_folder(&record.key);
+        let folder = store.parts_folder(&record.key).at_a_glance();
         let list = folder.part_list().ok()??;
         let is_current = list.first().label.run == record.id && !store.is_ahead_of(&list).ok()?;
         is_current.then(|| (record.id.clone(), Parts::new(&list, |part| folder.is_taken(part))))

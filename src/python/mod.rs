@@ -28,7 +28,7 @@ impl From<Failure> for PyErr {
     fn from(failure: Failure) -> Self {
         match failure {
             Failure::BadInput(message) => PyValueError::new_err(message),
-            Failure::Failed(message) => PyRuntimeError::new_err(message),
+            Failure::Failed(message) | Failure::Stopped(_, message) => PyRuntimeError::new_err(message),
         }
     }
 }

@@ -15,6 +15,9 @@ pub(crate) enum Failure {
     /// The machine or the solver has failed.
     #[error("{0}")]
     Failed(String),
+    /// The signal with this number has ended a wait.
+    #[error("{1}")]
+    Stopped(i32, String),
 }
 
 impl Failure {
@@ -58,7 +61,11 @@ impl From<io::Error> for Failure {
 
 impl From<StoreError> for Failure {
     fn from(error: StoreError) -> Self {
-        if error.is_disk_failure() { Self::failed(error) } else { Self::bad_input(error) }
+        match error.stopped_by() {
+            Some(signal) => Self::Stopped(signal, error.to_string()),
+            None if error.is_disk_failure() => Self::failed(error),
+            None => Self::bad_input(error),
+        }
     }
 }
 

@@ -15,10 +15,11 @@ use super::{
 };
 use crate::formats::{Loaded, ProblemSettings};
 use crate::solver::{self, Idleness, Limits, Proof, Settings, SolveError, Start};
+use crate::store::waiting::Wait;
 use crate::store::{Record, State, Store};
 
-/// The wait between two looks at a run that another process has.
-const POLL: Duration = Duration::from_millis(50);
+/// The first pause between two looks at a run that another process has.
+const FIRST_PAUSE: Duration = Duration::from_millis(50);
 
 /// How the program that asked for a run watches it and stops it, and what else it wants.
 pub(crate) struct Caller<'a> {
@@ -129,6 +130,7 @@ impl InMemory {
 /// Waits until no other process has the run. Gives the solver's error, if the attempt ends in one.
 fn attempt_when_free(store: &Store, run: &Run, caller: &Caller) -> Result<Option<SolveError>, Failure> {
     let work = Work { key: run.key.clone(), config: run.config.clone(), jobs: 1, part: None };
+    let mut wait = Wait::begin();
     while !caller.interrupt.load(Ordering::Relaxed) {
         if !store.is_running(&run.key) {
             parts::collect_run(store, &run.key)?;
@@ -139,7 +141,12 @@ fn attempt_when_free(store: &Store, run: &Run, caller: &Caller) -> Result<Option
                 Ending::Taken => {}
             }
         }
-        std::thread::sleep(POLL);
+        if wait
+            .pause(FIRST_PAUSE, || format!("{} to finish with run {}", store.worker_on(&run.key), run.key))
+            .is_err()
+        {
+            break;
+        }
     }
     Ok(None)
 }

@@ -6,8 +6,9 @@ use super::file::locks::Claim;
 use super::tables::checkpoint::Encoded;
 use super::tables::nodes;
 use super::tables::roots::RootRows;
+use super::waiting::Saver;
 use super::{
-    BoundPoint, Fault, NOW, PartName, Provenance, Record, State, Store, StoreError, parts, to_json,
+    BoundPoint, Fault, Holders, NOW, PartName, Provenance, Record, State, Store, StoreError, parts, to_json,
     unique_key,
 };
 use crate::model::Instance;
@@ -100,6 +101,8 @@ impl Store {
     pub fn claim(&self, key: &str) -> Result<Option<Attempt<'_>>, StoreError> {
         let claim = self.locks.claim(key).map_err(|cause| Fault::from(cause).at(&self.path))?;
         let Some(claim) = claim else { return Ok(None) };
+        let claim =
+            claim.with(Holders::of_store(&self.path).enter(key).map_err(|fault| fault.at(&self.path))?);
         Ok(Some(Attempt { store: self, id: unique_key(key), record: self.record(key)?, _claim: claim }))
     }
 }
@@ -144,7 +147,7 @@ impl Attempt<'_> {
         let Record { id: run, instance_hash, .. } = &self.record;
         let root = logbook.root.as_ref().map(|master| RootRows::new(instance, instance_hash, master));
         let (figures, encoded) = (&snapshot.summary, Encoded::new(snapshot));
-        let summary = to_json(figures);
+        let (summary, _saver) = (to_json(figures), Saver::begin());
         self.store.write(|db| {
             if given.is_some() {
                 parts::before_saving(db, logbook)?;

@@ -1,5 +1,6 @@
 //! What can go wrong with a store, in words that say what to do about it.
 
+use std::ffi::c_int;
 use std::io;
 use std::path::{Path, PathBuf};
 
@@ -8,7 +9,8 @@ use rusqlite::ffi::{
     SQLITE_IOERR_CHECKRESERVEDLOCK, SQLITE_IOERR_LOCK, SQLITE_IOERR_RDLOCK, SQLITE_IOERR_SHMLOCK,
 };
 
-use super::file::locks;
+use super::file::{busy, locks};
+use super::waiting::stop_signal;
 
 const LOCK_FAILURES: [i32; 4] =
     [SQLITE_IOERR_LOCK, SQLITE_IOERR_RDLOCK, SQLITE_IOERR_SHMLOCK, SQLITE_IOERR_CHECKRESERVEDLOCK];
@@ -30,6 +32,15 @@ impl StoreError {
     /// Whether the fault may lie in the data of one run, and leave the others to go on.
     pub fn may_be_one_runs(&self) -> bool {
         matches!(self.fault, Fault::Damaged(_) | Fault::Other(_))
+    }
+
+    /// The signal that has ended a wait for the store, if that is all the fault.
+    pub fn stopped_by(&self) -> Option<c_int> {
+        if let Fault::Stopped(signal, _) = self.fault { Some(signal) } else { None }
+    }
+
+    pub(super) fn is_held(&self) -> bool {
+        matches!(self.fault, Fault::Held(_))
     }
 
     pub fn is_of_a_file_in(&self, folder: &Path) -> bool {
@@ -70,12 +81,16 @@ impl StoreError {
             ),
             Fault::ReadOnly => "make them writable, or name another file with --store",
             Fault::Disk(_) => "free some space and run the command again, without any --rerun",
-            Fault::Held => "end that program's transaction",
+            Fault::Held(_) => "let that program go on, or end it",
+            Fault::UnseenLocks(_) => {
+                "it can be used from here once that process has ended. Keep slurm.parts at 1 on this file system, or have \
+                 its locks shared: Lustre needs `flock`, NFS must not have `nolock`, and BeeGFS needs `tuneUseGlobalFileLocks`"
+            }
             Fault::NoLocks(_) => {
                 "move it to another disk and name it there, or have locks turned on for this one"
             }
-            Fault::LogInUse => "end that program and run the command again",
-            Fault::Other(_) => return None,
+            Fault::LogInUse(_) => "end that program and run the command again",
+            Fault::Stopped(..) | Fault::Other(_) => return None,
         };
         Some(advice.into())
     }
@@ -104,21 +119,29 @@ pub(super) enum Fault {
     ReadOnly,
     #[error("cannot be written ({0}): the disk may be full")]
     Disk(String),
-    #[error("has been held by another program for too long")]
-    Held,
+    #[error("has been held by {0} for too long")]
+    Held(String),
+    #[error("was still held by {1} when a signal ended the wait")]
+    Stopped(c_int, String),
+    #[error("is on a file system whose locks hold on one machine only, and {0} is at work on it")]
+    UnseenLocks(String),
     #[error("is on a file system whose locks do not work ({0})")]
     NoLocks(String),
-    #[error(
-        "is on a network file system, where another program has it open in WAL mode, which is not safe there"
-    )]
-    LogInUse,
+    #[error("is on a network file system, where {0} has it open in WAL mode, which is not safe there")]
+    LogInUse(String),
     #[error("cannot be used: {0}")]
     Other(String),
 }
 
 impl Fault {
+    /// SQLite says only that a file is busy, so this is where its holder is looked for.
     pub fn at(self, path: &Path) -> StoreError {
-        StoreError { path: path.into(), fault: self }
+        let fault = match (self, stop_signal()) {
+            (Self::Held(_), None) => Self::Held(busy::holder_of(path)),
+            (Self::Held(_), Some(signal)) => Self::Stopped(signal, busy::holder_of(path)),
+            (fault, _) => fault,
+        };
+        StoreError { path: path.into(), fault }
     }
 }
 
@@ -133,7 +156,7 @@ impl From<rusqlite::Error> for Fault {
             Some(ErrorCode::DatabaseCorrupt) => Self::Damaged(error.to_string()),
             Some(ErrorCode::ReadOnly | ErrorCode::PermissionDenied) => Self::ReadOnly,
             Some(ErrorCode::DiskFull | ErrorCode::SystemIoFailure) => Self::Disk(error.to_string()),
-            Some(ErrorCode::DatabaseBusy) => Self::Held,
+            Some(ErrorCode::DatabaseBusy) => Self::Held("another program".into()),
             None if matches!(error, FromSqlConversionFailure(..) | InvalidColumnType(..)) => {
                 Self::Damaged(error.to_string())
             }
@@ -145,6 +168,11 @@ impl From<rusqlite::Error> for Fault {
 impl From<io::Error> for Fault {
     fn from(error: io::Error) -> Self {
         use io::ErrorKind::{PermissionDenied, QuotaExceeded, ReadOnlyFilesystem, StorageFull};
+        // A column that is read or written as a stream has SQLite's errors inside.
+        let error = match error.downcast::<rusqlite::Error>() {
+            Ok(inner) => return inner.into(),
+            Err(error) => error,
+        };
         match error.kind() {
             PermissionDenied | ReadOnlyFilesystem => Self::ReadOnly,
             StorageFull | QuotaExceeded => Self::Disk(error.to_string()),

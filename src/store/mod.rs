@@ -15,6 +15,7 @@ mod runs;
 mod tables;
 #[cfg(test)]
 mod tests;
+pub(crate) mod waiting;
 mod warm;
 
 use std::cell::RefCell;
@@ -30,6 +31,10 @@ use sha2::{Digest, Sha256};
 pub(crate) use attempt::{Allowance, Attempt, Beginning, Saving, Usage};
 use error::Fault;
 pub(crate) use error::StoreError;
+use file::busy::Patience;
+pub(crate) use file::filesystem::refresh;
+use file::holders::Holders;
+pub(crate) use file::holders::host;
 pub(crate) use file::locks::Claim;
 use file::locks::Locks;
 pub(crate) use file::open::Journal;

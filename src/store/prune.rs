@@ -7,7 +7,7 @@ use serde::Serialize;
 
 use super::file::filesystem::beside;
 use super::runs::{FINISHED, SUPERSEDED};
-use super::{Fault, Store, StoreError, task_file};
+use super::{Fault, Holders, Store, StoreError, task_file};
 
 /// The latest runs of an instance that keep their checkpoint's root, from which a warm start takes its duals.
 const KEPT_ROOTS: i64 = 4;
@@ -79,6 +79,7 @@ impl Store {
         let file = task_file(&self.task_folder, key);
         // There is no lock file if the task never started.
         let _ = fs::remove_file(beside(&file, "-locks"));
+        Holders::of_store(&file).remove();
         fs::remove_file(file)
     }
 }

@@ -2,7 +2,7 @@
 
 use rusqlite::{Connection, params};
 
-use super::{BoundPoint, Fault, Record, State, Store, StoreError};
+use super::{BoundPoint, Fault, Holders, Record, State, Store, StoreError};
 
 /// Whether the row of `runs` at hand has been replaced by a rerun, or is a rerun that a merge set aside.
 pub(super) const SUPERSEDED: &str =
@@ -83,6 +83,17 @@ impl Store {
     /// Whether another process is working on the run, in this store or as a cluster task.
     pub fn is_running(&self, key: &str) -> bool {
         self.is_running_here(key) || self.task_is_running(key) || self.parts_folder(key).has_tasks()
+    }
+
+    /// Who that is, in words for the user.
+    pub fn worker_on(&self, key: &str) -> String {
+        if self.is_running_here(key) {
+            Holders::of_store(&self.path).name(Some(key)).unwrap_or_else(|| self.locks.holder(key))
+        } else if self.task_is_running(key) {
+            self.task_holder(key)
+        } else {
+            self.parts_folder(key).some_task()
+        }
     }
 
     pub fn is_running_here(&self, key: &str) -> bool {

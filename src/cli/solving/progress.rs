@@ -100,6 +100,10 @@ impl Watcher for Progress {
         if self.interleaved { self.line(&format!("{}: {line}", task.label)) } else { self.line(line) }
     }
 
+    fn waiting(&mut self, notice: &str) {
+        self.line(notice);
+    }
+
     fn put_back(&mut self, task: &Task, crash: Option<&str>) {
         self.remove(task);
         if let Some(cause) = crash {

@@ -4,6 +4,7 @@
 //! process lets go of it, so that each of several sweeps on one store ends with all its results.
 
 mod child;
+mod elsewhere;
 pub(super) mod launcher;
 pub(super) mod sharing;
 pub(super) mod worker;
@@ -16,16 +17,16 @@ use std::time::{Duration, Instant};
 use serde::{Deserialize, Serialize};
 
 use child::{Exit, Message, Worker};
+use elsewhere::Elsewhere;
 use worker::{Event, Order};
 
 use crate::run::parts::{self, Assignment};
 use crate::run::{self, Config, Failure, Pulse, Signals, Work};
+use crate::store::waiting::{GRACE, Saver};
 use crate::store::{Record, State, Store, StoreError};
 
-/// The longest wait before signals and other processes' runs are looked at again.
+/// The longest wait before signals are looked at again.
 const POLL: Duration = Duration::from_millis(25);
-/// How long a worker may take to save after a signal, before it is killed.
-const GRACE: Duration = Duration::from_secs(10);
 
 /// A run, with all that is needed to work on it once it is in a store.
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -70,6 +71,8 @@ pub(crate) trait Watcher {
     fn started(&mut self, task: &Task);
     fn pulse(&mut self, task: &Task, pulse: &Pulse);
     fn log(&mut self, task: &Task, line: &str);
+    /// A worker could start, but other processes have the runs that are left.
+    fn waiting(&mut self, notice: &str);
     /// The worker is gone, but the run is not over.
     fn put_back(&mut self, task: &Task, reason: Option<&str>);
     fn ended(&mut self, task: &Task, record: &Record);
@@ -92,9 +95,21 @@ pub(crate) fn execute<'a>(
     let waiting = with_work(store, tasks, pool)?;
     watcher.planned(tasks.len(), waiting.len());
     let (sender, inbox) = mpsc::channel();
-    let (live, crashes, unsaved, stopping, failure) = Default::default();
-    let mut sweep =
-        Sweep { store, tasks, pool, watcher, sender, waiting, live, crashes, unsaved, stopping, failure };
+    let (elsewhere, live, crashes, unsaved, stopping, failure) = Default::default();
+    let mut sweep = Sweep {
+        store,
+        tasks,
+        pool,
+        watcher,
+        sender,
+        waiting,
+        elsewhere,
+        live,
+        crashes,
+        unsaved,
+        stopping,
+        failure,
+    };
     loop {
         if signals.received().is_some() || sweep.failure.is_some() {
             sweep.stop();
@@ -143,6 +158,7 @@ struct Sweep<'a> {
     watcher: &'a mut dyn Watcher,
     sender: Sender<(usize, Message)>,
     waiting: VecDeque<usize>,
+    elsewhere: Elsewhere,
     live: BTreeMap<usize, Live>,
     /// Since each run's last progress. The store counts them too, but only once a worker has begun.
     crashes: BTreeMap<usize, u32>,
@@ -158,10 +174,16 @@ struct Live {
     before: Record,
     /// Whether another process claimed the run first.
     taken: bool,
+    /// After a signal, its last commit may hold this process up.
+    _saver: Saver,
 }
 
 impl Sweep<'_> {
     fn launch(&mut self) -> Result<(), Failure> {
+        if self.live.len() >= self.pool.jobs {
+            return Ok(());
+        }
+        self.elsewhere.forget_if_due();
         while self.live.len() < self.pool.jobs
             && let Some(number) = self.take_next()
         {
@@ -176,11 +198,15 @@ impl Sweep<'_> {
                 let order = Order { store: self.store.path().into(), work };
                 let worker = Worker::spawn(&order, self.pool.verbosity, number, self.sender.clone())
                     .map_err(no_worker)?;
-                self.live.insert(number, Live { worker, before: record, taken: false });
+                self.live
+                    .insert(number, Live { worker, before: record, taken: false, _saver: Saver::begin() });
                 self.watcher.started(task);
             } else {
                 self.watcher.ended(task, &record);
             }
+        }
+        if let Some(notice) = self.elsewhere.put_off(self.store, self.tasks) {
+            self.watcher.waiting(&notice);
         }
         Ok(())
     }
@@ -190,11 +216,12 @@ impl Sweep<'_> {
     fn take_next(&mut self) -> Option<usize> {
         let mut occupied: Vec<&str> =
             self.live.keys().map(|&number| self.tasks[number].instance_hash.as_str()).collect();
-        let place = self.waiting.iter().map(|&number| &self.tasks[number]).position(|task| {
+        let place = self.waiting.iter().position(|&number| {
+            let task = &self.tasks[number];
             if task.config.store.warm_start && occupied.contains(&task.instance_hash.as_str()) {
                 return false;
             }
-            let elsewhere = self.store.is_running(&task.key);
+            let elsewhere = self.elsewhere.has(number, || self.store.is_running(&task.key));
             if elsewhere {
                 occupied.push(&task.instance_hash);
             }
@@ -234,7 +261,7 @@ impl Sweep<'_> {
     /// Records a crash, and decides whether the run goes back in the queue.
     fn reap(&mut self, number: usize, last_words: &[String]) -> Result<(), Failure> {
         let task = &self.tasks[number];
-        let Some(Live { worker, before, taken }) = self.live.remove(&number) else { return Ok(()) };
+        let Some(Live { worker, before, taken, .. }) = self.live.remove(&number) else { return Ok(()) };
         let crash = match worker.wait(last_words).map_err(no_worker)? {
             Exit::Crashed(cause) if self.stopping.is_none() => Some(cause),
             Exit::Crashed(_) => {

@@ -6,6 +6,7 @@ use crate::experiment::{Pool, Scope, Task, Watcher, execute};
 use crate::run::parts::Assignment;
 use crate::run::parts::mailbox::{Mailbox, PAUSES_PER_AUDIT, Request, pause};
 use crate::run::{Failure, InputError, Signals};
+use crate::store::waiting::Wait;
 use crate::store::{Claim, Part, PartList, PartName, PartsFolder, State, Store};
 
 /// Works on the parts in `folder`, which are those of the run of `task`, and gives their list as it leaves them.
@@ -42,19 +43,19 @@ struct SharingTask<'a> {
 
 impl<'a> SharingTask<'a> {
     fn work(&mut self, watcher: &mut dyn Watcher) -> Result<(), Failure> {
-        let mut request = None;
+        let (mut request, mut wait) = (None, None);
         loop {
             self.read_again()?;
             if self.signals.received().is_some() {
                 return Ok(());
             } else if let Some((name, _claim)) = self.claim_a_part()? {
-                request = None;
+                (request, wait) = (None, None);
                 self.work_on(&name, watcher)?;
             } else if self.may_get_work() {
                 // What was dealt or closed just before the request woke nobody, so one more look follows it.
                 match request.take() {
                     None => request = Some(self.mailbox.ask_for_work()),
-                    Some(request) => self.wait_for(&request),
+                    Some(request) => self.wait_for(&request, wait.get_or_insert_with(Wait::begin)),
                 }
             } else {
                 // A closed part may have been lost since it was read.
@@ -142,14 +143,25 @@ impl<'a> SharingTask<'a> {
     }
 
     /// Sleeps until the request is met or withdrawn, or it is time to look for the parts of killed tasks.
-    fn wait_for(&self, request: &Request) {
+    fn wait_for(&self, request: &Request, wait: &mut Wait) {
         let pause = pause(self.seconds());
         for _ in 0..PAUSES_PER_AUDIT {
-            self.signals.sleep(pause);
-            if self.signals.received().is_some() || !request.stands() {
+            if wait.sleep(pause, || self.busy_tasks()).is_err() || !request.stands() {
                 return;
             }
         }
+    }
+
+    /// Those from which work may come.
+    fn busy_tasks(&self) -> String {
+        let names = self.list.open().map(|part| &part.label.name);
+        let taken: Vec<&PartName> = names.filter(|name| self.folder.is_taken(name)).collect();
+        let Some(first) = taken.first() else { return "work".into() };
+        let others = match taken.len() - 1 {
+            0 => String::new(),
+            count => format!(", or for the tasks of {count} other parts"),
+        };
+        format!("{} to share or close part {}{others}", self.folder.holder(first), first.number)
     }
 }
 

@@ -63,6 +63,8 @@ pub(crate) fn work() -> io::Result<()> {
         Ok(Ending::Saved | Ending::Failed(_)) => {}
         Ok(Ending::Taken) => send(&Event::Taken),
         Ok(Ending::Unsaved(error)) => send(&Event::Unsaved(error.to_string())),
+        // It had not begun, so nothing is lost.
+        Err(error) if error.stopped_by().is_some() => tracing::warn!("{error}"),
         Err(error) => send(&Event::StoreFailed(error.to_string())),
     }
     Ok(())

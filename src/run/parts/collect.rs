@@ -28,7 +28,7 @@ pub(super) fn collect(store: &Store, key: &str) -> Result<(), StoreError> {
     if !folder.path().exists() {
         return Ok(());
     }
-    let mut merged = Merged::default();
+    let (folder, mut merged) = (folder.at_a_glance(), Merged::default());
     match take_in(store, &folder, folder.has_tasks(), &mut merged) {
         // One run's trouble must not hide the results of the others.
         Err(error) if error.may_be_one_runs() || error.is_of_a_file_in(folder.path()) => {

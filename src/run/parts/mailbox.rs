@@ -12,7 +12,7 @@ use serde::de::DeserializeOwned;
 
 use crate::model::{Cost, Route, Solution};
 use crate::run::provenance;
-use crate::store::{PartsFolder, to_json, unique_key};
+use crate::store::{PartsFolder, refresh, to_json, unique_key};
 
 const CLOCK: &str = "clock";
 const SOLUTION: &str = "solution";
@@ -107,7 +107,12 @@ impl Mailbox {
     }
 
     fn read<T: DeserializeOwned>(&self, name: &str) -> Option<T> {
-        serde_json::from_slice(&fs::read(self.0.join(name)).ok()?).ok()
+        let read = || fs::read(self.0.join(name)).ok();
+        let read_afresh = || {
+            refresh(&self.0);
+            read()
+        };
+        serde_json::from_slice(&read().or_else(read_afresh)?).ok()
     }
 
     /// A note takes its name only when it is whole.
@@ -128,7 +133,11 @@ impl Request {
 
     /// Opening a file gets past the caches of a network file system, which asking for its attributes may not.
     pub fn stands(&self) -> bool {
-        [REQUEST, PROMISE].iter().any(|extension| File::open(self.0.with_extension(extension)).is_ok())
+        let is_there = |extension| File::open(self.0.with_extension(extension)).is_ok();
+        is_there(REQUEST) || {
+            self.0.parent().into_iter().for_each(refresh);
+            is_there(PROMISE)
+        }
     }
 }
 

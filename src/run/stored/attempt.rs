@@ -34,7 +34,7 @@ pub(crate) enum Ending {
     ),
     /// Another process has the run.
     Taken,
-    /// The run's checkpoint did not fit on the disk, but those of other runs may.
+    /// The run's checkpoint did not fit on the disk, though those of other runs may, or a signal ended its wait.
     Unsaved(StoreError),
 }
 
@@ -95,7 +95,7 @@ pub(crate) fn attempt(
 
 /// Keeps the trouble to this run, if the store can still take a note of it.
 fn confine(attempt: &Attempt, error: StoreError) -> Result<Ending, StoreError> {
-    if error.is_disk_failure() && attempt.break_off().is_ok() {
+    if error.stopped_by().is_some() || error.is_disk_failure() && attempt.break_off().is_ok() {
         Ok(Ending::Unsaved(error))
     } else if error.may_be_one_runs() && attempt.fail(&error.to_string()).is_ok() {
         Ok(Ending::Saved)

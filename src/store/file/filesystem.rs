@@ -1,9 +1,12 @@
 //! What the file system under a store can do.
 
+use std::collections::BTreeMap;
 use std::ffi::CString;
-use std::fs;
+use std::fs::{self, File};
 use std::os::unix::ffi::OsStrExt;
+use std::os::unix::fs::MetadataExt;
 use std::path::{Path, PathBuf};
+use std::sync::{Mutex, PoisonError};
 
 /// The file whose name is the store's with `suffix` added, whichever link the store was named by.
 pub(in crate::store) fn beside(store: &Path, suffix: &str) -> PathBuf {
@@ -25,6 +28,24 @@ pub(in crate::store) fn is_writable(store: &Path) -> bool {
         c_string(path).is_some_and(|path| unsafe { libc::access(path.as_ptr(), libc::W_OK) } == 0)
     };
     allows(&folder_of(store)) && (!store.exists() || allows(store))
+}
+
+/// Makes this machine forget which names it has found missing in `folder`. NFS would go on denying them for up to
+/// a minute after another machine has made them, unless the folder is listed.
+pub(crate) fn refresh(folder: &Path) {
+    // A folder that cannot be listed shows its fault when a file in it is opened.
+    let _ = fs::read_dir(folder).map(|mut entries| entries.next());
+}
+
+/// Whether the store's folder can be synced, which VirtualBox's shares and older CIFS refuse. Each device is tried once.
+pub(in crate::store) fn syncs_folders(store: &Path) -> bool {
+    static DEVICES: Mutex<BTreeMap<u64, bool>> = Mutex::new(BTreeMap::new());
+    let tried = || {
+        let folder = File::open(folder_of(store)).ok()?;
+        let mut devices = DEVICES.lock().unwrap_or_else(PoisonError::into_inner);
+        Some(*devices.entry(folder.metadata().ok()?.dev()).or_insert_with(|| folder.sync_all().is_ok()))
+    };
+    is_local(store) || tried().unwrap_or(false)
 }
 
 /// Whether the store is known to be on a disk of this machine. A kind of file system that is not known

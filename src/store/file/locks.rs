@@ -9,6 +9,8 @@ use std::io;
 use std::os::fd::AsRawFd;
 use std::path::PathBuf;
 
+use super::holders::Presence;
+
 pub(in crate::store) struct Locks {
     path: PathBuf,
     /// Open from the first claim on.
@@ -19,6 +21,7 @@ pub(in crate::store) struct Locks {
 pub(crate) struct Claim<'a> {
     file: &'a File,
     byte: libc::off_t,
+    presence: Option<Presence>,
 }
 
 impl Locks {
@@ -48,22 +51,52 @@ impl Locks {
             }
         };
         let byte = byte_of(key);
-        control(file, libc::F_SETLK, kind, byte).map(|_| Claim { file, byte })
+        control(file, libc::F_SETLK, kind, byte).map(|_| Claim { file, byte, presence: None })
     }
 
     /// Whether another process has the run.
     pub fn is_taken(&self, key: &str) -> bool {
+        self.lock_on(key).is_some()
+    }
+
+    /// The process that has the run, as far as the system tells. It does not say on which machine that is.
+    pub fn holder(&self, key: &str) -> String {
+        let process = self.lock_on(key).map(|lock| lock.l_pid).filter(|&process| process > 0);
+        process.map_or("another process".into(), |process| format!("process {process}"))
+    }
+
+    fn lock_on(&self, key: &str) -> Option<libc::flock> {
         let test = |file: &File| control(file, libc::F_GETLK, libc::F_WRLCK as _, byte_of(key));
         let found = self.file.get().map_or_else(|| test(&File::open(&self.path)?), test);
-        found.is_ok_and(|kind| kind != libc::F_UNLCK as libc::c_short)
+        found.ok().filter(|lock| lock.l_type != libc::F_UNLCK as libc::c_short)
+    }
+}
+
+impl Claim<'_> {
+    /// Keeps the note of its holder for as long as it lasts.
+    pub(in crate::store) fn with(mut self, presence: Option<Presence>) -> Self {
+        self.presence = presence;
+        self
     }
 }
 
 impl Drop for Claim<'_> {
     fn drop(&mut self) {
+        self.presence = None;
         // Should this fail, the lock ends with the process.
         let _ = control(self.file, libc::F_SETLK, libc::F_UNLCK as _, self.byte);
     }
+}
+
+/// Locks a file of this process's own until it is closed.
+pub(super) fn hold(file: &File) -> io::Result<()> {
+    control(file, libc::F_SETLK, libc::F_WRLCK as _, 0).map(drop)
+}
+
+/// Whether the system says that no other process has called `hold` on the file.
+pub(super) fn is_free(file: &File) -> bool {
+    control(file, libc::F_GETLK, libc::F_WRLCK as _, 0)
+        .is_ok_and(|lock| lock.l_type == libc::F_UNLCK as libc::c_short)
 }
 
 /// Fails if the file system of `file` has no locks. SQLite never locks the byte that this tries.
@@ -84,19 +117,19 @@ fn byte_of(key: &str) -> libc::off_t {
     (u64::from_str_radix(key, 16).unwrap_or(0) % libc::off_t::MAX as u64) as libc::off_t
 }
 
-/// Applies a locking command to one byte, and gives the kind of lock that the system answers with.
+/// Applies a locking command to one byte, and gives the lock that the system answers with.
 fn control(
     file: &File,
     command: libc::c_int,
     kind: libc::c_short,
     byte: libc::off_t,
-) -> io::Result<libc::c_short> {
+) -> io::Result<libc::flock> {
     // SAFETY: `flock` is a struct of integers, for which all zeros are valid.
     let mut lock: libc::flock = unsafe { std::mem::zeroed() };
     (lock.l_type, lock.l_whence, lock.l_start, lock.l_len) = (kind, libc::SEEK_SET as _, byte, 1);
     // SAFETY: the descriptor is open, and both locking commands take a pointer to a `flock`.
     match unsafe { libc::fcntl(file.as_raw_fd(), command, &raw mut lock) } {
         -1 => Err(io::Error::last_os_error()),
-        _ => Ok(lock.l_type),
+        _ => Ok(lock),
     }
 }

@@ -4,22 +4,15 @@ use std::fs::{self, File};
 use std::os::unix::ffi::OsStrExt;
 use std::os::unix::fs::FileExt;
 use std::path::Path;
-use std::time::Duration;
 
 use rusqlite::{Connection, OpenFlags};
 
-use super::filesystem::{beside, folder_of, is_local, is_writable};
+use super::busy::{self, Patience};
+use super::filesystem::{beside, folder_of, is_local, is_writable, refresh, syncs_folders};
 use super::locks;
 use super::schema::schema_version;
-use crate::store::{Fault, Locks, Store, StoreError, task_folder_of};
+use crate::store::{Fault, Holders, Locks, Store, StoreError, task_folder_of};
 
-/// The pause between tries for the write lock: latency against idle wake-ups.
-const PAUSE: Duration = Duration::from_millis(2);
-/// Tries before the user hears of the wait (about 5 s), and before giving up (about an hour).
-const QUIET_TRIES: i32 = 2_500;
-const MOST_TRIES: i32 = 1_800_000;
-/// Tries to have a store to itself, which outlast another process that is changing its journal too.
-const SOLE_TRIES: i32 = 500;
 /// More than a merge uses for each run.
 const CACHED_STATEMENTS: usize = 64;
 /// Where an SQLite file has a 2 if it keeps a write-ahead log.
@@ -54,8 +47,9 @@ impl Store {
             if !is_writable(path) {
                 return Err(Fault::ReadOnly);
             }
+            approach(path)?;
             leave_wal_on_network(path)?;
-            let store = Self::connect(path, Access::Create)?;
+            let store = Self::connect(path, Access::Create, Patience::Full)?;
             if schema_version(&store.connection)? == 0 && journal == Journal::Local && is_local(path) {
                 store.switch_to_wal()?;
             }
@@ -69,7 +63,7 @@ impl Store {
     pub(in crate::store) fn create_unsynced(path: &Path) -> Result<Self, StoreError> {
         let open = || {
             fs::create_dir_all(folder_of(path))?;
-            let store = Self::connect(path, Access::Create)?;
+            let store = Self::connect(path, Access::Create, Patience::Full)?;
             store.connection.execute_batch("PRAGMA synchronous = OFF; PRAGMA journal_mode = MEMORY")?;
             Ok(store)
         };
@@ -79,8 +73,13 @@ impl Store {
 
     /// Opens the store or the seed of one part of a run.
     pub fn open_part(path: &Path) -> Result<Self, StoreError> {
+        Self::open_part_with(path, Patience::Full)
+    }
+
+    pub(in crate::store) fn open_part_with(path: &Path, patience: Patience) -> Result<Self, StoreError> {
         let open = || {
-            let store = Self::connect(path, if is_writable(path) { Access::Write } else { Access::Read })?;
+            let access = if is_writable(path) { Access::Write } else { Access::Read };
+            let store = Self::connect(path, access, patience)?;
             match schema_version(&store.connection) {
                 Err(Fault::Part) => Ok(store),
                 Err(fault) => Err(fault),
@@ -97,8 +96,8 @@ impl Store {
 
     /// Like `open`, but a store that nothing has been written to is `None`.
     pub fn open_if_any(path: &Path) -> Result<Option<Self>, StoreError> {
-        let open = || match leave_wal_on_network(path) {
-            Ok(()) | Err(Fault::Disk(_)) => Self::recognise(path),
+        let open = || match approach(path).and_then(|()| leave_wal_on_network(path)) {
+            Ok(()) | Err(Fault::Disk(_)) => Self::recognise(path, Patience::Full),
             Err(fault) => Err(fault),
         };
         let Some(store) = open().map_err(|fault| fault.at(path))? else { return Ok(None) };
@@ -112,19 +111,26 @@ impl Store {
     /// Opens a store to copy from, also a truncated one. It keeps its schema and its journal, since an
     /// older vrplab may still be using it.
     pub fn open_source(path: &Path) -> Result<Option<Self>, StoreError> {
-        let store = match Self::recognise(path) {
-            Err(Fault::Damaged(_)) => Self::connect(path, Access::Salvage).map(Some),
+        Self::open_source_with(path, Patience::Full)
+    }
+
+    pub(in crate::store) fn open_source_with(
+        path: &Path,
+        patience: Patience,
+    ) -> Result<Option<Self>, StoreError> {
+        let store = match approach(path).and_then(|()| Self::recognise(path, patience)) {
+            Err(Fault::Damaged(_)) => Self::connect(path, Access::Salvage, patience).map(Some),
             found => found,
         };
         store.map_err(|fault| fault.at(path))?.map(|store| store.unmigrated(Fault::ReadOnly)).transpose()
     }
 
-    fn recognise(path: &Path) -> Result<Option<Self>, Fault> {
+    fn recognise(path: &Path, patience: Patience) -> Result<Option<Self>, Fault> {
         if !path.exists() {
             return Ok(None);
         }
         let open = |access, barred| {
-            let store = Self { barred, ..Self::connect(path, access)? };
+            let store = Self { barred, ..Self::connect(path, access, patience)? };
             Ok((schema_version(&store.connection)? > 0).then_some(store))
         };
         // Reading beside a write-ahead log takes an index file, for which a reader may have no right
@@ -142,13 +148,13 @@ impl Store {
         }
     }
 
-    fn connect(path: &Path, access: Access) -> Result<Self, Fault> {
+    fn connect(path: &Path, access: Access, patience: Patience) -> Result<Self, Fault> {
         let mut connection = open_file(path, access)?;
-        connection.busy_handler(Some(wait_for_writer))?;
+        connection.busy_handler(Some(busy::handler(path, patience)))?;
         if matches!(access, Access::Salvage) {
             connection.execute_batch("PRAGMA writable_schema = ON")?;
         }
-        connection.execute_batch(DURABLE)?;
+        connection.execute_batch(&durable(path))?;
         connection.set_prepared_statement_cache_capacity(CACHED_STATEMENTS);
         let (locks, task_folder) = (Locks::new(beside(path, "-locks")), task_folder_of(path));
         Ok(Self {
@@ -163,20 +169,30 @@ impl Store {
 
     /// SQLite does not wait by itself when two processes make this switch at once.
     fn switch_to_wal(&self) -> Result<(), Fault> {
-        let mut tries = 0..;
+        let (mut tries, mut try_again) = (0.., busy::handler(&self.path, Patience::Full));
         loop {
             match self.connection.pragma_update(None, "journal_mode", "WAL").map_err(Fault::from) {
-                Err(Fault::Held) if tries.next().is_some_and(wait_for_writer) => {}
+                Err(Fault::Held(_)) if tries.next().is_some_and(&mut try_again) => {}
                 done => return done,
             }
         }
     }
 }
 
-/// A commit is on the disk when it returns, so that a checkpoint outlives a power cut. On macOS only a
-/// full sync empties the disk's own cache.
-const DURABLE: &str =
-    "PRAGMA fullfsync = ON; PRAGMA synchronous = EXTRA; PRAGMA journal_size_limit = 8000000";
+/// Comes before any look at a store that another machine may be writing, or may have left with a journal.
+fn approach(path: &Path) -> Result<(), Fault> {
+    if !is_local(path) {
+        refresh(&folder_of(path));
+    }
+    Holders::of_store(path).check()
+}
+
+/// The settings with which a commit is on the disk when it returns, so that a checkpoint outlives a power cut. On macOS
+/// only a full sync empties the disk's own cache. `EXTRA` adds a sync of the folder, and fails the commit if that does.
+fn durable(path: &Path) -> String {
+    let level = if syncs_folders(path) { "EXTRA" } else { "FULL" };
+    format!("PRAGMA fullfsync = ON; PRAGMA synchronous = {level}; PRAGMA journal_size_limit = 8000000")
+}
 
 /// A connection that has not read its file yet.
 fn open_file(path: &Path, access: Access) -> Result<Connection, Fault> {
@@ -210,20 +226,20 @@ fn leave_wal_on_network(path: &Path) -> Result<(), Fault> {
         let mut db = open_file(path, Access::Write)?;
         db.busy_handler(None::<fn(i32) -> bool>)?;
         // A sole user of the log needs no index file.
-        db.execute_batch(&format!("PRAGMA locking_mode = EXCLUSIVE; {DURABLE}"))?;
+        db.execute_batch(&format!("PRAGMA locking_mode = EXCLUSIVE; {}", durable(path)))?;
         schema_version(&db)?;
         Ok(db.pragma_update(None, "journal_mode", "DELETE")?)
     };
-    for _ in 0..SOLE_TRIES {
-        if is_local(path) || !is_in_wal_mode(path) || !is_writable(path) {
-            return Ok(());
-        }
+    // A brief wait outlasts another process that is changing the journal too.
+    let (mut tries, mut try_again) = (0.., busy::handler(path, Patience::Brief));
+    while !is_local(path) && is_in_wal_mode(path) && is_writable(path) {
         match switch() {
-            Err(Fault::Held) => std::thread::sleep(PAUSE),
+            Err(Fault::Held(_)) if tries.next().is_some_and(&mut try_again) => {}
+            Err(Fault::Held(_)) => return Err(Fault::LogInUse(busy::holder_of(path))),
             done => return done,
         }
     }
-    Err(Fault::LogInUse)
+    Ok(())
 }
 
 /// Closing the file ends this process's locks on it, so no connection to it may be open.
@@ -231,12 +247,4 @@ fn is_in_wal_mode(path: &Path) -> bool {
     let mut version = [0];
     File::open(path).and_then(|file| file.read_exact_at(&mut version, JOURNAL_OFFSET)).is_ok()
         && version == [2]
-}
-
-fn wait_for_writer(tries: i32) -> bool {
-    if tries == QUIET_TRIES {
-        tracing::warn!("waiting for another program to finish with the store");
-    }
-    std::thread::sleep(PAUSE);
-    tries < MOST_TRIES
 }

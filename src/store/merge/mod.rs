@@ -17,7 +17,7 @@ use rusqlite::{Connection, params};
 use serde::Serialize;
 
 use super::warm::chief_donors;
-use super::{Fault, Record, State, Store, StoreError};
+use super::{Fault, Patience, Record, State, Store, StoreError};
 use transfer::{Transfer, reach};
 
 /// The runs of one transaction: fewer syncs against a longer wait for the workers.
@@ -57,7 +57,16 @@ impl Merged {
 impl Store {
     /// Copies all that can be read of the store in `file`, and counts its runs in `merged`.
     pub fn merge_file(&self, file: &Path, merged: &mut Merged) -> Result<(), StoreError> {
-        match Store::open_source(file) {
+        self.merge_file_with(file, Patience::Full, merged)
+    }
+
+    fn merge_file_with(
+        &self,
+        file: &Path,
+        patience: Patience,
+        merged: &mut Merged,
+    ) -> Result<(), StoreError> {
+        match Store::open_source_with(file, patience) {
             Ok(Some(other)) => return self.merge(&other, merged),
             Ok(None) => {}
             Err(error) => merged.note("all runs", &error),

@@ -12,7 +12,7 @@ use rusqlite::{Connection, OptionalExtension};
 
 use super::{further_runs, key_of};
 use crate::store::file::filesystem::beside;
-use crate::store::{Fault, Journal, Locks, Merged, Record, Store, StoreError};
+use crate::store::{Fault, Holders, Journal, Locks, Merged, Patience, Record, Store, StoreError};
 
 /// Where an SQLite file counts its commits.
 const CHANGE_COUNTER_OFFSET: u64 = 24;
@@ -53,7 +53,20 @@ impl Store {
     }
 
     pub(in crate::store) fn task_is_running(&self, key: &str) -> bool {
-        Locks::new(beside(&task_file(&self.task_folder, key), "-locks")).is_taken(key)
+        let file = task_file(&self.task_folder, key);
+        Locks::new(beside(&file, "-locks")).is_taken(key) || Holders::of_store(&file).check().is_err()
+    }
+
+    pub(in crate::store) fn task_holder(&self, key: &str) -> String {
+        let file = task_file(&self.task_folder, key);
+        Holders::of_store(&file)
+            .name(Some(key))
+            .unwrap_or_else(|| Locks::new(beside(&file, "-locks")).holder(key))
+    }
+
+    /// What a task at work has saved can wait for a later command, so one that is suspended holds none up.
+    fn patience_with_task(&self, key: &str) -> Patience {
+        if self.task_is_running(key) { Patience::Brief } else { Patience::Full }
     }
 
     /// Gives a run's task a store with all that it needs to begin or to resume.
@@ -99,7 +112,7 @@ impl Store {
         if stamp.is_some() && self.read(is_merged)? {
             return Ok(merged);
         }
-        self.merge_file(&file, &mut merged)?;
+        self.merge_file_with(&file, self.patience_with_task(key), &mut merged)?;
         if let Some(stamp) = stamp.filter(|_| merged.is_complete()) {
             self.write(|db| Ok(db.execute("REPLACE INTO merged VALUES (?, ?)", [key, &stamp])?))?;
         }
@@ -107,7 +120,8 @@ impl Store {
     }
 
     fn look_into_task(&self, key: &str) -> Result<(), StoreError> {
-        if let Some(task) = Store::open_source(&task_file(&self.task_folder, key))? {
+        let file = task_file(&self.task_folder, key);
+        if let Some(task) = Store::open_source_with(&file, self.patience_with_task(key))? {
             let further = task.read(|theirs| further_runs(theirs, &self.connection, key))?;
             let entry = |record: Record| (record.id.clone(), Unmerged { record, first_part: None });
             self.unmerged.borrow_mut().extend(further.into_iter().map(entry));

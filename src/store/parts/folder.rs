@@ -1,5 +1,6 @@
 //! The folder of a run's parts: their files, and the locks of the tasks that work on them.
 
+use std::cell::Cell;
 use std::fs::{self, File};
 use std::io;
 use std::path::{Path, PathBuf};
@@ -11,7 +12,7 @@ use super::{Label, Part, PartList, PartName};
 use crate::solver::{self, Snapshot};
 use crate::store::file::locks::Claim;
 use crate::store::merge::transfer::standing_attempts;
-use crate::store::{Fault, Locks, Store, StoreError, unique_key};
+use crate::store::{Fault, Holders, Locks, Patience, Store, StoreError, refresh, unique_key};
 
 const FOLDER: &str = ".parts";
 const SEED: &str = "seed";
@@ -23,6 +24,10 @@ const PRESENCE: &str = "0";
 pub(crate) struct PartsFolder {
     path: PathBuf,
     locks: Locks,
+    holders: Holders,
+    /// Whether this process is one of the run's tasks.
+    has_joined: Cell<bool>,
+    pub(super) patience: Patience,
 }
 
 impl PartsFolder {
@@ -32,7 +37,25 @@ impl PartsFolder {
     }
 
     pub fn at(path: PathBuf) -> Self {
-        Self { locks: Locks::new(path.join("locks")), path }
+        let (locks, holders) = (Locks::new(path.join("locks")), Holders::at(path.join("holders")));
+        Self { path, locks, holders, has_joined: Cell::new(false), patience: Patience::Full }
+    }
+
+    /// For a command that only shows the run while it has tasks: one that is suspended in mid-commit gives an error
+    /// after a brief wait.
+    pub fn at_a_glance(self) -> Self {
+        Self { patience: if self.has_tasks() { Patience::Brief } else { Patience::Full }, ..self }
+    }
+
+    /// Comes before a reading of the parts. A store that this machine wrongly remembers as missing would have its seed
+    /// written over it. Tasks whose locks are not seen cannot have joined after this process did.
+    pub(super) fn approach(&self) -> Result<(), StoreError> {
+        refresh(&self.path);
+        if self.has_joined.get() {
+            Ok(())
+        } else {
+            self.holders.check().map_err(|fault| fault.at(&self.path))
+        }
     }
 
     pub fn path(&self) -> &Path {
@@ -53,12 +76,26 @@ impl PartsFolder {
 
     /// Whether another process is one of the run's tasks, be it busy or waiting for work.
     pub fn has_tasks(&self) -> bool {
-        self.locks.is_taken(PRESENCE)
+        self.locks.is_taken(PRESENCE) || self.holders.check().is_err()
+    }
+
+    /// One of those tasks, in words for the user.
+    pub(in crate::store) fn some_task(&self) -> String {
+        self.holders.name(None).unwrap_or_else(|| self.locks.holder(PRESENCE))
+    }
+
+    /// The task that has the part, in words for the user.
+    pub fn holder(&self, part: &PartName) -> String {
+        let noted = Holders::of_store(&self.store_file(part.number)).name(Some(&part.key));
+        noted.unwrap_or_else(|| self.locks.holder(&part.key))
     }
 
     /// Makes this process one of the run's tasks.
     pub fn join(&self) -> Result<Claim<'_>, StoreError> {
-        self.locks.share(PRESENCE).map_err(self.fault())
+        let claim = self.locks.share(PRESENCE).map_err(self.fault())?;
+        let presence = self.holders.enter(PRESENCE).map_err(|fault| fault.at(&self.path))?;
+        self.has_joined.set(true);
+        Ok(claim.with(presence))
     }
 
     /// Takes a part, unless another task has it.
@@ -195,8 +232,9 @@ impl PartsFolder {
 
     /// Whether the work on the last of `lineage` is in vain, because its store or a giver's has been lost.
     pub fn is_orphan(&self, lineage: &[PartName]) -> Result<bool, StoreError> {
+        refresh(&self.path);
         for (place, name) in lineage.iter().enumerate() {
-            let part = read_file(&self.store_file(name.number), |db| Part::read(db, false))?;
+            let part = read_file(&self.store_file(name.number), Patience::Brief, |db| Part::read(db, false))?;
             let leads_on = |part: Part| lineage.get(place + 1).is_none_or(|next| part.given.contains(next));
             if !part.filter(|part| part.label.name == *name).is_some_and(leads_on) {
                 return Ok(true);
@@ -236,9 +274,10 @@ impl Store {
 /// Runs `query` on one state of a part's file. `None` if the file is missing or damaged.
 pub(super) fn read_file<T>(
     path: &Path,
+    patience: Patience,
     query: impl FnOnce(&Connection) -> Result<T, Fault>,
 ) -> Result<Option<T>, StoreError> {
-    match Store::open_part(path).and_then(|file| file.read(query)) {
+    match Store::open_part_with(path, patience).and_then(|file| file.read(query)) {
         Ok(found) => Ok(Some(found)),
         Err(error) if error.is_damage() || error.may_be_one_runs() || !path.exists() => Ok(None),
         Err(error) => Err(error),
@@ -246,7 +285,7 @@ pub(super) fn read_file<T>(
 }
 
 fn is_sound(path: &Path) -> Result<bool, StoreError> {
-    Ok(read_file(path, |db| Part::read(db, false)?.check(db))?.is_some())
+    Ok(read_file(path, Patience::Full, |db| Part::read(db, false)?.check(db))?.is_some())
 }
 
 /// The file's journal goes too, or it would be played back into the next file of that name.

@@ -12,7 +12,7 @@ use super::folder::read_file;
 use super::{Contents, Part, PartName, PartsFolder};
 use crate::solver::{self, Summary};
 use crate::store::merge::transfer::Reach;
-use crate::store::{Fault, State, StoreError};
+use crate::store::{Fault, Patience, State, StoreError};
 
 /// The parts of a run. The first comes first, and each giver before those that it has given.
 pub(crate) struct PartList {
@@ -28,25 +28,36 @@ impl PartsFolder {
         self.part_list_after(None)
     }
 
-    /// The same, but the parts that `earlier` found closed are not read again. They are most of a long run's.
+    /// The same, but the parts that `earlier` found closed are not read again. They are most of a long run's. A part
+    /// whose task is stuck in mid-commit stays as `earlier` has it.
     pub fn part_list_after(&self, earlier: Option<&PartList>) -> Result<Option<PartList>, StoreError> {
-        let closed = earlier.iter().flat_map(|list| &list.parts).filter(|part| part.is_closed());
-        let closed: BTreeMap<u64, &Part> = closed.map(|part| (part.label.name.number, part)).collect();
-        let load = |number, at_seed: bool| match closed.get(&number).filter(|_| !at_seed) {
-            Some(&part) => Ok(Some((part.clone(), ()))),
-            None => self.load(number, at_seed, |_, _| Ok(())),
+        self.approach()?;
+        let known = earlier.iter().flat_map(|list| &list.parts);
+        let known: BTreeMap<u64, &Part> = known.map(|part| (part.label.name.number, part)).collect();
+        let load = |number, at_seed: bool| {
+            let read = |patience| self.load(number, at_seed, patience, |_, _| Ok(()));
+            match known.get(&number).filter(|_| !at_seed) {
+                Some(&part) if part.is_closed() => Ok(Some((part.clone(), ()))),
+                Some(&part) if self.is_taken(&part.label.name) => match read(Patience::Brief) {
+                    Err(error) if error.is_held() => Ok((!part.is_at_seed).then(|| (part.clone(), ()))),
+                    found => found,
+                },
+                _ => read(self.patience),
+            }
         };
         Ok(walk(&load)?.map(|(list, _)| list))
     }
 
     /// The list of parts, with the contents of each part from the very checkpoint that it counts.
     pub fn part_list_in_full(&self) -> Result<Option<(PartList, Vec<Contents>)>, StoreError> {
-        walk(&|number, at_seed| self.load(number, at_seed, Contents::read))
+        self.approach()?;
+        walk(&|number, at_seed| self.load(number, at_seed, self.patience, Contents::read))
     }
 
     /// The id of the run, for the price of one file.
     pub fn run(&self) -> Result<Option<String>, StoreError> {
-        let load = |at_seed| self.load(0, at_seed, |_, _| Ok(()));
+        self.approach()?;
+        let load = |at_seed| self.load(0, at_seed, self.patience, |_, _| Ok(()));
         let first = load(false)?.map_or_else(|| load(true), |found| Ok(Some(found)))?;
         Ok(first.map(|(part, ())| part.label.run))
     }
@@ -55,9 +66,10 @@ impl PartsFolder {
         &self,
         number: u64,
         at_seed: bool,
+        patience: Patience,
         more: impl FnOnce(&Connection, &Part) -> Result<T, Fault>,
     ) -> Result<Option<Found<T>>, StoreError> {
-        let found = read_file(&self.file(number, at_seed), |db| {
+        let found = read_file(&self.file(number, at_seed), patience, |db| {
             let part = Part::read(db, at_seed)?;
             more(db, &part).map(|more| (part, more))
         })?;

@@ -1,5 +1,6 @@
 //! A real Slurm of one node, which a test starts on loopback and stops again.
 
+pub mod by_hand;
 mod parts;
 mod slurm;
 

@@ -9,3 +9,5 @@ mod rows;
 mod sharing;
 mod starts;
 mod store_care;
+#[cfg(target_os = "linux")]
+mod waiting;
