@@ -23,8 +23,9 @@ use crate::run::Failure;
 
 /// As in AssocMaxSubmitJobLimit, QOSMaxSubmitJobPerUserLimit and AssocGrpSubmitJobsLimit.
 const SUBMIT_LIMIT: &str = "SubmitJob";
-/// What `sbatch` says at `MaxJobCount`. It has tried for two minutes by then, and is not asked again.
-const CONTROLLER_FULL: &str = "temporarily unable to accept job";
+/// What the versions of `sbatch` say at `MaxJobCount`. It has tried for two minutes by then, and is not asked again.
+const CONTROLLER_FULL: [&str; 3] =
+    ["temporarily unable to accept job", "job queue full", "MaxJobCount limit reached"];
 
 #[derive(Debug, thiserror::Error)]
 pub(crate) enum SlurmError {
@@ -62,7 +63,7 @@ impl SlurmError {
 
     /// Whether `sbatch` will take more once other jobs have ended.
     pub fn is_full_queue(&self) -> bool {
-        self.says(SUBMIT_LIMIT) || self.says(CONTROLLER_FULL)
+        self.says(SUBMIT_LIMIT) || CONTROLLER_FULL.iter().any(|words| self.says(words))
     }
 
     fn says(&self, words: &str) -> bool {

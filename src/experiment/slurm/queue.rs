@@ -73,10 +73,11 @@ pub(crate) fn requeue_if_preempted() -> Result<bool, SlurmError> {
     let task = format!("{array}_{index}");
     let question = ["--noheader", "--all", &format!("--jobs={task}"), "--Format=State,PreemptTime"];
     let answer = ask("squeue", None, &question)?;
-    // A task that was cancelled or requeued already is COMPLETING. Without a notice the time is "N/A".
+    // A task that was cancelled or requeued already is COMPLETING. One is SIGNALING while the
+    // notice is being delivered. Without a notice the time is "N/A".
     let preempted = matches!(
         answer.split_whitespace().collect::<Vec<_>>()[..],
-        ["RUNNING", time] if time.starts_with(|first: char| first.is_ascii_digit())
+        ["RUNNING" | "SIGNALING", time] if time.starts_with(|first: char| first.is_ascii_digit())
     );
     if preempted {
         ask("scontrol", None, &["requeue", &task])?;
