@@ -6,6 +6,8 @@ import signal
 import sqlite3
 import subprocess
 import sys
+import tempfile
+import threading
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
@@ -115,6 +117,39 @@ def test_the_tables_are_data_frames():
     for bad in [lambda: store.nodes("' OR 1 --"), lambda: store.rows("DELETE FROM runs"), lambda: vrplab.Store("no")]:
         with pytest.raises(ValueError):
             bad()
+
+
+def test_a_store_in_a_read_only_folder_gives_its_rows(kite):
+    # Root may write anywhere, so it reads as another user, who could not enter pytest's folder.
+    with tempfile.TemporaryDirectory() as folder:
+        vrplab.solve(kite, store=f"{folder}/lab.db")
+        store, user = vrplab.Store(f"{folder}/lab.db"), os.geteuid()
+        os.chmod(folder, 0o555)
+        os.seteuid(user or 65534)
+        try:
+            assert store.rows("SELECT objective FROM results") == [{"objective": 22}]
+            with pytest.raises(ValueError, match="readonly"):
+                store.rows("DELETE FROM runs")
+        finally:
+            os.seteuid(user)
+            os.chmod(folder, 0o700)
+
+
+def test_a_query_waits_for_a_writer_and_names_it(kite, monkeypatch):
+    vrplab.solve(kite, store="lab.db")
+    store, has_named = vrplab.Store("lab.db"), threading.Event()
+
+    class Listener:
+        def write(self, text):
+            if f"waiting for process {os.getpid()}" in text:
+                has_named.set()
+
+    monkeypatch.setattr(sys, "stderr", Listener())
+    with ThreadPoolExecutor(1) as pool, contextlib.closing(sqlite3.connect("lab.db")) as writer:
+        writer.executescript("PRAGMA journal_mode = DELETE; BEGIN EXCLUSIVE")
+        rows = pool.submit(store.rows, "SELECT objective FROM results")
+        assert has_named.wait(60)
+    assert rows.result() == [{"objective": 22}]
 
 
 def test_a_released_store_opens_without_pandas(monkeypatch):

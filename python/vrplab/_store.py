@@ -14,6 +14,8 @@ if TYPE_CHECKING:
     import pandas
 
 _DEFAULT_STORE = "store/vrplab.db"
+# How long SQLite itself waits for a writer. It says nothing meanwhile, and Ctrl-C does not reach it.
+_SILENT_SECONDS = 0.5
 
 
 def run(
@@ -102,15 +104,39 @@ class Store:
         # Some builds of Python lack it, and need it for nothing else.
         import sqlite3
 
-        try:
-            with contextlib.closing(sqlite3.connect(f"{self.path.as_uri()}?mode=rw", uri=True)) as connection:
-                # Unlike a read-only connection, this one can remove SQLite's side files when it closes.
+        def answer(access: str) -> tuple[list[str], list[list[Any]]]:
+            address = f"{self.path.as_uri()}?{access}"
+            with contextlib.closing(sqlite3.connect(address, timeout=_SILENT_SECONDS, uri=True)) as connection:
                 connection.execute("PRAGMA query_only = ON")
                 cursor = connection.execute(sql, parameters)
                 columns = [description[0] for description in cursor.description or ()]
                 return columns, [list(map(_decoded, columns, row)) for row in cursor]
-        except sqlite3.Error as error:
-            raise ValueError(f"{self.path}: {error}") from None
+
+        # Unlike a read-only connection, this one can remove SQLite's side files when it closes.
+        access = "mode=rw"
+        while True:
+            try:
+                return answer(access)
+            except sqlite3.Error as error:
+                if str(error) == "database is locked":
+                    # The command waits for the writer, and says who that is.
+                    self.results()
+                elif access == "mode=rw" and self._lacks_only_an_index(str(error)):
+                    access = "immutable=1"
+                else:
+                    raise ValueError(f"{self.path}: {error}") from None
+
+    def _lacks_only_an_index(self, message: str) -> bool:
+        """A reader of a store in WAL mode makes an index file, which a read-only folder forbids.
+
+        With no log beside it the store is whole, and can be read as it is.
+        """
+        file = self.path.resolve()
+        return (
+            message in ("unable to open database file", "attempt to write a readonly database")
+            and not os.access(file.parent, os.W_OK, effective_ids=True)
+            and not any(os.path.exists(f"{file}-{suffix}") for suffix in ("wal", "journal"))
+        )
 
     def __repr__(self) -> str:
         return f"vrplab.Store({str(self.path)!r})"
