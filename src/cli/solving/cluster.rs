@@ -7,7 +7,7 @@ use crate::cli::output::{print, say};
 use crate::cli::status::warn_of;
 use crate::experiment::slurm::{self, Fault, Grant, Program, Submission};
 use crate::experiment::{Plan, Scope, Slurm, SlurmError, Task};
-use crate::run::{Failure, Memory, parts};
+use crate::run::{Failure, Memory, machine, parts};
 use crate::store::{State, Store, task_folder_of};
 
 /// The runs of `plan` that a task could take further, in the order of their submission. `store` holds
@@ -33,6 +33,9 @@ pub(super) fn unfinished(plan: &Plan, slurm: &Slurm, store: Option<&Store>) -> R
 
 fn memory_setting(slurm: &Slurm, task: &Task) -> String {
     match task.config.limits.memory {
+        Memory::Automatic if machine::address_space().is_some() => {
+            format!("{}, or the `ulimit` that tasks inherit,", slurm.memory_setting())
+        }
         Memory::Automatic => slurm.memory_setting(),
         _ => format!("limits.memory, and {} if it is less,", slurm.memory_setting()),
     }

@@ -8,11 +8,15 @@ use std::sync::mpsc::Sender;
 
 use super::launcher::{command, own_program};
 use super::worker::{EVENT_MARK, Event, Order};
+use crate::run::machine;
 use crate::run::signals::STOPPING;
 use crate::store::to_json;
 
 /// The lines of a worker's log that are kept to explain a crash: a panic takes up to four.
 const LAST_WORDS: usize = 4;
+/// Under a `ulimit`, these keep the allocators from reserving address space that the other one then lacks: ours
+/// takes a gigabyte at a time, and the system's 64 MB for each thread.
+const SMALL_RESERVES: [(&str, &str); 2] = [("MIMALLOC_ARENA_RESERVE", "32MiB"), ("MALLOC_ARENA_MAX", "1")];
 
 /// What comes from a worker.
 pub(super) enum Message {
@@ -47,6 +51,7 @@ impl Worker {
         let mut child = command(&own_program()?)
             .arg("worker")
             .args((0..verbosity).map(|_| "-v"))
+            .envs(machine::address_space().map(|_| SMALL_RESERVES).into_iter().flatten())
             .stdin(Stdio::piped())
             .stdout(input.try_clone()?)
             .stderr(input)

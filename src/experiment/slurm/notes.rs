@@ -25,7 +25,7 @@ impl Grant {
     /// Notes the memory of this process, which is the task of the run `key`.
     pub fn note(folder: &Path, key: &str, request: &str) -> Result<(), SlurmError> {
         let (path, grant) =
-            (Self::path(folder, key), Self { request: request.into(), bytes: machine::memory() });
+            (Self::path(folder, key), Self { request: request.into(), bytes: machine::memory_for(1) });
         fs::write(&path, to_json(&grant)).map_err(SlurmError::at(&path))
     }
 

@@ -4,8 +4,8 @@ use std::num::{NonZeroU16, NonZeroUsize};
 
 use serde::Deserialize;
 
-use crate::run::Config;
 use crate::run::settings::config::bytes_in;
+use crate::run::{Config, machine};
 use crate::store::{digest, to_json};
 
 /// The options of `sbatch` that ask for memory. It takes only one of them.
@@ -114,6 +114,8 @@ impl Slurm {
             .filter(|variable| variable.starts_with("SBATCH_"))
             .collect();
         variables.sort();
+        // Slurm passes the shell's limits on to the tasks.
+        variables.extend(machine::address_space().map(|bytes| format!("ulimit={bytes}")));
         let place = [self.clusters(), self.partition.clone(), self.account.clone()];
         digest(to_json(&(place, self.own_memory(), &self.options, variables, threads)).as_bytes())
     }

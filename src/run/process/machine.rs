@@ -5,7 +5,12 @@ use std::path::Path;
 use std::sync::LazyLock;
 use std::time::Instant;
 
-use crate::store::{Provenance, Usage};
+use crate::store::{Provenance, Usage, host};
+
+/// The address space that the program's code, its stacks and the allocators' first reserves take.
+const MAPPED_AT_START: u64 = 100_000_000;
+/// The address space for each resident byte: lists grow by doubling, and what is freed stays mapped.
+const MAPPED_PER_RESIDENT: u64 = 2;
 
 pub(crate) fn provenance() -> &'static Provenance {
     static PROVENANCE: LazyLock<Provenance> = LazyLock::new(|| {
@@ -21,13 +26,6 @@ pub(crate) fn provenance() -> &'static Provenance {
     &PROVENANCE
 }
 
-fn host() -> String {
-    let mut name = [0_u8; 256];
-    // SAFETY: the call writes no more than the length that it is given.
-    unsafe { libc::gethostname(name.as_mut_ptr().cast(), name.len()) };
-    String::from_utf8_lossy(name.split(|&byte| byte == 0).next().unwrap_or_default()).into()
-}
-
 /// The value of the first "name: value" line of a file.
 fn field(file: &str, name: &str) -> Option<String> {
     use std::io::BufRead;
@@ -35,8 +33,27 @@ fn field(file: &str, name: &str) -> Option<String> {
     lines.find_map(|line| Some(line.strip_prefix(name)?.split_once(':')?.1.trim().into()))
 }
 
-/// The bytes that this process may use: the machine's, or fewer inside a container or a Slurm job.
-pub(crate) fn memory() -> Option<u64> {
+/// The resident bytes that each of `jobs` processes has room for. They share the machine, but each has an
+/// address space of its own.
+pub(crate) fn memory_for(jobs: usize) -> Option<u64> {
+    let addressable =
+        address_space().map(|bytes| bytes.saturating_sub(MAPPED_AT_START) / MAPPED_PER_RESIDENT);
+    memory().map(|all| all / jobs as u64).into_iter().chain(addressable).min()
+}
+
+/// The bytes that `ulimit -v` or `ulimit -d` lets a process map, if either is set.
+pub(crate) fn address_space() -> Option<u64> {
+    let limit = |resource| {
+        let mut limit = libc::rlimit { rlim_cur: 0, rlim_max: 0 };
+        // SAFETY: the call only fills in the struct.
+        let is_known = unsafe { libc::getrlimit(resource, &raw mut limit) } == 0;
+        (is_known && limit.rlim_cur != libc::RLIM_INFINITY).then_some(limit.rlim_cur)
+    };
+    [libc::RLIMIT_AS, libc::RLIMIT_DATA].into_iter().filter_map(limit).min()
+}
+
+/// The machine's bytes, or fewer inside a container or a Slurm job.
+fn memory() -> Option<u64> {
     static MEMORY: LazyLock<Option<u64>> = LazyLock::new(|| {
         // SAFETY: `sysconf` only reads its argument.
         let [pages, size] =

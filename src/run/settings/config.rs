@@ -7,7 +7,7 @@ use crate::run::machine;
 use crate::solver::Settings;
 use crate::store::{Allowance, Record};
 
-/// The share of the machine's memory that `memory = "auto"` divides among the jobs. The rest is
+/// The share of a job's room that `memory = "auto"` gives it. The rest is
 /// for the system, and for what a run takes between two looks at its limit.
 const AUTOMATIC_MEMORY_SHARE: f64 = 0.75;
 /// Less than this cannot hold the program; such a figure lacks its unit.
@@ -48,7 +48,7 @@ impl Config {
 
     /// The same for a sole worker on another machine, which has `memory` bytes if that is known.
     pub fn has_work_within(&self, record: &Record, memory: Option<u64>) -> bool {
-        record.has_work(self.limits.allowance_of(memory, 1), machine::provenance())
+        record.has_work(self.limits.allowance_of(memory), machine::provenance())
     }
 }
 
@@ -70,14 +70,12 @@ impl Default for RunLimits {
 impl RunLimits {
     /// The limits of a run that shares the machine with `jobs − 1` others.
     pub fn allowance(&self, jobs: usize) -> Allowance {
-        self.allowance_of(machine::memory(), jobs)
+        self.allowance_of(machine::memory_for(jobs))
     }
 
-    fn allowance_of(&self, machine_memory: Option<u64>, jobs: usize) -> Allowance {
+    fn allowance_of(&self, room: Option<u64>) -> Allowance {
         let memory = match self.memory {
-            Memory::Automatic => {
-                machine_memory.map(|all| (all as f64 * AUTOMATIC_MEMORY_SHARE) as u64 / jobs as u64)
-            }
+            Memory::Automatic => room.map(|bytes| (bytes as f64 * AUTOMATIC_MEMORY_SHARE) as u64),
             Memory::Unlimited => None,
             Memory::Given { bytes, .. } => Some(bytes),
         };

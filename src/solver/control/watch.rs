@@ -138,13 +138,22 @@ impl Watch {
         release_freed();
         let tables =
             BYTES_PER_ARC * instance.vehicle_graphs().len() as u64 * (instance.vertex_count() as u64).pow(2);
-        let needed = (resident_bytes()? + tables) as f64 / MEMORY_SHARE;
-        let customers = instance.customer_count();
+        let held = resident_bytes()?;
+        let needed = (held + tables) as f64 / MEMORY_SHARE;
         (needed > limit).then(|| {
             // Rounded well up, so that a limit of this size passes although the process varies a little.
             let megabytes = (needed / 1e7).ceil() * 10.0 + 10.0;
+            let customers = instance.customer_count();
+            let types = match instance.rich().map_or(1, |rich| rich.vehicle_types.len()) {
+                1 => String::new(),
+                count => format!(" and {count} vehicle types, each with its own tables over the arcs,"),
+            };
+            let besides = match held > tables {
+                true => format!("; the process holds {:.0} MB before the solve begins", held as f64 / 1e6),
+                false => String::new(),
+            };
             format!(
-                "{customers} customers need limits.memory to be at least {megabytes} MB, and it is {:.0} MB",
+                "{customers} customers{types} need limits.memory to be at least {megabytes} MB, and it is {:.0} MB{besides}",
                 limit / 1e6
             )
         })

@@ -1,11 +1,17 @@
 //! Instances, kept by their content so that a store needs no other file.
 
+use std::io::{Read, Write};
+
 use rusqlite::{Connection, params};
 use sha2::{Digest, Sha256};
 
+use super::blob::Distances;
 use super::matrix_codec;
 use crate::model::{Cost, Definition, Instance, Matrix, Time};
 use crate::store::{Fault, Store, StoreError, digest_so_far, from_json, to_json};
+
+/// The bytes of the matrices that are read at a time: few calls against the memory that they take.
+const CHUNK: usize = 1 << 16;
 
 /// A digest of all that decides which solutions an instance has and what they cost.
 pub(crate) fn instance_hash(instance: &Instance) -> String {
@@ -21,13 +27,11 @@ fn pack_matrices(data: &Definition, mut write: impl FnMut(&[u8])) {
     }
 }
 
-fn unpack_matrices(bytes: &[u8]) -> Option<(Matrix<Cost>, Option<Matrix<Time>>)> {
-    let (distance, rest) = matrix_codec::unpack(bytes)?;
-    if rest.is_empty() {
-        return Some((distance, None));
-    }
-    let (travel_time, rest) = matrix_codec::unpack(rest)?;
-    rest.is_empty().then_some((distance, Some(travel_time)))
+fn unpack_matrices(mut bytes: impl Iterator<Item = u8>) -> Option<(Matrix<Cost>, Option<Matrix<Time>>)> {
+    let distance = matrix_codec::unpack(&mut bytes)?;
+    let Some(first) = bytes.next() else { return Some((distance, None)) };
+    let travel_time = matrix_codec::unpack(&mut std::iter::once(first).chain(&mut bytes))?;
+    bytes.next().is_none().then_some((distance, Some(travel_time)))
 }
 
 /// `hasher` has had the matrices.
@@ -62,8 +66,8 @@ impl Store {
 
     pub fn add_instance(&self, hash: &str, instance: &Instance) -> Result<(), StoreError> {
         let whole = instance.definition();
-        let mut distances = Vec::new();
-        pack_matrices(whole, |bytes| distances.extend_from_slice(bytes));
+        let mut length = 0;
+        pack_matrices(whole, |bytes| length += bytes.len() as i64);
         let data = Definition {
             name: whole.name.clone(),
             distance: Matrix::default(),
@@ -76,11 +80,20 @@ impl Store {
             ..*whole
         };
         self.write(|db| {
-            db.execute(
-                "INSERT OR IGNORE INTO instances VALUES (?, ?, ?, ?, ?)",
-                params![hash, data.name, instance.customer_count() as i64, to_json(&data), distances],
+            let added = db.execute(
+                "INSERT OR IGNORE INTO instances VALUES (?, ?, ?, ?, zeroblob(?))",
+                params![hash, data.name, instance.customer_count() as i64, to_json(&data), length],
             )?;
-            Ok(())
+            let mut written = Ok(());
+            if added > 0 {
+                let mut column = Distances::open(db, db.last_insert_rowid(), true)?;
+                pack_matrices(whole, |bytes| {
+                    if written.is_ok() {
+                        written = column.write_all(bytes);
+                    }
+                });
+            }
+            Ok(written?)
         })
     }
 
@@ -91,16 +104,27 @@ impl Store {
 }
 
 pub(in crate::store) fn checked_data(db: &Connection, hash: &str) -> Result<Definition, Fault> {
-    let query = "SELECT data, distances FROM instances WHERE hash = ?";
-    let (data, hasher, matrices) = db.query_row(query, [hash], |row| {
-        let distances = row.get_ref(1)?.as_blob()?;
-        Ok((row.get::<_, String>(0)?, Sha256::new_with_prefix(distances), unpack_matrices(distances)))
-    })?;
+    let altered = || Fault::Damaged(format!("instance {hash} does not match its hash"));
+    let query = "SELECT rowid, data, typeof(distances) = 'blob' FROM instances WHERE hash = ?";
+    let (row, data, is_blob): (i64, String, bool) = db.query_row(query, [hash], |row| row.try_into())?;
+    if !is_blob {
+        return Err(altered());
+    }
+    let (mut column, mut hasher, mut outcome) = (Distances::open(db, row, false)?, Sha256::new(), Ok(()));
+    let chunks = std::iter::from_fn(|| {
+        let mut chunk = vec![0; CHUNK];
+        let count = column.read(&mut chunk).map_err(|cause| outcome = Err(cause)).ok()?;
+        chunk.truncate(count);
+        hasher.update(&chunk);
+        (count > 0).then_some(chunk)
+    });
+    let matrices = unpack_matrices(chunks.flatten());
+    outcome?;
     let data = from_json(&data, "data", hash)?;
     match matrices {
         Some((distance, travel_time)) if finish_hash(hasher, &data) == hash => {
             Ok(Definition { distance, travel_time, ..data })
         }
-        _ => Err(Fault::Damaged(format!("instance {hash} does not match its hash"))),
+        _ => Err(altered()),
     }
 }

@@ -36,27 +36,26 @@ fn put_numbers(buffer: &mut [u8], numbers: impl IntoIterator<Item = u64>) -> usi
     length
 }
 
-/// The matrix with which the bytes begin, and the rest of them; `None` if they begin with none.
-pub(in crate::store) fn unpack(bytes: &[u8]) -> Option<(Matrix<Cost>, &[u8])> {
-    let mut bytes = bytes.iter();
-    let (size, count) = (take_number(&mut bytes)?, take_number(&mut bytes)?);
+/// Takes the matrix with which the bytes begin; `None` if they begin with none.
+pub(in crate::store) fn unpack(bytes: &mut impl Iterator<Item = u8>) -> Option<Matrix<Cost>> {
+    let (size, count) = (take_number(bytes)?, take_number(bytes)?);
     if size > Instance::MAX_CUSTOMERS as u64 + 1 || count != size * size {
         return None;
     }
     let mut is_whole = true;
     let matrix = Matrix::from_fn(size as usize, |_, _| {
-        let zigzag = take_number(&mut bytes);
+        let zigzag = take_number(bytes);
         is_whole &= zigzag.is_some();
         zigzag.map_or(0, |zigzag| (zigzag >> 1) as i64 ^ -((zigzag & 1) as i64))
     });
-    is_whole.then_some((matrix, bytes.as_slice()))
+    is_whole.then_some(matrix)
 }
 
 #[inline(always)]
-fn take_number(bytes: &mut std::slice::Iter<u8>) -> Option<u64> {
+fn take_number(bytes: &mut impl Iterator<Item = u8>) -> Option<u64> {
     let mut number = 0;
     for place in 0..LONGEST_NUMBER {
-        let byte = *bytes.next()?;
+        let byte = bytes.next()?;
         number |= u64::from(byte & !GOES_ON) << (7 * place);
         if byte & GOES_ON == 0 {
             return Some(number);
@@ -76,9 +75,10 @@ mod tests {
         let mut bytes = Vec::new();
         pack(&matrix, |part| bytes.extend_from_slice(part));
         assert_eq!(bytes, postcard::to_stdvec(&matrix).unwrap());
-        assert_eq!(unpack(&bytes), Some((matrix, &[][..])));
+        let mut rest = bytes.iter().copied();
+        assert_eq!((unpack(&mut rest), rest.next()), (Some(matrix), None));
         for length in 0..bytes.len() {
-            assert_eq!(unpack(&bytes[..length]), None);
+            assert_eq!(unpack(&mut bytes[..length].iter().copied()), None);
         }
     }
 }

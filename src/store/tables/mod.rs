@@ -1,6 +1,7 @@
 //! How what a run works on and finds is laid out in the tables: its instance, its checkpoint, the pieces of its
 //! search, its root's master and its nodes. Each file writes one of them, reads it back, and checks it.
 
+mod blob;
 pub(super) mod checkpoint;
 pub(super) mod instances;
 mod matrix_codec;

@@ -2,7 +2,7 @@
 
 use std::fs::File;
 
-use crate::lab::Lab;
+use crate::lab::{Lab, column, number};
 
 const MEMORY_CAP: &str = "-v 488000";
 
@@ -12,6 +12,12 @@ fn vrplib(dimension: &str, demand: &str, coordinate: &str) -> String {
         "DIMENSION: {dimension}\nCAPACITY: 10001\nEDGE_WEIGHT_TYPE: EUC_2D\n\
          NODE_COORD_SECTION\n1 0 0\n2 1 1\n3 {coordinate} 0\nDEMAND_SECTION\n1 0\n2 1\n3 {demand}\n"
     )
+}
+
+/// A table of so many customers.
+fn scattered(customers: usize) -> String {
+    let rows: String = (1..=customers).map(|i| format!("{},{},1\n", i * 37 % 1009, i * 91 % 997)).collect();
+    format!("x,y,demand\n0,0,0\n{rows}")
 }
 
 #[test]
@@ -61,12 +67,46 @@ fn experiments_past_a_limit_are_refused() {
 #[test]
 fn a_memory_limit_that_is_too_low_to_begin_names_one_that_is_not() {
     let lab = Lab::empty();
-    let rows: String = (1..=1000).map(|i| format!("{},{},1\n", i * 37 % 1009, i * 91 % 997)).collect();
-    lab.write("many.csv", &format!("x,y,demand\n0,0,0\n{rows}"));
+    lab.write("many.csv", &scattered(1000));
     let solve = "solve many.csv --set problem.capacity=10 --set limits.seconds=0.5 --set limits.memory=";
     let refused = lab.json(&format!("{solve}60MB"));
     assert_eq!(refused["status"], "memory-limit");
     let explanation = refused["explanation"].as_str().unwrap();
     let needed = explanation.split("at least ").nth(1).and_then(|rest| rest.split(' ').next()).unwrap();
     assert_eq!(lab.json(&format!("{solve}{needed}MB"))["status"], "time-limit");
+}
+
+#[test]
+fn an_automatic_memory_limit_keeps_within_the_address_space() {
+    let lab = Lab::empty();
+    lab.write("many.csv", &scattered(1000));
+    for limit in ["-v 250000", "-d 250000"] {
+        let run = lab.run_within(limit, "solve many.csv --set problem.capacity=10 --rerun --json").json();
+        assert_eq!(column(run["attempts"].as_array().unwrap(), "/status"), ["memory-limit"]);
+        // Three eighths of what 256 MB are above 100 MB.
+        assert_eq!(lab.query::<i64>("SELECT memory_limit FROM runs ORDER BY generation DESC"), 58_500_000);
+    }
+}
+
+#[test]
+fn an_instance_that_is_too_large_for_the_memory_limit_takes_little_more_than_its_matrix() {
+    let lab = Lab::empty();
+    let [least, peak] = [3, 3000].map(|customers| {
+        lab.write("many.csv", &scattered(customers));
+        let run = lab.json("solve many.csv --set problem.capacity=10 --set limits.memory=1MB");
+        assert_eq!(run["status"], "memory-limit");
+        number(&run["attempts"][0]["peak_memory"])
+    });
+    // The matrix takes 72 MB, and a copy of it as the store has it would take 18 MB.
+    assert!(peak - least < 84e6, "{least} and {peak}");
+}
+
+#[test]
+fn a_memory_limit_that_is_too_low_for_the_vehicle_types_names_them() {
+    let lab = Lab::empty();
+    lab.write("few.csv", &scattered(60));
+    let types: Vec<String> = (1..=200).map(|n| format!("{{capacity={},fixed_cost={n}}}", 9 + n)).collect();
+    let options = format!("--set problem.vehicle_types=[{}] --set limits.memory=100MB", types.join(","));
+    let run = lab.json(&format!("solve few.csv {options}"));
+    assert!(run["explanation"].as_str().unwrap().starts_with("60 customers and 200 vehicle types"), "{run}");
 }
