@@ -26,9 +26,7 @@ pub(crate) use in_memory::{Caller, InMemory};
 pub(crate) use process::machine::{self, provenance};
 pub(crate) use process::signals::{self, Signals};
 pub(crate) use pulse::Pulse;
-pub(crate) use replace::buffered;
-#[cfg(feature = "python")]
-pub(crate) use replace::replace;
+pub(crate) use replace::{buffered, replace};
 pub(crate) use resolve::{Reading, Run};
 pub(crate) use settings::config::{Config, Memory};
 pub(crate) use stored::attempt::{Ending, Work, attempt};

@@ -12,6 +12,7 @@ use super::request::Shape;
 use super::{Program, Slurm, SlurmError};
 use crate::experiment::Task;
 use crate::experiment::execute::launcher::interpreter_words;
+use crate::run::replace;
 use crate::store::{digest, to_json};
 
 pub(super) const LIST_EXTENSION: &str = "jsonl";
@@ -96,7 +97,7 @@ impl Array<'_> {
         for Frozen { path, content } in [&self.list, &self.script] {
             // A task of an earlier array with the same list may be reading it.
             if fs::read(path).ok().as_ref() != Some(content) {
-                fs::write(path, content).map_err(SlurmError::at(path))?;
+                replace(path, |out| out.write_all(content)).map_err(SlurmError::at(path))?;
                 written.push(path);
             }
         }

@@ -9,7 +9,7 @@ use serde::{Deserialize, Serialize};
 use super::array::{LIST_EXTENSION, frozen_tasks};
 use super::{Slurm, SlurmError, files_with};
 use crate::experiment::Task;
-use crate::run::machine;
+use crate::run::{machine, replace};
 use crate::store::to_json;
 
 pub(super) const FAULT_EXTENSION: &str = "fault";
@@ -26,7 +26,7 @@ impl Grant {
     pub fn note(folder: &Path, key: &str, request: &str) -> Result<(), SlurmError> {
         let (path, grant) =
             (Self::path(folder, key), Self { request: request.into(), bytes: machine::memory_for(1) });
-        fs::write(&path, to_json(&grant)).map_err(SlurmError::at(&path))
+        replace(&path, |out| out.write_all(to_json(&grant).as_bytes())).map_err(SlurmError::at(&path))
     }
 
     /// Drops the note of a run that has finished, if it has one.
@@ -60,7 +60,8 @@ impl Fault {
     /// Notes the fault of the task on line `index` of `list`.
     pub fn note(list: &Path, index: usize, cause: &str) {
         // Should even this fail, the task's log has the cause.
-        let _ = fs::write(list.with_extension(format!("{index}.{FAULT_EXTENSION}")), cause);
+        let path = list.with_extension(format!("{index}.{FAULT_EXTENSION}"));
+        let _ = replace(&path, |out| write!(out, "{cause}"));
     }
 
     /// Those in `folder` that can be read.
