@@ -7,6 +7,7 @@ use std::rc::Rc;
 
 use super::sweep::{self, MAX_RUNS};
 use super::{Experiment, Scope, Task};
+use crate::formats::counted;
 use crate::run::settings::layers::Merger;
 use crate::run::settings::named_files::PLACEHOLDER;
 use crate::run::settings::notices::Notices;
@@ -35,9 +36,9 @@ impl Plan {
             let sizes: String =
                 experiment.axes.iter().map(|axis| format!(" × {} of {}", axis.len(), axis.name)).collect();
             return Err(InputError(format!(
-                "the experiment {} has {files} instance{}{sizes}, more than the limit of {MAX_RUNS} runs; split it",
+                "the experiment {} has {}{sizes}, more than the limit of {MAX_RUNS} runs; split it",
                 experiment.name,
-                if files == 1 { "" } else { "s" }
+                counted(files, "instance")
             )));
         }
         let (mut merger, mut runs) = (Merger::default(), Vec::new());

@@ -41,6 +41,7 @@ pub(crate) use settings::type_settings::TypeSettings;
 pub(crate) use solution::check::{Verdict, check_solution};
 pub(crate) use solution::read_solution_for;
 pub use solution::sol::{StatedSolution, read_solution, write_solution};
+pub(crate) use text::counted;
 pub use text::error::FormatError;
 pub(crate) use text::lines::read_text;
 pub use write::figures::VehicleFigures;

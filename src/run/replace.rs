@@ -5,6 +5,8 @@ use std::io::{self, BufWriter, ErrorKind, Read, Seek, SeekFrom, Write};
 use std::os::unix::fs::{MetadataExt, OpenOptionsExt, fchown};
 use std::path::{Path, PathBuf};
 
+use crate::store::parent_of;
+
 /// As many symbolic links as Linux follows.
 const MAX_LINKS: usize = 40;
 
@@ -25,7 +27,7 @@ pub(crate) fn replace(path: &Path, write: impl FnOnce(&mut dyn Write) -> io::Res
     let mode = if old.is_some() { 0o600 } else { 0o666 };
     let create =
         |path: &Path| OpenOptions::new().read(true).write(true).create_new(true).mode(mode).open(path);
-    let draft = match (tempfile::Builder::new().prefix(".vrplab-").make_in(folder_of(&target), create), &old)
+    let draft = match (tempfile::Builder::new().prefix(".vrplab-").make_in(parent_of(&target), create), &old)
     {
         (Err(error), Some(old)) if is_fixed_in_place(&error) => {
             let draft = tempfile::tempfile()?;
@@ -47,7 +49,7 @@ pub(crate) fn replace(path: &Path, write: impl FnOnce(&mut dyn Write) -> io::Res
         (Err(refused), _) => return Err(refused.error),
     }
     // The file is whole either way, and some shared folders cannot be synced.
-    _ = File::open(folder_of(&target)).and_then(|folder| folder.sync_all());
+    _ = File::open(parent_of(&target)).and_then(|folder| folder.sync_all());
     Ok(())
 }
 
@@ -65,7 +67,7 @@ pub(crate) fn buffered(
 fn target_of(path: &Path) -> io::Result<Option<PathBuf>> {
     let mut path = path.to_owned();
     for _ in 0..MAX_LINKS {
-        let folder = folder_of(&path).canonicalize()?;
+        let folder = parent_of(&path).canonicalize()?;
         if folder.ends_with("fd") && (folder.starts_with("/proc") || folder.starts_with("/dev")) {
             return Ok(None);
         }
@@ -77,10 +79,6 @@ fn target_of(path: &Path) -> io::Result<Option<PathBuf>> {
         }
     }
     Err(io::Error::from_raw_os_error(libc::ELOOP))
-}
-
-fn folder_of(path: &Path) -> &Path {
-    path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."))
 }
 
 /// Only root may give a file away, and some file systems have neither owners nor permissions.

@@ -32,7 +32,7 @@ pub(crate) use attempt::{Allowance, Attempt, Beginning, Saving, Usage};
 use error::Fault;
 pub(crate) use error::StoreError;
 use file::busy::Patience;
-pub(crate) use file::filesystem::refresh;
+pub(crate) use file::filesystem::{parent_of, refresh};
 use file::holders::Holders;
 pub(crate) use file::holders::host;
 pub(crate) use file::locks::Claim;

@@ -5,7 +5,7 @@ use std::fmt;
 use serde::Serialize;
 use serde_json::{Map, Value, json};
 
-use crate::formats::VehicleFigures;
+use crate::formats::{VehicleFigures, counted};
 use crate::model::{Fleet, Instance};
 use crate::run::settings::setting::Setting;
 use crate::store::instance_hash;
@@ -96,10 +96,6 @@ fn keys_of(kind: &VehicleFigures) -> Map<String, Value> {
         ("barred", (!kind.barred.is_empty()).then(|| json!(kind.barred))),
     ];
     keys.into_iter().filter_map(|(key, value)| Some((key.into(), value?))).collect()
-}
-
-fn counted(count: usize, noun: &str) -> String {
-    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
 }
 
 fn assignments<'a>(keys: impl Iterator<Item = (&'a String, &'a Value)>) -> String {

@@ -15,6 +15,7 @@ use crate::formats::resolve::Loaded;
 use crate::formats::resolve::costs::COST_PLACES;
 use crate::formats::resolve::numbering::Numbering;
 use crate::formats::settings::conventions::{Conventions, Distance, FleetRule, Vehicles};
+use crate::formats::text::counted;
 use crate::formats::text::error::{Fault, FormatError};
 use crate::model::{Cost, CostRate, DEPOT, Instance, Route};
 
@@ -219,9 +220,9 @@ impl fmt::Display for Verdict {
         let Self { instance, routes, problem: Conventions { distance, .. }, .. } = self;
         match (&self.fault, self.cost) {
             (None, Some(cost)) => {
-                let plural = if *routes == 1 { "" } else { "s" };
+                let routes = counted(*routes, "route");
                 let stated = if self.stated_cost.is_some() { "as stated" } else { "none stated" };
-                write!(out, "{instance}: feasible, {routes} route{plural}, cost {cost} ({stated})")?;
+                write!(out, "{instance}: feasible, {routes}, cost {cost} ({stated})")?;
                 if let Some(left_out) = self.left_out.as_ref().filter(|customers| !customers.is_empty()) {
                     write!(out, ", {} left out", left_out.len())?;
                 }

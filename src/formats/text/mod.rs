@@ -7,3 +7,8 @@ pub(super) mod error;
 pub(super) mod lines;
 pub(super) mod units;
 pub(super) mod workbook;
+
+/// Such as "1 route" or "3 routes".
+pub(crate) fn counted(count: usize, noun: &str) -> String {
+    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+}

@@ -6,6 +6,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use super::options::Times;
 use super::statistic::{SHIFT_SECONDS, Statistic};
 use super::{Run, Study};
+use crate::formats::counted;
 use crate::report::builds::BUILD;
 use crate::report::{Report, Row};
 use crate::store::{Build, Provenance, build_name};
@@ -151,7 +152,7 @@ fn unsolved(study: &Study) -> Option<String> {
 }
 
 fn count(runs: usize) -> String {
-    format!("{runs} run{}", if runs == 1 { "" } else { "s" })
+    counted(runs, "run")
 }
 
 pub(in crate::report) fn listed(items: impl IntoIterator<Item = impl ToString>) -> String {

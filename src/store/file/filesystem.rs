@@ -17,8 +17,12 @@ pub(in crate::store) fn beside(store: &Path, suffix: &str) -> PathBuf {
 
 /// The folder that holds the store's own file, and not a link to it.
 pub(in crate::store) fn folder_of(store: &Path) -> PathBuf {
-    let file = beside(store, "");
-    file.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new(".")).into()
+    parent_of(&beside(store, "")).into()
+}
+
+/// The folder that a path names, which for a bare name is the current one.
+pub(crate) fn parent_of(path: &Path) -> &Path {
+    path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."))
 }
 
 /// Whether this process may write the store, or create it, and its journal too.
