@@ -7,9 +7,8 @@
 pub(crate) enum HardPath {
     FarleyBound,
     Rollback,
-    FocusedPricing,
-    /// Focused pricing that keeps only the best labels of a bucket.
-    FocusedOnFewLabels,
+    WideHeuristic,
+    ShrunkNeighbourhoods,
     TwoMemoryWords,
     MoreMemoryWords,
     SecondWordOfCuts,

@@ -18,4 +18,4 @@ pub(crate) use route::{
 pub(crate) use row::VisitCut;
 pub use row::{ArcCut, CutFamily, UserRank1Cut};
 pub(crate) use row::{ArcSet, CliqueCut, Cut, EdgeCut, Memory, Rank1Cut, Row};
-pub(crate) use support::{ArcFlow, Loads, fractional_cutsets};
+pub(crate) use support::{ArcFlow, CutTable, Loads, branch_alike, fractional_cutsets};

@@ -12,6 +12,7 @@ mod batch;
 mod highs;
 mod inverse;
 mod model;
+mod packed;
 mod program;
 mod proximal;
 mod refinement;

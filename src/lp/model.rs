@@ -151,6 +151,11 @@ impl Lp {
         }
     }
 
+    /// Sets the value from which the proximal method starts.
+    pub fn start_from(&mut self, column: usize, value: f64) {
+        self.program.variables[self.program.rows + column].value = value;
+    }
+
     pub fn set_cost(&mut self, column: usize, cost: f64) {
         self.program.variables[self.program.rows + column].cost = cost;
     }

@@ -3,7 +3,7 @@
 //! Around a *centre* π̂ it seeks the feasible duals π of greatest value less Σ (πᵢ − π̂ᵢ)² / 2tᵢ. These are
 //! π = π̂ − t · (A·x − r) for the x and r that minimise the augmented Lagrangian, and coordinate descent
 //! finds those (Hildreth 1957). A *sweep* moves each variable once, and reads each column only twice. After
-//! each sweep the centre follows the duals a little.
+//! each sweep the centre follows the duals a little. Sweeps work in single precision, on the changes since the solve began.
 
 use rand::SeedableRng;
 use rand::seq::SliceRandom;
@@ -11,12 +11,14 @@ use rand_pcg::Pcg64Mcg;
 
 use super::Lp;
 use super::model::ENTRIES_PER_WORK;
+use super::packed::{LANES, Lanes, PackedColumns};
 use super::program::{BasisStatus, Program, RawSolution};
 use super::simplex::ENTRIES_PER_COLUMN;
+use crate::simd::vectorised;
 
 /// The fewest and the most sweeps of a solve, and those for which the centre waits while new columns take
 /// their place.
-const FEWEST_SWEEPS: u64 = 20;
+const FEWEST_SWEEPS: u64 = 50;
 const MOST_SWEEPS: u64 = 2_000;
 const SETTLING_SWEEPS: u64 = 5;
 /// The share of the way to the duals that the centre goes after a sweep: more is faster, until it swings.
@@ -69,14 +71,20 @@ impl Lp {
         invariant!(proximal.centre.len() == self.program.rows, "the centre is of other rows");
         let mut descent = Descent::new(&mut self.program, proximal);
         let mut sweeps = 0;
-        while sweeps < FEWEST_SWEEPS || sweeps < MOST_SWEEPS && descent.entries_read < work * ENTRIES_PER_WORK
-        {
-            descent.sweep(sweeps % FULL_SWEEP_PERIOD == 0);
-            sweeps += 1;
-            if sweeps > SETTLING_SWEEPS {
-                descent.move_centre();
-            }
-        }
+        vectorised(
+            #[inline(always)]
+            || {
+                while sweeps < FEWEST_SWEEPS
+                    || sweeps < MOST_SWEEPS && descent.entries_read < work * ENTRIES_PER_WORK
+                {
+                    descent.sweep(sweeps % FULL_SWEEP_PERIOD == 0);
+                    sweeps += 1;
+                    if sweeps > SETTLING_SWEEPS {
+                        descent.move_centre();
+                    }
+                }
+            },
+        );
         self.work = descent.entries_read / ENTRIES_PER_WORK;
         let (value, solution) = descent.finish(sweeps);
         proximal.damp_swings(value);
@@ -87,96 +95,133 @@ impl Lp {
 struct Descent<'a> {
     program: &'a mut Program,
     proximal: &'a mut Proximal,
-    /// One of each for a row.
-    steps: Vec<f64>,
-    duals: Vec<[f64; 1]>,
-    /// For each variable, the move that changes its reduced cost by one.
-    moves: Vec<f64>,
+    /// For each row, the root of its step. Entries are multiplied by it, and duals divided.
+    scales: Vec<f64>,
+    columns: PackedColumns,
+    /// How far the duals and the centre have come from the centre at which the solve began.
+    duals: Vec<Lanes>,
+    centre: Vec<Lanes>,
+    coordinates: Vec<Coordinate>,
     /// The variables of the next sweep.
-    active: Vec<usize>,
+    active: Vec<u32>,
     rng: Pcg64Mcg,
     entries_read: u64,
 }
 
+/// What a sweep reads of a variable.
+#[derive(Clone, Copy)]
+struct Coordinate {
+    /// Under the centre at which the solve began.
+    reduced_cost: f32,
+    /// The move that changes its reduced cost by one.
+    unit_move: f32,
+    lower: f32,
+    upper: f32,
+    value: f32,
+}
+
 impl<'a> Descent<'a> {
     fn new(program: &'a mut Program, proximal: &'a mut Proximal) -> Self {
-        let steps: Vec<f64> = mean_squares(program).map(|square| proximal.step / square).collect();
-        let mut duals: Vec<[f64; 1]> = proximal.centre.iter().map(|&dual| [dual]).collect();
-        for variable in &mut program.variables {
-            variable.value = variable.value.clamp(variable.lower, variable.upper);
-        }
-        let mut moves = Vec::with_capacity(program.variables.len());
+        let scales: Vec<f64> = mean_squares(program).map(|square| (proximal.step / square).sqrt()).collect();
+        let zeros = vec![Lanes::default(); program.rows.div_ceil(LANES)];
+        let mut columns = PackedColumns::with_capacity(program.variables.len() * zeros.len());
+        let (mut duals, mut coordinates) = (zeros.clone(), Vec::with_capacity(program.variables.len()));
         for (number, variable) in program.variables.iter().enumerate() {
-            let mut curvature = 0.0;
-            for (row, entry) in program.entries(number) {
-                curvature += steps[row] * entry * entry;
-                duals[row][0] -= steps[row] * entry * variable.value;
+            let (mut reduced_cost, mut curvature) = (variable.cost, 0.0);
+            columns.push(program.entries(number).map(|(row, entry)| {
+                let scaled = scales[row] * entry;
+                reduced_cost -= proximal.centre[row] * entry;
+                curvature += scaled * scaled;
+                (row, scaled as f32)
+            }));
+            let value = variable.value.clamp(variable.lower, variable.upper) as f32;
+            if value != 0.0 {
+                columns.add_multiple(number, -value, &mut duals);
             }
-            moves.push(1.0 / curvature);
+            coordinates.push(Coordinate {
+                reduced_cost: reduced_cost as f32,
+                unit_move: curvature.recip() as f32,
+                lower: variable.lower as f32,
+                upper: variable.upper as f32,
+                value,
+            });
         }
         let rng = Pcg64Mcg::seed_from_u64(program.variables.len() as u64);
         let entries_read = 3 * program.indices.len() as u64;
-        Self { program, proximal, steps, duals, moves, active: Vec::new(), rng, entries_read }
-    }
-
-    /// Takes the variables in a random order, since like columns in a row undo each other's moves.
-    fn sweep(&mut self, is_full: bool) {
-        let mut active = std::mem::take(&mut self.active);
-        if is_full {
-            let variables = self.program.variables.iter().enumerate();
-            active = variables.filter(|(_, own)| own.lower < own.upper).map(|(number, _)| number).collect();
+        let active = Vec::new();
+        Self {
+            program,
+            proximal,
+            scales,
+            columns,
+            duals,
+            centre: zeros,
+            coordinates,
+            active,
+            rng,
+            entries_read,
         }
-        active.shuffle(&mut self.rng);
-        active.retain(|&number| self.descend(number));
-        self.active = active;
     }
 
-    /// Moves one variable to its best value. Tells whether it may soon move again.
+    /// Moves each variable to its best value. It takes them in a random order, since like columns in a row undo each
+    /// other's moves, and keeps those active that may soon move again.
     #[inline(always)]
-    fn descend(&mut self, number: usize) -> bool {
-        let variable = self.program.variables[number];
-        let reduced_cost = variable.cost - self.program.dot(number, &self.duals)[0];
-        let value =
-            (variable.value - reduced_cost * self.moves[number]).clamp(variable.lower, variable.upper);
-        let size = self.program.entries(number).len();
-        self.entries_read += (size + ENTRIES_PER_COLUMN) as u64;
-        if value != variable.value {
-            self.entries_read += size as u64;
-            self.program.variables[number].value = value;
-            for (row, entry) in self.program.entries(number) {
-                self.duals[row][0] -= self.steps[row] * entry * (value - variable.value);
-            }
+    fn sweep(&mut self, is_full: bool) {
+        if is_full {
+            let movable = (0..).zip(&self.coordinates).filter(|(_, own)| own.lower < own.upper);
+            self.active = movable.map(|(number, _)| number).collect();
         }
-        value > variable.lower || reduced_cost < IDLE_SHARE * self.proximal.step
+        self.active.shuffle(&mut self.rng);
+        let (idle_cost, mut kept) = ((IDLE_SHARE * self.proximal.step) as f32, 0);
+        for position in 0..self.active.len() {
+            let number = self.active[position];
+            let own = &mut self.coordinates[number as usize];
+            let reduced_cost = own.reduced_cost - self.columns.dot(number as usize, &self.duals);
+            let value = (own.value - reduced_cost * own.unit_move).max(own.lower).min(own.upper);
+            let size = self.columns.size(number as usize);
+            self.entries_read += (size + ENTRIES_PER_COLUMN) as u64;
+            if value != own.value {
+                self.columns.add_multiple(number as usize, own.value - value, &mut self.duals);
+                own.value = value;
+            }
+            self.active[kept] = number;
+            kept += usize::from(value > own.lower || reduced_cost < idle_cost);
+        }
+        self.active.truncate(kept);
     }
 
+    #[inline(always)]
     fn move_centre(&mut self) {
-        for ([dual], centre) in self.duals.iter_mut().zip(&mut self.proximal.centre) {
-            let change = self.proximal.pace * (*dual - *centre);
-            *centre += change;
-            *dual += change;
+        let pace = self.proximal.pace as f32;
+        for (duals, centre) in self.duals.iter_mut().zip(&mut self.centre) {
+            for (dual, centre) in duals.0.iter_mut().zip(&mut centre.0) {
+                let change = pace * (*dual - *centre);
+                *centre += change;
+                *dual += change;
+            }
         }
     }
 
     /// The value of the duals, and the solution.
     fn finish(self, sweeps: u64) -> (f64, RawSolution) {
-        let Self { program, proximal, steps, mut duals, .. } = self;
-        let gain = |row: usize| (duals[row][0] - proximal.centre[row]).powi(2) / steps[row];
-        proximal.doubt = MOVES_LEFT * (0..program.rows).map(gain).sum::<f64>();
-        let mut value = 0.0;
-        for ([dual], row) in duals.iter_mut().zip(&program.variables) {
-            let side = if *dual < 0.0 { row.upper } else { row.lower };
-            if side.is_finite() {
-                value += *dual * side;
-            } else {
-                *dual = 0.0;
-            }
+        let Self { program, proximal, scales, coordinates, .. } = self;
+        let (mut duals, mut value, mut gain) = (Vec::with_capacity(program.rows), 0.0, 0.0);
+        for (row, (scale, variable)) in scales.iter().zip(&program.variables).enumerate() {
+            let [dual, centre] =
+                [&self.duals, &self.centre].map(|own| f64::from(own[row / LANES].0[row % LANES]));
+            gain += (dual - centre).powi(2);
+            let dual = proximal.centre[row] + scale * dual;
+            proximal.centre[row] += scale * centre;
+            let side = if dual < 0.0 { variable.upper } else { variable.lower };
+            duals.push([if side.is_finite() { dual } else { 0.0 }]);
+            value += if side.is_finite() { dual * side } else { 0.0 };
         }
-        for variable in &mut program.variables {
-            variable.status = match variable.value {
-                value if value <= variable.lower => BasisStatus::Lower,
-                value if value >= variable.upper => BasisStatus::Upper,
-                _ => BasisStatus::Basic,
+        proximal.doubt = MOVES_LEFT * gain;
+        for (variable, own) in program.variables.iter_mut().zip(&coordinates) {
+            (variable.status, variable.value) = match own.value {
+                value if value <= own.lower => (BasisStatus::Lower, variable.lower),
+                value if value >= own.upper => (BasisStatus::Upper, variable.upper),
+                value => (BasisStatus::Basic, value.into()),
             };
         }
         let variables = program.variables.iter().enumerate();

@@ -9,7 +9,6 @@
 //! cycle of the cheapest route.
 
 use super::enumeration::EnumerationLimits;
-use super::heuristic::Focus;
 use super::labels::Labels;
 use super::pricer::{Effort, Priced, Pricer, PricingRequest, ReductionRequest};
 use super::problem::{
@@ -50,12 +49,12 @@ impl Elementary {
 }
 
 impl Pricer<'_> {
-    /// As `price`. The rule on cycles that it has come to is left in `focus`.
+    /// As `price`.
     pub(super) fn price_elementary(
         &self,
         request: PricingRequest,
         method: Elementary,
-        focus: &mut Focus,
+        tightened: &mut Option<CycleRule>,
         statistics: &mut Statistics,
     ) -> Result<Vec<PricedRoute>, Abort> {
         let mut relaxed = PricingProblem { elementary: None, ..request.problem.clone() };
@@ -66,15 +65,13 @@ impl Pricer<'_> {
                 self.vehicle.graph.customers(),
             ));
             return Ok(self
-                .price(PricingRequest { problem: &relaxed, ..request }, focus, statistics)?
+                .price(PricingRequest { problem: &relaxed, ..request }, tightened, statistics)?
                 .routes);
         }
         loop {
-            relaxed.cycles =
-                focus.tightened_cycles.get_or_insert_with(|| request.problem.cycles.clone()).clone();
+            relaxed.cycles = tightened.get_or_insert_with(|| request.problem.cycles.clone()).clone();
             let relaxed_request = PricingRequest { problem: &relaxed, ..request };
-            let Priced { mut routes, labels } =
-                self.price(relaxed_request, &mut Focus::default(), statistics)?;
+            let Priced { mut routes, labels } = self.price(relaxed_request, &mut None, statistics)?;
             if routes.first().is_none_or(|cheapest| is_elementary(&cheapest.route.customers)) {
                 routes.retain(|priced| is_elementary(&priced.route.customers));
                 return Ok(routes);
@@ -85,7 +82,7 @@ impl Pricer<'_> {
                     result => return result,
                 }
             }
-            focus.tightened_cycles = Some(method.tighten(self.vehicle.graph, relaxed.cycles, &routes));
+            *tightened = Some(method.tighten(self.vehicle.graph, relaxed.cycles, &routes));
         }
     }
 

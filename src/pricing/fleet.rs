@@ -4,11 +4,11 @@
 use std::sync::Arc;
 
 use super::enumeration::{EnumerationLimits, Listed};
-use super::heuristic::{Clusters, Focus};
+use super::heuristic::Clusters;
 use super::labels::Labels;
 use super::parameters::{Options, Parameters};
 use super::pricer::{Effort, Pricer, PricingRequest, Reduced, Reduction, ReductionRequest};
-use super::problem::{Price, PricedRoute, Prices, PricingProblem, Vehicle};
+use super::problem::{CycleRule, Price, PricedRoute, Prices, PricingProblem, Vehicle};
 use super::work::{Abort, Statistics};
 use crate::model::{Instance, Route, TypedRoute};
 use crate::workers::Workers;
@@ -30,34 +30,19 @@ pub(crate) struct FleetRequest<'a, 'w> {
     pub workers: &'w Workers<'w>,
 }
 
-/// What pricings leave for the next ones of the same problems.
+/// What pricings leave for the next ones of the same problems. It has one of each for a type, or none yet.
 #[derive(Clone, Default)]
-pub(crate) struct FleetFocus {
-    /// One for each type, or none yet.
-    by_type: Vec<Focus>,
+pub(crate) struct History {
+    /// What the pricing of elementary routes has tightened the problem's rule on cycles to.
+    tightened: Vec<Option<CycleRule>>,
     statistics: Vec<Statistics>,
 }
 
-impl FleetFocus {
-    pub fn is_ready(&self) -> bool {
-        self.by_type.iter().any(Focus::is_ready)
-    }
-
-    /// Keeps only what `problems` still have. A type that has no width yet gets `first_width`.
-    pub fn prepare(&mut self, problems: &[PricingProblem], first_width: Price) {
-        self.by_type.resize_with(problems.len(), Focus::default);
-        for (focus, problem) in self.by_type.iter_mut().zip(problems) {
-            focus.confine(problem);
-            if focus.width == Price::ZERO {
-                focus.width = first_width;
-            }
-        }
-    }
-
+impl History {
     /// Hands `problems` what the pricing of elementary routes has learnt about their cycles.
     pub fn tighten(&mut self, problems: &mut [PricingProblem]) {
-        for (focus, problem) in self.by_type.iter_mut().zip(problems) {
-            if let Some(cycles) = focus.tightened_cycles.take() {
+        for (tightened, problem) in self.tightened.iter_mut().zip(problems) {
+            if let Some(cycles) = tightened.take() {
                 problem.cycles = cycles;
             }
         }
@@ -89,36 +74,36 @@ impl<'a> FleetPricer<'a> {
     pub fn price(
         &self,
         request: FleetRequest,
-        focus: &mut FleetFocus,
+        history: &mut History,
         statistics: &mut Statistics,
     ) -> Result<Vec<PricedRoute>, Abort> {
-        Ok(self.price_keeping_labels(request, focus, statistics)?.0)
+        Ok(self.price_keeping_labels(request, history, statistics)?.0)
     }
 
     /// The same, with the labels from which [`Self::reduce`] can go on.
     pub fn price_keeping_labels<'w>(
         &'w self,
         request: FleetRequest<'_, 'w>,
-        focus: &mut FleetFocus,
+        history: &mut History,
         statistics: &mut Statistics,
     ) -> Result<(Vec<PricedRoute>, FleetLabels<'w>), Abort> {
         let FleetRequest { problems, prices, effort, mut work_limit, workers } = request;
-        focus.by_type.resize_with(problems.len(), Focus::default);
-        focus.statistics.resize(problems.len(), statistics.share(problems.len()));
+        history.tightened.resize(problems.len(), None);
+        history.statistics.resize(problems.len(), statistics.share(problems.len()));
         let (mut routes, mut labels) = (Vec::new(), FleetLabels::default());
         let result =
             self.by_type.iter().zip(problems).enumerate().try_for_each(|(kind, (pricer, problem))| {
                 let (request, own) = (
                     PricingRequest { problem, prices, effort, work_limit, workers },
-                    &mut focus.statistics[kind],
+                    &mut history.statistics[kind],
                 );
-                let priced = pricer.price(request, &mut focus.by_type[kind], own)?;
+                let priced = pricer.price(request, &mut history.tightened[kind], own)?;
                 routes.extend(priced.routes);
                 labels.0.push(priced.labels);
                 work_limit = work_limit.saturating_sub(own.work);
                 Ok(())
             });
-        statistics.take_sums(&mut focus.statistics);
+        statistics.take_sums(&mut history.statistics);
         statistics.tally.exact_pricings += u64::from(effort == Effort::Exact && result.is_ok());
         routes.sort_by_key(|priced| priced.reduced_cost);
         result.map(|()| (routes, labels))

@@ -25,6 +25,8 @@ pub(super) struct Plan<'a> {
     pub buckets: usize,
     /// What a heuristic charges at each vertex; empty for nothing.
     pub rates: &'a [Rate],
+    /// Given if dominance counts only this share of the cuts' penalties.
+    pub leniency: Option<f64>,
 }
 
 pub(super) type Labels<'a> = Box<dyn AnySize + 'a>;
@@ -52,9 +54,12 @@ fn of_size<'a, const NG: usize, const CUTS: usize, const LEVELS: usize>(
     workers: &'a Workers<'a>,
     plan: Plan,
 ) -> Labels<'a> {
-    let Plan { problem, graph, prices, layout, keep, buckets, rates } = plan;
+    let Plan { problem, graph, prices, layout, keep, buckets, rates, leniency } = plan;
     let mut network = Network::<NG, CUTS, LEVELS>::new(vehicle, problem, graph, prices, layout, workers);
     network.vertices.iter_mut().zip(rates).for_each(|(vertex, &rate)| vertex.rate = rate);
+    if let Some(share) = leniency.filter(|_| CUTS > 0) {
+        network.make_lenient(share);
+    }
     Box::new(Bidirectional::new(network, keep, buckets))
 }
 
@@ -72,10 +77,8 @@ pub(super) trait AnySize: Send + Sync {
         limits: EnumerationLimits,
     ) -> Result<Listed, Abort>;
     fn as_earlier_duals(&self, prices: &Prices, threshold: Price) -> EarlierDuals;
-    fn rewind(&mut self) -> bool;
     fn label_count(&self) -> usize;
     fn steps(&self) -> u64;
-    fn steps_to_repeat(&self) -> u64;
     fn take_counts(&mut self) -> (u64, Tally);
 
     /// Adds its steps and labels to `statistics`, and counts from zero again.
@@ -119,20 +122,12 @@ impl<const NG: usize, const CUTS: usize, const LEVELS: usize> AnySize
         self.as_earlier_duals(prices, threshold)
     }
 
-    fn rewind(&mut self) -> bool {
-        self.rewind()
-    }
-
     fn label_count(&self) -> usize {
         self.label_count()
     }
 
     fn steps(&self) -> u64 {
         self.steps()
-    }
-
-    fn steps_to_repeat(&self) -> u64 {
-        self.steps_to_repeat()
     }
 
     fn take_counts(&mut self) -> (u64, Tally) {

@@ -30,7 +30,7 @@ mod tests;
 mod work;
 
 pub(crate) use enumeration::{EnumerationLimits, Listed, RouteList};
-pub(crate) use fleet::{FleetFocus, FleetLabels, FleetPricer, FleetReduction, FleetRequest};
+pub(crate) use fleet::{FleetLabels, FleetPricer, FleetReduction, FleetRequest, History};
 pub(crate) use labeling::MAX_CUT_STATES;
 pub(crate) use parameters::{Options, Parameters};
 pub(crate) use pricer::{Effort, Reduced};

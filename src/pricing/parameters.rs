@@ -10,6 +10,9 @@ pub(crate) struct Options {
     pub long_walks: bool,
     /// Whether fixing and enumeration have to leave all that the checker of a proof does, whatever its final bound.
     pub provable: bool,
+    /// Whether one order of a route's customers may stand for all, where they all cost the same. A bound then need not
+    /// hold for the others.
+    pub one_order: bool,
 }
 
 /// The sizes that papers report and vary. Within their ranges they change the time that a solve takes,

@@ -6,11 +6,13 @@
 use std::sync::Arc;
 
 use super::enumeration::{EnumerationLimits, Listed};
-use super::heuristic::{Clusters, Focus, Regions};
+use super::heuristic::{Clusters, Regions};
 use super::labeling::{Keep, LabelLayout};
 use super::labels::{self, Labels, Plan};
-use super::problem::{EarlierDuals, Price, PricedRoute, Prices, PricingProblem, ReducedGraph, Vehicle};
-use super::work::{Abort, CHEAP_EXACT_WORK, STEPS_PER_WORK, Statistics};
+use super::problem::{
+    CycleRule, EarlierDuals, Price, PricedRoute, Prices, PricingProblem, ReducedGraph, Vehicle,
+};
+use super::work::{Abort, STEPS_PER_WORK, Statistics};
 use crate::hard_paths::{HardPath, Threshold};
 use crate::workers::Workers;
 
@@ -19,13 +21,18 @@ const SETUP_WORK: u64 = 100;
 const ARCS_PER_WORK: u64 = 20;
 /// The buckets of a vertex in heuristic pricing. With more of them, each keeps fewer labels.
 const HEURISTIC_BUCKETS: usize = 32;
-/// Where exact pricing has more labels at a vertex than this, focused pricing keeps only the cheapest:
-/// as many as an exact bucket has on average, and a few more for the fuller ones.
-const MANY_LABELS: Threshold<usize> = Threshold { usual: 100, shrunk: 9 };
-const SPARE_FOCUSED_LABELS: usize = 4;
+/// The arcs of a customer, and the labels of a bucket, in the medium heuristic.
+const MEDIUM_ARCS: usize = 10;
+const MEDIUM_LABELS: usize = 3;
+/// A bucket of the wide heuristic keeps this many times the labels of a mean exact one, and a few more for the fuller
+/// ones. That takes about a tenth of the work of an exact pricing.
+const WIDE_FACTOR: usize = 2;
+const SPARE_WIDE_LABELS: Threshold<usize> = Threshold { usual: 10, shrunk: 1 };
+/// The share of the cuts' penalties that a heuristic's dominance counts: less keeps fewer labels, and misses more routes.
+const LENIENCY: f64 = 0.6;
 /// Fixing labels on to the horizon, so it may take this many times the work of an exact pricing, and
-/// this much more, with which it does not fail on small problems.
-const FIXING_WORK_FACTOR: u64 = 30;
+/// this much more, with which it does not fail on small problems. One that needs more would leave most arcs.
+const FIXING_WORK_FACTOR: u64 = 8;
 const FIXING_BASE_WORK: u64 = 200_000;
 
 /// How hard pricing tries. Only `Exact` proves anything.
@@ -33,10 +40,12 @@ const FIXING_BASE_WORK: u64 = 200_000;
 pub(crate) enum Effort {
     /// Few arcs, and one label a bucket.
     LightHeuristic,
+    /// Between that and the next, for the many pricings of strong branching.
+    MediumHeuristic,
     /// More arcs, and a few labels a bucket.
     HeavyHeuristic,
-    /// Full dominance, on the arcs of the [`Focus`].
-    Focused,
+    /// All arcs, and a part of the labels that exact pricing would keep.
+    WideHeuristic,
     Exact,
 }
 
@@ -121,17 +130,18 @@ impl<'a> Pricer<'a> {
         Self { regions: Regions::new(vehicle.graph), clusters, least_buckets, vehicle }
     }
 
-    /// With [`Effort::Exact`] the first route is the cheapest of the problem, and `focus` is renewed.
+    /// With [`Effort::Exact`] the first route is the cheapest of the problem. The pricing of elementary routes
+    /// leaves the rule on cycles that it has come to in `tightened`.
     pub(super) fn price<'w>(
         &'w self,
         request: PricingRequest<'_, 'w>,
-        focus: &mut Focus,
+        tightened: &mut Option<CycleRule>,
         statistics: &mut Statistics,
     ) -> Result<Priced<'w>, Abort> {
         let PricingRequest { problem, prices, effort, work_limit, workers } = request;
         if let Some(method) = problem.elementary {
             return Ok(Priced {
-                routes: self.price_elementary(request, method, focus, statistics)?,
+                routes: self.price_elementary(request, method, tightened, statistics)?,
                 labels: None,
             });
         }
@@ -141,11 +151,11 @@ impl<'a> Pricer<'a> {
         let thinned = arcs_per_vertex.zip(rates.as_ref()).map(|(count, rates)| {
             self.clusters.thin(&problem.graph, |arc| costs[arc] + rates.of_arc(arc), count)
         });
-        let focused = focus.graph().filter(|_| effort == Effort::Focused);
-        let graph = thinned.as_ref().or(focused).unwrap_or(&problem.graph);
+        let graph = thinned.as_ref().unwrap_or(&problem.graph);
 
         let rates = rates.as_ref().map_or(&[][..], |rates| &rates.by_vertex);
-        let plan = Plan { problem, graph, prices, layout, keep, buckets, rates };
+        let leniency = matches!(keep, Keep::Best(_)).then_some(LENIENCY);
+        let plan = Plan { problem, graph, prices, layout, keep, buckets, rates, leniency };
         let mut labels = labels::begin(&self.vehicle, workers, plan);
         let routes = labels
             .label_until_met(self.vehicle.options.bidirectional, work_limit.saturating_mul(STEPS_PER_WORK))
@@ -155,27 +165,16 @@ impl<'a> Pricer<'a> {
         let routes = routes.inspect_err(|_| statistics.tally += labels.take_counts().1)?;
         invariant!(routes.iter().all(|priced| prices.is_at_least_its_arcs(priced)), "a penalty is negative");
 
-        if effort == Effort::Focused {
-            HardPath::FocusedPricing.note_if(keep == Keep::All);
-            HardPath::FocusedOnFewLabels.note_if(keep != Keep::All);
-            statistics.focused_labels = labels.label_count();
-            statistics.focused_work = work;
-        } else if effort == Effort::Exact {
+        HardPath::WideHeuristic.note_if(effort == Effort::WideHeuristic);
+        if effort == Effort::Exact {
             HardPath::TwoMemoryWords.note_if(layout.memory_words() == 2);
             HardPath::MoreMemoryWords.note_if(layout.memory_words() > 2);
             HardPath::SecondWordOfCuts.note_if(layout.slots.words() > 1);
             statistics.exact_labels = labels.label_count();
             statistics.exact_work = work;
-            if focus.width > Price::ZERO
-                && self.vehicle.options.bidirectional
-                && work > CHEAP_EXACT_WORK.get()
-            {
-                focus.renew(&mut labels, &problem.graph, PricedRoute::least(&routes), statistics);
-            }
         }
         statistics.tally += labels.take_counts().1;
-        let is_kept = effort == Effort::Exact && labels.rewind();
-        Ok(Priced { routes, labels: is_kept.then_some(labels) })
+        Ok(Priced { routes, labels: (effort == Effort::Exact).then_some(labels) })
     }
 
     fn thoroughness(&self, effort: Effort, statistics: &Statistics) -> Thoroughness {
@@ -183,25 +182,22 @@ impl<'a> Pricer<'a> {
         let heuristic_buckets = self.least_buckets.max(HEURISTIC_BUCKETS);
         let heuristic =
             |arcs_per_vertex, keep| Thoroughness { arcs_per_vertex, keep, buckets: heuristic_buckets };
-        let full = |labels| Thoroughness {
-            arcs_per_vertex: None,
-            keep: Keep::All,
-            buckets: self.buckets_for(labels),
-        };
+        let best = |labels: usize| Keep::Best((labels * HEURISTIC_BUCKETS).div_ceil(heuristic_buckets));
         match effort {
             Effort::LightHeuristic => heuristic(Some(parameters.light_heuristic_arcs), Keep::Cheapest),
-            Effort::HeavyHeuristic => heuristic(
-                Some(parameters.heavy_heuristic_arcs),
-                Keep::Best(
-                    (parameters.heavy_heuristic_labels * HEURISTIC_BUCKETS).div_ceil(heuristic_buckets),
-                ),
-            ),
-            Effort::Focused if statistics.exact_labels > MANY_LABELS.get() * vertices => {
-                let per_bucket = statistics.exact_labels / (parameters.min_buckets * vertices);
-                heuristic(None, Keep::Best(per_bucket + SPARE_FOCUSED_LABELS))
+            Effort::MediumHeuristic => heuristic(Some(MEDIUM_ARCS), best(MEDIUM_LABELS)),
+            Effort::HeavyHeuristic => {
+                heuristic(Some(parameters.heavy_heuristic_arcs), best(parameters.heavy_heuristic_labels))
             }
-            Effort::Focused => full(statistics.focused_labels),
-            Effort::Exact => full(statistics.exact_labels),
+            Effort::WideHeuristic => {
+                let per_bucket = WIDE_FACTOR * statistics.exact_labels / (parameters.min_buckets * vertices);
+                heuristic(None, Keep::Best(per_bucket + SPARE_WIDE_LABELS.get()))
+            }
+            Effort::Exact => Thoroughness {
+                arcs_per_vertex: None,
+                keep: Keep::All,
+                buckets: self.buckets_for(statistics.exact_labels),
+            },
         }
     }
 
@@ -228,8 +224,16 @@ impl<'a> Pricer<'a> {
         let mut labels = met.unwrap_or_else(|| {
             let (layout, buckets) =
                 (&LabelLayout::new(problem, prices), self.buckets_for(statistics.exact_labels));
-            let plan =
-                Plan { problem, graph: &problem.graph, prices, layout, keep: Keep::All, buckets, rates: &[] };
+            let plan = Plan {
+                problem,
+                graph: &problem.graph,
+                prices,
+                layout,
+                keep: Keep::All,
+                buckets,
+                rates: &[],
+                leniency: None,
+            };
             labels::begin(&self.vehicle, workers, plan)
         });
         let met = if have_met { Ok(()) } else { labels.label_until_met(true, step_limit) };

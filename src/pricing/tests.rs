@@ -7,7 +7,6 @@ use rand_pcg::Pcg64Mcg;
 
 use super::enumeration::EnumerationLimits;
 use super::fleet::FleetPricer;
-use super::heuristic::Focus;
 use super::parameters::{Options, Parameters};
 use super::pricer::{Effort, Pricer, PricingRequest, ReductionRequest};
 use super::problem::{
@@ -111,7 +110,7 @@ impl Case {
     }
 
     fn pricer(&self, bidirectional: bool, parameters: Parameters) -> Pricer<'_> {
-        let options = Options { bidirectional, long_walks: true, provable: false };
+        let options = Options { bidirectional, long_walks: true, provable: false, one_order: false };
         let mut pricer = FleetPricer::new(&self.instance, options, parameters).by_type.remove(0);
         let secondary = &mut pricer.vehicle.secondary;
         secondary.has_leader = self.is_load_scarcer && secondary.can_defer();
@@ -152,7 +151,7 @@ impl Case {
             workers: &Workers::single(),
         };
         let mut statistics = Statistics::default();
-        let found = pricer.price(request, &mut Focus::default(), &mut statistics).unwrap().routes;
+        let found = pricer.price(request, &mut None, &mut statistics).unwrap().routes;
         assert!(found.is_sorted());
         for PricedRoute { reduced_cost, route: TypedRoute { customers: route, .. } } in &found {
             assert!(*reduced_cost < Price::ZERO && pricer.vehicle.allows(problem, route));
@@ -257,12 +256,8 @@ fn fixing_earlier_duals_and_enumeration_keep_the_best_route_of_each_set_in_the_g
                 work_limit: u64::MAX,
                 workers,
             };
-            if let Some(mut met) =
-                pricer.price(request, &mut Focus::default(), &mut Statistics::default()).unwrap().labels
-            {
-                // As the making of a focus does.
-                met.label_to_horizon(-threshold, u64::MAX).unwrap();
-                let (again, list) = reduce(&problem, met.rewind().then_some(met));
+            if let Some(met) = pricer.price(request, &mut None, &mut Statistics::default()).unwrap().labels {
+                let (again, list) = reduce(&problem, Some(met));
                 assert_eq!((&again.graph, &list), (&first.graph, &first_list), "{}", instance.name());
                 reused += 1;
             }

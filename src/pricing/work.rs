@@ -11,8 +11,10 @@ use crate::hard_paths::Threshold;
 
 /// The steps that take about a microsecond.
 pub(super) const STEPS_PER_WORK: u64 = 100;
-/// An exact pricing of no more work than this is not worth a heuristic or a focus.
+/// An exact pricing of no more work than this is not worth a heuristic.
 pub(crate) const CHEAP_EXACT_WORK: Threshold<u64> = Threshold { usual: 4_000, shrunk: 0 };
+/// One of more work than this for each vertex is worth putting off.
+const DEAR_WORK_PER_VERTEX: Threshold<u64> = Threshold { usual: 250, shrunk: 0 };
 /// The steps at one vertex beyond which each further arc first asks whether to stop. Asking reads the
 /// clock, which would slow small pricings.
 pub(super) const STEPS_BEFORE_POLLING: u64 = 20_000;
@@ -59,12 +61,14 @@ pub(crate) struct Statistics {
     /// The labels and the work of the last exact pricing. The next one sizes its buckets by them.
     pub exact_labels: usize,
     pub exact_work: u64,
-    /// The same for the last focused pricing.
-    pub focused_labels: usize,
-    pub focused_work: u64,
 }
 
 impl Statistics {
+    /// Whether exact pricing, in graphs of so many `vertices` in all, costs several times what any heuristic does.
+    pub fn is_dear(&self, vertices: usize) -> bool {
+        self.exact_work > DEAR_WORK_PER_VERTEX.get() * vertices as u64
+    }
+
     /// A copy with nothing counted, for pricings on the side.
     pub fn afresh(self) -> Self {
         Self { work: 0, tally: Tally::default(), ..self }
@@ -84,8 +88,6 @@ impl Statistics {
             tally: Tally::default(),
             exact_labels: self.exact_labels / types,
             exact_work: self.exact_work / types as u64,
-            focused_labels: self.focused_labels / types,
-            focused_work: self.focused_work / types as u64,
         }
     }
 
@@ -96,8 +98,6 @@ impl Statistics {
             self.take_counted(own);
             self.exact_labels += own.exact_labels;
             self.exact_work += own.exact_work;
-            self.focused_labels += own.focused_labels;
-            self.focused_work += own.focused_work;
         }
     }
 }

@@ -9,7 +9,7 @@ use super::settings::Settings;
 use crate::cuts::{ArcSet, EdgeCut, Row};
 use crate::model::{DEPOT, Instance, Route, TypedRoute, arcs_of};
 use crate::pricing::{
-    CapacityRule, Effort, Elementary, FleetFocus, FleetPricer, FleetRequest, Options, Price, Prices, RowDual,
+    CapacityRule, Effort, Elementary, FleetPricer, FleetRequest, History, Options, Price, Prices, RowDual,
     Statistics, Vehicle,
 };
 use crate::workers::Workers;
@@ -68,7 +68,12 @@ pub(crate) fn price(
     let prices = Prices::new(instance, scale_for(instance), vertex_duals, row_duals);
 
     let must_stop = || watch.must_stop();
-    let options = Options { bidirectional: settings.bidirectional, long_walks: true, provable: false };
+    let options = Options {
+        bidirectional: settings.bidirectional,
+        long_walks: true,
+        provable: false,
+        one_order: false,
+    };
     let workers = Workers::new(settings.threads, &must_stop);
     let pricer = FleetPricer::new(instance, options, settings.tuning.for_pricing());
     let rule = cycles(instance, settings);
@@ -88,7 +93,7 @@ pub(crate) fn price(
         work_limit: u64::MAX,
         workers: &workers,
     };
-    let found = pricer.price(request, &mut FleetFocus::default(), &mut Statistics::default());
+    let found = pricer.price(request, &mut History::default(), &mut Statistics::default());
     let found = found.map_err(|_| match watch.cause() {
         Halt::Limit(status) | Halt::Counted(status) => SolveError::Stopped(status),
         Halt::Failed(error) => error,

@@ -62,6 +62,10 @@ pub(crate) fn solve(
         bidirectional: settings.bidirectional,
         long_walks: settings.root_only,
         provable: settings.proof,
+        one_order: !settings.proof
+            && !settings.studies_bounds()
+            && !settings.has_user_cuts()
+            && settings.user_pricer.is_none(),
     };
     let pricer = FleetPricer::new(instance, options, settings.tuning.for_pricing());
     let (engine, formulations) =

@@ -32,7 +32,7 @@ pub fn optimum(outcome: &Outcome) -> Option<Cost> {
 
 /// Calls `test` with a context in which a root can be made and worked on step by step.
 pub(super) fn in_root_context(instance: &Instance, settings: &Settings, test: impl FnOnce(&mut Context)) {
-    let options = Options { bidirectional: true, long_walks: true, provable: false };
+    let options = Options { bidirectional: true, long_walks: true, provable: false, one_order: false };
     let engine =
         Engine { instance, settings, pricer: &FleetPricer::new(instance, options, Parameters::DEFAULT) };
     let input = NodeInput {

@@ -35,11 +35,11 @@ impl Row {
     /// fewer entries. The dual of the second can move while those of the customers in S stay.
     pub fn restate_on_boundary(&mut self) {
         if let Self::Edge(cut) = self
-            && let [(-1, ArcSet::Inside(set))] = &cut.terms[..]
+            && let [(weight @ (-1 | 1), ArcSet::Inside(set))] = &cut.terms[..]
             && !set.contains(DEPOT)
         {
-            let at_least = 2 * (cut.at_least + set.len() as i64);
-            *cut = EdgeCut { terms: vec![(1, ArcSet::Boundary(set.clone()))], at_least };
+            let at_least = 2 * (cut.at_least - weight * set.len() as i64);
+            *cut = EdgeCut { terms: vec![(-weight, ArcSet::Boundary(set.clone()))], at_least };
         }
     }
 

@@ -2,6 +2,7 @@
 
 mod arc_flow;
 mod closure;
+mod cut_table;
 mod cutsets;
 mod handles;
 mod loads;
@@ -12,7 +13,8 @@ mod timetable;
 
 pub(crate) use arc_flow::ArcFlow;
 pub(crate) use closure::Closure;
-pub(crate) use cutsets::fractional_cutsets;
+pub(crate) use cut_table::CutTable;
+pub(crate) use cutsets::{branch_alike, fractional_cutsets};
 pub(crate) use handles::handles;
 pub(crate) use loads::Loads;
 pub(crate) use moving_set::MovingSet;

@@ -77,7 +77,7 @@ impl<const NG: usize, const CUTS: usize, const LEVELS: usize> Bidirectional<'_, 
         let mut steps = 0;
         let horizon = self.network().horizon;
         // Where the labels of two directions have met, they have about as many paths.
-        let [forward_reach, backward_reach] = match self.meeting_point() {
+        let [forward_reach, backward_reach] = match self.meeting_point {
             Some(met) if !self.network().symmetric => [met - 1, horizon - met],
             _ => [horizon / 2; 2],
         };

@@ -1,10 +1,8 @@
 //! Pricing that may miss routes: the choice of few arcs and labels for labeling, and tabu search.
 
-mod focus;
 mod rates;
 mod tabu;
 mod thinning;
 
-pub(crate) use focus::Focus;
 pub(crate) use rates::Regions;
 pub(crate) use thinning::Clusters;

@@ -16,7 +16,7 @@ use std::sync::Arc;
 
 use super::buckets::BucketWidth;
 use super::network::Network;
-use super::one_direction::{CompletionTest, Keep, Labeling, LevelLimits, Mark};
+use super::one_direction::{CompletionTest, Keep, Labeling, LevelLimits};
 use crate::pricing::problem::{Direction, Price};
 use crate::pricing::work::{Abort, Tally};
 
@@ -40,8 +40,9 @@ pub(crate) struct Bidirectional<'a, const NG: usize, const CUTS: usize, const LE
     backward: Option<Labeling<'a, NG, CUTS, LEVELS>>,
     /// Those of concatenation, fixing and enumeration.
     pub steps_beyond_labeling: u64,
-    /// Where each direction stood when they met, if they have gone on since; `None` if those labels are lost.
-    meeting: Option<Vec<Mark>>,
+    /// The least main resource that the forward labels lacked when the directions met, if that parted them and is within
+    /// the horizon. It is known once they have gone on.
+    pub meeting_point: Option<i64>,
 }
 
 impl<'a, const NG: usize, const CUTS: usize, const LEVELS: usize> Bidirectional<'a, NG, CUTS, LEVELS> {
@@ -54,7 +55,7 @@ impl<'a, const NG: usize, const CUTS: usize, const LEVELS: usize> Bidirectional<
             forward: labeling(Direction::Forward),
             backward: (!network.symmetric).then(|| labeling(Direction::Backward)),
             steps_beyond_labeling: 0,
-            meeting: Some(Vec::new()),
+            meeting_point: None,
         }
     }
 
@@ -69,11 +70,6 @@ impl<'a, const NG: usize, const CUTS: usize, const LEVELS: usize> Bidirectional<
     pub fn steps(&self) -> u64 {
         let backward = self.backward.as_ref().map_or(0, |backward| backward.steps);
         self.forward.steps + backward + self.steps_beyond_labeling
-    }
-
-    /// Those that [`Self::label_to_horizon`] takes again, whatever its threshold.
-    pub fn steps_to_repeat(&self) -> u64 {
-        if self.level_midpoint().is_some() { self.forward.steps } else { 0 }
     }
 
     pub fn label_count(&self) -> usize {
@@ -101,14 +97,6 @@ impl<'a, const NG: usize, const CUTS: usize, const LEVELS: usize> Bidirectional<
     /// The greatest first level of a forward label, if that is what parts the directions.
     pub fn level_midpoint(&self) -> Option<i64> {
         (self.forward.level_limits != LevelLimits::NONE).then_some(self.forward.level_limits.after)
-    }
-
-    /// The least main resource that the forward labels lacked when the directions met, if that is within the horizon. It is
-    /// known once they have gone on.
-    pub fn meeting_point(&self) -> Option<i64> {
-        let forward = self.meeting.as_ref()?.first()?;
-        Some(self.forward.width.start_of(forward.finished_layers))
-            .filter(|&met| met <= self.network().horizon)
     }
 
     pub fn has_met(&self) -> bool {
@@ -148,8 +136,7 @@ impl<'a, const NG: usize, const CUTS: usize, const LEVELS: usize> Bidirectional<
         invariant!(self.has_met(), "the opposite labels are no completion bounds yet");
         let horizon = self.network().horizon;
         let midpoint = self.level_midpoint();
-        self.meeting =
-            midpoint.is_none().then(|| self.directions().map(|labeling| labeling.mark()).collect());
+        self.meeting_point = Some(self.forward.reach()).filter(|&met| midpoint.is_none() && met <= horizon);
         if midpoint.is_some() {
             self.forward.restart();
         }
@@ -164,13 +151,6 @@ impl<'a, const NG: usize, const CUTS: usize, const LEVELS: usize> Bidirectional<
             backward.label_past(horizon, Some(test), step_limit)?;
         }
         Ok(())
-    }
-
-    /// Takes back [`Self::label_to_horizon`], so that it can be done for another threshold. Tells whether it could.
-    pub fn rewind(&mut self) -> bool {
-        let Some(marks) = self.meeting.replace(Vec::new()) else { return false };
-        self.directions().zip(marks).for_each(|(labeling, mark)| labeling.rewind(mark));
-        true
     }
 }
 

@@ -66,13 +66,6 @@ pub(crate) struct Buckets<const NG: usize, const CUTS: usize, const LEVELS: usiz
 }
 
 impl<const NG: usize, const CUTS: usize, const LEVELS: usize> Buckets<NG, CUTS, LEVELS> {
-    /// Forgets all but the first layers, whose last pass made the labels at the positions `latest`.
-    pub fn rewind(&mut self, layers: usize, latest: Range<usize>) {
-        self.finished.truncate(layers);
-        self.labels.truncate(latest.end);
-        self.latest = latest;
-    }
-
     /// The labels of some finished layers: the first ones, or any two neighbours at most.
     #[inline(always)]
     pub fn in_layers(&self, layers: Range<usize>) -> LabelRange {

@@ -54,6 +54,14 @@ impl<const CUTS: usize> CutPenalties<CUTS> {
         penalties: [[Price::ZERO; 64]; CUTS],
     };
 
+    /// With this `share` of each penalty.
+    pub fn scaled(&self, share: f64) -> Self {
+        Self {
+            penalties: self.penalties.map(|word| word.map(|penalty| penalty.scaled(share))),
+            ..self.clone()
+        }
+    }
+
     /// Zero for a slot that this vertex does not use.
     pub fn by_slot(&self) -> &[Price] {
         self.penalties.as_flattened()

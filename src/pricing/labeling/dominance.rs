@@ -8,6 +8,9 @@
 //! Every completion of L then completes L′ too. It pays for a cut at most once more after L′ than after
 //! L, and only where L′ holds more, so it is no dearer (Jepsen, Petersen, Spoorendonk and Pisinger 2008).
 //! Under a rule on short cycles several labels may dominate one together; see `short_cycles`.
+//!
+//! Few completions pay all those penalties. So a heuristic's dominance is *lenient*: it counts only a share of them, and
+//! the few labels that it keeps then differ more.
 
 use std::ops::ControlFlow::{Break, Continue};
 
@@ -46,7 +49,7 @@ impl<const NG: usize, const CUTS: usize, const LEVELS: usize> Network<'_, NG, CU
         steps: &mut u64,
     ) -> bool {
         let Label { cost, resource, levels, states, memory, .. } = *label;
-        let here = &self.vertices[vertex];
+        let here = self.for_dominance(vertex);
         let mut query = Query { cost, resource, levels, states, barred: [0; NG] };
         if let Some(rule) = self.short_cycles {
             return self.is_dominated_jointly(rule, memory[0], &query, here, rivals, steps);
@@ -86,7 +89,7 @@ impl<const NG: usize, const CUTS: usize, const LEVELS: usize> Network<'_, NG, CU
         vertex: usize,
         unreachable: &[u64; NG],
     ) -> Option<Price> {
-        let here = &self.vertices[vertex];
+        let here = self.for_dominance(vertex);
         let is_unhindered = self.levels.count == 0
             && self.short_cycles.is_none()
             && (0..NG).all(|word| label.memory[word] & !(here.bit[word] | unreachable[word]) == 0);

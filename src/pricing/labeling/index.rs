@@ -95,17 +95,6 @@ impl<const NG: usize, const CUTS: usize, const LEVELS: usize> LabelIndex<NG, CUT
         self.labels.push(*label);
     }
 
-    /// Keeps only the first `count` labels.
-    pub fn truncate(&mut self, count: usize, vertex: &Vertex<NG, CUTS, LEVELS>) {
-        let whole_blocks = count / LANES;
-        let Some(&Summary { least_resource, .. }) = self.summaries.get(whole_blocks) else { return };
-        let rest = self.labels[whole_blocks * LANES..count].to_vec();
-        self.labels.truncate(whole_blocks * LANES);
-        self.blocks.truncate(whole_blocks);
-        self.summaries.truncate(whole_blocks);
-        rest.iter().for_each(|label| self.push(label, least_resource, vertex));
-    }
-
     /// Shows `on_match` the matches, the latest blocks first, until it ends the search. Each block that it
     /// tests is a step, and so is each label that it reads.
     #[inline]

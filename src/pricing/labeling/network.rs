@@ -75,6 +75,8 @@ pub(crate) struct Network<'a, const NG: usize, const CUTS: usize, const LEVELS: 
     pub vehicle: &'a Vehicle<'a>,
     pub workers: &'a Workers<'a>,
     pub vertices: Vec<Vertex<NG, CUTS, LEVELS>>,
+    /// The same as a heuristic's dominance sees them, with only a part of each penalty; empty for the whole.
+    lenient: Vec<Vertex<NG, CUTS, LEVELS>>,
     /// For each direction that is needed, the arcs into each vertex, by ascending consumption.
     arcs: [Vec<Vec<OrientedArc<NG, CUTS>>>; 2],
     /// The rule on cycles, if it is not the ng rule.
@@ -148,6 +150,7 @@ impl<'a, const NG: usize, const CUTS: usize, const LEVELS: usize> Network<'a, NG
             vehicle,
             workers,
             vertices,
+            lenient: Vec::new(),
             arcs: [Vec::new(), Vec::new()],
             short_cycles: match problem.cycles {
                 CycleRule::KCycle(length) => Some(ShortCycles { length }),
@@ -155,7 +158,7 @@ impl<'a, const NG: usize, const CUTS: usize, const LEVELS: usize> Network<'a, NG
             },
             levels,
             is_led_by_level: vehicle.secondary.leader(problem.with_capacity).is_some(),
-            symmetric: vehicle.graph.is_reversible(),
+            symmetric: vehicle.graph.is_reversible() && !vehicle.is_ordered,
             horizon: vehicle.resource.horizon,
             simd: vehicle.simd,
         };
@@ -168,6 +171,22 @@ impl<'a, const NG: usize, const CUTS: usize, const LEVELS: usize> Network<'a, NG
         let backward = if network.symmetric { Vec::new() } else { orient(Direction::Backward) };
         network.arcs = [orient(Direction::Forward), backward];
         network
+    }
+
+    /// Lets a label dominate another though it pays only this `share` of the penalties in which it holds more.
+    pub fn make_lenient(&mut self, share: f64) {
+        let lenient = |vertex: &Vertex<NG, CUTS, LEVELS>| {
+            let penalties = vertex.penalties.scaled(share);
+            let rounding = vertex.rounding.with_penalties(&penalties);
+            Vertex { penalties, rounding, neighbours: Vec::new(), ..*vertex }
+        };
+        self.lenient = self.vertices.iter().map(lenient).collect();
+    }
+
+    /// A vertex as dominance sees it.
+    #[inline(always)]
+    pub fn for_dominance(&self, vertex: usize) -> &Vertex<NG, CUTS, LEVELS> {
+        self.lenient.get(vertex).unwrap_or(&self.vertices[vertex])
     }
 
     pub fn arcs_into(&self, direction: Direction, vertex: usize) -> &[OrientedArc<NG, CUTS>] {

@@ -17,14 +17,13 @@
 //! Within a pass a bucket reads only earlier labels, so buckets are filled on any number of threads with
 //! the same result.
 
-use std::ops::Range;
 use std::sync::Arc;
 
 use super::buckets::{BucketWidth, Buckets};
 use super::index::LabelIndex;
 use super::label::{Label, LabelId};
 use super::network::Network;
-use super::pass::{Cutoffs, OpenBucket, Pass, Scratch};
+use super::pass::{OpenBucket, Pass, Scratch};
 use crate::model::DEPOT;
 use crate::pricing::problem::{Direction, Price};
 use crate::pricing::work::{Abort, Tally};
@@ -63,14 +62,6 @@ pub(crate) struct LevelLimits {
 impl LevelLimits {
     /// None but the network's own.
     pub const NONE: Self = Self { before: i64::MAX, after: i64::MAX };
-}
-
-/// What [`Labeling::rewind`] goes back to.
-pub(super) struct Mark {
-    /// The labels of each one's last pass, and its cutoffs.
-    vertices: Vec<(Range<usize>, Cutoffs)>,
-    pub finished_layers: usize,
-    label_count: usize,
 }
 
 pub(crate) struct Labeling<'a, const NG: usize, const CUTS: usize, const LEVELS: usize> {
@@ -128,27 +119,6 @@ impl<'a, const NG: usize, const CUTS: usize, const LEVELS: usize> Labeling<'a, N
             tally: self.tally,
             ..Self::new(Arc::clone(&self.network), self.direction, self.keep, self.width)
         };
-    }
-
-    /// Where it stands between two layers.
-    pub(super) fn mark(&self) -> Mark {
-        let of_vertex = |(buckets, open): (&Buckets<NG, CUTS, LEVELS>, &OpenBucket<NG, CUTS, LEVELS>)| {
-            (buckets.latest.clone(), open.cutoffs)
-        };
-        Mark {
-            vertices: self.buckets.iter().zip(&self.open).map(of_vertex).collect(),
-            finished_layers: self.finished_layers,
-            label_count: self.label_count,
-        }
-    }
-
-    /// Drops the labels that have been made since `mark`.
-    pub(super) fn rewind(&mut self, mark: Mark) {
-        for (vertex, (latest, cutoffs)) in mark.vertices.into_iter().enumerate() {
-            self.open[vertex].rewind(latest.end, cutoffs, &self.network.vertices[vertex]);
-            self.buckets[vertex].rewind(mark.finished_layers, latest);
-        }
-        (self.finished_layers, self.label_count) = (mark.finished_layers, mark.label_count);
     }
 
     /// Makes every label with at most `resource`.

@@ -9,7 +9,7 @@ use std::ops::Range;
 use super::buckets::{BucketWidth, Buckets};
 use super::index::LabelIndex;
 use super::label::{Label, LabelId, Ranked};
-use super::network::{Network, OrientedArc, Vertex};
+use super::network::{Network, OrientedArc};
 use super::one_direction::{CompletionTest, Keep, LevelLimits};
 use crate::model::DEPOT;
 use crate::pricing::problem::{Direction, Price};
@@ -33,11 +33,11 @@ pub(super) struct OpenBucket<const NG: usize, const CUTS: usize, const LEVELS: u
     pub kept: Vec<Label<NG, CUTS, LEVELS>>,
     pub steps: u64,
     pub dominated: u64,
-    pub cutoffs: Cutoffs,
+    cutoffs: Cutoffs,
 }
 
 #[derive(Clone, Copy)]
-pub(super) struct Cutoffs {
+struct Cutoffs {
     /// A candidate that costs this much is dropped unseen: it is dominated, or a heuristic has enough.
     cost: Price,
     /// The one with which the vertex's next bucket begins.
@@ -58,12 +58,6 @@ impl<const NG: usize, const CUTS: usize, const LEVELS: usize> OpenBucket<NG, CUT
     pub fn move_to_next_layer(&mut self) {
         self.cutoffs.cost = self.cutoffs.next_cost;
         self.cut_off_from(self.cutoffs.next_rank);
-    }
-
-    /// Goes back to the time when it had so many labels.
-    pub fn rewind(&mut self, labels: usize, cutoffs: Cutoffs, vertex: &Vertex<NG, CUTS, LEVELS>) {
-        self.index.truncate(labels, vertex);
-        *self = Self { index: std::mem::take(&mut self.index), cutoffs, ..Self::new() };
     }
 
     #[inline(always)]

@@ -53,15 +53,7 @@ impl<const CUTS: usize, const LEVELS: usize> Rounding<CUTS, LEVELS> {
         let unit = (mean / UNITS_PER_MEAN_PENALTY).max(extents.magnitude / (COST_RANGE / MAGNITUDES));
         let cost_shift = unit.units().max(1).ilog2();
 
-        let mut penalty_tables = [[[[0; 16]; 2]; 8]; CUTS];
-        let tables = penalty_tables.as_flattened_mut().as_flattened_mut();
-        for (table, four) in tables.iter_mut().zip(penalties.chunks(4)).take(slots.div_ceil(4)) {
-            let mut sums = [Price::ZERO; 16];
-            for subset in 1..16_usize {
-                sums[subset] = sums[subset & (subset - 1)] + four[subset.trailing_zeros() as usize];
-            }
-            *table = sums.map(|sum| (sum.units() >> cost_shift).min(u8::MAX.into()) as u8);
-        }
+        let penalty_tables = penalty_tables(&penalties[..slots.next_multiple_of(4)], cost_shift);
         let shift_for = |limit: i64| (limit.max(1).ilog2() + 1).saturating_sub(i16::BITS - 1);
         Self {
             cost_shift,
@@ -72,6 +64,12 @@ impl<const CUTS: usize, const LEVELS: usize> Rounding<CUTS, LEVELS> {
             state_bytes: slots.div_ceil(8),
             penalty_tables,
         }
+    }
+
+    /// The same rounding, for lower `penalties`.
+    pub fn with_penalties(&self, penalties: &CutPenalties<CUTS>) -> Self {
+        let used = &penalties.by_slot()[..8 * self.state_bytes];
+        Self { penalty_tables: penalty_tables(used, self.cost_shift), ..*self }
     }
 
     #[inline(always)]
@@ -96,6 +94,18 @@ impl<const CUTS: usize, const LEVELS: usize> Rounding<CUTS, LEVELS> {
             lacks_two: two.map(|word| (!word).to_le_bytes()),
         }
     }
+}
+
+fn penalty_tables<const CUTS: usize>(penalties: &[Price], cost_shift: u32) -> [[[[u8; 16]; 2]; 8]; CUTS] {
+    let mut tables = [[[[0; 16]; 2]; 8]; CUTS];
+    for (table, four) in tables.as_flattened_mut().as_flattened_mut().iter_mut().zip(penalties.chunks(4)) {
+        let mut sums = [Price::ZERO; 16];
+        for subset in 1..16_usize {
+            sums[subset] = sums[subset & (subset - 1)] + four[subset.trailing_zeros() as usize];
+        }
+        *table = sums.map(|sum| (sum.units() >> cost_shift).min(u8::MAX.into()) as u8);
+    }
+    tables
 }
 
 #[inline(always)]

@@ -112,6 +112,15 @@ impl Neighbourhoods {
             && between.iter().filter(|&&other| self.sets[other].insert(customer)).count() > 0
     }
 
+    /// Keeps the nearer half of each, but at least `least` members of it.
+    pub fn halve(&mut self, graph: &Graph, least: usize) {
+        for (customer, set) in self.sets.iter_mut().enumerate() {
+            let mut members: Vec<usize> = set.iter().collect();
+            members.sort_by_key(|&other| (other != customer, graph.remoteness(customer, other)));
+            *set = members.iter().copied().take(least.max(members.len() / 2)).collect();
+        }
+    }
+
     /// Gives each customer a bit that no other member of any of its neighbourhoods has. A memory
     /// then needs no renumbering from vertex to vertex, and local sets fit one word at any size of
     /// instance. A customer for whom no bit is left is not remembered, which relaxes the routes.

@@ -71,9 +71,16 @@ impl Rewards {
     fn add(&mut self, price: Price, set: &ArcSet) {
         let (arcs, size) = (&mut self.of_arcs, self.of_vertices.len());
         if let ArcSet::Boundary(set) = set {
+            // The smaller side has fewer arcs inside it.
+            let others =
+                (2 * set.len() > size).then(|| (0..size).filter(|&vertex| !set.contains(vertex)).collect());
+            let set = others.as_ref().unwrap_or(set);
             // Each visit has two arcs, and those inside the set do not count at either end.
             set.iter().for_each(|vertex| self.of_vertices[vertex] += price * 2);
-            ArcSet::Inside(set.clone()).for_each(size, |tail, head| arcs[(tail, head)] -= price * 2);
+            let members: Vec<usize> = set.iter().collect();
+            for &tail in &members {
+                members.iter().for_each(|&head| arcs[(tail, head)] -= price * 2);
+            }
         } else {
             set.for_each(size, |tail, head| arcs[(tail, head)] += price);
         }

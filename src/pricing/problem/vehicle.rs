@@ -4,7 +4,7 @@ use super::main_resource::MainResource;
 use super::pricing_problem::{CapacityRule, CycleRule, PricingProblem};
 use super::reduced_graph::ReducedGraph;
 use super::secondary::{Carried, Secondary};
-use crate::model::{Instance, VehicleGraph};
+use crate::model::{DEPOT, Instance, Sum, VehicleGraph};
 use crate::pricing::parameters::{Options, Parameters};
 use crate::simd::Simd;
 
@@ -13,6 +13,8 @@ pub(crate) struct Vehicle<'a> {
     pub vehicle_type: usize,
     pub resource: MainResource,
     pub secondary: Secondary,
+    /// Whether its routes visit their customers in ascending order only.
+    pub is_ordered: bool,
     pub options: Options,
     pub parameters: Parameters,
     pub simd: Simd,
@@ -28,7 +30,17 @@ impl<'a> Vehicle<'a> {
         let graph = instance.vehicle_graph(vehicle_type);
         let resource = MainResource::new(graph, options.long_walks);
         let secondary = Secondary::new(graph, &resource);
-        Self { graph, vehicle_type, resource, secondary, options, parameters, simd: Simd::widest() }
+        let is_ordered = options.one_order && is_indifferent_to_order(graph);
+        Self {
+            graph,
+            vehicle_type,
+            resource,
+            secondary,
+            is_ordered,
+            options,
+            parameters,
+            simd: Simd::widest(),
+        }
     }
 
     /// The problem on the whole graph.
@@ -58,4 +70,22 @@ impl<'a> Vehicle<'a> {
             && self.graph.keeps_shift(route)
             && problem.allows_cycles_of(route)
     }
+}
+
+/// Whether every order of a route's customers is feasible if one is, and costs the same, as for a truck at a flat rate.
+/// All those orders would tie in labeling and in branching.
+fn is_indifferent_to_order(graph: &VehicleGraph) -> bool {
+    let served = graph.served_customers();
+    let [first, second, ..] = served[..] else { return false };
+    let is_like = |arc: (usize, usize), model: (usize, usize)| {
+        graph.allows_arc(arc.0, arc.1) && graph.distances()[arc] == graph.distances()[model]
+    };
+    let has_like_arcs = |&tail: &usize| {
+        is_like((DEPOT, tail), (DEPOT, first))
+            && is_like((tail, DEPOT), (first, DEPOT))
+            && served.iter().all(|&head| head == tail || is_like((tail, head), (first, second)))
+    };
+    !graph.is_timed()
+        && graph.limits().iter().all(|limit| matches!(limit.resource.as_sum(), Some(Sum::OfVisits(_))))
+        && served.iter().all(has_like_arcs)
 }

@@ -82,6 +82,7 @@ impl Bench {
             ng_growth: false,
             enumeration: false,
             heuristic: false,
+            strong_branching: false,
             cutoff: cutoff(optimum),
             ..Settings::default()
         };

@@ -5,9 +5,9 @@
 use super::TOLERANCE;
 use super::constraint::Constraint;
 use super::program::Program;
-use crate::cuts::{ArcFlow, ArcSet, EdgeCut, fractional_cutsets};
+use crate::cuts::{ArcFlow, ArcSet, EdgeCut, branch_alike, fractional_cutsets};
 use crate::lp::Simplex;
-use crate::model::{Instance, VertexSet};
+use crate::model::VertexSet;
 use crate::solver::control::Halt;
 use crate::solver::node::{BranchingScore, Context};
 use crate::solver::results::BranchingTrial;
@@ -19,14 +19,10 @@ const MIN_TRIALS: usize = 6;
 const TRIAL_PIVOTS: u32 = 60;
 /// A gain below this share of the LP's unit counts as this, so that the other child still decides.
 const MIN_GAIN: f64 = 1e-3;
-/// A candidate whose customers overlap a chosen one's by more than this share is passed over.
-const MAX_OVERLAP: f64 = 0.7;
 /// How far from one half the fraction of an inflow may be: for a set that has done well before, and for
 /// the number of routes, which is worth a try at almost any fraction.
 const KNOWN_IMBALANCE: f64 = 0.3;
 const FLEET_IMBALANCE: f64 = 0.45;
-/// Keeps a perfectly even split from outweighing a set's load.
-const IMBALANCE_OFFSET: f64 = 0.1;
 
 #[derive(Clone)]
 struct Candidate {
@@ -47,11 +43,6 @@ impl Candidate {
             at_least: self.set.len() as i64 - fewer,
         };
         [at_most, EdgeCut::entered(self.set.clone(), fewer + 1)]
-    }
-
-    fn resembles(&self, other: &Self) -> bool {
-        let shared = self.set.iter().filter(|&customer| other.set.contains(customer)).count();
-        shared as f64 > MAX_OVERLAP * self.set.len().max(other.set.len()) as f64
     }
 }
 
@@ -125,11 +116,10 @@ fn candidates(context: &Context, flow: &ArcFlow, count: usize) -> Vec<Candidate>
     let instance = context.instance;
     let measured =
         |set: VertexSet| Candidate { inflow: set.len() as f64 - flow.on(&ArcSet::Inside(set.clone())), set };
-    let mut fresh: Vec<Candidate> = fractional_cutsets(instance.envelope(), flow)
+    let fresh: Vec<Candidate> = fractional_cutsets(instance.envelope(), flow)
         .into_iter()
         .map(|(set, inflow)| Candidate { set, inflow })
         .collect();
-    fresh.sort_by(|a, b| promise(instance, b).total_cmp(&promise(instance, a)));
     let mut edges: Vec<Candidate> = flow
         .customer_edges()
         .map(|(i, j, value)| Candidate { set: [i, j].into_iter().collect(), inflow: 2.0 - value })
@@ -150,7 +140,7 @@ fn candidates(context: &Context, flow: &ArcFlow, count: usize) -> Vec<Candidate>
         for candidate in
             candidates.into_iter().filter(|candidate| candidate.imbalance() < 0.5 - TOLERANCE / 2.0)
         {
-            if chosen.len() < until && !chosen.iter().any(|other| other.resembles(&candidate)) {
+            if chosen.len() < until && !chosen.iter().any(|other| branch_alike(&other.set, &candidate.set)) {
                 chosen.push(candidate);
             }
         }
@@ -160,11 +150,4 @@ fn candidates(context: &Context, flow: &ArcFlow, count: usize) -> Vec<Candidate>
     take(fresh, count);
     take(edges, count);
     chosen
-}
-
-/// Heavy sets with an inflow near one and a half split the solutions most evenly.
-fn promise(instance: &Instance, candidate: &Candidate) -> f64 {
-    let share = (instance.load_of(candidate.set.iter()) + 1) as f64 / instance.envelope().capacity() as f64;
-
-    share.min(1.0) / (candidate.imbalance() + IMBALANCE_OFFSET) / candidate.inflow.floor().max(1.0)
 }

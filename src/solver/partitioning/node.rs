@@ -2,6 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
+use super::branching::HeadStart;
 use super::cutting::{Cutting, TailingOff};
 use super::master::{Constraint, Model};
 use super::reduction::{MipFinish, Reduction};
@@ -22,6 +23,10 @@ pub(crate) struct Node {
     pub(super) reduction: Reduction,
     pub(super) mip: MipFinish,
     pub(super) cutting: Cutting,
+    /// For the children of a node that has been branched on.
+    pub(super) head_starts: Vec<HeadStart>,
+    /// The work at this node and its ancestors since exact pricing last gave a bound.
+    pub(super) unproven_work: u64,
 }
 
 impl Node {
@@ -31,9 +36,14 @@ impl Node {
         if decision.at_least == 0 && decision.terms.iter().all(|(weight, _)| *weight < 0) {
             self.routes.ban(&decision);
         }
-        self.model.constraints.push(Constraint::decision(decision));
+        let head_start = self.head_starts.drain(..).find(|own| own.decision == decision);
+        self.model.constraints.push(Constraint::branch(decision));
+        if let Some(head_start) = head_start {
+            head_start.apply(&mut self.model);
+            self.centre_value = None;
+        }
         self.stage = Stage::Cutting;
-        self.tailing_off = TailingOff::default();
+        self.tailing_off = self.tailing_off.for_child();
         self.cutting.start_afresh();
     }
 

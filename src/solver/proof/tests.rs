@@ -51,9 +51,11 @@ fn each_proof_of_a_tiny_instance_shows_the_optimum() {
 fn proofs_with_many_steps_of_each_kind_pass() {
     for instance_of in [medium, |seed| constrained(seed, 12)] {
         let (mut counts, variants) = (BTreeMap::new(), variants());
+        let listing = Settings { heuristic: true, ..variants[1].clone() };
         for seed in 0..56 {
             solve_and_check(&instance_of(seed), &variants[seed as usize % variants.len()], &mut counts);
             solve_and_check(&instance_of(seed + 100), &variants[6], &mut counts);
+            solve_and_check(&instance_of(seed + 200), &listing, &mut counts);
         }
         for kind in ["cut", "branch", "hints", "fix", "list", "cover", "close"] {
             assert!(counts[kind] > 10, "{counts:?}");

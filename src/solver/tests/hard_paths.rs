@@ -38,7 +38,7 @@ impl Solves {
 
 #[test]
 fn shrunk_thresholds_leave_every_optimum_as_it_is() {
-    // Heuristic pricing that finds all routes would leave nothing to a focus.
+    // Heuristic pricing that finds all routes would leave nothing to the wide one.
     let tuning = Tuning { heuristic_pricing_arcs: 1, heuristic_pricing_labels: 1, ..Tuning::default() };
     let labeled = Settings {
         cuts: vec![CutFamily::Rank1],
@@ -65,8 +65,8 @@ fn shrunk_thresholds_leave_every_optimum_as_it_is() {
         &[
             FarleyBound,
             Rollback,
-            FocusedPricing,
-            FocusedOnFewLabels,
+            WideHeuristic,
+            ShrunkNeighbourhoods,
             TwoMemoryWords,
             MoreMemoryWords,
             SecondWordOfCuts,

@@ -58,6 +58,9 @@ impl<'a> Slacks<'a> {
                     ([(-1, ArcSet::Inside(set))], _) => {
                         slacks.open(set, &ones, capacity, Wide::from(row.at_least) + set.len(), dual);
                     }
+                    ([(1, ArcSet::Boundary(set))], _) if row.at_least % 2 == 0 => {
+                        slacks.open(set, &ones, capacity, (row.at_least / 2).into(), dual.saturating_mul(2));
+                    }
                     (_, Some((weights, unit))) if weights.len() == ones.len() && row.at_least % 2 == 0 => {
                         slacks.open(&all, &weights, unit, (row.at_least / 2).into(), dual.saturating_mul(2));
                     }

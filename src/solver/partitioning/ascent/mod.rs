@@ -13,7 +13,7 @@ use super::master::{Column, LagrangianBound, WeightedRoute, flow_of};
 use super::subproblem::{Routes, Stage, Subproblem};
 use crate::cuts::{Cut, CutFamily, separate_edge_cuts};
 use crate::model::{DEPOT, TypedRoute};
-use crate::pricing::{Abort, Effort, FleetFocus, FleetRequest, PricedRoute};
+use crate::pricing::{Abort, Effort, FleetRequest, History, PricedRoute};
 use crate::solver::control::Halt;
 use crate::solver::node::Context;
 use crate::solver::results::{Duals, Phase};
@@ -169,13 +169,13 @@ fn price(
     let prices = duals.prices(context.instance, &subproblem.master.model);
     let is_limited = subproblem.stage == Stage::SecondAscent && effort == Effort::Exact;
     let work_limit = if is_limited { MAX_ELEMENTARY_WORK } else { u64::MAX };
-    let (request, mut focus) = (
+    let (request, mut history) = (
         FleetRequest { problems, prices: &prices, effort, work_limit, workers: context.workers },
-        FleetFocus::default(),
+        History::default(),
     );
-    match context.pricer.price(request, &mut focus, &mut subproblem.statistics) {
+    match context.pricer.price(request, &mut history, &mut subproblem.statistics) {
         Ok(priced) => {
-            focus.tighten(subproblem.routes.problems_mut());
+            history.tighten(subproblem.routes.problems_mut());
             Ok(Some(priced))
         }
         Err(Abort::OverLimit) if is_limited => Ok(None),

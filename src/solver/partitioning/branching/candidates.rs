@@ -1,6 +1,6 @@
 //! What set partitioning may branch on: the flow inside a set of vertices, which is whole in every
-//! solution. Two vertices make an edge, all customers give the number of routes, and a cluster
-//! gives the routes that enter it (Silva, Uchoa and Subramanian 2025).
+//! solution. Two vertices make an edge, all customers give the number of routes, and a cluster or any
+//! other set gives the routes that enter it (Silva, Uchoa and Subramanian 2025).
 //!
 //! A *branching rule* is a function that proposes candidates, each with a weight.
 
@@ -8,7 +8,7 @@ use std::collections::BTreeMap;
 use std::fmt::{self, Display, Formatter};
 
 use super::fleet_candidates::{assignment_rule, mix_rule};
-use crate::cuts::{ArcSet, EdgeCut};
+use crate::cuts::{ArcSet, EdgeCut, branch_alike, fractional_cutsets};
 use crate::model::{DEPOT, Instance, VertexSet, arcs_of};
 use crate::solver::control::Halt;
 use crate::solver::node::{Context, PseudoCosts, user_arc_sets};
@@ -106,8 +106,8 @@ impl Flows {
     }
 }
 
-/// Up to `count` candidates. The mix of the fleet comes first. Of the others, a third have done well before, three
-/// tenths are clusters, a fifth are assignments to vehicle types, and the rest are edges. Single arcs come only
+/// Up to `count` candidates. The mix of the fleet comes first. A fifth each have done well before, are clusters,
+/// or are assignments to vehicle types. Half are sets found in this solution, and the rest are edges. Single arcs come only
 /// when every edge is whole and direction matters.
 pub(super) fn candidates(
     instance: &Instance,
@@ -125,9 +125,10 @@ pub(super) fn candidates(
     } else {
         vec![
             mix,
-            best(pseudo_cost_rule(pseudo_costs, &flows), count / 3),
-            best(cluster_rule(instance, &flows), count * 3 / 10),
+            best(pseudo_cost_rule(pseudo_costs, &flows), count / 5),
+            best(cluster_rule(instance, &flows), count / 5),
             best(assignments, count / 5),
+            cutset_rule(instance, solution, count / 2),
             edges,
         ]
     };
@@ -154,7 +155,15 @@ pub(super) fn user_candidates(
         (flow_of(context.instance, &solution), user_view(context, &solution, &master.vertex_duals()));
     let measured =
         |arcs: ArcSet| Candidate { value: flow.on(&arcs), measure: Measure::Flow(arcs), weight: 1.0 };
-    let all = user_arc_sets(context, &view)?.into_iter().map(measured);
+    // A proof takes a decision on a boundary for the master's form of one on the arcs inside.
+    let provable = |arcs: ArcSet| match arcs {
+        ArcSet::Boundary(set) if context.settings.proof => {
+            let is_beyond = |&customer: &usize| set.contains(customer) != set.contains(DEPOT);
+            ArcSet::Inside(context.instance.customers().filter(is_beyond).collect())
+        }
+        arcs => arcs,
+    };
+    let all = user_arc_sets(context, &view)?.into_iter().map(provable).map(measured);
     let fractional: Vec<_> =
         all.filter(|own| own.fractionality() > LEAST_USER_FRACTION).take(count).collect();
     Ok(Some(fractional).filter(|own| !own.is_empty()))
@@ -183,6 +192,23 @@ fn edge_rule(instance: &Instance, flows: &Flows) -> Vec<Candidate> {
         flows.inside([tail, head].into_iter().collect(), 1.0 + mean_length + length(tail, head))
     };
     edges.map(candidate).collect()
+}
+
+/// Up to `count` sets of customers that differ from each other, and whose inflow is fractional in this solution. Where routes
+/// are long, their children gain several times what those of an edge do.
+fn cutset_rule(instance: &Instance, solution: &[WeightedRoute], count: usize) -> Vec<Candidate> {
+    let mut chosen: Vec<(VertexSet, f64)> = Vec::new();
+    for (set, inflow) in fractional_cutsets(instance.envelope(), &flow_of(instance, solution)) {
+        if chosen.len() < count && chosen.iter().all(|(other, _)| !branch_alike(&set, other)) {
+            chosen.push((set, inflow));
+        }
+    }
+    let candidate = |(set, inflow): (VertexSet, f64)| Candidate {
+        value: set.len() as f64 - inflow,
+        measure: Measure::Flow(ArcSet::Inside(set)),
+        weight: 1.0,
+    };
+    chosen.into_iter().map(candidate).collect()
 }
 
 fn arc_rule(flows: &Flows) -> Vec<Candidate> {

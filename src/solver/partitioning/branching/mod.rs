@@ -3,5 +3,7 @@
 mod candidates;
 mod fleet_candidates;
 mod strong;
+mod trial;
 
 pub(crate) use strong::{Choice, choose, choose_mix, settle};
+pub(crate) use trial::HeadStart;

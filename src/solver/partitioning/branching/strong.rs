@@ -1,18 +1,23 @@
-//! Strong branching in two phases (Røpke 2012; Pecin, Pessoa, Poggi and Uchoa 2017): many candidates
-//! are tried on the master as it stands, and the best few with heuristic column generation.
+//! Strong branching in stages (Røpke 2012; Pecin, Pessoa, Poggi and Uchoa 2017): all candidates get a short trial, and
+//! ever fewer of them a longer one.
 //!
-//! Each trial has its own copy of the master, so trials run on any number of threads alike.
+//! Where routes are short, the first trial is on the master as it stands. Where they are long, that master lacks the
+//! routes of a child and tells nothing, so every trial prices. Each has its own copy of the master, so trials run on any
+//! number of threads alike.
 
 use super::candidates::{Candidate, candidates, mix_candidates, user_candidates};
 use super::fleet_candidates::{other_types, types_of_customers};
+use super::trial::{ChildTrial, HeadStart, Method, Reading};
 use crate::cuts::EdgeCut;
 use crate::model::TypedRoute;
-use crate::pricing::Tally;
+use crate::pricing::Effort;
 use crate::solver::control::Halt;
 use crate::solver::node::{BranchingScore, Context, IntegerPoint, weights};
 use crate::solver::partitioning::cutting::enforce_capacity;
-use crate::solver::partitioning::generation::{ColumnGeneration, Iteration};
-use crate::solver::partitioning::master::{Constraint, WeightedRoute, flow_of};
+use crate::solver::partitioning::generation::ColumnGeneration;
+use crate::solver::partitioning::master::{
+    Constraint, WeightedRoute, approximates_rounds, flow_of, proximal_step,
+};
 use crate::solver::partitioning::subproblem::{MasterSolution, Subproblem, estimated_gap};
 use crate::solver::results::{BranchingTrial, Phase, SolveError};
 
@@ -22,8 +27,12 @@ const DEEP_CANDIDATES: usize = 12;
 const ENUMERATED_CANDIDATES: usize = 14;
 /// From this depth on there are half as many finalists.
 const DEEP: usize = 4;
-/// The steps of column generation that each child of a finalist gets.
+/// The steps of column generation that each child of a finalist gets after a trial on the master.
 const TRIAL_STEPS: usize = 6;
+/// Where every trial prices, there is this share of the candidates at any depth. Each child gets so many steps: of every
+/// candidate, then of each finalist, and then of the best two.
+const PRICED_SHARE: f64 = 0.6;
+const PRICED_STEPS: [usize; 3] = [2, 2, 3];
 /// The duals' box shrinks to this share for the trials, where it stands in for the missing routes.
 const TRIAL_RADIUS: f64 = 0.3;
 /// A smaller gain counts as this share of the gap, so that the other child still decides the product.
@@ -37,60 +46,54 @@ const MIX_FINALISTS: usize = 2;
 const WHOLE_TOLERANCE: f64 = 0.01;
 
 pub(crate) enum Choice {
-    /// The inequalities of the children, the most promising first.
-    Children(Vec<EdgeCut>),
+    Children(Branching),
     /// The master's solution, which puts whole flows on the arcs and so leaves nothing to branch on.
     WholeFlow(Vec<WeightedRoute>),
 }
 
+pub(crate) struct Branching {
+    /// The inequalities of the children, the most promising first.
+    pub children: Vec<EdgeCut>,
+    pub head_starts: Vec<HeadStart>,
+    /// The geometric mean of what they are expected to gain over their parent; zero if there was no trial.
+    pub mean_gain: f64,
+}
+
 /// A candidate with what its two children gain over their parent.
-struct Trial {
+struct Trial<'a> {
     candidate: Candidate,
+    children: [Option<ChildTrial<'a>>; 2],
     gains: [f64; 2],
 }
 
-impl Trial {
+impl Trial<'_> {
     /// The product rule.
     fn score(&self) -> f64 {
         self.gains[0] * self.gains[1]
     }
 
-    /// The most promising first.
-    fn into_children(self) -> Vec<EdgeCut> {
-        let Self { candidate, gains } = self;
+    fn into_branching(self) -> Branching {
+        let Self { candidate, children: trials, gains } = self;
         tracing::info!("branching on {}, for gains of {gains:.2?}", candidate.measure);
         let mut children = candidate.children();
+        let head_start =
+            |(trial, row): (&Option<ChildTrial>, &EdgeCut)| trial.as_ref()?.head_start(row.clone());
+        let head_starts = trials.iter().zip(&children).filter_map(head_start).collect();
         if gains[1] < gains[0] {
             children.reverse();
         }
-        children.into()
+        Branching { children: children.into(), head_starts, mean_gain: (gains[0] * gains[1]).sqrt() }
     }
 }
 
-/// How a child's bound is estimated.
-#[derive(Clone, Copy)]
-enum Estimate {
-    /// By a few pivots.
-    OnMaster,
-    /// By heuristic column generation, from a stability centre of this value.
-    WithPricing { centre_value: Option<f64> },
-}
-
-struct Gain {
-    value: f64,
-    work: u64,
-    pivots: u64,
-    tally: Tally,
-}
-
 /// Chooses what to branch on. `radius` is that of the box which the children are to start with.
-pub(crate) fn choose(
-    context: &mut Context,
-    subproblem: &mut Subproblem,
+pub(crate) fn choose<'a>(
+    context: &mut Context<'a>,
+    subproblem: &mut Subproblem<'a>,
     radius: f64,
     centre_value: Option<f64>,
 ) -> Result<Choice, Halt> {
-    subproblem.master.drop_slack_cuts();
+    subproblem.drop_needless_cuts(context);
     subproblem.solve_master(context)?;
     context.enter(Phase::Branching);
     let solution = subproblem.master.solution();
@@ -102,15 +105,15 @@ pub(crate) fn choose(
     }
 
     Ok(Choice::Children(
-        best_trial(context, subproblem, candidates, radius, centre_value, false)?.into_children(),
+        best_trial(context, subproblem, candidates, radius, centre_value, false)?.into_branching(),
     ))
 }
 
 /// The children of a branching on the mix of the fleet, if that closes so much of the gap that it should go
 /// before the cuts. With fixed costs most of the gap lies in that mix, where cuts on customers do not reach it.
-pub(crate) fn choose_mix(
-    context: &mut Context,
-    subproblem: &mut Subproblem,
+pub(crate) fn choose_mix<'a>(
+    context: &mut Context<'a>,
+    subproblem: &mut Subproblem<'a>,
     solution: &MasterSolution,
     centre_value: Option<f64>,
 ) -> Result<Option<Vec<EdgeCut>>, Halt> {
@@ -128,34 +131,53 @@ pub(crate) fn choose_mix(
     subproblem.solve_master(context)?;
     context.enter(Phase::Branching);
     let trial = best_trial(context, subproblem, candidates, solution.radius, centre_value, true)?;
-    Ok((trial.gains[0] + trial.gains[1] > MIX_GAIN * gap).then(|| trial.into_children()))
+    Ok((trial.gains[0] + trial.gains[1] > MIX_GAIN * gap).then(|| trial.into_branching().children))
 }
 
 /// With `is_on_mix` the gains are measured with pricing even where there is nothing to choose.
-fn best_trial(
-    context: &mut Context,
-    subproblem: &mut Subproblem,
+fn best_trial<'a>(
+    context: &mut Context<'a>,
+    subproblem: &mut Subproblem<'a>,
     candidates: Vec<Candidate>,
     radius: f64,
     centre_value: Option<f64>,
     is_on_mix: bool,
-) -> Result<Trial, Halt> {
+) -> Result<Trial<'a>, Halt> {
     subproblem.master.set_radius(radius * TRIAL_RADIUS);
-    let mut trials: Vec<Trial> =
-        candidates.into_iter().map(|candidate| Trial { candidate, gains: [1.0; 2] }).collect();
-    if trials.len() > 1 {
-        rank(context, subproblem, &mut trials, Estimate::OnMaster)?;
-        let score = |trial: &Trial| {
-            Some(BranchingScore { object: trial.candidate.object()?.clone(), score: trial.score() })
-        };
-        context.findings.scores.extend(trials.iter().filter_map(score));
-        trials.truncate(if is_on_mix { MIX_FINALISTS } else { finalist_count(context, subproblem) });
-    }
-    if trials.len() > 1 || is_on_mix {
-        rank(context, subproblem, &mut trials, Estimate::WithPricing { centre_value })?;
+    let untried = |candidate| Trial { candidate, children: [None, None], gains: [0.0; 2] };
+    let mut trials: Vec<Trial> = candidates.into_iter().map(untried).collect();
+    let finalists = if is_on_mix { MIX_FINALISTS } else { finalist_count(context, subproblem) };
+    let (method, efforts, stages) = if !is_on_mix && prices_every_trial(context, subproblem) {
+        let stages = [usize::MAX, finalists, 2].into_iter().zip(PRICED_STEPS).collect();
+        let efforts = Effort::MediumHeuristic..=Effort::MediumHeuristic;
+        (Method::Proximal { step: proximal_step(context) }, efforts, stages)
+    } else {
+        let method = Method::Simplex { pivots: context.settings.tuning.branching_pivots };
+        (
+            method,
+            Effort::LightHeuristic..=Effort::HeavyHeuristic,
+            vec![(usize::MAX, 0), (finalists, TRIAL_STEPS)],
+        )
+    };
+    let generation = ColumnGeneration::for_trial(context, &subproblem.master, centre_value, efforts);
+    for (stage, (count, steps)) in stages.into_iter().enumerate() {
+        trials.truncate(count);
+        if trials.len() > 1 || is_on_mix && steps > 0 {
+            rank(context, subproblem, &mut trials, &generation, method, steps)?;
+        }
+        if stage == 0 && trials.len() > 1 {
+            let score = |trial: &Trial| {
+                Some(BranchingScore { object: trial.candidate.object()?.clone(), score: trial.score() })
+            };
+            context.findings.scores.extend(trials.iter().filter_map(score));
+        }
     }
     subproblem.master.set_radius(radius);
     Ok(trials.swap_remove(0))
+}
+
+fn prices_every_trial(context: &Context, subproblem: &Subproblem) -> bool {
+    !subproblem.is_enumerated() && approximates_rounds(context)
 }
 
 fn candidate_count(context: &Context, subproblem: &Subproblem) -> usize {
@@ -164,6 +186,8 @@ fn candidate_count(context: &Context, subproblem: &Subproblem) -> usize {
         1
     } else if subproblem.is_enumerated() {
         ENUMERATED_CANDIDATES.min(at_root)
+    } else if prices_every_trial(context, subproblem) {
+        ((PRICED_SHARE * at_root as f64) as usize).max(1)
     } else {
         (at_root / (1 + context.depth() / 2)).max(DEEP_CANDIDATES).min(at_root)
     }
@@ -180,60 +204,47 @@ fn finalist_count(context: &Context, subproblem: &Subproblem) -> usize {
     }
 }
 
-/// Estimates the gains of `trials`, and sorts the best first.
-fn rank(
-    context: &mut Context,
-    subproblem: &mut Subproblem,
-    trials: &mut [Trial],
-    estimate: Estimate,
+/// Takes each of `trials` so many `steps` further, and sorts the best first.
+fn rank<'a>(
+    context: &mut Context<'a>,
+    subproblem: &mut Subproblem<'a>,
+    trials: &mut [Trial<'a>],
+    generation: &ColumnGeneration<'a>,
+    method: Method,
+    steps: usize,
 ) -> Result<(), Halt> {
-    let (watch, pivots) = (context.watch, context.settings.tuning.branching_pivots);
-    let generation = match estimate {
-        Estimate::OnMaster => None,
-        Estimate::WithPricing { centre_value } => {
-            Some(ColumnGeneration::for_trial(context, &subproblem.master, centre_value))
-        }
-    };
-    let parent = subproblem.master.objective();
+    let (watch, parent) = (context.watch, subproblem.master.objective());
     let gap = (context.ceiling() as f64 - parent).max(1.0);
-    let decisions: Vec<EdgeCut> = trials.iter().flat_map(|trial| trial.candidate.children()).collect();
-
-    let try_child = |position: usize| {
-        let (mut master, mut statistics) = (subproblem.master.afresh(), subproblem.statistics.afresh());
-        master.add_constraints(vec![Constraint::decision(decisions[position].clone())]);
-        master.solve(generation.is_none().then_some(pivots), watch)?;
-        if let Some(mut generation) = generation.clone() {
-            for _ in 0..TRIAL_STEPS {
-                match generation.find_columns(&mut master, &subproblem.routes, &mut statistics) {
-                    Ok(Iteration::Improving) => master.solve(None, watch)?,
-                    Ok(Iteration::Converged) => break,
-                    Err(_) => return Err(watch.cause()),
-                }
-            }
-        }
-        let value = (master.objective() - parent).clamp(LEAST_GAIN * gap.min(parent.abs() + 1.0), gap);
-        Ok(Gain {
-            value,
-            work: master.work + statistics.work,
-            pivots: master.counts.pivots,
-            tally: statistics.tally,
-        })
-    };
-    let gains = context.workers.map(true, decisions.len(), try_child)?;
-
-    for gain in &gains {
-        subproblem.other_work.push((Phase::Branching, gain.work));
-        subproblem.master.counts.pivots += gain.pivots;
-        subproblem.statistics.tally += gain.tally;
+    let least_gain = LEAST_GAIN * gap.min(parent.abs() + 1.0);
+    let mut children: Vec<_> = Vec::new();
+    for trial in trials.iter_mut() {
+        let own = trial.children.iter_mut().zip(trial.candidate.children());
+        children.extend(own.map(|(child, decision)| (child, decision, Reading::default())));
     }
-    for (trial, pair) in trials.iter_mut().zip(gains.chunks(2)) {
-        trial.gains = [pair[0].value, pair[1].value];
+    context.workers.for_each(true, &mut children, &mut (), |(), _, (kept, decision, reading)| {
+        let begin = || ChildTrial::begin(subproblem, generation, decision.clone(), method, watch);
+        let mut child = kept.take().map_or_else(begin, Ok)?;
+        child.go_on(&subproblem.routes, steps, watch)?;
+        *reading = child.read();
+        // A trial on the master alone is cheap to repeat, and its many inverses would be large to keep.
+        **kept = (steps > 0).then_some(child);
+        Ok::<(), Halt>(())
+    })?;
+    let readings: Vec<Reading> = children.into_iter().map(|(.., reading)| reading).collect();
+    for (trial, pair) in trials.iter_mut().zip(readings.chunks(2)) {
+        for (gain, reading) in trial.gains.iter_mut().zip(pair) {
+            *gain = (reading.value - parent).clamp(least_gain, gap);
+            subproblem.master.counts.pivots += reading.pivots;
+            subproblem.statistics.tally += reading.tally;
+        }
+        let work = pair[0].work + pair[1].work;
+        subproblem.other_work.push((Phase::Branching, work));
         context.note_trial(|| BranchingTrial {
             children: trial.candidate.children(),
             value: trial.candidate.value,
-            is_priced: generation.is_some(),
+            is_priced: steps > 0,
             gains: trial.gains,
-            work: weights::weighted(Phase::Branching, pair[0].work + pair[1].work),
+            work: weights::weighted(Phase::Branching, work),
         });
     }
     trials.sort_by(|a, b| b.score().total_cmp(&a.score()));

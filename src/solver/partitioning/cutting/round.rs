@@ -6,6 +6,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::route_cuts::{RouteCutSeparation, suits_labeling};
+use super::route_relaxation::{first_pricing_limit, shrink_neighbourhoods};
 use crate::cuts::{ArcFlow, Cut, CutFamily, EdgeCut, Rank1Cut, Row, mixed_capacity_cuts, separate_edge_cuts};
 use crate::hard_paths::{HardPath, Threshold};
 use crate::pricing::{Abort, MAX_CUT_STATES};
@@ -27,6 +28,10 @@ const LEAST_WAITING_VIOLATION: f64 = 0.01;
 const SEPARATION_WORK: u64 = 10;
 /// The non-robust cuts of a round beyond `route_cuts_per_customer`, so that small instances get some.
 const SPARE_CUTS: usize = 10;
+/// The most robust cuts that a round takes back from the pool.
+const POOL_CUTS: usize = 20;
+/// Where no exact pricing has measured a round, the work of one is taken to grow by this factor with the next.
+const UNPRICED_ROUND_GROWTH: f64 = 1.3;
 /// A round is rolled back if a pricing needs this many times the work of the last, and this much more.
 const ROLLBACK_FACTOR: Threshold<u64> = Threshold { usual: 3, shrunk: 0 };
 const ROLLBACK_WORK: Threshold<u64> = Threshold { usual: 4_000_000, shrunk: 10 };
@@ -63,16 +68,16 @@ impl Cutting {
         self.on_trial = 0;
     }
 
-    /// The work that one pricing may take before the last round is rolled back.
-    pub fn pricing_work_limit(&self, subproblem: &Subproblem) -> u64 {
+    /// The work that one pricing may take before the last round is rolled back, or the neighbourhoods shrink.
+    pub fn pricing_work_limit(&self, context: &Context, subproblem: &Subproblem) -> u64 {
         match self.on_trial {
-            0 => u64::MAX,
+            0 => first_pricing_limit(context, subproblem).unwrap_or(u64::MAX),
             _ => ROLLBACK_WORK.get() + ROLLBACK_FACTOR.get() * subproblem.statistics.exact_work,
         }
     }
 
     /// Takes back the last round's non-robust cuts if it was they that made labeling give up, for lack
-    /// of work or of memory. Otherwise the solve must stop.
+    /// of work or of memory. If it was the neighbourhoods, they shrink. Otherwise the solve must stop.
     pub fn roll_back(
         &mut self,
         context: &Context,
@@ -83,6 +88,10 @@ impl Cutting {
         let may_help = halt == Halt::Limit(Status::MemoryLimit) && self.on_trial > 0;
         if abort == Abort::Stopped && !may_help {
             return Err(halt);
+        }
+        if self.on_trial == 0 {
+            shrink_neighbourhoods(context, subproblem);
+            return Ok(());
         }
         HardPath::Rollback.note();
         tracing::info!("too many labels: taking back {} cuts", self.on_trial);
@@ -106,16 +115,18 @@ impl Cutting {
         let view = || user_view(context, &solution.routes, &solution.duals);
         let of_user = user_cuts(context, &flow, context.settings.tuning.edge_cuts_per_round, view)?;
         let mut cuts = self.robust_cuts(context, subproblem, &solution.routes, &flow, of_user.on_arcs);
+        subproblem.drop_needless_cuts(context);
         if approximates_rounds(context) && !subproblem.is_enumerated() {
-            subproblem.master.drop_idle_cuts();
             cuts.iter_mut().for_each(|cut| cut.row.restate_on_boundary());
-        } else {
-            subproblem.master.drop_slack_cuts();
         }
         if subproblem.stage == Stage::Cutting && self.can_afford_states(context, subproblem) {
             let non_robust =
                 self.non_robust_cuts(context, subproblem, &solution.routes, round, of_user.rank1);
             self.on_trial = if subproblem.is_enumerated() { 0 } else { non_robust.len() };
+            if solution.bound.is_none() && self.on_trial > 0 {
+                subproblem.statistics.exact_work =
+                    (subproblem.statistics.exact_work as f64 * UNPRICED_ROUND_GROWTH) as u64;
+            }
             cuts.extend(non_robust);
         }
         let has_cuts = !cuts.is_empty();
@@ -131,7 +142,7 @@ impl Cutting {
 
     fn robust_cuts(
         &mut self,
-        context: &Context,
+        context: &mut Context,
         subproblem: &mut Subproblem,
         solution: &[WeightedRoute],
         flow: &ArcFlow,
@@ -140,10 +151,22 @@ impl Cutting {
         let (instance, limit) = (context.instance, context.settings.tuning.edge_cuts_per_round);
         let mut cuts = self.take_waiting(solution, limit, |cut| cut.row.is_robust());
         cuts.extend(of_user.into_iter().map(|row| Cut { family: CutFamily::User, row: Row::Edge(row) }));
+        let shared = context.cut_pool();
+        let mut pooled = context.findings.cut_pool.violated(shared, flow);
+        pooled.retain(|(_, row)| flow.violation(row) > LEAST_VIOLATION);
+        pooled.truncate(POOL_CUTS);
+        cuts.extend(pooled.into_iter().map(|(family, row)| Cut { family, row: Row::Edge(row) }));
         for &family in &context.settings.cuts {
             let found = separate_edge_cuts(family, instance.envelope(), flow, limit, context.workers);
             subproblem.other_work.push((Phase::Separation, SEPARATION_WORK * instance.vertex_count() as u64));
-            cuts.extend(found.into_iter().filter(|cut| violation(&cut.row, solution) > LEAST_VIOLATION));
+            for cut in found {
+                if violation(&cut.row, solution) > LEAST_VIOLATION && !cuts.contains(&cut) {
+                    if let Row::Edge(row) = &cut.row {
+                        context.findings.cut_pool.insert(family, row.clone());
+                    }
+                    cuts.push(cut);
+                }
+            }
         }
         if context.settings.cuts.contains(&CutFamily::RoundedCapacity) {
             let on_mix = mixed_capacity_cuts(instance).into_iter();

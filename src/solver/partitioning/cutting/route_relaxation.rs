@@ -1,11 +1,12 @@
 //! Tightening the route relaxation where the master's solution shows it to be too loose.
 //!
-//! Each function tells whether it changed anything. All that they forbid is overloads and cycles, which no
+//! Neighbourhoods also shrink here, if they are too large to price at all. All that is forbidden is overloads and cycles, which no
 //! solution has.
 
 use std::collections::BTreeSet;
 
 use crate::cuts::{Cut, CutFamily, EdgeCut, Row};
+use crate::hard_paths::{HardPath, Threshold};
 use crate::model::{TypedRoute, VertexSet};
 use crate::pricing::{CycleRule, Neighbourhoods, cycles_of};
 use crate::solver::node::Context;
@@ -23,8 +24,18 @@ const PRESSING_SHARE: f64 = 0.5;
 const LEAST_VIOLATION: f64 = 0.1;
 /// How far neighbourhoods grow in the heuristic stage, before the cost of exact pricing is known.
 const HEURISTIC_STAGE_NG_GROWTH: usize = 2;
+/// They grow by no more than this where an exact pricing takes that much work, and no windows end the cycles. Labels then
+/// triple for a bound that rank-1 cuts give as well.
+const DEAR_NG_GROWTH: usize = 3;
+const DEAR_GROWTH_WORK: u64 = 8_000;
 /// Cycles through this many customers or fewer are always forbidden; of longer ones, a route's shortest.
 const SHORT_CYCLE: usize = 4;
+/// Neighbourhoods are too large if the first exact pricing takes this much work, and this much for each pair of vertices
+/// and each vehicle type. That is far more than long routes alone account for.
+const FIRST_PRICING_WORK: Threshold<u64> = Threshold { usual: 300_000, shrunk: 20 };
+const FIRST_PRICING_WORK_PER_PAIR: Threshold<u64> = Threshold { usual: 100, shrunk: 0 };
+/// They shrink no further than this, which still forbids the shortest cycles.
+const LEAST_NG_SIZE: usize = 2;
 
 /// Forbids what has to go before cuts are worth separating: overloads, or else repeated critical customers.
 pub(crate) fn repair(context: &mut Context, subproblem: &mut Subproblem, solution: &[WeightedRoute]) -> bool {
@@ -139,8 +150,12 @@ pub(crate) fn grow_neighbourhoods(
         }));
     }
     cycles.sort_by(|a, b| b.merit.total_cmp(&a.merit));
+    let is_dear = subproblem.statistics.exact_work > DEAR_GROWTH_WORK
+        && !settings.studies_bounds()
+        && !context.instance.envelope().is_timed();
     let growth = match subproblem.stage {
         Stage::Heuristic => HEURISTIC_STAGE_NG_GROWTH.min(tuning.ng_max_growth),
+        _ if is_dear => DEAR_NG_GROWTH.min(tuning.ng_max_growth),
         _ => tuning.ng_max_growth,
     };
     let mut has_grown = false;
@@ -154,4 +169,31 @@ pub(crate) fn grow_neighbourhoods(
         drop_forbidden_cycles(subproblem);
     }
     has_grown
+}
+
+/// The work beyond which a pricing gives up so that the neighbourhoods can shrink. There is none once an exact
+/// pricing has ended, or if they cannot.
+pub(super) fn first_pricing_limit(context: &Context, subproblem: &Subproblem) -> Option<u64> {
+    let (settings, problems) = (context.settings, subproblem.routes.problems());
+    let is_large = |vertex: usize| problems[0].neighbourhood(vertex).count() > LEAST_NG_SIZE;
+    let may_shrink = subproblem.statistics.exact_work == 0
+        && settings.relaxation == Relaxation::NgRoute
+        && settings.ng_growth
+        && settings.tuning.ng_max_growth > 0
+        && !settings.genroute
+        && !settings.studies_bounds()
+        && !problems.is_empty()
+        && context.instance.customers().any(is_large);
+    let pairs = (context.instance.vertex_count() as u64).pow(2) * problems.len() as u64;
+    may_shrink.then(|| FIRST_PRICING_WORK.get().max(FIRST_PRICING_WORK_PER_PAIR.get() * pairs))
+}
+
+/// Halves the neighbourhoods. They then grow again only where the master's routes have cycles.
+pub(super) fn shrink_neighbourhoods(context: &Context, subproblem: &mut Subproblem) {
+    HardPath::ShrunkNeighbourhoods.note();
+    tracing::info!("too many labels: halving the ng-neighbourhoods");
+    edit_neighbourhoods(subproblem.routes.problems_mut(), |sets| {
+        sets.halve(context.instance.envelope(), LEAST_NG_SIZE);
+        true
+    });
 }

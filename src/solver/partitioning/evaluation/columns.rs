@@ -5,10 +5,15 @@ use crate::pricing::FleetLabels;
 use crate::solver::control::Halt;
 use crate::solver::node::Context;
 use crate::solver::partitioning::generation::{
-    ColumnGeneration, Goal, Iteration, Proposed, suits_approximation,
+    ColumnGeneration, Goal, Iteration, Need, Proposed, suits_approximation,
 };
 use crate::solver::partitioning::subproblem::{MasterSolution, Stage};
 use crate::solver::results::Duals;
+
+/// An exact pricing waits until the work since the last bound is this many times its own: before a branching, and between
+/// two rounds of cuts. A bound takes two or three of them.
+const WAIT_BEFORE_BRANCHING: u64 = 2;
+const WAIT_BETWEEN_CUTS: u64 = 12;
 
 /// What the next column generation may leave undone.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -17,16 +22,16 @@ pub(super) enum Accuracy {
     Approximate,
     /// An approximation has fallen short at this node, so it may only go without a bound.
     Basic,
-    /// Nothing, since cutting has ended on a round that did.
+    /// Nothing, since the node would end on a round that did.
     Full,
 }
 
 impl<'a> Evaluation<'a> {
     /// Column generation, on an approximate master first if that suits the node.
     pub(super) fn generate_columns(&mut self, context: &mut Context<'a>) -> Result<MasterSolution, Halt> {
-        let focus = std::mem::take(&mut self.focus);
+        let history = std::mem::take(&mut self.history);
         self.labels = FleetLabels::default();
-        let mut generation = ColumnGeneration::new(context, &self.subproblem, self.centre_value, focus);
+        let mut generation = ColumnGeneration::new(context, &self.subproblem, self.centre_value, history);
         let is_first = self.centre_value.is_none();
         let mut approximate_value = None;
         if self.accuracy == Accuracy::Approximate && suits_approximation(context, &self.subproblem, is_first)
@@ -42,8 +47,11 @@ impl<'a> Evaluation<'a> {
         if converged.solution.bound.is_some() && self.subproblem.stage == Stage::Cutting {
             self.farley.retire();
         }
+        if converged.solution.bound.is_some() {
+            (self.earlier_unproven_work, self.unproven_since) = (0, context.work());
+        }
         context.findings.counts.rounds += 1;
-        self.focus = converged.focus;
+        self.history = converged.history;
         self.labels = converged.labels;
         self.centre_value = Some(converged.centre_value);
         self.log(context, converged.solution.objective, converged.steps);
@@ -94,7 +102,7 @@ impl<'a> Evaluation<'a> {
         loop {
             self.pause(context)?;
             self.subproblem.solve_master(context)?;
-            let goal = Goal::new(context, &self.subproblem, self.needs_bound(context));
+            let goal = Goal::new(context, &self.subproblem, self.need(context), generation.exact_pricings());
             if generation.has_reached(goal)
                 || self.subproblem.master.is_beyond_approximation(context)
                 || context.is_pruned() && self.subproblem.stage != Stage::Relaxation
@@ -104,7 +112,7 @@ impl<'a> Evaluation<'a> {
             if let Some(bound) = self.farley.attempt(context, &mut self.subproblem) {
                 self.accept(context, &bound);
             }
-            let work_limit = self.cutting.pricing_work_limit(&self.subproblem);
+            let work_limit = self.cutting.pricing_work_limit(context, &self.subproblem);
             let (value, labels) = (self.subproblem.master.objective(), context.findings.counts.labels);
             let proposed = Proposed::ask(context, &self.subproblem)?;
             let step = generation.step(context, &mut self.subproblem, goal, work_limit, proposed);
@@ -130,26 +138,54 @@ impl<'a> Evaluation<'a> {
         }
     }
 
-    /// Sets the accuracy of the next round. Tells whether the last has to be repeated before branching.
-    pub(super) fn plan_accuracy(&mut self, has_tightened: bool, solution: &MasterSolution) -> bool {
-        let was_inexact = solution.bound.is_none() || solution.is_approximate;
+    /// Sets the accuracy of the next round. Tells whether the last has to be repeated in full, as the end of a study of
+    /// the root does.
+    pub(super) fn plan_accuracy(
+        &mut self,
+        context: &Context,
+        has_tightened: bool,
+        solution: &MasterSolution,
+    ) -> bool {
         self.accuracy = match self.accuracy {
             Accuracy::Full => Accuracy::Basic,
-            _ if was_inexact && !has_tightened => Accuracy::Full,
+            _ if context.settings.root_only && !solution.is_exact() && !has_tightened => Accuracy::Full,
             accuracy => accuracy,
         };
         self.accuracy == Accuracy::Full
     }
 
-    /// Whether the round in hand has a use for a bound near the master's value. Cuts need only its solution.
-    fn needs_bound(&self, context: &Context) -> bool {
-        let objective = self.subproblem.master.objective();
-        self.accuracy == Accuracy::Full
-            || context.settings.studies_bounds()
-            || self.subproblem.is_enumerated()
-            || self.tailing_off.ends_at(context, &self.subproblem, objective)
-            || self.marks.allowance(context, self.subproblem.level(context), false).to_improve > 0.0
-            || self.reduction.is_due(context, &self.subproblem, objective)
+    /// What the round in hand has a use for. Cuts and branching need only the master's solution, so a dear exact pricing
+    /// waits until it is cheap beside the work since the last, or a reduction is due.
+    fn need(&self, context: &Context) -> Need {
+        let (subproblem, objective) = (&self.subproblem, self.subproblem.master.objective());
+        if self.accuracy == Accuracy::Full || context.settings.studies_bounds() || subproblem.is_enumerated()
+        {
+            return Need::Bound;
+        }
+        let is_last = self.tailing_off.ends_at(context, subproblem, objective);
+        let wait = match is_last {
+            _ if !subproblem.has_dear_bounds() => 0,
+            true if context.depth() == 0 => 0,
+            true => WAIT_BEFORE_BRANCHING,
+            false => WAIT_BETWEEN_CUTS,
+        };
+        let is_affordable = self.unproven_work(context) >= wait * subproblem.statistics.exact_work;
+        let may_fix = is_affordable || is_last || !self.reduction.has_fixed_arcs();
+        let may_improve = || self.marks.allowance(context, subproblem.level(context), false).to_improve > 0.0;
+        if self.reduction.is_due(context, subproblem, objective, may_fix)
+            || is_affordable && (is_last || may_improve())
+        {
+            Need::Bound
+        } else if is_affordable {
+            Need::SettledSolution
+        } else {
+            Need::Solution
+        }
+    }
+
+    /// The work at this node and its ancestors since exact pricing last gave a bound.
+    pub(super) fn unproven_work(&self, context: &Context) -> u64 {
+        self.earlier_unproven_work + context.work() - self.unproven_since
     }
 
     fn log(&self, context: &Context, objective: f64, steps: u32) {

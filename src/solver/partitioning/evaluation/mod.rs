@@ -6,7 +6,7 @@ mod columns;
 mod diving;
 
 use super::ascent::{Ascent, AscentRound};
-use super::branching::{self, Choice};
+use super::branching::{self, Choice, HeadStart};
 use super::cutting::{Cutting, TailingOff, route_relaxation};
 use super::generation::Farley;
 use super::master::{LagrangianBound, Master};
@@ -16,7 +16,7 @@ use super::root::note_first_neighbourhoods;
 use super::subproblem::{MasterSolution, Stage, Subproblem};
 use crate::cuts::EdgeCut;
 use crate::model::TypedRoute;
-use crate::pricing::{FleetFocus, FleetLabels};
+use crate::pricing::{FleetLabels, History};
 use crate::solver::control::Halt;
 use crate::solver::node::{Context, SideSlice, Verdict, incumbent};
 use crate::solver::plain_bounds;
@@ -29,7 +29,7 @@ struct Evaluation<'a> {
     subproblem: Subproblem<'a>,
     tailing_off: TailingOff,
     centre_value: Option<f64>,
-    focus: FleetFocus,
+    history: History,
     /// Those behind the bound of the last column generation, until the reduction that follows it.
     labels: FleetLabels<'a>,
     farley: Farley,
@@ -39,6 +39,10 @@ struct Evaluation<'a> {
     marks: WorkMarks,
     accuracy: Accuracy,
     side_slice: Option<SideSlice>,
+    head_starts: Vec<HeadStart>,
+    /// The work without a bound up to some moment, and the search's work at that moment.
+    earlier_unproven_work: u64,
+    unproven_since: u64,
 }
 
 impl Node {
@@ -47,7 +51,7 @@ impl Node {
         let mut evaluation = Evaluation::new(self, context);
         let verdict = evaluation.run(context);
         evaluation.subproblem.hand_in_work(context);
-        (evaluation.into_node(), verdict)
+        (evaluation.into_node(context), verdict)
     }
 }
 
@@ -68,6 +72,7 @@ impl<'a> Evaluation<'a> {
             self.ascend(context)?;
         }
         while !context.is_pruned() {
+            let was_full = self.accuracy == Accuracy::Full;
             let solution =
                 incumbent::beside(context, self.side_slice.take(), |context| self.generate_columns(context))?;
             self.improve_incumbent(context, &solution)?;
@@ -79,14 +84,16 @@ impl<'a> Evaluation<'a> {
                 continue;
             }
             let has_tightened = self.tighten(context, &solution)?;
-            let is_repeated = self.plan_accuracy(has_tightened, &solution);
+            let is_repeated = self.plan_accuracy(context, has_tightened, &solution);
             if has_tightened || is_repeated {
                 continue;
             } else if context.settings.root_only {
                 return Ok(Verdict::RootDone);
             }
-            let has_risen = self.subproblem.expel_artificials(context, solution.objective)?;
+            let has_risen = self.subproblem.expel_artificials(context, &solution)?;
             if has_risen {
+                // Another approximation would only come back to the same value.
+                self.accuracy = Accuracy::Full;
                 continue;
             }
             context.end_root();
@@ -96,7 +103,14 @@ impl<'a> Evaluation<'a> {
                 break;
             }
             match branching::choose(context, &mut self.subproblem, solution.radius, self.centre_value)? {
-                Choice::Children(children) => return Ok(Verdict::Branch(children)),
+                Choice::Children(branching) => {
+                    self.head_starts = branching.head_starts;
+                    self.tailing_off.branching_gain = branching.mean_gain;
+                    return Ok(Verdict::Branch(branching.children));
+                }
+                Choice::WholeFlow(_) if !solution.is_exact() && !was_full => {
+                    self.accuracy = Accuracy::Full;
+                }
                 Choice::WholeFlow(routes) => branching::settle(context, &mut self.subproblem, &routes)?,
             }
         }
@@ -196,7 +210,7 @@ impl<'a> Evaluation<'a> {
     /// Branches on the mix of the fleet if that pays. It is tried once, before the first cuts on routes.
     fn branch_on_mix(
         &mut self,
-        context: &mut Context,
+        context: &mut Context<'a>,
         solution: &MasterSolution,
     ) -> Result<Option<Vec<EdgeCut>>, Halt> {
         // The gap to a neighbour's solution means little until one round has looked for a better one.
@@ -235,8 +249,7 @@ impl<'a> Evaluation<'a> {
         self.marks.begin_round(context, solution.bound.is_some() && allowance.to_improve > 0.0);
         let has_enumerated = self.subproblem.is_enumerated() && !was_enumerated;
         if has_enumerated {
-            self.focus = FleetFocus::default();
-            self.tailing_off.slow_rounds = 0;
+            self.tailing_off.start_afresh();
             self.cutting.start_afresh();
         }
         Ok(has_enumerated)
@@ -288,8 +301,19 @@ impl<'a> Evaluation<'a> {
     }
 
     fn new(node: Node, context: &Context<'a>) -> Self {
-        let Node { model, routes, stage, statistics, tailing_off, centre_value, reduction, mip, cutting } =
-            node;
+        let Node {
+            model,
+            routes,
+            stage,
+            statistics,
+            tailing_off,
+            centre_value,
+            reduction,
+            mip,
+            cutting,
+            unproven_work,
+            ..
+        } = node;
         // The relaxation is solved to its end, whatever solutions are known.
         let ceiling = match stage {
             Stage::Relaxation => plain_bounds::upper(context.instance) + 1,
@@ -301,7 +325,7 @@ impl<'a> Evaluation<'a> {
             subproblem,
             tailing_off,
             centre_value,
-            focus: FleetFocus::default(),
+            history: History::default(),
             labels: FleetLabels::default(),
             farley: Farley::default(),
             reduction,
@@ -309,12 +333,16 @@ impl<'a> Evaluation<'a> {
             cutting,
             accuracy: Accuracy::Approximate,
             side_slice: None,
+            head_starts: Vec::new(),
+            earlier_unproven_work: unproven_work,
+            unproven_since: context.work(),
             marks: WorkMarks::new(context),
         }
     }
 
     fn pause(&mut self, context: &mut Context) -> Result<(), Halt> {
         self.subproblem.hand_in_work(context);
+        let unproven_work = self.unproven_work(context);
         context.pause(|| {
             Node {
                 model: self.subproblem.master.to_model(),
@@ -326,15 +354,30 @@ impl<'a> Evaluation<'a> {
                 reduction: self.reduction,
                 mip: self.mip,
                 cutting: self.cutting.clone(),
+                head_starts: Vec::new(),
+                unproven_work,
             }
             .save()
         })
     }
 
-    fn into_node(self) -> Node {
-        let Self { subproblem, tailing_off, centre_value, reduction, mip, cutting, .. } = self;
+    fn into_node(self, context: &Context) -> Node {
+        let unproven_work = self.unproven_work(context);
+        let Self { subproblem, tailing_off, centre_value, reduction, mip, cutting, head_starts, .. } = self;
         let Subproblem { master, routes, stage, statistics, .. } = subproblem;
         let model = master.to_model();
-        Node { model, routes, stage, statistics, tailing_off, centre_value, reduction, mip, cutting }
+        Node {
+            model,
+            routes,
+            stage,
+            statistics,
+            tailing_off,
+            centre_value,
+            reduction,
+            mip,
+            cutting,
+            head_starts,
+            unproven_work,
+        }
     }
 }

@@ -14,12 +14,32 @@ const HEURISTIC_STAGE_SLACK: f64 = 0.02;
 /// The share of the slack by which duals are lowered before pricing, and again before exact pricing confirms
 /// an estimate. The rest is room for the estimate to fall short.
 const DISCOUNT: f64 = 0.3;
-/// Approximate duals need more, since they leave even known routes a little gain.
-const APPROXIMATE_DISCOUNT: f64 = 0.55;
+/// Where exact pricing is dear, the slack of an approximate master is this many times as wide.
+const APPROXIMATE_SLACK: f64 = 2.0;
+/// Approximate duals leave even known routes a little gain, and need a greater discount. Exact pricing takes nearly all the
+/// slack there, so that it seldom has to be repeated.
+const APPROXIMATE_DISCOUNT: f64 = 0.4;
+const APPROXIMATE_EXACT_DISCOUNT: f64 = 0.95;
+/// Each dear exact pricing that falls short widens the slack by this factor, up to this share of the gap.
+const SLACK_GROWTH: f64 = 1.4;
+const WIDEST_SLACK: f64 = 0.4;
+/// A master above the last useful cost has that margin as its slack, up to this share of its value.
+const WIDEST_MARGIN: f64 = 0.01;
 /// A master that is this far above the last useful cost is not there by a rounding error.
 const CLEARLY_ABOVE: f64 = 0.01;
 /// A master has settled if it has fallen by less than this share of the gap since the last exact pricing.
 const SETTLED_SHARE: f64 = 0.05;
+
+/// What a round has a use for.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Need {
+    /// The master's solution, as the heuristics leave it.
+    Solution,
+    /// One that an exact pricing has hardly moved.
+    SettledSolution,
+    /// A bound near the master's value.
+    Bound,
+}
 
 /// What column generation aims at, given the master's last solution.
 #[derive(Clone, Copy)]
@@ -29,50 +49,74 @@ pub(crate) struct Goal {
     /// The share by which duals are lowered before pricing. Where that leaves no route, the bound is
     /// within this share of the master, however many vehicles there are (Farley 1990).
     pub discount: f64,
+    /// The same for exact pricing, which then tolerates the routes that the heuristics have just missed.
+    pub exact_discount: f64,
     /// An estimate above this would reach the target after one more discount.
     convincing: f64,
     /// Given if a settled master will do without a bound: the most that it may have fallen.
     settled_within: Option<f64>,
+    /// Whether exact pricing has to follow the heuristics.
+    pub is_exact: bool,
 }
 
 impl Goal {
     /// Only the end of all routes that improve the master reaches it.
-    pub const OPTIMUM: Self =
-        Self { target: f64::INFINITY, discount: 0.0, convincing: f64::INFINITY, settled_within: None };
+    pub const OPTIMUM: Self = Self {
+        target: f64::INFINITY,
+        discount: 0.0,
+        exact_discount: 0.0,
+        convincing: f64::INFINITY,
+        settled_within: None,
+        is_exact: true,
+    };
 
-    pub fn new(context: &Context, subproblem: &Subproblem, needs_bound: bool) -> Self {
+    /// `exact_pricings` are those of the column generation so far.
+    pub fn new(context: &Context, subproblem: &Subproblem, need: Need, exact_pricings: i32) -> Self {
         let (master, stage) = (&subproblem.master, subproblem.stage);
         if stage == Stage::Relaxation || master.is_artificial() {
             return Self::OPTIMUM;
         }
-        let (objective, slack) = (master.objective(), slack(context, subproblem));
+        let (objective, slack) = (master.objective(), slack(context, subproblem, exact_pricings));
         let closing = (context.ceiling() - 1) as f64 + CLEARLY_ABOVE / 2.0;
-        let target =
-            if stage == Stage::Heuristic { objective - slack } else { closing.min(objective - slack) };
-        let share = if master.approximation.is_some() { APPROXIMATE_DISCOUNT } else { DISCOUNT };
-        let lowered_by = if subproblem.is_enumerated() { 0.0 } else { share * slack };
+        let target = match stage {
+            Stage::Heuristic => objective - slack,
+            _ if objective > closing + CLEARLY_ABOVE => closing,
+            _ => closing.min(objective - slack),
+        };
+        let shares = match master.approximation {
+            _ if subproblem.is_enumerated() => [0.0; 2],
+            Some(_) => [APPROXIMATE_DISCOUNT, APPROXIMATE_EXACT_DISCOUNT],
+            None => [DISCOUNT; 2],
+        };
+        let [discount, exact_discount] = shares.map(|share| share * slack / objective.max(1.0));
         Self {
             target,
-            discount: lowered_by / objective.max(1.0),
-            convincing: if stage == Stage::Heuristic { target } else { target + lowered_by },
-            settled_within: (!needs_bound).then(|| SETTLED_SHARE * estimated_gap(context, objective)),
+            discount,
+            exact_discount,
+            convincing: if stage == Stage::Heuristic { target } else { target + shares[0] * slack },
+            settled_within: (need != Need::Bound).then(|| SETTLED_SHARE * estimated_gap(context, objective)),
+            is_exact: need != Need::Solution,
         }
     }
 }
 
 /// How far below the master's value the bound may stay, in cost units.
-fn slack(context: &Context, subproblem: &Subproblem) -> f64 {
-    let master = &subproblem.master;
+fn slack(context: &Context, subproblem: &Subproblem, exact_pricings: i32) -> f64 {
+    let (master, wanted) = (&subproblem.master, context.settings.tuning.bound_slack);
     let (objective, last_useful) = (master.objective() - master.doubt(), (context.ceiling() - 1) as f64);
     let is_fractional = master.lp.values.iter().any(|value| (value - value.round()).abs() > TOLERANCE);
     let share = if subproblem.stage == Stage::Heuristic {
         HEURISTIC_STAGE_SLACK
+    } else if !subproblem.has_dear_bounds() || context.settings.studies_bounds() {
+        wanted
     } else {
-        context.settings.tuning.bound_slack
+        let factor = if master.approximation.is_some() { APPROXIMATE_SLACK } else { 1.0 };
+        (wanted * factor * SLACK_GROWTH.powi(exact_pricings.min(i8::MAX.into())))
+            .min(WIDEST_SLACK.max(wanted))
     };
     if objective > last_useful + CLEARLY_ABOVE {
-        // A bound halfway there already closes the node.
-        (objective - last_useful).min(1.0) / 2.0
+        // Any bound above the last useful cost closes the node.
+        (objective - last_useful - CLEARLY_ABOVE / 2.0).min(WIDEST_MARGIN * objective + 1.0)
     } else if is_fractional {
         share * estimated_gap(context, objective).min(last_useful - objective).max(0.0)
     } else {
@@ -92,6 +136,7 @@ pub(super) struct Convergence {
     pub estimate: Option<LagrangianBound>,
     /// The master's value at the last exact pricing.
     last_exact: Option<f64>,
+    pub exact_pricings: i32,
 }
 
 impl Convergence {
@@ -101,6 +146,7 @@ impl Convergence {
             |best: &Option<LagrangianBound>| best.as_ref().is_none_or(|best| shown.value() > best.value());
         if effort == Effort::Exact {
             self.estimate = None;
+            self.exact_pricings += 1;
             self.last_exact = Some(master.objective());
             self.is_bound_latest = improves(&self.bound);
             if self.is_bound_latest {

@@ -7,7 +7,7 @@
 //! far cheaper to price, since few cycles pay.
 
 use crate::hard_paths::{HardPath, Threshold};
-use crate::pricing::{Abort, Effort, FleetFocus, FleetRequest, PricedRoute, Statistics};
+use crate::pricing::{Abort, Effort, FleetRequest, History, PricedRoute, Statistics};
 use crate::solver::node::Context;
 use crate::solver::partitioning::master::LagrangianBound;
 use crate::solver::partitioning::subproblem::{Routes, Subproblem};
@@ -118,7 +118,7 @@ impl Scaling<'_, '_, '_> {
         let duals = Duals::centre_of(master).times(master, share);
         let prices = &duals.prices(master.instance, &master.model);
         let request = FleetRequest { problems, prices, effort, work_limit, workers: self.context.workers };
-        let found = self.context.pricer.price(request, &mut FleetFocus::default(), &mut self.statistics)?;
+        let found = self.context.pricer.price(request, &mut History::default(), &mut self.statistics)?;
         for priced in &found {
             let cost = priced.route.cost(master.instance) as f64;
             let worth = cost - duals.in_cost_units(priced.reduced_cost.units() as f64);

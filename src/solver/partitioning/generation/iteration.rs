@@ -2,11 +2,13 @@
 //!
 //! Routes are priced at smoothed duals, and added if the master's own duals want them.
 
+use std::ops::RangeInclusive;
+
 use super::convergence::{Convergence, Goal};
 use super::proposed::Proposed;
-use super::schedule::{Schedule, prepare_focus};
+use super::schedule::Schedule;
 use super::stabilisation::Stabilisation;
-use crate::pricing::{Abort, Effort, FleetFocus, FleetLabels, PricedRoute, Statistics};
+use crate::pricing::{Abort, Effort, FleetLabels, History, PricedRoute, Statistics};
 use crate::solver::node::Context;
 use crate::solver::partitioning::master::{LagrangianBound, Master};
 use crate::solver::partitioning::subproblem::{MasterSolution, Routes, Stage, Subproblem};
@@ -46,7 +48,7 @@ pub(crate) enum Iteration {
 /// What a finished column generation leaves.
 pub(crate) struct Converged<'a> {
     pub solution: MasterSolution,
-    pub focus: FleetFocus,
+    pub history: History,
     /// Those behind the solution's bound, if they are still at hand.
     pub labels: FleetLabels<'a>,
     pub centre_value: f64,
@@ -80,10 +82,9 @@ impl<'a> ColumnGeneration<'a> {
         context: &Context<'a>,
         subproblem: &Subproblem,
         centre_value: Option<f64>,
-        mut focus: FleetFocus,
+        history: History,
     ) -> Self {
-        prepare_focus(&mut focus, &subproblem.master, &subproblem.routes);
-        let schedule = Schedule::new(context, subproblem.stage.top_effort(), focus);
+        let schedule = Schedule::new(context, subproblem.stage.top_effort(), history);
         let is_rich = subproblem.stage == Stage::Relaxation
             && subproblem.master.model.columns.len() >= RICH_COLUMNS * context.instance.vertex_count();
         Self {
@@ -95,11 +96,17 @@ impl<'a> ColumnGeneration<'a> {
         }
     }
 
-    /// Heuristic column generation for a copy of `master` with one more constraint.
-    pub fn for_trial(context: &Context<'a>, master: &Master, centre_value: Option<f64>) -> Self {
+    /// Heuristic column generation for a copy of `master` with one more constraint, at `efforts`.
+    pub fn for_trial(
+        context: &Context<'a>,
+        master: &Master,
+        centre_value: Option<f64>,
+        efforts: RangeInclusive<Effort>,
+    ) -> Self {
         let mut stabilisation = Stabilisation::new(context.settings, master, centre_value);
         stabilisation.add_row();
-        let schedule = Schedule::new(context, Effort::HeavyHeuristic, FleetFocus::default());
+        let mut schedule = Schedule::new(context, *efforts.end(), History::default());
+        schedule.effort = *efforts.start();
         Self::from_parts(stabilisation, schedule)
     }
 
@@ -118,10 +125,15 @@ impl<'a> ColumnGeneration<'a> {
 
     /// Starts again on a master that has lost rows, or has another centre.
     pub fn restart(&mut self, context: &Context<'a>, subproblem: &Subproblem) {
-        let focus = std::mem::take(&mut self.schedule.focus);
-        self.schedule = Schedule::new(context, self.schedule.top_effort, focus);
+        let history = std::mem::take(&mut self.schedule.history);
+        self.schedule = Schedule::new(context, self.schedule.top_effort, history);
         self.stabilisation = Stabilisation::new(context.settings, &subproblem.master, None);
         self.convergence = Convergence::default();
+    }
+
+    /// Those since it began.
+    pub fn exact_pricings(&self) -> i32 {
+        self.convergence.exact_pricings
     }
 
     /// Whether the bound is so near the master's value that more columns are not worth their pricing.
@@ -155,7 +167,7 @@ impl<'a> ColumnGeneration<'a> {
         } else {
             self.find_columns(master, routes, statistics)
         };
-        self.schedule.focus.tighten(routes.problems_mut());
+        self.schedule.history.tighten(routes.problems_mut());
         step
     }
 
@@ -198,10 +210,13 @@ impl<'a> ColumnGeneration<'a> {
             }
             let effort = self.schedule.effort;
             let is_top_effort = effort >= self.schedule.top_effort;
-            let duals = self.stabilisation.smoothed(master, 1.0 - self.goal.discount, smoothing);
+            let is_enough = !self.goal.is_exact && self.schedule.next_effort() == Effort::Exact;
+            let discount =
+                if effort == Effort::Exact { self.goal.exact_discount } else { self.goal.discount };
+            let duals = self.stabilisation.smoothed(master, 1.0 - discount, smoothing);
             let pricing = self.price(master, routes, duals, smoothing > 0.0, statistics)?;
             if pricing.added > 0 {
-                if pricing.is_dry && effort < Effort::Focused && !is_top_effort {
+                if pricing.is_dry && effort < Effort::WideHeuristic && !is_top_effort && !is_enough {
                     self.raise_effort();
                 }
                 return Ok(Iteration::Improving);
@@ -221,10 +236,13 @@ impl<'a> ColumnGeneration<'a> {
                 self.schedule.effort = effort;
             } else if effort < Effort::Exact && master.can_escalate() && !master.is_above_ceiling() {
                 master.escalate();
-                // The duals now leave the region in which the focus was made.
+                // The duals now move far, so a cheap heuristic will find routes again.
                 self.schedule.effort = effort.min(Effort::HeavyHeuristic);
                 return Ok(Iteration::Improving);
             } else if is_top_effort {
+                return Ok(Iteration::Converged);
+            } else if is_enough {
+                self.stabilisation.trust_centre();
                 return Ok(Iteration::Converged);
             } else {
                 self.raise_effort();
@@ -232,8 +250,9 @@ impl<'a> ColumnGeneration<'a> {
         }
     }
 
-    /// Tries the `duals` of a convincing estimate by exact pricing, unless the estimate itself will do. Gives
-    /// `None` if that neither improves the master nor reaches the goal; exact pricing is then still due.
+    /// Tries the `duals` of a convincing estimate by the wide heuristic, and then by exact pricing unless the estimate
+    /// itself will do. Gives `None` if that neither improves the master nor reaches the goal; dearer pricing is then
+    /// still due.
     fn confirm(
         &mut self,
         duals: &Duals,
@@ -241,14 +260,25 @@ impl<'a> ColumnGeneration<'a> {
         routes: &Routes,
         statistics: &mut Statistics,
     ) -> Result<Option<Iteration>, Abort> {
-        if self.schedule.top_effort < Effort::Exact || self.convergence.has_settled(self.goal, master) {
+        if self.schedule.has_wide && self.schedule.effort < Effort::WideHeuristic {
+            self.raise_effort_to(Effort::WideHeuristic);
+            if self.price(master, routes, duals.clone(), false, statistics)?.added > 0 {
+                return Ok(Some(Iteration::Improving));
+            } else if self.convergence.convincing_estimate(self.goal).is_none() {
+                return Ok(None);
+            }
+        }
+        if self.schedule.top_effort < Effort::Exact
+            || !self.goal.is_exact
+            || self.convergence.has_settled(self.goal, master)
+        {
             self.convergence = Convergence::default();
             self.stabilisation.trust_centre();
             return Ok(Some(Iteration::Converged));
         }
         self.schedule.effort = Effort::Exact;
-        let pricing =
-            self.price(master, routes, duals.times(master, 1.0 - self.goal.discount), false, statistics)?;
+        let discount = self.goal.discount.max(self.goal.exact_discount - self.goal.discount);
+        let pricing = self.price(master, routes, duals.times(master, 1.0 - discount), false, statistics)?;
         if pricing.added > 0 {
             return Ok(Some(Iteration::Improving));
         }
@@ -263,7 +293,11 @@ impl<'a> ColumnGeneration<'a> {
     }
 
     fn raise_effort(&mut self) {
-        self.schedule.raise_effort();
+        self.raise_effort_to(self.schedule.next_effort());
+    }
+
+    fn raise_effort_to(&mut self, effort: Effort) {
+        self.schedule.effort = effort;
         self.convergence.estimate = None;
         self.stabilisation.forget_tentative_value();
     }
@@ -290,12 +324,13 @@ impl<'a> ColumnGeneration<'a> {
         if let Some(cheapest) = found.first().filter(|_| is_smoothed) {
             self.stabilisation.adjust_weight(master, &cheapest.route);
         }
+        if effort == Effort::Exact && self.convergence.bound.is_none() && master.approximation.is_some() {
+            self.stabilisation.distrust();
+        }
         if effort >= self.schedule.top_effort {
             self.stabilisation.update_centre(master, &duals, least);
         } else if !routes.is_enumerated() {
-            // A focus has too few arcs to hold the duals, so the box stays where they were last tested.
-            let moves_box = !self.schedule.focus.is_ready();
-            self.stabilisation.update_centre_tentatively(master, &duals, least, moves_box);
+            self.stabilisation.update_centre_tentatively(master, &duals, least);
         }
         self.convergence.record(LagrangianBound::new(duals, least, &master.model), effort, master);
 
@@ -358,7 +393,7 @@ impl<'a> ColumnGeneration<'a> {
                 bound: self.convergence.bound,
                 radius: master.model.radius,
             },
-            focus: self.schedule.focus,
+            history: self.schedule.history,
             labels: if self.convergence.is_bound_latest {
                 self.schedule.labels
             } else {

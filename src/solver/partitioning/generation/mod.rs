@@ -8,7 +8,7 @@ mod proposed;
 mod schedule;
 mod stabilisation;
 
-pub(crate) use convergence::Goal;
+pub(crate) use convergence::{Goal, Need};
 pub(crate) use crossover::suits_approximation;
 pub(crate) use farley::Farley;
 pub(crate) use iteration::{ColumnGeneration, Iteration};

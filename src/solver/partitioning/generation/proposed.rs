@@ -8,7 +8,7 @@ use rustc_hash::FxHashSet;
 use crate::cuts::ArcSet;
 use crate::model::{DEPOT, TypedRoute};
 use crate::pricing::{
-    Abort, Effort, FleetFocus, FleetRequest, Price, PricedRoute, Prices, PricingProblem, Statistics,
+    Abort, Effort, FleetRequest, History, Price, PricedRoute, Prices, PricingProblem, Statistics,
 };
 use crate::solver::control::Halt;
 use crate::solver::node::{Context, user_proposals};
@@ -94,7 +94,7 @@ fn label_on(
     let (effort, workers) = (Effort::HeavyHeuristic, context.workers);
     let request = FleetRequest { problems: &problems, prices, effort, work_limit: u64::MAX, workers };
     let mut own = statistics.afresh();
-    let found = context.pricer.price(request, &mut FleetFocus::default(), &mut own);
+    let found = context.pricer.price(request, &mut History::default(), &mut own);
     statistics.take_counted(&mut own);
     found
 }

@@ -1,14 +1,13 @@
 //! The pricing schedule: cheap pricing goes first, and the effort rises when it runs dry.
 //!
-//! Tabu search, if it is on, precedes the light heuristic, the heavy one and exact labeling. After an exact
-//! pricing the schedule falls back to the arcs of its focus. New cuts move the duals far, so the next round
-//! begins with the heavy heuristic again. A list of routes has only two efforts: its shortlist, and the whole
-//! list.
+//! Tabu search, if it is on, precedes the light heuristic, the heavy one, the wide one and exact labeling. After an
+//! exact pricing the schedule falls back by one step. New cuts move the duals far, so the next round begins again from
+//! the start. A list of routes has only two efforts: its shortlist, which counts as wide, and the whole list.
 
 use crate::model::TypedRoute;
 use crate::pricing::{
-    Abort, CHEAP_EXACT_WORK, Effort, FleetFocus, FleetLabels, FleetPricer, FleetRequest, Price, PricedRoute,
-    Prices, RouteList, Statistics,
+    Abort, CHEAP_EXACT_WORK, Effort, FleetLabels, FleetPricer, FleetRequest, History, PricedRoute, Prices,
+    RouteList, Statistics,
 };
 use crate::solver::node::Context;
 use crate::solver::partitioning::master::Master;
@@ -20,8 +19,6 @@ use crate::workers::Workers;
 const FEWEST_TABU_COLUMNS: usize = 10;
 /// The routes that a pricing returns from a list: more give the master a wider choice, and take longer to rank.
 const ROUTES_FROM_LIST: usize = 600;
-/// The first width of the focus, as a share of the mean dual. It then adapts to what it costs.
-const FOCUS_WIDTH: f64 = 0.1;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Tabu {
@@ -37,30 +34,28 @@ pub(super) struct Schedule<'a> {
     /// Of the next pricing.
     pub effort: Effort,
     pub top_effort: Effort,
-    pub focus: FleetFocus,
+    pub history: History,
     /// Those of the last exact pricing.
     pub labels: FleetLabels<'a>,
     shortlist: Option<RouteList>,
     tabu: Tabu,
-}
-
-/// Fits what earlier pricings have left to the node as it now is.
-pub(super) fn prepare_focus(focus: &mut FleetFocus, master: &Master, routes: &Routes) {
-    let duals = &master.model.centre;
-    let mean = duals.iter().map(|dual| dual.abs() as f64).sum::<f64>() / duals.len() as f64;
-    focus.prepare(routes.problems(), Price::from_units((FOCUS_WIDTH * mean) as i64));
+    vertices: usize,
+    /// Whether the wide heuristic is among its efforts.
+    pub has_wide: bool,
 }
 
 impl<'a> Schedule<'a> {
-    pub fn new(context: &Context<'a>, top_effort: Effort, focus: FleetFocus) -> Self {
+    pub fn new(context: &Context<'a>, top_effort: Effort, history: History) -> Self {
         Self {
             pricer: context.pricer,
             workers: context.workers,
-            effort: if focus.is_ready() { Effort::HeavyHeuristic } else { Effort::LightHeuristic },
+            effort: if context.depth() > 0 { Effort::HeavyHeuristic } else { Effort::LightHeuristic },
             top_effort,
-            focus,
+            history,
             labels: FleetLabels::default(),
             shortlist: None,
+            has_wide: false,
+            vertices: context.instance.vertex_count(),
             tabu: if context.settings.tabu_pricing { Tabu::Ready } else { Tabu::Off },
         }
     }
@@ -68,8 +63,11 @@ impl<'a> Schedule<'a> {
     /// Sets the effort with which a step begins. `has_tame_duals` is false where an artificial may have
     /// driven the duals up to its own cost, so that the last pricing says nothing of the next.
     pub fn begin_step(&mut self, routes: &Routes, statistics: &Statistics, has_tame_duals: bool) {
+        self.has_wide = self.top_effort == Effort::Exact
+            && !routes.is_enumerated()
+            && statistics.is_dear(routes.problems().len() * self.vertices);
         match routes {
-            Routes::Enumerated(_) if self.shortlist.is_some() => self.effort = Effort::Focused,
+            Routes::Enumerated(_) if self.shortlist.is_some() => self.effort = Effort::WideHeuristic,
             Routes::Enumerated(_) => self.effort = Effort::Exact,
             Routes::Priced(problems) => {
                 // An exact pricing of elementary routes is several labelings, and only the last is counted.
@@ -82,12 +80,12 @@ impl<'a> Schedule<'a> {
         }
     }
 
-    pub fn raise_effort(&mut self) {
-        self.effort = match self.effort {
+    pub fn next_effort(&self) -> Effort {
+        match self.effort {
             Effort::LightHeuristic => Effort::HeavyHeuristic,
-            Effort::HeavyHeuristic if self.focus.is_ready() => Effort::Focused,
+            Effort::HeavyHeuristic if self.has_wide => Effort::WideHeuristic,
             _ => Effort::Exact,
-        };
+        }
     }
 
     /// The routes of negative reduced cost that the current effort finds, cheapest first.
@@ -106,17 +104,17 @@ impl<'a> Schedule<'a> {
                     // The old ones go first, so that two sets are never held at once.
                     self.labels = FleetLabels::default();
                     let (found, labels) =
-                        self.pricer.price_keeping_labels(request, &mut self.focus, statistics)?;
+                        self.pricer.price_keeping_labels(request, &mut self.history, statistics)?;
                     self.labels = labels;
                     found
                 } else {
-                    self.pricer.price(request, &mut self.focus, statistics)?
+                    self.pricer.price(request, &mut self.history, statistics)?
                 }
             }
             Routes::Enumerated(list) => self.inspect(list, prices, statistics),
         };
         if effort == Effort::Exact {
-            self.effort = if self.focus.is_ready() { Effort::Focused } else { Effort::HeavyHeuristic };
+            self.effort = if self.has_wide { Effort::WideHeuristic } else { Effort::HeavyHeuristic };
             if self.tabu == Tabu::Resting {
                 self.tabu = Tabu::Ready;
             }

@@ -83,26 +83,23 @@ impl Stabilisation {
     }
 
     /// The same for a lesser effort: the centre moves, but only until the top effort has priced again.
-    pub fn update_centre_tentatively(
-        &mut self,
-        master: &mut Master,
-        duals: &Duals,
-        least: Price,
-        moves_box: bool,
-    ) {
+    pub fn update_centre_tentatively(&mut self, master: &mut Master, duals: &Duals, least: Price) {
         let value = lagrangian_value(master, duals, least);
         if value > self.centre_value {
             self.centre_value = value;
             self.centre.clone_from(duals);
-            if moves_box {
-                master.move_centre(duals);
-            }
+            master.move_centre(duals);
         }
     }
 
     /// A greater effort finds cheaper routes, so the centre may be worth less than it seemed.
     pub fn forget_tentative_value(&mut self) {
         self.centre_value = self.trusted_value;
+    }
+
+    /// A round that had no exact pricing may have left a flattered centre, which the next one then replaces.
+    pub fn distrust(&mut self) {
+        self.trusted_value = f64::MIN;
     }
 
     /// Takes the centre as it is, where no pricing at a greater effort is to follow.

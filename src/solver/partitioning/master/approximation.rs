@@ -14,8 +14,10 @@ use crate::solver::node::Context;
 const STEP: f64 = 0.3;
 const CROSSOVER_RADIUS: f64 = 0.1;
 /// A solve gets this share of the work of the last pricing, and at most so much.
-const PRICING_SHARE: f64 = 0.5;
-const MAX_WORK: u64 = 20_000;
+const PRICING_SHARE: f64 = 0.2;
+const MAX_WORK: u64 = 6_000;
+/// One that is repeated for more accuracy gets at most this much.
+const MAX_REPEATED_WORK: u64 = 40_000;
 /// The method is taken to have stalled after so many solves, or so many that brought no new route, as it does
 /// where the master has no solution without artificials.
 const MAX_SOLVES: u32 = 400;
@@ -23,7 +25,7 @@ const MAX_REPEATS: u32 = 8;
 /// It has diverged at this share of the node's bound.
 const DIVERGED_SHARE: f64 = 0.5;
 /// It cannot tell apart values that differ by less than this share, even once its doubt is below that one.
-const RESOLUTION: f64 = 5e-4;
+const RESOLUTION: f64 = 2e-4;
 const SETTLED_DOUBT: f64 = 1e-4;
 /// That matters only once pricing promises less than this share of the value. At first the master has no better
 /// solution than the incumbent, however far its optimum is.
@@ -52,7 +54,7 @@ impl Approximation {
 
     /// Asks for the same master again, with twice the work of the last solve.
     pub fn try_harder(&mut self, last_work: u64) {
-        self.work = self.work.max(2 * last_work).min(2 * MAX_WORK);
+        self.work = self.work.max(2 * last_work).min(MAX_REPEATED_WORK);
         self.repeats += 1;
     }
 }
@@ -72,6 +74,11 @@ pub(crate) fn may_approximate(context: &Context) -> bool {
         && context.has_ceiling()
 }
 
+/// In cost units.
+pub(crate) fn proximal_step(context: &Context) -> f64 {
+    STEP * mean_dual(context)
+}
+
 fn mean_dual(context: &Context) -> f64 {
     let known = context.best_solution().map_or(context.ceiling(), |best| best.cost.min(context.ceiling()));
     known as f64 / context.instance.customer_count() as f64
@@ -80,8 +87,13 @@ fn mean_dual(context: &Context) -> f64 {
 impl Master<'_> {
     /// The step takes the place of the box, so the artificials stay out.
     pub fn begin_approximating(&mut self, context: &Context) {
+        self.begin_approximating_with(proximal_step(context));
+    }
+
+    /// The same with a given [`proximal_step`].
+    pub fn begin_approximating_with(&mut self, step: f64) {
         let centre = self.centre().map(|dual| dual as f64 / self.scale as f64 / self.unit).collect();
-        let proximal = Proximal::new(centre, STEP * mean_dual(context) / self.unit);
+        let proximal = Proximal::new(centre, step / self.unit);
         self.approximation =
             Some(Approximation { proximal, work: 0, solves: 0, repeats: 0, promise: f64::INFINITY });
         self.limit_artificials(0.0);

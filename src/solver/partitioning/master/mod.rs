@@ -7,7 +7,7 @@ mod model;
 mod program;
 mod view;
 
-pub(crate) use approximation::{approximates_rounds, may_approximate};
+pub(crate) use approximation::{approximates_rounds, may_approximate, proximal_step};
 pub(crate) use duals::{LARGEST_SUM, LagrangianBound, scale_for};
 pub(crate) use model::{Column, Constraint, Model, RouteCounts};
 pub(crate) use program::{Master, TOLERANCE, WeightedRoute, flow_of, violation};

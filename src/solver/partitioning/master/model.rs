@@ -2,20 +2,22 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::cuts::{Cut, CutFamily, EdgeCut, Row};
+use crate::cuts::{ArcSet, Cut, CutFamily, EdgeCut, Row};
 use crate::lp::{Basis, LpSolver};
-use crate::model::TypedRoute;
+use crate::model::{TypedRoute, VertexSet};
 
 #[derive(Clone, Serialize, Deserialize)]
 pub(crate) struct Column {
     pub route: TypedRoute,
     /// Held at zero until it leaves the basis and can be deleted.
     pub banned: bool,
+    /// The value from which the proximal method starts.
+    pub start: f64,
 }
 
 impl From<TypedRoute> for Column {
     fn from(route: TypedRoute) -> Self {
-        Self { route, banned: false }
+        Self { route, banned: false, start: 0.0 }
     }
 }
 
@@ -31,6 +33,24 @@ pub(crate) struct Constraint {
 impl Constraint {
     pub fn decision(row: EdgeCut) -> Self {
         Self { row: Row::Edge(row), family: None, centre: 0 }
+    }
+
+    /// One side of a branching. On a set of customers it is stated on the boundary.
+    pub fn branch(row: EdgeCut) -> Self {
+        let is_on_set = matches!(&row.terms[..], [(_, ArcSet::Inside(set))] if set.len() > 2);
+        let mut constraint = Self::decision(row);
+        if is_on_set {
+            constraint.row.restate_on_boundary();
+        }
+        constraint
+    }
+
+    /// For a branch that [`Self::branch`] has restated: its set, and its row as the tree has it.
+    pub fn as_branched(&self) -> Option<(&VertexSet, EdgeCut)> {
+        let (None, Row::Edge(row)) = (self.family, &self.row) else { return None };
+        let [(weight, ArcSet::Boundary(set))] = &row.terms[..] else { return None };
+        let at_least = row.at_least / 2 - weight * set.len() as i64;
+        Some((set, EdgeCut { terms: vec![(-weight, ArcSet::Inside(set.clone()))], at_least }))
     }
 
     pub fn is_decision(&self) -> bool {

@@ -189,10 +189,12 @@ impl<'a> Master<'a> {
     pub fn add_columns(&mut self, columns: Vec<Column>) {
         let mut batch = Batch::default();
         let entries = self.workers.map_batched(COLUMN_BATCH, &columns, |column| self.entries(&column.route));
-        for (Column { route, banned }, entries) in columns.iter().zip(entries) {
+        for (Column { route, banned, .. }, entries) in columns.iter().zip(entries) {
             batch.column(self.cost(route), 0.0, if *banned { 0.0 } else { f64::INFINITY }, entries);
         }
+        let first = self.lp.column_count();
         self.lp.add_columns(&batch);
+        (first..).zip(&columns).for_each(|(number, column)| self.lp.start_from(number, column.start));
         self.model.columns.extend(columns);
     }
 

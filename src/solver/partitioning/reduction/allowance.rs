@@ -1,7 +1,9 @@
 //! How much work enumeration and the cover search may take, measured against the rounds of cuts that they
 //! would save.
 
+use crate::model::Cost;
 use crate::solver::node::{Context, incumbent};
+use crate::solver::partitioning::master::approximates_rounds;
 
 /// Branching is taken to cost as much as this many rounds.
 const BRANCHING_ROUNDS: f64 = 4.0;
@@ -11,6 +13,9 @@ const BRANCHINGS_SAVED: f64 = 2.0;
 const PROBING_SHARE: f64 = 0.1;
 /// An attempt to improve waits until this share of the node's work has been done since the last.
 const WAITING_SHARE: f64 = 0.35;
+/// With long routes, each attempt that finds nothing leaves this share for the next, up to so many in a row.
+const FRUITLESS_SHARE: f64 = 0.6;
+const MOST_FRUITLESS: i32 = 4;
 
 /// What is allowed after one round.
 #[derive(Clone, Copy)]
@@ -29,11 +34,20 @@ pub(crate) struct WorkMarks {
     node_start: u64,
     round_start: u64,
     last_attempt: u64,
+    /// The attempts to improve since the ceiling last fell, and that ceiling.
+    fruitless: i32,
+    ceiling: Cost,
 }
 
 impl WorkMarks {
     pub fn new(context: &Context) -> Self {
-        Self { node_start: context.work(), round_start: context.work(), last_attempt: context.work() }
+        Self {
+            node_start: context.work(),
+            round_start: context.work(),
+            last_attempt: context.work(),
+            fruitless: 0,
+            ceiling: context.ceiling(),
+        }
     }
 
     /// The work of the round so far.
@@ -49,8 +63,14 @@ impl WorkMarks {
         // A cutoff is seldom far above the optimum, and nor is the incumbent once the tree is deep.
         let is_due = is_last || since(self.last_attempt) >= WAITING_SHARE * since(self.node_start);
         let may_improve = context.settings.cutoff.is_none() && !incumbent::is_trusted(context);
+        // With long routes and no windows a list reaches only a small part of the gap, and a branching soon closes more.
+        let hope = match approximates_rounds(context) && !context.instance.envelope().is_timed() {
+            true if level > 0 && !is_last => 0.0,
+            true => FRUITLESS_SHARE.powi(self.fruitless.min(MOST_FRUITLESS)),
+            false => 1.0,
+        };
         let share = match is_due && may_improve && tuning.cover_rounds > 0.0 {
-            true => tuning.cover_share / (1 + level) as f64,
+            true => hope * tuning.cover_share / (1 + level) as f64,
             false => 0.0,
         };
         Allowance {
@@ -65,6 +85,8 @@ impl WorkMarks {
         self.round_start = context.work();
         if has_attempted {
             self.last_attempt = context.work();
+            let has_fallen = std::mem::replace(&mut self.ceiling, context.ceiling()) > context.ceiling();
+            self.fruitless = if has_fallen { 0 } else { self.fruitless + 1 };
         }
     }
 }

@@ -36,7 +36,9 @@ const LIST_POWER: f64 = 4.0;
 /// The paths beyond `min_enumerated` that an enumeration gets for each unit of work: of the search so far,
 /// and of one exact pricing. So a failure costs a bounded share of the time.
 const PATHS_PER_SEARCH_WORK: f64 = 0.06;
-const PATHS_PER_PRICING_WORK: f64 = 3.0;
+const PATHS_PER_PRICING_WORK: f64 = 1.5;
+/// The first of those is less where pricing is dear, since routes are then long and each path costs more.
+const PATHS_PER_DEAR_WORK: f64 = 0.04;
 /// Deep nodes are many and each may fail, so each level adds this to the divisor of the first of those.
 const DEPTH_WEIGHT: f64 = 0.3;
 /// Pricing a list and writing it anew takes as long as this many pricings.
@@ -68,12 +70,13 @@ impl Reduction {
         self.fixed_at.is_some()
     }
 
-    /// Whether a bound near `objective` would close the node, fix many arcs or let the routes be listed.
-    pub fn is_due(&self, context: &Context, subproblem: &Subproblem, objective: f64) -> bool {
+    /// Whether a bound near `objective` would close the node or let the routes be listed; or, if it `may_fix`,
+    /// would fix many arcs.
+    pub fn is_due(&self, context: &Context, subproblem: &Subproblem, objective: f64, may_fix: bool) -> bool {
         let gap = (context.ceiling() - 1) as f64 - objective;
         let with_slack = gap * (1.0 + context.settings.tuning.bound_slack);
         gap <= 0.0
-            || self.fixed_at.is_none_or(|last| gap < FIXING_DUE * last)
+            || may_fix && self.fixed_at.is_none_or(|last| gap < FIXING_DUE * last)
             || context.settings.enumeration && with_slack < self.fitting_gap(path_limit(context, subproblem))
     }
 
@@ -216,7 +219,8 @@ fn keeps_duals(settings: &Settings) -> bool {
 /// The half paths that an enumeration may take.
 fn path_limit(context: &Context, subproblem: &Subproblem) -> usize {
     let tuning = &context.settings.tuning;
-    let by_search = PATHS_PER_SEARCH_WORK / (1.0 + DEPTH_WEIGHT * subproblem.level(context) as f64);
+    let per_work = if subproblem.has_dear_bounds() { PATHS_PER_DEAR_WORK } else { PATHS_PER_SEARCH_WORK };
+    let by_search = per_work / (1.0 + DEPTH_WEIGHT * subproblem.level(context) as f64);
     let affordable =
         context.work() as f64 * by_search + subproblem.statistics.exact_work as f64 * PATHS_PER_PRICING_WORK;
     (affordable as usize + tuning.min_enumerated).min(tuning.max_enumerated)

@@ -38,6 +38,12 @@ impl Node {
     pub fn root(context: &Context, warm: Vec<Knowledge>) -> Self {
         let stage = Stage::first(context.settings);
         let mut problems = whole_problems(context, stage);
+        // Only a new root may do this. In a tree of an earlier build, an ascending order may have been dropped for its equal.
+        for (problem, _) in
+            problems.iter_mut().zip(context.pricer.vehicles()).filter(|(_, own)| own.is_ordered)
+        {
+            problem.graph.remove_arcs(|tail, head| head != DEPOT && head < tail);
+        }
         // Where the load is deferred, capacity cuts are rare, and the first bound should precede the load.
         let is_deferred =
             problems.iter().any(|problem| !problem.with_capacity) && context.settings.keeps_capacity();
@@ -76,6 +82,8 @@ impl Node {
             statistics: Default::default(),
             tailing_off: Default::default(),
             centre_value: None,
+            head_starts: Vec::new(),
+            unproven_work: 0,
             reduction: Default::default(),
             mip: Default::default(),
             cutting: Cutting::new(waiting_cuts, on_trial),

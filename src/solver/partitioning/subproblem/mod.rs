@@ -4,7 +4,7 @@ mod recording;
 mod routes;
 mod stage;
 
-use super::master::{Constraint, LagrangianBound, Master, TOLERANCE, WeightedRoute};
+use super::master::{Constraint, LagrangianBound, Master, TOLERANCE, WeightedRoute, approximates_rounds};
 use crate::cuts::{Cut, Row};
 use crate::frozen::Hints;
 use crate::model::TypedRoute;
@@ -34,6 +34,11 @@ pub(super) struct MasterSolution {
 }
 
 impl MasterSolution {
+    /// Whether exact pricing has upheld this very solution.
+    pub fn is_exact(&self) -> bool {
+        self.bound.is_some() && !self.is_approximate
+    }
+
     /// The routes that it takes more than half of: a solution of the instance, if it is integer.
     pub fn rounded(&self) -> Vec<TypedRoute> {
         self.routes.iter().filter(|column| column.value > 0.5).map(|column| column.route.clone()).collect()
@@ -65,6 +70,13 @@ impl Subproblem<'_> {
         self.routes.is_enumerated()
     }
 
+    /// Whether a close bound costs more than it gains. With windows it seldom does, since each fixes many arcs.
+    pub fn has_dear_bounds(&self) -> bool {
+        !self.is_enumerated()
+            && !self.master.instance.envelope().is_timed()
+            && self.statistics.is_dear(self.routes.problems().len() * self.master.instance.vertex_count())
+    }
+
     /// Its depth, but for the branchings on the mix of the fleet. Few nodes outlive those, and each is as much
     /// worth its cuts and enumerations as a root.
     pub fn level(&self, context: &Context) -> usize {
@@ -83,6 +95,15 @@ impl Subproblem<'_> {
         context.findings.counts.cut_rounds += u64::from(!cuts.is_empty());
         cuts.iter().for_each(|cut| context.count_cut(cut.family));
         self.master.add_constraints(cuts.into_iter().map(Constraint::from).collect());
+    }
+
+    /// Takes out the slack cuts. An approximation's duals may rest on some robust ones, which then stay.
+    pub fn drop_needless_cuts(&mut self, context: &Context) {
+        if approximates_rounds(context) && !self.is_enumerated() {
+            self.master.drop_idle_cuts();
+        } else {
+            self.master.drop_slack_cuts();
+        }
     }
 
     /// Moves on to the next stage, with the routes that it takes.
@@ -122,6 +143,7 @@ impl Subproblem<'_> {
         let constraints = &self.master.model.constraints;
         let stands_alone = bound.duals.scale > 0
             && problem.elementary != Some(Elementary::Genroute)
+            && !context.pricer.vehicles().any(|vehicle| vehicle.is_ordered)
             && !constraints.iter().any(Constraint::is_decision);
         if !stands_alone || context.certificate().is_some_and(|best| bound.value() <= best.bound) {
             return;
@@ -170,13 +192,17 @@ impl Subproblem<'_> {
     }
 
     /// Drives the artificials out of the master before it is branched on. Tells whether that raised its
-    /// value above `objective`, so that its duals are worth pricing again.
-    pub fn expel_artificials(&mut self, context: &mut Context, objective: f64) -> Result<bool, Halt> {
+    /// value above that of `last`, so that its duals are worth pricing again.
+    pub fn expel_artificials(&mut self, context: &mut Context, last: &MasterSolution) -> Result<bool, Halt> {
         self.solve_master(context)?;
+        // A basic solution is a little above an approximate value anyway.
+        if last.is_approximate && !self.master.is_artificial() {
+            return Ok(false);
+        }
         while self.master.can_escalate() && !self.master.is_above_ceiling() {
             self.master.escalate();
             self.solve_master(context)?;
         }
-        Ok(self.master.objective() > objective + TOLERANCE * (1.0 + objective.abs()))
+        Ok(self.master.objective() > last.objective + TOLERANCE * (1.0 + last.objective.abs()))
     }
 }

@@ -1,6 +1,9 @@
 //! Notes, for a proof, each use of duals that the node's bound rests on.
 
+use std::borrow::Cow;
+
 use super::Subproblem;
+use crate::cuts::Row;
 use crate::frozen::{Hints, Purpose, Weighing};
 use crate::pricing::{CycleRule, Neighbourhoods};
 use crate::solver::node::Context;
@@ -57,15 +60,23 @@ impl Subproblem<'_> {
         if !context.settings.proof {
             return;
         }
-        let rows = self.master.model.constraints.iter().zip(&bound.duals.cuts);
+        let (mut vertices, mut rows) = (bound.duals.vertices.clone(), Vec::new());
+        for (constraint, &dual) in self.master.model.constraints.iter().zip(&bound.duals.cuts) {
+            match constraint.as_branched() {
+                _ if dual <= 0 => {}
+                // The boundary is twice the visits less twice the arcs inside.
+                Some((set, row)) => {
+                    set.iter().for_each(|customer| vertices[customer] -= 2 * dual * row.terms[0].0);
+                    rows.push((Cow::Owned(Row::Edge(row)), 2 * dual));
+                }
+                None => rows.push((Cow::Borrowed(&constraint.row), dual)),
+            }
+        }
         let weighing = Weighing {
             scale: bound.duals.scale,
             least: bound.per_route().units(),
-            customers: bound.duals.vertices[1..].to_vec(),
-            rows: rows
-                .filter(|(_, dual)| **dual > 0)
-                .map(|(constraint, &dual)| (&constraint.row, dual))
-                .collect(),
+            customers: vertices.split_off(1),
+            rows: rows.iter().map(|(row, dual)| (&**row, *dual)).collect(),
             bound: bound.rounded_up(),
         };
         let hints = self.hints(context);

@@ -1,6 +1,7 @@
 //! Branch-cut-and-price against brute force, and against itself with other switches.
 
 mod fleets;
+mod long_routes;
 mod methods;
 mod neighbourhoods;
 mod tuning;

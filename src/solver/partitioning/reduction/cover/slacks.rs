@@ -91,6 +91,10 @@ impl<'a> Slacks<'a> {
                 Row::Edge(cut) => {
                     if let [(-1, ArcSet::Inside(set))] = &cut.terms[..] {
                         slacks.open_for_set(set.clone(), ones(), cut.at_least + set.len() as i64, dual);
+                    } else if let [(1, ArcSet::Boundary(set))] = &cut.terms[..]
+                        && cut.at_least % 2 == 0
+                    {
+                        slacks.open_for_set(set.clone(), ones(), cut.at_least / 2, dual * 2);
                     } else if let Some(weights) = cut.as_mixed_capacity()
                         && weights.len() == instance.vehicle_graphs().len()
                     {
