@@ -6,7 +6,7 @@
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::mpsc::{Receiver, RecvTimeoutError, Sender, SyncSender, channel, sync_channel};
 use std::thread;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use pyo3::prelude::*;
 
@@ -18,6 +18,8 @@ use crate::run::{Failure, Pulse};
 
 /// The longest wait before a signal is noticed: a prompt stop against taking the GIL from other threads.
 const POLL: Duration = Duration::from_millis(50);
+/// A solver that is silent for this long, as in one long labeling, has its last progress repeated with the time moved on.
+const SILENCE: Duration = Duration::from_millis(500);
 /// What a program's first thread has on Linux.
 const STACK_BYTES: usize = 8 << 20;
 
@@ -79,11 +81,20 @@ pub(super) fn in_background<T: Send>(
 /// Serves messages until the work is done, or an exception has told it to stop.
 fn listen(messages: Receiver<Message>, answer: Option<&Py<PyAny>>, interrupt: &AtomicBool) -> PyResult<()> {
     let stop = || interrupt.store(true, Ordering::SeqCst);
+    let mut last: Option<(Pulse, Instant)> = None;
     loop {
         let message = match messages.recv_timeout(POLL) {
             Ok(Message::Done) | Err(RecvTimeoutError::Disconnected) => return Ok(()),
-            message => message.ok(),
+            Ok(message) => Some(message),
+            Err(RecvTimeoutError::Timeout) => {
+                last.filter(|(_, at)| at.elapsed() >= SILENCE).map(|(pulse, at)| {
+                    Message::Pulse(Pulse { seconds: pulse.seconds + at.elapsed().as_secs_f64(), ..pulse })
+                })
+            }
         };
+        if let Some(Message::Pulse(pulse)) = message {
+            last = Some((pulse, Instant::now()));
+        }
         let serve = |py: Python<'_>| -> PyResult<()> {
             py.check_signals()?;
             let Some(answer) = answer else { return Ok(()) };
