@@ -8,8 +8,9 @@ use serde_json::{Value, json};
 use crate::cluster::{Cluster, ODD, lab_with};
 use crate::lab::{Done, ENDLESS, LABOURED, Lab, Running, column, eventually, number};
 
-/// Under `LABOURED` its tree takes some seconds, and solutions turn up only there.
-const TREE: &str = "instances = ['scattered-30.vrp']\nslurm.parts = 2\nstore.checkpoint_seconds = 0.1";
+/// Under `LABOURED` its tree takes some seconds, with a weak relaxation and slow branching. Solutions turn up only there.
+const TREE: &str = "instances = ['scattered-30.vrp']\nslurm.parts = 2\nstore.checkpoint_seconds = 0.1\n\
+    solver.ng_size = 2\nsolver.tuning.branching_finalists = 24";
 
 struct Run<'a> {
     lab: &'a Lab,
