@@ -11,12 +11,13 @@ mod solving;
 mod status;
 mod store;
 
+use std::path::PathBuf;
 use std::process::ExitCode;
 
 use clap::{ArgAction, CommandFactory, Parser, Subcommand};
 
-use crate::run::Failure;
 use crate::run::process::start_log;
+use crate::run::{Failure, open_store, replay_pricing};
 use checking::{check, verify};
 use exit::Exit;
 use solving::{run, solve, task};
@@ -60,6 +61,9 @@ enum Command {
     /// Work on the run that the parent process names on standard input
     #[command(hide = true)]
     Worker,
+    /// Solve the open pricing problems of a store again, for scripts/bench-pricing; its output may change
+    #[command(hide = true)]
+    ReplayPricing { store: PathBuf },
 }
 
 /// The main function of the `vrplab` command.
@@ -102,6 +106,9 @@ fn carry_out(Cli { command, verbose }: Cli) -> Result<Exit, Failure> {
         Command::Presets(arguments) => presets::main(&arguments),
         Command::Completions { shell } => completions(shell),
         Command::Task(arguments) => task::main(&arguments, verbose),
+        Command::ReplayPricing { store } => {
+            output::print_json(&replay_pricing(&open_store(&store)?)?).map(|()| Exit::SUCCESS)
+        }
         Command::Worker => crate::experiment::work().map(|()| Exit::SUCCESS).map_err(Failure::from),
     }
 }

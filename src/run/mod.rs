@@ -38,5 +38,6 @@ pub(crate) use resolve::{Reading, Run};
 pub(crate) use settings::config::{Config, Memory};
 pub(crate) use stored::attempt::{Ending, Work, attempt};
 pub(crate) use stored::register::register;
+pub(crate) use stored::replay::replay_pricing;
 pub(crate) use stored::reuse::{note_on_other_builds, records};
 pub(crate) use stored::{create_store, open_store, open_store_if_any, the_run};

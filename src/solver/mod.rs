@@ -12,6 +12,7 @@ mod partitioning;
 pub(crate) mod parts;
 mod plain_bounds;
 mod proof;
+mod replay;
 mod results;
 mod search;
 mod settings;
@@ -29,6 +30,7 @@ pub(crate) use partitioning::MasterProgram;
 pub(crate) use proof::Proof;
 #[cfg(test)]
 pub(crate) use proof::testing as proof_testing;
+pub(crate) use replay::replay_pricing;
 pub(crate) use results::{
     BranchingTrial, Certificate, Knowledge, Logbook, NodeEnd, NodeOutcome, NodeStart, RootColumn, RootCut,
     RootIteration, RootMaster, WarmStart, gap,

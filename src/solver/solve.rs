@@ -58,6 +58,18 @@ pub(crate) fn solve(
         return Ok(Outcome { status: Status::MemoryLimit, snapshot: record });
     }
 
+    let pricer = pricer_for(instance, settings);
+    let (engine, formulations) =
+        (Engine { instance, settings, pricer: &pricer }, Formulations { instance, settings });
+    let mut search = Search::new(engine, &formulations, &watch, record, observer);
+    if !search.restore(seed) {
+        search.open(seed, warm);
+    }
+    with_threads(engine, &formulations, |threads| search.run(threads))
+}
+
+/// `settings` are those in effect.
+pub(super) fn pricer_for<'a>(instance: &'a Instance, settings: &Settings) -> FleetPricer<'a> {
     let options = pricing::Options {
         bidirectional: settings.bidirectional,
         long_walks: settings.root_only,
@@ -67,12 +79,5 @@ pub(crate) fn solve(
             && !settings.has_user_cuts()
             && settings.user_pricer.is_none(),
     };
-    let pricer = FleetPricer::new(instance, options, settings.tuning.for_pricing());
-    let (engine, formulations) =
-        (Engine { instance, settings, pricer: &pricer }, Formulations { instance, settings });
-    let mut search = Search::new(engine, &formulations, &watch, record, observer);
-    if !search.restore(seed) {
-        search.open(seed, warm);
-    }
-    with_threads(engine, &formulations, |threads| search.run(threads))
+    FleetPricer::new(instance, options, settings.tuning.for_pricing())
 }

@@ -5,6 +5,7 @@
 pub(super) mod attempt;
 pub(super) mod recorder;
 pub(super) mod register;
+pub(super) mod replay;
 pub(super) mod reuse;
 
 use std::path::Path;

@@ -91,6 +91,10 @@ impl<'a> Context<'a> {
         }
     }
 
+    pub fn engine(&self) -> Engine<'a> {
+        Engine { instance: self.instance, settings: self.settings, pricer: self.pricer }
+    }
+
     /// What the search needs to go on from here, if the node is now `node`.
     pub fn reached(&mut self, node: SavedNode) -> Reached {
         self.enter(self.phase);

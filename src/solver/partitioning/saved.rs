@@ -11,7 +11,7 @@ use crate::cuts::CutFamily;
 use crate::frozen::{self, RoutesLeft};
 use crate::model::TypedRoute;
 use crate::pricing::{CycleRule, Neighbourhoods, ReducedGraph, RouteList};
-use crate::solver::node::{Context, SavedNode, WorkingState};
+use crate::solver::node::{Context, Engine, SavedNode, WorkingState};
 use crate::solver::results::Knowledge;
 
 impl Node {
@@ -34,30 +34,37 @@ impl Node {
     }
 
     pub fn restore(context: &Context, lasting: frozen::Partitioning, working_state: WorkingState) -> Self {
-        let Some(mut node) = working_state.decode::<Self>() else { return Self::rebuild(context, lasting) };
-        let in_use = node.model.columns.iter_mut().filter(|column| !column.banned);
+        match working_state.decode::<Self>() {
+            Some(node) => node.completed(lasting),
+            None => Self::rebuild(context, lasting),
+        }
+    }
+
+    /// A working state with its large parts put back.
+    fn completed(mut self, lasting: frozen::Partitioning) -> Self {
+        let in_use = self.model.columns.iter_mut().filter(|column| !column.banned);
         in_use.zip(lasting.columns).for_each(|(column, route)| column.route = route.into());
-        node.model.constraints = constraints_of(lasting.rows);
-        node.model.centre = lasting.duals;
+        self.model.constraints = constraints_of(lasting.rows);
+        self.model.centre = lasting.duals;
         match lasting.routes_left {
             RoutesLeft::Priced { arcs, .. } => {
-                let problems = node.routes.problems_mut().iter_mut();
+                let problems = self.routes.problems_mut().iter_mut();
                 problems
                     .zip(arcs)
                     .for_each(|(problem, arcs)| problem.graph = ReducedGraph::of_passages(arcs));
             }
             RoutesLeft::Enumerated { stops, ends } => {
-                node.routes = Routes::Enumerated(RouteList::of_parts(stops, ends))
+                self.routes = Routes::Enumerated(RouteList::of_parts(stops, ends))
             }
         }
-        node
+        self
     }
 
     /// The node from what lasts of it alone. A root that has not come far starts again, as from an earlier run.
     fn rebuild(context: &Context, lasting: frozen::Partitioning) -> Self {
         let mut constraints = constraints_of(lasting.rows);
         let mut columns: Vec<TypedRoute> = lasting.columns.into_iter().map(Into::into).collect();
-        let routes = routes_of(context, lasting.routes_left);
+        let routes = routes_of(context.engine(), lasting.routes_left);
         let is_reduced = lasting.has_fixed_arcs || routes.is_enumerated();
         if !lasting.is_in_last_stage && !is_reduced {
             let cuts = constraints.iter().filter_map(Constraint::cut).collect();
@@ -78,6 +85,22 @@ impl Node {
         let node = Self::begin(context, model, routes, Stage::Cutting, Vec::new());
         Self { reduction: Reduction::new(lasting.has_fixed_arcs), ..node }
     }
+}
+
+/// The routes that a saved node has left, and a master without columns that has its rows and its duals.
+pub(super) fn routes_and_rows(
+    engine: Engine,
+    lasting: frozen::Partitioning,
+    working_state: WorkingState,
+) -> (Routes, Model) {
+    let (routes, constraints, centre) = match working_state.decode::<Node>() {
+        Some(node) => {
+            let Node { routes, model, .. } = node.completed(lasting);
+            (routes, model.constraints, model.centre)
+        }
+        None => (routes_of(engine, lasting.routes_left), constraints_of(lasting.rows), lasting.duals),
+    };
+    (routes, Model { constraints, centre, ..Model::default() })
 }
 
 /// It leaves out the cuts of a later build's families.
@@ -113,10 +136,10 @@ fn take_routes_left(routes: &mut Routes) -> RoutesLeft {
 }
 
 /// This build's own pricing problems, narrowed to what is left.
-fn routes_of(context: &Context, left: RoutesLeft) -> Routes {
+fn routes_of(engine: Engine, left: RoutesLeft) -> Routes {
     match left {
         RoutesLeft::Priced { arcs, ng_sets, ignores_load } => {
-            let mut problems = whole_problems(context, Stage::Cutting);
+            let mut problems = whole_problems(engine, Stage::Cutting);
             let neighbourhoods =
                 ng_sets.map(|sets| Neighbourhoods::of_sets(sets.into_iter().map(Into::into).collect()));
             for (problem, arcs) in problems.iter_mut().zip(arcs) {

@@ -4,6 +4,8 @@
 //! that it ends with speak only of its own nodes. It always holds the solution that it has pruned them by. So the
 //! least bound of all the parts is the run's, and the run has ended once they all have.
 
+use std::collections::BTreeSet;
+
 use super::saved::SavedSearch;
 use super::tree::{OpenNode, Tree};
 use crate::model::Instance;
@@ -144,6 +146,12 @@ pub(crate) fn number_above(snapshot: &mut Snapshot, number: u64) {
         saved.memory.last_number = saved.memory.last_number.max(number);
         snapshot.search = snapshot.log().join(saved.encode());
     }
+}
+
+/// The saved states of the open nodes of `snapshot`. Children that still have their parent's count once.
+pub(crate) fn open_states(snapshot: &Snapshot) -> BTreeSet<Vec<u8>> {
+    let nodes = |search: SavedSearch| search.tree.into_nodes().chain(search.in_work);
+    open_nodes_of(snapshot).into_iter().flat_map(nodes).map(|node| node.state.joined().to_vec()).collect()
 }
 
 fn open_nodes_of(snapshot: &Snapshot) -> Option<SavedSearch> {

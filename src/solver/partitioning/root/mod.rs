@@ -11,7 +11,7 @@ use super::subproblem::{Routes, Stage};
 use crate::cuts::{Cut, fleet_rows};
 use crate::model::{DEPOT, Fleet, Instance, Solution, TypedRoute, VehicleGraph, arcs_of};
 use crate::pricing::{CapacityRule, CycleRule, Neighbourhoods, PricingProblem, Vehicle};
-use crate::solver::node::{Context, incumbent};
+use crate::solver::node::{Context, Engine, incumbent};
 use crate::solver::plain_bounds;
 use crate::solver::results::Knowledge;
 use crate::solver::settings::{Relaxation, Settings};
@@ -37,7 +37,7 @@ const LEAST_WEIGHT: f64 = 1e-3;
 impl Node {
     pub fn root(context: &Context, warm: Vec<Knowledge>) -> Self {
         let stage = Stage::first(context.settings);
-        let mut problems = whole_problems(context, stage);
+        let mut problems = whole_problems(context.engine(), stage);
         // Only a new root may do this. In a tree of an earlier build, an ascending order may have been dropped for its equal.
         for (problem, _) in
             problems.iter_mut().zip(context.pricer.vehicles()).filter(|(_, own)| own.is_ordered)
@@ -92,8 +92,8 @@ impl Node {
 }
 
 /// One for each of the instance's vehicle graphs. All have the same rule on cycles.
-pub(super) fn whole_problems(context: &Context, stage: Stage) -> Vec<PricingProblem> {
-    let (settings, cycles) = (context.settings, cycles(context.instance, context.settings));
+pub(super) fn whole_problems(engine: Engine, stage: Stage) -> Vec<PricingProblem> {
+    let (settings, cycles) = (engine.settings, cycles(engine.instance, engine.settings));
     let whole_problem = |vehicle: &Vehicle| {
         let capacity = if !settings.keeps_capacity() && vehicle.graph.is_timed() {
             CapacityRule::Ignored
@@ -106,7 +106,7 @@ pub(super) fn whole_problems(context: &Context, stage: Stage) -> Vec<PricingProb
         problem.elementary = stage.elementary(settings);
         problem
     };
-    context.pricer.vehicles().map(whole_problem).collect()
+    engine.pricer.vehicles().map(whole_problem).collect()
 }
 
 /// The plain relaxation has only what the fleet says; a search also reasons from the total demand.
