@@ -9,6 +9,8 @@ pub(crate) enum HardPath {
     Rollback,
     WideHeuristic,
     ShrunkNeighbourhoods,
+    /// The cover search has found a solution with a route beyond its list.
+    UnlistedRoute,
     TwoMemoryWords,
     MoreMemoryWords,
     SecondWordOfCuts,

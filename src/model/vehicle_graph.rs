@@ -6,7 +6,7 @@
 use std::ops::Deref;
 
 use super::{
-    Capacity, Cost, DEPOT, Definition, Fleet, Graph, Instance, Limit, Load, Matrix, Time, VehicleType,
+    Capacity, Cost, DEPOT, Definition, Fleet, Graph, Instance, Limit, Load, Matrix, Sum, Time, VehicleType,
     Window, arcs_of,
 };
 
@@ -42,6 +42,12 @@ impl VehicleGraph {
 
     pub fn cost_of(&self, route: &[usize]) -> Cost {
         self.fixed_cost + arcs_of(route).map(|(tail, head)| self.distance(tail, head)).sum::<Cost>()
+    }
+
+    /// Whether no limit depends on the order of a route's customers. Forbidden arcs are no limit.
+    pub fn is_feasible_in_any_order(&self) -> bool {
+        !self.is_timed()
+            && self.limits().iter().all(|limit| matches!(limit.resource.as_sum(), Some(Sum::OfVisits(_))))
     }
 
     pub fn first_load(&self) -> Capacity {

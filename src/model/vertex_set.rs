@@ -38,6 +38,12 @@ impl VertexSet {
         self.words.iter().zip(&other.words).any(|(a, b)| a & b != 0)
     }
 
+    /// How many vertices are in only one of the two.
+    pub fn differences(&self, other: &Self) -> usize {
+        let shared: u32 = self.words.iter().zip(&other.words).map(|(a, b)| (a & b).count_ones()).sum();
+        self.len() + other.len() - 2 * shared as usize
+    }
+
     pub fn is_subset(&self, other: &Self) -> bool {
         self.words.len() <= other.words.len() && self.words.iter().zip(&other.words).all(|(a, b)| a & !b == 0)
     }

@@ -80,8 +80,8 @@ impl<const NG: usize, const CUTS: usize, const LEVELS: usize> Network<'_, NG, CU
         rivals.search(self.simd, query, here, steps, until_covered).is_break()
     }
 
-    /// The cost from which `label` dominates every label at `vertex` with more resource, if there is one:
-    /// it must remember no other customer that can still be reached, and labels must have no levels.
+    /// The cost from which `label` dominates every label at `vertex` with no less of each resource, if there is one:
+    /// it must remember no other customer that can still be reached, and labels must have at most one level.
     #[inline(always)]
     pub fn dominates_all_from(
         &self,
@@ -90,7 +90,7 @@ impl<const NG: usize, const CUTS: usize, const LEVELS: usize> Network<'_, NG, CU
         unreachable: &[u64; NG],
     ) -> Option<Price> {
         let here = self.for_dominance(vertex);
-        let is_unhindered = self.levels.count == 0
+        let is_unhindered = self.levels.count <= 1
             && self.short_cycles.is_none()
             && (0..NG).all(|word| label.memory[word] & !(here.bit[word] | unreachable[word]) == 0);
         is_unhindered.then(|| label.cost + here.penalties.of_all_held(&label.states))

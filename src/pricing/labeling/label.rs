@@ -37,13 +37,6 @@ impl<const NG: usize, const CUTS: usize, const LEVELS: usize> Label<NG, CUTS, LE
     };
 }
 
-/// The position of a label in some list, with its cost to sort by.
-#[derive(Clone, Copy)]
-pub(super) struct Ranked {
-    pub cost: Price,
-    pub position: u32,
-}
-
 /// A price for each unit of the resource.
 #[derive(Clone, Copy, Default)]
 pub(crate) struct Rate(pub f64);

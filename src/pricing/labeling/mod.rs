@@ -14,6 +14,7 @@ mod network;
 mod one_direction;
 mod pass;
 mod rounding;
+mod staircase;
 
 pub(crate) use bidirectional::Bidirectional;
 pub(crate) use cut_states::MAX_CUT_STATES;

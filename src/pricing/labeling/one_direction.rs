@@ -92,7 +92,7 @@ impl<'a, const NG: usize, const CUTS: usize, const LEVELS: usize> Labeling<'a, N
         let mut buckets: Vec<Buckets<NG, CUTS, LEVELS>> =
             network.vertices.iter().map(|_| Buckets::default()).collect();
         let mut open: Vec<OpenBucket<NG, CUTS, LEVELS>> =
-            network.vertices.iter().map(|_| OpenBucket::new()).collect();
+            network.vertices.iter().map(|_| OpenBucket::new(network.levels.limits[0])).collect();
         buckets[DEPOT].labels.push(Label::START);
         open[DEPOT].index.push(&Label::START, 0, &network.vertices[DEPOT]);
         Self {

@@ -8,9 +8,10 @@ use std::ops::Range;
 
 use super::buckets::{BucketWidth, Buckets};
 use super::index::LabelIndex;
-use super::label::{Label, LabelId, Ranked};
+use super::label::{Label, LabelId};
 use super::network::{Network, OrientedArc};
 use super::one_direction::{CompletionTest, Keep, LevelLimits};
+use super::staircase::Staircase;
 use crate::model::DEPOT;
 use crate::pricing::problem::{Direction, Price};
 use crate::pricing::work::Abort;
@@ -34,6 +35,7 @@ pub(super) struct OpenBucket<const NG: usize, const CUTS: usize, const LEVELS: u
     pub steps: u64,
     pub dominated: u64,
     cutoffs: Cutoffs,
+    staircase: Staircase,
 }
 
 #[derive(Clone, Copy)]
@@ -49,13 +51,22 @@ struct Cutoffs {
 }
 
 impl<const NG: usize, const CUTS: usize, const LEVELS: usize> OpenBucket<NG, CUTS, LEVELS> {
-    pub fn new() -> Self {
+    /// `level_limit` is that of the first level.
+    pub fn new(level_limit: i64) -> Self {
         let cutoffs =
             Cutoffs { cost: Price::LIMIT, next_cost: Price::LIMIT, rank: Price::MAX, next_rank: Price::MAX };
-        Self { index: LabelIndex::default(), kept: Vec::new(), steps: 0, dominated: 0, cutoffs }
+        Self {
+            index: LabelIndex::default(),
+            kept: Vec::new(),
+            steps: 0,
+            dominated: 0,
+            cutoffs,
+            staircase: Staircase::new(level_limit),
+        }
     }
 
     pub fn move_to_next_layer(&mut self) {
+        self.staircase.finish_layer();
         self.cutoffs.cost = self.cutoffs.next_cost;
         self.cut_off_from(self.cutoffs.next_rank);
     }
@@ -71,7 +82,7 @@ impl<const NG: usize, const CUTS: usize, const LEVELS: usize> OpenBucket<NG, CUT
 #[derive(Default)]
 pub(super) struct Scratch<const NG: usize, const CUTS: usize, const LEVELS: usize> {
     candidates: Vec<Label<NG, CUTS, LEVELS>>,
-    order: Vec<Ranked>,
+    order: Vec<i64>,
 }
 
 /// One pass over one layer.
@@ -202,18 +213,22 @@ impl<const NG: usize, const CUTS: usize, const LEVELS: usize> Pass<'_, NG, CUTS,
         let Sources { positions, depart_from } = sources;
         let (labels, depart_by) = (&self.buckets[arc.from].labels, self.latest_departure(arc));
         let layer_start = self.interval().start;
-        let most_level =
-            self.level_limits.before.min(self.level_limits.after - self.network.levels.first_demand(vertex));
+        let demand = self.network.levels.first_demand(vertex);
+        let most_level = self.level_limits.before.min(self.level_limits.after - demand);
         open.steps += positions.len() as u64;
+        // Under the ng rule, a label that would still remember the vertex cannot visit it.
+        let barred: [u64; NG] =
+            std::array::from_fn(|word| arc.memory_kept[word] & self.network.vertices[vertex].bit[word]);
         for first in positions.clone().step_by(MASK_LABELS) {
             // About half of the labels arrive, at random: a mask spares a branch on each.
             let batch = &labels[first..positions.end.min(first + MASK_LABELS)];
-            let cutoff = open.cutoffs.cost - arc.cost;
             let mut arriving = batch.iter().rev().fold(0u64, |mask, label| {
                 let arrives = (label.resource >= depart_from)
                     & (label.resource <= depart_by)
-                    & (label.levels[0] <= most_level);
-                mask << 1 | u64::from(arrives & (label.cost < cutoff))
+                    & (label.levels[0] <= most_level)
+                    & ((0..NG).fold(0, |bits, word| bits | label.memory[word] & barred[word]) == 0);
+                let cutoff = open.staircase.cutoff(label.levels[0] + demand).min(open.cutoffs.cost);
+                mask << 1 | u64::from(arrives & (label.cost + arc.cost < cutoff))
             });
             while arriving != 0 {
                 let offset = arriving.trailing_zeros() as usize;
@@ -275,7 +290,7 @@ impl<const NG: usize, const CUTS: usize, const LEVELS: usize> Pass<'_, NG, CUTS,
         open: &mut OpenBucket<NG, CUTS, LEVELS>,
         candidates: &mut Vec<Label<NG, CUTS, LEVELS>>,
     ) {
-        if label.cost >= open.cutoffs.cost {
+        if label.cost >= open.cutoffs.cost.min(open.staircase.cutoff(label.levels[0])) {
             return;
         }
         if self.keep != Keep::All {
@@ -306,29 +321,31 @@ impl<const NG: usize, const CUTS: usize, const LEVELS: usize> Pass<'_, NG, CUTS,
         let (network, Scratch { candidates, order }) = (self.network, scratch);
         let unreachable = network.unreachable(self.direction, vertex, self.interval().start);
         order.clear();
-        order.extend(
-            candidates
-                .iter()
-                .zip(0..)
-                .map(|(label, position)| Ranked { cost: self.rank(label, vertex), position }),
-        );
-        order.sort_unstable_by_key(|ranked| ranked.cost);
+        // The position takes the place of a rank's last bits, which matter little to the order.
+        let position_bits = candidates.len().next_power_of_two() as i64 - 1;
+        let key = |(label, position)| self.rank(label, vertex).units() & !position_bits | position;
+        order.extend(candidates.iter().zip(0..).map(key));
+        order.sort_unstable();
         open.steps += SORTING_STEPS * order.len() as u64;
-        for (count, ranked) in order.iter().enumerate() {
+        for (count, key) in order.iter().enumerate() {
             if (count + 1) % POLL_PERIOD == 0 && network.workers.must_stop() {
                 return Err(Abort::Stopped);
             }
-            let label = &candidates[ranked.position as usize];
+            let label = &candidates[(key & position_bits) as usize];
             if network.is_dominated(label, vertex, &unreachable, &open.index, &mut open.steps) {
                 open.dominated += 1;
                 continue;
             }
-            if let Some(cost) = network.dominates_all_from(label, vertex, &unreachable) {
-                open.cutoffs.next_cost = open.cutoffs.next_cost.min(cost);
+            match network.dominates_all_from(label, vertex, &unreachable) {
+                Some(cost) if network.levels.count == 0 => {
+                    open.cutoffs.next_cost = open.cutoffs.next_cost.min(cost)
+                }
+                Some(cost) => open.staircase.add(label.levels[0], cost),
+                None => {}
             }
             self.keep_label(label, vertex, open);
             if self.keep == Keep::Best(open.kept.len()) {
-                open.cut_off_from(ranked.cost);
+                open.cut_off_from(self.rank(label, vertex));
                 break;
             }
         }

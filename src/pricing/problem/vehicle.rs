@@ -4,7 +4,7 @@ use super::main_resource::MainResource;
 use super::pricing_problem::{CapacityRule, CycleRule, PricingProblem};
 use super::reduced_graph::ReducedGraph;
 use super::secondary::{Carried, Secondary};
-use crate::model::{DEPOT, Instance, Sum, VehicleGraph};
+use crate::model::{DEPOT, Instance, VehicleGraph};
 use crate::pricing::parameters::{Options, Parameters};
 use crate::simd::Simd;
 
@@ -85,7 +85,5 @@ fn is_indifferent_to_order(graph: &VehicleGraph) -> bool {
             && is_like((tail, DEPOT), (first, DEPOT))
             && served.iter().all(|&head| head == tail || is_like((tail, head), (first, second)))
     };
-    !graph.is_timed()
-        && graph.limits().iter().all(|limit| matches!(limit.resource.as_sum(), Some(Sum::OfVisits(_))))
-        && served.iter().all(has_like_arcs)
+    graph.is_feasible_in_any_order() && served.iter().all(has_like_arcs)
 }

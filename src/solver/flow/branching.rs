@@ -15,6 +15,8 @@ use crate::solver::results::BranchingTrial;
 /// Candidates tried at the root, and at least at any depth: more give smaller trees and dearer nodes.
 const ROOT_TRIALS: usize = 24;
 const MIN_TRIALS: usize = 6;
+/// The search for one candidate takes a unit of work for so many pairs of vertices.
+const PAIRS_PER_WORK: usize = 50;
 /// Pivots spent on each child of a candidate.
 const TRIAL_PIVOTS: u32 = 60;
 /// A gain below this share of the LP's unit counts as this, so that the other child still decides.
@@ -59,6 +61,7 @@ pub(super) fn choose(
         false => 1,
     };
     let candidates = candidates(context, flow, trials);
+    context.count_work((trials * context.instance.vertex_count().pow(2) / PAIRS_PER_WORK) as u64);
     if let [only] = candidates.as_slice() {
         return Ok(only.children().into());
     }
@@ -116,7 +119,7 @@ fn candidates(context: &Context, flow: &ArcFlow, count: usize) -> Vec<Candidate>
     let instance = context.instance;
     let measured =
         |set: VertexSet| Candidate { inflow: set.len() as f64 - flow.on(&ArcSet::Inside(set.clone())), set };
-    let fresh: Vec<Candidate> = fractional_cutsets(instance.envelope(), flow)
+    let fresh: Vec<Candidate> = fractional_cutsets(instance.envelope(), flow, count)
         .into_iter()
         .map(|(set, inflow)| Candidate { set, inflow })
         .collect();
@@ -140,7 +143,9 @@ fn candidates(context: &Context, flow: &ArcFlow, count: usize) -> Vec<Candidate>
         for candidate in
             candidates.into_iter().filter(|candidate| candidate.imbalance() < 0.5 - TOLERANCE / 2.0)
         {
-            if chosen.len() < until && !chosen.iter().any(|other| branch_alike(&other.set, &candidate.set)) {
+            if chosen.len() < until
+                && !chosen.iter().any(|other| branch_alike(&other.set, &candidate.set, instance.envelope()))
+            {
                 chosen.push(candidate);
             }
         }

@@ -44,7 +44,17 @@ pub(super) static TREES: LazyLock<Vec<(Instance, Settings)>> = LazyLock::new(|| 
         (timed, Settings { cuts: vec![], ..weak() }),
         (|seed| euclidean(seed, 18, 5), preset("ralphs2003")),
         (|seed| euclidean(seed, 18, 5), Settings { heuristic: true, ..preset("bhm2004") }),
-        (plain, Settings { proof: true, enumeration: false, ..weak() }),
+        (
+            plain,
+            Settings {
+                proof: true,
+                enumeration: false,
+                ng_size: 2,
+                ng_growth: false,
+                strong_branching: false,
+                ..weak()
+            },
+        ),
         (timed, Settings { proof: true, cuts: vec![], heuristic: false, ..weak() }),
     ];
     let has_tree = |instance: &Instance, settings: &Settings| {

@@ -8,7 +8,7 @@ use std::collections::BTreeMap;
 use std::fmt::{self, Display, Formatter};
 
 use super::fleet_candidates::{assignment_rule, mix_rule};
-use crate::cuts::{ArcSet, EdgeCut, branch_alike, fractional_cutsets};
+use crate::cuts::{ArcSet, EdgeCut, fractional_cutsets};
 use crate::model::{DEPOT, Instance, VertexSet, arcs_of};
 use crate::solver::control::Halt;
 use crate::solver::node::{Context, PseudoCosts, user_arc_sets};
@@ -106,9 +106,9 @@ impl Flows {
     }
 }
 
-/// Up to `count` candidates. The mix of the fleet comes first. A fifth each have done well before, are clusters,
-/// or are assignments to vehicle types. Half are sets found in this solution, and the rest are edges. Single arcs come only
-/// when every edge is whole and direction matters.
+/// Up to `count` candidates. The mix of the fleet comes first. A fifth each have done well before or are assignments to
+/// vehicle types, and a tenth are clusters. Most others are sets found in this solution, and the rest are edges. Single arcs come
+/// only when every edge is whole and direction matters.
 pub(super) fn candidates(
     instance: &Instance,
     solution: &[WeightedRoute],
@@ -126,9 +126,9 @@ pub(super) fn candidates(
         vec![
             mix,
             best(pseudo_cost_rule(pseudo_costs, &flows), count / 5),
-            best(cluster_rule(instance, &flows), count / 5),
+            best(cluster_rule(instance, &flows), count / 10),
             best(assignments, count / 5),
-            cutset_rule(instance, solution, count / 2),
+            cutset_rule(instance, solution, count * 7 / 10),
             edges,
         ]
     };
@@ -197,18 +197,15 @@ fn edge_rule(instance: &Instance, flows: &Flows) -> Vec<Candidate> {
 /// Up to `count` sets of customers that differ from each other, and whose inflow is fractional in this solution. Where routes
 /// are long, their children gain several times what those of an edge do.
 fn cutset_rule(instance: &Instance, solution: &[WeightedRoute], count: usize) -> Vec<Candidate> {
-    let mut chosen: Vec<(VertexSet, f64)> = Vec::new();
-    for (set, inflow) in fractional_cutsets(instance.envelope(), &flow_of(instance, solution)) {
-        if chosen.len() < count && chosen.iter().all(|(other, _)| !branch_alike(&set, other)) {
-            chosen.push((set, inflow));
-        }
-    }
     let candidate = |(set, inflow): (VertexSet, f64)| Candidate {
         value: set.len() as f64 - inflow,
         measure: Measure::Flow(ArcSet::Inside(set)),
         weight: 1.0,
     };
-    chosen.into_iter().map(candidate).collect()
+    fractional_cutsets(instance.envelope(), &flow_of(instance, solution), count)
+        .into_iter()
+        .map(candidate)
+        .collect()
 }
 
 fn arc_rule(flows: &Flows) -> Vec<Candidate> {

@@ -1,4 +1,4 @@
-//! One round of cuts, and its rollback if it makes labeling too dear.
+//! One round of cuts, and the rollback of those that make labeling too dear.
 //!
 //! A *robust* cut is linear in the arcs, so its dual only changes their costs. A *non-robust* one is stated
 //! on routes, and each label has to carry a state for it.
@@ -30,16 +30,23 @@ const SEPARATION_WORK: u64 = 10;
 const SPARE_CUTS: usize = 10;
 /// The most robust cuts that a round takes back from the pool.
 const POOL_CUTS: usize = 20;
-/// Where no exact pricing has measured a round, the work of one is taken to grow by this factor with the next.
-const UNPRICED_ROUND_GROWTH: f64 = 1.3;
-/// A round is rolled back if a pricing needs this many times the work of the last, and this much more.
+/// Where no exact pricing has measured a round, the work of one is taken to grow as it did before, within these factors.
+const LEAST_GROWTH: f64 = 1.3;
+const MOST_GROWTH: f64 = 3.0;
+/// Rounds are rolled back if a pricing needs this many times the work of the last, and this much more. Where exact pricing is put
+/// off, a branching does what they would, so the margin is less.
 const ROLLBACK_FACTOR: Threshold<u64> = Threshold { usual: 3, shrunk: 0 };
 const ROLLBACK_WORK: Threshold<u64> = Threshold { usual: 4_000_000, shrunk: 10 };
+const DEAR_ROLLBACK_WORK: Threshold<u64> = Threshold { usual: 600_000, shrunk: 10 };
 
 #[derive(Clone, Serialize, Deserialize)]
 pub(crate) struct Cutting {
-    /// The non-robust cuts that may still be rolled back; they are the master's last constraints.
-    on_trial: usize,
+    /// The number of non-robust cuts in each round since exact pricing last gave a bound. They may still be rolled back, and are the
+    /// master's last of that kind.
+    on_trial: Vec<usize>,
+    /// The work of that pricing, and the factor by which each round before it had raised that.
+    measured_work: u64,
+    growth: f64,
     /// Whether a rollback has shown that this node can afford no more of them.
     is_saturated: bool,
     /// Cuts of earlier runs, tried before new ones are looked for.
@@ -49,7 +56,8 @@ pub(crate) struct Cutting {
 impl Cutting {
     /// `on_trial` counts the non-robust cuts with which the master begins.
     pub fn new(waiting: Vec<Cut>, on_trial: usize) -> Self {
-        Self { on_trial, is_saturated: false, waiting }
+        let on_trial = Vec::from_iter((on_trial > 0).then_some(on_trial));
+        Self { on_trial, measured_work: 0, growth: LEAST_GROWTH, is_saturated: false, waiting }
     }
 
     /// Every waiting node would hold a copy of them.
@@ -59,24 +67,31 @@ impl Cutting {
 
     /// For a subproblem whose pricing has become cheaper.
     pub fn start_afresh(&mut self) {
-        self.on_trial = 0;
         self.is_saturated = false;
     }
 
-    /// Column generation has converged with the last round's cuts, so they stay.
-    pub fn confirm_last_round(&mut self) {
-        self.on_trial = 0;
-    }
-
-    /// The work that one pricing may take before the last round is rolled back, or the neighbourhoods shrink.
-    pub fn pricing_work_limit(&self, context: &Context, subproblem: &Subproblem) -> u64 {
-        match self.on_trial {
-            0 => first_pricing_limit(context, subproblem).unwrap_or(u64::MAX),
-            _ => ROLLBACK_WORK.get() + ROLLBACK_FACTOR.get() * subproblem.statistics.exact_work,
+    /// Exact pricing has come to an end with the cuts on trial, so they stay.
+    pub fn confirm(&mut self, exact_work: u64) {
+        if self.measured_work > 0 && !self.on_trial.is_empty() {
+            let growth =
+                (exact_work as f64 / self.measured_work as f64).powf(1.0 / self.on_trial.len() as f64);
+            self.growth = growth.clamp(LEAST_GROWTH, MOST_GROWTH);
         }
+        self.measured_work = exact_work;
+        self.on_trial.clear();
     }
 
-    /// Takes back the last round's non-robust cuts if it was they that made labeling give up, for lack
+    /// The work that one pricing may take before cuts are rolled back, or the neighbourhoods shrink.
+    pub fn pricing_work_limit(&self, context: &Context, subproblem: &Subproblem) -> u64 {
+        if self.on_trial.is_empty() {
+            return first_pricing_limit(context, subproblem).unwrap_or(u64::MAX);
+        }
+        let is_put_off = subproblem.has_dear_bounds() && !context.settings.studies_bounds();
+        let margin = if is_put_off { DEAR_ROLLBACK_WORK } else { ROLLBACK_WORK };
+        margin.get() + ROLLBACK_FACTOR.get() * self.measured_work
+    }
+
+    /// Takes back the later half of the rounds on trial if it was they that made labeling give up, for lack
     /// of work or of memory. If it was the neighbourhoods, they shrink. Otherwise the solve must stop.
     pub fn roll_back(
         &mut self,
@@ -85,19 +100,24 @@ impl Cutting {
         abort: Abort,
     ) -> Result<(), Halt> {
         let halt = context.watch.cause();
-        let may_help = halt == Halt::Limit(Status::MemoryLimit) && self.on_trial > 0;
+        let may_help = halt == Halt::Limit(Status::MemoryLimit) && !self.on_trial.is_empty();
         if abort == Abort::Stopped && !may_help {
             return Err(halt);
         }
-        if self.on_trial == 0 {
+        if self.on_trial.is_empty() {
             shrink_neighbourhoods(context, subproblem);
             return Ok(());
         }
         HardPath::Rollback.note();
-        tracing::info!("too many labels: taking back {} cuts", self.on_trial);
-        let first = subproblem.master.model.constraints.len() - self.on_trial;
-        subproblem.master.drop_cuts(|position| position >= first);
-        self.on_trial = 0;
+        let count: usize = self.on_trial.drain(self.on_trial.len() / 2..).sum();
+        tracing::info!("too many labels: taking back {count} cuts");
+        let constraints = subproblem.master.model.constraints.iter().enumerate().rev();
+        let latest: Vec<usize> = constraints
+            .filter(|(_, own)| !own.row.is_robust())
+            .map(|(position, _)| position)
+            .take(count)
+            .collect();
+        subproblem.master.drop_cuts(|position| latest.contains(&position));
         // Cuts that came before any exact pricing had no fixing of arcs to help them.
         self.is_saturated = subproblem.statistics.exact_work > 0;
         Ok(())
@@ -122,10 +142,12 @@ impl Cutting {
         if subproblem.stage == Stage::Cutting && self.can_afford_states(context, subproblem) {
             let non_robust =
                 self.non_robust_cuts(context, subproblem, &solution.routes, round, of_user.rank1);
-            self.on_trial = if subproblem.is_enumerated() { 0 } else { non_robust.len() };
-            if solution.bound.is_none() && self.on_trial > 0 {
-                subproblem.statistics.exact_work =
-                    (subproblem.statistics.exact_work as f64 * UNPRICED_ROUND_GROWTH) as u64;
+            if !subproblem.is_enumerated() && !non_robust.is_empty() {
+                self.on_trial.push(non_robust.len());
+                if solution.bound.is_none() {
+                    subproblem.statistics.exact_work =
+                        (subproblem.statistics.exact_work as f64 * self.growth) as u64;
+                }
             }
             cuts.extend(non_robust);
         }

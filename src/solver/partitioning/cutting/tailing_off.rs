@@ -12,9 +12,9 @@ const HEURISTIC_STAGE_RULE: Rule = Rule { share: 0.02, slow_rounds: 1 };
 /// The rest of a node's work, for each pair of vertices and each of its exact pricings.
 const NODE_WORK_PER_PAIR: f64 = 16.0;
 /// What a round costs beside a branching even if it leaves pricing as it was.
-const LEAST_ROUND_COST: f64 = 0.3;
+const LEAST_ROUND_COST: f64 = 0.5;
 /// The share of the gap that a root expects its branching to close where routes are long and have no windows, and elsewhere.
-const LONG_ROUTES_GAIN: f64 = 0.25;
+const LONG_ROUTES_GAIN: f64 = 0.5;
 const OTHER_GAIN: f64 = 0.08;
 /// A root in whose work exact pricing has a smaller share than this goes by its slow rounds alone. It will mostly close
 /// without a tree.

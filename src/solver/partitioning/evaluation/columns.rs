@@ -49,6 +49,7 @@ impl<'a> Evaluation<'a> {
         }
         if converged.solution.bound.is_some() {
             (self.earlier_unproven_work, self.unproven_since) = (0, context.work());
+            self.cutting.confirm(self.subproblem.statistics.exact_work);
         }
         context.findings.counts.rounds += 1;
         self.history = converged.history;
@@ -171,9 +172,9 @@ impl<'a> Evaluation<'a> {
         };
         let is_affordable = self.unproven_work(context) >= wait * subproblem.statistics.exact_work;
         let may_fix = is_affordable || is_last || !self.reduction.has_fixed_arcs();
-        let may_improve = || self.marks.allowance(context, subproblem.level(context), false).to_improve > 0.0;
-        if self.reduction.is_due(context, subproblem, objective, may_fix)
-            || is_affordable && (is_last || may_improve())
+        let allowance = self.marks.allowance(context, subproblem.level(context), is_last);
+        if self.reduction.is_due(context, subproblem, objective, may_fix, allowance)
+            || is_affordable && (is_last || allowance.to_improve > 0.0)
         {
             Need::Bound
         } else if is_affordable {

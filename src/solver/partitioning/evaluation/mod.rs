@@ -258,7 +258,6 @@ impl<'a> Evaluation<'a> {
     /// Cuts `solution` off if that is still worth doing. Tells whether the node needs another round.
     fn tighten(&mut self, context: &mut Context, solution: &MasterSolution) -> Result<bool, Halt> {
         context.enter(Phase::Separation);
-        self.cutting.confirm_last_round();
         let has_repaired = route_relaxation::repair(context, &mut self.subproblem, &solution.routes);
         if has_repaired {
             return Ok(true);

@@ -9,6 +9,8 @@ use crate::solver::partitioning::master::approximates_rounds;
 const BRANCHING_ROUNDS: f64 = 4.0;
 /// A search before branching may take this many times the work of that, for the children that it saves too.
 const BRANCHINGS_SAVED: f64 = 2.0;
+/// While cutting goes on, a search beyond half a list gets this share of `cover_rounds`: a round or two would halve its work.
+const EARLY_HALF_SHARE: f64 = 0.4;
 /// The share of a round's work that a search may take before it is known to be hopeful.
 const PROBING_SHARE: f64 = 0.1;
 /// An attempt to improve waits until this share of the node's work has been done since the last.
@@ -22,6 +24,8 @@ const MOST_FRUITLESS: i32 = 4;
 pub(crate) struct Allowance {
     /// For a cover search that is expected to close the node.
     pub to_close: f64,
+    /// The same for one that looks beyond a list of half the gap, and for that list.
+    pub to_close_by_half: f64,
     /// For finding that out.
     pub to_probe: f64,
     /// For enumerations and searches in the hope of a better solution. Most rounds have none, since one
@@ -75,6 +79,7 @@ impl WorkMarks {
         };
         Allowance {
             to_close: tuning.cover_rounds * round + BRANCHINGS_SAVED * branching,
+            to_close_by_half: tuning.cover_rounds * round * if is_last { 1.0 } else { EARLY_HALF_SHARE },
             to_probe: PROBING_SHARE * round,
             to_improve: share * (since(self.last_attempt) + branching),
         }

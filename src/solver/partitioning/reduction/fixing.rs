@@ -33,6 +33,8 @@ const FUTILE_SHARE: f64 = 0.8;
 const ENUMERATION_RETRY: f64 = 0.8;
 /// The routes in a gap are taken to grow with this power of it.
 const LIST_POWER: f64 = 4.0;
+/// And the work of closing a node from half a list with this one.
+const CLOSING_POWER: f64 = 5.0;
 /// The paths beyond `min_enumerated` that an enumeration gets for each unit of work: of the search so far,
 /// and of one exact pricing. So a failure costs a bounded share of the time.
 const PATHS_PER_SEARCH_WORK: f64 = 0.06;
@@ -50,6 +52,9 @@ struct FailedEnumeration {
     gap: f64,
     /// That it was allowed.
     paths: usize,
+    /// The gap that a list of half of it is expected to close for the work `allowed`.
+    closable: f64,
+    allowed: f64,
 }
 
 /// What has been tried at a node and its ancestors. Gaps are in cost units.
@@ -72,12 +77,29 @@ impl Reduction {
 
     /// Whether a bound near `objective` would close the node or let the routes be listed; or, if it `may_fix`,
     /// would fix many arcs.
-    pub fn is_due(&self, context: &Context, subproblem: &Subproblem, objective: f64, may_fix: bool) -> bool {
+    pub fn is_due(
+        &self,
+        context: &Context,
+        subproblem: &Subproblem,
+        objective: f64,
+        may_fix: bool,
+        allowance: Allowance,
+    ) -> bool {
         let gap = (context.ceiling() - 1) as f64 - objective;
         let with_slack = gap * (1.0 + context.settings.tuning.bound_slack);
+        let listable =
+            self.fitting_gap(path_limit(context, subproblem)).max(self.closable_gap(context, allowance));
         gap <= 0.0
             || may_fix && self.fixed_at.is_none_or(|last| gap < FIXING_DUE * last)
-            || context.settings.enumeration && with_slack < self.fitting_gap(path_limit(context, subproblem))
+            || context.settings.enumeration && with_slack < listable
+    }
+
+    /// The gap that a list of half of it is expected to close within `allowance`.
+    fn closable_gap(&self, context: &Context, allowance: Allowance) -> f64 {
+        let grown = |failed: FailedEnumeration| {
+            failed.closable * (allowance.to_close_by_half / failed.allowed.max(1.0)).powf(1.0 / CLOSING_POWER)
+        };
+        self.failure.filter(|_| cover::sees_beyond_list(context)).map_or(0.0, grown)
     }
 
     /// The gap whose routes are expected to need no more than `paths`.
@@ -104,15 +126,19 @@ impl Reduction {
             Some(bound) if context.has_ceiling() && !is_certifying => {
                 let (gap, paths) = (gap_of(context, bound), path_limit(context, subproblem));
                 let (fitting, whole) = (self.fitting_gap(paths), bound.threshold(context.ceiling()));
-                let may_improve = allowance.to_improve > 0.0 && cover::applies(context, bound);
-                let lists = context.settings.enumeration && (may_improve || gap < fitting);
+                // Only the cover search has a use for a part of the gap.
+                let is_searched = cover::applies(context, bound);
+                let may_improve = is_searched && allowance.to_improve > 0.0;
+                let may_close = is_searched && gap < self.closable_gap(context, allowance);
+                let lists = context.settings.enumeration && (may_improve || gap < fitting || may_close);
                 let attempt = |threshold| lists.then_some(Attempt { threshold, paths, allowance });
                 if lists && gap < fitting || self.fixed_at.is_none_or(|last| gap < FIXING_RETRY * last) {
                     self.fix_arcs(context, subproblem, bound, labels, attempt(whole))?;
                 } else if lists {
                     // Labels for a part of the gap are far fewer, and a list that fits needs no more.
+                    let half = if may_close { bound.gap(context.ceiling()) / 2 } else { Price::ZERO };
                     let part = Price::from_units((fitting * bound.duals.scale as f64) as i64)
-                        .max(bound.least())
+                        .max(bound.least() + half)
                         .min(whole);
                     self.fix_arcs(context, subproblem, bound, labels, attempt(part))?;
                 }
@@ -178,9 +204,14 @@ impl Reduction {
                 if narrows {
                     subproblem.record_fixing(context, bound);
                 }
-                let gap = retry_gap(context, bound, gap, failure)?;
-                self.failure =
-                    enumeration.map(|tried| FailedEnumeration { gap, paths: tried.paths }).or(self.failure);
+                let [gap, closable] = retry_gaps(context, bound, gap, failure)?;
+                let failed = |Attempt { paths, allowance, .. }| FailedEnumeration {
+                    gap,
+                    paths,
+                    closable,
+                    allowed: allowance.to_close_by_half,
+                };
+                self.failure = enumeration.map(failed).or(self.failure);
                 subproblem.drop_lost_routes(context);
             }
         }
@@ -226,16 +257,24 @@ fn path_limit(context: &Context, subproblem: &Subproblem) -> usize {
     (affordable as usize + tuning.min_enumerated).min(tuning.max_enumerated)
 }
 
-/// The gap at which an enumeration that has failed at `gap` is worth another try, unless the solve must stop.
-fn retry_gap(context: &Context, bound: &LagrangianBound, gap: f64, failure: Failure) -> Result<f64, Halt> {
+/// The gaps at which an enumeration that has failed at `gap` is worth another try, whole and by half, unless the solve must stop.
+fn retry_gaps(
+    context: &Context,
+    bound: &LagrangianBound,
+    gap: f64,
+    failure: Failure,
+) -> Result<[f64; 2], Halt> {
+    let later = Ok([ENUMERATION_RETRY * gap; 2]);
     let halt = match failure {
-        Failure::Foretold(threshold) => return Ok(bound.in_cost_units(threshold)),
-        Failure::Aborted(Abort::OverLimit) => return Ok(ENUMERATION_RETRY * gap),
+        Failure::Foretold { fitting, closable } => {
+            return Ok([fitting, closable].map(|own| bound.in_cost_units(own)));
+        }
+        Failure::Aborted(Abort::OverLimit) => return later,
         Failure::Aborted(Abort::Stopped) => context.watch.cause(),
         Failure::Halted(halt) => halt,
     };
     // Short of memory, the search goes on without this attempt.
-    if halt == Halt::Limit(Status::MemoryLimit) { Ok(ENUMERATION_RETRY * gap) } else { Err(halt) }
+    if halt == Halt::Limit(Status::MemoryLimit) { later } else { Err(halt) }
 }
 
 /// The greatest reduced cost of a route that still matters, in cost units.
@@ -257,7 +296,8 @@ fn shrink_list(
     let costs = list.reduced_costs(&prices, threshold, context.workers);
     subproblem.other_work.push((Phase::Fixing, SHRINKING_PASSES * list.work()));
     if cover::applies(context, bound) {
-        let priced = PricedList { list, reduced_costs: &costs, reach: bound.gap(context.ceiling()) };
+        let priced =
+            PricedList { list, reduced_costs: &costs, reach: bound.gap(context.ceiling()), graph: None };
         let within_reach = allowance.to_improve.max(allowance.to_probe);
         let limits = WorkLimits { to_close: allowance.to_close, within_reach, beyond_reach: 0.0 };
         cover::search(context, priced, bound, &subproblem.master.model, limits)?;

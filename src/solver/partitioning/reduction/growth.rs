@@ -34,8 +34,14 @@ impl Growth {
         self.amount * (threshold.units() as f64 / self.threshold).powf(self.power)
     }
 
+    /// The threshold at which it is expected to be `amount`.
+    pub fn threshold_at(&self, amount: f64) -> Price {
+        self.threshold_for(amount / self.amount.max(1.0))
+    }
+
     /// The threshold at which the amount is expected to be `factor` times the last.
     pub fn threshold_for(&self, factor: f64) -> Price {
-        Price::from_units((self.threshold * factor.powf(1.0 / self.power)) as i64) + Price::UNIT
+        Price::from_units((self.threshold * factor.powf(1.0 / self.power)) as i64).min(Price::LIMIT)
+            + Price::UNIT
     }
 }

@@ -26,6 +26,12 @@ impl Customers {
         Self(from_fn(|word| self.0[word] & !other.0[word]))
     }
 
+    #[inline(always)]
+    pub fn with(mut self, customer: usize) -> Self {
+        self.0[customer / 64] |= 1 << (customer % 64);
+        self
+    }
+
     /// The members, in ascending order.
     #[inline(always)]
     pub fn iter(self) -> impl Iterator<Item = usize> {
@@ -47,8 +53,6 @@ impl Customers {
 
 impl FromIterator<usize> for Customers {
     fn from_iter<I: IntoIterator<Item = usize>>(customers: I) -> Self {
-        let mut words = [0; WORDS];
-        customers.into_iter().for_each(|customer| words[customer / 64] |= 1 << (customer % 64));
-        Self(words)
+        customers.into_iter().fold(Self::default(), Self::with)
     }
 }

@@ -3,6 +3,7 @@
 
 use std::array::from_fn;
 use std::hint::black_box;
+use std::ops::ControlFlow::{self, Break, Continue};
 
 use super::customers::Customers;
 use crate::pricing::Price;
@@ -77,7 +78,8 @@ impl Incidence {
     }
 
     /// Puts into `left` the routes of `set` that have a loss within `room` and avoid the `taken` customers.
-    /// Gives the one of `uncovered` that they serve least, unless one has no route at all.
+    /// Gives the one of `uncovered` that they serve least, if they serve any. Each that they do not serve goes to `can_spare`, and
+    /// the answer is a break if that refuses.
     pub fn narrow(
         &self,
         set: &RouteSet,
@@ -86,14 +88,15 @@ impl Incidence {
         room: Price,
         left: &mut RouteSet,
         steps: &mut u64,
-    ) -> Option<usize> {
+        can_spare: impl FnMut(usize) -> bool,
+    ) -> ControlFlow<(), Option<usize>> {
         left.count = self.losses[..set.count].partition_point(|&loss| loss <= room);
         vectorised(
             #[inline(always)]
             || {
                 self.filter(set, taken, left);
                 *steps += (left.blocks.len() * taken.len()) as u64;
-                self.scarcest(left, uncovered, room, steps)
+                self.scarcest(left, uncovered, room, steps, can_spare)
             },
         )
     }
@@ -121,7 +124,14 @@ impl Incidence {
     }
 
     #[inline(always)]
-    fn scarcest(&self, set: &RouteSet, uncovered: Customers, room: Price, steps: &mut u64) -> Option<usize> {
+    fn scarcest(
+        &self,
+        set: &RouteSet,
+        uncovered: Customers,
+        room: Price,
+        steps: &mut u64,
+        mut can_spare: impl FnMut(usize) -> bool,
+    ) -> ControlFlow<(), Option<usize>> {
         let blocks = &set.blocks[..set.blocks.len().min(TELLING_BLOCKS)];
         let mut weights = [[0u32; LANES]; TELLING_BLOCKS];
         let per_unit = 1.0 / (room.units() + 1) as f32;
@@ -145,13 +155,17 @@ impl Incidence {
             }
             *steps += 2 + blocks.len() as u64;
             let weight = sums.iter().sum();
-            if weight == 0 {
-                return self.next_route(set, customer, blocks.len() * BLOCK).map(|_| customer);
+            if weight == 0 && self.next_route(set, customer, blocks.len() * BLOCK).is_none() {
+                if !can_spare(customer) {
+                    return Break(());
+                }
+            } else if weight == 0 {
+                return Continue(Some(customer));
             } else if weight < least {
                 (scarcest, least) = (Some(customer), weight);
             }
         }
-        scarcest
+        Continue(scarcest)
     }
 }
 

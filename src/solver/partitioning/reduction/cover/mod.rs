@@ -5,9 +5,14 @@
 //! the least one, and the dual times the slack of each row. No part of that is negative, so a partial
 //! solution whose loss exceeds the gap leads nowhere. The search runs with a growing budget of loss. It so
 //! meets the best solution first, and learns early whether it can afford to reach the gap.
+//!
+//! Two routes that each lose more than half of the gap cannot be in one solution. So a list of half the gap will do, if the search
+//! lets any one route be unlisted, and works that one out from the customers that the others leave.
 
 mod customers;
 mod incidence;
+mod last_route;
+mod meter;
 mod search;
 mod slacks;
 #[cfg(test)]
@@ -15,7 +20,8 @@ mod tests;
 mod vehicles;
 
 use super::growth::Growth;
-use crate::pricing::{Price, RouteList};
+use crate::hard_paths::Threshold;
+use crate::pricing::{Price, ReducedGraph, RouteList};
 use crate::solver::control::Halt;
 use crate::solver::node::Context;
 use crate::solver::partitioning::master::{LagrangianBound, Model};
@@ -31,6 +37,10 @@ const BUDGET_GROWTH: f64 = 1.38;
 const LEAST_POWER: f64 = 4.0;
 /// A search that was expected to close the node may overrun its allowance by this factor.
 const OVERRUN: f64 = 2.0;
+/// Looking beyond a list makes the list shorter and the search longer. That pays with at most so many routes to a solution, and
+/// at least so many customers to a route.
+const MAX_ROUTES_BEYOND: usize = 16;
+const LEAST_STOPS_BEYOND: Threshold<usize> = Threshold { usual: 9, shrunk: 0 };
 
 /// Routes with their reduced costs under the duals of a bound.
 #[derive(Clone, Copy)]
@@ -39,6 +49,24 @@ pub(super) struct PricedList<'a> {
     pub reduced_costs: &'a [Price],
     /// The list has every route that matters to the node and has no greater loss.
     pub reach: Price,
+    /// Given if the search is to look beyond the list for one route of a solution, on the arcs of this graph.
+    pub graph: Option<&'a ReducedGraph>,
+}
+
+impl PricedList<'_> {
+    /// The greatest loss up to which the search sees every solution.
+    fn sight(&self) -> Price {
+        if self.graph.is_some() { self.reach * 2 + Price::UNIT } else { self.reach }
+    }
+
+    /// The loss up to which a search with this `budget` takes routes from the list. It keeps the same share of each budget as of the
+    /// `gap`, so that the small searches foretell the last.
+    fn listed_for(&self, budget: Price, gap: Price) -> Price {
+        let share = self.reach.units() as f64 / gap.units() as f64;
+        let wanted =
+            if self.graph.is_some() && budget < gap { budget.scaled(share).max(budget / 2) } else { budget };
+        wanted.min(budget).min(self.reach)
+    }
 }
 
 /// The work that one search may take.
@@ -46,26 +74,42 @@ pub(super) struct PricedList<'a> {
 pub(super) struct WorkLimits {
     /// If that is expected to close the node.
     pub to_close: f64,
-    /// Otherwise: with budgets that the list reaches, and with greater ones, which prove nothing.
+    /// Otherwise: with budgets that the list lets it see, and with greater ones, which prove nothing.
     pub within_reach: f64,
     pub beyond_reach: f64,
 }
 
 pub(super) struct Searched {
-    /// Whether it came as far as the list reaches.
+    /// Whether it came as far as the list lets it see.
     pub has_reached: bool,
+    /// Of its work with the budget.
+    pub growth: Growth,
     pub work: u64,
 }
 
 /// Whether the search can work with this bound, and the settings let it. GENROUTE's lists go to the MIP
 /// solver, as published.
 pub(super) fn applies(context: &Context, bound: &LagrangianBound) -> bool {
+    is_on(context) && bound.duals.scale > 0 && bound.threshold(context.ceiling()) < Price::LIMIT
+}
+
+fn is_on(context: &Context) -> bool {
     context.settings.tuning.cover_rounds > 0.0
         && !context.settings.root_only
         && !context.settings.genroute
         && context.instance.vertex_count() <= Customers::MAX_VERTICES
-        && bound.duals.scale > 0
-        && bound.threshold(context.ceiling()) < Price::LIMIT
+}
+
+/// Whether it can also find the solutions of which one route is not listed, and that is likely to pay. The checker of a proof
+/// would have to list them all.
+pub(super) fn sees_beyond_list(context: &Context) -> bool {
+    let (instance, routes) = (context.instance, context.instance.envelope().fewest_routes());
+    is_on(context)
+        && !context.settings.proof
+        && matches!(instance.vehicle_graphs(), [only] if only.is_reversible() && only.is_feasible_in_any_order())
+        && routes <= MAX_ROUTES_BEYOND
+        && instance.customer_count() >= LEAST_STOPS_BEYOND.get() * routes
+        && context.ceiling() <= last_route::MAX_LIMIT
 }
 
 /// Searches for better solutions, and prunes the node if it has seen them all.
@@ -78,31 +122,35 @@ pub(super) fn search(
 ) -> Result<Searched, Halt> {
     let phase = context.enter(Phase::Cover);
     let mut search = CoverSearch::new(context, priced, bound, model);
-    let result = deepen(context, &mut search, priced.reach, bound, limits);
+    let mut growth = Growth::new(LEAST_POWER);
+    let result = deepen(context, &mut search, priced, bound, limits, &mut growth);
     context.count_work_of(Phase::Cover, search.work());
     context.enter(phase);
     let (finished, gap) = (result?, bound.gap(context.ceiling()));
-    if finished.is_some_and(|budget| budget.min(priced.reach) >= gap) {
+    if finished.is_some_and(|budget| budget.min(priced.sight()) >= gap) {
         context.end_root();
         context.prune();
     }
-    Ok(Searched { has_reached: finished >= Some(priced.reach.min(gap)), work: search.work() })
+    Ok(Searched { has_reached: finished >= Some(priced.sight().min(gap)), growth, work: search.work() })
 }
 
 /// Runs `search` with growing budgets while it can afford them. Gives the last one that it finished.
 fn deepen(
     context: &mut Context,
     search: &mut CoverSearch,
-    reach: Price,
+    priced: PricedList,
     bound: &LagrangianBound,
     limits: WorkLimits,
+    growth: &mut Growth,
 ) -> Result<Option<Price>, Halt> {
-    let mut budget = bound.gap(context.ceiling()).scaled(FIRST_BUDGET).min(reach / 2);
-    let (mut growth, mut finished) = (Growth::new(LEAST_POWER), None);
+    let sight = priced.sight();
+    let mut budget = bound.gap(context.ceiling()).scaled(FIRST_BUDGET).min(sight / 2);
+    let mut finished = None;
     let mut work_limit = limits.within_reach;
     loop {
         let work_before = search.work();
-        let is_finished = search.run(budget, (OVERRUN * work_limit) as u64).is_continue();
+        let listed = priced.listed_for(budget, bound.gap(context.ceiling()));
+        let is_finished = search.run(budget, listed, (OVERRUN * work_limit) as u64).is_continue();
         if search.solution.take().is_some_and(|routes| !context.offer(routes)) {
             return Err(Halt::Failed(SolveError::Numerical(
                 "a cover of listed routes is no solution".into(),
@@ -115,6 +163,8 @@ fn deepen(
             bound.in_cost_units(gap)
         );
         if !is_finished {
+            // It would have taken more, by an unknown factor.
+            growth.record(budget, (OVERRUN * work as f64) as u64);
             // The caller looks at the limits once the search has given its memory back.
             return Ok(finished);
         }
@@ -123,12 +173,15 @@ fn deepen(
             return Ok(finished);
         }
         growth.record(budget, work);
-        let is_hopeful = reach >= gap && growth.expected_at(gap) <= limits.to_close;
+        let is_hopeful = sight >= gap && growth.expected_at(gap) <= limits.to_close;
         budget = budget.scaled(BUDGET_GROWTH) + Price::UNIT;
-        if budget.scaled(BUDGET_GROWTH.sqrt()) >= gap {
-            budget = gap;
+        let goal = if priced.graph.is_some() { gap.min(sight) } else { gap };
+        if finished >= Some(goal) {
+            return Ok(finished);
+        } else if budget.scaled(BUDGET_GROWTH.sqrt()) >= goal {
+            budget = goal;
         }
-        work_limit = match finished < Some(reach) {
+        work_limit = match finished < Some(sight) {
             _ if is_hopeful => limits.to_close,
             true => limits.within_reach,
             false => limits.beyond_reach,

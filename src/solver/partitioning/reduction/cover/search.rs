@@ -3,8 +3,12 @@
 //! It takes the customer with the fewest routes left, and tries each of them. A partial solution is dropped
 //! if its loss exceeds the budget, if the fleet cannot carry the rest, or if another one has covered the
 //! same customers with as many vehicles for less. No optimal solution begins with such a one.
+//!
+//! A solution within twice the reach of the list has at most one route that is not listed, and its other routes then have
+//! little loss. A second search looks for those. It may also *set* a customer *aside* for that last route, up to a vehicle's
+//! capacity, and in the end asks for the shortest route through all that are set aside.
 
-use std::ops::ControlFlow::{self, Break, Continue};
+use std::ops::ControlFlow::{self, Continue};
 use std::ops::Range;
 
 use rustc_hash::FxHashMap;
@@ -12,23 +16,20 @@ use rustc_hash::FxHashMap;
 use super::PricedList;
 use super::customers::Customers;
 use super::incidence::{Incidence, RouteSet};
+use super::last_route::LastRoutes;
+use super::meter::Meter;
 use super::slacks::{Slacks, Waste};
 use super::vehicles::Vehicles;
 use crate::hard_paths::HardPath;
 use crate::model::{Cost, Instance, Load, TypedRoute};
 use crate::pricing::{Price, RouteList};
-use crate::solver::control::Watch;
 use crate::solver::node::Context;
 use crate::solver::partitioning::master::{Constraint, LagrangianBound, Model};
 
-/// The steps that take about a microsecond. A step is one operation on a vector of bits.
-const STEPS_PER_WORK: u64 = 700;
 /// The steps of trying a route, of going on from it, and of admitting a route to the search.
 const TRYING_STEPS: u64 = 30;
 const BRANCHING_STEPS: u64 = 200;
 const ADMITTING_STEPS: u64 = 80;
-/// The steps between two questions whether to stop.
-const POLL_STEPS: u64 = 1_000_000;
 /// The partial solutions that are remembered, which bounds the memory to about 50 MB.
 const MAX_REMEMBERED: usize = 900_000;
 
@@ -51,11 +52,22 @@ struct Partial {
     uncovered_load: Load,
     cost: Cost,
     loss: Price,
+    /// Given if one more route may be unlisted: the uncovered customers that are set aside for it, and the load that it has left.
+    aside: Option<(Customers, Load)>,
+}
+
+impl Partial {
+    /// Leaves `customer` to an unlisted route, and tells whether one can take it.
+    #[inline(always)]
+    fn set_aside(&mut self, customer: usize, instance: &Instance) -> bool {
+        let Some((aside, room)) = &mut self.aside else { return false };
+        (*aside, *room) = (aside.with(customer), *room - instance.demand(customer));
+        *room >= 0
+    }
 }
 
 pub(super) struct CoverSearch<'a> {
     instance: &'a Instance,
-    watch: &'a Watch,
     bound: &'a LagrangianBound,
     model: &'a Model,
     list: &'a RouteList,
@@ -73,13 +85,14 @@ pub(super) struct CoverSearch<'a> {
     /// The routes of the partial solution in hand, and room for the routes left at each depth.
     chosen: Vec<usize>,
     spare_sets: Vec<RouteSet>,
+    /// Given if a route may be unlisted, with the least cost so far of the other routes for each set of its customers.
+    last_routes: Option<LastRoutes<'a>>,
+    cheapest_without: FxHashMap<Customers, Cost>,
     budget: Price,
     ceiling: Cost,
     /// The best solution that it has found, until the caller takes it.
     pub solution: Option<Vec<TypedRoute>>,
-    steps: u64,
-    step_limit: u64,
-    next_poll: u64,
+    meter: Meter<'a>,
 }
 
 impl<'a> CoverSearch<'a> {
@@ -95,7 +108,6 @@ impl<'a> CoverSearch<'a> {
         let losses = losses.zip(0..).filter(|&(loss, _)| loss <= priced.reach);
         Self {
             instance,
-            watch: context.watch,
             bound,
             model,
             list: priced.list,
@@ -109,42 +121,48 @@ impl<'a> CoverSearch<'a> {
             vehicles: Vehicles::new(instance, model),
             chosen: Vec::new(),
             spare_sets: Vec::new(),
+            last_routes: priced.graph.map(|graph| LastRoutes::new(instance, graph)),
+            cheapest_without: FxHashMap::default(),
             budget: Price::ZERO,
             ceiling: context.ceiling(),
             solution: None,
-            steps: 0,
-            step_limit: 0,
-            next_poll: 0,
+            meter: Meter::new(context.watch),
         }
     }
 
     /// Counted so far.
     pub fn work(&self) -> u64 {
-        self.steps / STEPS_PER_WORK
+        self.meter.work()
     }
 
-    /// Looks at all solutions below the ceiling whose loss is within `budget`, which is no less than in the
-    /// last call. It breaks off once its work in all reaches `work_limit`, or the solve must stop.
-    pub fn run(&mut self, budget: Price, work_limit: u64) -> ControlFlow<()> {
+    /// Looks at all solutions below the ceiling whose loss is within `budget`, and of whose routes at most one has more loss than
+    /// `listed`; or none has, if it cannot look beyond the list. Neither figure is less than in the last call. It breaks off
+    /// once its work in all reaches `work_limit`, or the solve must stop.
+    pub fn run(&mut self, budget: Price, listed: Price, work_limit: u64) -> ControlFlow<()> {
         self.budget = budget;
-        self.admit_routes();
-        self.step_limit = work_limit.saturating_mul(STEPS_PER_WORK);
+        self.admit_routes(listed);
+        self.meter.limit_work(work_limit);
         let nothing = Partial {
             uncovered: self.instance.customers().collect(),
             uncovered_load: self.instance.load_of(self.instance.customers()),
             cost: 0,
             loss: Price::ZERO,
+            aside: None,
         };
-        self.complete(nothing, &self.incidence.all_routes(), Customers::default(), 0..0)
+        self.complete(nothing, &self.incidence.all_routes(), Customers::default(), 0..0)?;
+        if self.last_routes.is_none() || self.budget <= listed {
+            return Continue(());
+        }
+        let aside = Some((Customers::default(), self.instance.vehicle_graph(0).capacity()));
+        let start = Partial { loss: listed + Price::UNIT, aside, ..nothing };
+        self.complete(start, &self.incidence.all_routes(), Customers::default(), 0..0)
     }
 
-    /// Moves the routes within the budget into the incidence matrix.
-    fn admit_routes(&mut self) {
-        let budget = self.budget;
-        let mut admitted: Vec<(Price, u32)> =
-            self.waiting.extract_if(.., |route| route.0 <= budget).collect();
+    /// Moves the routes within `loss` into the incidence matrix.
+    fn admit_routes(&mut self, loss: Price) {
+        let mut admitted: Vec<(Price, u32)> = self.waiting.extract_if(.., |route| route.0 <= loss).collect();
         admitted.sort_unstable();
-        self.steps += self.waiting.len() as u64 + ADMITTING_STEPS * admitted.len() as u64;
+        self.meter.steps += self.waiting.len() as u64 + ADMITTING_STEPS * admitted.len() as u64;
         for (loss, position) in admitted {
             invariant!(loss >= Price::ZERO, "a listed route is cheaper than the cheapest");
             self.incidence.push(loss, self.list.customers(position as usize).collect());
@@ -157,40 +175,73 @@ impl<'a> CoverSearch<'a> {
     /// were left before that one.
     fn complete(
         &mut self,
-        partial: Partial,
+        mut partial: Partial,
         routes: &RouteSet,
         taken: Customers,
         wastes: Range<usize>,
     ) -> ControlFlow<()> {
         let (mut left, room) = (self.spare_sets.pop().unwrap_or_default(), self.budget - partial.loss);
+        let open = partial.aside.map_or(partial.uncovered, |(aside, _)| partial.uncovered.without(aside));
+        let can_spare = |customer| partial.set_aside(customer, self.instance);
         let scarcest =
-            self.incidence.narrow(routes, taken, partial.uncovered, room, &mut left, &mut self.steps);
-        let mut flow = Continue(());
-        if let Some(customer) = scarcest
-            && self.remember_unless_dominated(partial)
-        {
-            self.slacks.add(&self.wastes[wastes.clone()]);
-            flow = self.try_routes_of(customer, partial, &left);
-            self.slacks.take_back(&self.wastes[wastes]);
-        }
+            self.incidence.narrow(routes, taken, open, room, &mut left, &mut self.meter.steps, can_spare);
+        let flow = match scarcest {
+            Continue(Some(customer)) if self.remember_unless_dominated(partial) => {
+                self.slacks.add(&self.wastes[wastes.clone()]);
+                let mut flow = self.try_routes_of(customer, partial, &left);
+                if flow.is_continue() && partial.set_aside(customer, self.instance) {
+                    flow = self.complete(partial, &left, Customers::default().with(customer), 0..0);
+                }
+                self.slacks.take_back(&self.wastes[wastes]);
+                flow
+            }
+            Continue(None) => self.add_last_route(partial),
+            _ => Continue(()),
+        };
         self.spare_sets.push(left);
         flow
     }
 
+    /// Completes `partial` by one route through all that it leaves uncovered.
+    fn add_last_route(&mut self, partial: Partial) -> ControlFlow<()> {
+        let Some(last_routes) = self.last_routes.as_mut().filter(|_| self.vehicles.has(0)) else {
+            return Continue(());
+        };
+        self.vehicles.take(0);
+        let is_a_fleet = self.vehicles.is_a_fleet();
+        self.vehicles.give_back(0);
+        if !is_a_fleet
+            || self.cheapest_without.get(&partial.uncovered).is_some_and(|&cost| cost <= partial.cost)
+        {
+            return Continue(());
+        }
+        let limit = self.ceiling - 1 - partial.cost - self.instance.vehicle_graph(0).fixed_cost();
+        if let Some(customers) = last_routes.shortest(partial.uncovered, limit, &mut self.meter)? {
+            HardPath::UnlistedRoute.note();
+            let last = TypedRoute::new(0, customers);
+            self.take_solution(partial.cost + last.cost(self.instance), Some(last));
+        }
+        if self.cheapest_without.len() < MAX_REMEMBERED {
+            self.cheapest_without.insert(partial.uncovered, partial.cost);
+        }
+        self.meter.poll()
+    }
+
     fn try_routes_of(&mut self, customer: usize, partial: Partial, routes: &RouteSet) -> ControlFlow<()> {
-        self.poll()?;
+        self.meter.poll()?;
         let mut next = 0;
         while let Some(route) = self.incidence.next_route(routes, customer, next) {
             next = route + 1;
             let Measured { vehicle_type, cost, load, slack_price, wastes } = self.measure(route);
             let slack_price = slack_price + self.slacks.price_of(&self.wastes[wastes.clone()]);
-            self.steps += TRYING_STEPS + wastes.len() as u64;
+            self.meter.steps += TRYING_STEPS + wastes.len() as u64;
             let taken = self.incidence.customers[route];
             let longer = Partial {
                 uncovered: partial.uncovered.without(taken),
                 uncovered_load: partial.uncovered_load - load,
                 cost: partial.cost + cost,
                 loss: partial.loss + self.incidence.losses[route] + slack_price,
+                aside: partial.aside,
             };
             if longer.loss > self.budget || !self.vehicles.has(vehicle_type) {
                 continue;
@@ -217,7 +268,7 @@ impl<'a> CoverSearch<'a> {
                 vehicle_type: listed.vehicle_type,
                 cost: listed.cost(self.instance),
                 load: self.instance.load_of(listed.customers.iter().copied()),
-                slack_price: self.slacks.measure(&listed, &mut self.wastes, &mut self.steps),
+                slack_price: self.slacks.measure(&listed, &mut self.wastes, &mut self.meter.steps),
                 wastes: first..self.wastes.len(),
             }
         };
@@ -225,7 +276,7 @@ impl<'a> CoverSearch<'a> {
     }
 
     fn remember_unless_dominated(&mut self, partial: Partial) -> bool {
-        self.steps += BRANCHING_STEPS;
+        self.meter.steps += BRANCHING_STEPS;
         let Some(key) = self.vehicles.key().map(|vehicles| (partial.uncovered, vehicles)) else {
             return true;
         };
@@ -240,30 +291,23 @@ impl<'a> CoverSearch<'a> {
     }
 
     /// Takes the chosen routes, which cover every customer, if they are the best solution so far.
-    fn record(&mut self, Partial { cost, loss, .. }: Partial) {
+    fn record(&mut self, Partial { cost, loss, aside, .. }: Partial) {
         if cost < self.ceiling && self.vehicles.is_a_fleet() {
             // A solution outside the node may have a negative slack in a branching decision.
             invariant!(
                 loss <= self.bound.gap(cost + 1)
+                    || aside.is_some()
                     || self.model.constraints.iter().any(Constraint::is_decision),
                 "a loss is counted too high"
             );
-            let routes = self.chosen.iter().map(|&route| self.list.route(self.positions[route] as usize));
-            self.solution = Some(routes.collect());
-            self.ceiling = cost;
-            self.budget = self.budget.min(self.bound.gap(cost));
+            self.take_solution(cost, None);
         }
     }
 
-    fn poll(&mut self) -> ControlFlow<()> {
-        let is_due = self.steps >= self.next_poll;
-        if is_due {
-            self.next_poll = self.steps + POLL_STEPS;
-        }
-        if self.steps > self.step_limit || is_due && self.watch.must_stop() {
-            Break(())
-        } else {
-            Continue(())
-        }
+    fn take_solution(&mut self, cost: Cost, last: Option<TypedRoute>) {
+        let routes = self.chosen.iter().map(|&route| self.list.route(self.positions[route] as usize));
+        self.solution = Some(routes.chain(last).collect());
+        self.ceiling = cost;
+        self.budget = self.budget.min(self.bound.gap(cost));
     }
 }

@@ -1,8 +1,18 @@
 //! The cover search against brute force, and against branching on the same lists.
 
+use rand::{RngExt, SeedableRng};
+use rand_pcg::Pcg64Mcg;
+
+use super::last_route::LastRoutes;
+use super::meter::Meter;
 use crate::cuts::CutFamily;
+use crate::hard_paths::HardPath;
+use crate::hard_paths::testing::{take_counts, with_shrunk_thresholds};
 use crate::model::testing::{brute_force, euclidean, with_windows};
-use crate::model::{Cost, Fleet, Instance};
+use crate::model::testing_resources::constrained_plain;
+use crate::model::{Cost, DEPOT, Definition, Fleet, Instance, Matrix, testing_rich};
+use crate::pricing::ReducedGraph;
+use crate::solver::control::{Limits, Watch};
 use crate::solver::partitioning::tests::{assert_solves, exact_only};
 use crate::solver::results::Phase;
 use crate::solver::settings::{Settings, Tuning};
@@ -62,4 +72,80 @@ fn it_agrees_with_branching_whatever_work_it_may_take() {
         }
     }
     assert!(closed >= 15, "{closed}");
+}
+
+/// The same places, with symmetric costs that break the triangle inequality and often tie.
+fn with_random_costs(data: Definition, rng: &mut Pcg64Mcg) -> Definition {
+    let half = Matrix::from_fn(data.demand.len(), |_, _| rng.random_range(0..40));
+    let distance = Matrix::from_fn(half.size(), |i, j| if i == j { 0 } else { half[(i.min(j), i.max(j))] });
+    Definition { distance, coordinates: None, ..data }
+}
+
+/// The shortest way from `tail` through all of `left` to the depot.
+fn shortest_path(lengths: &Matrix<Option<Cost>>, tail: usize, left: &[usize]) -> Option<Cost> {
+    let through = |&head: &usize| {
+        let rest: Vec<usize> = left.iter().copied().filter(|&other| other != head).collect();
+        Some(lengths[(tail, head)]? + shortest_path(lengths, head, &rest)?)
+    };
+    if left.is_empty() { lengths[(tail, DEPOT)] } else { left.iter().filter_map(through).min() }
+}
+
+#[test]
+fn the_last_route_is_the_shortest_of_all_orders_on_the_edges_left() {
+    let (mut rng, watch) = (Pcg64Mcg::seed_from_u64(1), Watch::new(&Limits::default(), 0.0));
+    for seed in 0..60 {
+        let data = Definition { capacity: 10_000, ..euclidean(seed, 8, 8) };
+        let instance = Instance::new(if seed % 2 == 0 { data } else { with_random_costs(data, &mut rng) });
+        let is_left = Matrix::from_fn(9, |_, _| rng.random_bool(0.8));
+        let length = |i: usize, j: usize| {
+            (i != j && is_left[(i.min(j), i.max(j))]).then(|| instance.envelope().distance(i, j))
+        };
+        let lengths = Matrix::from_fn(9, length);
+        let arcs = (0..81).map(|arc| (arc / 9, arc % 9)).filter(|&arc| lengths[arc].is_some());
+        let graph = ReducedGraph::of_passages(arcs.map(|(tail, head)| (tail, head, 0, 0)).collect());
+        let mut routes = LastRoutes::new(&instance, &graph);
+        for _ in 0..20 {
+            let customers: Vec<usize> = (1..9).filter(|&own| own == 8 || rng.random_bool(0.6)).collect();
+            let least = shortest_path(&lengths, DEPOT, &customers);
+            for limit in least.map_or([0, 1_000, 1 << 40], |least| [least - 1, least, least + 50]) {
+                let found =
+                    routes.shortest(customers.iter().copied().collect(), limit, &mut Meter::new(&watch));
+                let cost =
+                    found.continue_value().unwrap().map(|route| instance.vehicle_graph(0).cost_of(&route));
+                assert_eq!(cost, least.filter(|&least| least <= limit), "seed {seed}, {customers:?}");
+            }
+        }
+    }
+}
+
+#[test]
+fn a_list_of_half_the_gap_loses_no_optimum() {
+    let (mut rng, mut with_unlisted_route) = (Pcg64Mcg::seed_from_u64(2), 0);
+    for seed in 0..150 {
+        let customers = if seed % 5 == 0 { 24 } else { 10 };
+        let mut data = euclidean(seed, customers, 3 + seed as i64 % 4);
+        let needed = (data.demand.iter().sum::<i64>() as usize).div_ceil(data.capacity as usize);
+        data.fleet = [Fleet::Unlimited, Fleet::AtMost(needed), Fleet::Exactly(needed + 1)][seed as usize % 3];
+        let instance = Instance::new(if seed % 7 < 5 { data } else { with_random_costs(data, &mut rng) });
+        let optimum = match customers {
+            10 => brute_force(&instance),
+            _ => testing::optimum(&testing::run(&instance, &with_cover_rounds(0.0), Start::Cold)),
+        };
+        for cuts in [vec![], vec![CutFamily::RoundedCapacity, CutFamily::Rank1]] {
+            let settings = Settings { cuts, ng_size: 2, ..with_cover_rounds(1000.0) };
+            take_counts();
+            with_shrunk_thresholds(0, || closes_a_gap(&instance, settings, optimum));
+            with_unlisted_route += usize::from(take_counts().contains_key(&HardPath::UnlistedRoute));
+        }
+    }
+    assert!(with_unlisted_route >= 20, "{with_unlisted_route}");
+}
+
+#[test]
+fn an_unlisted_route_keeps_to_every_further_resource() {
+    for seed in 0..150 {
+        let instance = Instance::new(constrained_plain(seed, 8));
+        let settings = Settings { cuts: vec![], ng_size: 2, ..with_cover_rounds(1000.0) };
+        with_shrunk_thresholds(0, || closes_a_gap(&instance, settings, testing_rich::brute_force(&instance)));
+    }
 }
