@@ -133,6 +133,8 @@ impl<'a> Evaluation<'a> {
                 Err(abort) => {
                     self.subproblem.master.end_approximating(context);
                     self.cutting.roll_back(context, &mut self.subproblem, abort)?;
+                    // The work lost says nothing of what a round costs.
+                    self.marks.begin_round(context, false);
                     generation.restart(context, &self.subproblem);
                 }
             }

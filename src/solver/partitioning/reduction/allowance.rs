@@ -9,8 +9,10 @@ use crate::solver::partitioning::master::approximates_rounds;
 const BRANCHING_ROUNDS: f64 = 4.0;
 /// A search before branching may take this many times the work of that, for the children that it saves too.
 const BRANCHINGS_SAVED: f64 = 2.0;
-/// While cutting goes on, a search beyond half a list gets this share of `cover_rounds`: a round or two would halve its work.
-const EARLY_HALF_SHARE: f64 = 0.4;
+/// A search beyond half a list gets these shares of `cover_rounds`: before a branching, and while cutting goes on. A round or two
+/// would halve its work.
+const LAST_HALF_SHARE: f64 = 0.75;
+const EARLY_HALF_SHARE: f64 = 0.35;
 /// The share of a round's work that a search may take before it is known to be hopeful.
 const PROBING_SHARE: f64 = 0.1;
 /// An attempt to improve waits until this share of the node's work has been done since the last.
@@ -79,7 +81,9 @@ impl WorkMarks {
         };
         Allowance {
             to_close: tuning.cover_rounds * round + BRANCHINGS_SAVED * branching,
-            to_close_by_half: tuning.cover_rounds * round * if is_last { 1.0 } else { EARLY_HALF_SHARE },
+            to_close_by_half: tuning.cover_rounds
+                * round
+                * if is_last { LAST_HALF_SHARE } else { EARLY_HALF_SHARE },
             to_probe: PROBING_SHARE * round,
             to_improve: share * (since(self.last_attempt) + branching),
         }

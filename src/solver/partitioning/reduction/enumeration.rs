@@ -34,8 +34,6 @@ const OVERRUN: usize = 3;
 const FITTING_SHARE: f64 = 0.65;
 /// A list that was made in the hope of a better solution is searched for at least this share of its work.
 const LEAST_SEARCH_SHARE: f64 = 0.6;
-/// Once half the gap is listed, its search may take this many times the work for which the list was made.
-const COMMITTED_FACTOR: f64 = 1.5;
 
 /// What one attempt to list the routes within the gap may take.
 #[derive(Clone, Copy)]
@@ -157,7 +155,7 @@ impl Enumeration<'_> {
         let limits = match graph {
             // Its small searches have to foretell whether a longer list is worth making.
             Some(_) => WorkLimits {
-                to_close: to_close_by_half * COMMITTED_FACTOR,
+                to_close: to_close_by_half,
                 within_reach: left.max(to_probe).max(listing),
                 beyond_reach: 0.0,
             },

@@ -78,27 +78,20 @@ impl Incidence {
     }
 
     /// Puts into `left` the routes of `set` that have a loss within `room` and avoid the `taken` customers.
-    /// Gives the one of `uncovered` that they serve least, if they serve any. Each that they do not serve goes to `can_spare`, and
-    /// the answer is a break if that refuses.
     pub fn narrow(
         &self,
         set: &RouteSet,
         taken: Customers,
-        uncovered: Customers,
         room: Price,
         left: &mut RouteSet,
         steps: &mut u64,
-        can_spare: impl FnMut(usize) -> bool,
-    ) -> ControlFlow<(), Option<usize>> {
+    ) {
         left.count = self.losses[..set.count].partition_point(|&loss| loss <= room);
         vectorised(
             #[inline(always)]
-            || {
-                self.filter(set, taken, left);
-                *steps += (left.blocks.len() * taken.len()) as u64;
-                self.scarcest(left, uncovered, room, steps, can_spare)
-            },
-        )
+            || self.filter(set, taken, left),
+        );
+        *steps += (left.blocks.len() * taken.len()) as u64;
     }
 
     #[inline(always)]
@@ -123,8 +116,24 @@ impl Incidence {
         }
     }
 
+    /// The one of `uncovered` that the routes of `set` serve least, if they serve any. Each that they do not serve goes to
+    /// `can_spare`, and the answer is a break if that refuses.
+    pub fn scarcest(
+        &self,
+        set: &RouteSet,
+        uncovered: Customers,
+        room: Price,
+        steps: &mut u64,
+        can_spare: impl FnMut(usize) -> bool,
+    ) -> ControlFlow<(), Option<usize>> {
+        vectorised(
+            #[inline(always)]
+            || self.weigh(set, uncovered, room, steps, can_spare),
+        )
+    }
+
     #[inline(always)]
-    fn scarcest(
+    fn weigh(
         &self,
         set: &RouteSet,
         uncovered: Customers,

@@ -33,8 +33,9 @@ use search::CoverSearch;
 /// times the work.
 const FIRST_BUDGET: f64 = 0.2;
 const BUDGET_GROWTH: f64 = 1.38;
-/// The work grows with about this power of the budget, or faster.
+/// The work grows with about this power of the budget, or faster; and with that one where it looks beyond the list.
 const LEAST_POWER: f64 = 4.0;
+const LEAST_POWER_BEYOND: f64 = 5.0;
 /// A search that was expected to close the node may overrun its allowance by this factor.
 const OVERRUN: f64 = 2.0;
 /// Looking beyond a list makes the list shorter and the search longer. That pays with at most so many routes to a solution, and
@@ -122,7 +123,7 @@ pub(super) fn search(
 ) -> Result<Searched, Halt> {
     let phase = context.enter(Phase::Cover);
     let mut search = CoverSearch::new(context, priced, bound, model);
-    let mut growth = Growth::new(LEAST_POWER);
+    let mut growth = Growth::new(if priced.graph.is_some() { LEAST_POWER_BEYOND } else { LEAST_POWER });
     let result = deepen(context, &mut search, priced, bound, limits, &mut growth);
     context.count_work_of(Phase::Cover, search.work());
     context.enter(phase);

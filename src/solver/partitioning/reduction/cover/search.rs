@@ -183,9 +183,8 @@ impl<'a> CoverSearch<'a> {
         let (mut left, room) = (self.spare_sets.pop().unwrap_or_default(), self.budget - partial.loss);
         let open = partial.aside.map_or(partial.uncovered, |(aside, _)| partial.uncovered.without(aside));
         let can_spare = |customer| partial.set_aside(customer, self.instance);
-        let scarcest =
-            self.incidence.narrow(routes, taken, open, room, &mut left, &mut self.meter.steps, can_spare);
-        let flow = match scarcest {
+        self.incidence.narrow(routes, taken, room, &mut left, &mut self.meter.steps);
+        let flow = match self.incidence.scarcest(&left, open, room, &mut self.meter.steps, can_spare) {
             Continue(Some(customer)) if self.remember_unless_dominated(partial) => {
                 self.slacks.add(&self.wastes[wastes.clone()]);
                 let mut flow = self.try_routes_of(customer, partial, &left);
