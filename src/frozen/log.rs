@@ -29,6 +29,8 @@ pub(crate) enum Entry {
         number: Option<u64>,
         children: Vec<EdgeCut>,
     },
+    /// The entries that follow are of a new tree. The last one still proves what it has come to.
+    NewTree,
 }
 
 impl Log {
@@ -78,6 +80,10 @@ impl Log {
         self.0.append(&Pieces::encode(&Entry::Branch { origin, number, children }));
     }
 
+    pub fn add_new_tree(&mut self) {
+        self.0.append(&Pieces::encode(&Entry::NewTree));
+    }
+
     /// Each entry with the bytes that follow it, up to any that cannot be read.
     pub fn entries(self) -> impl Iterator<Item = (Entry, Pieces)> {
         let mut reader = Reader::new(self.0);
@@ -95,7 +101,7 @@ mod tests {
 
     use super::*;
 
-    /// Stores hold these bytes. A change to any type in them needs a new `MARK`, and a reader for the old one.
+    /// Stores hold these bytes. A change to any type in them, but for a further kind of entry, needs a new `MARK`, and a reader for the old one.
     #[test]
     fn a_log_with_every_kind_of_entry_keeps_its_encoding() {
         let terms = [json!({"boundary": [1]}), json!({"inside": [1]}), json!({"between": [[1], [2]]})];

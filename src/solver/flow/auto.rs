@@ -4,9 +4,11 @@
 //! root, which is cheap, is solved first. The search stays with it if the gap is small for routes of
 //! that length, and only while the rest of its tree is expected to take less work than set partitioning.
 
+use super::prices::PROVABLE_COST;
 use crate::cuts::CutFamily;
 use crate::model::{Cost, Instance};
 use crate::solver::node::{Context, State};
+use crate::solver::plain_bounds;
 use crate::solver::settings::{Formulation, Settings};
 
 /// With fewer customers to a route than this, pricing is so cheap that no flow root is tried.
@@ -56,6 +58,7 @@ pub(in crate::solver) fn is_worth_trying(instance: &Instance, settings: &Setting
         && settings.may_try_flows()
         && (!settings.root_only || route_length(instance) >= STALLING_ROUTES)
         && instance.customer_count() <= MAX_CUSTOMERS
+        && (!settings.proof || plain_bounds::upper(instance) <= PROVABLE_COST)
         && suits_flows
 }
 

@@ -38,6 +38,11 @@ impl Constraint {
         }
     }
 
+    /// `None` for a Gomory cut, which has a weight for each edge.
+    pub fn as_row(&self) -> Option<&EdgeCut> {
+        if let Terms::Sets(row) = self.parts().0 { Some(row) } else { None }
+    }
+
     pub fn at_least(&self) -> i64 {
         self.parts().1
     }
@@ -75,7 +80,7 @@ impl Constraint {
 
     /// The coefficient of each edge of the core.
     pub fn on_core(&self, graph: &CoreGraph) -> Vec<i64> {
-        if let Terms::Sets(row) = self.parts().0
+        if let Some(row) = self.as_row()
             && let [(weight, ArcSet::Inside(set))] = &row.terms[..]
         {
             let is_inside = |(i, j): (usize, usize)| set.contains(i) & set.contains(j);

@@ -13,6 +13,7 @@ mod cutting;
 mod gomory;
 mod prices;
 mod program;
+mod recording;
 mod saved;
 #[cfg(test)]
 mod tests;
@@ -25,10 +26,11 @@ use super::node::{Context, IntegerPoint, Verdict, incumbent};
 use super::plain_bounds;
 use super::results::{Knowledge, Phase};
 use super::settings::Formulation;
-use crate::cuts::{ArcFlow, CutFamily, EdgeCut};
+use crate::cuts::{ArcFlow, CutFamily, EdgeCut, Row};
 use crate::lp::Basis;
+use crate::model::TypedRoute;
 use constraint::Constraint;
-use prices::{Prices, SCALE};
+use prices::Prices;
 use program::Program;
 
 /// How far a value of the LP may be from what it stands for; ten times the solver's own tolerance.
@@ -49,6 +51,8 @@ const TYPICAL_COST_BITS: u32 = 10;
 const DEAREST_COST_BITS: u32 = 24;
 /// The gap is taken to be at most this share of the bound, as it is before a good solution is known.
 const WIDEST_GAP: f64 = 0.03;
+/// A proof lists the edges that each fixing leaves. So with one, a fixing waits until it leaves at most this share.
+const RECORDED_FIXING: f64 = 0.7;
 
 /// So many rounds have together closed less than this share of the gap.
 struct TailingOff {
@@ -249,11 +253,12 @@ fn relax(program: &mut Program, context: &mut Context) -> Result<Option<(LpSolut
         context.enter(Phase::Master);
         let value = program.solve(context)?;
         context.enter(Phase::Pricing);
-        let prices = Prices::new(program);
-        context.raise_bound(prices.bound, SCALE);
+        let prices = Prices::new(program, context.settings.proof);
+        recording::record_bound(context, program, &prices);
+        context.raise_bound(prices.bound, prices.scale);
         let is_plain = !context.has_relaxation_bound();
-        let is_infeasible =
-            prices.bound > i128::from(SCALE) * (context.ceiling() as i128) && program.uses_artificial();
+        let is_infeasible = prices.bound > i128::from(prices.scale) * (context.ceiling() as i128)
+            && program.uses_artificial();
         if context.is_pruned() && (!is_plain || is_infeasible) {
             return Ok(None);
         }
@@ -286,13 +291,32 @@ fn settle(point: &IntegerPoint, flow: &ArcFlow, context: &mut Context) -> Vec<Co
     } else {
         cutting::enforce_capacity(context, flow)
     };
-    // A solution closes its node, unless inexact duals leave the proven bound short of its cost.
-    if cuts.is_empty() { vec![Constraint::Decision(point.exclusion())] } else { cuts }
+    if !cuts.is_empty() || context.is_pruned() {
+        return cuts;
+    }
+    // Inexact duals have left the proven bound short of the solution's cost.
+    let exclusion = point.exclusion();
+    if context.settings.proof {
+        let routes = point.routes().into_iter().map(TypedRoute::from).collect();
+        context.findings.steps.exclude(routes, &Row::Edge(exclusion.clone()));
+    }
+    vec![Constraint::Decision(exclusion)]
 }
 
 /// Removes the edges that no solution below the ceiling uses, and thins a core that has grown.
-fn fix_edges(program: &mut Program, context: &Context, prices: &Prices, is_last_round: bool) {
-    let alive = |index| !context.settings.arc_fixing || prices.admits(index, context.ceiling());
+fn fix_edges(program: &mut Program, context: &mut Context, prices: &Prices, is_last_round: bool) {
+    let edges = program.graph.edges.len();
+    let mut alive: Vec<bool> = (0..edges)
+        .map(|index| !context.settings.arc_fixing || prices.admits(index, context.ceiling()))
+        .collect();
+    if context.settings.proof {
+        let left = alive.iter().filter(|&&is_alive| is_alive).count();
+        if left as f64 > RECORDED_FIXING * edges as f64 {
+            alive.fill(true);
+        } else {
+            recording::record_fixing(context, program, prices, &alive);
+        }
+    }
     let size = CORE_PER_CUSTOMER * context.instance.customer_count();
     let mut wanted = vec![true; prices.reduced_costs.len()];
     if is_last_round || program.graph.core.len() > 2 * size {
@@ -302,5 +326,5 @@ fn fix_edges(program: &mut Program, context: &Context, prices: &Prices, is_last_
             .into_iter()
             .for_each(|index| wanted[index] = true);
     }
-    program.retain_edges(alive, |index| wanted[index]);
+    program.retain_edges(|index| alive[index], |index| wanted[index]);
 }

@@ -3,7 +3,7 @@
 use crate::solver::Formulation::{Auto, SetPartitioning, TwoCommodity, TwoIndex};
 use std::sync::atomic::Ordering;
 
-use super::prices::{Prices, SCALE};
+use super::prices::Prices;
 use super::program::Program;
 use super::{Node, auto, cutting, gomory, relax};
 use crate::cuts::CutFamily::{self, FractionalCapacity, Gomory, LargeMultistar, Rank1, RoundedCapacity};
@@ -117,10 +117,9 @@ fn duals_beyond_fixed_point_still_prove_that_one_vehicle_is_too_few() {
             (0..4).for_each(|_| program.raise_penalty().unwrap());
             program.solve(context).unwrap();
             program.lp.duals.iter_mut().for_each(|dual| *dual *= 1e30);
-            assert!(
-                Prices::new(&program).bound > i128::from(SCALE) * i128::from(context.ceiling()),
-                "seed {seed}"
-            );
+            for is_for_proof in [false, true] {
+                assert!(Prices::new(&program, is_for_proof).rounded_up() > context.ceiling(), "seed {seed}");
+            }
         });
     }
 }

@@ -4,22 +4,27 @@ use std::collections::BTreeMap;
 
 use super::testing::{CONSTRAINED_SEEDS, assert_holds, brute_force, text_of, tiny, variants};
 use crate::cuts::CutFamily;
+use crate::frozen::Entry;
 use crate::model::testing::{awkward, awkward_times, euclidean, with_windows};
 use crate::model::testing_resources::constrained;
 use crate::model::testing_rich::rich;
-use crate::model::{Definition, Instance};
+use crate::model::{Definition, Fleet, Instance, Matrix};
 use crate::solver::settings::CHECKED_FAMILIES;
 use crate::solver::testing::{optimum, preset, run};
-use crate::solver::{Relaxation, Settings, Start, Status};
+use crate::solver::{Limits, Relaxation, Settings, Start, Status, solve};
 
 /// Solves, checks the proof, and counts its steps of each kind.
 fn solve_and_check(instance: &Instance, settings: &Settings, counts: &mut BTreeMap<String, usize>) -> Status {
     let outcome = run(instance, settings, Start::Cold);
     assert_holds(instance, settings, &outcome.snapshot);
-    for line in text_of(instance, settings, &outcome.snapshot).lines() {
+    count_steps(&text_of(instance, settings, &outcome.snapshot), counts);
+    outcome.status
+}
+
+fn count_steps(text: &str, counts: &mut BTreeMap<String, usize>) {
+    for line in text.lines() {
         *counts.entry(line.split('"').nth(1).unwrap().into()).or_default() += 1;
     }
-    outcome.status
 }
 
 fn medium(seed: u64) -> Instance {
@@ -61,6 +66,58 @@ fn proofs_with_many_steps_of_each_kind_pass() {
             assert!(counts[kind] > 10, "{counts:?}");
         }
     }
+}
+
+/// With long routes and no rank-1 cuts, branch-and-cut goes first.
+fn on_flows() -> Settings {
+    Settings { proof: true, cuts: vec![CutFamily::RoundedCapacity], ..Settings::default() }
+}
+
+#[test]
+fn branch_and_cut_has_proofs() {
+    let mut counts = BTreeMap::new();
+    for seed in 0..60 {
+        let mut data = euclidean(seed, 30, 11 + seed as i64 % 5);
+        match seed % 4 {
+            0 => data.demand[1..8].fill(0),
+            1 => data.fleet = Fleet::Exactly(4),
+            2 => data.distance = Matrix::from_fn(31, |tail, head| 300_000 * data.distance[(tail, head)]),
+            _ => {}
+        }
+        let (instance, settings) = (Instance::new(data), Settings { heuristic: seed % 3 > 0, ..on_flows() });
+        let outcome = run(&instance, &settings, Start::Cold);
+        assert_holds(&instance, &settings, &outcome.snapshot);
+        assert_eq!(outcome.status, Status::Optimal);
+        let text = text_of(&instance, &settings, &outcome.snapshot);
+        // Only set partitioning gives hints.
+        if !text.contains("hints") {
+            count_steps(&text, &mut counts);
+        }
+    }
+    for kind in ["vrplab_proof", "cut", "branch", "fix", "close"] {
+        assert!(counts[kind] > 30, "{counts:?}");
+    }
+}
+
+#[test]
+fn a_bound_keeps_its_proof_when_set_partitioning_takes_over() {
+    let (settings, mut by_dropped_tree, mut by_new_tree) = (on_flows(), 0, 0);
+    for seed in 0..12 {
+        let instance = Instance::new(euclidean(seed, 36, 7));
+        for work in (8..20).map(|power| 1 << power) {
+            let limits = Limits { work: Some(work), ..Limits::default() };
+            let outcome = solve(&instance, &settings, 1, Start::Cold, &limits, &mut ()).unwrap();
+            assert_holds(&instance, &settings, &outcome.snapshot);
+            if outcome.snapshot.log().entries().any(|(entry, _)| matches!(entry, Entry::NewTree)) {
+                let has_hints = text_of(&instance, &settings, &outcome.snapshot).contains("hints");
+                *(if has_hints { &mut by_new_tree } else { &mut by_dropped_tree }) += 1;
+            }
+            if outcome.status == Status::Optimal {
+                break;
+            }
+        }
+    }
+    assert!(by_dropped_tree > 3 && by_new_tree > 3, "{by_dropped_tree}, {by_new_tree}");
 }
 
 #[test]

@@ -18,6 +18,7 @@ use crate::verify::Subject;
 
 /// `None` for the root.
 type Key = Option<Origin>;
+type Tree = FxHashMap<Key, Node>;
 
 #[derive(Default)]
 struct Node {
@@ -40,7 +41,7 @@ pub(crate) struct Proof<'a> {
     instance: &'a Instance,
     version: u32,
     horizons: Vec<i64>,
-    nodes: FxHashMap<Key, Node>,
+    nodes: Tree,
     /// No solution costs less.
     pub bound: Cost,
 }
@@ -49,33 +50,30 @@ impl<'a> Proof<'a> {
     /// `None` if the snapshot has none.
     pub fn of(instance: &'a Instance, settings: &Settings, snapshot: &Snapshot) -> Option<Self> {
         let log = Some(snapshot.log()).filter(|log: &Log| !log.is_empty())?;
-        let mut proof = Self {
-            instance,
-            version: settings.proof_version_for(instance),
-            horizons: Vec::new(),
-            nodes: FxHashMap::default(),
-            bound: 0,
-        };
+        let (mut horizons, mut tree, mut dropped) = (Vec::new(), Tree::default(), Tree::default());
         for (entry, body) in log.entries() {
             match entry {
-                Entry::Horizons(horizons) => proof.horizons = horizons,
+                Entry::Horizons(own) => horizons = own,
                 Entry::Steps { origin, closes, .. } => {
-                    let node = proof.nodes.entry(origin).or_default();
+                    let node = tree.entry(origin).or_default();
                     node.steps.push(body);
                     node.closes = node.closes.max(closes);
                 }
                 Entry::Branch { origin, number, children } => {
-                    let node = proof.nodes.entry(origin).or_default();
+                    let node = tree.entry(origin).or_default();
                     (node.number, node.children) = (number, children);
                 }
+                Entry::NewTree => dropped = std::mem::take(&mut tree),
             }
         }
 
         // Where a glance has shown that there is no solution, the cutoff has played no part.
-        let cutoff = settings.cutoff.filter(|_| !proof.horizons.is_empty());
+        let cutoff = settings.cutoff.filter(|_| !horizons.is_empty());
         let ceiling = snapshot.summary.ceiling(plain_bounds::first_ceiling(instance, cutoff));
-        proof.bound = proof.provable(&None).min(ceiling);
-        Some(proof)
+        let with_bound = |nodes: Tree| (provable(&nodes, &None).min(ceiling), nodes);
+        // The dropped tree wins a tie. If its bound closed the new root, that root's last step may be far dearer to check.
+        let (bound, nodes) = std::cmp::max_by_key(with_bound(tree), with_bound(dropped), |own| own.0);
+        Some(Self { instance, version: settings.proof_version_for(instance), horizons, nodes, bound })
     }
 
     /// From version 2 on, the header names `subject`.
@@ -95,13 +93,13 @@ impl<'a> Proof<'a> {
         writer.line(&header)?;
         if self.bound > 0 { writer.node(&None, None) } else { Ok(()) }
     }
+}
 
-    /// The greatest bound for which the subtree of a node is closed.
-    fn provable(&self, key: &Key) -> Cost {
-        let Some(node) = self.nodes.get(key) else { return 0 };
-        let by_children = node.children.iter().map(|decision| self.provable(&node.child(decision))).min();
-        node.closes.max(by_children.unwrap_or(0))
-    }
+/// The greatest bound for which the subtree of a node is closed.
+fn provable(tree: &Tree, key: &Key) -> Cost {
+    let Some(node) = tree.get(key) else { return 0 };
+    let by_children = node.children.iter().map(|decision| provable(tree, &node.child(decision))).min();
+    node.closes.max(by_children.unwrap_or(0))
 }
 
 #[derive(Serialize)]

@@ -311,6 +311,9 @@ impl<'a> Search<'a> {
     fn hand_over(&mut self, node: &OpenNode, mut warm: Vec<Knowledge>) {
         let bound = self.dealt_bound().min(node.bound());
         self.tree = Tree::default();
+        if self.engine.settings.proof {
+            self.log.add_new_tree();
+        }
         self.pipeline.nodes.drain(..).for_each(|entry| entry.job.input.watch.cancel());
         let memory = &mut self.state.memory;
         memory.pseudo_costs = Default::default();

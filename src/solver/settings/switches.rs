@@ -160,8 +160,8 @@ impl Settings {
         self.grow_relaxation && self.root_only && self.has_no_cuts()
     }
 
-    /// Whether `"auto"` tries a flow root on an instance that suits it. Only set partitioning leaves a certificate
-    /// or a proof, its root is the one worth studying, and without capacity cuts it is far the stronger. A user's
+    /// Whether `"auto"` tries a flow root on an instance that suits it. Only set partitioning leaves a
+    /// certificate, its root is the one worth studying, and without capacity cuts it is far the stronger. A user's
     /// function may need its routes.
     pub(crate) fn may_try_flows(&self) -> bool {
         self.suits_flow_root() && !self.certify
@@ -170,7 +170,6 @@ impl Settings {
     /// The same but for `certify`.
     pub(super) fn suits_flow_root(&self) -> bool {
         self.formulation == Formulation::Auto
-            && !self.proof
             && self.user_cuts.is_none()
             && self.user_branching.is_none()
             && self.user_pricer.is_none()
@@ -192,18 +191,10 @@ impl Settings {
         }
     }
 
-    /// The settings that the search follows. A proof has no step for a flow formulation, a MIP or earlier duals.
+    /// The settings that the search follows. A proof has no step for a MIP or for earlier duals.
     pub(crate) fn in_effect(&self) -> Self {
         let own = self.clone();
-        match self.proof {
-            true => Self {
-                formulation: Formulation::SetPartitioning,
-                mip_finish: false,
-                multiple_duals: false,
-                ..own
-            },
-            false => own,
-        }
+        if self.proof { Self { mip_finish: false, multiple_duals: false, ..own } } else { own }
     }
 }
 
