@@ -11,6 +11,8 @@ pub(crate) enum HardPath {
     ShrunkNeighbourhoods,
     /// The cover search has found a solution with a route beyond its list.
     UnlistedRoute,
+    /// It has gone on with a smaller matrix.
+    CompactedCover,
     TwoMemoryWords,
     MoreMemoryWords,
     SecondWordOfCuts,

@@ -3,6 +3,8 @@
 //! Unlike SISR it passes through overloaded and late solutions at a penalty, which is how it meets a
 //! tight fleet, and some of its moves begin by exchanging the tails of two routes.
 
+use std::collections::BTreeSet;
+
 use rand::RngExt;
 use rand_pcg::Pcg64Mcg;
 
@@ -13,9 +15,9 @@ use super::work::{self, Meter};
 use super::working_solution::WorkingSolution;
 use crate::model::{Cost, TypedRoute};
 
-/// The last temperature, in mean arc lengths, times the root of the vertex count: lower polishes
-/// more and explores less. A large solution must end colder, as all its parts must be good at once.
-const LAST_TEMPERATURE: f64 = 0.7;
+/// The last temperature, in mean arcs between customers: lower polishes more and explores less. The arcs at the depot
+/// may be far longer, and moves seldom change them by much.
+const LAST_TEMPERATURE: f64 = 0.04;
 /// The last temperature is at most this fraction of the first, so that a small instance cools too.
 const MAX_COOLING: f64 = 0.5;
 /// The share of moves aimed at a route that breaks a constraint, if there is one. Without them a
@@ -39,9 +41,12 @@ pub(super) struct Annealing<'a, 'b> {
     pub round: u64,
     /// Room for a tour under another vehicle type.
     pub trial: Tour,
+    /// The customers around whom moves are made.
+    centres: Vec<usize>,
 }
 
 impl<'a, 'b> Annealing<'a, 'b> {
+    /// Inserts the customers that `current` lacks.
     pub fn new(
         current: WorkingSolution<'a>,
         penalties: &'a mut Penalties,
@@ -51,19 +56,30 @@ impl<'a, 'b> Annealing<'a, 'b> {
         let instance = current.lookup.instance;
         let removed = instance.customers().filter(|&customer| current.tour_of(customer).is_none()).collect();
         let seen = vec![0; instance.vertex_count()];
-        Self { current, penalties, rng, meter, removed, seen, round: 0, trial: Tour::default() }
+        let centres = instance.customers().collect();
+        let mut annealing =
+            Self { current, penalties, rng, meter, removed, seen, round: 0, trial: Tour::default(), centres };
+        annealing.meter.charge(work::INSERTION, instance.vertex_count());
+        annealing.recreate(f64::INFINITY, InsertionMode::Thorough);
+        annealing.current.commit();
+        annealing
     }
 
-    /// Completes the solution and cools it from `first_temperature` mean arc lengths until the meter
-    /// reaches `deadline`. Gives the best feasible routes that it met, or else the last ones.
-    pub fn anneal(mut self, first_temperature: f64, deadline: u64) -> Vec<TypedRoute> {
-        self.meter.charge(work::INSERTION, self.seen.len());
-        self.recreate(f64::INFINITY, InsertionMode::Thorough);
-        self.current.commit();
+    /// Confines the moves to the tours that are none of `routes`, or else to the first customer of those. Gives the number of
+    /// their customers.
+    pub fn focus_beyond(&mut self, routes: &[TypedRoute]) -> usize {
+        let known: BTreeSet<&[usize]> = routes.iter().map(|route| &route.customers[..]).collect();
+        let new = self.current.tours().iter().map(Tour::route).filter(|route| !known.contains(&route[..]));
+        self.centres = new.flatten().chain([routes[0].customers[0]]).collect();
+        self.centres.len()
+    }
+
+    /// Cools the solution from `first_temperature` mean arcs between customers, for so many `ticks`. Gives the best feasible
+    /// routes that it met, or else the last ones.
+    pub fn anneal(mut self, first_temperature: f64, ticks: u64) -> Vec<TypedRoute> {
         let mut best: Option<(Cost, Vec<TypedRoute>)> = None;
-        let start = self.meter.spent();
-        let cooling =
-            (LAST_TEMPERATURE / (self.seen.len() as f64).sqrt() / first_temperature).min(MAX_COOLING);
+        let (start, cooling) = (self.meter.spent(), (LAST_TEMPERATURE / first_temperature).min(MAX_COOLING));
+        let mean_arc = self.current.mean_inner_arc();
         loop {
             let score = self.current.score();
             let is_solution = score.is_feasible() && self.removed.is_empty();
@@ -71,11 +87,10 @@ impl<'a, 'b> Annealing<'a, 'b> {
                 self.meter.charge(work::STOP, self.seen.len());
                 best = Some((score.cost(), self.current.routes()));
             }
-            if self.meter.is_stopped() || self.meter.spent() >= deadline {
+            if self.meter.is_stopped() || self.meter.spent() - start >= ticks {
                 return best.map_or_else(|| self.current.routes(), |(_, routes)| routes);
             }
-            let progress = (self.meter.spent() - start) as f64 / (deadline - start) as f64;
-            let mean_arc = score.distance.max(1) as f64 / (self.seen.len() + self.current.used()) as f64;
+            let progress = (self.meter.spent() - start) as f64 / ticks as f64;
             self.try_move(mean_arc * first_temperature * cooling.powf(progress));
             self.penalties.observe(self.current.score());
         }
@@ -111,7 +126,7 @@ impl<'a, 'b> Annealing<'a, 'b> {
                 return tour.stops[self.rng.random_range(1..=tour.len())].vertex;
             }
         }
-        self.rng.random_range(self.current.lookup.instance.customers())
+        self.centres[self.rng.random_range(0..self.centres.len())]
     }
 
     /// Whether this round has yet to look at `tour`; from now on it has.

@@ -1,9 +1,9 @@
 //! The primal heuristic: good solutions, quickly, in slices of counted work.
 //!
-//! A slice is a series of episodes, each one annealing by ruin and recreate. The first episodes of
-//! a generation start from nothing and found a population; later ones start from a crossover of two
-//! members. When a generation stops improving, the next starts afresh with longer episodes. A slice
-//! too short for a whole episode, as on a large instance, reheats the best routes so far instead.
+//! A slice is a series of episodes, each one annealing by ruin and recreate. The first episodes of a generation start from
+//! nothing and found a population. Later ones start from a crossover of two members, and are short, since they only mend the
+//! routes that it has changed. When a generation stops improving, the next starts afresh with longer episodes. A slice too
+//! short for a founder, as on a large instance, reheats the best routes so far instead.
 
 mod anneal;
 mod excess;
@@ -36,23 +36,25 @@ use self::work::{Meter, TICKS_PER_UNIT};
 use self::working_solution::WorkingSolution;
 use crate::model::{Instance, Solution, TypedRoute};
 
-/// The effort of an episode of the first generation, per squared vertex count. Longer episodes give
+/// The effort of a founder of the first generation, per squared vertex count. Longer episodes give
 /// better members and fewer crossovers.
-const EPISODE_EFFORT: f64 = 1.5;
+const FOUNDING_EFFORT: f64 = 1.5;
+/// That of mending an offspring, for each customer of the routes that have changed.
+const MENDING_EFFORT: f64 = 70.0;
 /// A smaller instance counts as this many vertices, so that its episodes have time to cool.
 const MIN_EPISODE_VERTICES: usize = 20;
 /// How much longer each generation's episodes are than those of the one before.
 const EPISODE_GROWTH: f64 = 1.5;
 /// The episodes of a generation that start from nothing: more give variety, and delay the crossovers.
-const INITIAL_EPISODES: u32 = 4;
-/// The episodes without a new best member after which a generation ends: fewer restart sooner.
-const MAX_STALE_EPISODES: u32 = 30;
-/// The first temperature of an episode that starts from nothing, in mean arc lengths.
+const FOUNDERS: usize = 8;
+/// A generation ends after so many episodes for each vertex without a new best member: fewer restart sooner.
+const STALE_EPISODES_PER_VERTEX: usize = 4;
+/// The first temperature of an episode that starts from nothing, in mean arcs between customers.
 const FRESH_TEMPERATURE: f64 = 0.8;
 /// The first temperature of an episode that starts from routes: lower keeps more of them.
-const RESTART_TEMPERATURE: f64 = 0.3;
+const RESTART_TEMPERATURE: f64 = 0.25;
 /// The same for routes that were offered. They hold what a relaxation knows, which heat would lose.
-const OFFERED_TEMPERATURE: f64 = 0.04;
+const OFFERED_TEMPERATURE: f64 = 0.06;
 /// With more customers than this, annealing may take a second to meet its first solution. So a greedy
 /// one comes first, which breaks no constraint if it can help it.
 const GREEDY_CUSTOMERS: usize = 500;
@@ -64,11 +66,10 @@ const MAX_ROUTES: usize = 400;
 pub(crate) struct Heuristic {
     /// The seed of the next slice.
     seed: u64,
-    /// The ticks of an episode of this generation.
-    episode_ticks: u64,
+    generation: u32,
     /// The episodes of this generation, and those since it last had a new best member.
-    episodes: u32,
-    stale_episodes: u32,
+    episodes: usize,
+    stale_episodes: usize,
     best: Option<Solution>,
     population: Population,
     /// The last generation, whose routes are still worth handing on.
@@ -83,10 +84,16 @@ pub(crate) struct Heuristic {
     tables: Option<Arc<Tables>>,
 }
 
+/// What an episode begins with.
+enum Start {
+    /// Routes that are all to be annealed, from this temperature. There may be none.
+    Whole(Vec<TypedRoute>, f64),
+    Offspring(Vec<TypedRoute>),
+}
+
 impl Heuristic {
-    pub fn new(instance: &Instance, seed: u64) -> Self {
-        let effort = EPISODE_EFFORT * instance.vertex_count().max(MIN_EPISODE_VERTICES).pow(2) as f64;
-        Self { seed, episode_ticks: effort as u64 * TICKS_PER_UNIT, ..Self::default() }
+    pub fn new(seed: u64) -> Self {
+        Self { seed, ..Self::default() }
     }
 
     /// Searches for `effort` units of work, each about a microsecond, or until `stop` says so. Even
@@ -102,7 +109,6 @@ impl Heuristic {
         self.seed = rng.random();
         let mut meter = Meter::new(stop);
         let budget = effort.saturating_mul(TICKS_PER_UNIT);
-        let is_short = budget < self.episode_ticks;
         if self.best.is_none() && self.attempt.is_empty() && instance.customer_count() > GREEDY_CUSTOMERS {
             let (empty, mut strict) = (WorkingSolution::new(lookup, &[]), Penalties::strict(lookup));
             let routes =
@@ -110,13 +116,11 @@ impl Heuristic {
             self.record(instance, routes);
         }
         while !meter.is_stopped() {
-            let left = budget.saturating_sub(meter.spent());
-            let deadline = meter.spent() + left / (left / self.episode_ticks).max(1);
-            let (start, first_temperature) = self.next_start(instance, is_short, &mut rng);
-            let penalties = self.penalties.get_or_insert_with(|| Penalties::new(lookup));
-            let annealing =
-                Annealing::new(WorkingSolution::new(lookup, &start), penalties, &mut rng, &mut meter);
-            let routes = annealing.anneal(first_temperature, deadline);
+            let (left, founding) =
+                (budget.saturating_sub(meter.spent()), self.episode_effort(instance) * TICKS_PER_UNIT);
+            let start = self.next_start(instance, budget < founding, &mut rng);
+            let routes =
+                self.run_episode(lookup, start, left / (left / founding).max(1), &mut rng, &mut meter);
             self.record(instance, routes);
             if meter.spent() >= budget {
                 break;
@@ -124,9 +128,37 @@ impl Heuristic {
         }
     }
 
-    /// The work of one episode, in the units of `improve`.
-    pub fn episode_effort(&self) -> u64 {
-        self.episode_ticks / TICKS_PER_UNIT
+    /// It takes so many `ticks`, unless it has only an offspring to mend.
+    fn run_episode(
+        &mut self,
+        lookup: Lookup,
+        start: Start,
+        ticks: u64,
+        rng: &mut Pcg64Mcg,
+        meter: &mut Meter,
+    ) -> Vec<TypedRoute> {
+        let mending = (MENDING_EFFORT * self.growth()) as u64 * TICKS_PER_UNIT;
+        let penalties = self.penalties.get_or_insert_with(|| Penalties::new(lookup));
+        let (Start::Whole(routes, _) | Start::Offspring(routes)) = &start;
+        let mut annealing = Annealing::new(WorkingSolution::new(lookup, routes), penalties, rng, meter);
+        match start {
+            Start::Whole(_, temperature) => annealing.anneal(temperature, ticks),
+            Start::Offspring(routes) => {
+                let customers = annealing.focus_beyond(&routes);
+                annealing.anneal(RESTART_TEMPERATURE, mending.saturating_mul(customers as u64))
+            }
+        }
+    }
+
+    /// The work of a founder of this generation, in the units of `improve`.
+    pub fn episode_effort(&self, instance: &Instance) -> u64 {
+        (FOUNDING_EFFORT * self.growth() * instance.vertex_count().max(MIN_EPISODE_VERTICES).pow(2) as f64)
+            as u64
+    }
+
+    /// How much longer the episodes of this generation are than those of the first.
+    fn growth(&self) -> f64 {
+        (0..self.generation).fold(1.0, |growth, _| growth * EPISODE_GROWTH)
     }
 
     /// Makes this copy take another path than those with other values of `branch`.
@@ -136,10 +168,10 @@ impl Heuristic {
 
     /// Takes in what `copy` has found since it was made of `origin`, an earlier state of this search.
     pub fn merge(&mut self, instance: &Instance, mut copy: Self, origin: &Self) {
-        if copy.episode_ticks > self.episode_ticks {
+        if copy.generation > self.generation {
             std::mem::swap(self, &mut copy);
-        } else if copy.episode_ticks == self.episode_ticks {
-            let before = if origin.episode_ticks == copy.episode_ticks { origin.episodes } else { 0 };
+        } else if copy.generation == self.generation {
+            let before = if origin.generation == copy.generation { origin.episodes } else { 0 };
             self.episodes += copy.episodes - before;
             self.stale_episodes += copy.episodes - before;
             copy.population.members().iter().for_each(|member| self.admit(instance, member.clone()));
@@ -180,37 +212,26 @@ impl Heuristic {
         self.offered = Some(routes.iter().filter(adds_enough).cloned().collect());
     }
 
-    /// The routes that the next episode starts from, and its first temperature.
-    fn next_start(
-        &mut self,
-        instance: &Instance,
-        is_short: bool,
-        rng: &mut Pcg64Mcg,
-    ) -> (Vec<TypedRoute>, f64) {
+    /// `is_short` tells that the slice has no room for a founder.
+    fn next_start(&mut self, instance: &Instance, is_short: bool, rng: &mut Pcg64Mcg) -> Start {
         if let Some(offered) = self.offered.take().filter(|routes| !routes.is_empty()) {
-            return (offered, OFFERED_TEMPERATURE);
+            return Start::Whole(offered, OFFERED_TEMPERATURE);
         }
-        let start = if is_short {
-            Some(self.best().map_or_else(|| self.attempt.clone(), |best| best.partition(instance)))
-        } else {
-            self.count_episode();
-            if self.episodes > INITIAL_EPISODES { self.population.offspring(instance, rng) } else { None }
-        };
-        start
-            .filter(|routes| !routes.is_empty())
-            .map_or((Vec::new(), FRESH_TEMPERATURE), |routes| (routes, RESTART_TEMPERATURE))
-    }
-
-    fn count_episode(&mut self) {
-        if self.stale_episodes >= MAX_STALE_EPISODES {
+        if self.stale_episodes >= STALE_EPISODES_PER_VERTEX * instance.vertex_count() {
             self.last_generation = std::mem::take(&mut self.population);
-            self.episode_ticks = (self.episode_ticks as f64 * EPISODE_GROWTH) as u64;
-            self.episodes = 0;
-            self.stale_episodes = 0;
+            (self.generation, self.episodes, self.stale_episodes) = (self.generation + 1, 0, 0);
             self.penalties = None;
+        }
+        let offspring =
+            if self.episodes < FOUNDERS { None } else { self.population.offspring(instance, rng) };
+        if is_short && offspring.is_none() {
+            let routes = self.best().map_or_else(|| self.attempt.clone(), |best| best.partition(instance));
+            let temperature = if routes.is_empty() { FRESH_TEMPERATURE } else { RESTART_TEMPERATURE };
+            return Start::Whole(routes, temperature);
         }
         self.episodes += 1;
         self.stale_episodes += 1;
+        offspring.map_or(Start::Whole(Vec::new(), FRESH_TEMPERATURE), Start::Offspring)
     }
 
     /// Keeps what an episode gave.

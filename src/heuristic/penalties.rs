@@ -10,7 +10,7 @@ use crate::model::{Cost, Load, Time, VehicleGraph};
 const SHORTEST_PERIOD: usize = 50;
 /// The share of moves that should end within each constraint: less crosses more barriers, more
 /// meets more solutions.
-const FEASIBLE_SHARE: f64 = 0.25;
+const FEASIBLE_SHARE: f64 = 0.6;
 /// The factor of one change: larger reacts sooner and swings wider.
 const STEP: f64 = 1.1;
 /// The lowest weight, relative to the first. A constraint that has long been slack recovers from it.

@@ -6,9 +6,9 @@ use super::anneal::Annealing;
 use super::work;
 
 /// The mean number of customers removed: more gives larger but slower moves.
-const MEAN_REMOVED: f64 = 8.0;
+const MEAN_REMOVED: f64 = 7.0;
 /// The most customers removed from one route: with longer strings a move touches fewer routes.
-const LONGEST_STRING: f64 = 10.0;
+const LONGEST_STRING: f64 = 7.0;
 /// The share of strings that leave some customers in their middle in place: more vary the moves.
 const SPLIT_RATE: f64 = 0.5;
 /// The chance that the part left in place grows by one more customer: higher spreads a string wider.

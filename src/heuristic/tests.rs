@@ -6,13 +6,13 @@ use crate::model::testing_resources::constrained;
 use crate::model::{Definition, Fleet, testing_rich};
 
 fn searched(instance: &Instance, seed: u64, effort: u64) -> Heuristic {
-    let mut heuristic = Heuristic::new(instance, seed);
+    let mut heuristic = Heuristic::new(seed);
     heuristic.improve(instance, effort, &|| false);
     heuristic
 }
 
 fn misses_the_optimum(instance: &Instance, seed: u64) -> bool {
-    let mut heuristic = Heuristic::new(instance, seed);
+    let mut heuristic = Heuristic::new(seed);
     let optimum =
         if instance.rich().is_some() { testing_rich::brute_force(instance) } else { brute_force(instance) };
     (0..8).all(|doublings| {
@@ -79,7 +79,7 @@ fn hands_on_distinct_feasible_routes() {
 fn stops_at_any_poll_and_keeps_its_best() {
     let instance = Instance::new(euclidean(3, 600, 8));
     for allowed in 0..30 {
-        let (mut heuristic, polls) = (Heuristic::new(&instance, 1), Cell::new(0));
+        let (mut heuristic, polls) = (Heuristic::new(1), Cell::new(0));
         heuristic.improve(&instance, u64::MAX, &|| polls.replace(polls.get() + 1) >= allowed);
         assert_eq!(polls.get(), allowed + 1);
     }
@@ -93,7 +93,7 @@ fn stops_at_any_poll_and_keeps_its_best() {
 fn takes_an_offered_solution_at_once() {
     let instance = Instance::new(euclidean(4, 30, 5));
     let good = searched(&instance, 1, 20_000).best().cloned().unwrap();
-    let mut heuristic = Heuristic::new(&instance, 2);
+    let mut heuristic = Heuristic::new(2);
     heuristic.offer(&instance, &good.partition(&instance));
     assert_eq!(heuristic.best(), Some(&good));
 }
@@ -109,7 +109,7 @@ fn repairs_any_offer() {
         instance.customers().map(|customer| vec![customer]).collect(),
     ];
     for offer in offers {
-        let mut heuristic = Heuristic::new(&instance, 1);
+        let mut heuristic = Heuristic::new(1);
         heuristic.offer(&instance, &offer.iter().cloned().map(TypedRoute::from).collect::<Vec<_>>());
         heuristic.improve(&instance, 1500, &|| false);
         assert_eq!(heuristic.best().map(|best| best.cost), brute_force(&instance), "{offer:?}");

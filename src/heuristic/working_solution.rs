@@ -5,7 +5,7 @@ use std::ops::RangeInclusive;
 use super::lookup::Lookup;
 use super::penalties::Score;
 use super::tour::Tour;
-use crate::model::{Fleet, Instance, Route, TypedRoute};
+use crate::model::{DEPOT, Fleet, Instance, Route, TypedRoute};
 
 /// The tour of a customer who is in none.
 const NOWHERE: usize = usize::MAX;
@@ -80,6 +80,20 @@ impl<'a> WorkingSolution<'a> {
 
     pub fn used(&self) -> usize {
         self.used
+    }
+
+    /// The mean length of the allowed arcs between customers, or failing those of all. It is at least 1.
+    pub fn mean_inner_arc(&self) -> f64 {
+        let mean = |at_depot: bool| {
+            let arcs = self.tours.iter().flat_map(|tour| tour.stops.windows(2));
+            let lengths = arcs
+                .filter(|ends| at_depot || ends[0].vertex.min(ends[1].vertex) != DEPOT)
+                .map(|ends| ends[1].arc);
+            let allowed = lengths.filter(|&length| length != Instance::FORBIDDEN);
+            let (sum, count) = allowed.fold((0, 0), |(sum, count), length| (sum + length, count + 1));
+            (sum > 0).then(|| sum as f64 / f64::from(count))
+        };
+        mean(false).or_else(|| mean(true)).unwrap_or(0.0).max(1.0)
     }
 
     pub fn score(&self) -> Score {

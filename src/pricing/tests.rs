@@ -188,7 +188,7 @@ fn exact_pricing_finds_the_cheapest_walk_in_every_mode() {
                     case.price(&pricer, &problem, Effort::Exact)
                 };
                 let found = price(Simd::SCALAR);
-                assert_eq!(price(Simd::widest()), found);
+                Simd::available().skip(1).for_each(|simd| assert_eq!(price(simd), found));
                 assert_eq!(
                     PricedRoute::least(&found.0),
                     least,

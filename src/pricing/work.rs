@@ -1,6 +1,6 @@
 //! The count of pricing's effort, which steers the search where other solvers read a clock.
 //!
-//! A *step* is a label read or a block of labels scanned. *Work* is in units of about a microsecond,
+//! A *step* is a label read or half a block of labels scanned. *Work* is in units of about a microsecond,
 //! like that of the rest of the solver. Neither depends on the processor or on the threads.
 
 use std::ops::AddAssign;

@@ -1,15 +1,17 @@
 //! The processor's vector instructions, chosen in one place. All forms compute the same bits.
 //!
-//! Plain loops go through [`vectorised`], and the compiler makes of them what it can. Code on 32 bytes at a
+//! Plain loops go through [`vectorised`], and the compiler makes of them what it can. Code on 64 bytes at a
 //! time is written once, as a [`Kernel`] over [`Bytes`], and [`Simd::run`] picks its compiled form.
 
 #[cfg(target_arch = "x86_64")]
 mod avx2;
+#[cfg(target_arch = "x86_64")]
+mod avx512;
 mod scalar;
 #[cfg(test)]
 mod tests;
 
-pub(crate) const LANES: usize = 32;
+pub(crate) const LANES: usize = 64;
 
 /// Runs `work`, compiled for the widest vectors that the processor has. It gets them only where it is
 /// inlined, so it must be marked `#[inline(always)]`.
@@ -35,31 +37,48 @@ pub(crate) fn vectorised<R>(work: impl FnOnce() -> R) -> R {
     work()
 }
 
-/// An instruction set for kernels. A vector one can be had only from [`Simd::widest`].
+/// An instruction set for kernels, which this processor has.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct Simd {
-    has_avx2: bool,
+pub(crate) struct Simd(InstructionSet);
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum InstructionSet {
+    Scalar,
+    #[cfg(target_arch = "x86_64")]
+    Avx2,
+    #[cfg(target_arch = "x86_64")]
+    Avx512,
 }
 
 impl Simd {
-    pub const SCALAR: Self = Self { has_avx2: false };
+    pub const SCALAR: Self = Self(InstructionSet::Scalar);
+
+    /// The widest comes last.
+    pub fn available() -> impl Iterator<Item = Self> {
+        let sets = [
+            (InstructionSet::Scalar, true),
+            #[cfg(target_arch = "x86_64")]
+            (InstructionSet::Avx2, avx2::is_detected()),
+            #[cfg(target_arch = "x86_64")]
+            (InstructionSet::Avx512, avx512::is_detected()),
+        ];
+        sets.into_iter().filter_map(|(set, is_detected)| is_detected.then_some(Self(set)))
+    }
 
     pub fn widest() -> Self {
-        #[cfg(target_arch = "x86_64")]
-        if avx2::is_detected() {
-            return Self { has_avx2: true };
-        }
-        Self::SCALAR
+        Self::available().last().unwrap_or(Self::SCALAR)
     }
 
     #[inline(always)]
     pub fn run<K: Kernel>(self, kernel: K) -> K::Output {
-        #[cfg(target_arch = "x86_64")]
-        if self.has_avx2 {
-            // Safety: `widest` found these instructions.
-            return unsafe { avx2::run(kernel) };
+        // Safety: `available` found these instructions.
+        match self.0 {
+            InstructionSet::Scalar => scalar::run(kernel),
+            #[cfg(target_arch = "x86_64")]
+            InstructionSet::Avx2 => unsafe { avx2::run(kernel) },
+            #[cfg(target_arch = "x86_64")]
+            InstructionSet::Avx512 => unsafe { avx512::run(kernel) },
         }
-        scalar::run(kernel)
     }
 }
 
@@ -86,5 +105,5 @@ pub(crate) trait Bytes: Copy {
     /// The entry of the first table at the low four bits plus that of the second at the high four, up to 255.
     fn look_up(self, tables: &[[u8; 16]; 2]) -> Self;
     /// A bit for each lane that is zero.
-    fn zeros(self) -> u32;
+    fn zeros(self) -> u64;
 }

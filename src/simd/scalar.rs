@@ -66,7 +66,7 @@ impl Bytes for Scalar {
     }
 
     #[inline(always)]
-    fn zeros(self) -> u32 {
-        (0..LANES).map(|lane| u32::from(self.0[lane] == 0) << lane).sum()
+    fn zeros(self) -> u64 {
+        (0..LANES).map(|lane| u64::from(self.0[lane] == 0) << lane).sum()
     }
 }

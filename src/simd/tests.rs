@@ -17,10 +17,10 @@ struct Case {
 }
 
 impl Kernel for Case {
-    type Output = [u32; 2];
+    type Output = [u64; 2];
 
     #[inline(always)]
-    fn run<V: Bytes>(self) -> [u32; 2] {
+    fn run<V: Bytes>(self) -> [u64; 2] {
         let needed =
             V::load(&self.bytes).and(V::splat(0xf7)).look_up(&self.tables).saturating_add(V::splat(1));
         let lacking = needed.saturating_sub(V::room_below(self.limit, &self.wide));
@@ -44,9 +44,9 @@ fn every_lane_holds_what_plain_arithmetic_gives() {
             let byte = usize::from(case.bytes[lane] & 0xf7);
             let needed = i32::from(case.tables[0][byte % 16]) + i32::from(case.tables[1][byte / 16]) + 1;
             let has_room = needed.min(255) <= case.limit - case.wide[lane];
-            expected[0] |= u32::from(has_room) << lane;
-            expected[1] |= u32::from(has_room && i32::from(case.narrow[lane]) <= case.limit) << lane;
+            expected[0] |= u64::from(has_room) << lane;
+            expected[1] |= u64::from(has_room && i32::from(case.narrow[lane]) <= case.limit) << lane;
         }
-        assert_eq!([Simd::SCALAR.run(case), Simd::widest().run(case)], [expected; 2]);
+        Simd::available().for_each(|simd| assert_eq!(simd.run(case), expected, "{simd:?}"));
     }
 }

@@ -27,7 +27,7 @@ const MAX_GROUPS: usize = 8;
 /// The routes that one thread writes out at a time.
 const TRACED_BATCH: usize = 2048;
 /// Backward paths are indexed in this many intervals of the resource: more skip more of those that are
-/// too late, and leave more blocks half empty.
+/// too late, and fewer of those that are too dear.
 const INTERVALS: i64 = 16;
 /// The steps of offering a route to the table.
 const OFFERING_STEPS: u64 = 50;
@@ -174,10 +174,10 @@ impl<const NG: usize, const CUTS: usize, const LEVELS: usize> Ending<NG, CUTS, L
                 index: LabelIndex::with_capacity(keys.len()),
                 rests: PathList::with_capacity(backward.words, keys.len()),
             };
-            for (interval, _, position) in keys {
+            for (_, _, position) in keys {
                 let HalfPath { label, first, length, arc_cost, customer_hash, earlier_costs, .. } =
                     backward.paths[position];
-                ending.index.push(&label, interval * width, &network.vertices[vertex]);
+                ending.index.push(&label, &network.vertices[vertex]);
                 let rest =
                     Rest { position: position as u32, first, length, arc_cost, customer_hash, earlier_costs };
                 ending.rests.push(rest, backward.customers(position));

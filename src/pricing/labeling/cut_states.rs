@@ -24,6 +24,20 @@ pub(crate) struct CutStates<const CUTS: usize> {
 impl<const CUTS: usize> CutStates<CUTS> {
     pub const ZERO: Self = Self { low: [0; CUTS], high: [0; CUTS] };
 
+    /// The lesser state in each slot.
+    #[inline(always)]
+    pub fn least_with(&self, other: &Self) -> Self {
+        let low = |word: usize| {
+            let [own_is_less, other_is_less] =
+                [!self.high[word] & other.high[word], self.high[word] & !other.high[word]];
+            (self.low[word] | other_is_less) & (other.low[word] | own_is_less)
+        };
+        Self {
+            low: std::array::from_fn(low),
+            high: std::array::from_fn(|word| self.high[word] & other.high[word]),
+        }
+    }
+
     #[inline(always)]
     pub fn masked(&self, kept: &[u64; CUTS]) -> Self {
         Self {

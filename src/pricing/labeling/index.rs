@@ -3,9 +3,9 @@
 //! hold more?
 //!
 //! Dominance asks it of the labels of the same direction, and concatenation asks it of the opposite ones
-//! with what a path leaves free. Labels lie in *blocks* in their order of arrival, which is roughly that of
-//! the resource. A search skips the blocks that are too late or too dear, tests the others in their rounded
-//! form, and reads only the labels that pass.
+//! with what a path leaves free. Labels lie in *blocks*, and blocks on *shelves*. A shelf has one more block, its *summary*, with
+//! a lane for what the labels of each of its blocks have in common. A search tests the summaries, then the blocks that they let
+//! pass, both in their rounded form, and reads only the labels that pass.
 
 use std::ops::ControlFlow;
 
@@ -13,7 +13,8 @@ use super::cut_states::CutStates;
 use super::label::Label;
 use super::levels::are_within;
 use super::network::Vertex;
-use super::rounding::Block;
+use super::rounding::{Block, Rounding};
+use super::shelving;
 use crate::pricing::problem::Price;
 use crate::simd::{Bytes, Kernel, LANES, Simd};
 
@@ -43,60 +44,71 @@ pub(super) type Next = ControlFlow<(), Price>;
 /// Searches that pass their closure as this share one compiled scan.
 pub(super) type OnMatch<'a> = &'a mut dyn FnMut(Match) -> Next;
 
-/// What lets a search skip a block.
-#[derive(Clone, Copy)]
-struct Summary {
-    cheapest: Price,
-    /// The least cost in this block and all before it.
-    cheapest_so_far: Price,
-    /// No label of this block or a later one has less resource.
-    least_resource: i64,
-}
+/// The labels of a shelf: a block for each lane of its summary.
+const SHELF: usize = LANES * LANES;
+/// Each run of so many labels is put into the order of [`shelving`]. Longer runs give closer summaries, and wait longer for them.
+const RUN: usize = 16 * LANES;
+/// The steps of testing a block. Reading a label is one.
+const BLOCK_STEPS: u64 = 2;
 
 #[derive(Default)]
 pub(crate) struct LabelIndex<const NG: usize, const CUTS: usize, const LEVELS: usize> {
+    /// In their order of arrival.
     labels: Vec<Label<NG, CUTS, LEVELS>>,
     blocks: Vec<Block<NG, CUTS, LEVELS>>,
-    summaries: Vec<Summary>,
+    /// The position of the label in each lane of those.
+    positions: Vec<u32>,
+    /// For each shelf, what the labels of each of its full blocks have in common.
+    summaries: Vec<Block<NG, CUTS, LEVELS>>,
 }
 
 impl<const NG: usize, const CUTS: usize, const LEVELS: usize> LabelIndex<NG, CUTS, LEVELS> {
     pub fn with_capacity(labels: usize) -> Self {
-        let blocks = labels.div_ceil(LANES);
         Self {
             labels: Vec::with_capacity(labels),
-            blocks: Vec::with_capacity(blocks),
-            summaries: Vec::with_capacity(blocks),
+            blocks: Vec::with_capacity(labels.div_ceil(LANES)),
+            positions: Vec::with_capacity(labels),
+            summaries: Vec::new(),
         }
     }
 
-    /// Adds a label of `vertex`. Neither it nor any later one has less than `least_resource`.
+    /// Adds a label of `vertex`.
     #[inline]
-    pub fn push(
-        &mut self,
-        label: &Label<NG, CUTS, LEVELS>,
-        least_resource: i64,
-        vertex: &Vertex<NG, CUTS, LEVELS>,
-    ) {
+    pub fn push(&mut self, label: &Label<NG, CUTS, LEVELS>, vertex: &Vertex<NG, CUTS, LEVELS>) {
         let (block, lane) = (self.labels.len() / LANES, self.labels.len() % LANES);
         if lane == 0 {
-            let cheapest_so_far = self.summaries.last().map_or(Price::MAX, |last| last.cheapest_so_far);
-            self.summaries.push(Summary { cheapest: Price::MAX, cheapest_so_far, least_resource });
             self.blocks.push(Block::EMPTY);
         }
-        let summary = &mut self.summaries[block];
-        invariant!(
-            (summary.least_resource..=label.resource).contains(&least_resource),
-            "a label is too early"
-        );
-        summary.cheapest = summary.cheapest.min(label.cost);
-        summary.cheapest_so_far = summary.cheapest_so_far.min(label.cost);
         self.blocks[block].write(lane, label, &vertex.rounding);
+        self.positions.push(self.labels.len() as u32);
         self.labels.push(*label);
+        if lane + 1 == LANES {
+            self.close_block(&vertex.rounding);
+        }
     }
 
-    /// Shows `on_match` the matches, the latest blocks first, until it ends the search. Each block that it
-    /// tests is a step, and so is each label that it reads.
+    /// Gives the last block, which is full, its summary. If it ends a run, that is first put into order.
+    #[inline(never)]
+    fn close_block(&mut self, rounding: &Rounding<CUTS, LEVELS>) {
+        let end = self.labels.len();
+        let mut start = end - LANES;
+        if end.is_multiple_of(RUN) {
+            start = end - RUN;
+            for (lane, place) in (start..).zip(shelving::order(&self.labels[start..])) {
+                self.positions[lane] = (start + place) as u32;
+                self.blocks[lane / LANES].write(lane % LANES, &self.labels[start + place], rounding);
+            }
+        }
+        self.summaries.resize_with(end.div_ceil(SHELF), || Block::EMPTY);
+        for (block, positions) in (start / LANES..).zip(self.positions[start..].chunks(LANES)) {
+            let label = |&position: &u32| &self.labels[position as usize];
+            let common =
+                positions.iter().map(label).fold(*label(&positions[0]), |common, own| common.least_with(own));
+            self.summaries[block / LANES].write(block % LANES, &common, rounding);
+        }
+    }
+
+    /// Shows `on_match` the matches, the latest blocks first, until it ends the search.
     #[inline]
     pub fn search(
         &self,
@@ -155,21 +167,28 @@ impl<const NG: usize, const CUTS: usize, const LEVELS: usize, E: Fn(usize) -> bo
         } = self;
         let (rounded_query, mut cost_limit) = (rounding.query(query), query.cost);
         let mut cost_above = rounding.cost_above(cost_limit);
-        let early_enough = match index.summaries.last() {
-            Some(last) if last.least_resource <= query.resource => index.summaries.len(),
-            _ => index.summaries.partition_point(|summary| summary.least_resource <= query.resource),
-        };
-        for (number, summary) in index.summaries[..early_enough].iter().enumerate().rev() {
-            if summary.cheapest > cost_limit {
-                if summary.cheapest_so_far > cost_limit {
-                    break;
+        // The last block has no summary until it is full.
+        let (mut shelf, mut blocks) = (index.labels.len() / SHELF, 0);
+        if index.labels.len() % LANES > 0 {
+            blocks = 1 << (index.labels.len() / LANES % LANES);
+        }
+        let mut unread = index.summaries.len();
+        loop {
+            while blocks == 0 {
+                if unread == 0 {
+                    return ControlFlow::Continue(());
                 }
-                continue;
+                unread -= 1;
+                *steps += BLOCK_STEPS;
+                (shelf, blocks) =
+                    (unread, index.summaries[unread].test::<V>(&rounded_query, cost_above, rounding));
             }
-            *steps += 1;
+            let number = shelf * LANES + u64::ilog2(blocks) as usize;
+            blocks ^= 1 << (number % LANES);
+            *steps += BLOCK_STEPS;
             let mut lanes = index.blocks[number].test::<V>(&rounded_query, cost_above, rounding);
             while lanes != 0 {
-                let position = number * LANES + lanes.trailing_zeros() as usize;
+                let position = index.positions[number * LANES + lanes.trailing_zeros() as usize] as usize;
                 lanes &= lanes - 1;
                 *steps += 1;
                 if !is_eligible(position) {
@@ -191,6 +210,5 @@ impl<const NG: usize, const CUTS: usize, const LEVELS: usize, E: Fn(usize) -> bo
                 }
             }
         }
-        ControlFlow::Continue(())
     }
 }

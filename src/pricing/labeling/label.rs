@@ -35,6 +35,19 @@ impl<const NG: usize, const CUTS: usize, const LEVELS: usize> Label<NG, CUTS, LE
         states: CutStates::ZERO,
         parent: LabelId { vertex: 0, position: 0 },
     };
+
+    /// A label that has no more of anything than either of the two.
+    #[inline(always)]
+    pub fn least_with(&self, other: &Self) -> Self {
+        Self {
+            cost: self.cost.min(other.cost),
+            resource: self.resource.min(other.resource),
+            levels: std::array::from_fn(|level| self.levels[level].min(other.levels[level])),
+            memory: std::array::from_fn(|word| self.memory[word] & other.memory[word]),
+            states: self.states.least_with(&other.states),
+            parent: self.parent,
+        }
+    }
 }
 
 /// A price for each unit of the resource.

@@ -14,7 +14,10 @@ mod network;
 mod one_direction;
 mod pass;
 mod rounding;
+mod shelving;
 mod staircase;
+#[cfg(test)]
+mod tests;
 
 pub(crate) use bidirectional::Bidirectional;
 pub(crate) use cut_states::MAX_CUT_STATES;

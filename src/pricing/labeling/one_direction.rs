@@ -94,7 +94,7 @@ impl<'a, const NG: usize, const CUTS: usize, const LEVELS: usize> Labeling<'a, N
         let mut open: Vec<OpenBucket<NG, CUTS, LEVELS>> =
             network.vertices.iter().map(|_| OpenBucket::new(network.levels.limits[0])).collect();
         buckets[DEPOT].labels.push(Label::START);
-        open[DEPOT].index.push(&Label::START, 0, &network.vertices[DEPOT]);
+        open[DEPOT].index.push(&Label::START, &network.vertices[DEPOT]);
         Self {
             network,
             direction,

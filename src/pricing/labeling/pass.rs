@@ -142,7 +142,7 @@ impl<const NG: usize, const CUTS: usize, const LEVELS: usize> Pass<'_, NG, CUTS,
         vertex: usize,
         open: &mut OpenBucket<NG, CUTS, LEVELS>,
     ) {
-        open.index.push(label, self.interval().start, &self.network.vertices[vertex]);
+        open.index.push(label, &self.network.vertices[vertex]);
         open.kept.push(*label);
     }
 

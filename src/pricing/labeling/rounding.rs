@@ -1,4 +1,4 @@
-//! Labels rounded to a few bytes and stored field by field, so that 32 are tested against a query at once.
+//! Labels rounded to a few bytes and stored field by field, so that 64 are tested against a query at once.
 //!
 //! Every figure is rounded in the label's favour. So the test passes each label that matches the query, and
 //! a few that do not. The penalties of eight cuts are summed by looking up the two halves of a byte.
@@ -176,7 +176,7 @@ impl<const NG: usize, const CUTS: usize, const LEVELS: usize> Block<NG, CUTS, LE
         query: &RoundedQuery<NG, CUTS, LEVELS>,
         cost_above: i32,
         rounding: &Rounding<CUTS, LEVELS>,
-    ) -> u32 {
+    ) -> u64 {
         let mut faults = V::exceeding(query.resource, &self.resource);
         for level in 0..rounding.level_count.min(LEVELS) {
             faults = faults.or(V::exceeding(query.levels[level], &self.levels[level]));

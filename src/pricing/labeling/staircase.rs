@@ -4,6 +4,7 @@
 //! from afar, have forgotten all, and are dominated in just that way. So a vertex keeps the least such cost for each *step* of
 //! the level, among the labels of its finished layers.
 
+use super::buckets::BucketWidth;
 use crate::pricing::problem::Price;
 
 /// More steps catch more candidates, and take longer to keep.
@@ -12,8 +13,7 @@ const STEPS: usize = 64;
 pub(super) struct Staircase {
     /// A candidate on each step is dominated from this cost on. They never rise from one step to the next.
     costs: [Price; STEPS],
-    /// A step is two to this power wide.
-    shift: u32,
+    width: BucketWidth,
     /// The levels and the costs that the layer in hand has added.
     waiting: Vec<(i64, Price)>,
 }
@@ -21,14 +21,13 @@ pub(super) struct Staircase {
 impl Staircase {
     /// For levels of at most `limit`.
     pub fn new(limit: i64) -> Self {
-        let shift = (limit as u64 / STEPS as u64 + 1).next_power_of_two().ilog2();
-        Self { costs: [Price::LIMIT; STEPS], shift, waiting: Vec::new() }
+        Self { costs: [Price::LIMIT; STEPS], width: BucketWidth::dividing(limit, STEPS), waiting: Vec::new() }
     }
 
     /// The cost from which a candidate with this `level` is dominated. Beyond the limit the answer means nothing.
     #[inline(always)]
     pub fn cutoff(&self, level: i64) -> Price {
-        self.costs[(level >> self.shift) as usize % STEPS]
+        self.costs[self.width.layer_of(level) % STEPS]
     }
 
     /// Notes that every candidate of a later layer with at least `level` is dominated from `cost` on.
@@ -38,8 +37,8 @@ impl Staircase {
 
     pub fn finish_layer(&mut self) {
         for (level, cost) in self.waiting.drain(..) {
-            let first = ((level - 1) >> self.shift) + 1;
-            let dearer = self.costs[first as usize..].iter_mut().take_while(|own| **own > cost);
+            let first = self.width.layer_of(level + self.width.start_of(1) - 1);
+            let dearer = self.costs[first..].iter_mut().take_while(|own| **own > cost);
             dearer.for_each(|own| *own = cost);
         }
     }
@@ -62,7 +61,7 @@ mod tests {
                     (rng.random_range(0..=limit), Price::from_units(rng.random_range(-99..99)));
                 staircase.add(level, cost);
                 for level in 0..=limit {
-                    let start = level >> staircase.shift << staircase.shift;
+                    let start = staircase.width.start_of(staircase.width.layer_of(level));
                     let dominating = finished.iter().filter(|&&(own, _)| own <= start).map(|&(_, cost)| cost);
                     assert_eq!(staircase.cutoff(level), dominating.min().unwrap_or(Price::LIMIT));
                 }

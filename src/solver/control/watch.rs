@@ -3,7 +3,7 @@
 use std::sync::atomic::{AtomicBool, AtomicU8, AtomicU64, Ordering};
 use std::time::{Duration, Instant};
 
-use super::memory::{release_freed, resident_bytes};
+use super::memory::{keep_freed, release_freed, resident_bytes};
 use super::observer::Limits;
 use crate::lp::LpError;
 use crate::model::Instance;
@@ -59,6 +59,7 @@ pub(crate) struct Watch {
 
 impl Watch {
     pub fn new(limits: &Limits, earlier_seconds: f64) -> Self {
+        keep_freed();
         let earlier = Duration::try_from_secs_f64(earlier_seconds).unwrap_or_default();
         Self::since(Instant::now(), limits, earlier)
     }

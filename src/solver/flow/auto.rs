@@ -23,11 +23,13 @@ const MAX_CUSTOMERS: usize = 300;
 /// The gap that branch-and-cut takes on, as a share of the bound, for each customer to a route.
 const GAP_PER_STOP: f64 = 0.0012;
 /// What set partitioning is expected to take, with rank-1 cuts and without.
-const WITH_RANK1: Expectation = Expectation { work_per_pair: 115.0, power: 3.6 };
-const WITHOUT_RANK1: Expectation = Expectation { work_per_pair: 300.0, power: 5.0 };
+const WITH_RANK1: Expectation = Expectation { work_per_pair: 115.0, power: 3.6, fewest_routes: 4 };
+const WITHOUT_RANK1: Expectation = Expectation { work_per_pair: 300.0, power: 5.0, fewest_routes: 1 };
 const REFERENCE_LENGTH: f64 = 10.0;
 /// The gap says little until the search has had this share of that work: the incumbent may be poor.
 const PATIENCE: f64 = 0.12;
+/// The rest of the tree may be expected to take this many times that work. That forecast is much the surer of the two.
+const RISK: f64 = 2.0;
 /// A tree that has stood that test up to this share may be dealt to several machines, which ends the trial.
 const SETTLED: f64 = 0.25;
 /// The tree's work grows by a factor of e to this power for each mean cost of a customer in the gap.
@@ -38,6 +40,8 @@ struct Expectation {
     work_per_pair: f64,
     /// The work grows with this power of the routes' length.
     power: f64,
+    /// Fewer routes count as so many: their smaller trees make up for their length.
+    fewest_routes: usize,
 }
 
 fn route_length(instance: &Instance) -> f64 {
@@ -104,7 +108,7 @@ impl<'a> Outlook<'a> {
         let (work, by_routes) = (self.work as f64, self.work_by_routes());
         if self.goes_by_gap() {
             let growth = GROWTH_PER_CUSTOMER_COST * gap * self.instance.customer_count() as f64;
-            work > PATIENCE * by_routes && work * growth.exp_m1() > by_routes
+            work > PATIENCE * by_routes && work * growth.exp_m1() > RISK * by_routes
         } else {
             work > by_routes
         }
@@ -126,8 +130,10 @@ impl<'a> Outlook<'a> {
 
     /// What set partitioning is expected to take.
     fn work_by_routes(&self) -> f64 {
-        let Expectation { work_per_pair, power } = if self.has_rank1() { WITH_RANK1 } else { WITHOUT_RANK1 };
-        let pairs = (self.instance.customer_count() as f64).powi(2);
-        work_per_pair * pairs * (route_length(self.instance) / REFERENCE_LENGTH).powf(power)
+        let Expectation { work_per_pair, power, fewest_routes } =
+            if self.has_rank1() { WITH_RANK1 } else { WITHOUT_RANK1 };
+        let customers = self.instance.customer_count() as f64;
+        let length = customers / self.instance.envelope().fewest_routes().max(fewest_routes) as f64;
+        work_per_pair * customers.powi(2) * (length / REFERENCE_LENGTH).powf(power)
     }
 }

@@ -42,12 +42,20 @@ const REPAIRED_FIRST_SLICES: u64 = 3;
 /// seldom far from the best.
 const WITH_CUTOFF: f64 = 0.24;
 const BELOW_CUTOFF: f64 = 0.04;
+/// While the heuristic gains, it has this many times its share of the work beyond that of a short solve. It counts as gaining
+/// until it has spent so many times what its best solution took.
+const GAINING_FACTOR: f64 = 10.0;
+const PATIENCE: u64 = 3;
+/// The work of a short solve, for each pair of customers.
+const SHORT_SOLVE_PER_PAIR: u64 = 50;
 
 /// The heuristic, with the work that it has had.
 #[derive(Clone, Serialize, Deserialize)]
 pub(crate) struct Improver {
     heuristic: Heuristic,
     spent: u64,
+    /// What it had spent when it last gave a new incumbent.
+    spent_on_best: u64,
 }
 
 impl Improver {
@@ -57,6 +65,9 @@ impl Improver {
             *self = copy;
         } else {
             self.spent += copy.spent - origin.spent;
+            if copy.spent_on_best > origin.spent_on_best {
+                self.spent_on_best = self.spent;
+            }
             self.heuristic.merge(instance, copy.heuristic, &origin.heuristic);
         }
     }
@@ -80,7 +91,7 @@ pub(crate) fn prepare_heuristic(context: &mut Context, seed: u64, has_good_solut
     if !context.settings.heuristic {
         return;
     }
-    let mut improver = Improver { heuristic: Heuristic::new(context.instance, seed), spent: 0 };
+    let mut improver = Improver { heuristic: Heuristic::new(seed), spent: 0, spent_on_best: 0 };
     if let Some(best) = context.best_solution() {
         improver.heuristic.offer(context.instance, &best.partition(context.instance));
     }
@@ -110,12 +121,12 @@ pub(crate) fn restarted(
     state: &State,
     seed: u64,
 ) -> Option<Improver> {
-    let mut heuristic = settings.heuristic.then(|| Heuristic::new(instance, seed))?;
+    let mut heuristic = settings.heuristic.then(|| Heuristic::new(seed))?;
     if let Some(best) = &state.record.knowledge.best {
         heuristic.offer(instance, &best.partition(instance));
     }
-    let due = work_due(instance, settings, state.has_incumbent(), state.memory.work);
-    Some(Improver { heuristic, spent: due - first_slice(instance, settings) })
+    let due = work_due(instance, settings, state.has_incumbent(), state.memory.work, 0);
+    Some(Improver { heuristic, spent: due - first_slice(instance, settings), spent_on_best: 0 })
 }
 
 fn first_slice(instance: &Instance, settings: &Settings) -> u64 {
@@ -125,18 +136,36 @@ fn first_slice(instance: &Instance, settings: &Settings) -> u64 {
 }
 
 /// All that the heuristic should have had once the exact search has done `work`.
-fn work_due(instance: &Instance, settings: &Settings, has_incumbent: bool, work: u64) -> u64 {
+fn work_due(
+    instance: &Instance,
+    settings: &Settings,
+    has_incumbent: bool,
+    work: u64,
+    spent_on_best: u64,
+) -> u64 {
     let part = match settings.cutoff {
         Some(_) if has_incumbent => BELOW_CUTOFF,
         Some(_) => WITH_CUTOFF,
         None => 1.0,
     };
-    first_slice(instance, settings) + (part * settings.tuning.heuristic_share * work as f64) as u64
+    let beyond_short_solve =
+        work.saturating_sub(SHORT_SOLVE_PER_PAIR * (instance.customer_count() as u64).pow(2));
+    let share = settings.tuning.heuristic_share;
+    let while_gaining =
+        (GAINING_FACTOR * share * beyond_short_solve as f64).min((PATIENCE * spent_on_best) as f64);
+    first_slice(instance, settings) + (part * while_gaining.max(share * work as f64)) as u64
 }
 
 /// The same as a node sees it, after `more` work.
 fn due_after(context: &Context, more: u64) -> u64 {
-    work_due(context.instance, context.settings, context.has_incumbent(), context.work() + more)
+    let spent_on_best = context.improver().map_or(0, |improver| improver.spent_on_best);
+    work_due(
+        context.instance,
+        context.settings,
+        context.has_incumbent(),
+        context.work() + more,
+        spent_on_best,
+    )
 }
 
 /// Whether an earlier run has worked so hard for its solution that a better one is not yet worth looking for.
@@ -150,10 +179,10 @@ pub(crate) fn is_trusted(context: &Context) -> bool {
 /// The work of the heuristic in the next node below the root, if those before it have been `promised` so much.
 pub(crate) fn quota(instance: &Instance, settings: &Settings, state: &State, promised: u64) -> u64 {
     let (Some(improver), work) = (&state.memory.improver, state.memory.work) else { return 0 };
-    let owed =
-        work_due(instance, settings, state.has_incumbent(), work).saturating_sub(improver.spent + promised);
+    let owed = work_due(instance, settings, state.has_incumbent(), work, improver.spent_on_best)
+        .saturating_sub(improver.spent + promised);
     let mean_node = work / state.record.summary.nodes.max(1);
-    let enough = mean_node.max(QUOTA_EPISODES * improver.heuristic.episode_effort());
+    let enough = mean_node.max(QUOTA_EPISODES * improver.heuristic.episode_effort(instance));
     if owed > improver.shortest_slice().min(enough) { owed } else { 0 }
 }
 
@@ -179,15 +208,19 @@ pub(crate) fn run_heuristic(context: &mut Context, slice: u64, guide: &[TypedRou
     context.enter(phase);
 }
 
-fn keep(context: &mut Context, improver: Improver, slice: u64) {
+fn keep(context: &mut Context, mut improver: Improver, slice: u64) {
     context.count_side_work(Phase::Heuristic, slice);
     if let Some(best) = improver.heuristic.best() {
+        if best.cost < context.ceiling() {
+            improver.spent_on_best = improver.spent;
+        }
         context.offer(best.typed_routes().collect());
     }
     context.findings.improver = Some(improver);
 }
 
 /// A slice of the root's, for a second thread to run beside other work.
+#[derive(Clone)]
 pub(crate) struct SideSlice {
     pub work: u64,
     pub guide: Vec<TypedRoute>,
@@ -197,6 +230,12 @@ pub(crate) struct SideSlice {
 pub(crate) fn is_urgent(context: &Context) -> bool {
     let is_large = |slice| context.improver().is_some_and(|improver| slice > improver.spent / URGENT_DIVISOR);
     slice_due(context).is_some_and(|slice| context.depth() > 0 || !context.has_ceiling() || is_large(slice))
+}
+
+/// Whether a slice is due that cannot even wait for the end of the root's column generation, which may take minutes.
+pub(crate) fn is_overdue(context: &Context) -> bool {
+    let is_needed = |slice| slice == LONGEST_SLICE || !context.has_ceiling();
+    context.depth() == 0 && slice_due(context).is_some_and(is_needed)
 }
 
 /// The work of the slice that will be due at the root after `more` work, if one will.

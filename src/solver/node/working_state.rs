@@ -9,7 +9,7 @@ use serde::de::DeserializeOwned;
 use crate::frozen::{self, Pieces};
 
 /// Raise it with any change to a type that a working state holds. Then no build reads another's as its own.
-pub(crate) const WORKING_STATE_VERSION: u32 = 4;
+pub(crate) const WORKING_STATE_VERSION: u32 = 5;
 
 /// A node as the search holds it.
 #[derive(Clone, Default)]

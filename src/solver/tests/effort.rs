@@ -1,8 +1,8 @@
 //! The counted work and the counts, and the limits on work, nodes and gap.
 
 use super::threads::{TREES, account};
-use crate::model::Instance;
 use crate::model::testing::euclidean;
+use crate::model::{Definition, Fleet, Instance};
 use crate::solver::control::Limits;
 use crate::solver::proof::testing::assert_holds;
 use crate::solver::results::{Counts, Phase, Snapshot, Status, Summary, gap};
@@ -93,4 +93,20 @@ fn the_figures_add_up_and_outlast_any_format_of_a_snapshot() {
     let of_json: Snapshot = serde_json::from_str(&serde_json::to_string(&snapshot).unwrap()).unwrap();
     let of_postcard: Snapshot = postcard::from_bytes(&postcard::to_stdvec(&snapshot).unwrap()).unwrap();
     assert!(of_json == snapshot && of_postcard == snapshot);
+}
+
+#[test]
+fn the_heuristic_goes_on_in_a_long_first_round_while_it_has_no_solution() {
+    // Three vehicles carry the demand, but take only 99 of the customers.
+    let mut data = Definition { capacity: 135, fleet: Fleet::AtMost(3), ..euclidean(1, 100, 30) };
+    data.demand[1..].fill(4);
+    let (instance, settings) =
+        (Instance::new(data), Settings { formulation: Formulation::SetPartitioning, ..Settings::default() });
+    let summary_at = |work| {
+        let limits = Limits { work: Some(work), ..Limits::default() };
+        solve(&instance, &settings, 1, Start::Cold, &limits, &mut ()).unwrap().snapshot.summary
+    };
+    let [early, late] = [110_000, 260_000].map(summary_at);
+    assert_eq!(late.counts.rounds, 0);
+    assert!(late.phase_work[&Phase::Heuristic] > early.phase_work[&Phase::Heuristic]);
 }

@@ -86,8 +86,7 @@ impl Cutting {
         if self.on_trial.is_empty() {
             return first_pricing_limit(context, subproblem).unwrap_or(u64::MAX);
         }
-        let is_put_off = subproblem.has_dear_bounds() && !context.settings.studies_bounds();
-        let margin = if is_put_off { DEAR_ROLLBACK_WORK } else { ROLLBACK_WORK };
+        let margin = if subproblem.puts_off_bounds(context) { DEAR_ROLLBACK_WORK } else { ROLLBACK_WORK };
         margin.get() + ROLLBACK_FACTOR.get() * self.measured_work
     }
 

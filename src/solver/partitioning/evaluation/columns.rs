@@ -3,7 +3,7 @@
 use super::Evaluation;
 use crate::pricing::FleetLabels;
 use crate::solver::control::Halt;
-use crate::solver::node::Context;
+use crate::solver::node::{Context, incumbent};
 use crate::solver::partitioning::generation::{
     ColumnGeneration, Goal, Iteration, Need, Proposed, suits_approximation,
 };
@@ -102,6 +102,10 @@ impl<'a> Evaluation<'a> {
     ) -> Result<(), Halt> {
         loop {
             self.pause(context)?;
+            // A side slice has the heuristic meanwhile.
+            if incumbent::is_overdue(context) && self.side_slice.is_none() {
+                self.run_heuristic(context, &[])?;
+            }
             self.subproblem.solve_master(context)?;
             let goal = Goal::new(context, &self.subproblem, self.need(context), generation.exact_pricings());
             if generation.has_reached(goal)

@@ -73,8 +73,10 @@ impl<'a> Evaluation<'a> {
         }
         while !context.is_pruned() {
             let was_full = self.accuracy == Accuracy::Full;
-            let solution =
-                incumbent::beside(context, self.side_slice.take(), |context| self.generate_columns(context))?;
+            let solution = incumbent::beside(context, self.side_slice.clone(), |context| {
+                self.generate_columns(context)
+            })?;
+            self.side_slice = None;
             self.improve_incumbent(context, &solution)?;
             if let Some(children) = self.branch_on_mix(context, &solution)? {
                 return Ok(Verdict::Branch(children));

@@ -107,7 +107,7 @@ fn slack(context: &Context, subproblem: &Subproblem, exact_pricings: i32) -> f64
     let is_fractional = master.lp.values.iter().any(|value| (value - value.round()).abs() > TOLERANCE);
     let share = if subproblem.stage == Stage::Heuristic {
         HEURISTIC_STAGE_SLACK
-    } else if !subproblem.has_dear_bounds() || context.settings.studies_bounds() {
+    } else if !subproblem.puts_off_bounds(context) {
         wanted
     } else {
         let factor = if master.approximation.is_some() { APPROXIMATE_SLACK } else { 1.0 };

@@ -196,6 +196,9 @@ impl<'a> ColumnGeneration<'a> {
             return Ok(Iteration::Improving);
         }
         self.schedule.begin_step(routes, statistics, self.stabilisation.is_on() || !master.is_artificial());
+        if self.goal.is_exact {
+            self.schedule.skip_outdone();
+        }
         let is_steady =
             routes.is_enumerated() || master.approximation.is_some() || self.steps < self.unsmoothed_steps;
         let mut smoothing = if is_steady { 0.0 } else { self.stabilisation.weight() };
@@ -339,6 +342,7 @@ impl<'a> ColumnGeneration<'a> {
         let wanted = cost_ratio.sqrt().clamp(1.0, MAX_COLUMN_FACTOR) * master.columns_per_step() as f64;
         let added = master.add_improving(found, wanted as usize);
         let promise = -least_cost * master.route_count();
+        self.schedule.note_yield(effort, promise, statistics.work - work_before + master.lp.work);
         if let Some(approximation) = &mut master.approximation {
             approximation.keep_pace_with(statistics.work - work_before, added);
             approximation.promise = promise;

@@ -1,7 +1,7 @@
 //! The pricing schedule: cheap pricing goes first, and the effort rises when it runs dry.
 //!
 //! Tabu search, if it is on, precedes the light heuristic, the heavy one, the wide one and exact labeling. After an
-//! exact pricing the schedule falls back by one step. New cuts move the duals far, so the next round begins again from
+//! exact pricing the schedule falls back by one step, unless that pricing was cheap for what it gained. New cuts move the duals far, so the next round begins again from
 //! the start. A list of routes has only two efforts: its shortlist, which counts as wide, and the whole list.
 
 use crate::model::TypedRoute;
@@ -19,6 +19,15 @@ use crate::workers::Workers;
 const FEWEST_TABU_COLUMNS: usize = 10;
 /// The routes that a pricing returns from a list: more give the master a wider choice, and take longer to rank.
 const ROUTES_FROM_LIST: usize = 600;
+/// What is left of the weight of an effort's earlier pricings in its yield, after each new one.
+const YIELD_MEMORY: f64 = 0.5;
+
+/// What the last pricings at one effort have gained, and for what work.
+#[derive(Clone, Copy, Default)]
+struct Yield {
+    gain: f64,
+    work: f64,
+}
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Tabu {
@@ -42,6 +51,8 @@ pub(super) struct Schedule<'a> {
     vertices: usize,
     /// Whether the wide heuristic is among its efforts.
     pub has_wide: bool,
+    /// One for each effort.
+    yields: [Yield; Effort::Exact as usize + 1],
 }
 
 impl<'a> Schedule<'a> {
@@ -55,6 +66,7 @@ impl<'a> Schedule<'a> {
             labels: FleetLabels::default(),
             shortlist: None,
             has_wide: false,
+            yields: Default::default(),
             vertices: context.instance.vertex_count(),
             tabu: if context.settings.tabu_pricing { Tabu::Ready } else { Tabu::Off },
         }
@@ -77,6 +89,24 @@ impl<'a> Schedule<'a> {
                     self.effort = Effort::Exact;
                 }
             }
+        }
+    }
+
+    /// Takes in a pricing whose best route promised this `gain` to the master, for this `work` with the master's solve.
+    pub fn note_yield(&mut self, effort: Effort, gain: f64, work: u64) {
+        let own = &mut self.yields[effort as usize];
+        *own = Yield { gain: YIELD_MEMORY * own.gain + gain, work: YIELD_MEMORY * own.work + work as f64 };
+    }
+
+    /// Passes over the heavy heuristic if exact pricing comes next, and has lately gained more for its work.
+    pub fn skip_outdone(&mut self) {
+        let [heavy, exact] =
+            [Effort::HeavyHeuristic, Effort::Exact].map(|effort| self.yields[effort as usize]);
+        if self.effort == Effort::HeavyHeuristic
+            && !self.has_wide
+            && heavy.gain * exact.work < exact.gain * heavy.work
+        {
+            self.effort = Effort::Exact;
         }
     }
 

@@ -33,8 +33,6 @@ const FUTILE_SHARE: f64 = 0.8;
 const ENUMERATION_RETRY: f64 = 0.8;
 /// The routes in a gap are taken to grow with this power of it.
 const LIST_POWER: f64 = 4.0;
-/// And the work of closing a node from half a list with this one.
-const CLOSING_POWER: f64 = 5.0;
 /// The paths beyond `min_enumerated` that an enumeration gets for each unit of work: of the search so far,
 /// and of one exact pricing. So a failure costs a bounded share of the time.
 const PATHS_PER_SEARCH_WORK: f64 = 0.06;
@@ -97,7 +95,8 @@ impl Reduction {
     /// The gap that a list of half of it is expected to close within `allowance`.
     fn closable_gap(&self, context: &Context, allowance: Allowance) -> f64 {
         let grown = |failed: FailedEnumeration| {
-            failed.closable * (allowance.to_close_by_half / failed.allowed.max(1.0)).powf(1.0 / CLOSING_POWER)
+            failed.closable
+                * (allowance.to_close_by_half / failed.allowed.max(1.0)).powf(1.0 / cover::LEAST_POWER_BEYOND)
         };
         self.failure.filter(|_| cover::sees_beyond_list(context)).map_or(0.0, grown)
     }

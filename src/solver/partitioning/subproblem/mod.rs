@@ -77,6 +77,11 @@ impl Subproblem<'_> {
             && self.statistics.is_dear(self.routes.problems().len() * self.master.instance.vertex_count())
     }
 
+    /// Whether rounds therefore go without one.
+    pub fn puts_off_bounds(&self, context: &Context) -> bool {
+        self.has_dear_bounds() && !context.settings.studies_bounds()
+    }
+
     /// Its depth, but for the branchings on the mix of the fleet. Few nodes outlive those, and each is as much
     /// worth its cuts and enumerations as a root.
     pub fn level(&self, context: &Context) -> usize {

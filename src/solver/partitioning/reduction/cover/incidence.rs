@@ -6,6 +6,7 @@ use std::hint::black_box;
 use std::ops::ControlFlow::{self, Break, Continue};
 
 use super::customers::Customers;
+use crate::hard_paths::{HardPath, Threshold};
 use crate::pricing::Price;
 use crate::simd::vectorised;
 
@@ -19,6 +20,11 @@ const TELLING_BLOCKS: usize = 6;
 /// grows about as fast.
 const FULL_WEIGHT: f32 = 4000.0;
 const WEIGHT_POWER: i32 = 5;
+/// A set gets a matrix of its own if it spans at least so many columns, and that makes it so many times shorter.
+const LEAST_COMPACTED: Threshold<usize> = Threshold { usual: 16 * BLOCK, shrunk: 1 };
+const COMPACTION: Threshold<usize> = Threshold { usual: 8, shrunk: 2 };
+/// The steps of taking a route over into a smaller matrix.
+const COMPACTING_STEPS: u64 = 25;
 
 #[derive(Clone, Copy, Default)]
 #[repr(align(64))]
@@ -31,21 +37,24 @@ pub(super) struct RouteSet {
     count: usize,
 }
 
+#[derive(Default)]
 pub(super) struct Incidence {
     vertices: usize,
     /// For each block of routes, a row for each vertex.
     rows: Vec<Block>,
     pub losses: Vec<Price>,
     pub customers: Vec<Customers>,
+    /// What the search calls each route.
+    pub numbers: Vec<u32>,
 }
 
 impl Incidence {
     pub fn new(vertices: usize) -> Self {
-        Self { vertices, rows: Vec::new(), losses: Vec::new(), customers: Vec::new() }
+        Self { vertices, ..Self::default() }
     }
 
     /// Adds a route whose loss is no less than any before.
-    pub fn push(&mut self, loss: Price, customers: Customers) {
+    pub fn push(&mut self, number: u32, loss: Price, customers: Customers) {
         invariant!(self.losses.last().is_none_or(|&last| last <= loss), "the routes are out of order");
         let route = self.losses.len();
         let first_row = route / BLOCK * self.vertices;
@@ -55,6 +64,34 @@ impl Incidence {
         }
         self.losses.push(loss);
         self.customers.push(customers);
+        self.numbers.push(number);
+    }
+
+    /// A matrix of the routes of `set` alone, if they are so few of so many that it is worth making.
+    pub fn compacted(&self, set: &RouteSet, steps: &mut u64) -> Option<Self> {
+        if set.count < LEAST_COMPACTED.get() {
+            return None;
+        }
+        let words = || set.blocks.iter().flat_map(|block| block.0);
+        let members: u32 = vectorised(
+            #[inline(always)]
+            || words().map(u64::count_ones).sum(),
+        );
+        *steps += set.blocks.len() as u64;
+        if members as usize * COMPACTION.get() > set.count {
+            return None;
+        }
+        HardPath::CompactedCover.note();
+        let mut compact = Self::new(self.vertices);
+        for (first, mut word) in (0..).step_by(WORD).zip(words()) {
+            while word != 0 {
+                let route = first + word.trailing_zeros() as usize;
+                compact.push(self.numbers[route], self.losses[route], self.customers[route]);
+                word &= word - 1;
+            }
+        }
+        *steps += COMPACTING_STEPS * u64::from(members);
+        Some(compact)
     }
 
     pub fn all_routes(&self) -> RouteSet {

@@ -33,9 +33,10 @@ use search::CoverSearch;
 /// times the work.
 const FIRST_BUDGET: f64 = 0.2;
 const BUDGET_GROWTH: f64 = 1.38;
-/// The work grows with about this power of the budget, or faster; and with that one where it looks beyond the list.
+/// The work grows with about this power of the budget, or faster.
 const LEAST_POWER: f64 = 4.0;
-const LEAST_POWER_BEYOND: f64 = 5.0;
+/// The same where it looks beyond the list.
+pub(super) const LEAST_POWER_BEYOND: f64 = 5.0;
 /// A search that was expected to close the node may overrun its allowance by this factor.
 const OVERRUN: f64 = 2.0;
 /// Looking beyond a list makes the list shorter and the search longer. That pays with at most so many routes to a solution, and

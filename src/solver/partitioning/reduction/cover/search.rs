@@ -66,6 +66,13 @@ impl Partial {
     }
 }
 
+/// The routes that may yet be added.
+#[derive(Clone, Copy)]
+struct Left<'a> {
+    incidence: &'a Incidence,
+    routes: &'a RouteSet,
+}
+
 pub(super) struct CoverSearch<'a> {
     instance: &'a Instance,
     bound: &'a LagrangianBound,
@@ -149,13 +156,16 @@ impl<'a> CoverSearch<'a> {
             loss: Price::ZERO,
             aside: None,
         };
-        self.complete(nothing, &self.incidence.all_routes(), Customers::default(), 0..0)?;
-        if self.last_routes.is_none() || self.budget <= listed {
-            return Continue(());
+        let incidence = std::mem::take(&mut self.incidence);
+        let all = Left { incidence: &incidence, routes: &incidence.all_routes() };
+        let mut flow = self.complete(nothing, all, Customers::default(), 0..0);
+        if flow.is_continue() && self.last_routes.is_some() && self.budget > listed {
+            let aside = Some((Customers::default(), self.instance.vehicle_graph(0).capacity()));
+            let start = Partial { loss: listed + Price::UNIT, aside, ..nothing };
+            flow = self.complete(start, all, Customers::default(), 0..0);
         }
-        let aside = Some((Customers::default(), self.instance.vehicle_graph(0).capacity()));
-        let start = Partial { loss: listed + Price::UNIT, aside, ..nothing };
-        self.complete(start, &self.incidence.all_routes(), Customers::default(), 0..0)
+        self.incidence = incidence;
+        flow
     }
 
     /// Moves the routes within `loss` into the incidence matrix.
@@ -165,39 +175,51 @@ impl<'a> CoverSearch<'a> {
         self.meter.steps += self.waiting.len() as u64 + ADMITTING_STEPS * admitted.len() as u64;
         for (loss, position) in admitted {
             invariant!(loss >= Price::ZERO, "a listed route is cheaper than the cheapest");
-            self.incidence.push(loss, self.list.customers(position as usize).collect());
+            self.incidence.push(
+                self.positions.len() as u32,
+                loss,
+                self.list.customers(position as usize).collect(),
+            );
             self.positions.push(position);
             self.measured.push(None);
         }
     }
 
-    /// Searches on from `partial`, whose last route has the customers `taken` and the `wastes`. `routes`
-    /// were left before that one.
+    /// Searches on from `partial`, whose last route has the customers `taken` and the `wastes`. The routes `before` were left
+    /// before that one.
     fn complete(
         &mut self,
-        mut partial: Partial,
-        routes: &RouteSet,
+        partial: Partial,
+        before: Left,
         taken: Customers,
         wastes: Range<usize>,
     ) -> ControlFlow<()> {
-        let (mut left, room) = (self.spare_sets.pop().unwrap_or_default(), self.budget - partial.loss);
+        let (mut routes, room) = (self.spare_sets.pop().unwrap_or_default(), self.budget - partial.loss);
+        before.incidence.narrow(before.routes, taken, room, &mut routes, &mut self.meter.steps);
+        let flow = self.branch(partial, Left { routes: &routes, ..before }, wastes);
+        self.spare_sets.push(routes);
+        flow
+    }
+
+    /// Tries each way to serve the scarcest customer.
+    fn branch(&mut self, mut partial: Partial, left: Left, wastes: Range<usize>) -> ControlFlow<()> {
         let open = partial.aside.map_or(partial.uncovered, |(aside, _)| partial.uncovered.without(aside));
+        let (room, steps) = (self.budget - partial.loss, &mut self.meter.steps);
         let can_spare = |customer| partial.set_aside(customer, self.instance);
-        self.incidence.narrow(routes, taken, room, &mut left, &mut self.meter.steps);
-        let flow = match self.incidence.scarcest(&left, open, room, &mut self.meter.steps, can_spare) {
-            Continue(Some(customer)) if self.remember_unless_dominated(partial) => {
-                self.slacks.add(&self.wastes[wastes.clone()]);
-                let mut flow = self.try_routes_of(customer, partial, &left);
-                if flow.is_continue() && partial.set_aside(customer, self.instance) {
-                    flow = self.complete(partial, &left, Customers::default().with(customer), 0..0);
-                }
-                self.slacks.take_back(&self.wastes[wastes]);
-                flow
-            }
-            Continue(None) => self.add_last_route(partial),
-            _ => Continue(()),
+        let customer = match left.incidence.scarcest(left.routes, open, room, steps, can_spare) {
+            Continue(Some(customer)) if self.remember_unless_dominated(partial) => customer,
+            Continue(None) => return self.add_last_route(partial),
+            _ => return Continue(()),
         };
-        self.spare_sets.push(left);
+        if let Some(incidence) = &left.incidence.compacted(left.routes, &mut self.meter.steps) {
+            return self.branch(partial, Left { incidence, routes: &incidence.all_routes() }, wastes);
+        }
+        self.slacks.add(&self.wastes[wastes.clone()]);
+        let mut flow = self.try_routes_of(customer, partial, left);
+        if flow.is_continue() && partial.set_aside(customer, self.instance) {
+            flow = self.complete(partial, left, Customers::default().with(customer), 0..0);
+        }
+        self.slacks.take_back(&self.wastes[wastes]);
         flow
     }
 
@@ -226,20 +248,21 @@ impl<'a> CoverSearch<'a> {
         self.meter.poll()
     }
 
-    fn try_routes_of(&mut self, customer: usize, partial: Partial, routes: &RouteSet) -> ControlFlow<()> {
+    fn try_routes_of(&mut self, customer: usize, partial: Partial, left: Left) -> ControlFlow<()> {
         self.meter.poll()?;
         let mut next = 0;
-        while let Some(route) = self.incidence.next_route(routes, customer, next) {
-            next = route + 1;
+        while let Some(column) = left.incidence.next_route(left.routes, customer, next) {
+            next = column + 1;
+            let route = left.incidence.numbers[column] as usize;
             let Measured { vehicle_type, cost, load, slack_price, wastes } = self.measure(route);
             let slack_price = slack_price + self.slacks.price_of(&self.wastes[wastes.clone()]);
             self.meter.steps += TRYING_STEPS + wastes.len() as u64;
-            let taken = self.incidence.customers[route];
+            let taken = left.incidence.customers[column];
             let longer = Partial {
                 uncovered: partial.uncovered.without(taken),
                 uncovered_load: partial.uncovered_load - load,
                 cost: partial.cost + cost,
-                loss: partial.loss + self.incidence.losses[route] + slack_price,
+                loss: partial.loss + left.incidence.losses[column] + slack_price,
                 aside: partial.aside,
             };
             if longer.loss > self.budget || !self.vehicles.has(vehicle_type) {
@@ -251,7 +274,7 @@ impl<'a> CoverSearch<'a> {
             if longer.uncovered.is_empty() {
                 self.record(longer);
             } else if self.vehicles.can_carry(longer.uncovered_load) {
-                flow = self.complete(longer, routes, taken, wastes);
+                flow = self.complete(longer, left, taken, wastes);
             }
             self.vehicles.give_back(vehicle_type);
             self.chosen.pop();

@@ -120,7 +120,7 @@ fn the_last_route_is_the_shortest_of_all_orders_on_the_edges_left() {
 
 #[test]
 fn a_list_of_half_the_gap_loses_no_optimum() {
-    let (mut rng, mut with_unlisted_route) = (Pcg64Mcg::seed_from_u64(2), 0);
+    let (mut rng, mut with_unlisted_route, mut compacted) = (Pcg64Mcg::seed_from_u64(2), 0, 0);
     for seed in 0..150 {
         let customers = if seed % 5 == 0 { 24 } else { 10 };
         let mut data = euclidean(seed, customers, 3 + seed as i64 % 4);
@@ -135,10 +135,12 @@ fn a_list_of_half_the_gap_loses_no_optimum() {
             let settings = Settings { cuts, ng_size: 2, ..with_cover_rounds(1000.0) };
             take_counts();
             with_shrunk_thresholds(0, || closes_a_gap(&instance, settings, optimum));
-            with_unlisted_route += usize::from(take_counts().contains_key(&HardPath::UnlistedRoute));
+            let taken = take_counts();
+            with_unlisted_route += usize::from(taken.contains_key(&HardPath::UnlistedRoute));
+            compacted += usize::from(taken.contains_key(&HardPath::CompactedCover));
         }
     }
-    assert!(with_unlisted_route >= 20, "{with_unlisted_route}");
+    assert!(with_unlisted_route >= 20 && compacted >= 20, "{with_unlisted_route}, {compacted}");
 }
 
 #[test]
