@@ -110,12 +110,16 @@ fn every_scale_gives_the_optimum() {
 #[test]
 fn every_scale_has_a_proof() {
     let (variants, mut exclusions) = (variants(), 0);
-    for seed in 5260..5260 + 20 * KINDS {
+    // An exclusion is rare, and any change to the search moves it. So the seeds go on until one has come.
+    for seed in 0..2000 * KINDS {
         let (instance, settings) = (extreme(seed), &variants[(seed as usize + 2) % 6]);
         let snapshot = run(&instance, settings, Start::Cold, MOST_PAUSES).snapshot;
         let proved = assert_holds(&instance, settings, &snapshot);
         assert_eq!((!proved.is_infeasible).then_some(proved.bound), brute_force(&instance));
         exclusions += text_of(&instance, settings, &snapshot).matches("exclude").count();
+        if exclusions > 0 && seed >= 20 * KINDS {
+            break;
+        }
     }
     assert!(exclusions > 0, "no duals were so coarse that an integer point had to be excluded");
 }
