@@ -65,8 +65,8 @@ impl<'a, 'b> Annealing<'a, 'b> {
         annealing
     }
 
-    /// Confines the moves to the tours that are none of `routes`, or else to the first customer of those. Gives the number of
-    /// their customers.
+    /// Confines the moves to the tours that are none of `routes`, and to one more customer in case there are no such tours. Gives
+    /// the number of all those customers.
     pub fn focus_beyond(&mut self, routes: &[TypedRoute]) -> usize {
         let known: BTreeSet<&[usize]> = routes.iter().map(|route| &route.customers[..]).collect();
         let new = self.current.tours().iter().map(Tour::route).filter(|route| !known.contains(&route[..]));

@@ -1,8 +1,9 @@
 //! The pricing schedule: cheap pricing goes first, and the effort rises when it runs dry.
 //!
 //! Tabu search, if it is on, precedes the light heuristic, the heavy one, the wide one and exact labeling. After an
-//! exact pricing the schedule falls back by one step, unless that pricing was cheap for what it gained. New cuts move the duals far, so the next round begins again from
-//! the start. A list of routes has only two efforts: its shortlist, which counts as wide, and the whole list.
+//! exact pricing the schedule falls back by one step, unless that pricing was cheap for what it gained. New cuts move the
+//! duals far, so the next round begins again from the start. A list of routes has only two efforts: its shortlist, which
+//! counts as wide, and the whole list.
 
 use crate::model::TypedRoute;
 use crate::pricing::{
