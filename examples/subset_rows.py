@@ -27,5 +27,7 @@ if __name__ == "__main__":
     instance = vrplab.Instance(coordinates=points, demands=[0] + [draw.randint(5, 30) for _ in points[1:]], capacity=70)
 
     without = vrplab.solve(instance, cuts=[], root_only=True)
-    root = vrplab.solve(instance, cuts=[], root_only=True, separator=subset_rows)
+    # With a share of zero, cutting goes on for as long as it raises the bound.
+    tuning = {"root_tailing_share": 0.0, "enumerated_tailing_share": 0.0}
+    root = vrplab.solve(instance, cuts=[], root_only=True, separator=subset_rows, tuning=tuning)
     print(f"The cuts raise the root bound from {without.root_bound:.1f} to {root.root_bound:.1f}.")

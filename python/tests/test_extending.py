@@ -54,7 +54,7 @@ def test_the_pricing_example_proves_a_near_bound():
 def test_the_subset_row_example_raises_the_bound_and_can_be_proved():
     names = example("subset_rows")
     instance, without, root = names["instance"], names["without"], names["root"]
-    assert without.root_bound + 4 < root.root_bound <= 728
+    assert without.root_bound + 6 < root.root_bound <= 728
     vrplab.solve(instance, cuts=[], separator=names["subset_rows"], name="rows", proof=True, store="lab.db")
     (audit,) = json.loads(command("verify", "--json"))
     assert (audit["optimality_proved"], audit["proved_bound"]) == (True, 728)
