@@ -46,8 +46,8 @@ const BELOW_CUTOFF: f64 = 0.04;
 /// until it has spent so many times what its best solution took.
 const GAINING_FACTOR: f64 = 10.0;
 const PATIENCE: u64 = 3;
-/// The work of a short solve, for each pair of customers.
-const SHORT_SOLVE_PER_PAIR: u64 = 50;
+/// The work of a short solve, which mostly ends before a better solution could help it.
+const SHORT_SOLVE: u64 = 2_000_000;
 
 /// The heuristic, with the work that it has had.
 #[derive(Clone, Serialize, Deserialize)]
@@ -148,8 +148,7 @@ fn work_due(
         Some(_) => WITH_CUTOFF,
         None => 1.0,
     };
-    let beyond_short_solve =
-        work.saturating_sub(SHORT_SOLVE_PER_PAIR * (instance.customer_count() as u64).pow(2));
+    let beyond_short_solve = work.saturating_sub(SHORT_SOLVE);
     let share = settings.tuning.heuristic_share;
     let while_gaining =
         (GAINING_FACTOR * share * beyond_short_solve as f64).min((PATIENCE * spent_on_best) as f64);
