@@ -13,6 +13,9 @@ pub(crate) enum HardPath {
     UnlistedRoute,
     /// It has gone on with a smaller matrix.
     CompactedCover,
+    /// A doll's search has kept a part of its budget back for the dolls inside it.
+    NestedCover,
+    Rank1Walk,
     TwoMemoryWords,
     MoreMemoryWords,
     SecondWordOfCuts,

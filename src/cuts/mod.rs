@@ -11,7 +11,7 @@ mod tests;
 pub(crate) use restatement::restate;
 pub(crate) use robust::{fleet_rows, mixed_capacity_cuts, separate_edge_cuts};
 pub(crate) use route::{
-    MemoryKind, Rank1Request, separate_cliques, separate_lifted_paths, separate_rank1,
+    MemoryKind, Rank1Request, Selection, separate_cliques, separate_lifted_paths, separate_rank1,
     separate_strengthened_capacity, violated_with_memory,
 };
 #[cfg(test)]

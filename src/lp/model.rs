@@ -11,6 +11,10 @@ use crate::workers::Workers;
 
 /// With more rows than this, a sparse factorisation beats a dense inverse.
 const MAX_DENSE_ROWS: usize = 1200;
+/// It does not where the matrix has an entry for every so many of the inverse, as with many rank-1 cuts. The inverse of that many rows
+/// takes 72 MB.
+const CROWDING: usize = 16;
+const MAX_CROWDED_ROWS: usize = 3000;
 /// Chunks of the inverse, and entries of the matrix, that a pivot handles in a microsecond.
 const CHUNKS_PER_WORK: u64 = 700;
 pub(super) const ENTRIES_PER_WORK: u64 = 1000;
@@ -197,7 +201,7 @@ impl Lp {
         pivot_limit: Option<u32>,
         workers: &Workers,
     ) -> Result<LpStatus, LpError> {
-        if self.solver == LpSolver::Auto && self.program.rows <= MAX_DENSE_ROWS {
+        if self.solver == LpSolver::Auto && self.suits_inverse() {
             match self.solve_dense(pivot_limit, workers) {
                 Some(status) => return Ok(status),
                 None => tracing::debug!(
@@ -214,6 +218,16 @@ impl Lp {
         self.take_solution(solution);
         self.work += highs::counted_work(&self.program, self.pivots);
         Ok(status)
+    }
+
+    fn suits_inverse(&self) -> bool {
+        let (rows, entries) = (self.program.rows, self.program.indices.len());
+        rows <= MAX_DENSE_ROWS || rows <= MAX_CROWDED_ROWS && rows * rows <= CROWDING * entries
+    }
+
+    /// The simplex method will have to invert the basis again.
+    pub fn drop_inverse(&mut self) {
+        self.inverse = None;
     }
 
     fn solve_dense(&mut self, pivot_limit: Option<u32>, workers: &Workers) -> Option<LpStatus> {
@@ -252,11 +266,12 @@ impl Lp {
 
     /// Makes a basis of the greatest values of an approximate solution, for the simplex method to start from.
     pub fn crash(&mut self, workers: &Workers) {
+        let suits_inverse = self.suits_inverse();
         let Program { rows, variables, .. } = &mut self.program;
         let is_basic = |number: &usize| variables[*number].status == BasisStatus::Basic;
         let mut columns: Vec<usize> = (*rows..variables.len()).filter(is_basic).collect();
         columns.sort_by(|&a, &b| variables[b].value.total_cmp(&variables[a].value));
-        if *rows <= MAX_DENSE_ROWS {
+        if suits_inverse {
             self.inverse = Some(Inverse::of_columns(&mut self.program, columns, CRASH_PIVOT, workers));
         } else {
             variables[..*rows].iter_mut().for_each(|row| row.status = BasisStatus::Basic);

@@ -43,7 +43,7 @@ pub(crate) struct Proximal {
     /// The part of the last objective that is a guess at what the duals have yet to gain.
     pub doubt: f64,
     pace: f64,
-    /// The value of the last duals, and whether it had fallen far.
+    /// The last Lagrangian, and whether it had fallen far.
     last: Option<(f64, bool)>,
 }
 
@@ -66,7 +66,7 @@ impl Proximal {
 impl Lp {
     /// Works towards the optimum for about `work`, from the last values. The result meets its rows and prices
     /// its columns only roughly. The variables that are off their bounds count as basic. The objective
-    /// is the value of the duals, and so suits columns whose bounds are zero or infinite.
+    /// is the Lagrangian of the values and the duals, whose error is only the product of theirs.
     pub fn approximate(&mut self, proximal: &mut Proximal, work: u64) {
         invariant!(proximal.centre.len() == self.program.rows, "the centre is of other rows");
         let mut descent = Descent::new(&mut self.program, proximal);
@@ -202,10 +202,10 @@ impl<'a> Descent<'a> {
         }
     }
 
-    /// The value of the duals, and the solution.
+    /// The Lagrangian, and the solution.
     fn finish(self, sweeps: u64) -> (f64, RawSolution) {
         let Self { program, proximal, scales, coordinates, .. } = self;
-        let (mut duals, mut value, mut gain) = (Vec::with_capacity(program.rows), 0.0, 0.0);
+        let (mut duals, mut gain) = (Vec::with_capacity(program.rows), 0.0);
         for (row, (scale, variable)) in scales.iter().zip(&program.variables).enumerate() {
             let [dual, centre] =
                 [&self.duals, &self.centre].map(|own| f64::from(own[row / LANES].0[row % LANES]));
@@ -214,7 +214,6 @@ impl<'a> Descent<'a> {
             proximal.centre[row] += scale * centre;
             let side = if dual < 0.0 { variable.upper } else { variable.lower };
             duals.push([if side.is_finite() { dual } else { 0.0 }]);
-            value += if side.is_finite() { dual * side } else { 0.0 };
         }
         proximal.doubt = MOVES_LEFT * gain;
         for (variable, own) in program.variables.iter_mut().zip(&coordinates) {
@@ -225,9 +224,10 @@ impl<'a> Descent<'a> {
             };
         }
         let variables = program.variables.iter().enumerate();
-        let reduced_costs =
+        let reduced_costs: Vec<f64> =
             variables.map(|(number, own)| own.cost - program.dot(number, &duals)[0]).collect();
-        let values = program.variables.iter().map(|variable| variable.value).collect();
+        let values: Vec<f64> = program.variables.iter().map(|variable| variable.value).collect();
+        let value = values.iter().zip(&reduced_costs).map(|(value, cost)| value * cost).sum();
         (value, RawSolution { values, reduced_costs, pivots: sweeps })
     }
 }

@@ -1,10 +1,11 @@
 //! The search for the rows and multipliers of violated rank-1 cuts, taken with full memory.
 //!
 //! Triples are enumerated. Four and five rows come from a local search, with the multipliers that
-//! Pecin, Pessoa, Poggi, Uchoa and Santos (2017) proved best, but for the one set in fifths.
+//! Pecin, Pessoa, Poggi, Uchoa and Santos (2017) proved best, but for the one set in fifths. `rank1_walk` finds others.
 
 use std::collections::BTreeMap;
 
+use super::rank1_walk::{MAX_DENOMINATOR, Walk};
 use crate::cuts::row::{Memory, Rank1Cut};
 use crate::model::{Envelope, Matrix};
 use crate::workers::Workers;
@@ -26,9 +27,11 @@ const MULTIPLIERS: [Multipliers; 7] = [
     Multipliers { numerators: &[3, 3, 2, 2, 1], denominator: 4 },
 ];
 /// Smaller violations do not pay for their row.
-const MIN_RANK1_VIOLATION: f64 = 0.02;
+pub(super) const MIN_RANK1_VIOLATION: f64 = 0.02;
 /// Smaller values and gains are noise from the LP solver.
 const EPSILON: f64 = 1e-6;
+/// A walk has this many times the partners of the other searches, since a move costs it little.
+const WALK_BREADTH: usize = 2;
 /// The customers are dealt into this many parts, each with its own search: more can use more threads,
 /// and each sets up its own arrays.
 const PARTS: usize = 4;
@@ -36,15 +39,21 @@ const PARTS: usize = 4;
 /// Routes with their values in a fractional solution.
 pub(crate) type Support<'a> = [(f64, &'a [usize])];
 
+/// The violations of some cuts, by their rows and denominator.
+pub(super) type Found = BTreeMap<(Vec<(usize, u8)>, u8), f64>;
+
 /// A fractional solution, arranged by customer.
 pub(super) struct Incidence<'a> {
-    support: &'a Support<'a>,
-    /// For each customer, the routes that visit it and how often.
-    visits: Vec<Vec<(usize, u8)>>,
+    pub support: &'a Support<'a>,
+    /// For each customer, the routes that visit it and how often; and the same for each route.
+    pub visits: Vec<Vec<(usize, u8)>>,
+    pub members: Vec<Vec<(usize, u8)>>,
     /// The value of the routes that visit both of two customers.
     together: Matrix<f64>,
     /// For each customer, the nearest of those that share some of its routes.
-    partners: Vec<Vec<usize>>,
+    pub partners: Vec<Vec<usize>>,
+    /// How many of those the searches of this module take.
+    breadth: usize,
 }
 
 /// A customer's row with the numerator of its multiplier.
@@ -69,8 +78,7 @@ struct RowSearch<'a> {
     gains: Vec<f64>,
     stamps: Vec<u32>,
     stamp: u32,
-    /// Violated cuts by their rows and denominator.
-    found: BTreeMap<(Vec<(usize, u8)>, u8), f64>,
+    found: Found,
     work: u64,
 }
 
@@ -105,22 +113,42 @@ impl<'a> Incidence<'a> {
                 |&j: &usize| j != i && together[(i, j)] > EPSILON && together[(i, j)] < 1.0 - EPSILON;
             let mut partners: Vec<usize> = envelope.customers().filter(shares).collect();
             partners.sort_by_key(|&j| envelope.remoteness(i, j) + envelope.remoteness(j, i));
-            partners.truncate(breadth);
+            partners.truncate(breadth.saturating_mul(WALK_BREADTH));
             partners
         };
         let partners = (0..size).map(partners_of).collect();
-        Self { support, visits, together, partners }
+        let mut members = vec![Vec::new(); support.len()];
+        for (customer, visits) in visits.iter().enumerate() {
+            visits.iter().for_each(|&(route, count)| members[route].push((customer, count)));
+        }
+        Self { support, visits, members, together, partners, breadth }
+    }
+
+    fn near_partners(&self, customer: usize) -> &[usize] {
+        let all = &self.partners[customer];
+        &all[..all.len().min(self.breadth)]
     }
 
     /// The violated cuts of at most `max_rows` rows, most violated first, and the steps taken.
-    pub fn violated_cuts(&self, max_rows: usize, workers: &Workers) -> (Vec<(f64, Rank1Cut)>, u64) {
+    pub fn violated_cuts(
+        &self,
+        max_rows: usize,
+        walks: bool,
+        workers: &Workers,
+    ) -> (Vec<(f64, Rank1Cut)>, u64) {
         let Ok(parts) = workers.map(true, PARTS, |part| {
             let mut search = RowSearch::new(self);
-            search.start_at((1 + part..self.visits.len()).step_by(PARTS), max_rows);
+            let customers = (1 + part..self.visits.len()).step_by(PARTS);
+            search.start_at(customers.clone(), max_rows);
+            for denominator in (2..=MAX_DENOMINATOR).filter(|_| walks) {
+                let mut walk = Walk::new(self, denominator);
+                customers.clone().for_each(|first| walk.start_at(first, max_rows, &mut search.found));
+                search.work += walk.steps;
+            }
             Ok::<_, std::convert::Infallible>((search.found, search.work))
         });
         let work = parts.iter().map(|(_, work)| work).sum();
-        let found: BTreeMap<_, _> = parts.into_iter().flat_map(|(found, _)| found).collect();
+        let found: Found = parts.into_iter().flat_map(|(found, _)| found).collect();
         let cut = |((rows, denominator), violation)| {
             (violation, Rank1Cut { rows, denominator, memory: Memory::Full })
         };
@@ -211,7 +239,7 @@ impl<'a> RowSearch<'a> {
 
     /// Records the violated triples of `first` and two partners, and gives the tightest.
     fn triples_at(&mut self, first: usize) -> Option<[usize; 3]> {
-        let (partners, mut best) = (&self.solution.partners[first], None);
+        let (partners, mut best) = (self.solution.near_partners(first), None);
         let (alone, mut best_value) = (self.add(WeightedRow::unit(first), 2), 0.0);
         for (position, &second) in partners.iter().enumerate() {
             let pair = alone + self.add(WeightedRow::unit(second), 2);
@@ -236,7 +264,7 @@ impl<'a> RowSearch<'a> {
     /// Chooses rows greedily from `seed`, then changes one row or swaps two multipliers while that gains.
     fn improve(&mut self, seed: &[usize], numerators: &[u8], denominator: u8) {
         let mut candidates: Vec<usize> =
-            seed.iter().flat_map(|&customer| &self.solution.partners[customer]).copied().collect();
+            seed.iter().flat_map(|&customer| self.solution.near_partners(customer)).copied().collect();
         candidates.sort_unstable();
         candidates.dedup();
         let (mut rows, mut value) = (Vec::new(), 0.0);

@@ -1,20 +1,20 @@
 //! Separation of rank-1 cuts: violated rows get the least memory that keeps them as violated, and
-//! those with most violation for their memory are chosen, spread over the customers.
+//! those with most violation for their memory and their routes are chosen. They are spread over the customers, and no two are much
+//! alike.
 
 use std::collections::BTreeSet;
 
 use super::rank1_rows::{Incidence, Support};
 use crate::cuts::row::{Memory, Rank1Cut};
 use crate::model::Envelope;
+use crate::simd::vectorised;
 use crate::workers::Workers;
 
 /// A route with more visits than this to a cut's rows is remembered whole.
 const MAX_VISITS_TO_CHOOSE_FROM: usize = 7;
 /// A cut that is violated by less is not worth its row.
 const LEAST_VIOLATION: f64 = 1e-3;
-/// The violated rows that get a memory and a rating, for each cut wanted.
-const SHORTLIST: usize = 6;
-/// Those that one thread rates at a time, and the steps of the search that each is worth.
+/// The cuts that one thread rates at a time, and the steps of the search that each is worth.
 const BATCH: usize = 8;
 const RATING_STEPS: u64 = 1000;
 
@@ -30,15 +30,43 @@ pub(crate) enum MemoryKind {
     Arcs,
 }
 
+/// How the cuts of a round are chosen among the violated ones.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Selection {
+    /// The violated rows that get a memory and a rating, for each cut wanted.
+    pub shortlist: usize,
+    /// The most new cuts that have one customer among their rows.
+    pub per_customer: usize,
+    /// Two cuts are alike if they share at least this part of the routes that count in either.
+    pub likeness: f64,
+}
+
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Rank1Request {
     pub memory: MemoryKind,
     pub max_rows: usize,
     /// How many near customers each one is combined with.
     pub partners: usize,
+    /// Whether a tabu search looks for more cuts. Only it finds those of over five rows.
+    pub walks: bool,
     pub max_cuts: usize,
-    /// The most new cuts that have one customer among their rows.
-    pub max_per_customer: usize,
+    pub selection: Selection,
+}
+
+const WORD: usize = u64::BITS as usize;
+
+/// The routes of a fractional solution that count in a cut, as bits, and their number.
+struct Counted {
+    words: Vec<u64>,
+    count: u32,
+}
+
+impl Counted {
+    #[inline(always)]
+    fn is_like(&self, other: &Self, likeness: f64) -> bool {
+        let shared: u32 = self.words.iter().zip(&other.words).map(|(a, b)| (a & b).count_ones()).sum();
+        f64::from(shared) >= likeness * f64::from(self.count + other.count - shared)
+    }
 }
 
 /// Violated cuts, the best first, and the work in units of about a microsecond. A cut with the rows
@@ -51,31 +79,42 @@ pub(crate) fn separate_rank1(
     workers: &Workers,
 ) -> (Vec<Rank1Cut>, u64) {
     let solution = Incidence::new(envelope, support, request.partners);
-    let (mut violated, steps) = solution.violated_cuts(request.max_rows, workers);
+    let (mut violated, steps) = solution.violated_cuts(request.max_rows, request.walks, workers);
     if request.memory != MemoryKind::OwnArcs {
-        violated.truncate(request.max_cuts * SHORTLIST);
+        violated.truncate(request.max_cuts * request.selection.shortlist);
     }
     let rate = |(_, cut): &(f64, Rank1Cut)| {
         let (mut touching, mut cut) = (solution.routes_with_a_unit(cut), cut.clone());
         touching.sort_by(|&a, &b| support[b].0.total_cmp(&support[a].0));
         let twin = twin_of(&cut, present);
         let size = remember(&mut cut, touching.iter().map(|&route| support[route].1), twin, request.memory);
-        let counts: Vec<(usize, i64)> =
-            touching.iter().map(|&route| (route, cut.count(support[route].1))).collect();
-        let violation = counts.iter().map(|&(route, count)| support[route].0 * count as f64).sum::<f64>()
-            - cut.limit() as f64;
-        let norm = (cut.limit().max(1) as f64).sqrt();
+        let (mut activity, mut routes) =
+            (0.0, Counted { words: vec![0; support.len().div_ceil(WORD)], count: 0 });
+        for route in touching {
+            let count = cut.count(support[route].1);
+            activity += support[route].0 * count as f64;
+            routes.words[route / WORD] |= u64::from(count > 0) << (route % WORD);
+            routes.count += u32::from(count > 0);
+        }
+        let violation = activity - cut.limit() as f64;
         (violation > LEAST_VIOLATION && twin != Some(&cut))
-            .then(|| (violation / norm / (size as f64).sqrt(), counts, cut))
+            .then(|| (violation / (size as f64 * f64::from(routes.count)).sqrt(), routes, cut))
     };
     let mut rated: Vec<_> = workers.map_batched(BATCH, &violated, rate).into_iter().flatten().collect();
     rated.sort_by(|a, b| b.0.total_cmp(&a.0));
-    let (mut uses, mut seen, mut chosen) = (vec![0; envelope.vertex_count()], BTreeSet::new(), Vec::new());
-    for (_, counts, cut) in rated {
-        let has_room = cut.rows.iter().all(|row| uses[row.0] < request.max_per_customer);
-        if chosen.len() < request.max_cuts && has_room && seen.insert(counts) {
+    let (mut uses, mut seen, mut chosen) = (vec![0; envelope.vertex_count()], Vec::new(), Vec::new());
+    for (_, routes, cut) in rated {
+        let has_room = cut.rows.iter().all(|row| uses[row.0] < request.selection.per_customer);
+        let is_new = || {
+            vectorised(
+                #[inline(always)]
+                || seen.iter().all(|other| !routes.is_like(other, request.selection.likeness)),
+            )
+        };
+        if chosen.len() < request.max_cuts && has_room && is_new() {
             cut.rows.iter().for_each(|row| uses[row.0] += 1);
             chosen.push(cut);
+            seen.push(routes);
         }
     }
     (chosen, (steps + RATING_STEPS * violated.len() as u64) / 400)

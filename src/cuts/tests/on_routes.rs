@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use super::removes_a_solution;
 use crate::cuts::route::{
-    MemoryKind, Rank1Request, Support, separate_cliques, separate_lifted_paths, separate_rank1,
+    MemoryKind, Rank1Request, Selection, Support, separate_cliques, separate_lifted_paths, separate_rank1,
     separate_strengthened_capacity,
 };
 use crate::cuts::row::Row;
@@ -72,8 +72,14 @@ fn check(separate: impl Fn(&Instance, &Support) -> Vec<Row>) {
 }
 
 fn check_rank1(kind: MemoryKind, max_rows: usize) {
-    let request =
-        Rank1Request { memory: kind, max_rows, partners: usize::MAX, max_cuts: 6, max_per_customer: 6 };
+    let request = Rank1Request {
+        memory: kind,
+        max_rows,
+        partners: usize::MAX,
+        walks: max_rows > 5,
+        max_cuts: 6,
+        selection: Selection { shortlist: 6, per_customer: 6, likeness: 0.8 },
+    };
     check(|instance, support| {
         separate_rank1(instance.envelope(), support, &[], request, &Workers::single())
             .0
@@ -87,6 +93,7 @@ fn check_rank1(kind: MemoryKind, max_rows: usize) {
 fn rank1_is_valid_and_useful() {
     check_rank1(MemoryKind::Vertices, 5);
     check_rank1(MemoryKind::Arcs, 5);
+    check_rank1(MemoryKind::Vertices, 8);
 }
 
 #[test]

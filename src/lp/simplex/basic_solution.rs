@@ -6,6 +6,8 @@ use crate::lp::program::{BasisStatus, Variable};
 
 /// A basis is inverted afresh when its equations are off by more than this, relatively.
 const DRIFT: f64 = 1e-8;
+/// A fresh inverse will do up to this error, which one refinement squares.
+const FRESH_ERROR: f64 = 1e-5;
 /// Smaller residuals of the values, and of the duals, are not worth a solve that corrects them.
 const VALUE_RESIDUAL: f64 = 1e-12;
 const DUAL_RESIDUAL: f64 = 1e-10;
@@ -17,7 +19,8 @@ const SHARED_INVERSE_ENTRIES: f64 = 120.0;
 impl DenseSimplex<'_> {
     /// Computes the values, duals and reduced costs, from a new inverse if the old one has drifted.
     pub(super) fn refresh(&mut self) -> Option<()> {
-        while self.compute_values().max(self.compute_duals()) > DRIFT {
+        let limit = |inverse: &Inverse| if inverse.age == 0 { FRESH_ERROR } else { DRIFT };
+        while self.compute_values().max(self.compute_duals()) > limit(self.inverse) {
             if self.inverse.age == 0 {
                 return None;
             }

@@ -14,7 +14,7 @@ use crate::solver::node::Context;
 
 /// Call it before the node's bound is raised to that of `prices`.
 pub(super) fn record_bound(context: &mut Context, program: &Program, prices: &Prices) {
-    if context.settings.proof && prices.rounded_up() as f64 > context.bound().ceil() {
+    if context.needs_to_record(prices.rounded_up()) {
         record(context, program, prices, Purpose::Bound);
     }
 }

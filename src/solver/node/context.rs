@@ -14,6 +14,7 @@ use super::state::State;
 use super::weights;
 use super::working_state::SavedNode;
 use crate::cuts::CutFamily;
+use crate::hard_paths::Threshold;
 use crate::model::{Cost, Instance, Route, Solution, TypedRoute};
 use crate::pricing::FleetPricer;
 use crate::solver::control::{Halt, Watch};
@@ -22,6 +23,9 @@ use crate::solver::results::{
 };
 use crate::solver::settings::Settings;
 use crate::workers::Workers;
+
+/// The work of a short solve. It mostly ends before the methods that only pay in a large tree could help it.
+pub(super) const SHORT_SOLVE: Threshold<u64> = Threshold { usual: 2_000_000, shrunk: 0 };
 
 /// What all the nodes of a solve share.
 #[derive(Clone, Copy)]
@@ -168,6 +172,11 @@ impl<'a> Context<'a> {
         self.findings.bound = self.findings.bound.max(bound);
     }
 
+    /// Whether a proof is kept, and has to note a `bound` in cost units that the node is about to get.
+    pub fn needs_to_record(&self, bound: Cost) -> bool {
+        self.settings.proof && bound as f64 > self.bound().ceil()
+    }
+
     /// Records that the node has no solution below the ceiling.
     pub fn prune(&mut self) {
         self.raise_bound(self.ceiling().into(), 1);
@@ -185,6 +194,11 @@ impl<'a> Context<'a> {
     /// The plain count of the exact search's work so far, by which it budgets.
     pub fn work(&self) -> u64 {
         self.state.memory.work + self.findings.work
+    }
+
+    /// Whether the search has outlasted a short solve.
+    pub fn is_long(&self) -> bool {
+        self.work() >= SHORT_SOLVE.get()
     }
 
     /// Counts `work` of branch-and-cut or of a dive, which the results show with the weight of the phase in hand.

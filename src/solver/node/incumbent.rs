@@ -8,7 +8,7 @@ use std::time::Instant;
 
 use serde::{Deserialize, Serialize};
 
-use super::context::Context;
+use super::context::{Context, SHORT_SOLVE};
 use super::state::State;
 use crate::heuristic::Heuristic;
 use crate::model::{Instance, Solution, TypedRoute};
@@ -46,8 +46,6 @@ const BELOW_CUTOFF: f64 = 0.04;
 /// until it has spent so many times what its best solution took.
 const GAINING_FACTOR: f64 = 10.0;
 const PATIENCE: u64 = 3;
-/// The work of a short solve, which mostly ends before a better solution could help it.
-const SHORT_SOLVE: u64 = 2_000_000;
 
 /// The heuristic, with the work that it has had.
 #[derive(Clone, Serialize, Deserialize)]
@@ -148,7 +146,7 @@ fn work_due(
         Some(_) => WITH_CUTOFF,
         None => 1.0,
     };
-    let beyond_short_solve = work.saturating_sub(SHORT_SOLVE);
+    let beyond_short_solve = work.saturating_sub(SHORT_SOLVE.get());
     let share = settings.tuning.heuristic_share;
     let while_gaining =
         (GAINING_FACTOR * share * beyond_short_solve as f64).min((PATIENCE * spent_on_best) as f64);

@@ -57,6 +57,7 @@ pub(in crate::solver) const NEEDS: &[(&str, &[Need])] = &[
     ("tuning.pricing_budget",           &[ROUTES, DEARER_LABELING]),
     ("tuning.ng_max_growth",            &[ROUTES, NG_ROUTES, GROWTH, TIME_TO_GROW, CYCLES]),
     ("tuning.rank1_max_rows",           &[ROUTES, RANK1_CUTS]),
+    ("tuning.enumerated_rank1_rows",    &[ROUTES, RANK1_CUTS, ENUMERATION, FIVE_ROWS]),
     ("tuning.rank1_memory",             &[ROUTES, MEMORIES]),
     ("tuning.route_cuts_per_customer",  &[ROUTES, ROUTE_CUTS]),
     ("tuning.edge_cuts_per_round",      &[ROUTES, EDGE_CUTS]),
@@ -188,6 +189,10 @@ const SHORTCUTS: Need = Need {
 const RANK1_CUTS: Need = Need {
     is_met: |run| run.settings.cuts.contains(&CutFamily::Rank1),
     lack: "solver.cuts lacks \"rank-1\"",
+};
+const FIVE_ROWS: Need = Need {
+    is_met: |run| run.settings.tuning.rank1_max_rows >= 5,
+    lack: "solver.tuning.rank1_max_rows is below 5",
 };
 const MEMORIES: Need =
     Need { is_met: |run| (RANK1_CUTS.is_met)(run) || run.settings.has_user_cuts(), ..RANK1_CUTS };

@@ -78,7 +78,9 @@ tuning! {
     /// How far an ng-neighbourhood may grow beyond `ng_size`.
     ng_max_growth: usize = 10, from 0 to 64;
     /// The most rows of a rank-1 cut.
-    rank1_max_rows: usize = 5, from 3 to 5;
+    rank1_max_rows: usize = 5, from 3 to 16;
+    /// The same among the enumerated routes of a long solve, unless that is below five.
+    enumerated_rank1_rows: usize = 12, from 3 to 16;
     /// The cuts on routes that a round adds for each customer, beyond the first ten.
     route_cuts_per_customer: f64 = 1.0, from 0 to 10;
     /// The cuts on edges that a round adds of each family.

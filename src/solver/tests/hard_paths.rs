@@ -67,6 +67,7 @@ fn shrunk_thresholds_leave_every_optimum_as_it_is() {
             Rollback,
             WideHeuristic,
             ShrunkNeighbourhoods,
+            Rank1Walk,
             TwoMemoryWords,
             MoreMemoryWords,
             SecondWordOfCuts,
@@ -119,11 +120,26 @@ fn customers_on_both_sides_of_a_words_end_have_the_same_optimum() {
             1 => with_windows(euclidean(seed, 9, 4), seed, 200),
             _ => euclidean(seed, 9, 3),
         };
-        let instance = padded(&core, if seed % 5 == 0 { 124 } else { 60 });
+        let instance = padded(
+            &core,
+            match seed % 35 {
+                1 => 252,
+                3 => 444,
+                own if own % 5 == 0 => 124,
+                _ => 60,
+            },
+        );
         let expected = brute_force(&Instance::new(core));
-        let unsearched =
-            Settings { proof: seed % 2 == 0, ..variants[seed as usize % variants.len()].clone() };
-        let searched = Settings { cuts: vec![], ng_size: 2, proof: seed % 2 == 1, ..Settings::default() };
+        let unsearched = Settings {
+            proof: seed % 2 == 0 && instance.vertex_count() < 256,
+            ..variants[seed as usize % variants.len()].clone()
+        };
+        let searched = Settings {
+            cuts: vec![],
+            ng_size: 2,
+            proof: seed % 2 == 1 && instance.vertex_count() < 256,
+            ..Settings::default()
+        };
         [unsearched, searched].iter().for_each(|settings| solves.check(&instance, settings, expected));
     }
     solves.assert_taken(&[HardPath::WideEnumeration, HardPath::WideCoverSearch], 15);

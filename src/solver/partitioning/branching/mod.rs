@@ -2,6 +2,7 @@
 
 mod candidates;
 mod fleet_candidates;
+mod plan;
 mod strong;
 mod trial;
 

@@ -1,47 +1,30 @@
 //! Strong branching in stages (Røpke 2012; Pecin, Pessoa, Poggi and Uchoa 2017): all candidates get a short trial, and
 //! ever fewer of them a longer one.
 //!
-//! Where routes are short, the first trial is on the master as it stands. Where they are long, that master lacks the
-//! routes of a child and tells nothing, so every trial prices. Each has its own copy of the master, so trials run on any
-//! number of threads alike.
+//! Each trial has its own copy of the master, so trials run on any number of threads alike.
 
 use super::candidates::{Candidate, candidates, mix_candidates, user_candidates};
 use super::fleet_candidates::{other_types, types_of_customers};
+use super::plan::{Plan, Stage};
 use super::trial::{ChildTrial, HeadStart, Method, Reading};
 use crate::cuts::EdgeCut;
 use crate::model::TypedRoute;
-use crate::pricing::Effort;
 use crate::solver::control::Halt;
 use crate::solver::node::{BranchingScore, Context, IntegerPoint, weights};
 use crate::solver::partitioning::cutting::enforce_capacity;
 use crate::solver::partitioning::generation::ColumnGeneration;
-use crate::solver::partitioning::master::{
-    Constraint, WeightedRoute, approximates_rounds, flow_of, proximal_step,
-};
+use crate::solver::partitioning::master::{Constraint, WeightedRoute, flow_of};
 use crate::solver::partitioning::subproblem::{MasterSolution, Subproblem, estimated_gap};
-use crate::solver::results::{BranchingTrial, Phase, SolveError};
+use crate::solver::results::{BranchingTrial, Duals, Phase, SolveError};
 
-/// A choice is worth more where nodes are dear and many follow. So the candidates get fewer with the depth,
-/// down to this many, and are few on a list of routes.
-const DEEP_CANDIDATES: usize = 12;
-const ENUMERATED_CANDIDATES: usize = 14;
-/// From this depth on there are half as many finalists.
-const DEEP: usize = 4;
-/// The steps of column generation that each child of a finalist gets after a trial on the master.
-const TRIAL_STEPS: usize = 6;
-/// Where every trial prices, there is this share of the candidates at any depth. Each child gets so many steps: of every
-/// candidate, then of each finalist, and then of the best two.
-const PRICED_SHARE: f64 = 0.6;
-const PRICED_STEPS: [usize; 3] = [2, 2, 3];
 /// The duals' box shrinks to this share for the trials, where it stands in for the missing routes.
 const TRIAL_RADIUS: f64 = 0.3;
 /// A smaller gain counts as this share of the gap, so that the other child still decides the product.
 const LEAST_GAIN: f64 = 1e-4;
 /// The mix of the fleet goes before the cuts if its two children together gain this share of the gap. It is not
-/// tried under a gap of less than that share of the bound, and has few finalists, since most trials fail.
+/// tried under a gap of less than that share of the bound.
 const MIX_GAIN: f64 = 0.5;
 const NARROWEST_MIX_GAP: f64 = 0.005;
-const MIX_FINALISTS: usize = 2;
 /// Flows that have no candidate are far nearer to whole than this.
 const WHOLE_TOLERANCE: f64 = 0.01;
 
@@ -97,7 +80,8 @@ pub(crate) fn choose<'a>(
     subproblem.solve_master(context)?;
     context.enter(Phase::Branching);
     let solution = subproblem.master.solution();
-    let count = candidate_count(context, subproblem);
+    let plan = Plan::new(context, subproblem);
+    let count = plan.candidates();
     let candidates = user_candidates(context, &subproblem.master, count)?
         .unwrap_or_else(|| candidates(context.instance, &solution, context.pseudo_costs(), count));
     if candidates.is_empty() {
@@ -105,7 +89,7 @@ pub(crate) fn choose<'a>(
     }
 
     Ok(Choice::Children(
-        best_trial(context, subproblem, candidates, radius, centre_value, false)?.into_branching(),
+        best_trial(context, subproblem, candidates, plan, radius, centre_value, false)?.into_branching(),
     ))
 }
 
@@ -130,7 +114,8 @@ pub(crate) fn choose_mix<'a>(
     }
     subproblem.solve_master(context)?;
     context.enter(Phase::Branching);
-    let trial = best_trial(context, subproblem, candidates, solution.radius, centre_value, true)?;
+    let plan = Plan::for_mix(context);
+    let trial = best_trial(context, subproblem, candidates, plan, solution.radius, centre_value, true)?;
     Ok((trial.gains[0] + trial.gains[1] > MIX_GAIN * gap).then(|| trial.into_branching().children))
 }
 
@@ -139,6 +124,7 @@ fn best_trial<'a>(
     context: &mut Context<'a>,
     subproblem: &mut Subproblem<'a>,
     candidates: Vec<Candidate>,
+    Plan { method, efforts, stages }: Plan,
     radius: f64,
     centre_value: Option<f64>,
     is_on_mix: bool,
@@ -146,22 +132,17 @@ fn best_trial<'a>(
     subproblem.master.set_radius(radius * TRIAL_RADIUS);
     let untried = |candidate| Trial { candidate, children: [None, None], gains: [0.0; 2] };
     let mut trials: Vec<Trial> = candidates.into_iter().map(untried).collect();
-    let finalists = if is_on_mix { MIX_FINALISTS } else { finalist_count(context, subproblem) };
-    let (method, efforts, stages) = if !is_on_mix && prices_every_trial(context, subproblem) {
-        let stages = [usize::MAX, finalists, 2].into_iter().zip(PRICED_STEPS).collect();
-        let efforts = Effort::MediumHeuristic..=Effort::MediumHeuristic;
-        (Method::Proximal { step: proximal_step(context) }, efforts, stages)
-    } else {
-        let method = Method::Simplex { pivots: context.settings.tuning.branching_pivots };
-        (
-            method,
-            Effort::LightHeuristic..=Effort::HeavyHeuristic,
-            vec![(usize::MAX, 0), (finalists, TRIAL_STEPS)],
-        )
-    };
+    if let Method::Proximal { .. } = method {
+        // Each trial copies the master, and would copy that too.
+        subproblem.master.lp.drop_inverse();
+        if stages[0].steps == 0 {
+            // Without pricing, a child has to start from the very duals whose value it is compared with.
+            subproblem.master.move_centre(&Duals::of(&subproblem.master));
+        }
+    }
     let generation = ColumnGeneration::for_trial(context, &subproblem.master, centre_value, efforts);
-    for (stage, (count, steps)) in stages.into_iter().enumerate() {
-        trials.truncate(count);
+    for (stage, Stage { candidates, steps }) in stages.into_iter().enumerate() {
+        trials.truncate(candidates);
         if trials.len() > 1 || is_on_mix && steps > 0 {
             rank(context, subproblem, &mut trials, &generation, method, steps)?;
         }
@@ -174,34 +155,6 @@ fn best_trial<'a>(
     }
     subproblem.master.set_radius(radius);
     Ok(trials.swap_remove(0))
-}
-
-fn prices_every_trial(context: &Context, subproblem: &Subproblem) -> bool {
-    !subproblem.is_enumerated() && approximates_rounds(context)
-}
-
-fn candidate_count(context: &Context, subproblem: &Subproblem) -> usize {
-    let at_root = context.settings.tuning.branching_candidates;
-    if !context.settings.strong_branching {
-        1
-    } else if subproblem.is_enumerated() {
-        ENUMERATED_CANDIDATES.min(at_root)
-    } else if prices_every_trial(context, subproblem) {
-        ((PRICED_SHARE * at_root as f64) as usize).max(1)
-    } else {
-        (at_root / (1 + context.depth() / 2)).max(DEEP_CANDIDATES).min(at_root)
-    }
-}
-
-fn finalist_count(context: &Context, subproblem: &Subproblem) -> usize {
-    let near_root = context.settings.tuning.branching_finalists;
-    if subproblem.is_enumerated() {
-        1
-    } else if context.depth() < DEEP {
-        near_root
-    } else {
-        near_root.div_ceil(2)
-    }
 }
 
 /// Takes each of `trials` so many `steps` further, and sorts the best first.

@@ -8,4 +8,4 @@ mod tailing_off;
 pub(crate) use round::Cutting;
 pub(crate) use route_cuts::suits_labeling;
 pub(crate) use route_relaxation::enforce_capacity;
-pub(crate) use tailing_off::TailingOff;
+pub(crate) use tailing_off::{Progress, TailingOff};

@@ -7,7 +7,9 @@ use serde::{Deserialize, Serialize};
 
 use super::route_cuts::{RouteCutSeparation, suits_labeling};
 use super::route_relaxation::{first_pricing_limit, shrink_neighbourhoods};
-use crate::cuts::{ArcFlow, Cut, CutFamily, EdgeCut, Rank1Cut, Row, mixed_capacity_cuts, separate_edge_cuts};
+use crate::cuts::{
+    ArcFlow, Cut, CutFamily, EdgeCut, Memory, Rank1Cut, Row, mixed_capacity_cuts, separate_edge_cuts,
+};
 use crate::hard_paths::{HardPath, Threshold};
 use crate::pricing::{Abort, MAX_CUT_STATES};
 use crate::solver::control::Halt;
@@ -204,8 +206,13 @@ impl Cutting {
         round: u32,
         of_user: Vec<Rank1Cut>,
     ) -> Vec<Cut> {
-        let constraints = &subproblem.master.model.constraints;
-        let present = constraints.iter().filter(|constraint| !constraint.row.is_robust()).count();
+        // Cuts with limited memories share the states of a label, and a list has no labels.
+        let takes_state = |row: &Row| match row {
+            Row::Rank1(cut) => cut.memory == Memory::Full,
+            row => !row.is_robust(),
+        };
+        let constraints = subproblem.master.model.constraints.iter().filter(|_| !subproblem.is_enumerated());
+        let present = constraints.filter(|constraint| takes_state(&constraint.row)).count();
         let wanted =
             context.settings.tuning.route_cuts_per_customer * context.instance.customer_count() as f64;
         let room = MAX_CUT_STATES.saturating_sub(present).min(wanted as usize + SPARE_CUTS);

@@ -2,9 +2,10 @@
 //! cuts of what size and memory it is asked for.
 
 use crate::cuts::{
-    Cut, CutFamily, Memory, MemoryKind, Rank1Cut, Rank1Request, Row, separate_cliques, separate_lifted_paths,
-    separate_rank1, separate_strengthened_capacity, violated_with_memory,
+    Cut, CutFamily, Memory, MemoryKind, Rank1Cut, Rank1Request, Row, Selection, separate_cliques,
+    separate_lifted_paths, separate_rank1, separate_strengthened_capacity, violated_with_memory,
 };
+use crate::hard_paths::HardPath;
 use crate::solver::node::Context;
 use crate::solver::partitioning::master::{Constraint, WeightedRoute};
 use crate::solver::partitioning::subproblem::Subproblem;
@@ -20,8 +21,11 @@ const TRIPLE: usize = 3;
 /// The near customers that each one is combined with: more find more cuts, with larger memories.
 const PARTNERS: usize = 16;
 const ENUMERATED_PARTNERS: usize = 24;
-/// The new rank-1 cuts that may have one customer among their rows. More would gain much the same.
-const CUTS_PER_CUSTOMER: usize = 5;
+/// The most rows for which the best multipliers are known. With fewer, no walk looks for others.
+const KNOWN_ROWS: usize = 5;
+/// A short solve chooses its rank-1 cuts quickly. A long one looks at more and spreads them better, for a higher bound in the end.
+const QUICK: Selection = Selection { shortlist: 6, per_customer: 5, likeness: 1.0 };
+const THOROUGH: Selection = Selection { shortlist: 20, per_customer: 10, likeness: 0.6 };
 /// Routes of more customers than this get memories of arcs, since those of vertices would hold too many.
 const LONG_ROUTE: f64 = 13.0;
 
@@ -88,20 +92,29 @@ impl<'a, 'search> RouteCutSeparation<'a, 'search> {
     fn rank1_rows(&mut self, family: CutFamily, max_cuts: usize) -> Vec<Row> {
         let context = self.context;
         let is_late = self.is_enumerated || context.depth() > 0 || self.round > 0;
+        let (tuning, memory) = (&context.settings.tuning, self.memory_of(family));
+        let max_rows = match tuning.rank1_max_rows {
+            _ if family != CutFamily::Rank1 || !is_late => TRIPLE,
+            KNOWN_ROWS.. if self.is_enumerated && context.is_long() => tuning.enumerated_rank1_rows,
+            rows => rows,
+        };
+        // With windows, more cuts slow labeling by more than they gain. On long routes, what a walk finds needs too large a memory.
+        let is_thorough =
+            context.is_long() && (self.is_enumerated || !context.instance.envelope().is_timed());
+        let walks =
+            max_rows > KNOWN_ROWS || max_rows == KNOWN_ROWS && is_thorough && memory != MemoryKind::Arcs;
+        HardPath::Rank1Walk.note_if(walks);
         let request = Rank1Request {
-            memory: self.memory_of(family),
-            max_rows: if family == CutFamily::Rank1 && is_late {
-                context.settings.tuning.rank1_max_rows
-            } else {
-                TRIPLE
-            },
+            memory,
+            max_rows,
+            walks,
             partners: match family {
                 CutFamily::Rank1 if self.is_enumerated => ENUMERATED_PARTNERS,
                 CutFamily::Rank1 => PARTNERS,
                 _ => usize::MAX,
             },
             max_cuts,
-            max_per_customer: CUTS_PER_CUSTOMER,
+            selection: if is_thorough { THOROUGH } else { QUICK },
         };
         let present = self.present(family);
         let (found, work) =

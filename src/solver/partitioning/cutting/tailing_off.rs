@@ -42,6 +42,15 @@ impl Rule {
     }
 }
 
+/// What a round of cuts has achieved.
+#[derive(Clone, Copy)]
+pub(crate) struct Progress {
+    /// Of the gap before it; zero if that is not known.
+    pub closed_share: f64,
+    /// Whether branching comes next.
+    pub is_last: bool,
+}
+
 /// The rounds of a node's current stage.
 #[derive(Clone, Copy, Default, Serialize, Deserialize)]
 pub(crate) struct TailingOff {
@@ -98,10 +107,12 @@ impl TailingOff {
         (self.slow_rounds, self.is_outdone) = (0, false);
     }
 
-    /// Whether a round that ends at `objective` is the last.
-    pub fn ends_at(mut self, context: &Context, subproblem: &Subproblem, objective: f64) -> bool {
+    /// What the cutting has come to after a round that ends at `objective`.
+    pub fn progress_at(mut self, context: &Context, subproblem: &Subproblem, objective: f64) -> Progress {
+        let share = |last: f64| (objective - last) / estimated_gap(context, last).max(TOLERANCE);
+        let closed_share = self.last_objective.map_or(0.0, share).max(0.0);
         self.record(context, subproblem, objective);
-        self.is_over(context, subproblem)
+        Progress { closed_share, is_last: self.is_over(context, subproblem) }
     }
 
     pub fn is_over(&self, context: &Context, subproblem: &Subproblem) -> bool {

@@ -169,7 +169,8 @@ impl<'a> Evaluation<'a> {
         {
             return Need::Bound;
         }
-        let is_last = self.tailing_off.ends_at(context, subproblem, objective);
+        let progress = self.tailing_off.progress_at(context, subproblem, objective);
+        let is_last = progress.is_last;
         let wait = match is_last {
             _ if !subproblem.has_dear_bounds() => 0,
             true if context.depth() == 0 => 0,
@@ -178,7 +179,7 @@ impl<'a> Evaluation<'a> {
         };
         let is_affordable = self.unproven_work(context) >= wait * subproblem.statistics.exact_work;
         let may_fix = is_affordable || is_last || !self.reduction.has_fixed_arcs();
-        let allowance = self.marks.allowance(context, subproblem.level(context), is_last);
+        let allowance = self.marks.allowance(context, subproblem.level(context), progress);
         if self.reduction.is_due(context, subproblem, objective, may_fix, allowance)
             || is_affordable && (is_last || allowance.to_improve > 0.0)
         {

@@ -236,8 +236,8 @@ impl<'a> Evaluation<'a> {
     /// just been enumerated.
     fn reduce(&mut self, context: &mut Context<'a>, solution: &MasterSolution) -> Result<bool, Halt> {
         let was_enumerated = self.subproblem.is_enumerated();
-        let is_last = self.tailing_off.ends_at(context, &self.subproblem, solution.objective);
-        let allowance = self.marks.allowance(context, self.subproblem.level(context), is_last);
+        let progress = self.tailing_off.progress_at(context, &self.subproblem, solution.objective);
+        let allowance = self.marks.allowance(context, self.subproblem.level(context), progress);
         let labels = std::mem::take(&mut self.labels);
         self.reduction.reduce(
             context,

@@ -3,12 +3,16 @@
 
 use crate::model::Cost;
 use crate::solver::node::{Context, incumbent};
+use crate::solver::partitioning::cutting::Progress;
 use crate::solver::partitioning::master::approximates_rounds;
 
 /// Branching is taken to cost as much as this many rounds.
 const BRANCHING_ROUNDS: f64 = 4.0;
 /// A search before branching may take this many times the work of that, for the children that it saves too.
 const BRANCHINGS_SAVED: f64 = 2.0;
+/// A round that closes this share of the gap saves about its own work in a search of `cover_rounds`. While rounds close more, a long
+/// solve allows a search that much less, and so waits for them.
+const BREAK_EVEN_SHARE: f64 = 0.03;
 /// A search beyond half a list gets these shares of `cover_rounds`: before a branching, and while cutting goes on. A round or two
 /// would halve its work.
 const LAST_HALF_SHARE: f64 = 0.75;
@@ -61,8 +65,9 @@ impl WorkMarks {
         context.work() - self.round_start
     }
 
-    /// For the round that has just ended, at a node of this `level`. `is_last` tells that branching comes next.
-    pub fn allowance(&self, context: &Context, level: usize, is_last: bool) -> Allowance {
+    /// For the round that has just ended, at a node of this `level`.
+    pub fn allowance(&self, context: &Context, level: usize, progress: Progress) -> Allowance {
+        let Progress { closed_share, is_last } = progress;
         let since = |moment: u64| (context.work() - moment) as f64;
         let (round, tuning) = (self.round(context) as f64, &context.settings.tuning);
         let branching = if is_last { BRANCHING_ROUNDS * round } else { 0.0 };
@@ -79,8 +84,11 @@ impl WorkMarks {
             true => hope * tuning.cover_share / (1 + level) as f64,
             false => 0.0,
         };
+        let waits = context.is_long() && !is_last;
+        let rounds =
+            tuning.cover_rounds * if waits { (BREAK_EVEN_SHARE / closed_share).min(1.0) } else { 1.0 };
         Allowance {
-            to_close: tuning.cover_rounds * round + BRANCHINGS_SAVED * branching,
+            to_close: rounds * round + BRANCHINGS_SAVED * branching,
             to_close_by_half: tuning.cover_rounds
                 * round
                 * if is_last { LAST_HALF_SHARE } else { EARLY_HALF_SHARE },

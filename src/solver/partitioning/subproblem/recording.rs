@@ -12,7 +12,7 @@ use crate::solver::partitioning::master::LagrangianBound;
 impl Subproblem<'_> {
     /// Call it before the node's bound is raised to `bound`.
     pub fn record_bound(&self, context: &mut Context, bound: &LagrangianBound) {
-        if bound.rounded_up() as f64 > context.bound().ceil() {
+        if context.needs_to_record(bound.rounded_up()) {
             self.record(context, bound, Purpose::Bound);
         }
     }

@@ -2,23 +2,29 @@
 
 use std::array::from_fn;
 
-const WORDS: usize = 4;
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(super) struct Customers<const WORDS: usize>([u64; WORDS]);
 
-#[derive(Clone, Copy, Default, PartialEq, Eq, Hash)]
-pub(super) struct Customers([u64; WORDS]);
+impl<const WORDS: usize> Default for Customers<WORDS> {
+    fn default() -> Self {
+        Self([0; WORDS])
+    }
+}
 
-impl Customers {
-    /// The vertices of the largest instance whose customers fit.
-    pub const MAX_VERTICES: usize = 64 * WORDS;
-
+impl<const WORDS: usize> Customers<WORDS> {
     #[inline(always)]
     pub fn len(self) -> usize {
         self.0.iter().map(|word| word.count_ones() as usize).sum()
     }
 
     #[inline(always)]
-    pub fn is_empty(self) -> bool {
-        self == Self::default()
+    pub fn meets(self, other: Self) -> bool {
+        (0..WORDS).fold(0, |shared, word| shared | self.0[word] & other.0[word]) != 0
+    }
+
+    #[inline(always)]
+    pub fn among(self, other: Self) -> Self {
+        Self(from_fn(|word| self.0[word] & other.0[word]))
     }
 
     #[inline(always)]
@@ -51,7 +57,7 @@ impl Customers {
     }
 }
 
-impl FromIterator<usize> for Customers {
+impl<const WORDS: usize> FromIterator<usize> for Customers<WORDS> {
     fn from_iter<I: IntoIterator<Item = usize>>(customers: I) -> Self {
         customers.into_iter().fold(Self::default(), Self::with)
     }

@@ -6,7 +6,6 @@
 
 use std::ops::ControlFlow::{self, Continue};
 
-use super::customers::Customers;
 use super::meter::Meter;
 use crate::model::{Cost, DEPOT, Instance, Limit, Matrix, Route};
 use crate::pricing::ReducedGraph;
@@ -47,11 +46,11 @@ impl<'a> LastRoutes<'a> {
     /// The shortest feasible route through `customers`, if its arcs cost at most `limit`.
     pub fn shortest(
         &mut self,
-        customers: Customers,
+        customers: impl Iterator<Item = usize>,
         limit: Cost,
         meter: &mut Meter,
     ) -> ControlFlow<(), Option<Route>> {
-        let vertices: Vec<usize> = [DEPOT].into_iter().chain(customers.iter()).collect();
+        let vertices: Vec<usize> = [DEPOT].into_iter().chain(customers).collect();
         let (vehicle, stops) = (self.instance.vehicle_graph(0), &vertices[1..]);
         let is_passed = |own: &Limit| own.resource.excess(stops).is_some();
         if limit < 0 || !vehicle.fits(stops) || vehicle.limits().iter().any(is_passed) {

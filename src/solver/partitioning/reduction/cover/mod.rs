@@ -8,16 +8,25 @@
 //!
 //! Two routes that each lose more than half of the gap cannot be in one solution. So a list of half the gap will do, if the search
 //! lets any one route be unlisted, and works that one out from the customers that the others leave.
+//!
+//! With many routes to a solution, `nest` proves a least loss for each of some regions, and the search keeps that much back.
 
 mod customers;
+mod groups;
 mod incidence;
 mod last_route;
 mod meter;
+mod nest;
+mod race;
+mod regions;
+mod scarcity;
 mod search;
 mod slacks;
 #[cfg(test)]
 mod tests;
 mod vehicles;
+
+use std::ops::RangeInclusive;
 
 use super::growth::Growth;
 use crate::hard_paths::Threshold;
@@ -25,17 +34,19 @@ use crate::pricing::{Price, ReducedGraph, RouteList};
 use crate::solver::control::Halt;
 use crate::solver::node::Context;
 use crate::solver::partitioning::master::{LagrangianBound, Model};
-use crate::solver::results::{Phase, SolveError};
-use customers::Customers;
+use crate::solver::results::Phase;
+use groups::Division;
+use regions::Regions;
 use search::CoverSearch;
 
 /// The first budget as a share of the gap, and the factor from each to the next, which takes about four
 /// times the work.
 const FIRST_BUDGET: f64 = 0.2;
 const BUDGET_GROWTH: f64 = 1.38;
-/// The work grows with about this power of the budget, or faster.
-const LEAST_POWER: f64 = 4.0;
-/// The same where it looks beyond the list.
+/// The work grows with a power of the budget, which is at least one for every so many routes of a solution, within these limits.
+const ROUTES_PER_POWER: f64 = 5.0;
+const LEAST_POWERS: RangeInclusive<f64> = 4.0..=7.0;
+/// The least power where it looks beyond the list.
 pub(super) const LEAST_POWER_BEYOND: f64 = 5.0;
 /// A search that was expected to close the node may overrun its allowance by this factor.
 const OVERRUN: f64 = 2.0;
@@ -43,6 +54,14 @@ const OVERRUN: f64 = 2.0;
 /// at least so many customers to a route.
 const MAX_ROUTES_BEYOND: usize = 16;
 const LEAST_STOPS_BEYOND: Threshold<usize> = Threshold { usual: 9, shrunk: 0 };
+/// Nests of dolls pay with at least so many routes to a solution. They begin once a plain search has taken this much work, and has this
+/// many times as much to come.
+const LEAST_NESTED_ROUTES: Threshold<usize> = Threshold { usual: 40, shrunk: 0 };
+const LEAST_PLAIN_WORK: Threshold<u64> = Threshold { usual: 5000, shrunk: 0 };
+const LEAST_PLAIN_GROWTH: Threshold<u64> = Threshold { usual: 30, shrunk: 0 };
+/// The words of a set of customers, for each of which the search is compiled. The checker of a proof has that many.
+const WIDTHS: [usize; 4] = [2, 4, 7, 16];
+const CHECKED_WIDTH: usize = 4;
 
 /// Routes with their reduced costs under the duals of a bound.
 #[derive(Clone, Copy)]
@@ -99,7 +118,12 @@ fn is_on(context: &Context) -> bool {
     context.settings.tuning.cover_rounds > 0.0
         && !context.settings.root_only
         && !context.settings.genroute
-        && context.instance.vertex_count() <= Customers::MAX_VERTICES
+        && width(context) <= if context.settings.proof { CHECKED_WIDTH } else { WIDTHS[3] }
+}
+
+/// The words that a set of customers needs.
+fn width(context: &Context) -> usize {
+    context.instance.vertex_count().div_ceil(u64::BITS as usize)
 }
 
 /// Whether it can also find the solutions of which one route is not listed, and that is likely to pay. The checker of a proof
@@ -114,6 +138,16 @@ pub(super) fn sees_beyond_list(context: &Context) -> bool {
         && context.ceiling() <= last_route::MAX_LIMIT
 }
 
+/// Whether a plain search, whose last budget took `work` and which is `expected` to need so much for the gap, should give way to
+/// nests of dolls. The checker of a proof has none, and would take far longer.
+fn suits_nests(context: &Context, work: u64, expected: f64) -> bool {
+    context.is_long()
+        && !context.settings.proof
+        && context.instance.envelope().fewest_routes() >= LEAST_NESTED_ROUTES.get()
+        && work >= LEAST_PLAIN_WORK.get()
+        && expected >= (LEAST_PLAIN_GROWTH.get() * work) as f64
+}
+
 /// Searches for better solutions, and prunes the node if it has seen them all.
 pub(super) fn search(
     context: &mut Context,
@@ -122,9 +156,26 @@ pub(super) fn search(
     model: &Model,
     limits: WorkLimits,
 ) -> Result<Searched, Halt> {
+    let search = match width(context) {
+        words if words <= WIDTHS[0] => search_with::<{ WIDTHS[0] }>,
+        words if words <= WIDTHS[1] => search_with::<{ WIDTHS[1] }>,
+        words if words <= WIDTHS[2] => search_with::<{ WIDTHS[2] }>,
+        _ => search_with::<{ WIDTHS[3] }>,
+    };
+    search(context, priced, bound, model, limits)
+}
+
+fn search_with<const WORDS: usize>(
+    context: &mut Context,
+    priced: PricedList,
+    bound: &LagrangianBound,
+    model: &Model,
+    limits: WorkLimits,
+) -> Result<Searched, Halt> {
     let phase = context.enter(Phase::Cover);
-    let mut search = CoverSearch::new(context, priced, bound, model);
-    let mut growth = Growth::new(if priced.graph.is_some() { LEAST_POWER_BEYOND } else { LEAST_POWER });
+    let mut search = CoverSearch::<WORDS>::new(context, priced, bound, model);
+    let mut growth =
+        Growth::new(if priced.graph.is_some() { LEAST_POWER_BEYOND } else { least_power(context) });
     let result = deepen(context, &mut search, priced, bound, limits, &mut growth);
     context.count_work_of(Phase::Cover, search.work());
     context.enter(phase);
@@ -136,10 +187,15 @@ pub(super) fn search(
     Ok(Searched { has_reached: finished >= Some(priced.sight().min(gap)), growth, work: search.work() })
 }
 
+fn least_power(context: &Context) -> f64 {
+    let routes = context.instance.envelope().fewest_routes() as f64;
+    (routes / ROUTES_PER_POWER).clamp(*LEAST_POWERS.start(), *LEAST_POWERS.end())
+}
+
 /// Runs `search` with growing budgets while it can afford them. Gives the last one that it finished.
-fn deepen(
+fn deepen<const WORDS: usize>(
     context: &mut Context,
-    search: &mut CoverSearch,
+    search: &mut CoverSearch<WORDS>,
     priced: PricedList,
     bound: &LagrangianBound,
     limits: WorkLimits,
@@ -147,17 +203,14 @@ fn deepen(
 ) -> Result<Option<Price>, Halt> {
     let sight = priced.sight();
     let mut budget = bound.gap(context.ceiling()).scaled(FIRST_BUDGET).min(sight / 2);
-    let mut finished = None;
+    let (mut finished, mut whole) = (None, Division::new(Regions::whole(context.instance.vertex_count())));
     let mut work_limit = limits.within_reach;
     loop {
         let work_before = search.work();
         let listed = priced.listed_for(budget, bound.gap(context.ceiling()));
-        let is_finished = search.run(budget, listed, (OVERRUN * work_limit) as u64).is_continue();
-        if search.solution.take().is_some_and(|routes| !context.offer(routes)) {
-            return Err(Halt::Failed(SolveError::Numerical(
-                "a cover of listed routes is no solution".into(),
-            )));
-        }
+        let is_finished =
+            search.run(&mut whole, &[], budget, listed, (OVERRUN * work_limit) as u64).is_continue();
+        search.offer_solution(context)?;
         let (gap, work) = (bound.gap(context.ceiling()), search.work() - work_before);
         tracing::trace!(
             "cover search to {:.2} of {:.2}: work {work}",
@@ -176,6 +229,9 @@ fn deepen(
         }
         growth.record(budget, work);
         let is_hopeful = sight >= gap && growth.expected_at(gap) <= limits.to_close;
+        if priced.graph.is_none() && suits_nests(context, work, growth.expected_at(gap)) {
+            return race::run(context, search, priced, limits, growth, budget).map(Some);
+        }
         budget = budget.scaled(BUDGET_GROWTH) + Price::UNIT;
         let goal = if priced.graph.is_some() { gap.min(sight) } else { gap };
         if finished >= Some(goal) {

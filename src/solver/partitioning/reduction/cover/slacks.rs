@@ -15,6 +15,7 @@
 //! No waste is negative and the slack is whole. So the waste so far, beyond the spare and rounded up to
 //! units, is slack that is certain.
 
+use super::regions::{MAX_REGIONS, Regions};
 use crate::cuts::{ArcSet, Row};
 use crate::model::{DEPOT, Instance, TypedRoute, VehicleGraph, VertexSet, divide_up};
 use crate::pricing::Price;
@@ -27,6 +28,15 @@ struct Account {
     unit: i64,
     /// What can be wasted before the slack grows. It is less than a unit.
     spare: i64,
+    /// The region for which its slack counts.
+    level: usize,
+}
+
+impl Account {
+    #[inline(always)]
+    fn price_of(&self, waste: &Waste) -> Price {
+        self.dual * i64::from(waste.amount > self.spare)
+    }
 }
 
 /// What a route wastes in one account beyond whole units.
@@ -86,7 +96,7 @@ impl<'a> Slacks<'a> {
                         slacks.terms_by_vertex[customer].push(Term { account, numerator: numerator.into() });
                     }
                     let total: i64 = cut.rows.iter().map(|&(_, numerator)| i64::from(numerator)).sum();
-                    slacks.accounts.push(Account { dual, unit, spare: total % unit });
+                    slacks.accounts.push(Account { dual, unit, spare: total % unit, level: 0 });
                 }
                 Row::Edge(cut) => {
                     if let [(-1, ArcSet::Inside(set))] = &cut.terms[..] {
@@ -119,7 +129,7 @@ impl<'a> Slacks<'a> {
         let spare = entries * unit - self.instance.load_of(set.iter());
         if dual > Price::ZERO && (0..unit).contains(&spare) && !set.contains(DEPOT) {
             self.entry_rows.push(EntryRow { account: self.accounts.len(), set, weights });
-            self.accounts.push(Account { dual, unit, spare });
+            self.accounts.push(Account { dual, unit, spare, level: 0 });
         }
     }
 
@@ -153,14 +163,32 @@ impl<'a> Slacks<'a> {
         price
     }
 
+    /// Gives each account its level, which is the innermost region of its customers.
+    pub fn divide(&mut self, regions: &Regions) {
+        self.accounts.iter_mut().for_each(|account| account.level = regions.count - 1);
+        let of_cuts = (0..)
+            .zip(&self.terms_by_vertex)
+            .flat_map(|(own, terms)| terms.iter().map(move |term| (term.account, own)));
+        let of_sets = self.entry_rows.iter().flat_map(|row| row.set.iter().map(|own| (row.account, own)));
+        for (account, customer) in of_cuts.chain(of_sets) {
+            let level = &mut self.accounts[account].level;
+            *level = regions.of(customer).min(*level);
+        }
+    }
+
     /// The price of the slack that `wastes` would add.
     #[inline(always)]
     pub fn price_of(&self, wastes: &[Waste]) -> Price {
-        let price = |waste: &Waste| {
+        wastes.iter().map(|waste| self.accounts[waste.account].price_of(waste)).sum()
+    }
+
+    /// Adds that price to the `losses` at each level.
+    #[inline(always)]
+    pub fn charge(&self, wastes: &[Waste], losses: &mut [Price; MAX_REGIONS]) {
+        for waste in wastes {
             let account = &self.accounts[waste.account];
-            account.dual * i64::from(waste.amount > account.spare)
-        };
-        wastes.iter().map(price).sum()
+            losses[account.level % MAX_REGIONS] += account.price_of(waste);
+        }
     }
 
     pub fn add(&mut self, wastes: &[Waste]) {

@@ -108,8 +108,7 @@ fn the_last_route_is_the_shortest_of_all_orders_on_the_edges_left() {
             let customers: Vec<usize> = (1..9).filter(|&own| own == 8 || rng.random_bool(0.6)).collect();
             let least = shortest_path(&lengths, DEPOT, &customers);
             for limit in least.map_or([0, 1_000, 1 << 40], |least| [least - 1, least, least + 50]) {
-                let found =
-                    routes.shortest(customers.iter().copied().collect(), limit, &mut Meter::new(&watch));
+                let found = routes.shortest(customers.iter().copied(), limit, &mut Meter::new(&watch));
                 let cost =
                     found.continue_value().unwrap().map(|route| instance.vehicle_graph(0).cost_of(&route));
                 assert_eq!(cost, least.filter(|&least| least <= limit), "seed {seed}, {customers:?}");
@@ -150,4 +149,46 @@ fn an_unlisted_route_keeps_to_every_further_resource() {
         let settings = Settings { cuts: vec![], ng_size: 2, ..with_cover_rounds(1000.0) };
         with_shrunk_thresholds(0, || closes_a_gap(&instance, settings, testing_rich::brute_force(&instance)));
     }
+}
+
+#[test]
+fn nests_of_dolls_lose_no_optimum() {
+    let (mut rng, mut nested) = (Pcg64Mcg::seed_from_u64(3), 0);
+    for seed in 0..120 {
+        let customers = if seed % 3 == 0 { 36 } else { 10 };
+        // Asymmetric costs keep the search from looking beyond its list, which nests do not.
+        let mut data = instance(seed / 3, customers).definition().clone();
+        let plain = data.distance.clone();
+        data.distance =
+            Matrix::from_fn(plain.size(), |i, j| plain[(i, j)] + i64::from(i != j) * rng.random_range(0..3));
+        let instance = Instance::new(Definition { coordinates: None, ..data });
+        let optimum = match customers {
+            10 => brute_force(&instance),
+            _ => testing::optimum(&testing::run(
+                &instance,
+                &Settings { heuristic: true, ..with_cover_rounds(0.0) },
+                Start::Cold,
+            )),
+        };
+        for cuts in [vec![CutFamily::RoundedCapacity], vec![CutFamily::RoundedCapacity, CutFamily::Rank1]] {
+            let settings =
+                Settings { cuts, ng_size: 2, ..with_cover_rounds(if seed % 2 == 0 { 1000.0 } else { 0.3 }) };
+            take_counts();
+            with_shrunk_thresholds(0, || closes_a_gap(&instance, settings, optimum));
+            nested += usize::from(take_counts().contains_key(&HardPath::NestedCover));
+        }
+    }
+    assert!(nested >= 30, "{nested}");
+}
+
+#[test]
+fn nests_of_dolls_keep_to_a_mixed_fleet() {
+    let mut nested = 0;
+    for instance in (0..200).map(|seed| testing_rich::rich(seed, 8)) {
+        let settings = Settings { cuts: vec![], ng_size: 2, ..with_cover_rounds(1000.0) };
+        take_counts();
+        with_shrunk_thresholds(0, || closes_a_gap(&instance, settings, testing_rich::brute_force(&instance)));
+        nested += usize::from(take_counts().contains_key(&HardPath::NestedCover));
+    }
+    assert!(nested >= 10, "{nested}");
 }
